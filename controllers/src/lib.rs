@@ -1,0 +1,3 @@
+//! The day-ahead scheduler and the real-time controllers.
+//!
+//! Internal to iesim: this API may change in any release.

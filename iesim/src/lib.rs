@@ -1,0 +1,1 @@
+//! Co-simulation of integrated energy systems under closed-loop control.
