@@ -1,3 +1,17 @@
 //! Integer clock, typed signals and the order in which modules fire.
 //!
 //! Internal to iesim: this API may change in any release.
+
+mod engine;
+mod module;
+mod order;
+pub mod parameters;
+mod random;
+mod signals;
+mod time;
+
+pub use engine::{Engine, EngineError, Snapshot};
+pub use module::{Clock, Context, Module, ModuleError};
+pub use random::Random;
+pub use signals::{Delayed, Input, Output, Ports, SignalValue};
+pub use time::Time;

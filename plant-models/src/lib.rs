@@ -1,3 +1,44 @@
 //! The units, the electric bus and the water loop, and their integration.
 //!
 //! Internal to iesim: this API may change in any release.
+
+mod integrate;
+mod market;
+mod module;
+pub mod pipes;
+mod plant;
+mod quantity;
+mod rig;
+mod scalar;
+pub mod signals;
+mod step_test;
+mod unit;
+pub mod units;
+
+pub use integrate::{IntegrationError, TOLERANCE};
+pub use market::{Market, Tariff};
+pub use module::PlantModule;
+pub use plant::{Disturbances, Member, Plant, PlantFault};
+pub use quantity::{Quantity, Values};
+pub use rig::Rig;
+pub use scalar::{Arithmetic, Real};
+pub use step_test::{Response, step_test};
+pub use unit::{Command, Ratings, Role};
+pub use units::Unit;
+
+/// Specific heat of water, C_w [kJ/(kg K)].
+pub const WATER_HEAT: f64 = 4.186;
+/// Lower heating value of natural gas [kJ/kg].
+pub const GAS_HEAT: f64 = 47_100.0;
+/// Supply water at the nominal point [°C].
+pub const NOMINAL_SUPPLY: f64 = 7.0;
+/// Return water at the nominal point [°C].
+pub const NOMINAL_RETURN: f64 = 12.0;
+/// Return less supply at the nominal point [K]. Rated flow carries rated cooling across it.
+pub const NOMINAL_SPREAD: f64 = NOMINAL_RETURN - NOMINAL_SUPPLY;
+/// Outdoor air at the nominal point [°C].
+pub const NOMINAL_AIR: f64 = 30.0;
+/// Irradiance at the nominal point [W/m²].
+pub const NOMINAL_IRRADIANCE: f64 = 1000.0;
+/// Room air at the nominal point [°C].
+pub const NOMINAL_ROOM: f64 = 23.0;

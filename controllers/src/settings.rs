@@ -1,0 +1,92 @@
+//! What a scenario can set about the controllers.
+//!
+//! Objectives are in currency per hour. The weights hold for a plant of the reference size, and follow the
+//! size of any other.
+
+use iesim_engine::{Time, parameters};
+
+parameters! {
+    /// The day-ahead scheduler.
+    pub struct SchedulerSettings {
+        /// Hours that a plan covers.
+        horizon: usize = 24, 24.0 => 72.0;
+        /// How far inside the comfort band the plan keeps the room [K].
+        comfort_margin: f64 = 0.3, 0.0 => 5.0;
+        /// Lowest and highest planned charge of every store; the rest is kept for real time.
+        soc: [f64; 2] = [0.15, 0.85], 0.0 => 1.0;
+        /// Power kept free each way beyond the regulation capacity, as a share of demand plus solar output.
+        reserve: f64 = 0.08, 0.0 => 1.0;
+        /// Cost of starting a unit, as hours of its rated power at the value of fuel.
+        start_cost: f64 = 0.15, 0.0 => 100.0;
+        /// The search stops once the plan is proven this close to the best, as a share of its objective.
+        gap: f64 = 0.01, 0.0 => 1.0;
+        /// The search also stops after this many branch-and-bound nodes.
+        max_nodes: usize = 2000, 1.0 => 1e9;
+    }
+}
+
+parameters! {
+    /// The slow economic MPC, which runs the cooling side.
+    pub struct SlowSettings {
+        /// Time between solves, and the step of its model.
+        period: Time = Time::MINUTE, 10.0 => 900.0;
+        /// Steps that it looks ahead.
+        horizon: usize = 12, 2.0 => 60.0;
+        /// On the squared error of the grid power [1/kW²].
+        tracking_weight: f64 = 0.5, 0.0 => 1e6;
+        /// On the squared distance of the room from its set-point in the comfort band [1/K²].
+        comfort_weight: f64 = 1000.0, 0.0 => 1e9;
+        /// How far inside the comfort band the set-point stays [K].
+        comfort_margin: f64 = 0.15, 0.0 => 5.0;
+        /// On the squared distance of the room from the schedule [1/K²].
+        room_weight: f64 = 20.0, 0.0 => 1e9;
+        /// On the squared distance of each store's charge from the schedule.
+        storage_weight: f64 = 1000.0, 0.0 => 1e9;
+        /// Soft limits of every store's charge.
+        soc: [f64; 2] = [0.05, 0.95], 0.0 => 1.0;
+        /// On the squared change of each command in a step, over its rated value.
+        move_weight: f64 = 2.0, 1e-6 => 1e6;
+        /// On the profit.
+        profit_weight: f64 = 1.0, 0.0 => 1e6;
+        /// Share of the last prediction error that is carried from each step of the horizon to the next.
+        correction: f64 = 0.9, 0.0 => 1.0;
+        /// Optimality tolerance of the solver.
+        tolerance: f64 = 1e-4, 1e-8 => 1.0;
+        /// A solve that needs more iterations has failed.
+        max_iterations: usize = 200, 1.0 => 1e5;
+    }
+}
+
+parameters! {
+    /// The fast economic MPC, which runs the units that are on the bus alone.
+    pub struct FastSettings {
+        /// Time between solves, and the step of its model.
+        period: Time = Time::from_seconds(5), 0.5 => 60.0;
+        /// Steps that it looks ahead.
+        horizon: usize = 10, 1.0 => 60.0;
+        /// On the squared error of the grid power [1/kW²].
+        tracking_weight: f64 = 1.0, 0.0 => 1e6;
+        /// On the squared distance of each command from the slow controller's, over its rated value.
+        input_weight: f64 = 2.0, 0.0 => 1e6;
+        /// On the squared distance of each unit's power from the slow controller's, over its rated value.
+        output_weight: f64 = 2.0, 0.0 => 1e6;
+        /// On the squared change of each command in a step, over its rated value.
+        move_weight: f64 = 1.0, 1e-6 => 1e6;
+        /// On the profit.
+        profit_weight: f64 = 1.0, 0.0 => 1e6;
+        /// Share of the last prediction error that is carried from each step of the horizon to the next.
+        correction: f64 = 0.9, 0.0 => 1.0;
+        /// Optimality tolerance of the solver.
+        tolerance: f64 = 1e-4, 1e-8 => 1.0;
+        /// A solve that needs more iterations has failed.
+        max_iterations: usize = 200, 1.0 => 1e5;
+    }
+}
+
+/// Which solver takes the real-time problems.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum SolverChoice {
+    #[default]
+    Sqp,
+    Ipopt,
+}

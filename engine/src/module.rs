@@ -1,0 +1,95 @@
+//! What the engine runs.
+
+use crate::Time;
+use crate::signals::{Delayed, Input, Output, SignalValue, Signals};
+use std::collections::BTreeSet;
+
+pub type ModuleError = Box<dyn std::error::Error + Send + Sync>;
+
+pub trait Module {
+    fn fire(&mut self, context: &mut Context) -> Result<(), ModuleError>;
+
+    /// All that the module remembers between firings, beyond its signals.
+    fn save(&self) -> Result<serde_json::Value, ModuleError> {
+        Ok(serde_json::Value::Null)
+    }
+
+    fn restore(&mut self, _saved: serde_json::Value) -> Result<(), ModuleError> {
+        Ok(())
+    }
+}
+
+/// When a module fires, beside the events that it schedules itself.
+#[derive(Clone, Copy, Debug)]
+pub struct Clock {
+    pub(crate) first: Time,
+    pub(crate) period: Option<Time>,
+    pub(crate) at_end: bool,
+}
+
+impl Clock {
+    /// At zero and every `period` after, while the run lasts.
+    pub fn every(period: Time) -> Clock {
+        Clock { first: Time::ZERO, period: Some(period), at_end: false }
+    }
+
+    /// At zero alone.
+    pub fn once() -> Clock {
+        Clock { first: Time::ZERO, period: None, at_end: false }
+    }
+
+    pub fn offset(self, first: Time) -> Clock {
+        Clock { first, ..self }
+    }
+
+    /// Also fires when due at the run's very end, where a decision would come too late to act.
+    pub fn including_end(self) -> Clock {
+        Clock { at_end: true, ..self }
+    }
+}
+
+/// What a firing module sees.
+pub struct Context<'a> {
+    pub(crate) now: Time,
+    pub(crate) signals: &'a mut Signals,
+    pub(crate) events: &'a mut BTreeSet<Time>,
+}
+
+impl Context<'_> {
+    pub fn now(&self) -> Time {
+        self.now
+    }
+
+    pub fn read<T: SignalValue>(&self, input: Input<T>) -> &T {
+        &self.signals.cell(input.0).latest
+    }
+
+    /// The value, if it was written in this instant.
+    pub fn read_new<T: SignalValue>(&self, input: Input<T>) -> Option<&T> {
+        let cell = self.signals.cell(input.0);
+        (cell.written_at == Some(self.now)).then_some(&cell.latest)
+    }
+
+    pub fn read_delayed<T: SignalValue>(&self, input: Delayed<T>) -> &T {
+        let cell = self.signals.cell(input.0);
+        if cell.written_at == Some(self.now) { &cell.before } else { &cell.latest }
+    }
+
+    pub fn write<T: SignalValue>(&mut self, output: Output<T>, value: T) {
+        *self.overwrite(output) = value;
+    }
+
+    /// Writes in place, reusing the memory of an older value. The caller must replace all of it.
+    pub fn overwrite<T: SignalValue>(&mut self, output: Output<T>) -> &mut T {
+        let cell = self.signals.cell_mut::<T>(output.0);
+        if cell.written_at.replace(self.now) != Some(self.now) {
+            std::mem::swap(&mut cell.latest, &mut cell.before);
+        }
+        &mut cell.latest
+    }
+
+    /// Fires this module again at `time`, which must lie ahead.
+    pub fn schedule(&mut self, time: Time) {
+        self.events.insert(time);
+    }
+}

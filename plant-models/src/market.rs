@@ -1,0 +1,54 @@
+//! What energy, regulation and fuel are worth (Eq. 26c of Wu et al.). Controllers and metrics share it.
+
+use crate::Member;
+
+iesim_engine::parameters! {
+    pub struct Market {
+        /// What local customers pay [per MWh].
+        local_price: f64 = 80.0, 0.0 => 1e9;
+        /// Natural gas [per kg].
+        fuel_price: f64 = 0.2, 0.0 => 1e6;
+        /// Regulation earns this times the wholesale price.
+        subsidy_factor: f64 = 1.5, 0.0 => 100.0;
+        /// The squared tracking error, over 1 kW, costs this times the wholesale price.
+        penalty_factor: f64 = 1.5, 0.0 => 100.0;
+        /// Lowest baseline that may be scheduled; below zero allows planned import [kW].
+        min_baseline: f64 = 0.0, -1e7 => 1e7;
+        /// Emitted in burning a kg of gas [kg].
+        fuel_co2: f64 = 2.64, 0.0 => 10.0;
+    }
+}
+
+/// The rates of one moment, per kWh.
+#[derive(Clone, Copy, Debug)]
+pub struct Tariff {
+    pub local: f64,
+    pub grid: f64,
+    /// For |ξ| times the baseline, where that is an export.
+    pub regulation: f64,
+    /// For the squared tracking error over 1 kW.
+    pub penalty: f64,
+}
+
+impl Market {
+    /// At a wholesale `price` per MWh. A negative one must not turn the penalty into a reward.
+    pub fn tariff(&self, price: f64) -> Tariff {
+        let grid = price / 1000.0;
+        Tariff {
+            local: self.local_price / 1000.0,
+            grid,
+            regulation: self.subsidy_factor * grid.max(0.0),
+            penalty: self.penalty_factor * grid.max(0.0),
+        }
+    }
+
+    /// What a kg of this unit's fuel costs.
+    pub fn fuel_price_of(&self, member: &Member) -> f64 {
+        member.unit.fuel_price().unwrap_or(self.fuel_price)
+    }
+
+    /// What an hour at full fuel costs.
+    pub fn hourly_fuel_cost(&self, member: &Member) -> f64 {
+        self.fuel_price_of(member) * member.ratings.fuel * 3600.0
+    }
+}

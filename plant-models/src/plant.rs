@@ -1,0 +1,182 @@
+//! A list of named units, joined by the bus and the water loop.
+
+use crate::Quantity::{AirTemperature, Irradiance, Load, Power};
+use crate::integrate::{IntegrationError, integrate};
+use crate::pipes::{Pipes, limit_charging, meter};
+use crate::{Arithmetic, Command, Ratings, Real, Role, Unit, Values};
+use serde::{Deserialize, Serialize};
+use std::ops::Range;
+
+/// Small enough that the cooling balance closes, and well above the flows' rounding.
+const TRICKLE: f64 = 1e-14;
+
+/// A unit in its place in a plant.
+#[derive(Clone, Debug)]
+pub struct Member {
+    pub name: String,
+    /// With every size written out.
+    pub unit: Unit,
+    pub role: Role,
+    pub ratings: Ratings,
+    pub commands: Vec<Command>,
+    /// Where its states lie among the plant's.
+    pub states: Range<usize>,
+}
+
+/// What the plant's surroundings do, w.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Disturbances {
+    /// [°C]
+    pub air_temperature: f64,
+    /// [W/m²]
+    pub irradiance: f64,
+    /// Of the local customers [kW].
+    pub demand: f64,
+    /// Shared among the buildings by size [kW].
+    pub cooling_load: f64,
+}
+
+/// Why a list of units is no plant.
+#[derive(Clone, Debug, PartialEq)]
+pub struct PlantFault {
+    pub unit: String,
+    pub cause: &'static str,
+    pub cure: &'static str,
+}
+
+#[derive(Clone, Debug)]
+pub struct Plant {
+    members: Vec<Member>,
+    by_role: [Vec<usize>; 6],
+    rated_flows: [f64; 6],
+}
+
+impl Plant {
+    pub fn new(units: Vec<(String, Unit)>) -> Result<Plant, Vec<PlantFault>> {
+        let mut by_role: [Vec<usize>; 6] = Default::default();
+        units.iter().enumerate().for_each(|(index, (_, unit))| by_role[unit.role() as usize].push(index));
+        let has = |role: Role| !by_role[role as usize].is_empty();
+        let fault = |(name, unit): &(String, Unit)| {
+            let (cause, cure) = match unit.role() {
+                Role::Chiller if !has(Role::Building) => {
+                    ("its chilled water has nowhere to go", "add a building, or remove this unit")
+                }
+                Role::Tank | Role::Pump | Role::Building if !has(Role::Chiller) => {
+                    ("the water loop has no chiller", "add a chiller of either type, or remove this unit")
+                }
+                _ => return None,
+            };
+            Some(PlantFault { unit: name.clone(), cause, cure })
+        };
+        let faults: Vec<PlantFault> = units.iter().filter_map(fault).collect();
+        if !faults.is_empty() {
+            return Err(faults);
+        }
+
+        let chillers = by_role[Role::Chiller as usize].iter();
+        let cooling: f64 = chillers.map(|&chiller| units[chiller].1.ratings(0.0).cooling).sum();
+        let (mut members, mut rated_flows, mut states) = (Vec::new(), [0.0; 6], 0..0);
+        for (name, mut unit) in units {
+            let role = unit.role();
+            let share = cooling / by_role[role as usize].len() as f64;
+            unit.fill_in(share);
+            let (ratings, commands) = (unit.ratings(share), unit.commands());
+            rated_flows[role as usize] += ratings.flow;
+            states = states.end..states.end + unit.initial_state().len();
+            members.push(Member { name, unit, role, ratings, commands, states: states.clone() });
+        }
+        Ok(Plant { members, by_role, rated_flows })
+    }
+
+    pub fn members(&self) -> &[Member] {
+        &self.members
+    }
+
+    /// Indices into [`Plant::members`].
+    pub fn with_role(&self, role: Role) -> &[usize] {
+        &self.by_role[role as usize]
+    }
+
+    /// Summed over the units of a role [kg/s].
+    pub fn rated_flow(&self, role: Role) -> f64 {
+        self.rated_flows[role as usize]
+    }
+
+    /// The ratings of all units on the bus, added up without sign: a measure of the plant's size [kW].
+    pub fn size(&self) -> f64 {
+        self.members.iter().map(|member| member.ratings.power.abs()).sum()
+    }
+
+    pub fn initial_state(&self) -> Vec<f64> {
+        self.members.iter().flat_map(|member| member.unit.initial_state()).collect()
+    }
+
+    /// Every unit on, at its nominal commands.
+    pub fn nominal_commands(&self) -> Vec<Values> {
+        let nominal = |member: &Member| {
+            let mut values = Values::default();
+            member.commands.iter().for_each(|command| values[command.quantity] = command.nominal);
+            values
+        };
+        self.members.iter().map(nominal).collect()
+    }
+
+    /// The buildings' load per unit, when they share `cooling_load` [kW].
+    pub fn load_per_unit(&self, cooling_load: f64) -> f64 {
+        let buildings = self.with_role(Role::Building).iter();
+        let rated: f64 = buildings.map(|&building| self.members[building].ratings.cooling).sum();
+        if rated > 0.0 { cooling_load / rated } else { 0.0 }
+    }
+
+    /// Shows every unit the weather and its load.
+    pub fn expose<T: Arithmetic>(&self, disturbances: &Disturbances, values: &mut [Values<T>]) {
+        let load = self.load_per_unit(disturbances.cooling_load);
+        for unit in values {
+            unit[AirTemperature] = disturbances.air_temperature.into();
+            unit[Irradiance] = disturbances.irradiance.into();
+            unit[Load] = load.into();
+        }
+    }
+
+    /// Completes `values`, which hold the commands and disturbances, with all outputs at `state`.
+    pub fn observe<T: Real>(&self, state: &[T], values: &mut [Values<T>]) {
+        let observe = |unit: usize, values: &mut [Values<T>]| {
+            let member = &self.members[unit];
+            member.unit.observe(&state[member.states.clone()], &mut values[unit]);
+        };
+        (0..self.members.len()).for_each(|unit| observe(unit, values));
+        limit_charging(self, values);
+        if let Some(pipes) = Pipes::new(self, values, TRICKLE) {
+            pipes.mix_return(values);
+            pipes.mix_supply(values);
+            self.members.iter().zip(&mut *values).for_each(|(member, unit)| meter(member.role, unit));
+            self.with_role(Role::Pump).iter().for_each(|&pump| observe(pump, values));
+        }
+    }
+
+    /// The right-hand side of the plant's differential equations. Also does [`Plant::observe`].
+    pub fn derivatives<T: Real>(&self, state: &[T], values: &mut [Values<T>], rates: &mut [T]) {
+        self.observe(state, values);
+        for (Member { unit, states, .. }, values) in self.members.iter().zip(values) {
+            unit.derivatives(&state[states.clone()], values, &mut rates[states.clone()]);
+        }
+    }
+
+    /// Moves `state` on by `seconds` under the commands and disturbances in `values`, and observes it.
+    pub fn advance(
+        &self,
+        state: &mut [f64],
+        values: &mut [Values],
+        seconds: f64,
+    ) -> Result<(), IntegrationError> {
+        integrate(|state, rates| self.derivatives(state, values, rates), state, seconds)?;
+        self.observe(state, values);
+        Ok(())
+    }
+
+    /// What goes to the grid, Eq. 23 [kW].
+    pub fn export<T: Arithmetic>(&self, values: &[Values<T>], demand: f64) -> T {
+        let on_bus = self.members.iter().zip(values).filter(|(member, _)| member.role.on_bus());
+        on_bus.fold((-demand).into(), |sum: T, (member, unit)| sum + unit[Power] * member.ratings.power)
+    }
+}

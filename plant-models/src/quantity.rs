@@ -1,0 +1,69 @@
+//! What goes into and comes out of a unit.
+
+use serde::{Deserialize, Serialize};
+use std::ops::{Index, IndexMut};
+
+/// Temperatures are in °C and irradiance in W/m². All else is per unit of the unit's [`Ratings`](crate::Ratings).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Quantity {
+    Fuel,
+    Speed,
+    Setpoint,
+    /// Water through the unit. A tank's is its command: positive discharges.
+    Flow,
+    AirTemperature,
+    Irradiance,
+    /// Heat gains of a building other than through its envelope, Q_o.
+    Load,
+    /// Water coming in: the return for a chiller or tank, the supply for a building.
+    Inlet,
+    /// Water that the chillers offer a tank, t_slc.
+    Chilled,
+    Power,
+    Cooling,
+    /// Water going out; of a tank, from its cold side.
+    Outlet,
+    /// A tank's warm side, t_sth.
+    Warm,
+    Room,
+    /// A battery's current; one is rated power at the open-circuit voltage of half charge.
+    Current,
+    /// The flow that a tank really gives.
+    Discharge,
+    /// The flow that a tank really takes.
+    Charge,
+    Soc,
+    Stored,
+}
+
+const COUNT: usize = Quantity::Stored as usize + 1;
+
+/// Every quantity of one unit; those it does not have stay zero.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Values<T = f64>([T; COUNT]);
+
+impl<T: Copy> Values<T> {
+    pub fn map<U>(&self, convert: impl FnMut(T) -> U) -> Values<U> {
+        Values(self.0.map(convert))
+    }
+}
+
+impl<T: Copy + From<f64>> Default for Values<T> {
+    fn default() -> Self {
+        Values([0.0.into(); COUNT])
+    }
+}
+
+impl<T> Index<Quantity> for Values<T> {
+    type Output = T;
+    fn index(&self, quantity: Quantity) -> &T {
+        &self.0[quantity as usize]
+    }
+}
+
+impl<T> IndexMut<Quantity> for Values<T> {
+    fn index_mut(&mut self, quantity: Quantity) -> &mut T {
+        &mut self.0[quantity as usize]
+    }
+}

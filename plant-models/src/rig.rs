@@ -1,0 +1,61 @@
+//! One unit alone, with its linked inputs in the experimenter's hands.
+
+use crate::Quantity::*;
+use crate::integrate::{IntegrationError, integrate};
+use crate::{NOMINAL_AIR, NOMINAL_IRRADIANCE, NOMINAL_RETURN, NOMINAL_ROOM, NOMINAL_SPREAD, NOMINAL_SUPPLY};
+use crate::{Role, Unit, Values};
+
+#[derive(Clone)]
+pub struct Rig {
+    unit: Unit,
+    state: Vec<f64>,
+    /// Set the inputs here, and read the outputs after [`Rig::advance`].
+    pub values: Values,
+}
+
+impl Rig {
+    /// The unit in its initial state, under nominal commands and conditions.
+    pub fn new(unit: &Unit) -> Rig {
+        let mut values = Values::default();
+        values[AirTemperature] = NOMINAL_AIR;
+        values[Irradiance] = NOMINAL_IRRADIANCE;
+        values[Flow] = 1.0;
+        values[Chilled] = NOMINAL_SUPPLY;
+        values[Inlet] = if unit.role() == Role::Building { NOMINAL_SUPPLY } else { NOMINAL_RETURN };
+        if let Unit::Building(building) = unit {
+            values[Load] = 1.0 - building.envelope * (NOMINAL_AIR - NOMINAL_ROOM);
+        }
+        unit.commands().iter().for_each(|command| values[command.quantity] = command.nominal);
+        let mut rig = Rig { unit: unit.clone(), state: unit.initial_state(), values };
+        rig.observe();
+        rig
+    }
+
+    fn observe(&mut self) {
+        self.unit.observe(&self.state, &mut self.values);
+        crate::pipes::meter(self.unit.role(), &mut self.values);
+    }
+
+    pub fn advance(&mut self, seconds: f64) -> Result<(), IntegrationError> {
+        self.advance_with(seconds, |_| {})
+    }
+
+    /// Advances a building whose supply water is kept just cold enough to deliver `cooling`.
+    pub fn advance_cooled(&mut self, seconds: f64, cooling: f64) -> Result<(), IntegrationError> {
+        self.advance_with(seconds, |values| {
+            values[Inlet] = values[Outlet] - cooling * NOMINAL_SPREAD / values[Flow];
+        })
+    }
+
+    fn advance_with(&mut self, seconds: f64, feedback: impl Fn(&mut Values)) -> Result<(), IntegrationError> {
+        let Rig { unit, state, values } = self;
+        let derivatives = |state: &[f64], rates: &mut [f64]| {
+            unit.observe(state, values);
+            feedback(values);
+            unit.derivatives(state, values, rates);
+        };
+        integrate(derivatives, state, seconds)?;
+        self.observe();
+        Ok(())
+    }
+}

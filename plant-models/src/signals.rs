@@ -1,0 +1,154 @@
+//! The names under which the plant meets other modules, and under which results store them.
+//!
+//! A controller writes `unit.name.command`. The plant answers with `unit.name`: the command as it was applied
+//! during the step that just ended, or an output at that step's end.
+
+use crate::Quantity::{self, *};
+use crate::{Disturbances, Member, Plant, Role};
+use iesim_engine::{Context, Delayed, Input, Ports};
+
+pub const GRID_POWER: &str = "grid.power";
+pub const BASELINE: &str = "grid.baseline";
+pub const TARGET: &str = "grid.target";
+pub const PRICE: &str = "inputs.price";
+pub const REGULATION: &str = "inputs.regulation";
+/// In the order of the fields of [`Disturbances`], with their units.
+pub const DISTURBANCES: [(&str, &str); 4] = [
+    ("inputs.air_temperature", "degC"),
+    ("inputs.irradiance", "W/m2"),
+    ("inputs.demand", "kW"),
+    ("inputs.cooling_load", "kW"),
+];
+
+/// Where a signal's value comes from.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Source {
+    Quantity(Quantity),
+    On,
+    /// A tank's discharge less its charge.
+    NetFlow,
+    Constant(f64),
+}
+
+/// One signal of a unit.
+#[derive(Clone, Copy, Debug)]
+pub struct Signal {
+    pub name: &'static str,
+    pub unit: &'static str,
+    pub source: Source,
+    pub is_command: bool,
+}
+
+impl Member {
+    pub fn signals(&self) -> Vec<Signal> {
+        let signal = |name, unit, source| Signal { name, unit, source, is_command: false };
+        let of = |name, unit, quantity| signal(name, unit, Source::Quantity(quantity));
+        let command = |quantity| match quantity {
+            Fuel => of("fuel", "kg/s", Fuel),
+            Speed => of("speed", "1", Speed),
+            Setpoint => of("setpoint", "kW", Setpoint),
+            _ => of("flow", "kg/s", Flow),
+        };
+        let mut signals: Vec<Signal> = self.commands.iter().map(|each| command(each.quantity)).collect();
+        signals.extend(self.unit.is_switched().then(|| signal("on", "1", Source::On)));
+        signals.iter_mut().for_each(|signal| signal.is_command = true);
+        signals.extend(self.role.on_bus().then(|| of("power", "kW", Power)));
+        signals.extend(self.role.on_water_loop().then(|| of("cooling", "kW", Cooling)));
+        if self.role.is_store() {
+            signals.extend([of("soc", "1", Soc), of("stored", "kWh", Stored)]);
+        }
+        signals.extend(match self.role {
+            Role::Generator => vec![],
+            Role::Battery => vec![of("current", "1", Current)],
+            Role::Pump => vec![of("flow", "kg/s", Flow)],
+            Role::Chiller => {
+                vec![of("supply_temperature", "degC", Outlet), of("return_temperature", "degC", Inlet)]
+            }
+            Role::Tank => vec![
+                signal("delivered_flow", "kg/s", Source::NetFlow),
+                of("cold_temperature", "degC", Outlet),
+                of("warm_temperature", "degC", Warm),
+            ],
+            Role::Building => vec![
+                of("temperature", "degC", Room),
+                of("supply_temperature", "degC", Inlet),
+                of("return_temperature", "degC", Outlet),
+                of("flow", "kg/s", Flow),
+            ],
+        });
+        if let Some([low, high]) = self.unit.comfort() {
+            signals.push(signal("comfort_min", "degC", Source::Constant(low)));
+            signals.push(signal("comfort_max", "degC", Source::Constant(high)));
+        }
+        signals
+    }
+
+    /// `unit.name`.
+    pub fn path(&self, signal: &Signal) -> String {
+        format!("{}.{}", self.name, signal.name)
+    }
+
+    /// `unit.name` of the signal that comes from `source`.
+    pub fn path_of(&self, source: Source) -> Option<String> {
+        self.signals().iter().find(|signal| signal.source == source).map(|signal| self.path(signal))
+    }
+
+    /// The factor from per unit to the signal's unit.
+    pub fn scale(&self, source: Source) -> f64 {
+        match source {
+            Source::Quantity(quantity) => self.ratings.scale(quantity),
+            Source::NetFlow => self.ratings.flow,
+            Source::On | Source::Constant(_) => 1.0,
+        }
+    }
+}
+
+/// The name that a controller writes to, for the command `unit.name`.
+pub fn command_of(path: &str) -> String {
+    format!("{path}.command")
+}
+
+impl Plant {
+    /// Each command's `unit.name`, with its nominal value in the user's units.
+    pub fn command_signals(&self) -> Vec<(String, f64)> {
+        let mut commands = Vec::new();
+        for (member, nominal) in self.members().iter().zip(self.nominal_commands()) {
+            for signal in member.signals().iter().filter(|signal| signal.is_command) {
+                let value =
+                    if let Source::Quantity(quantity) = signal.source { nominal[quantity] } else { 1.0 };
+                commands.push((member.path(signal), value * member.scale(signal.source)));
+            }
+        }
+        commands
+    }
+}
+
+fn disturbances([air_temperature, irradiance, demand, cooling_load]: [f64; 4]) -> Disturbances {
+    Disturbances { air_temperature, irradiance, demand, cooling_load }
+}
+
+/// Reads the disturbances of the step that begins now.
+pub struct PresentDisturbances([Input; 4]);
+
+impl PresentDisturbances {
+    pub fn connect(ports: &mut Ports) -> Self {
+        Self(DISTURBANCES.map(|(name, _)| ports.input(name)))
+    }
+
+    pub fn read(&self, context: &Context) -> Disturbances {
+        disturbances(self.0.map(|input| *context.read(input)))
+    }
+}
+
+/// Reads the disturbances of the step that ends now.
+pub struct PastDisturbances([Delayed; 4]);
+
+impl PastDisturbances {
+    pub fn connect(ports: &mut Ports) -> Self {
+        Self(DISTURBANCES.map(|(name, _)| ports.delayed(name)))
+    }
+
+    pub fn read(&self, context: &Context) -> Disturbances {
+        disturbances(self.0.map(|input| *context.read_delayed(input)))
+    }
+}

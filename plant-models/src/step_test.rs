@@ -1,0 +1,105 @@
+//! Nominal values and time constants, measured on each unit alone.
+
+use crate::Quantity::{self, Cooling, Flow, Inlet, Irradiance, Power, Room, Soc};
+use crate::{IntegrationError, Member, Rig, Role, Unit, Values};
+use iesim_engine::parameters::Value;
+
+/// The step in the main input, over its rated value.
+const STEP: f64 = 0.15;
+/// A store counts as empty below this charge, since its output tapers off.
+const EMPTY: f64 = 1e-3;
+/// The response is sampled at times that each lie this factor after the last.
+const SPACING: f64 = 1.01;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Response {
+    pub quantity: Quantity,
+    /// In the user's units.
+    pub nominal: f64,
+    /// Time to 63.2 % of the final change; for a charge, from full to empty at rated output. Zero for an output
+    /// that follows at once, and `None` where a time constant says nothing [s].
+    pub time_constant: Option<f64>,
+}
+
+/// The unit's outputs at the nominal point, and how fast each follows a step down in its main input.
+pub fn step_test(member: &Member) -> Result<Vec<Response>, IntegrationError> {
+    let mut rig = Rig::new(&member.unit);
+    let (input, step, outputs): (_, _, &[Quantity]) = match (member.role, member.commands.first()) {
+        (Role::Building, _) => (Inlet, 0.75, &[Cooling, Room]),
+        (Role::Pump, _) => (Flow, -STEP, &[Power]),
+        (_, None) => (Irradiance, -STEP * rig.values[Irradiance], &[Power]),
+        (Role::Generator, Some(main)) => (main.quantity, -STEP, &[Power]),
+        (Role::Chiller, Some(main)) => (main.quantity, -STEP, &[Power, Cooling]),
+        (Role::Battery, Some(main)) => (main.quantity, -STEP, &[Power, Soc]),
+        (Role::Tank, Some(main)) => (main.quantity, -STEP, &[Cooling, Soc]),
+    };
+    let (settling, longest) = match member.role {
+        Role::Building => (1e7, 1e7),
+        Role::Battery | Role::Tank => (0.0, 60.0),
+        _ => (3600.0, 20_000.0),
+    };
+    rig.advance(settling)?;
+    let nominal = rig.values;
+    if member.role.is_store() {
+        rig = Rig::new(&charged(&member.unit, 0.5));
+    }
+    rig.values[input] += step;
+    let samples = sample(rig, longest)?;
+    let respond = |&quantity: &Quantity| {
+        let time_constant = match (quantity, member.role) {
+            (Soc, _) => Some(time_to_empty(member, input)?),
+            (Cooling, Role::Building) => None,
+            _ => {
+                let last = samples[samples.len() - 1].1[quantity];
+                let progress =
+                    |values: &Values| (values[quantity] - nominal[quantity]) / (last - nominal[quantity]);
+                Some(crossing(&samples, progress, 1.0 - (-1.0_f64).exp()))
+            }
+        };
+        Ok(Response {
+            quantity,
+            nominal: nominal[quantity] * member.ratings.scale(quantity) + 0.0,
+            time_constant,
+        })
+    };
+    outputs.iter().map(respond).collect()
+}
+
+fn charged(store: &Unit, soc: f64) -> Unit {
+    let mut store = store.clone();
+    store.parameters_mut().set("initial_soc", Value::Number(soc)).expect("every store has an initial charge");
+    store
+}
+
+fn sample(mut rig: Rig, longest: f64) -> Result<Vec<(f64, Values)>, IntegrationError> {
+    let (mut samples, mut now, mut next) = (Vec::new(), 0.0, 1e-3);
+    while now < longest {
+        rig.advance(next - now)?;
+        samples.push((next, rig.values));
+        (now, next) = (next, next * SPACING);
+    }
+    Ok(samples)
+}
+
+/// When `progress` first reaches `level`; zero if it has by the first sample.
+fn crossing(samples: &[(f64, Values)], progress: impl Fn(&Values) -> f64, level: f64) -> f64 {
+    match samples.iter().position(|(_, values)| progress(values) >= level) {
+        Some(index @ 1..) => {
+            let [(start, before), (end, after)] =
+                [index - 1, index].map(|i| (samples[i].0, progress(&samples[i].1)));
+            start + (end - start) * (level - before) / (after - before)
+        }
+        _ => 0.0,
+    }
+}
+
+fn time_to_empty(store: &Member, command: Quantity) -> Result<f64, IntegrationError> {
+    let mut rig = Rig::new(&charged(&store.unit, 1.0));
+    rig.values[command] = 1.0;
+    let (interval, mut intervals) = (store.ratings.autonomy / 5000.0, 0.0);
+    while rig.values[Soc] > EMPTY {
+        rig.advance(interval)?;
+        intervals += 1.0;
+    }
+    Ok(intervals * interval)
+}

@@ -1,0 +1,100 @@
+use super::laws::{LARGEST, SMALLEST, STORE_TAPER};
+use crate::Quantity::{self, Current, Power, Setpoint, Soc, Stored};
+use crate::unit::{Command, Model, Ratings, Role};
+use crate::{Real, Values};
+
+iesim_engine::parameters! {
+    /// Thevenin battery behind a power converter.
+    pub struct Battery {
+        /// Converter limit, charging or discharging [kW].
+        rated_power: f64 = 40.0, SMALLEST => LARGEST;
+        /// Energy between empty and full [kWh]. By default 161/40 hours of rated power.
+        capacity: Option<f64> = None, SMALLEST => 10.0 * LARGEST;
+        /// Charge at the start, as a share of full.
+        initial_soc: f64 = 0.5, 0.0 => 1.0;
+        /// Share of the voltage lost in cells and converter at rated current.
+        resistance: f64 = 0.03, 0.0 => 0.15;
+        /// Lag of the converter [s].
+        converter_time: f64 = 0.9, 0.1 => 5.0;
+        /// Share of its charge that it loses in a day.
+        self_discharge: f64 = 0.0005, 0.0 => 0.5;
+    }
+}
+
+/// Rise of the open-circuit voltage from empty to full, over its value at half charge.
+const VOLTAGE_SPAN: f64 = 0.12;
+/// The share of the resistance that lies in the RC branch, and that branch's lag [s].
+const POLARISATION: f64 = 0.3;
+const POLARISATION_TIME: f64 = 30.0;
+
+fn open_circuit<T: Real>(soc: T) -> T {
+    (soc - 0.5) * VOLTAGE_SPAN + 1.0
+}
+
+impl Battery {
+    fn capacity(&self) -> f64 {
+        self.capacity.unwrap_or(self.rated_power * 161.0 / 40.0)
+    }
+
+    fn autonomy(&self) -> f64 {
+        self.capacity() / self.rated_power * 3600.0
+    }
+
+    fn ohmic(&self) -> f64 {
+        self.resistance * (1.0 - POLARISATION)
+    }
+}
+
+impl Model for Battery {
+    const ROLE: Role = Role::Battery;
+    const CONDITIONS: &[Quantity] = &[Soc];
+    const OUTPUTS: &[Quantity] = &[Power, Current];
+
+    fn ratings(&self, _: f64) -> Ratings {
+        Ratings {
+            power: self.rated_power,
+            energy: self.capacity(),
+            autonomy: self.autonomy(),
+            ..Ratings::default()
+        }
+    }
+
+    fn fill_in(&mut self, _: f64) {
+        self.capacity = Some(self.capacity());
+    }
+
+    fn physics(&self) -> Self {
+        Battery { resistance: self.resistance, converter_time: self.converter_time, ..Battery::default() }
+    }
+
+    fn commands(&self) -> Vec<Command> {
+        vec![Command::reversible(Setpoint)]
+    }
+
+    /// Current, RC voltage, charge.
+    fn initial_state(&self) -> Vec<f64> {
+        vec![0.0, 0.0, self.initial_soc]
+    }
+
+    fn observe<T: Real>(&self, state: &[T], values: &mut Values<T>) {
+        let (current, polarisation) = (state[0], state[1]);
+        // The taper keeps the charge in range; this only removes the integrator's error.
+        let soc = state[2].at_least(0.0).at_most(1.0);
+        values[Power] = (open_circuit(state[2]) - polarisation - current * self.ohmic()) * current;
+        values[Current] = current;
+        values[Soc] = soc;
+        values[Stored] = soc * open_circuit(soc * 0.5);
+    }
+
+    fn derivatives<T: Real>(&self, state: &[T], values: &Values<T>, rates: &mut [T]) {
+        let (current, polarisation, soc) = (state[0], state[1], state[2]);
+        let reach = self.autonomy() / STORE_TAPER;
+        let wanted = values[Setpoint].at_most(soc * reach).at_least((soc - 1.0) * reach);
+        rates[1] = (current * (self.resistance * POLARISATION) - polarisation) / POLARISATION_TIME;
+        rates[2] = -current / self.autonomy() - soc * (self.self_discharge / 86_400.0);
+        // The converter moves the current so that the power closes on its set-point, whatever the voltage does.
+        let drift = (rates[2] * VOLTAGE_SPAN - rates[1]) * current;
+        let power_per_current = open_circuit(soc) - polarisation - current * (2.0 * self.ohmic());
+        rates[0] = ((wanted - values[Power]) / self.converter_time - drift) / power_per_current;
+    }
+}

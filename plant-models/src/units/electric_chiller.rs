@@ -1,0 +1,111 @@
+use super::laws::{KELVIN, LARGEST, SMALLEST, conductance, loading};
+use crate::Quantity::{self, AirTemperature, Flow, Inlet, Outlet, Power, Speed};
+use crate::unit::{Command, Model, Ratings, Role};
+use crate::{NOMINAL_AIR, NOMINAL_SPREAD, NOMINAL_SUPPLY, Real, Values};
+
+iesim_engine::parameters! {
+    /// Vapour-compression chiller with a variable-speed compressor.
+    pub struct ElectricChiller {
+        /// Cooling at full speed, of water from 12 to 7 °C with 30 °C air [kW].
+        rated_cooling: f64 = 50.0, SMALLEST => LARGEST;
+        /// Cooling over electric power at that point.
+        cop: f64 = 3.97, 1.0 => 6.5;
+        /// Least speed that controllers give while it is on, as a share of full speed.
+        min_speed: f64 = 0.2, 0.1 => 0.9;
+        /// Lag of the compressor's speed [s].
+        compressor_time: f64 = 1.75, 0.2 => 60.0;
+        /// Time that rated flow spends in the evaporator [s].
+        water_time: f64 = 21.0, 15.0 => 300.0;
+    }
+}
+
+/// At the nominal point: from water to wall and again from wall to refrigerant [K].
+const EVAPORATOR_DROP: f64 = 2.5;
+const NOMINAL_EVAPORATING: f64 = NOMINAL_SUPPLY - 2.0 * EVAPORATOR_DROP;
+/// At the nominal point: from refrigerant to cooling water and again from that to the air [K].
+const CONDENSER_DROP: f64 = 6.0;
+/// Heat capacities over rated cooling: refrigerant and wall of the evaporator [s/K].
+const EVAPORATOR_CAPACITY: f64 = 0.6;
+/// Heat capacities over nominal rejected heat: the condenser with its wall, and its water [s/K].
+const CONDENSER_CAPACITY: [f64; 2] = [2.0, 4.0];
+/// Rise of the suction vapour's density with its temperature [1/K].
+const DENSITY_SLOPE: f64 = 0.03;
+/// Loss of volumetric efficiency with lift [1/K].
+const CLEARANCE_SLOPE: f64 = 0.004;
+/// The pressure difference that the expansion valve always needs, as a lift [K].
+const LEAST_LIFT: f64 = 12.0;
+/// Head-pressure control keeps the heat sink above about this [°C].
+const COLDEST_SINK: f64 = 15.0;
+/// Shares of nominal power lost to friction, and to gas speed.
+const FRICTION: f64 = 0.1;
+const GAS_SPEED_LOSS: f64 = 0.15;
+
+fn sink<T: Real>(air: T) -> T {
+    ((air - COLDEST_SINK) / 3.0).exp().ln_1p() * 3.0 + COLDEST_SINK
+}
+
+fn lift<T: Real>(evaporating: T, condensing: T) -> T {
+    ((condensing - evaporating).powi(2) + LEAST_LIFT * LEAST_LIFT).sqrt()
+}
+
+/// Heat taken from the evaporator and electric power, each over its nominal value.
+fn compressor<T: Real>(state: &[T]) -> (T, T) {
+    let (speed, evaporating, outlet, condensing) = (state[0], state[1], state[3], state[4]);
+    let nominal_lift = lift(NOMINAL_EVAPORATING, NOMINAL_AIR + 2.0 * CONDENSER_DROP);
+    let lift = lift(evaporating, condensing);
+    let suction =
+        (evaporating - NOMINAL_EVAPORATING) * DENSITY_SLOPE - (lift - nominal_lift) * CLEARANCE_SLOPE;
+    let duty = speed * suction.exp() * loading(outlet);
+    let carnot = lift / (evaporating + KELVIN) * ((NOMINAL_EVAPORATING + KELVIN) / nominal_lift);
+    let losses = speed * speed * GAS_SPEED_LOSS + (1.0 - GAS_SPEED_LOSS - FRICTION);
+    (duty, duty * carnot * losses + speed * FRICTION)
+}
+
+impl Model for ElectricChiller {
+    const ROLE: Role = Role::Chiller;
+    const SWITCHED: bool = true;
+    const CONDITIONS: &[Quantity] = &[Inlet, AirTemperature];
+    const OUTPUTS: &[Quantity] = &[Power, Outlet];
+
+    fn ratings(&self, _: f64) -> Ratings {
+        Ratings { power: -self.rated_cooling / self.cop, ..Ratings::of_cooling(self.rated_cooling) }
+    }
+
+    fn physics(&self) -> Self {
+        let Self { cop, compressor_time, water_time, .. } = *self;
+        Self { cop, compressor_time, water_time, ..Self::default() }
+    }
+
+    fn commands(&self) -> Vec<Command> {
+        vec![Command::throttle(Speed, self.min_speed, 120.0), Command::water(0.3)]
+    }
+
+    /// Speed; evaporating, evaporator-wall, chilled-water, condensing and cooling-water temperatures.
+    fn initial_state(&self) -> Vec<f64> {
+        let (wall, cooling_water) = (NOMINAL_SUPPLY - EVAPORATOR_DROP, NOMINAL_AIR + CONDENSER_DROP);
+        vec![1.0, NOMINAL_EVAPORATING, wall, NOMINAL_SUPPLY, cooling_water + CONDENSER_DROP, cooling_water]
+    }
+
+    fn observe<T: Real>(&self, state: &[T], values: &mut Values<T>) {
+        values[Power] = compressor(state).1;
+        values[Outlet] = state[3];
+    }
+
+    fn derivatives<T: Real>(&self, state: &[T], values: &Values<T>, rates: &mut [T]) {
+        let (speed, evaporating, wall, outlet) = (state[0], state[1], state[2], state[3]);
+        let (condensing, cooling_water) = (state[4], state[5]);
+        let (duty, power) = compressor(state);
+        // Water is led past the evaporator as the compressor unloads, or the cold wall would chill it further.
+        let from_water = (outlet - wall) * conductance(values[Flow]) * loading(outlet) / EVAPORATOR_DROP;
+        let from_wall = (wall - evaporating) / EVAPORATOR_DROP;
+        let rejected = (duty * self.cop + power) / (self.cop + 1.0);
+        let condensed = (condensing - cooling_water) / CONDENSER_DROP;
+        let sink = sink(values[AirTemperature]) + (NOMINAL_AIR - sink(NOMINAL_AIR));
+        rates[0] = (values[Speed] - speed) / self.compressor_time;
+        rates[1] = (from_wall - duty) / EVAPORATOR_CAPACITY;
+        rates[2] = (from_water - from_wall) / EVAPORATOR_CAPACITY;
+        rates[3] = (values[Flow] * (values[Inlet] - outlet) - from_water * NOMINAL_SPREAD) / self.water_time;
+        rates[4] = (rejected - condensed) / CONDENSER_CAPACITY[0];
+        rates[5] = (condensed - (cooling_water - sink) / CONDENSER_DROP) / CONDENSER_CAPACITY[1];
+    }
+}

@@ -1,0 +1,61 @@
+use super::laws::{KELVIN, LARGEST, SMALLEST};
+use crate::Quantity::{self, AirTemperature, Irradiance, Power};
+use crate::unit::{Model, Ratings, Role};
+use crate::{NOMINAL_AIR, NOMINAL_IRRADIANCE, Real, Values};
+
+iesim_engine::parameters! {
+    /// Silicon array held at its maximum-power point.
+    pub struct Pv {
+        /// Output at 1000 W/m² and 30 °C air [kW].
+        rated_power: f64 = 44.0, SMALLEST => LARGEST;
+        /// Cell temperature at 800 W/m² and 20 °C air [°C].
+        noct: f64 = 45.0, 25.0 => 70.0;
+    }
+}
+
+/// Of one cell at 25 °C and 1000 W/m² [V].
+const OPEN_CIRCUIT_VOLTAGE: f64 = 0.62;
+/// [V/K]
+const VOLTAGE_COEFFICIENT: f64 = -0.0021;
+/// [1/K]
+const CURRENT_COEFFICIENT: f64 = 0.0005;
+/// Diode ideality times Boltzmann's constant over the electron's charge [V/K].
+const THERMAL_VOLTAGE: f64 = 1.2 * 8.617e-5;
+/// Relative to open-circuit voltage over short-circuit current at 1000 W/m².
+const SERIES_RESISTANCE: f64 = 0.05;
+
+impl Pv {
+    /// Short-circuit current times open-circuit voltage times Green's fill factor.
+    fn cell_power<T: Real>(&self, air: T, irradiance: T) -> T {
+        if irradiance < 1e-3 {
+            return 0.0.into();
+        }
+        let warming = air + irradiance * ((self.noct - 20.0) / 800.0) - 25.0;
+        let suns = irradiance / NOMINAL_IRRADIANCE;
+        let thermal = (warming + 25.0 + KELVIN) * THERMAL_VOLTAGE;
+        let voltage = warming * VOLTAGE_COEFFICIENT + OPEN_CIRCUIT_VOLTAGE + thermal * suns.ln();
+        let reduced = (voltage / thermal).at_least(0.0);
+        let fill =
+            (reduced - (reduced + 0.72).ln()) / (reduced + 1.0) * (suns * SERIES_RESISTANCE).complement();
+        suns * (warming * CURRENT_COEFFICIENT + 1.0) * reduced * thermal * fill
+    }
+}
+
+impl Model for Pv {
+    const ROLE: Role = Role::Generator;
+    const CONDITIONS: &[Quantity] = &[AirTemperature, Irradiance];
+    const OUTPUTS: &[Quantity] = &[Power];
+
+    fn ratings(&self, _: f64) -> Ratings {
+        Ratings { power: self.rated_power, ..Ratings::default() }
+    }
+
+    fn physics(&self) -> Self {
+        Pv { noct: self.noct, ..Pv::default() }
+    }
+
+    fn observe<T: Real>(&self, _: &[T], values: &mut Values<T>) {
+        let nominal = self.cell_power(NOMINAL_AIR, NOMINAL_IRRADIANCE);
+        values[Power] = self.cell_power(values[AirTemperature], values[Irradiance]) / nominal;
+    }
+}
