@@ -1,0 +1,77 @@
+//! A scenario that has passed every check.
+
+use crate::{Fault, Series};
+use iesim_controllers::{FastSettings, SchedulerSettings, SlowSettings, SolverChoice};
+use iesim_engine::Time;
+use iesim_plant_models::{Market, Plant};
+use std::path::PathBuf;
+
+#[derive(Clone, Debug)]
+pub struct Scenario {
+    /// RFC 3339, with its offset.
+    pub start: String,
+    /// Local time since midnight at the start. The offset of `start` holds for the whole run.
+    pub time_of_day: Time,
+    pub duration: Time,
+    pub step: Time,
+    pub seed: u64,
+    pub plant: Plant,
+    pub inputs: Inputs,
+    /// The share of the baseline that the grid may ask for, up or down.
+    pub regulation_capacity: f64,
+    pub currency: String,
+    pub market: Market,
+    pub control: Control,
+    /// YAML with every default filled in, which loads to this same scenario.
+    pub resolved: String,
+    /// The key of each series that reads a file, and that file's SHA-256 in hex.
+    pub data_hashes: Vec<(String, String)>,
+    pub warnings: Vec<Fault>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Inputs {
+    /// [°C]
+    pub air_temperature: Series,
+    /// [W/m²]
+    pub irradiance: Series,
+    /// [kW]
+    pub demand: Series,
+    /// [kW]
+    pub cooling_load: Series,
+    /// Wholesale [per MWh].
+    pub price: Series,
+    /// ξ: the share of the baseline that the grid asks for on top of it.
+    pub regulation: Series,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Scheme {
+    P1,
+    OpenLoop,
+}
+
+impl Scheme {
+    /// As a scenario writes it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Scheme::P1 => "P1",
+            Scheme::OpenLoop => "open_loop",
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Control {
+    pub scheme: Scheme,
+    pub solver: SolverChoice,
+    /// A folder made by `iesim train --out`.
+    pub weights: Option<PathBuf>,
+    /// The folder to which failed solver problems are saved. It need not exist yet.
+    pub save_failed: Option<PathBuf>,
+    pub scheduler: SchedulerSettings,
+    pub slow: SlowSettings,
+    pub fast: FastSettings,
+    /// Keyed `unit.command` or `grid.baseline`; only those given, and none unless the loop is open.
+    pub commands: Vec<(String, Series)>,
+}

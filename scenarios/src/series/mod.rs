@@ -1,0 +1,90 @@
+//! A quantity over the time of a run: what happens, and what the scheduler is told.
+
+mod regulation;
+pub(crate) mod track;
+
+use iesim_engine::{Random, Time};
+use regulation::Generated;
+use std::sync::Arc;
+use track::{Mean, Track, cut};
+
+/// Cheap to clone. Times count from the start of the run; beyond its data a series holds its outer values.
+#[derive(Clone, Debug)]
+pub struct Series(Arc<Kind>);
+
+#[derive(Debug)]
+enum Kind {
+    Given(Box<Given>),
+    Generated(Box<Generated>),
+}
+
+#[derive(Debug)]
+pub(crate) struct Given {
+    pub track: Track,
+    pub forecast: Option<Track>,
+    pub noise: Option<Noise>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Noise {
+    pub amplitude: f64,
+    pub random: Random,
+    /// How far into a clock minute the run starts.
+    pub phase: Time,
+    /// The size that a noisy value cannot pass.
+    pub limit: f64,
+}
+
+impl Series {
+    pub(crate) fn constant(value: f64) -> Series {
+        Series::given(Given { track: Track::constant(value), forecast: None, noise: None })
+    }
+
+    pub(crate) fn given(given: Given) -> Series {
+        Series(Arc::new(Kind::Given(Box::new(given))))
+    }
+
+    pub(crate) fn generated_regulation(capacity: f64, seed: u64, time_of_day: Time) -> Series {
+        if capacity == 0.0 {
+            return Series::constant(0.0);
+        }
+        Series(Arc::new(Kind::Generated(Box::new(Generated::new(capacity, seed, time_of_day)))))
+    }
+
+    /// The value held during the plant step `[from, to)`: the series' mean over it, with noise.
+    pub fn actual(&self, from: Time, to: Time) -> f64 {
+        let to = not_empty(from, to);
+        match &*self.0 {
+            Kind::Given(given) => given.actual(from, to),
+            Kind::Generated(generated) => generated.actual(from, to),
+        }
+    }
+
+    /// The mean of the forecast over `[from, to)`.
+    pub fn forecast(&self, from: Time, to: Time) -> f64 {
+        let to = not_empty(from, to);
+        match &*self.0 {
+            Kind::Given(given) => given.forecast.as_ref().unwrap_or(&given.track).mean(from, to),
+            Kind::Generated(generated) => generated.forecast(from, to),
+        }
+    }
+}
+
+/// An empty interval stands for the value at its time.
+fn not_empty(from: Time, to: Time) -> Time {
+    to.max(from + Time::from_nanos(1))
+}
+
+impl Given {
+    fn actual(&self, from: Time, to: Time) -> f64 {
+        let Some(Noise { amplitude, random, phase, limit }) = &self.noise else {
+            return self.track.mean(from, to);
+        };
+        let mut mean = Mean::default();
+        for (minute, from, to) in cut(from, to, Time::MINUTE, *phase) {
+            let factor = 1.0 + amplitude * (random.at(minute as u64).normal() / 3.0).clamp(-1.0, 1.0);
+            mean.add((self.track.mean(from, to) * factor).clamp(-limit, *limit), to - from);
+        }
+        mean.value()
+    }
+}

@@ -1,0 +1,51 @@
+//! The regulation signal ξ that is generated when a scenario gives none.
+
+use super::track::{Mean, cut};
+use iesim_engine::{Random, Time};
+
+/// The hourly curve passes through an independent draw this many hours apart.
+const HOURS_BETWEEN_DRAWS: i64 = 3;
+/// Shares of the capacity.
+const CURVE_LIMIT: f64 = 0.75;
+const NOISE_DEVIATION: f64 = 1.0 / 12.0;
+
+#[derive(Clone, Debug)]
+pub struct Generated {
+    capacity: f64,
+    time_of_day: Time,
+    curve: Random,
+    noise: Random,
+}
+
+impl Generated {
+    pub fn new(capacity: f64, seed: u64, time_of_day: Time) -> Generated {
+        let (curve, noise) = (Random::new(seed, "regulation.curve"), Random::new(seed, "regulation.noise"));
+        Generated { capacity, time_of_day, curve, noise }
+    }
+
+    pub fn actual(&self, from: Time, to: Time) -> f64 {
+        let mut mean = Mean::default();
+        for (minute, from, to) in cut(from, to, Time::MINUTE, self.time_of_day) {
+            let noise = self.noise.at(minute as u64).normal() * NOISE_DEVIATION;
+            mean.add((self.hourly(minute.div_euclid(60)) + noise).clamp(-1.0, 1.0), to - from);
+        }
+        self.capacity * mean.value()
+    }
+
+    pub fn forecast(&self, from: Time, to: Time) -> f64 {
+        let mut mean = Mean::default();
+        for (hour, from, to) in cut(from, to, Time::HOUR, self.time_of_day) {
+            mean.add(self.hourly(hour), to - from);
+        }
+        self.capacity * mean.value()
+    }
+
+    /// As a share of the capacity; hours count from the midnight before the start.
+    fn hourly(&self, hour: i64) -> f64 {
+        let draw = |number: i64| self.curve.at(number as u64).uniform(-CURVE_LIMIT, CURVE_LIMIT);
+        let number = hour.div_euclid(HOURS_BETWEEN_DRAWS);
+        let share = hour.rem_euclid(HOURS_BETWEEN_DRAWS) as f64 / HOURS_BETWEEN_DRAWS as f64;
+        let before = draw(number);
+        before + (draw(number + 1) - before) * share * share * (3.0 - 2.0 * share)
+    }
+}
