@@ -1,0 +1,53 @@
+//! The signals that make up a row of a result.
+
+use iesim_plant_models::signals::{BASELINE, DISTURBANCES, GRID_POWER, PRICE, REGULATION, Source, TARGET};
+use iesim_plant_models::{Member, Plant, Quantity};
+
+pub(crate) struct Column {
+    /// `group.name`.
+    pub signal: String,
+    pub unit: String,
+    /// Written when a step begins, where the plant's signals are written when it ends.
+    pub is_held: bool,
+}
+
+pub(crate) struct Columns {
+    pub all: Vec<Column>,
+    /// The columns of stored energy, whose values at the start are kept.
+    pub stores: Vec<usize>,
+}
+
+impl Columns {
+    pub fn new(plant: &Plant, currency: &str) -> Columns {
+        let column = |signal: &str, unit: &str, is_held| Column {
+            signal: signal.to_owned(),
+            unit: unit.to_owned(),
+            is_held,
+        };
+        let price_unit = format!("{currency}/MWh");
+        let market = [(PRICE, price_unit.as_str()), (REGULATION, "1"), (BASELINE, "kW"), (TARGET, "kW")];
+        let held = DISTURBANCES.into_iter().chain(market);
+        let mut all: Vec<Column> = held.map(|(signal, unit)| column(signal, unit, true)).collect();
+        all.push(column(GRID_POWER, "kW", false));
+        let mut stores = Vec::new();
+        for member in plant.members() {
+            for signal in member.signals() {
+                if signal.source == Source::Quantity(Quantity::Stored) {
+                    stores.push(all.len());
+                }
+                all.push(column(&member.path(&signal), signal.unit, false));
+            }
+        }
+        Columns { all, stores }
+    }
+
+    /// The column of a signal that every run has.
+    pub fn index(&self, signal: &str) -> usize {
+        self.all.iter().position(|column| column.signal == signal).expect("the signal is recorded")
+    }
+
+    /// The column of a unit's quantity, if the unit has it.
+    pub fn index_of(&self, member: &Member, quantity: Quantity) -> Option<usize> {
+        member.path_of(Source::Quantity(quantity)).map(|path| self.index(&path))
+    }
+}

@@ -1,0 +1,139 @@
+//! The layout of a result file.
+
+use crate::columns::Columns;
+use crate::schedule::write_plan;
+use crate::solves::SolveLog;
+use crate::stream::{Stream, set_initial};
+use crate::unfinished::Unfinished;
+use crate::{Header, Metric, ResultError};
+use iesim_controllers::{Plan, Solve};
+use iesim_engine::Time;
+use iesim_plant_models::{Member, Plant};
+use rust_hdf5::{H5File, Result};
+use std::path::{Path, PathBuf};
+
+/// Goes up when a reader of older files would misread newer ones.
+const FORMAT: i64 = 1;
+
+pub(crate) struct ResultFile {
+    path: PathBuf,
+    unfinished: Unfinished,
+    members: Vec<Member>,
+    streams: Streams,
+    plans: u64,
+}
+
+struct Streams {
+    time: Stream,
+    /// One per column.
+    signals: Vec<Stream>,
+    /// One per controller.
+    solves: Vec<SolveLog>,
+}
+
+type Written<T = ()> = std::result::Result<T, ResultError>;
+
+impl ResultFile {
+    pub fn create(
+        path: &Path,
+        header: &Header,
+        plant: &Plant,
+        columns: &Columns,
+        controllers: &[&str],
+    ) -> Written<ResultFile> {
+        let members = plant.members().to_vec();
+        let unusable = |name: &str| name.is_empty() || name.contains(['.', '/', '\0']);
+        if let Some(Member { name, .. }) = members.iter().find(|member| unusable(&member.name)) {
+            let cause = format!("{name:?} cannot name an HDF5 group");
+            return Err(ResultError::refusal(path, cause, "give the unit a name without `.`, `/` or NUL"));
+        }
+        let unfinished = Unfinished::create(path)?;
+        let file = unfinished.file();
+        let streams = write_header(file, header)
+            .and_then(|()| Streams::create(file, columns, controllers))
+            // A disk that is already full shows now, not after the run.
+            .and_then(|streams| file.flush().map(|()| streams))
+            .map_err(|error| ResultError::writing(path, error))?;
+        Ok(ResultFile { path: path.to_owned(), unfinished, members, streams, plans: 0 })
+    }
+
+    /// Notes a column's value at the start.
+    pub fn write_initial(&mut self, column: usize, value: f64) -> Written {
+        let written = set_initial(&self.streams.signals[column].dataset, value);
+        written.map_err(|error| ResultError::writing(&self.path, error))
+    }
+
+    pub fn write_row(&mut self, time: Time, row: &[f64]) -> Written {
+        self.streams.push(time, row).map_err(|error| ResultError::writing(&self.path, error))
+    }
+
+    pub fn write_solve(&mut self, controller: usize, time: Time, solve: &Solve) -> Written {
+        let written = self.streams.solves[controller].push(time, solve);
+        written.map_err(|error| ResultError::writing(&self.path, error))
+    }
+
+    pub fn write_plan(&mut self, plan: &Plan) -> Written {
+        let written = write_plan(self.unfinished.file(), self.plans, plan, &self.members);
+        self.plans += 1;
+        written.map_err(|error| ResultError::writing(&self.path, error))
+    }
+
+    pub fn publish(mut self, metrics: &[Metric]) -> Written {
+        self.streams
+            .flush()
+            .and_then(|()| write_metrics(self.unfinished.file(), metrics))
+            .and_then(|()| self.unfinished.publish())
+            .map_err(|error| ResultError::writing(&self.path, error))
+    }
+}
+
+impl Streams {
+    fn create(file: &H5File, columns: &Columns, controllers: &[&str]) -> Result<Streams> {
+        for group in ["signals", "schedule", "solves"] {
+            file.create_group(group)?;
+        }
+        let mut groups = Vec::new();
+        let mut signals = Vec::new();
+        for column in &columns.all {
+            let (group, name) = column.signal.split_once('.').expect("signals are named `group.name`");
+            if !groups.contains(&group) {
+                file.create_group(&format!("signals/{group}"))?;
+                groups.push(group);
+            }
+            signals.push(Stream::create(file, &format!("signals/{group}/{name}"), &column.unit)?);
+        }
+        let solves = controllers.iter().map(|controller| SolveLog::create(file, controller));
+        Ok(Streams {
+            time: Stream::create(file, "time", "s")?,
+            signals,
+            solves: solves.collect::<Result<_>>()?,
+        })
+    }
+
+    fn push(&mut self, time: Time, row: &[f64]) -> Result<()> {
+        self.time.push(time.seconds())?;
+        self.signals.iter_mut().zip(row).try_for_each(|(signal, &value)| signal.push(value))
+    }
+
+    fn flush(&mut self) -> Result<()> {
+        self.time.flush()?;
+        self.signals.iter_mut().try_for_each(Stream::flush)?;
+        self.solves.iter_mut().try_for_each(SolveLog::flush)
+    }
+}
+
+fn write_header(file: &H5File, header: &Header) -> Result<()> {
+    file.set_attr_numeric("format", &FORMAT)?;
+    file.set_attr_string("version", env!("CARGO_PKG_VERSION"))?;
+    file.set_attr_string("scenario", &header.scenario)?;
+    file.set_attr_string("start", &header.start)?;
+    file.set_attr_numeric("step", &header.step.seconds())?;
+    file.set_attr_numeric("seed", &header.seed)?;
+    file.set_attr_string("currency", &header.currency)?;
+    header.hashes.iter().try_for_each(|(name, hash)| file.set_attr_string(name, hash))
+}
+
+fn write_metrics(file: &H5File, metrics: &[Metric]) -> Result<()> {
+    let group = file.create_group("metrics")?;
+    metrics.iter().try_for_each(|metric| group.set_attr_numeric(metric.name, &metric.value))
+}

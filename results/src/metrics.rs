@@ -1,0 +1,157 @@
+//! Eq. 50 of Wu et al. and the metrics of building-control benchmarks, summed over the plant's steps.
+
+use crate::columns::Columns;
+use crate::peak::PeakImport;
+use iesim_engine::Time;
+use iesim_plant_models::signals::{BASELINE, DISTURBANCES, GRID_POWER, PRICE, REGULATION, TARGET};
+use iesim_plant_models::{Market, Member, Plant, Quantity};
+use serde::{Deserialize, Serialize};
+
+/// The paper sums its errors over samples this far apart.
+const PAPER_STEP: Time = Time::from_seconds(5);
+/// Of `E_p` in `E_o`.
+const TRACKING_WEIGHT: f64 = 0.05;
+/// Of `E_t` in `E_o`.
+const COMFORT_WEIGHT: f64 = 0.5;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Metric {
+    pub name: &'static str,
+    pub value: f64,
+    pub unit: String,
+}
+
+/// Rates added up over the steps so far. Times the step, they are amounts.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub(crate) struct Sums {
+    pub steps: u64,
+    /// [kW]
+    tracking_error: f64,
+    /// [K]
+    discomfort: f64,
+    /// [kW]
+    scheduled_export: f64,
+    /// [kg/s]
+    fuel: f64,
+    /// [per s]
+    cost_fuel: f64,
+    /// This and the next three are [per h].
+    revenue_local: f64,
+    revenue_grid: f64,
+    revenue_regulation: f64,
+    cost_penalty: f64,
+    /// [per kWh]
+    price: f64,
+    /// In all stores at the start [kWh].
+    stored_first: f64,
+    /// In all stores now [kWh].
+    stored_last: f64,
+    peak_import: PeakImport,
+}
+
+/// Knows where in a row to find what the metrics need.
+pub(crate) struct Meter {
+    market: Market,
+    step: Time,
+    power: usize,
+    baseline: usize,
+    target: usize,
+    price: usize,
+    regulation: usize,
+    demand: usize,
+    /// With the price per kg.
+    fuels: Vec<(usize, f64)>,
+    /// With the comfort band.
+    rooms: Vec<(usize, [f64; 2])>,
+    stores: Vec<usize>,
+}
+
+impl Meter {
+    pub fn new(plant: &Plant, market: &Market, step: Time, columns: &Columns) -> Meter {
+        let fuel = |member| Some((columns.index_of(member, Quantity::Fuel)?, market.fuel_price_of(member)));
+        let room = |member: &Member| columns.index_of(member, Quantity::Room).zip(member.unit.comfort());
+        let [_, _, (demand, _), _] = DISTURBANCES;
+        Meter {
+            market: market.clone(),
+            step,
+            power: columns.index(GRID_POWER),
+            baseline: columns.index(BASELINE),
+            target: columns.index(TARGET),
+            price: columns.index(PRICE),
+            regulation: columns.index(REGULATION),
+            demand: columns.index(demand),
+            fuels: plant.members().iter().filter_map(fuel).collect(),
+            rooms: plant.members().iter().filter_map(room).collect(),
+            stores: columns.stores.clone(),
+        }
+    }
+
+    fn stored(&self, row: &[f64]) -> f64 {
+        self.stores.iter().map(|&store| row[store]).sum()
+    }
+
+    /// The sums of no steps, from the plant's initial state.
+    pub fn start(&self, row: &[f64]) -> Sums {
+        Sums { stored_first: self.stored(row), ..Sums::default() }
+    }
+
+    pub fn add(&self, row: &[f64], sums: &mut Sums) {
+        let tariff = self.market.tariff(row[self.price]);
+        let power = row[self.power];
+        let error = power - row[self.target];
+        let scheduled_export = row[self.baseline].max(0.0);
+        sums.steps += 1;
+        sums.tracking_error += error.abs();
+        sums.scheduled_export += scheduled_export;
+        sums.revenue_local += tariff.local * row[self.demand];
+        sums.revenue_grid += tariff.grid * power;
+        sums.revenue_regulation += tariff.regulation * row[self.regulation].abs() * scheduled_export;
+        sums.cost_penalty += tariff.penalty * error * error;
+        sums.price += tariff.grid;
+        sums.stored_last = self.stored(row);
+        sums.peak_import.add((-power).max(0.0), self.step);
+        for &(fuel, price) in &self.fuels {
+            sums.fuel += row[fuel];
+            sums.cost_fuel += price * row[fuel];
+        }
+        for &(room, [low, high]) in &self.rooms {
+            sums.discomfort += (low - row[room]).max(row[room] - high).max(0.0);
+        }
+    }
+
+    /// Needs at least one step.
+    pub fn metrics(&self, sums: &Sums, currency: &str) -> Vec<Metric> {
+        let (seconds, hours, steps) = (self.step.seconds(), self.step.hours(), sums.steps as f64);
+        let samples_per_step = seconds / PAPER_STEP.seconds();
+        let tracking = sums.tracking_error * samples_per_step;
+        let comfort = sums.discomfort * samples_per_step;
+        let local = sums.revenue_local * hours;
+        let grid = sums.revenue_grid * hours;
+        let regulation = sums.revenue_regulation * hours;
+        let cost_fuel = sums.cost_fuel * seconds;
+        let penalty = sums.cost_penalty * hours;
+        let stored = sums.price / steps * (sums.stored_last - sums.stored_first);
+        let profit = local + grid + regulation - cost_fuel - penalty + stored;
+        let fuel = sums.fuel * seconds;
+        let metrics = [
+            ("E_p", tracking, "kW·5s"),
+            ("E_t", comfort, "K·5s"),
+            ("E_e", profit, currency),
+            ("E_o", TRACKING_WEIGHT * tracking + COMFORT_WEIGHT * comfort - profit, ""),
+            ("revenue_local", local, currency),
+            ("revenue_grid", grid, currency),
+            ("revenue_regulation", regulation, currency),
+            ("cost_fuel", cost_fuel, currency),
+            ("cost_penalty", penalty, currency),
+            ("value_stored", stored, currency),
+            ("mean_tracking_error", sums.tracking_error / steps, "kW"),
+            ("scheduled_export", sums.scheduled_export * hours, "kWh"),
+            ("peak_import", sums.peak_import.power(), "kW"),
+            ("discomfort", sums.discomfort * hours, "K·h"),
+            ("fuel", fuel, "kg"),
+            ("co2", fuel * self.market.fuel_co2, "kg"),
+        ];
+        // Adding zero turns -0, which a table would show, into 0.
+        metrics.map(|(name, value, unit)| Metric { name, value: value + 0.0, unit: unit.to_owned() }).into()
+    }
+}

@@ -1,0 +1,106 @@
+//! The modules that carry an engine's signals to a [`Recording`].
+
+use crate::columns::Column;
+use crate::solves::SCHEDULER;
+use crate::{Recording, ResultError};
+use iesim_controllers::{PLAN, Plan, Solve, solve_signal};
+use iesim_engine::{Clock, Context, Delayed, Engine, Input, Module, ModuleError, Output, Ports, Time};
+
+/// Written whenever a step begins, so its absence marks the run's end.
+const STEP_BEGINS: &str = "recorder.step_begins";
+
+pub(crate) fn attach<'m>(recording: &'m mut Recording, engine: &mut Engine<'m>) {
+    let clock = Clock::every(recording.step);
+    engine.add("step marker", clock, |ports| StepMarker(ports.output(STEP_BEGINS)));
+    engine.add("recorder", clock.including_end(), |ports| Recorder::new(recording, ports));
+}
+
+struct StepMarker(Output<()>);
+
+impl Module for StepMarker {
+    fn fire(&mut self, context: &mut Context) -> Result<(), ModuleError> {
+        context.write(self.0, ());
+        Ok(())
+    }
+}
+
+/// Reads a signal's value for the step that ends now.
+enum Tap {
+    Held(Delayed),
+    Measured(Input),
+}
+
+struct Recorder<'r> {
+    recording: &'r mut Recording,
+    taps: Vec<Tap>,
+    solves: Vec<Input<Option<Solve>>>,
+    plan: Option<Input<Plan>>,
+    step_begins: Input<()>,
+    row: Vec<f64>,
+    /// After a failure the record has a hole, whatever follows.
+    has_failed: bool,
+}
+
+impl<'r> Recorder<'r> {
+    fn new(recording: &'r mut Recording, ports: &mut Ports) -> Self {
+        let tap = |Column { signal, is_held, .. }: &Column| {
+            if *is_held { Tap::Held(ports.delayed(signal)) } else { Tap::Measured(ports.input(signal)) }
+        };
+        let taps: Vec<Tap> = recording.columns.all.iter().map(tap).collect();
+        let controllers = || recording.progress.solves.iter().map(|solves| solves.controller.as_str());
+        Recorder {
+            solves: controllers().map(|controller| ports.input(&solve_signal(controller))).collect(),
+            plan: controllers().any(|controller| controller == SCHEDULER).then(|| ports.input(PLAN)),
+            step_begins: ports.input(STEP_BEGINS),
+            row: vec![0.0; taps.len()],
+            taps,
+            recording,
+            has_failed: false,
+        }
+    }
+
+    fn record(&mut self, context: &Context) -> Result<(), ResultError> {
+        let now = context.now();
+        for (value, tap) in self.row.iter_mut().zip(&self.taps) {
+            *value = match *tap {
+                Tap::Held(signal) => *context.read_delayed(signal),
+                Tap::Measured(signal) => *context.read(signal),
+            };
+        }
+        if now == Time::ZERO {
+            self.recording.start(&self.row)?;
+        } else {
+            self.recording.add_row(now, &self.row)?;
+        }
+        for (controller, &signal) in self.solves.iter().enumerate() {
+            if let Some(Some(solve)) = context.read_new(signal) {
+                self.recording.add_solve(controller, now, solve)?;
+            }
+        }
+        match self.plan.and_then(|signal| context.read_new(signal)) {
+            Some(plan) => self.recording.add_plan(plan),
+            None => Ok(()),
+        }
+    }
+}
+
+impl Module for Recorder<'_> {
+    fn fire(&mut self, context: &mut Context) -> Result<(), ModuleError> {
+        self.record(context).inspect_err(|_| self.has_failed = true)?;
+        let is_end = context.now() > Time::ZERO && context.read_new(self.step_begins).is_none();
+        self.recording.progress.is_complete = is_end && !self.has_failed;
+        Ok(())
+    }
+
+    fn save(&self) -> Result<serde_json::Value, ModuleError> {
+        Ok(serde_json::to_value(&self.recording.progress)?)
+    }
+
+    fn restore(&mut self, saved: serde_json::Value) -> Result<(), ModuleError> {
+        if self.recording.file.is_some() {
+            return Err("a snapshot holds no rows, so only a recording without a file can be restored".into());
+        }
+        self.recording.progress = serde_json::from_value(saved)?;
+        Ok(())
+    }
+}

@@ -1,0 +1,126 @@
+//! One run's record, from before its first step to the finished file.
+
+use crate::columns::Columns;
+use crate::file::ResultFile;
+use crate::metrics::{Meter, Sums};
+use crate::{Metric, ResultError, SolveSummary, recorder};
+use iesim_controllers::{Plan, Solve};
+use iesim_engine::{Engine, Time};
+use iesim_plant_models::{Market, Plant};
+use serde::{Deserialize, Serialize};
+use std::path::Path;
+
+/// What a result says about its run.
+#[derive(Clone, Debug)]
+pub struct Header {
+    /// The resolved YAML, with every default filled in.
+    pub scenario: String,
+    pub start: String,
+    /// The plant's step.
+    pub step: Time,
+    pub seed: u64,
+    pub currency: String,
+    /// Of data files and weights: the name of a root attribute, and its value.
+    pub hashes: Vec<(String, String)>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Summary {
+    pub metrics: Vec<Metric>,
+    /// In the order in which the controllers were named.
+    pub solves: Vec<SolveSummary>,
+}
+
+/// All that a recording remembers beside its file.
+#[derive(Default, Serialize, Deserialize)]
+pub(crate) struct Progress {
+    pub sums: Sums,
+    pub solves: Vec<SolveSummary>,
+    /// Whether every instant up to the run's end was recorded.
+    pub is_complete: bool,
+}
+
+/// Sums a run's metrics and streams its file. Dropped before [`Recording::finish`], it leaves no file.
+pub struct Recording {
+    pub(crate) step: Time,
+    pub(crate) columns: Columns,
+    pub(crate) progress: Progress,
+    pub(crate) file: Option<ResultFile>,
+    currency: String,
+    meter: Meter,
+}
+
+impl Recording {
+    /// Without a `path`, keeps the summary only. `controllers` names those that report their solves.
+    pub fn create(
+        path: Option<&Path>,
+        header: Header,
+        plant: &Plant,
+        market: &Market,
+        controllers: &[&str],
+    ) -> Result<Recording, ResultError> {
+        let columns = Columns::new(plant, &header.currency);
+        let file = path.map(|path| ResultFile::create(path, &header, plant, &columns, controllers));
+        let solves = controllers.iter().map(|controller| SolveSummary::new(controller)).collect();
+        Ok(Recording {
+            step: header.step,
+            file: file.transpose()?,
+            meter: Meter::new(plant, market, header.step, &columns),
+            columns,
+            progress: Progress { solves, ..Progress::default() },
+            currency: header.currency,
+        })
+    }
+
+    /// Adds the modules that record `engine`, whose duration must be a whole number of steps.
+    pub fn attach<'m>(&'m mut self, engine: &mut Engine<'m>) {
+        recorder::attach(self, engine);
+    }
+
+    /// Closes the file and gives it its name. Refuses a run that did not reach its end.
+    pub fn finish(self) -> Result<Summary, ResultError> {
+        let Progress { sums, solves, is_complete } = self.progress;
+        if !is_complete {
+            return Err(ResultError::Incomplete);
+        }
+        let metrics = self.meter.metrics(&sums, &self.currency);
+        self.file.map_or(Ok(()), |file| file.publish(&metrics))?;
+        Ok(Summary { metrics, solves })
+    }
+
+    /// Takes the plant's initial state from `row`.
+    pub(crate) fn start(&mut self, row: &[f64]) -> Result<(), ResultError> {
+        self.check(row)?;
+        self.progress.sums = self.meter.start(row);
+        let Some(file) = &mut self.file else { return Ok(()) };
+        self.columns.stores.iter().try_for_each(|&store| file.write_initial(store, row[store]))
+    }
+
+    /// Records the step that ends at `time`.
+    pub(crate) fn add_row(&mut self, time: Time, row: &[f64]) -> Result<(), ResultError> {
+        self.check(row)?;
+        self.meter.add(row, &mut self.progress.sums);
+        self.file.as_mut().map_or(Ok(()), |file| file.write_row(time, row))
+    }
+
+    pub(crate) fn add_solve(
+        &mut self,
+        controller: usize,
+        time: Time,
+        solve: &Solve,
+    ) -> Result<(), ResultError> {
+        self.progress.solves[controller].add(solve);
+        self.file.as_mut().map_or(Ok(()), |file| file.write_solve(controller, time, solve))
+    }
+
+    pub(crate) fn add_plan(&mut self, plan: &Plan) -> Result<(), ResultError> {
+        self.file.as_mut().map_or(Ok(()), |file| file.write_plan(plan))
+    }
+
+    fn check(&self, row: &[f64]) -> Result<(), ResultError> {
+        match self.columns.all.iter().zip(row).find(|(_, value)| !value.is_finite()) {
+            Some((column, &value)) => Err(ResultError::NotFinite { signal: column.signal.clone(), value }),
+            None => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,93 @@
+//! What each controller's solves came to: a summary, and a log in the file.
+
+use crate::stream::Stream;
+use iesim_controllers::{Solve, Status};
+use iesim_engine::Time;
+use rust_hdf5::{H5File, Result};
+use serde::{Deserialize, Serialize};
+
+/// The controller that makes plans and proves gaps.
+pub(crate) const SCHEDULER: &str = "scheduler";
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct SolveSummary {
+    pub controller: String,
+    pub count: u64,
+    /// Solves that ended in any status but solved.
+    pub failed: u64,
+    /// Wall-clock time of all solves.
+    pub seconds: f64,
+    /// Of all solves.
+    pub iterations: u64,
+    /// The largest gap that any solve reported, as a share of its objective.
+    #[serde(with = "as_bits")]
+    pub worst_gap: Option<f64>,
+}
+
+impl SolveSummary {
+    pub(crate) fn new(controller: &str) -> SolveSummary {
+        SolveSummary { controller: controller.to_owned(), ..SolveSummary::default() }
+    }
+
+    pub(crate) fn add(&mut self, solve: &Solve) {
+        self.count += 1;
+        self.failed += u64::from(solve.outcome.status != Status::Solved);
+        self.seconds += solve.seconds;
+        self.iterations += u64::from(solve.outcome.iterations);
+        self.worst_gap = self.worst_gap.into_iter().chain(solve.gap).reduce(f64::max);
+    }
+}
+
+/// A gap without a proven bound is infinite, which JSON would save as no gap at all.
+mod as_bits {
+    use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+    pub fn serialize<S: Serializer>(gap: &Option<f64>, serializer: S) -> Result<S::Ok, S::Error> {
+        gap.map(f64::to_bits).serialize(serializer)
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<f64>, D::Error> {
+        Ok(Option::deserialize(deserializer)?.map(f64::from_bits))
+    }
+}
+
+/// The group `/solves/<controller>`.
+pub(crate) struct SolveLog {
+    time: Stream,
+    status: Stream<i64>,
+    iterations: Stream<i64>,
+    objective: Stream,
+    seconds: Stream,
+    gap: Option<Stream>,
+}
+
+impl SolveLog {
+    pub fn create(file: &H5File, controller: &str) -> Result<SolveLog> {
+        file.create_group(&format!("solves/{controller}"))?;
+        let path = |name: &str| format!("solves/{controller}/{name}");
+        Ok(SolveLog {
+            time: Stream::create(file, &path("time"), "s")?,
+            status: Stream::create(file, &path("status"), "1")?,
+            iterations: Stream::create(file, &path("iterations"), "1")?,
+            objective: Stream::create(file, &path("objective"), "1")?,
+            seconds: Stream::create(file, &path("seconds"), "s")?,
+            gap: (controller == SCHEDULER).then(|| Stream::create(file, &path("gap"), "1")).transpose()?,
+        })
+    }
+
+    pub fn push(&mut self, time: Time, solve: &Solve) -> Result<()> {
+        self.time.push(time.seconds())?;
+        self.status.push(solve.outcome.status as i64)?;
+        self.iterations.push(solve.outcome.iterations.into())?;
+        self.objective.push(solve.outcome.objective)?;
+        self.seconds.push(solve.seconds)?;
+        self.gap.as_mut().map_or(Ok(()), |gap| gap.push(solve.gap.unwrap_or(f64::NAN)))
+    }
+
+    pub fn flush(&mut self) -> Result<()> {
+        self.status.flush()?;
+        self.iterations.flush()?;
+        let reals = [&mut self.time, &mut self.objective, &mut self.seconds];
+        reals.into_iter().chain(&mut self.gap).try_for_each(Stream::flush)
+    }
+}
