@@ -1,0 +1,31 @@
+# Each target first installs what it needs and the machine lacks.
+
+export CARGO_TARGET_DIR := $(CURDIR)/target
+IESIM := target/release/iesim
+
+.PHONY: demo test bench weights build
+# Two installs at once would fight over apt.
+.NOTPARALLEL:
+
+demo: build
+	mkdir -p target/demo
+	$(IESIM) run reference --out target/demo/reference.h5 --force
+
+test:
+	scripts/install.sh build ipopt lint python
+	scripts/python-env.sh target/venv
+	cargo fmt --all --check
+	cargo clippy --release --locked --workspace --all-targets -- -D warnings
+	scripts/check-python.sh target/venv
+	IESIM_PYTHON="$(CURDIR)/target/venv/bin/python" cargo test --release --locked --workspace
+
+bench:
+	scripts/install.sh build ipopt
+	cargo bench --locked --workspace --bench '*'
+
+weights: build
+	$(IESIM) train reference --out surrogates/weights --force
+
+build:
+	scripts/install.sh build
+	cargo build --release --locked
