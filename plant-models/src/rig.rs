@@ -4,6 +4,7 @@ use crate::Quantity::*;
 use crate::integrate::{IntegrationError, integrate};
 use crate::{NOMINAL_AIR, NOMINAL_IRRADIANCE, NOMINAL_RETURN, NOMINAL_ROOM, NOMINAL_SPREAD, NOMINAL_SUPPLY};
 use crate::{Role, Unit, Values};
+use iesim_engine::parameters::Value;
 
 #[derive(Clone)]
 pub struct Rig {
@@ -29,6 +30,14 @@ impl Rig {
         let mut rig = Rig { unit: unit.clone(), state: unit.initial_state(), values };
         rig.observe();
         rig
+    }
+
+    /// The same, but with a store's charge or a building's temperature at `level`.
+    pub fn at_level(unit: &Unit, level: f64) -> Rig {
+        let name = if unit.role().is_store() { "initial_soc" } else { "initial_temperature" };
+        let mut unit = unit.clone();
+        unit.parameters_mut().set(name, Value::Number(level)).expect("a level that this unit can have");
+        Rig::new(&unit)
     }
 
     fn observe(&mut self) {

@@ -1,8 +1,7 @@
 //! Nominal values and time constants, measured on each unit alone.
 
 use crate::Quantity::{self, Cooling, Flow, Inlet, Irradiance, Power, Room, Soc};
-use crate::{IntegrationError, Member, Rig, Role, Unit, Values};
-use iesim_engine::parameters::Value;
+use crate::{IntegrationError, Member, Rig, Role, Values};
 
 /// The step in the main input, over its rated value.
 const STEP: f64 = 0.15;
@@ -41,7 +40,7 @@ pub fn step_test(member: &Member) -> Result<Vec<Response>, IntegrationError> {
     rig.advance(settling)?;
     let nominal = rig.values;
     if member.role.is_store() {
-        rig = Rig::new(&charged(&member.unit, 0.5));
+        rig = Rig::at_level(&member.unit, 0.5);
     }
     rig.values[input] += step;
     let samples = sample(rig, longest)?;
@@ -63,12 +62,6 @@ pub fn step_test(member: &Member) -> Result<Vec<Response>, IntegrationError> {
         })
     };
     outputs.iter().map(respond).collect()
-}
-
-fn charged(store: &Unit, soc: f64) -> Unit {
-    let mut store = store.clone();
-    store.parameters_mut().set("initial_soc", Value::Number(soc)).expect("every store has an initial charge");
-    store
 }
 
 fn sample(mut rig: Rig, longest: f64) -> Result<Vec<(f64, Values)>, IntegrationError> {
@@ -94,7 +87,7 @@ fn crossing(samples: &[(f64, Values)], progress: impl Fn(&Values) -> f64, level:
 }
 
 fn time_to_empty(store: &Member, command: Quantity) -> Result<f64, IntegrationError> {
-    let mut rig = Rig::new(&charged(&store.unit, 1.0));
+    let mut rig = Rig::at_level(&store.unit, 1.0);
     rig.values[command] = 1.0;
     let (interval, mut intervals) = (store.ratings.autonomy / 5000.0, 0.0);
     while rig.values[Soc] > EMPTY {

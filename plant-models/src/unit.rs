@@ -115,7 +115,7 @@ pub(crate) trait Model: Sized {
     /// Writes out the sizes that were left to follow from others.
     fn fill_in(&mut self, _share: f64) {}
 
-    /// A copy with all that does not change the per-unit dynamics at its default.
+    /// A copy that keeps only what changes the per-unit dynamics, and allows the widest commands.
     fn physics(&self) -> Self;
 
     fn commands(&self) -> Vec<Command> {

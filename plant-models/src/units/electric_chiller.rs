@@ -11,14 +11,15 @@ iesim_engine::parameters! {
         /// Cooling over electric power at that point.
         cop: f64 = 3.97, 1.0 => 6.5;
         /// Least speed that controllers give while it is on, as a share of full speed.
-        min_speed: f64 = 0.2, 0.1 => 0.9;
+        min_speed: f64 = 0.2, LEAST_SPEED => 0.9;
         /// Lag of the compressor's speed [s].
         compressor_time: f64 = 1.75, 0.2 => 60.0;
         /// Time that rated flow spends in the evaporator [s].
-        water_time: f64 = 21.0, 15.0 => 300.0;
+        water_time: f64 = 18.7, 15.0 => 300.0;
     }
 }
 
+const LEAST_SPEED: f64 = 0.1;
 /// At the nominal point: from water to wall and again from wall to refrigerant [K].
 const EVAPORATOR_DROP: f64 = 2.5;
 const NOMINAL_EVAPORATING: f64 = NOMINAL_SUPPLY - 2.0 * EVAPORATOR_DROP;
@@ -73,7 +74,7 @@ impl Model for ElectricChiller {
 
     fn physics(&self) -> Self {
         let Self { cop, compressor_time, water_time, .. } = *self;
-        Self { cop, compressor_time, water_time, ..Self::default() }
+        Self { cop, compressor_time, water_time, min_speed: LEAST_SPEED, ..Self::default() }
     }
 
     fn commands(&self) -> Vec<Command> {

@@ -11,7 +11,7 @@ iesim_engine::parameters! {
         /// Net output over the fuel's lower heating value, at full fuel.
         efficiency: f64 = 0.5, 0.1 => 0.8;
         /// Least fuel that controllers give while it is on, as a share of full fuel.
-        min_fuel: f64 = 0.2, 0.1 => 0.9;
+        min_fuel: f64 = 0.2, LEAST_FUEL => 0.9;
         /// Lag of the reformer [s].
         reformer_time: f64 = 6.1, 1.0 => 300.0;
         /// Its own price of gas, in place of the market's [per kg].
@@ -19,6 +19,7 @@ iesim_engine::parameters! {
     }
 }
 
+const LEAST_FUEL: f64 = 0.1;
 /// Lags of the converter's current and of the partial pressures of H₂, O₂ and H₂O [s].
 const LAGS: [f64; 4] = [0.8, 26.1, 2.91, 78.3];
 const UTILISATION: f64 = 0.85;
@@ -58,7 +59,7 @@ impl Model for FuelCell {
     }
 
     fn physics(&self) -> Self {
-        FuelCell { reformer_time: self.reformer_time, ..FuelCell::default() }
+        FuelCell { reformer_time: self.reformer_time, min_fuel: LEAST_FUEL, ..FuelCell::default() }
     }
 
     fn commands(&self) -> Vec<Command> {

@@ -13,7 +13,7 @@ iesim_engine::parameters! {
         /// Output over the fuel's lower heating value, at full fuel.
         efficiency: f64 = 0.29, 0.1 => 0.45;
         /// Least fuel that controllers give while it is on, as a share of full fuel.
-        min_fuel: f64 = 0.35, 0.25 => 0.9;
+        min_fuel: f64 = 0.35, LEAST_FUEL => 0.9;
         /// Lag of the shaft power [s].
         shaft_time: f64 = 21.0, 1.0 => 300.0;
         /// Lag of the absorption chiller's generator [s].
@@ -23,6 +23,7 @@ iesim_engine::parameters! {
     }
 }
 
+const LEAST_FUEL: f64 = 0.25;
 /// The share of full fuel that only keeps the shaft turning.
 const IDLE_FUEL: f64 = 0.15;
 /// How much the fuel needed for one more kW rises towards full load.
@@ -63,7 +64,7 @@ impl Model for MicroturbineAbsorption {
 
     fn physics(&self) -> Self {
         let Self { efficiency, shaft_time, generator_time, .. } = *self;
-        Self { efficiency, shaft_time, generator_time, ..Self::default() }
+        Self { efficiency, shaft_time, generator_time, min_fuel: LEAST_FUEL, ..Self::default() }
     }
 
     /// Throttling the water is how surplus cooling is shed, so its range reaches far down.

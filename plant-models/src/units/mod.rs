@@ -45,7 +45,7 @@ macro_rules! register {
                 match self { $(Unit::$model(_) => stringify!($file),)* }
             }
 
-            /// A copy with all that does not change the per-unit dynamics at its default.
+            /// A copy that keeps only what changes the per-unit dynamics, and allows the widest commands.
             pub fn physics(&self) -> Unit {
                 match self { $(Unit::$model(model) => Unit::$model(model.physics()),)* }
             }

@@ -1,0 +1,228 @@
+//! A graph's objective, its gradient by a reverse sweep, and its Hessian by a forward and a reverse sweep.
+
+use super::graph::{CONSTANT, Cost, Graph, Kind, Operation, Term};
+use iesim_kernels::{accumulate, padded};
+
+/// Working memory. Call [`Evaluator::prepare`] for each new graph; then each method builds on the one before.
+#[derive(Clone, Default)]
+pub struct Evaluator {
+    values: Vec<f64>,
+    adjoints: Vec<f64>,
+    /// The values of all operations' arguments.
+    arguments: Vec<f64>,
+    /// Per operation, where its network's trace and its Jacobian start.
+    offsets: Vec<(usize, usize)>,
+    traces: Vec<f64>,
+    deltas: Vec<f64>,
+    /// Results by arguments, in padded rows.
+    jacobians: Vec<f64>,
+    /// Per node, the derivatives by the variables of its value and of its adjoint.
+    tangents: Vec<f64>,
+    adjoint_tangents: Vec<f64>,
+    stride: usize,
+    local: Vec<f64>,
+    seed: Vec<f64>,
+    scratch_deltas: Vec<f64>,
+    scratch: [Vec<f64>; 2],
+}
+
+fn zeroed(vector: &mut Vec<f64>, length: usize) -> &mut [f64] {
+    vector.clear();
+    vector.resize(length, 0.0);
+    vector
+}
+
+impl Cost {
+    fn excess(&self, x: f64) -> f64 {
+        x - x.max(self.free[0]).min(self.free[1])
+    }
+}
+
+impl Evaluator {
+    pub fn prepare(&mut self, graph: &Graph) {
+        let (nodes, mut ends) = (graph.reach.len(), (0, 0));
+        self.offsets.clear();
+        for Operation { kind, arguments, results } in &graph.operations {
+            self.offsets.push(ends);
+            if let Kind::Network(network) = *kind {
+                ends.0 += graph.networks[network].trace_len();
+            }
+            ends.1 += results.len() * padded(arguments.len());
+        }
+        self.stride = padded(graph.variables.len());
+        zeroed(&mut self.values, nodes);
+        self.arguments.resize(graph.arguments.len(), 0.0);
+        self.traces.resize(ends.0, 0.0);
+        self.deltas.resize(ends.0, 0.0);
+        self.jacobians.resize(ends.1, 0.0);
+        self.adjoint_tangents.resize(nodes * self.stride, 0.0);
+        zeroed(&mut self.tangents, nodes * self.stride);
+        for (variable, node) in graph.variables.iter().enumerate() {
+            self.tangents[node * self.stride + variable] = 1.0;
+        }
+    }
+
+    /// The value of a recorded expression at the last point.
+    pub fn value(&self, term: Term) -> f64 {
+        self.values[term.node] * term.scale + term.offset
+    }
+
+    pub fn objective(&mut self, graph: &Graph, x: &[f64]) -> f64 {
+        graph.variables.iter().zip(x).for_each(|(&node, &value)| self.values[node] = value);
+        for (Operation { kind, arguments, results }, &(trace, _)) in
+            graph.operations.iter().zip(&self.offsets)
+        {
+            for argument in arguments.clone() {
+                self.arguments[argument] = self.value(graph.arguments[argument]);
+            }
+            let (inputs, results) = (&self.arguments[arguments.clone()], &mut self.values[results.clone()]);
+            match *kind {
+                Kind::Sum => results[0] = inputs[0] + inputs[1],
+                Kind::Product => results[0] = inputs[0] * inputs[1],
+                Kind::Quotient => results[0] = inputs[0] / inputs[1],
+                Kind::Network(network) => {
+                    results
+                        .copy_from_slice(graph.networks[network].forward(inputs, &mut self.traces[trace..]));
+                }
+            }
+        }
+        let cost = |cost: &Cost| {
+            let x = self.value(cost.of);
+            cost.linear * x + cost.quadratic * cost.excess(x).powi(2)
+        };
+        graph.costs.iter().map(cost).sum()
+    }
+
+    pub fn gradient(&mut self, graph: &Graph, gradient: &mut [f64]) {
+        zeroed(&mut self.adjoints, self.values.len());
+        for cost in &graph.costs {
+            let slope = cost.linear + 2.0 * cost.quadratic * cost.excess(self.value(cost.of));
+            self.adjoints[cost.of.node] += slope * cost.of.scale;
+        }
+        for (operation, &(trace, _)) in graph.operations.iter().zip(&self.offsets).rev() {
+            let Operation { kind, arguments, results } = operation;
+            let seed = &self.adjoints[results.clone()];
+            let slopes = if let Kind::Network(network) = *kind {
+                let local = zeroed(&mut self.local, padded(arguments.len()));
+                graph.networks[network].backward(
+                    &self.traces[trace..],
+                    seed,
+                    &mut self.deltas[trace..],
+                    local,
+                );
+                &*local
+            } else {
+                &binary_slopes(kind, &self.arguments[arguments.clone()]).map(|slope| slope * seed[0])
+            };
+            for (term, slope) in graph.arguments[arguments.clone()].iter().zip(slopes) {
+                self.adjoints[term.node] += slope * term.scale;
+            }
+        }
+        graph.variables.iter().zip(gradient).for_each(|(&node, entry)| *entry = self.adjoints[node]);
+    }
+
+    /// Writes the lower triangle into padded rows. Unless `exact`, the operations count as linear.
+    pub fn hessian(&mut self, graph: &Graph, exact: bool, hessian: &mut [f64]) {
+        let stride = self.stride;
+        self.sweep_forward(graph);
+        for (row, &reach) in self.adjoint_tangents.chunks_exact_mut(stride).zip(&graph.reach) {
+            row[..reach].fill(0.0);
+        }
+        for cost in graph.costs.iter().filter(|cost| cost.quadratic != 0.0 && cost.of.node != CONSTANT) {
+            if cost.free[0] == cost.free[1] || cost.excess(self.value(cost.of)) != 0.0 {
+                let (Term { node, scale, .. }, tangents) = (cost.of, &self.tangents);
+                let term = (2.0 * cost.quadratic * scale * scale, &tangents[node * stride..]);
+                accumulate(
+                    &mut self.adjoint_tangents[node * stride..][..graph.reach[node]],
+                    [term].into_iter(),
+                );
+            }
+        }
+        self.sweep_back(graph, exact);
+        for (row, &node) in hessian.chunks_exact_mut(stride).zip(&graph.variables) {
+            let reach = graph.reach[node];
+            row[..reach].copy_from_slice(&self.adjoint_tangents[node * stride..][..reach]);
+        }
+    }
+
+    fn sweep_forward(&mut self, graph: &Graph) {
+        let stride = self.stride;
+        for (Operation { kind, arguments, results }, &(trace, jacobian)) in
+            graph.operations.iter().zip(&self.offsets)
+        {
+            let rows = self.jacobians[jacobian..].chunks_exact_mut(padded(arguments.len()));
+            for (index, (result, slopes)) in results.clone().zip(rows).enumerate() {
+                if let Kind::Network(network) = *kind {
+                    let mlp = &graph.networks[network];
+                    zeroed(&mut self.seed, results.len())[index] = 1.0;
+                    self.scratch_deltas.resize(mlp.trace_len(), 0.0);
+                    mlp.backward(&self.traces[trace..], &self.seed, &mut self.scratch_deltas, slopes);
+                } else {
+                    slopes[..2].copy_from_slice(&binary_slopes(kind, &self.arguments[arguments.clone()]));
+                }
+                let (earlier, own) = self.tangents.split_at_mut(result * stride);
+                let own = &mut own[..graph.reach[result]];
+                own.fill(0.0);
+                accumulate(own, weighted(&graph.arguments[arguments.clone()], slopes, earlier, stride));
+            }
+        }
+    }
+
+    fn sweep_back(&mut self, graph: &Graph, exact: bool) {
+        let stride = self.stride;
+        for (operation, &(trace, jacobian)) in graph.operations.iter().zip(&self.offsets).rev() {
+            let Operation { kind, arguments, results } = operation;
+            let (terms, width) = (&graph.arguments[arguments.clone()], padded(arguments.len()));
+            let curved = exact && !matches!(kind, Kind::Sum);
+            if curved {
+                let local = zeroed(&mut self.local, terms.len() * width);
+                if let Kind::Network(network) = *kind {
+                    let (trace, deltas) = (&self.traces[trace..], &self.deltas[trace..]);
+                    graph.networks[network].curvature(trace, deltas, &mut self.scratch, local);
+                } else {
+                    let [mixed, second] = binary_curvature(kind, &self.arguments[arguments.clone()]);
+                    let adjoint = self.adjoints[results.start];
+                    (local[1], local[width], local[width + 1]) =
+                        (adjoint * mixed, adjoint * mixed, adjoint * second);
+                }
+            }
+            let (earlier, own) = self.adjoint_tangents.split_at_mut(results.start * stride);
+            for (index, term) in terms.iter().enumerate().filter(|(_, term)| term.node != CONSTANT) {
+                let sum = &mut earlier[term.node * stride..][..graph.reach[term.node]];
+                let slope = |result: usize| self.jacobians[jacobian + result * width + index] * term.scale;
+                accumulate(sum, (0..results.len()).map(|result| (slope(result), &own[result * stride..])));
+                if curved {
+                    let bends = weighted(terms, &self.local[index * width..], &self.tangents, stride);
+                    accumulate(sum, bends.map(|(bend, row)| (bend * term.scale, row)));
+                }
+            }
+        }
+    }
+}
+
+/// The rows of the terms that are not constant, each with its weight.
+fn weighted<'a>(
+    terms: &'a [Term],
+    weights: &'a [f64],
+    rows: &'a [f64],
+    stride: usize,
+) -> impl Iterator<Item = (f64, &'a [f64])> + Clone {
+    let varying = terms.iter().zip(weights).filter(|(term, _)| term.node != CONSTANT);
+    varying.map(move |(term, weight)| (weight * term.scale, &rows[term.node * stride..]))
+}
+
+fn binary_slopes(kind: &Kind, x: &[f64]) -> [f64; 2] {
+    match kind {
+        Kind::Product => [x[1], x[0]],
+        Kind::Quotient => [1.0 / x[1], -x[0] / (x[1] * x[1])],
+        _ => [1.0, 1.0],
+    }
+}
+
+/// The mixed second derivative, and the second one by the right argument.
+fn binary_curvature(kind: &Kind, x: &[f64]) -> [f64; 2] {
+    match kind {
+        Kind::Quotient => [-1.0 / (x[1] * x[1]), 2.0 * x[0] / x[1].powi(3)],
+        _ => [1.0, 0.0],
+    }
+}

@@ -1,0 +1,73 @@
+//! Fits a [`Narx`] to episodes by Levenberg-Marquardt on free-running predictions.
+//!
+//! A one-step fit reads noisy outputs as its inputs, and so learns to pull them towards their mean. A free run
+//! reads only its own predictions, and has no such bias.
+
+mod marquardt;
+mod model;
+mod scaling;
+
+use crate::{Activation, Delays, Narx};
+use iesim_engine::Random;
+use marquardt::Marquardt;
+use model::{Feedback, Model};
+use scaling::Scaling;
+
+/// Rows of inputs, each held for a step, and of the outputs at that step's end. The first
+/// [`Delays::history`] rows start the free run, so their outputs should be free of noise.
+#[derive(Clone, Debug, Default)]
+pub struct Episode {
+    pub inputs: Vec<f64>,
+    pub outputs: Vec<f64>,
+}
+
+/// The network to fit, and the effort to spend.
+#[derive(Clone, Debug)]
+pub struct Design {
+    pub inputs: usize,
+    pub hidden: Vec<usize>,
+    pub activation: Activation,
+    pub delays: Delays,
+    /// For each output that is to be predicted as an increment, the usual size of one.
+    pub increments: Vec<Option<f64>>,
+    pub iterations: usize,
+    /// Fits from different first weights; the best on the validation episodes is kept.
+    pub starts: usize,
+}
+
+/// A later start must beat an earlier one by more than chance would: this share of the validation loss.
+const CLEAR_GAIN: f64 = 2e-4;
+
+/// Calls `progress` after each iteration. The result depends on the arguments alone.
+pub fn fit(
+    design: &Design,
+    training: &[Episode],
+    validation: &[Episode],
+    random: &mut Random,
+    progress: &dyn Fn(),
+) -> Narx {
+    let scaling = Scaling::min_max(design, training);
+    let [training, validation] = [training, validation].map(|episodes| scaling.apply(episodes));
+    let model = Model::new(design, &scaling);
+    let mut best: Option<(f64, Vec<f64>)> = None;
+    for start in 0..design.starts {
+        let mut optimiser = Marquardt::new(&model, model.first_weights(start, random));
+        for iteration in 0..design.iterations {
+            // Rough weights need little data, and a first free run needs a stable model to start from.
+            let (share, feedback) = match iteration * 20 / design.iterations {
+                0..2 => (8, Feedback::Measured),
+                2..10 => (8, Feedback::Predicted),
+                10..15 => (3, Feedback::Predicted),
+                _ => (1, Feedback::Predicted),
+            };
+            optimiser.step(&training[..training.len().div_ceil(share)], feedback, random);
+            progress();
+        }
+        let loss = model.loss(&optimiser.weights, &validation, Feedback::Predicted);
+        if best.as_ref().is_none_or(|(least, _)| loss < least * (1.0 - CLEAR_GAIN)) {
+            best = Some((loss, optimiser.weights));
+        }
+    }
+    let (_, weights) = best.expect("a design has at least one start");
+    scaling.fold_into(&model.narx(&weights))
+}
