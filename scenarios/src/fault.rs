@@ -62,3 +62,28 @@ impl fmt::Display for Faults {
 }
 
 impl std::error::Error for Faults {}
+
+/// Collects errors and warnings, so that one does not hide the next.
+#[derive(Default)]
+pub(crate) struct Report(Vec<Fault>);
+
+impl Report {
+    pub fn add(&mut self, fault: Fault) {
+        self.0.push(fault);
+    }
+
+    /// The value, or `None` with the fault noted.
+    pub fn note<T>(&mut self, result: Result<T, Fault>) -> Option<T> {
+        result.map_err(|fault| self.add(fault)).ok()
+    }
+
+    /// The value with the warnings, unless there was an error. `value` may be absent only after one.
+    pub fn finish<T>(self, value: Option<T>) -> Result<(T, Vec<Fault>), Faults> {
+        let (errors, warnings): (Vec<_>, _) =
+            self.0.into_iter().partition(|fault| fault.severity == Severity::Error);
+        match value {
+            Some(value) if errors.is_empty() => Ok((value, warnings)),
+            _ => Err(Faults(errors)),
+        }
+    }
+}

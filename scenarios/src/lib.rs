@@ -1,24 +1,41 @@
 //! The scenario schema, its checks, and readers of data files.
 //!
 //! Internal to iesim: this API may change in any release.
-#![allow(dead_code)]
 
+mod calendar;
+mod data;
 mod fault;
+mod names;
 mod scenario;
+mod schema;
 mod series;
+mod text;
+mod write;
+mod yaml;
 
 pub use fault::{Fault, Faults, Severity};
 pub use scenario::{Control, Inputs, Scenario, Scheme};
 pub use series::Series;
 
+use fault::Report;
+
+/// The names of the scenarios that are embedded in the binary.
 pub const BUILT_IN: &[&str] = &["reference", "nominal"];
 
 /// Reads and checks a YAML file or a built-in scenario, changed by `--set key.path=VALUE` arguments.
-pub fn load(source: &str, _sets: &[String]) -> Result<Scenario, Faults> {
-    Err(Fault::new(source, "scenarios cannot be read yet", "").into())
+pub fn load(source: &str, sets: &[String]) -> Result<Scenario, Faults> {
+    let mut report = Report::default();
+    let described =
+        yaml::read_layers(source, sets, &mut report).and_then(|layered| schema::read(&layered, &mut report));
+    let (described, warnings) = report.finish(described)?;
+    let resolved = write::resolved(&described);
+    Ok(Scenario { resolved, warnings, ..described.scenario })
 }
 
 /// A commented scenario file that loads to the same as the built-in scenario `from`.
 pub fn template(from: &str) -> Result<String, Faults> {
-    Err(Fault::new(from, "scenarios cannot be written yet", "").into())
+    let mut report = Report::default();
+    let text = yaml::built_in(from, &mut report)
+        .and_then(|layered| Some(write::template(&schema::read(&layered, &mut report)?, &layered.root)));
+    Ok(report.finish(text)?.0)
 }

@@ -68,6 +68,13 @@ impl Series {
             Kind::Generated(generated) => generated.forecast(from, to),
         }
     }
+
+    pub(crate) fn without_noise(&self, from: Time, to: Time) -> f64 {
+        match &*self.0 {
+            Kind::Given(given) => given.track.mean(from, to),
+            Kind::Generated(generated) => generated.forecast(from, to),
+        }
+    }
 }
 
 /// An empty interval stands for the value at its time.

@@ -1,0 +1,106 @@
+//! The commands of an open-loop run.
+
+use super::build::Builder;
+use super::control::Settings;
+use super::plant::Units;
+use super::series::{SeriesSpec, Usage};
+use crate::fault::{Fault, Report};
+use crate::names::{quote, suggest};
+use crate::yaml::{Content, Entry};
+use crate::{Scheme, Series};
+use iesim_plant_models::signals::{BASELINE, Source};
+use iesim_plant_models::{Plant, Unit};
+
+const CONTINUOUS: Usage = Usage { has_forecast: false, ..Usage::HELD };
+const SWITCH: Usage =
+    Usage { is_switch: true, range: [0.0, 1.0], range_help: "0 is off and 1 is on", ..CONTINUOUS };
+/// A limit copied from a table is rounded.
+const ROUNDING: f64 = 1.01;
+
+struct Command {
+    name: String,
+    usage: Usage,
+    /// What the actuator can do, and its unit.
+    limits: Option<([f64; 2], &'static str)>,
+}
+
+pub fn read(
+    settings: &Settings,
+    units: &Units,
+    builder: &mut Builder,
+    report: &mut Report,
+) -> Option<Vec<(String, Series)>> {
+    let section = settings.section.child("commands", report);
+    let entries: Vec<&Entry> =
+        section.entries.iter().filter(|entry| !matches!(entry.node.content, Content::Removed)).collect();
+    if settings.scheme == Some(Scheme::P1) {
+        if !entries.is_empty() {
+            let cause = "control.commands has no effect, because the scheme P1 sets every command itself";
+            report.add(Fault::warning(
+                section.place,
+                cause,
+                "set control.scheme to `open_loop`, or control.commands to `null`",
+            ));
+        }
+        return Some(Vec::new());
+    }
+
+    let commands = available(units);
+    let mut read_one = |Entry { key, place, node }: &Entry| {
+        let Some(Command { usage, limits, .. }) = commands.iter().find(|command| command.name == *key) else {
+            // A unit that could not be read may have this command.
+            let unit = key.split('.').next().unwrap_or(key);
+            let is_unread = !units.section.lacks(unit) && units.known.iter().all(|(name, _)| name != unit);
+            if !is_unread {
+                let names: Vec<&str> = commands.iter().map(|command| command.name.as_str()).collect();
+                report.add(Fault::new(
+                    place,
+                    format!("the plant has no command {}", quote(key)),
+                    suggest(key, &names),
+                ));
+            }
+            return None;
+        };
+        if node.is_null() {
+            return Some(None);
+        }
+        let built = builder.build(SeriesSpec::read(&section, key, *usage, report)?, *usage, report)?;
+        if let Some(([low, high], unit)) = *limits
+            && let Some(value) =
+                built.extremes.into_iter().find(|value| !(low * ROUNDING..=high * ROUNDING).contains(value))
+        {
+            let unit = if unit == "1" { String::new() } else { format!(" {unit}") };
+            let [low, high] = [low, high].map(|limit| format!("{limit:.3e}").parse().unwrap_or(limit));
+            let cause = format!(
+                "the command {key} reaches {value}{unit}, but the unit can do only {low} to {high}{unit}"
+            );
+            report.add(Fault::warning(place, cause, "the plant will clip it; check its unit"));
+        }
+        Some(Some((key.clone(), built.series())))
+    };
+    let read: Vec<Option<Option<_>>> = entries.into_iter().map(&mut read_one).collect();
+    read.into_iter().collect::<Option<Vec<_>>>().map(|commands| commands.into_iter().flatten().collect())
+}
+
+fn available(units: &Units) -> Vec<Command> {
+    let mut commands = vec![Command { name: BASELINE.into(), usage: CONTINUOUS, limits: None }];
+    // Nameless stand-ins close the water loop, so that commands are checked even if the plant is refused.
+    let stand_ins = Unit::TYPES.iter().filter_map(|name| Some((String::new(), Unit::of_type(name)?)));
+    let Ok(plant) = Plant::new(units.known.iter().cloned().chain(stand_ins).collect()) else {
+        return commands;
+    };
+    for member in &plant.members()[..units.known.len()] {
+        for signal in member.signals().iter().filter(|signal| signal.is_command) {
+            let command =
+                member.commands.iter().find(|command| Source::Quantity(command.quantity) == signal.source);
+            commands.push(Command {
+                name: member.path(signal),
+                usage: if signal.source == Source::On { SWITCH } else { CONTINUOUS },
+                limits: command.map(|command| {
+                    (command.limits.map(|limit| limit * member.scale(signal.source)), signal.unit)
+                }),
+            });
+        }
+    }
+    commands
+}

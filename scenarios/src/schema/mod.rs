@@ -1,0 +1,81 @@
+//! Reads the sections of a scenario, checks them against each other, and builds the [`Scenario`].
+
+mod build;
+mod commands;
+mod control;
+mod inputs;
+mod plant;
+mod season;
+mod series;
+mod timing;
+
+pub use control::SOLVERS;
+pub use series::{FILE_OPTIONS, INTERPOLATIONS, SOURCES, STAMPS, SeriesSpec, Source};
+
+use crate::Scenario;
+use crate::fault::Report;
+use crate::yaml::{Layered, Section, values};
+use build::Builder;
+use iesim_plant_models::Market;
+
+const KEYS: [&str; 11] = [
+    "format",
+    "extends",
+    "start",
+    "duration",
+    "step",
+    "seed",
+    "plant",
+    "inputs",
+    "regulation",
+    "market",
+    "control",
+];
+
+/// A scenario without its text, and the series as they were described, from which that text is written.
+pub struct Described {
+    pub scenario: Scenario,
+    pub series: Vec<SeriesSpec>,
+}
+
+/// `None` only after an error. Every part is read, whatever became of the others.
+pub fn read(layered: &Layered, report: &mut Report) -> Option<Described> {
+    let root = Section::new(&layered.root, String::new(), layered.is_complete, report).allow(&KEYS, report);
+    let timing = timing::read(&root, report);
+    let seed = root.read("seed", 1, report, values::whole_number);
+    let units = plant::read(&root, report);
+    let (currency, market) = read_market(&root, report);
+    let settings = control::read(&root, report);
+    timing.check(&root, &settings, report);
+
+    let mut builder = Builder::new(&timing, &settings, seed);
+    let inputs = inputs::read(&root, &units, settings.scheme, &mut builder, report);
+    let commands = commands::read(&settings, &units, &mut builder, report);
+
+    let ((inputs, regulation_capacity), start) = (inputs?, timing.start?);
+    let scenario = Scenario {
+        start: start.to_string(),
+        time_of_day: start.time_of_day(),
+        duration: timing.duration?,
+        step: timing.step?,
+        seed: seed?,
+        plant: units.plant?,
+        inputs,
+        regulation_capacity,
+        currency: currency?,
+        market,
+        control: settings.into_control(commands?)?,
+        resolved: String::new(),
+        data_hashes: builder.data_hashes,
+        warnings: Vec::new(),
+    };
+    season::check(&scenario, start, &units.section, report);
+    Some(Described { scenario, series: builder.specs })
+}
+
+fn read_market(root: &Section, report: &mut Report) -> (Option<String>, Market) {
+    let mut market = Market::default();
+    let section = root.child("market", report).allow_table(&market, &["currency"], report);
+    section.read_table(&mut market, report);
+    (section.read("currency", "CAD".into(), report, values::text), market)
+}

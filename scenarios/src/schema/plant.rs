@@ -1,0 +1,96 @@
+//! The `plant` section.
+
+use crate::fault::{Fault, Report};
+use crate::names::{list, nearest, quote, suggest};
+use crate::yaml::{Content, Entry, Node, Section, values};
+use iesim_plant_models::{Plant, PlantFault, Unit};
+
+const RESERVED: [&str; 3] = ["inputs", "grid", "island"];
+
+pub struct Units<'a> {
+    pub section: Section<'a>,
+    /// Those whose type is known. A faulty parameter is at its default.
+    pub known: Vec<(String, Unit)>,
+    pub plant: Option<Plant>,
+}
+
+pub fn read<'a>(root: &Section<'a>, report: &mut Report) -> Units<'a> {
+    let section = root.child("plant", report);
+    let (mut known, mut are_all_known) = (Vec::new(), section.is_complete);
+    for entry in section.entries.iter().filter(|entry| !matches!(entry.node.content, Content::Removed)) {
+        report.note(check_name(entry));
+        match read_unit(&section, entry, report) {
+            Some(unit) => known.push((entry.key.clone(), unit)),
+            None => are_all_known = false,
+        }
+    }
+    if are_all_known && known.is_empty() {
+        let help =
+            "list them under `plant`, such as `battery: {type: battery}`, or write `extends: reference`";
+        report.add(Fault::new(section.place, "the plant has no units", help));
+    }
+    let plant = are_all_known.then(|| Plant::new(known.clone())).and_then(|plant| {
+        for PlantFault { unit, cause, cure } in plant.as_ref().err().into_iter().flatten() {
+            report.add(Fault::new(section.place_of_key(unit), format!("plant.{unit}: {cause}"), *cure));
+        }
+        plant.ok()
+    });
+    Units { section, known, plant }
+}
+
+/// A name becomes a group of the result file, and the first half of `unit.signal`.
+fn check_name(Entry { key, place, .. }: &Entry) -> Result<(), Fault> {
+    let why = if RESERVED.contains(&key.as_str()) {
+        "results use that name themselves"
+    } else if key.contains(['.', '/']) {
+        "a name may hold neither `.` nor `/`"
+    } else if key.is_empty() || key.trim() != key || key.contains(char::is_control) || key == "<<" {
+        "a name is one line of text, without spaces at its ends"
+    } else {
+        return Ok(());
+    };
+    Err(Fault::new(place, format!("a unit cannot be named {}: {why}", quote(key)), "rename it"))
+}
+
+fn read_unit(plant: &Section, Entry { key, place, node }: &Entry, report: &mut Report) -> Option<Unit> {
+    let others =
+        plant.entries.iter().filter(|entry| !entry.node.is_null() && entry.node.get("type").is_some());
+    let others: Vec<&str> = others.map(|entry| entry.key.as_str()).collect();
+    let add_type = format!("give it a `type`: one of {}", list(Unit::TYPES));
+    if let Some(type_name) = node.scalar() {
+        let help = format!("write `{key}: {{type: {}}}`", nearest(type_name, Unit::TYPES).unwrap_or("..."));
+        report.add(Fault::new(place, format!("plant.{key}: a unit is a map"), help));
+        return None;
+    }
+    if matches!(node.content, Content::Null) {
+        let help = if others.is_empty() { add_type } else { suggest(key, &others) };
+        if plant.is_complete {
+            report.add(Fault::new(place, format!("there is no unit {} to remove", quote(key)), help));
+        }
+        return None;
+    }
+    let section = plant.child(key, report);
+    if section.lacks("type") {
+        let help = nearest(key, &others)
+            .map_or(add_type.clone(), |other| format!("did you mean `{other}`? Else {add_type}"));
+        report.add(Fault::new(place, format!("the unit {} has no `type`", quote(key)), help));
+    }
+    let mut unit = section.optional("type", report, unit_of_type)??;
+    let section = section.allow_table(unit.parameters(), &["type"], report);
+    section.read_table(unit.parameters_mut(), report);
+    if let Some(doubt) = unit.doubt() {
+        report.add(Fault::warning(
+            place,
+            format!("plant.{key}: {doubt}"),
+            "check its parameters and their units",
+        ));
+    }
+    Some(unit)
+}
+
+fn unit_of_type(node: &Node) -> Result<Unit, Fault> {
+    let name = values::text(node)?;
+    Unit::of_type(&name).ok_or_else(|| {
+        Fault::new(&node.place, format!("unknown unit type {}", quote(&name)), suggest(&name, Unit::TYPES))
+    })
+}

@@ -1,0 +1,256 @@
+//! A series as the scenario describes it.
+
+use crate::calendar::{Stamp, Zone};
+use crate::data::{Alignment, Column, Stamps};
+use crate::fault::{Fault, Report};
+use crate::series::track::Interpolation;
+use crate::yaml::{Content, Node, Place, Section, values};
+use iesim_engine::Time;
+
+pub const SOURCES: [&str; 4] = ["value", "hourly", "steps", "file"];
+pub const FILE_OPTIONS: [&str; 5] = ["column", "timezone", "stamps", "from", "repeat"];
+const OPTIONS: [&str; 5] = ["scale", "offset", "interpolate", "noise", "forecast"];
+pub const INTERPOLATIONS: [(&str, Interpolation); 2] =
+    [("hold", Interpolation::Hold), ("linear", Interpolation::Linear)];
+pub const STAMPS: [(&str, Stamps); 3] =
+    [("beginning", Stamps::Beginning), ("ending", Stamps::Ending), ("instant", Stamps::Instant)];
+
+/// What a series stands for, as far as that changes how it is read.
+#[derive(Clone, Copy)]
+pub struct Usage {
+    pub interpolation: Interpolation,
+    /// The values that are possible, and what to check if one is not.
+    pub range: [f64; 2],
+    pub range_help: &'static str,
+    pub is_switch: bool,
+    pub has_forecast: bool,
+    pub is_forecast: bool,
+}
+
+impl Usage {
+    /// Any size that a real quantity can have.
+    pub const HELD: Usage = Usage {
+        interpolation: Interpolation::Hold,
+        range: [-1e9, 1e9],
+        range_help: "check its unit, `scale` and `offset`",
+        is_switch: false,
+        has_forecast: true,
+        is_forecast: false,
+    };
+    pub const LINEAR: Usage = Usage { interpolation: Interpolation::Linear, ..Usage::HELD };
+}
+
+#[derive(Clone, Debug)]
+pub enum Source {
+    Value(f64),
+    Hourly(Box<[f64; 24]>),
+    Steps(Vec<(Time, f64)>),
+    File(Box<Column>, Alignment),
+}
+
+#[derive(Clone, Debug)]
+pub struct SeriesSpec {
+    /// Such as `inputs.price`.
+    pub key: String,
+    pub place: Place,
+    pub source: Source,
+    pub scale: f64,
+    pub offset: f64,
+    pub interpolation: Interpolation,
+    pub noise: f64,
+    pub forecast: Option<Box<SeriesSpec>>,
+    /// False if a fault in its options leaves its values unknowable. Its file is still checked.
+    pub is_sound: bool,
+}
+
+impl SeriesSpec {
+    pub fn constant(key: String, place: &Place, value: f64, usage: Usage) -> SeriesSpec {
+        let (place, source, interpolation) = (place.clone(), Source::Value(value), usage.interpolation);
+        SeriesSpec {
+            key,
+            place,
+            source,
+            scale: 1.0,
+            offset: 0.0,
+            interpolation,
+            noise: 0.0,
+            forecast: None,
+            is_sound: true,
+        }
+    }
+
+    /// Reads the series at `name`, which `parent` has.
+    pub fn read(parent: &Section, name: &str, usage: Usage, report: &mut Report) -> Option<SeriesSpec> {
+        let (key, node) = (parent.path_of(name), parent.get(name)?);
+        if !matches!(node.content, Content::Map(_)) {
+            let value = parent.optional(name, report, |node| plain_value(node, usage))??;
+            return Some(SeriesSpec::constant(key, &node.place, value, usage));
+        }
+        let mut section = Section::new(node, key.clone(), true, report)
+            .allow(&[&SOURCES[..], &FILE_OPTIONS, &OPTIONS].concat(), report);
+        section.place = parent.place_of_key(name);
+        let default = if section.get("steps").is_some() { Interpolation::Hold } else { usage.interpolation };
+        let source = read_source(&section, usage, report);
+        let scale = section.read("scale", 1.0, report, values::number);
+        let offset = section.read("offset", 0.0, report, values::number);
+        let interpolation =
+            section.read("interpolate", default, report, |node| values::choice(node, &INTERPOLATIONS));
+        let noise = section.read("noise", 0.0, report, values::share).unwrap_or(0.0);
+        if usage.is_forecast && noise > 0.0 {
+            report.add(Fault::new(
+                section.place_of("noise"),
+                format!("{key}: a forecast has no noise"),
+                "put `noise` on the series itself",
+            ));
+        }
+        let forecast = read_forecast(&section, usage, report);
+        let (source, is_aligned) = source?;
+        Some(SeriesSpec {
+            key,
+            place: section.place.clone(),
+            source,
+            scale: scale.unwrap_or(1.0),
+            offset: offset.unwrap_or(0.0),
+            interpolation: interpolation.unwrap_or(default),
+            noise,
+            is_sound: is_aligned && scale.and(offset).and(interpolation).and(forecast.as_ref()).is_some(),
+            forecast: forecast.flatten().map(Box::new),
+        })
+    }
+}
+
+fn read_forecast(section: &Section, usage: Usage, report: &mut Report) -> Option<Option<SeriesSpec>> {
+    if section.get("forecast").is_none() {
+        return section.lacks("forecast").then_some(None);
+    }
+    if !usage.has_forecast {
+        report.add(Fault::new(
+            section.place_of_key("forecast"),
+            format!("{} cannot have a forecast", section.path),
+            "remove it",
+        ));
+        return Some(None);
+    }
+    SeriesSpec::read(section, "forecast", Usage { has_forecast: false, is_forecast: true, ..usage }, report)
+        .map(Some)
+}
+
+/// With whether all that aligns it in time is known.
+fn read_source(section: &Section, usage: Usage, report: &mut Report) -> Option<(Source, bool)> {
+    let key = &section.path;
+    let given: Vec<&str> = SOURCES.into_iter().filter(|source| section.get(source).is_some()).collect();
+    let source = match given[..] {
+        ["file"] => return read_file(section, report),
+        ["value"] => section.optional("value", report, |node| value(node, usage).map(Source::Value)),
+        ["hourly"] => section.optional("hourly", report, |node| hourly(node, usage)),
+        ["steps"] => section.optional("steps", report, |node| steps(node, usage)),
+        [first, second, ..] => {
+            report.add(Fault::new(
+                section.place_of_key(second),
+                format!("{key} has both `{first}` and `{second}`"),
+                "keep one",
+            ));
+            return None;
+        }
+        _ => {
+            if SOURCES.iter().all(|source| section.lacks(source)) {
+                let help = format!(
+                    "give it `value`, `hourly`, `steps` or `file`: a series replaces an inherited one whole. \
+                    To change one option of that, use `--set {key}.OPTION=VALUE`"
+                );
+                report.add(Fault::new(section.place, format!("{key} has no values"), help));
+            }
+            return None;
+        }
+    };
+    for option in FILE_OPTIONS.iter().filter(|option| section.get(option).is_some()) {
+        report.add(Fault::new(
+            section.place_of_key(option),
+            format!("{key}: `{option}` applies to a `file` only"),
+            "remove it",
+        ));
+    }
+    Some((source??, true))
+}
+
+fn read_file(section: &Section, report: &mut Report) -> Option<(Source, bool)> {
+    let path = section.optional("file", report, |node| Ok((values::path(node)?, values::text(node)?)));
+    let name = section.optional("column", report, values::text);
+    if section.lacks("column") {
+        let help = "add `column`: a name in the file's header, or for weather `air_temperature`, `ghi` or `wind_speed`";
+        report.add(Fault::new(section.place, format!("{} names no column of its file", section.path), help));
+    }
+    let timezone = section.optional("timezone", report, |node| {
+        values::parsed(
+            node,
+            "a time zone",
+            "write a name such as `America/Toronto`, `UTC`, or an offset such as `-05:00`",
+            Zone::parse,
+        )
+    });
+    let stamps = section.optional("stamps", report, |node| values::choice(node, &STAMPS));
+    let from = section.optional("from", report, |node| {
+        values::parsed(
+            node,
+            "a time in the file",
+            "write it like 2021-07-15T00:00, or 06:00 for a file without dates",
+            Stamp::parse,
+        )
+    });
+    let repeat = section.read("repeat", false, report, values::boolean);
+    let alignment =
+        (|| Some(Alignment { timezone: timezone?, stamps: stamps?, from: from?, repeat: repeat? }))();
+    let ((path, file), name) = (path??, name??);
+    let [file_place, name_place] = ["file", "column"].map(|key| section.place_of(key).clone());
+    let column = Box::new(Column { key: section.path.clone(), path, file, name, file_place, name_place });
+    let is_aligned = alignment.is_some();
+    Some((Source::File(column, alignment.unwrap_or_default()), is_aligned))
+}
+
+fn plain_value(node: &Node, usage: Usage) -> Result<f64, Fault> {
+    let help = "a series is a number, or a map such as {hourly: [...]}, {steps: [[0s, 1]]} or {file: ..., column: ...}";
+    value(node, usage)
+        .map_err(|fault| if usage.is_switch { fault } else { Fault { help: help.into(), ..fault } })
+}
+
+fn value(node: &Node, usage: Usage) -> Result<f64, Fault> {
+    if !usage.is_switch {
+        return values::number(node);
+    }
+    let number = values::boolean(node).map(f64::from).or_else(|_| values::number(node));
+    let position = number.ok().filter(|&number| number == 0.0 || number == 1.0);
+    position.ok_or_else(|| values::unexpected(node, "0, 1, `true` or `false`", "a unit is either on or off"))
+}
+
+fn hourly(node: &Node, usage: Usage) -> Result<Source, Fault> {
+    let items =
+        values::list(node, 24, "24 values", "give one for each clock hour, the first for 00:00 to 01:00")?;
+    let mut hours = Box::new([0.0; 24]);
+    for (hour, item) in hours.iter_mut().zip(items) {
+        *hour = value(item, usage)?;
+    }
+    Ok(Source::Hourly(hours))
+}
+
+fn steps(node: &Node, usage: Usage) -> Result<Source, Fault> {
+    let help = "write [[0s, 45], [8h, 85]], with rising times that count from `start`";
+    let items = match &node.content {
+        Content::List(items) if !items.is_empty() => items,
+        _ => return Err(values::unexpected(node, "a list of steps", help)),
+    };
+    let mut steps: Vec<(Time, f64)> = Vec::new();
+    for item in items {
+        let pair = values::list(item, 2, "a time and a value", help)?;
+        let time = values::duration(&pair[0])?;
+        match steps.last() {
+            None if time != Time::ZERO => {
+                return Err(values::unexpected(&pair[0], "the first step at 0s", help));
+            }
+            Some((last, _)) if time <= *last => {
+                return Err(values::unexpected(&pair[0], &format!("a time after {last}"), help));
+            }
+            _ => steps.push((time, value(&pair[1], usage)?)),
+        }
+    }
+    Ok(Source::Steps(steps))
+}

@@ -1,0 +1,104 @@
+//! When the run starts, how long it lasts, and whether its periods fit into each other.
+
+use super::control::Settings;
+use crate::Scheme;
+use crate::calendar::{Start, show_clock};
+use crate::data::Need;
+use crate::fault::{Fault, Report};
+use crate::yaml::{Node, Place, Section, values};
+use iesim_engine::Time;
+
+/// 2021-07-15T00:00:00-05:00.
+pub const DEFAULT_START: Start =
+    Start { local: Time::from_seconds(1_626_307_200), offset: Time::from_seconds(-5 * 3600) };
+
+pub struct Timing {
+    pub start: Option<Start>,
+    pub duration: Option<Time>,
+    pub step: Option<Time>,
+}
+
+pub fn read(root: &Section, report: &mut Report) -> Timing {
+    let start = |node: &Node| {
+        let help = "write it like 2021-07-15T00:00:00-05:00, in the years 1950 to 2100";
+        values::parsed(node, "a date and time with its offset from UTC", help, Start::parse)
+    };
+    let positive = |node: &Node| match values::duration(node)? {
+        Time::ZERO => Err(values::unexpected(node, "a duration above zero", "write one such as 5s or 24h")),
+        time => Ok(time),
+    };
+    Timing {
+        start: root.read("start", DEFAULT_START, report, start),
+        duration: root.read("duration", Time::DAY, report, positive),
+        step: root.read("step", Time::from_seconds(5), report, positive),
+    }
+}
+
+/// A period, with its key and where it was given.
+type Period<'a> = (&'a str, Option<Time>, Option<&'a Place>);
+
+impl Timing {
+    pub fn check(&self, root: &Section, settings: &Settings, report: &mut Report) {
+        let given = |key| root.get(key).map(|node| &node.place);
+        let step = ("step", self.step, given("step"));
+        check_divides(step, ("duration", self.duration, given("duration")), root, report);
+        if settings.scheme != Some(Scheme::P1) {
+            return;
+        }
+        let [fast, slow] = [&settings.fast_period, &settings.slow_period];
+        let (fast, slow) = (("control.fast.period", fast.0, fast.1), ("control.slow.period", slow.0, slow.1));
+        check_divides(step, fast, root, report);
+        check_divides(fast, slow, root, report);
+        if let Some(period) = slow.1.filter(|&period| !Time::HOUR.is_multiple_of(period)) {
+            let cause = format!("`{}` ({period}) does not divide an hour", slow.0);
+            report.add(Fault::new(
+                slow.2.unwrap_or(root.place),
+                cause,
+                "the schedule is hourly; choose a period such as 1min or 5min",
+            ));
+        }
+        if let Some((start, step)) = self.start.zip(self.step)
+            && Time::HOUR.is_multiple_of(step)
+            && !start.time_of_day().is_multiple_of(step)
+        {
+            let cause = format!("steps of {step} from {} miss the clock hours", show_clock(start.local));
+            report.add(Fault::new(
+                root.place_of("start"),
+                cause,
+                "move `start` to a whole number of steps after the hour",
+            ));
+        }
+    }
+
+    /// What the plant reads.
+    pub fn run(&self) -> Option<Need> {
+        self.start.and(self.duration).map(|until| Need { until, look_ahead: None })
+    }
+
+    /// What a scheduler reads that plans at the start and at each midnight before the end.
+    pub fn look_ahead(&self, horizon: usize) -> Option<Need> {
+        let (time_of_day, duration) = (self.start?.time_of_day(), self.duration?);
+        let last_midnight = Time::DAY * ((time_of_day + duration - Time::from_nanos(1)) / Time::DAY);
+        let first_hour = last_midnight.max(time_of_day - time_of_day % Time::HOUR);
+        let until = first_hour + Time::HOUR * horizon as i64 - time_of_day;
+        if until > duration { Some(Need { until, look_ahead: Some(horizon) }) } else { self.run() }
+    }
+}
+
+fn check_divides(short: Period, long: Period, root: &Section, report: &mut Report) {
+    let ((short_key, Some(short), short_place), (long_key, Some(long), long_place)) = (short, long) else {
+        return;
+    };
+    if !long.is_multiple_of(short) {
+        // Point at what the user wrote last, rather than at a built-in scenario.
+        let places = long_place.into_iter().chain(short_place);
+        let place = places
+            .max_by_key(|place| (place.origin.is_argument, place.origin.name == root.place.origin.name));
+        let cause = format!("`{short_key}` ({short}) does not divide `{long_key}` ({long})");
+        report.add(Fault::new(
+            place.unwrap_or(root.place),
+            cause,
+            format!("make `{long_key}` a whole multiple of `{short_key}`"),
+        ));
+    }
+}

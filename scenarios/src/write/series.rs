@@ -1,0 +1,56 @@
+//! Writes one series.
+
+use super::Writer;
+use super::scalars::{number, quoted};
+use crate::data::Alignment;
+use crate::schema::{INTERPOLATIONS, STAMPS, SeriesSpec, Source};
+use crate::yaml::values::name_of;
+
+impl Writer<'_> {
+    pub(super) fn series(&mut self, path: &[&str], spec: &SeriesSpec, comment: &str) {
+        let is_plain = (spec.scale, spec.offset, spec.noise) == (1.0, 0.0, 0.0) && spec.forecast.is_none();
+        if let (Source::Value(value), true) = (&spec.source, is_plain) {
+            return self.entry(path, &number(*value), comment);
+        }
+        self.open(path, comment);
+        let mut entries = source_entries(&spec.source, path.len());
+        entries.extend([
+            ("scale", number(spec.scale)),
+            ("offset", number(spec.offset)),
+            ("interpolate", name_of(spec.interpolation, &INTERPOLATIONS).into()),
+            ("noise", number(spec.noise)),
+        ]);
+        for (key, value) in entries {
+            self.entry(&[path, &[key]].concat(), &value, "");
+        }
+        if let Some(forecast) = &spec.forecast {
+            self.series(&[path, &["forecast"]].concat(), forecast, "What the scheduler is told.");
+        }
+    }
+}
+
+fn source_entries(source: &Source, depth: usize) -> Vec<(&'static str, String)> {
+    let list = |key: &'static str, items: Vec<String>, per_line: usize| {
+        let lines: Vec<String> = items.chunks(per_line).map(|line| line.join(", ")).collect();
+        let margin = " ".repeat(2 * depth + key.len() + ": [".len());
+        vec![(key, format!("[{}]", lines.join(&format!(",\n{margin}"))))]
+    };
+    match source {
+        Source::Value(value) => vec![("value", number(*value))],
+        Source::Hourly(values) => list("hourly", values.map(number).into(), 12),
+        Source::Steps(steps) => list(
+            "steps",
+            steps.iter().map(|(time, value)| format!("[{time}, {}]", number(*value))).collect(),
+            6,
+        ),
+        Source::File(column, Alignment { timezone, stamps, from, repeat }) => {
+            let mut entries =
+                vec![("file", quoted(&column.path.to_string_lossy())), ("column", quoted(&column.name))];
+            entries.extend(timezone.as_ref().map(|zone| ("timezone", quoted(&zone.to_string()))));
+            entries.extend(stamps.map(|stamps| ("stamps", name_of(stamps, &STAMPS).into())));
+            entries.extend(from.map(|from| ("from", quoted(&from.to_string()))));
+            entries.push(("repeat", repeat.to_string()));
+            entries
+        }
+    }
+}

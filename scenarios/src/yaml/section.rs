@@ -1,0 +1,139 @@
+//! A map of the scenario, read key by key.
+//!
+//! A reader answers `None` for a value that an earlier fault has made unknowable. Checks that need such a value
+//! are skipped, so that one slip gives one message.
+
+use super::{Content, Entry, Node, Place, find, values};
+use crate::fault::{Fault, Report};
+use crate::names::{nearest, quote, suggest};
+use iesim_engine::parameters::Parameters;
+
+pub struct Section<'a> {
+    /// Such as `control.slow`; empty at the top.
+    pub path: String,
+    pub place: &'a Place,
+    pub entries: &'a [Entry],
+    /// Whether all that the user meant to be here is.
+    pub is_complete: bool,
+    misspelt: Vec<String>,
+}
+
+impl<'a> Section<'a> {
+    pub fn new(node: &'a Node, path: String, is_complete: bool, report: &mut Report) -> Section<'a> {
+        let is_map = matches!(node.content, Content::Map(_));
+        if !is_map {
+            report.add(under(
+                &path,
+                values::unexpected(node, "a map", "write `key: value` on indented lines below it"),
+            ));
+        }
+        let is_complete = is_complete && is_map;
+        Section { path, place: &node.place, entries: node.entries(), is_complete, misspelt: Vec::new() }
+    }
+
+    /// Empty if the key is absent.
+    pub fn child(&self, key: &str, report: &mut Report) -> Section<'a> {
+        let (path, place) = (self.path_of(key), self.place_of_key(key));
+        match self.get(key) {
+            Some(node) => Section { place, ..Section::new(node, path, self.is_complete, report) },
+            None => Section { path, place, entries: &[], is_complete: self.lacks(key), misspelt: Vec::new() },
+        }
+    }
+
+    /// Reports every key but these.
+    pub fn allow(mut self, keys: &[&str], report: &mut Report) -> Section<'a> {
+        for Entry { key, place, .. } in
+            self.entries.iter().filter(|entry| !keys.contains(&entry.key.as_str()))
+        {
+            let help = match (key.split_once('.'), key.split_once(':')) {
+                (_, Some((head, _))) if keys.contains(&head) => "put a space after the colon".into(),
+                (Some((head, rest)), _) if keys.contains(&head) => {
+                    format!("in a file, nest it: `{head}: {{{rest}: ...}}`")
+                }
+                _ => suggest(key, keys),
+            };
+            let within = if self.path.is_empty() { String::new() } else { format!(" in {}", self.path) };
+            report.add(Fault::new(place, format!("unknown key {}{within}", quote(key)), help));
+            let head = key.split(['.', ':']).next().unwrap_or(key);
+            self.misspelt.extend(nearest(head, keys).map(String::from));
+        }
+        self
+    }
+
+    /// As [`Section::allow`], for a table's names and `others`.
+    pub fn allow_table(
+        self,
+        parameters: &dyn Parameters,
+        others: &[&str],
+        report: &mut Report,
+    ) -> Section<'a> {
+        let names = parameters.table().iter().map(|parameter| parameter.name);
+        self.allow(&others.iter().copied().chain(names).collect::<Vec<_>>(), report)
+    }
+
+    pub fn get(&self, key: &str) -> Option<&'a Node> {
+        find(self.entries, key)
+    }
+
+    /// Whether the key is absent, and not just through a fault that is already reported.
+    pub fn lacks(&self, key: &str) -> bool {
+        self.is_complete && self.get(key).is_none() && self.misspelt.iter().all(|misspelt| misspelt != key)
+    }
+
+    pub fn path_of(&self, key: &str) -> String {
+        if self.path.is_empty() { key.into() } else { format!("{}.{key}", self.path) }
+    }
+
+    /// Of the value, or of the section if there is none.
+    pub fn place_of(&self, key: &str) -> &'a Place {
+        self.get(key).map_or(self.place, |node| &node.place)
+    }
+
+    pub fn place_of_key(&self, key: &str) -> &'a Place {
+        self.entries.iter().find(|entry| entry.key == key).map_or(self.place, |entry| &entry.place)
+    }
+
+    pub fn read<T>(
+        &self,
+        key: &str,
+        default: T,
+        report: &mut Report,
+        parse: impl FnOnce(&Node) -> Result<T, Fault>,
+    ) -> Option<T> {
+        match self.get(key) {
+            Some(node) => report.note(parse(node).map_err(|fault| under(&self.path_of(key), fault))),
+            None => self.lacks(key).then_some(default),
+        }
+    }
+
+    pub fn optional<T>(
+        &self,
+        key: &str,
+        report: &mut Report,
+        parse: impl FnOnce(&Node) -> Result<T, Fault>,
+    ) -> Option<Option<T>> {
+        self.read(key, None, report, |node| parse(node).map(Some))
+    }
+
+    /// Sets those that are given, and returns the names of the unknowable ones.
+    pub fn read_table(&self, parameters: &mut dyn Parameters, report: &mut Report) -> Vec<&'static str> {
+        let mut unknowable = Vec::new();
+        for parameter in parameters.table() {
+            let outcome =
+                self.optional(parameter.name, report, |node| values::parameter(node, parameter.kind));
+            let refusal = outcome.flatten().and_then(|value| parameters.set(parameter.name, value).err());
+            if outcome.is_none() || refusal.is_some() {
+                unknowable.push(parameter.name);
+            }
+            if let Some(cause) = refusal {
+                let help = format!("`{}`: {}", parameter.name, parameter.doc);
+                report.add(under(&self.path, Fault::new(self.place_of(parameter.name), cause, help)));
+            }
+        }
+        unknowable
+    }
+}
+
+fn under(path: &str, fault: Fault) -> Fault {
+    Fault { cause: format!("{path}: {}", fault.cause), ..fault }
+}
