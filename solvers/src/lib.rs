@@ -2,6 +2,13 @@
 //!
 //! Internal to iesim: this API may change in any release.
 
+mod ipopt;
+pub mod milp;
 mod nlp;
+mod qp;
+mod sqp;
 
+pub use ipopt::{Ipopt, IpoptMissing};
 pub use nlp::{Curvature, Limits, Nlp, NlpSolver, Outcome, Status, Stopping};
+pub use qp::DenseQp;
+pub use sqp::Sqp;

@@ -29,7 +29,7 @@ pub trait Nlp {
 }
 
 /// Bounds on the variables and on sparse linear combinations of them. Infinite bounds are absent ones.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Limits {
     pub lower: Vec<f64>,
     pub upper: Vec<f64>,
@@ -116,7 +116,7 @@ pub struct Outcome {
 }
 
 /// When to stop. Never the wall clock, so that runs repeat bit for bit.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Stopping {
     /// Largest entry of the Lagrangian's gradient, and largest complementarity product, that count as optimal.
     pub tolerance: f64,

@@ -1,0 +1,147 @@
+use iesim_engine::Random;
+use iesim_solvers::milp::{Linear, Milp, Search};
+use iesim_solvers::{Curvature, Ipopt, Limits, Nlp, NlpSolver, Sqp, Status, Stopping};
+use proptest::prelude::*;
+
+const TIGHT: Stopping = Stopping { tolerance: 1e-8, max_iterations: 300 };
+const EXACT: Search = Search { relative_gap: 0.0, absolute_gap: 1e-9, max_nodes: 100_000 };
+
+/// Residuals and their first and second derivatives, at a point.
+type Residuals = Vec<(f64, Vec<f64>, Vec<(usize, f64)>)>;
+
+/// A sum of squares whose residuals have diagonal Hessians.
+struct Squares<F> {
+    limits: Limits,
+    residuals: F,
+    last: Residuals,
+}
+
+impl<F: Fn(&[f64]) -> Residuals> Nlp for Squares<F> {
+    fn limits(&self) -> &Limits {
+        &self.limits
+    }
+
+    fn objective(&mut self, x: &[f64]) -> f64 {
+        self.last = (self.residuals)(x);
+        self.last.iter().map(|(value, ..)| value * value).sum()
+    }
+
+    fn gradient(&mut self, gradient: &mut [f64]) {
+        for (i, entry) in gradient.iter_mut().enumerate() {
+            *entry = self.last.iter().map(|(value, slopes, _)| 2.0 * value * slopes[i]).sum();
+        }
+    }
+
+    fn hessian(&mut self, curvature: Curvature, hessian: &mut [f64], stride: usize) {
+        hessian.fill(0.0);
+        for (value, slopes, bends) in &self.last {
+            for i in 0..slopes.len() {
+                (0..=i).for_each(|j| hessian[i * stride + j] += 2.0 * slopes[i] * slopes[j]);
+            }
+            for &(i, bend) in bends.iter().filter(|_| curvature == Curvature::Exact) {
+                hessian[i * stride + i] += 2.0 * value * bend;
+            }
+        }
+    }
+}
+
+fn rosenbrock(lower: [f64; 2], upper: [f64; 2]) -> Squares<impl Fn(&[f64]) -> Residuals> {
+    let mut limits = Limits::default();
+    lower.into_iter().zip(upper).for_each(|(lower, upper)| _ = limits.add_variable(lower, upper));
+    let residuals = |x: &[f64]| {
+        let valley = (10.0 * (x[1] - x[0] * x[0]), vec![-20.0 * x[0], 10.0], vec![(0, -20.0)]);
+        vec![valley, (1.0 - x[0], vec![-1.0, 0.0], vec![])]
+    };
+    Squares { limits, residuals, last: vec![] }
+}
+
+fn both() -> [Box<dyn NlpSolver>; 2] {
+    [Box::new(Sqp::default()), Box::new(Ipopt::load().expect("the tests need IPOPT: run `make test`"))]
+}
+
+#[test]
+fn both_solvers_reach_the_optima_of_hock_and_schittkowski_1_and_2() {
+    for mut solver in both() {
+        for (floor, start, best) in [(-1.5, [-2.0, 1.0], 0.0), (1.5, [2.0, 1.0], 0.050_426_187_9)] {
+            let mut problem = rosenbrock([f64::NEG_INFINITY, floor], [f64::INFINITY; 2]);
+            let outcome = solver.solve(&mut problem, &mut start.clone(), TIGHT);
+            assert!(
+                outcome.status == Status::Solved && (outcome.objective - best).abs() < 1e-7,
+                "{outcome:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn each_failure_has_its_status_and_the_next_solve_is_untouched() {
+    for mut solver in both() {
+        let healthy = |solver: &mut dyn NlpSolver, max_iterations| {
+            let stopping = Stopping { max_iterations, ..TIGHT };
+            solver.solve(&mut rosenbrock([-2.0; 2], [0.5; 2]), &mut [-1.2, 0.3], stopping)
+        };
+        let before = healthy(solver.as_mut(), 100);
+        assert_eq!(healthy(solver.as_mut(), 1).status, Status::IterationLimit);
+        let mut cornered = rosenbrock([0.0; 2], [1.0; 2]);
+        cornered.limits.add_row([(0, 1.0), (1, 1.0)], 3.0, 4.0);
+        assert_eq!(solver.solve(&mut cornered, &mut [0.5; 2], TIGHT).status, Status::Infeasible);
+        let residuals = |_: &[f64]| vec![(f64::NAN, vec![f64::NAN; 2], vec![])];
+        let mut poisoned = Squares { limits: rosenbrock([0.0; 2], [1.0; 2]).limits, residuals, last: vec![] };
+        assert_eq!(solver.solve(&mut poisoned, &mut [0.5; 2], TIGHT).status, Status::NotFinite);
+        assert!(before.status == Status::Solved && healthy(solver.as_mut(), 100) == before);
+    }
+}
+
+#[test]
+fn milp_without_a_feasible_point_gives_no_plan() {
+    let mut milp = Milp::default();
+    let (a, b) = (milp.binary(), milp.binary());
+    milp.between(0.4, a + b, 0.6);
+    assert_eq!(milp.solve(EXACT, None).unwrap_err(), Status::Infeasible);
+    assert!(!milp.is_feasible(&[0.5, 0.0]) && !milp.is_feasible(&[0.0, 0.0]));
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        cases: 100, failure_persistence: None, rng_seed: prop::test_runner::RngSeed::Fixed(1), ..Default::default()
+    })]
+
+    /// Limits on a coarse grid make corners where more of them meet than there are variables.
+    #[test]
+    fn convex_problem_takes_one_step_to_ipopts_optimum(seed: u64, size in 1..40_usize) {
+        let mut random = Random::new(seed, "qp");
+        let mut limits = Limits::default();
+        (0..size).for_each(|_| _ = limits.add_variable(-0.25 * random.below(3) as f64, 0.5));
+        (1..size).for_each(|i| limits.add_row([(i, 1.0), (i - 1, -1.0)], -0.25, 0.25));
+        limits.add_row((0..size).map(|i| (i, 1.0)), f64::NEG_INFINITY, 0.25 * size as f64);
+        let mut normals = |count: usize| (0..count).map(|_| random.normal()).collect::<Vec<f64>>();
+        let rows: Vec<_> = (0..size + 3).map(|_| (10.0 * normals(1)[0], normals(size))).collect();
+        let start = normals(size);
+        let residuals = |x: &[f64]| {
+            let value = |row: &[f64]| row.iter().zip(x).map(|(a, x)| a * x).sum::<f64>();
+            rows.iter().map(|(offset, row)| (offset + value(row), row.clone(), vec![])).collect()
+        };
+        let mut problem = Squares { limits, residuals, last: vec![] };
+        let [ours, reference] = both().map(|mut solver| {
+            let mut x = start.clone();
+            (solver.solve(&mut problem, &mut x, Stopping { tolerance: 1e-7, ..TIGHT }), problem.limits.violation(&x))
+        });
+        prop_assert!(ours.0.status == Status::Solved && ours.0.iterations <= 1 && ours.1 < 1e-9, "{ours:?}");
+        prop_assert!((ours.0.objective - reference.0.objective).abs() < 1e-4, "{ours:?} {reference:?}");
+    }
+
+    #[test]
+    fn knapsack_equals_brute_force(items in prop::collection::vec((1.0..10.0_f64, 1.0..10.0_f64), 1..11)) {
+        let mut milp = Milp::default();
+        let taken: Vec<Linear> = items.iter().map(|_| milp.binary()).collect();
+        milp.at_most(taken.iter().zip(&items).map(|(taken, item)| taken * item.0).sum::<Linear>(), 17.0);
+        milp.add_cost(taken.iter().zip(&items).map(|(taken, item)| taken * -item.1).sum::<Linear>() + 3.0);
+        let totals = (0..1_u32 << items.len()).map(|choice| {
+            let chosen = items.iter().enumerate().filter(|(index, _)| choice >> index & 1 == 1);
+            chosen.fold((0.0, 3.0), |(weight, cost), (_, item)| (weight + item.0, cost - item.1))
+        });
+        let best = totals.filter(|total| total.0 <= 17.0).fold(f64::MAX, |best, total| best.min(total.1));
+        let solution = milp.solve(EXACT, None).unwrap();
+        prop_assert!((solution.objective - best).abs() < 1e-5 && (solution.bound - best).abs() < 1e-5);
+    }
+}
