@@ -1,0 +1,50 @@
+//! The measured past that a hybrid model starts from.
+
+use crate::Hybrid;
+use iesim_neural::trace::{Expr, Tape};
+use iesim_plant_models::Quantity::Inlet;
+use iesim_plant_models::Values;
+use serde::{Deserialize, Serialize};
+
+/// As many frames as the networks' delays need, and no more.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct History {
+    frames: Vec<Values>,
+    predicted: Vec<Values>,
+}
+
+impl History {
+    /// Adds the step that just ended. Before the first, the plant is taken to have rested where it is.
+    pub fn record(&mut self, model: &Hybrid, tape: &Tape, measured: &[Values]) {
+        if self.frames.is_empty() {
+            self.frames = measured.repeat(model.memory());
+            self.predicted = measured.to_vec();
+            return;
+        }
+        let (past, replayed) = self.frames(tape, measured.len()).split_at_mut(self.frames.len());
+        replayed
+            .iter_mut()
+            .zip(measured)
+            .for_each(|(replayed, measured)| *replayed = measured.map(Expr::from));
+        model.advance(tape, past, replayed);
+        self.frames.drain(..measured.len());
+        for ((predicted, replayed), &(mut frame)) in self.predicted.iter_mut().zip(replayed).zip(measured) {
+            *predicted = replayed.map(|value| value.constant().unwrap_or(f64::NAN));
+            // The networks know the water as held over a step, which a sensor at its end does not show.
+            frame[Inlet] = predicted[Inlet];
+            self.frames.push(frame);
+        }
+    }
+
+    /// What the model would have predicted for the last step, had it known that step's inputs.
+    pub fn predicted(&self) -> &[Values] {
+        &self.predicted
+    }
+
+    /// The past frames, followed by `room` blank [`Values`] for a roll-out.
+    pub fn frames<'t>(&self, tape: &'t Tape, room: usize) -> &'t mut [Values<Expr<'t>>] {
+        let frame =
+            |index| self.frames.get(index).map_or_else(Values::default, |unit: &Values| unit.map(Expr::from));
+        tape.slice(self.frames.len() + room, frame)
+    }
+}

@@ -1,0 +1,140 @@
+//! The networks at hand: shipped, read from a folder, or just trained.
+
+use crate::purpose::sha256;
+use crate::{Job, Purpose, Scale};
+use iesim_engine::Time;
+use iesim_neural::{Activation, FileError, Narx, from_safetensors, to_safetensors};
+use iesim_plant_models::Plant;
+use serde::{Deserialize, Serialize};
+use std::path::{Path, PathBuf};
+use std::{fs, io};
+
+const SHIPPED: &[&[u8]] = include!(concat!(env!("OUT_DIR"), "/shipped.rs"));
+const EXTENSION: &str = "safetensors";
+
+#[derive(Debug, thiserror::Error)]
+pub enum WeightsError {
+    #[error("{}: {cause}", .path.display())]
+    Io { path: PathBuf, cause: io::Error },
+    #[error("{}: {cause}", .path.display())]
+    File { path: PathBuf, cause: FileError },
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct About {
+    pub purpose: Purpose,
+    /// What each input was varied over in training.
+    pub ranges: Vec<[f64; 2]>,
+    /// Of each output, running free on noise-free episodes that training has not seen.
+    pub nrmse: Vec<f64>,
+}
+
+/// One unit's network, in per-unit terms.
+#[derive(Clone, Debug)]
+pub struct Surrogate {
+    pub about: About,
+    pub narx: Narx,
+}
+
+impl Surrogate {
+    fn from_bytes(bytes: &[u8]) -> Result<Surrogate, FileError> {
+        let (narx, about): (Narx, About) = from_safetensors(bytes)?;
+        let Purpose { inputs, outputs, scale, unit_type, .. } = &about.purpose;
+        if (narx.inputs(), about.ranges.len(), narx.mlp.outputs())
+            != (inputs.len(), inputs.len(), outputs.len())
+        {
+            return Err(FileError::Shape(
+                "its layers do not fit the inputs and outputs that it names".to_owned(),
+            ));
+        }
+        let shallow_relu = narx.mlp.activation == Activation::Relu && narx.mlp.layers.len() == 2;
+        let delays = (narx.delays.inputs, narx.delays.outputs);
+        if *scale == Scale::Long && !(shallow_relu && delays == (1, usize::from(unit_type == "building"))) {
+            let cause =
+                "the scheduler needs one hidden ReLU layer, and no delay but a building's one past output";
+            return Err(FileError::Shape(cause.to_owned()));
+        }
+        Ok(Surrogate { about, narx })
+    }
+
+    fn to_bytes(&self) -> Vec<u8> {
+        to_safetensors(&self.narx, &self.about).expect("a network's layers and description can be written")
+    }
+
+    pub fn sha256(&self) -> String {
+        sha256(&self.to_bytes())
+    }
+
+    /// Writes the file whole or not at all.
+    pub fn save(&self, folder: &Path) -> Result<(), WeightsError> {
+        let path = self.about.purpose.path_in(folder);
+        let unfinished = path.with_extension(format!("{}.part", std::process::id()));
+        let written = fs::write(&unfinished, self.to_bytes()).and_then(|()| fs::rename(&unfinished, &path));
+        written.map_err(|cause| WeightsError::Io { path, cause })
+    }
+}
+
+impl Purpose {
+    pub fn path_in(&self, folder: &Path) -> PathBuf {
+        folder.join(format!("{}.{EXTENSION}", self.name()))
+    }
+}
+
+/// The surrogate of each member of a plant on one time scale; a tank has none.
+pub type Models = Vec<Option<Surrogate>>;
+
+/// Of two networks with one purpose, the later one counts.
+#[derive(Clone)]
+pub struct Library(Vec<Surrogate>);
+
+impl Library {
+    /// The networks of the default units.
+    pub fn shipped() -> Library {
+        Library(
+            SHIPPED
+                .iter()
+                .map(|bytes| Surrogate::from_bytes(bytes).expect("tests read every shipped file"))
+                .collect(),
+        )
+    }
+
+    pub fn extend(&mut self, surrogates: Vec<Surrogate>) {
+        self.0.extend(surrogates);
+    }
+
+    /// Adds every weights file in `folder`, and returns how many there were.
+    pub fn read_folder(&mut self, folder: &Path) -> Result<usize, Vec<WeightsError>> {
+        let listed =
+            fs::read_dir(folder).and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
+        let mut paths: Vec<PathBuf> =
+            listed.map_err(|cause| vec![WeightsError::Io { path: folder.into(), cause }])?;
+        paths.retain(|path| path.extension().is_some_and(|extension| extension == EXTENSION));
+        paths.sort();
+        let (count, mut errors) = (paths.len(), Vec::new());
+        for path in paths {
+            match fs::read(&path).map(|bytes| Surrogate::from_bytes(&bytes)) {
+                Ok(Ok(surrogate)) => self.0.push(surrogate),
+                Ok(Err(cause)) => errors.push(WeightsError::File { path, cause }),
+                Err(cause) => errors.push(WeightsError::Io { path, cause }),
+            }
+        }
+        if errors.is_empty() { Ok(count) } else { Err(errors) }
+    }
+
+    pub fn find(&self, purpose: &Purpose) -> Option<&Surrogate> {
+        self.0.iter().rfind(|surrogate| surrogate.about.purpose == *purpose)
+    }
+
+    /// Those of `jobs` that are still to be trained.
+    pub fn missing(&self, jobs: &[Job]) -> Vec<Job> {
+        jobs.iter().filter(|job| self.find(&job.purpose).is_none()).cloned().collect()
+    }
+
+    /// `None` if a network is missing.
+    pub fn models(&self, plant: &Plant, scale: Scale, step: Time) -> Option<Models> {
+        let purposes = plant.members().iter().map(|member| Purpose::of(&member.unit, scale, step));
+        purposes
+            .map(|purpose| purpose.map_or(Some(None), |purpose| self.find(&purpose).cloned().map(Some)))
+            .collect()
+    }
+}

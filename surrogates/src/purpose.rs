@@ -1,0 +1,111 @@
+//! What a network is for: which unit, on which time scale, from which inputs to which outputs.
+
+use iesim_engine::{Time, parameters::Value};
+use iesim_plant_models::Quantity::{self, *};
+use iesim_plant_models::{Plant, Role, Unit};
+use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
+use std::collections::BTreeMap;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Scale {
+    /// For the scheduler: ReLU, with the reduced inputs of Table 4 of Wu et al.
+    Long,
+    Slow,
+    Fast,
+}
+
+impl Scale {
+    pub fn name(self) -> &'static str {
+        match self {
+            Scale::Long => "long",
+            Scale::Slow => "slow",
+            Scale::Fast => "fast",
+        }
+    }
+}
+
+/// A network serves only a unit with an equal purpose, so none is ever used for physics that it has not seen.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Purpose {
+    pub unit_type: String,
+    /// Those that change the per-unit dynamics and are not at their default.
+    pub parameters: BTreeMap<String, f64>,
+    pub scale: Scale,
+    /// [s]
+    pub step: f64,
+    pub inputs: Vec<Quantity>,
+    pub outputs: Vec<Quantity>,
+}
+
+impl Purpose {
+    /// `None` for a tank, which stays physics.
+    pub fn of(unit: &Unit, scale: Scale, step: Time) -> Option<Purpose> {
+        let commands = unit.commands().into_iter().map(|command| command.quantity);
+        let conditions = unit.conditions().iter().copied();
+        let (inputs, outputs) = match (scale, unit.role()) {
+            (_, Role::Tank) => return None,
+            (Scale::Slow | Scale::Fast, _) | (_, Role::Pump) => {
+                (commands.chain(conditions).collect(), unit.outputs().to_vec())
+            }
+            (Scale::Long, Role::Building) => (vec![Cooling, AirTemperature, Load], vec![Room]),
+            (Scale::Long, _) => {
+                let weather = conditions.filter(|quantity| matches!(quantity, AirTemperature | Irradiance));
+                let outputs =
+                    unit.outputs().iter().map(|&output| if output == Outlet { Cooling } else { output });
+                (commands.take(1).chain(weather).collect(), outputs.collect())
+            }
+        };
+        let (physics, default) = (unit.physics(), Unit::of_type(unit.type_name())?.physics());
+        let changed = physics.parameters().table().iter().filter_map(|parameter| {
+            let [own, default] = [&physics, &default].map(|unit| unit.parameters().get(parameter.name));
+            match own {
+                Some(Value::Number(number)) if own != default => Some((parameter.name.to_owned(), number)),
+                _ => None,
+            }
+        });
+        let (unit_type, parameters) = (unit.type_name().to_owned(), changed.collect());
+        Some(Purpose { unit_type, parameters, scale, step: step.seconds(), inputs, outputs })
+    }
+
+    /// Tells purposes apart, and names their files and random streams.
+    pub fn name(&self) -> String {
+        let name = format!("{}.{}.{}s", self.unit_type, self.scale.name(), self.step);
+        if self.parameters.is_empty() {
+            return name;
+        }
+        format!("{name}.{}", &sha256(format!("{:?}", self.parameters).as_bytes())[..12])
+    }
+}
+
+pub(crate) fn sha256(bytes: &[u8]) -> String {
+    Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+/// A network to be trained.
+#[derive(Clone, Debug)]
+pub struct Job {
+    pub purpose: Purpose,
+    /// The first unit of the plant that needs it.
+    pub unit_name: String,
+    pub(crate) unit: Unit,
+}
+
+impl Job {
+    /// Every network that `plant` needs on these scales, each once.
+    pub fn all(plant: &Plant, scales: &[(Scale, Time)]) -> Vec<Job> {
+        let mut jobs: Vec<Job> = Vec::new();
+        for &(scale, step) in scales {
+            for member in plant.members() {
+                let purpose = Purpose::of(&member.unit, scale, step);
+                if let Some(purpose) =
+                    purpose.filter(|purpose| jobs.iter().all(|job| job.purpose != *purpose))
+                {
+                    jobs.push(Job { purpose, unit_name: member.name.clone(), unit: member.unit.physics() });
+                }
+            }
+        }
+        jobs
+    }
+}
