@@ -1,0 +1,64 @@
+//! Sequential distributed neural economic MPC (Section 4.2 of Wu et al.).
+//!
+//! [`Slow`] and [`Fast`] are one [`Agent`](agent::Agent) each. They differ in what they decide and in the
+//! costs that they add to the shared ones.
+
+mod agent;
+mod fast;
+mod horizon;
+mod problem;
+mod slow;
+
+pub use fast::Fast;
+pub use problem::Problem;
+pub use slow::Slow;
+
+use iesim_engine::{ModuleError, Time};
+use iesim_plant_models::{Market, Member, Plant, Role, Values};
+use iesim_solvers::{NlpSolver, Outcome};
+use iesim_surrogates::Models;
+use serde::{Deserialize, Serialize};
+
+/// Is shown every problem after its solve.
+pub type Observer<'a> = Box<dyn FnMut(Time, &Problem, Outcome) -> Result<(), ModuleError> + 'a>;
+
+/// What a real-time controller works with.
+pub struct Equipment<'a> {
+    pub plant: &'a Plant,
+    pub market: &'a Market,
+    pub models: Models,
+    pub solver: Box<dyn NlpSolver>,
+    pub observer: Observer<'a>,
+}
+
+const DIRECTIVE: &str = "slow.directive";
+
+/// What the slow controller tells the fast one.
+#[derive(Default, Serialize, Deserialize)]
+struct Directive {
+    /// Each unit's commands, and the power that it should reach.
+    units: Vec<Values>,
+    on: Vec<bool>,
+}
+
+/// Whether the fast controller commands this unit.
+fn is_fast(member: &Member) -> bool {
+    matches!(member.role, Role::Generator | Role::Battery)
+}
+
+/// Weights are stated for the reference plant, and these are its measures.
+mod reference {
+    /// [`Plant::size`](iesim_plant_models::Plant::size) [kW].
+    pub const SIZE: f64 = 230.5;
+    /// The fuel cell's and the battery's rating [kW].
+    pub const UNIT: f64 = 40.0;
+    /// The battery's capacity [kWh].
+    pub const STORE: f64 = 161.0;
+    /// The building's rated cooling [kW].
+    pub const BUILDING: f64 = 125.0;
+}
+
+/// How much a unit's per-unit values count, beside those of a reference unit. Cold counts a quarter.
+fn importance(member: &Member) -> f64 {
+    (member.ratings.power.abs() + member.ratings.cooling / 4.0) / reference::UNIT
+}

@@ -1,0 +1,61 @@
+//! One real-time problem, complete enough to be solved again anywhere.
+
+use iesim_neural::trace::{Evaluator, Graph, Term};
+use iesim_solvers::{Curvature, Limits, Nlp, Stopping};
+use serde::{Deserialize, Serialize};
+
+const FORMAT: u32 = 1;
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Problem {
+    format: u32,
+    pub start: Vec<f64>,
+    pub stopping: Stopping,
+    pub(super) limits: Limits,
+    pub(super) graph: Graph,
+    #[serde(skip)]
+    pub(super) evaluator: Evaluator,
+}
+
+impl Problem {
+    pub(super) fn new(stopping: Stopping) -> Problem {
+        let (limits, graph, evaluator) = Default::default();
+        Problem { format: FORMAT, start: Vec::new(), stopping, limits, graph, evaluator }
+    }
+
+    pub fn to_json(&self) -> String {
+        serde_json::to_string(self).expect("a problem is plain data")
+    }
+
+    pub fn from_json(text: &str) -> Result<Problem, String> {
+        let mut problem: Problem = serde_json::from_str(text).map_err(|error| error.to_string())?;
+        if problem.format != FORMAT {
+            return Err(format!("it has format {}, and this version reads format {FORMAT}", problem.format));
+        }
+        problem.evaluator.prepare(&problem.graph);
+        Ok(problem)
+    }
+
+    /// A traced expression's value at the last point evaluated.
+    pub(super) fn value(&self, term: Term) -> f64 {
+        self.evaluator.value(term)
+    }
+}
+
+impl Nlp for Problem {
+    fn limits(&self) -> &Limits {
+        &self.limits
+    }
+
+    fn objective(&mut self, x: &[f64]) -> f64 {
+        self.evaluator.objective(&self.graph, x)
+    }
+
+    fn gradient(&mut self, gradient: &mut [f64]) {
+        self.evaluator.gradient(&self.graph, gradient);
+    }
+
+    fn hessian(&mut self, curvature: Curvature, hessian: &mut [f64], _stride: usize) {
+        self.evaluator.hessian(&self.graph, curvature == Curvature::Exact, hessian);
+    }
+}

@@ -1,0 +1,161 @@
+//! The day-ahead scheduler on ReLU networks (Section 4.1 of Wu et al.).
+
+mod day;
+mod encoding;
+mod planning;
+mod replay;
+mod search;
+
+use crate::sensors::Sensors;
+use crate::{PLAN, Plan, SchedulerSettings, Solve, solve_signal};
+use iesim_engine::{Context, Module, ModuleError, Output, Ports, Time};
+use iesim_plant_models::Quantity::{self, Soc};
+use iesim_plant_models::signals::BASELINE;
+use iesim_plant_models::{Disturbances, Market, Plant, Values};
+use iesim_surrogates::{Models, Surrogate};
+use serde::{Deserialize, Serialize};
+use std::time::Instant;
+
+/// The forecast means over some time.
+#[derive(Clone, Copy, Debug)]
+pub struct Outlook {
+    pub disturbances: Disturbances,
+    /// [per MWh]
+    pub price: f64,
+    /// ξ
+    pub regulation: f64,
+}
+
+/// What the scheduler works with.
+pub struct Scheduling<'a> {
+    pub plant: &'a Plant,
+    pub market: &'a Market,
+    pub settings: &'a SchedulerSettings,
+    pub models: Models,
+    pub regulation_capacity: f64,
+    /// Local time when the run starts.
+    pub time_of_day: Time,
+    /// The outlook from one time to another.
+    pub forecast: Box<dyn Fn(Time, Time) -> Outlook + 'a>,
+}
+
+impl Scheduling<'_> {
+    fn model(&self, unit: usize) -> &Surrogate {
+        self.models[unit].as_ref().expect("only a tank has no network")
+    }
+
+    /// The rest of this clock hour, and the whole hours after it.
+    fn hours_from(&self, now: Time) -> Vec<Hour> {
+        let first = now - (now + self.time_of_day) % Time::HOUR;
+        let hour = |index: usize| {
+            let end = first + Time::HOUR * (index as i64 + 1);
+            let start = now.max(end - Time::HOUR);
+            let (outlook, mut conditions) = ((self.forecast)(start, end), [Values::default()]);
+            self.plant.expose(&outlook.disturbances, &mut conditions);
+            Hour { end, seconds: (end - start).seconds(), outlook, conditions: conditions[0] }
+        };
+        (0..self.settings.horizon).map(hour).collect()
+    }
+}
+
+/// One step of a plan.
+struct Hour {
+    end: Time,
+    seconds: f64,
+    outlook: Outlook,
+    conditions: Values,
+}
+
+impl Hour {
+    /// [h]
+    fn length(&self) -> f64 {
+        self.seconds / 3600.0
+    }
+
+    /// A network's inputs as far as the forecast gives them, and otherwise zero.
+    fn known(&self, inputs: &[Quantity]) -> Vec<f64> {
+        inputs.iter().map(|&input| self.conditions[input]).collect()
+    }
+
+    /// A room's temperature at the step's end. A short step gets its share of an hour's change.
+    fn next_room(&self, model: &Surrogate, room: f64, cooling: f64) -> f64 {
+        let inputs = [&[cooling], &self.known(&model.about.purpose.inputs)[1..], &[room]].concat();
+        let predicted = model.narx.mlp.evaluate(&inputs)[0];
+        room + self.length() * if model.narx.increments[0] { predicted } else { predicted - room }
+    }
+}
+
+/// Where a plan starts from, and where it must leave the stores.
+struct Start<'s> {
+    time: Time,
+    measured: &'s [Values],
+    on: &'s [bool],
+    final_soc: &'s [f64],
+}
+
+#[derive(Default, Serialize, Deserialize)]
+struct Memory {
+    plan: Plan,
+    /// Every plan returns the stores to the run's first charge, so that small misses do not add up over days.
+    first_soc: Vec<f64>,
+}
+
+/// Plans at the start and at each midnight, and announces the baseline at each hour. It schedules its own events.
+pub struct Scheduler<'a> {
+    scheduling: Scheduling<'a>,
+    memory: Memory,
+    sensors: Sensors,
+    plan: Output<Plan>,
+    baseline: Output,
+    report: Output<Option<Solve>>,
+}
+
+impl<'a> Scheduler<'a> {
+    pub fn new(scheduling: Scheduling<'a>, ports: &mut Ports) -> Self {
+        Scheduler {
+            sensors: Sensors::connect(scheduling.plant, ports),
+            scheduling,
+            memory: Memory::default(),
+            plan: ports.output(PLAN),
+            baseline: ports.output(BASELINE),
+            report: ports.output(&solve_signal("scheduler")),
+        }
+    }
+
+    fn replan(&mut self, context: &mut Context) {
+        let (clock, time) = (Instant::now(), context.now());
+        self.sensors.measure(context);
+        let Sensors { values: measured, on, .. } = &self.sensors;
+        if time == Time::ZERO {
+            self.memory.first_soc = measured.iter().map(|unit| unit[Soc]).collect();
+        }
+        let start = Start { time, measured, on, final_soc: &self.memory.first_soc };
+        let (plan, outcome, gap) =
+            planning::plan(&self.scheduling, &start, &self.scheduling.hours_from(time));
+        context.write(self.report, Some(Solve { outcome, seconds: clock.elapsed().as_secs_f64(), gap }));
+        context.write(self.plan, plan.clone());
+        self.memory.plan = plan;
+    }
+}
+
+impl Module for Scheduler<'_> {
+    fn fire(&mut self, context: &mut Context) -> Result<(), ModuleError> {
+        let now = context.now();
+        if now == Time::ZERO || (now + self.scheduling.time_of_day).is_multiple_of(Time::DAY) {
+            self.replan(context);
+        }
+        let (plan, step) = (&self.memory.plan, self.memory.plan.step_at(now));
+        context.write(self.baseline, plan.baseline[step]);
+        context.schedule(plan.ends[step]);
+        Ok(())
+    }
+
+    fn save(&self) -> Result<serde_json::Value, ModuleError> {
+        Ok(serde_json::to_value(&self.memory)?)
+    }
+
+    fn restore(&mut self, saved: serde_json::Value) -> Result<(), ModuleError> {
+        self.memory = serde_json::from_value(saved)?;
+        Ok(())
+    }
+}

@@ -1,0 +1,110 @@
+//! From forecasts and the measured state to a plan.
+
+use super::day::{Day, UnitHour};
+use super::{Hour, Scheduling, Start, replay, search};
+use crate::{Plan, UnitPlan};
+use iesim_plant_models::{Member, Role};
+use iesim_solvers::milp::{Linear, Search};
+use iesim_solvers::{Outcome, Status};
+
+/// A plan may differ from its networks' forward pass by this much, per unit or in kelvin.
+const REPLAY_TOLERANCE: f64 = 1e-3;
+
+/// The plan, how the solve ended, and the proven gap. A search that runs out of nodes counts as failed, but
+/// its best plan is used.
+pub(super) fn plan(scheduling: &Scheduling, start: &Start, hours: &[Hour]) -> (Plan, Outcome, Option<f64>) {
+    let (day, settings) = (Day::new(scheduling, start, hours), scheduling.settings);
+    // A profit near zero would make any relative gap meaningless.
+    let least_objective = day.usual_worth * scheduling.plant.size();
+    let limits = Search {
+        relative_gap: settings.gap,
+        absolute_gap: settings.gap * least_objective,
+        max_nodes: settings.max_nodes,
+    };
+    let checked = search::solve(&day, limits).and_then(|solution| {
+        let plan = read(scheduling, start, hours, &day, &solution.x);
+        let faithful = replay::mismatch(scheduling, hours, &plan) <= REPLAY_TOLERANCE;
+        if faithful { Ok((plan, solution)) } else { Err(Status::SolverError) }
+    });
+    match checked {
+        Ok((plan, solution)) => {
+            let status = if limits.is_met_by(&solution) { Status::Solved } else { Status::IterationLimit };
+            let gap = (solution.objective - solution.bound) / solution.objective.abs().max(least_objective);
+            (
+                plan,
+                Outcome { status, iterations: solution.nodes as u32, objective: solution.objective },
+                Some(gap),
+            )
+        }
+        Err(status) => {
+            (safe(scheduling, start, hours), Outcome { status, iterations: 0, objective: f64::NAN }, None)
+        }
+    }
+}
+
+fn read(scheduling: &Scheduling, start: &Start, hours: &[Hour], day: &Day, x: &[f64]) -> Plan {
+    let unit_plan = |(unit, member): (usize, &Member)| {
+        let list = |applies: bool, of: fn(&UnitHour) -> &Linear| -> Vec<f64> {
+            day.hours.iter().filter(|_| applies).map(|units| of(&units[unit]).value(x)).collect()
+        };
+        let command = list(!member.commands.is_empty() || member.role == Role::Pump, |hour| &hour.command);
+        UnitPlan {
+            on: match member.role {
+                // An idle tank is left free to discharge, which can only help the room.
+                Role::Tank => command.iter().map(|&flow| flow > -1e-6).collect(),
+                _ => list(member.unit.is_switched(), |hour| &hour.on).iter().map(|&on| on > 0.5).collect(),
+            },
+            command,
+            power: list(member.role.on_bus(), |hour| &hour.power),
+            cooling: list(member.role.on_water_loop(), |hour| &hour.cooling),
+            level: list(has_level(member), |hour| &hour.level),
+            initial_level: start.level(member, unit),
+        }
+    };
+    let least = scheduling.market.min_baseline;
+    Plan {
+        made_at: start.time,
+        ends: hours.iter().map(|hour| hour.end).collect(),
+        baseline: day.baseline.iter().map(|baseline| baseline.value(x).max(least)).collect(),
+        units: scheduling.plant.members().iter().enumerate().map(unit_plan).collect(),
+    }
+}
+
+fn has_level(member: &Member) -> bool {
+    member.role.is_store() || member.role == Role::Building
+}
+
+/// Without a solution: every unit on and free to move either way, stores held, rooms in the middle of their
+/// band, and the baseline that the generators then leave.
+fn safe(scheduling: &Scheduling, start: &Start, hours: &[Hour]) -> Plan {
+    let members = scheduling.plant.members();
+    let middle = |[low, high]: [f64; 2]| (low + high) / 2.0;
+    let unit_plan = |(unit, member): (usize, &Member)| {
+        let (repeated, level) = (
+            |value: Option<f64>| value.map_or(Vec::new(), |value| vec![value; hours.len()]),
+            start.level(member, unit),
+        );
+        UnitPlan {
+            on: vec![
+                true;
+                if member.unit.is_switched() || member.role == Role::Tank { hours.len() } else { 0 }
+            ],
+            command: repeated(member.commands.first().map(|main| middle(main.range))),
+            level: repeated(has_level(member).then(|| member.unit.comfort().map_or(level, middle))),
+            initial_level: level,
+            ..UnitPlan::default()
+        }
+    };
+    let supply: f64 = members
+        .iter()
+        .filter_map(|member| Some(middle(member.commands.first()?.range) * member.ratings.power))
+        .sum();
+    let baseline =
+        |hour: &Hour| (supply - hour.outlook.disturbances.demand).max(scheduling.market.min_baseline);
+    Plan {
+        made_at: start.time,
+        ends: hours.iter().map(|hour| hour.end).collect(),
+        baseline: hours.iter().map(baseline).collect(),
+        units: members.iter().enumerate().map(unit_plan).collect(),
+    }
+}
