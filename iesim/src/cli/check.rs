@@ -1,0 +1,28 @@
+//! `iesim check`
+
+use super::progress::{KEEP_WEIGHTS, unit_names};
+use super::{Answer, Source};
+use crate::Error;
+use serde_json::json;
+
+pub(super) fn execute(source: &Source) -> Result<Answer, Error> {
+    let experiment = source.load(Ok(()))?;
+    let scenario = &experiment.scenario;
+    let mut text = format!(
+        "{} has no errors: {} units under {}, for {} from {} in steps of {}\n",
+        source.scenario,
+        scenario.plant.members().len(),
+        scenario.control.scheme.name(),
+        scenario.duration,
+        scenario.start,
+        scenario.step,
+    );
+    let missing = experiment.needs_training();
+    if !missing.is_empty() {
+        text += &format!(
+            "A run will first train networks for {}; {KEEP_WEIGHTS}\n",
+            unit_names(&missing).join(", ")
+        );
+    }
+    Ok(Answer { text, json: json!({ "errors": [], "warnings": scenario.warnings }) })
+}

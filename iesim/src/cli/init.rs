@@ -1,0 +1,33 @@
+//! `iesim init`
+
+use super::{Answer, create_folder, refuse_to_overwrite};
+use crate::Error;
+use serde_json::json;
+use std::path::PathBuf;
+
+#[derive(clap::Args)]
+pub(super) struct Init {
+    /// Created if need be
+    dir: PathBuf,
+    /// The built-in scenario to copy: reference, nominal
+    #[arg(long, value_name = "NAME", default_value = "reference")]
+    from: String,
+    /// Replace scenario.yaml if it exists
+    #[arg(long)]
+    force: bool,
+}
+
+impl Init {
+    pub fn execute(&self) -> Result<Answer, Error> {
+        let template = iesim_scenarios::template(&self.from).map_err(|faults| Error::refused(faults.0))?;
+        let path = self.dir.join("scenario.yaml");
+        refuse_to_overwrite(&path, self.force)?;
+        create_folder(&self.dir)?;
+        let shown = path.display().to_string();
+        std::fs::write(&path, template)
+            .map_err(|cause| Error::bad_input(&shown, cause, "choose a folder that you may write to"))?;
+        let text =
+            format!("Wrote {shown}\nEdit it, try it with `iesim check`, and simulate it with `iesim run`.\n");
+        Ok(Answer { text, json: json!({ "scenario": shown }) })
+    }
+}

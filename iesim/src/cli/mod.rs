@@ -1,0 +1,117 @@
+//! The command line.
+
+mod check;
+mod init;
+mod progress;
+mod run;
+mod steps;
+mod table;
+mod train;
+
+use crate::{Error, Experiment};
+use clap::{Args, Parser, Subcommand};
+use serde_json::{Value, json};
+use std::io::{self, Write};
+use std::path::Path;
+use std::process::ExitCode;
+
+/// Co-simulation of integrated energy systems under closed-loop control.
+#[derive(Parser)]
+#[command(name = "iesim", version, after_help = "Exit status: 0 done, 1 the run failed, 2 bad input.")]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    /// Print one JSON object on stdout, and nothing else there
+    #[arg(long, global = true)]
+    json: bool,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Simulate a scenario and print its metrics
+    Run(run::Run),
+    /// Write a commented DIR/scenario.yaml to start from
+    Init(init::Init),
+    /// Report every fault in a scenario and its data, without running it
+    Check(Source),
+    /// Measure each unit's nominal values and time constants by a step test
+    Steps(Source),
+    /// Train the networks that the controllers need for a scenario's plant
+    Train(train::Train),
+}
+
+#[derive(Args)]
+struct Source {
+    /// A YAML file, or a built-in scenario: reference, nominal
+    scenario: String,
+    /// Change one key of the scenario; VALUE is YAML. May be repeated
+    #[arg(long = "set", value_name = "KEY.PATH=VALUE")]
+    changes: Vec<String>,
+}
+
+impl Source {
+    /// Reports `other` faults together with the scenario's own, and prints its warnings.
+    fn load(&self, other: Result<(), Error>) -> Result<Experiment, Error> {
+        let experiment = match (Experiment::load(&self.scenario, &self.changes), other) {
+            (Ok(experiment), Ok(())) => experiment,
+            (Err(own), Err(other)) => return Err(Error::refused([own.faults.0, other.faults.0].concat())),
+            (Err(error), _) | (_, Err(error)) => return Err(error),
+        };
+        experiment.warnings().iter().for_each(tell);
+        Ok(experiment)
+    }
+}
+
+/// What a command has to say, for people and for programs.
+struct Answer {
+    text: String,
+    json: Value,
+}
+
+/// Prints to stderr, and carries on if that is closed.
+fn tell(message: impl std::fmt::Display) {
+    let _ = writeln!(io::stderr(), "{message}");
+}
+
+fn refuse_to_overwrite(path: &Path, force: bool) -> Result<(), Error> {
+    match force || path.symlink_metadata().is_err() {
+        true => Ok(()),
+        false => {
+            Err(Error::bad_input(path.display(), "it exists already", "choose another name, or add --force"))
+        }
+    }
+}
+
+fn create_folder(folder: &Path) -> Result<(), Error> {
+    let refused = |cause| format!("cannot create this folder: {cause}");
+    std::fs::create_dir_all(folder).map_err(|cause| {
+        Error::bad_input(folder.display(), refused(cause), "choose a place that you may write to")
+    })
+}
+
+pub fn main() -> ExitCode {
+    let Cli { command, json } = Cli::parse();
+    let answer = match command {
+        Command::Run(run) => run.execute(),
+        Command::Init(init) => init.execute(),
+        Command::Check(source) => check::execute(&source),
+        Command::Steps(source) => steps::execute(&source),
+        Command::Train(train) => train.execute(),
+    };
+    let (output, status) = match answer {
+        Ok(answer) => (if json { format!("{:#}\n", answer.json) } else { answer.text }, 0),
+        Err(error) => {
+            tell(&error);
+            let output =
+                if json { format!("{:#}\n", json!({ "errors": error.faults })) } else { String::new() };
+            (output, if error.is_bad_input() { 2 } else { 1 })
+        }
+    };
+    match io::stdout().write_all(output.as_bytes()) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            tell(format!("error: cannot write to stdout: {error}"));
+            ExitCode::FAILURE
+        }
+        _ => ExitCode::from(status),
+    }
+}

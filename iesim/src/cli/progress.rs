@@ -1,0 +1,82 @@
+//! Progress bars on stderr, drawn only on a terminal, and stopping on a signal.
+
+use super::tell;
+use crate::experiment::Monitor;
+use iesim_engine::Time;
+use iesim_surrogates::{Job, training_effort};
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+pub(super) struct Bar(ProgressBar);
+
+impl Bar {
+    pub fn new() -> Bar {
+        let style = ProgressStyle::with_template("{msg} {wide_bar} {percent:>3} %, {eta} left");
+        let style = style.unwrap_or_else(|_| ProgressStyle::default_bar());
+        Bar(ProgressBar::no_length().with_style(style).with_finish(ProgressFinish::AndClear))
+    }
+
+    pub fn begin(&self, activity: &'static str, length: u64) {
+        self.0.set_message(activity);
+        self.0.set_length(length);
+        self.0.reset();
+    }
+
+    pub fn advance(&self, amount: u64) {
+        self.0.inc(amount);
+    }
+}
+
+/// The units that `jobs` are for, each once.
+pub(super) fn unit_names(jobs: &[Job]) -> Vec<&str> {
+    let mut names: Vec<&str> = jobs.iter().map(|job| job.unit_name.as_str()).collect();
+    names.sort_unstable();
+    names.dedup();
+    names
+}
+
+pub(super) const KEEP_WEIGHTS: &str =
+    "to train only once, run `iesim train SCENARIO --missing --out DIR` and set `control.weights: DIR`";
+
+pub(super) struct RunMonitor {
+    bar: Bar,
+    duration: Time,
+    interrupted: Arc<AtomicBool>,
+}
+
+impl RunMonitor {
+    pub fn new(duration: Time) -> RunMonitor {
+        RunMonitor { bar: Bar::new(), duration, interrupted: Arc::default() }
+    }
+}
+
+impl Monitor for RunMonitor {
+    fn training_starts(&self, jobs: &[Job]) {
+        let names = unit_names(jobs).join(", ");
+        tell(format!(
+            "note: training networks for {names}, as none at hand fits the physics and periods\n  help: {KEEP_WEIGHTS}"
+        ));
+        self.bar.begin("training", training_effort(jobs));
+    }
+
+    fn trained(&self, effort: u64) {
+        self.bar.advance(effort);
+    }
+
+    /// From here on there is an unfinished file to remove. A second signal does not wait for that.
+    fn run_starts(&self) {
+        let interrupted = self.interrupted.clone();
+        let _ = ctrlc::try_set_handler(move || {
+            if interrupted.swap(true, Relaxed) {
+                std::process::exit(1);
+            }
+        });
+        self.bar.begin("simulating", self.duration.nanos() as u64);
+    }
+
+    fn reached(&self, time: Time) -> bool {
+        self.bar.0.set_position(time.nanos() as u64);
+        !self.interrupted.load(Relaxed)
+    }
+}

@@ -1,0 +1,59 @@
+//! `iesim train`
+
+use super::progress::Bar;
+use super::table::{fixed, table};
+use super::{Answer, Source, create_folder, refuse_to_overwrite};
+use crate::Error;
+use iesim_surrogates::{About, train, training_effort};
+use serde_json::{Map, json};
+use std::path::PathBuf;
+use std::time::Instant;
+
+#[derive(clap::Args)]
+pub(super) struct Train {
+    #[command(flatten)]
+    source: Source,
+    /// The folder for the weights, created if need be; name it in the scenario as control.weights
+    #[arg(long, value_name = "DIR", default_value = "weights")]
+    out: PathBuf,
+    /// Train only the networks that are neither built in nor in control.weights
+    #[arg(long)]
+    missing: bool,
+    /// Replace weights that exist
+    #[arg(long)]
+    force: bool,
+}
+
+impl Train {
+    pub fn execute(&self) -> Result<Answer, Error> {
+        let (clock, experiment) = (Instant::now(), self.source.load(Ok(()))?);
+        let jobs = if self.missing { experiment.missing() } else { experiment.jobs() };
+        jobs.iter().try_for_each(|job| refuse_to_overwrite(&job.purpose.path_in(&self.out), self.force))?;
+        create_folder(&self.out)?;
+        let bar = Bar::new();
+        bar.begin("training", training_effort(&jobs));
+        let surrogates = train(&jobs, &|effort| bar.advance(effort)).map_err(Error::failed)?;
+        drop(bar);
+
+        let (mut rows, mut networks) = (Vec::new(), Map::new());
+        for surrogate in &surrogates {
+            surrogate.save(&self.out).map_err(Error::failed)?;
+            let About { purpose, nrmse, .. } = &surrogate.about;
+            let outputs =
+                purpose.outputs.iter().map(|output| format!("{output:?}").to_lowercase()).zip(nrmse);
+            rows.extend(
+                outputs.clone().map(|(output, &error)| vec![purpose.name(), output, fixed(error, 5)]),
+            );
+            networks.insert(purpose.name(), outputs.map(|(output, &error)| (output, error)).collect());
+        }
+        let (seconds, count, folder) = (clock.elapsed().as_secs_f64(), surrogates.len(), self.out.display());
+        let text = match count {
+            0 => "Nothing needs training.\n".to_owned(),
+            _ => format!(
+                "{}\nTrained {count} networks in {seconds:.0} s. To use them, set `control.weights: {folder}`.\n",
+                table("llr", &["network", "output", "NRMSE on test data"], rows)
+            ),
+        };
+        Ok(Answer { text, json: json!({ "nrmse": networks, "seconds": seconds }) })
+    }
+}

@@ -1,0 +1,158 @@
+//! A checked scenario with its networks, and running it.
+
+use crate::Error;
+use crate::assemble::{assemble, controllers, scales};
+use crate::failures::FailureLog;
+use iesim_controllers::{Outcome, Problem};
+use iesim_engine::Time;
+use iesim_results::{Header, Recording};
+use iesim_scenarios::{Fault, Scenario, Scheme};
+use iesim_surrogates::{Job, Library, train};
+use std::path::Path;
+
+/// A scenario that has passed every check.
+pub struct Experiment {
+    pub(crate) scenario: Scenario,
+    library: Library,
+}
+
+/// The figures of a finished run.
+#[derive(Clone, Debug)]
+pub struct Summary(pub(crate) iesim_results::Summary);
+
+impl Summary {
+    /// A metric by its name in the result file, such as `E_p`.
+    pub fn metric(&self, name: &str) -> Option<f64> {
+        self.0.metrics.iter().find(|metric| metric.name == name).map(|metric| metric.value)
+    }
+
+    /// Solves that failed, over all controllers.
+    pub fn failed_solves(&self) -> u64 {
+        self.0.solves.iter().map(|solves| solves.failed).sum()
+    }
+}
+
+/// How a caller follows a run, and stops it.
+pub(crate) trait Monitor: Sync {
+    fn training_starts(&self, _jobs: &[Job]) {}
+    fn trained(&self, _effort: u64) {}
+    fn run_starts(&self) {}
+    /// False stops the run.
+    fn reached(&self, _time: Time) -> bool {
+        true
+    }
+}
+
+impl Monitor for () {}
+
+pub fn parts(experiment: &Experiment) -> (&Scenario, &Library) {
+    (&experiment.scenario, &experiment.library)
+}
+
+impl Experiment {
+    /// Reads a YAML file or a built-in scenario. Each of `changes` reads `key.path=VALUE`, as after `--set`.
+    pub fn load(scenario: &str, changes: &[impl AsRef<str>]) -> Result<Experiment, Error> {
+        let changes: Vec<String> = changes.iter().map(|change| change.as_ref().to_owned()).collect();
+        let mut scenario =
+            iesim_scenarios::load(scenario, &changes).map_err(|faults| Error::refused(faults.0))?;
+        let mut library = Library::shipped();
+        if let Some(folder) = &scenario.control.weights {
+            let help = "remove the file, or make it again with `iesim train`";
+            let files = library.read_folder(folder).map_err(|errors| {
+                Error::refused(errors.iter().map(|error| Fault::new("", error.to_string(), help)).collect())
+            })?;
+            if files == 0 {
+                let help = "fill it with `iesim train SCENARIO --out FOLDER`";
+                scenario.warnings.push(Fault::warning(
+                    folder.display(),
+                    "this folder holds no weights",
+                    help,
+                ));
+            }
+        }
+        Ok(Experiment { scenario, library })
+    }
+
+    /// What is allowed but may not be meant.
+    pub fn warnings(&self) -> Vec<String> {
+        self.scenario.warnings.iter().map(Fault::to_string).collect()
+    }
+
+    /// Simulates the scenario, after training any network that it lacks. With `out`, writes the result file,
+    /// which replaces an older one only once it is whole.
+    pub fn run(&self, out: Option<&Path>) -> Result<Summary, Error> {
+        self.run_monitored(out, &())
+    }
+
+    /// Every network that closed-loop control of this plant needs.
+    pub(crate) fn jobs(&self) -> Vec<Job> {
+        Job::all(&self.scenario.plant, &scales(&self.scenario))
+    }
+
+    /// Those that are neither shipped nor in the scenario's folder of weights.
+    pub(crate) fn missing(&self) -> Vec<Job> {
+        self.library.missing(&self.jobs())
+    }
+
+    /// Those that a run would have to train first.
+    pub(crate) fn needs_training(&self) -> Vec<Job> {
+        if self.is_closed_loop() { self.missing() } else { Vec::new() }
+    }
+
+    fn is_closed_loop(&self) -> bool {
+        self.scenario.control.scheme != Scheme::OpenLoop
+    }
+
+    pub(crate) fn run_monitored(&self, out: Option<&Path>, monitor: &dyn Monitor) -> Result<Summary, Error> {
+        let (scenario, mut library) = (&self.scenario, self.library.clone());
+        let missing = self.needs_training();
+        if !missing.is_empty() {
+            // A file that cannot be written should not cost the training first.
+            drop(self.recording(out, &library)?);
+            monitor.training_starts(&missing);
+            library.extend(train(&missing, &|effort| monitor.trained(effort)).map_err(Error::failed)?);
+        }
+        monitor.run_starts();
+        let mut recording = self.recording(out, &library)?;
+        let failures = FailureLog::new(scenario.control.save_failed.as_deref());
+        let watcher =
+            |name, time, problem: &Problem, outcome: Outcome| failures.note(name, time, problem, outcome);
+        let mut engine = assemble(scenario, &library, &watcher)?;
+        recording.attach(&mut engine);
+        while let Some(time) = engine.step().map_err(Error::failed)? {
+            if !monitor.reached(time) {
+                return Err(Error::failed(format!(
+                    "interrupted {} s into the run; no result was written",
+                    time.seconds()
+                )));
+            }
+        }
+        drop(engine);
+        recording.finish().map(Summary).map_err(Error::failed)
+    }
+
+    fn recording(&self, out: Option<&Path>, library: &Library) -> Result<Recording, Error> {
+        let scenario = &self.scenario;
+        let data = scenario.data_hashes.iter().map(|(key, hash)| (format!("sha256.{key}"), hash.clone()));
+        let jobs = if self.is_closed_loop() { self.jobs() } else { Vec::new() };
+        let weights = jobs.iter().filter_map(|Job { purpose, .. }| {
+            Some((format!("sha256.weights.{}", purpose.name()), library.find(purpose)?.sha256()))
+        });
+        let header = Header {
+            scenario: scenario.resolved.clone(),
+            start: scenario.start.clone(),
+            step: scenario.step,
+            seed: scenario.seed,
+            currency: scenario.currency.clone(),
+            hashes: data.chain(weights).collect(),
+        };
+        Recording::create(
+            out,
+            header,
+            &scenario.plant,
+            &scenario.market,
+            controllers(scenario.control.scheme),
+        )
+        .map_err(|error| Error::bad_input("", error, ""))
+    }
+}

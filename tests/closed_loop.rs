@@ -1,0 +1,120 @@
+use crate::support::{Desk, number, run_yaml, stderr};
+use iesim::Experiment;
+use iesim::internal::{assemble, parts};
+use iesim_controllers::Problem;
+use iesim_engine::Time;
+use std::cell::RefCell;
+
+#[test]
+fn reference_day_beats_the_published_p1_and_repeats_bit_for_bit() {
+    let [run, again] = [(); 2].map(|()| Desk::new().run("reference"));
+    assert!(run.repeatable() == again.repeatable());
+    run.assert_well_controlled(0.65);
+    let solves = &run.summary["solves"];
+    assert_eq!(
+        [&solves["scheduler"]["count"], &solves["slow"]["count"], &solves["fast"]["count"]],
+        [1, 1440, 17_280]
+    );
+    assert!(run.metric("E_p") <= 11_193.0 && run.metric("E_t") <= 67.3, "{}", run.summary);
+    assert!(run.metric("E_e") >= 60.0 && run.dataset("schedule/0/baseline").iter().sum::<f64>() >= 500.0);
+    for (name, iterations) in [("slow", 5.0), ("fast", 3.0)] {
+        assert!(
+            number(&solves[name]["iterations"]) < iterations * number(&solves[name]["count"]),
+            "{solves}"
+        );
+    }
+    for store in ["battery", "tank"] {
+        assert!(run.dataset(&format!("schedule/0/units/{store}/soc"))[23] > 0.4999);
+        assert!((run.signal(&format!("{store}.soc"))[17_279] - 0.5).abs() < 0.1, "{store}");
+    }
+}
+
+#[test]
+fn run_over_midnight_plans_again_from_the_measured_state() {
+    let run = Desk::new().run("reference --set start=2021-07-15T21:20:00-05:00 --set duration=4h");
+    run.assert_well_controlled(0.65);
+    assert_eq!(run.dataset("solves/scheduler/time"), [0.0, 9600.0]);
+    assert_eq!(run.dataset("schedule/0/time")[..2], [2400.0, 6000.0]);
+    for (signal, planned) in
+        [("battery.soc", "battery/soc"), ("building.temperature", "building/temperature")]
+    {
+        let initial = number(&run.file[&format!("schedule/1/units/{planned}@initial")]);
+        assert_eq!(initial, run.signal(signal)[9600 / 5 - 1]);
+    }
+    let baseline = run.signal("grid.baseline");
+    assert_eq!(baseline[479..481], run.dataset("schedule/0/baseline")[..2]);
+    assert_eq!(baseline[1920], run.dataset("schedule/1/baseline")[0]);
+}
+
+#[test]
+fn plants_of_other_make_up_and_size_need_no_training_or_tuning() {
+    let afternoon = "extends: reference\nstart: 2021-07-15T13:00:00-05:00\nduration: 3h\n";
+    let dry = "plant: {turbine: null, chiller: null, tank: null, pump: null, building: null, fuel_cell: {rated_power: 120}}
+inputs: {cooling_load: 0}";
+    let doubled = "plant:
+  second_battery: {type: battery, rated_power: 15, capacity: 20, initial_soc: 0.9}
+  second_chiller: {type: electric_chiller, rated_cooling: 30}
+  second_tank: {type: cold_storage, rated_cooling: 10, initial_soc: 0.05}
+  annex: {type: building, comfort: [21, 25]}";
+    let large = "plant:
+  {pv: {rated_power: 4400}, fuel_cell: {rated_power: 4000}, turbine: {rated_power: 8000, rated_cooling: 7500},
+   chiller: {rated_cooling: 5000}, battery: {rated_power: 4000, capacity: 16100}, tank: {rated_cooling: 2100}}
+inputs: {demand: 8000, cooling_load: 9000}";
+    for (plant, error) in [(dry, 0.65), (doubled, 0.65), (large, 65.0)] {
+        let run = run_yaml(&format!("{afternoon}{plant}"));
+        run.assert_well_controlled(error);
+        assert!(run.metric("E_t") < 1.0, "{}", run.summary);
+    }
+}
+
+#[test]
+fn ipopt_in_the_loop_gives_the_same_run() {
+    let short = "reference --set start=2021-07-15T11:50:00-05:00 --set duration=20min --set control.solver=";
+    let [sqp, ipopt] = ["sqp", "ipopt"].map(|solver| Desk::new().run(&format!("{short}{solver}")));
+    ipopt.assert_well_controlled(1.0);
+    assert_ne!(sqp.dataset("solves/fast/iterations"), ipopt.dataset("solves/fast/iterations"));
+    assert!(
+        sqp.signal("grid.power").iter().zip(ipopt.signal("grid.power")).all(|(a, b)| (a - b).abs() < 0.05)
+    );
+}
+
+#[test]
+fn failed_solves_are_counted_saved_and_stood_in_for() {
+    let desk = Desk::new();
+    let starved = ["slow", "fast"]
+        .map(|name| format!("--set control.{name}.max_iterations=1 --set control.{name}.tolerance=1e-8"));
+    let arguments =
+        format!("reference --set duration=2h --set control.save_failed=failed {}", starved.join(" "));
+    let run = desk.run(&arguments);
+    for name in ["slow", "fast"] {
+        let failed =
+            run.dataset(&format!("solves/{name}/status")).iter().filter(|&&status| status == 1.0).count();
+        assert!(failed > 100 && run.summary["solves"][name]["failed"] == failed, "{}", run.summary);
+    }
+    assert!(run.metric("mean_tracking_error") < 1.0 && run.metric("E_t") == 0.0, "{}", run.summary);
+    assert!(stderr(&desk.iesim(&format!("run {arguments}"))).contains("fast solves failed"));
+    let mut saved =
+        Problem::from_json(&std::fs::read_to_string(desk.path("failed/slow-0s.json")).unwrap()).unwrap();
+    let (outcome, _) = crate::recorded::solve(&mut iesim_solvers::Sqp::default(), &mut saved);
+    assert_eq!(outcome.objective, run.dataset("solves/slow/objective")[0]);
+}
+
+#[test]
+fn closed_loop_continues_from_a_snapshot_to_the_same_bits() {
+    let experiment = Experiment::load("reference", &["duration=70min"]).unwrap();
+    let ((scenario, library), objectives) = (parts(&experiment), RefCell::new(Vec::new()));
+    let watcher = |_, _, _: &Problem, outcome: iesim_controllers::Outcome| {
+        objectives.borrow_mut().push(outcome.objective.to_bits());
+        Ok(())
+    };
+    let [mut first, mut second] = [(); 2].map(|()| assemble(scenario, library, &watcher).unwrap());
+    while first.step().unwrap() < Some(Time::from_seconds(1835)) {}
+    let text = serde_json::to_string(&first.save().unwrap()).unwrap();
+    second.restore(serde_json::from_str(&text).unwrap()).unwrap();
+    let [undisturbed, restored] = [first, second].map(|mut engine| {
+        objectives.take();
+        while engine.step().unwrap().is_some() {}
+        objectives.take()
+    });
+    assert!(undisturbed.len() > 400 && undisturbed == restored);
+}

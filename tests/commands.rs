@@ -1,0 +1,92 @@
+use crate::support::{Desk, number, repository, stderr};
+use iesim_controllers::{FastSettings, SchedulerSettings, SlowSettings};
+use iesim_engine::parameters::{Parameters, Value};
+use iesim_plant_models::Unit;
+use std::process::{Command, Stdio};
+use std::time::Duration;
+
+#[test]
+fn new_user_can_init_check_and_run() {
+    let desk = Desk::new();
+    desk.json("init study");
+    assert!(desk.refusal("init study --from nominal").contains("--force"));
+    assert_eq!(desk.json("check study/scenario.yaml")["warnings"], serde_json::json!([]));
+    let [own, built_in] = ["study/scenario.yaml", "reference"]
+        .map(|name| desk.json(&format!("run {name} --set duration=10min")));
+    assert_eq!(own["metrics"], built_in["metrics"]);
+    let table = String::from_utf8(desk.iesim("run reference --set duration=10min").stdout).unwrap();
+    assert!(
+        table.contains("E_p") && table.lines().any(|line| line.starts_with("fast") && line.contains(" 120 "))
+    );
+}
+
+#[test]
+fn scenario_stored_in_a_result_gives_that_result_again() {
+    let desk = Desk::new();
+    let run = desk.run("reference --set duration=30min --set seed=7 --set plant.battery.rated_power=33.3");
+    desk.write("stored.yaml", run.file["@scenario"].as_str().unwrap());
+    assert!(run.repeatable() == desk.run("stored.yaml").repeatable());
+}
+
+#[test]
+fn changed_physics_gets_networks_of_its_own() {
+    let desk = Desk::new();
+    let changed = "reference --set duration=10min --set plant.pump.static_head=0.6";
+    assert!(
+        String::from_utf8(desk.iesim(&format!("check {changed}")).stdout)
+            .unwrap()
+            .contains("train networks for pump;")
+    );
+    let trained = desk.json(&format!("train {changed} --missing --out mine"));
+    let networks = trained["nrmse"].as_object().unwrap();
+    assert!(
+        networks.len() == 3 && networks.values().all(|errors| number(&errors["power"]) < 0.01),
+        "{trained}"
+    );
+    assert!(desk.refusal(&format!("train {changed} --missing --out mine")).contains("--force"));
+
+    let from_folder = desk.iesim(&format!("run {changed} --set control.weights=mine --json"));
+    assert_eq!(stderr(&from_folder), "");
+    let from_folder: serde_json::Value = serde_json::from_slice(&from_folder.stdout).unwrap();
+    assert_eq!(from_folder["metrics"], desk.json(&format!("run {changed}"))["metrics"]);
+}
+
+#[test]
+fn interrupted_run_leaves_no_file_that_looks_finished() {
+    for (signal, status, leftovers) in [("-INT", Some(1), 0), ("-TERM", Some(1), 0), ("-KILL", None, 1)] {
+        let desk = Desk::new();
+        let mut run = desk
+            .command("run nominal --set duration=3000d --out run.h5")
+            .stderr(Stdio::null())
+            .spawn()
+            .unwrap();
+        while desk.files().is_empty() && run.try_wait().unwrap().is_none() {
+            std::thread::sleep(Duration::from_millis(10));
+        }
+        Command::new("sh").arg("-c").arg(format!("kill {signal} {}", run.id())).status().unwrap();
+        assert_eq!((run.wait().unwrap().code(), desk.files().len()), (status, leftovers), "{signal}");
+        assert!(desk.files().iter().all(|name| !name.ends_with(".h5")));
+    }
+}
+
+#[test]
+fn docs_give_every_parameter_with_its_default() {
+    let documented = |page: &str, parameters: &dyn Parameters| {
+        let text = std::fs::read_to_string(repository().join("docs").join(page)).unwrap();
+        for parameter in parameters.table() {
+            let default = match parameters.get(parameter.name).unwrap() {
+                Value::Number(number) => number.to_string(),
+                Value::Count(count) => count.to_string(),
+                Value::Duration(time) => time.to_string(),
+                Value::Band(band) => format!("[{}, {}]", band[0], band[1]),
+                Value::Unset => "–".to_owned(),
+            };
+            let row = format!("| `{}` | {default} |", parameter.name);
+            assert!(text.contains(&row), "docs/{page} lacks {row}");
+        }
+    };
+    Unit::TYPES.iter().for_each(|name| documented("plant.md", Unit::of_type(name).unwrap().parameters()));
+    documented("control.md", &SchedulerSettings::default());
+    documented("control.md", &SlowSettings::default());
+    documented("control.md", &FastSettings::default());
+}

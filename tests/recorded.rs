@@ -1,0 +1,41 @@
+//! Real-time problems as they arise in a run. The benchmarks use this too.
+
+use iesim::Experiment;
+use iesim::internal::{assemble, parts};
+use iesim_controllers::{Outcome, Problem};
+use iesim_engine::Time;
+use iesim_solvers::NlpSolver;
+use std::cell::RefCell;
+
+/// About `count` problems of each of the slow and the fast controller, spread evenly over the run.
+pub fn record(experiment: &Experiment, count: i64) -> [(&'static str, Vec<Problem>); 2] {
+    let (scenario, library) = parts(experiment);
+    let recorded = RefCell::new([("slow", Vec::new()), ("fast", Vec::new())]);
+    let watcher = |name, time: Time, problem: &Problem, _| {
+        let mut recorded = recorded.borrow_mut();
+        let (_, problems) = recorded.iter_mut().find(|(known, _)| *known == name).unwrap();
+        if time.nanos() >= scenario.duration.nanos() / count * problems.len() as i64 {
+            problems.push(problem.clone());
+        }
+        Ok(())
+    };
+    let mut engine = assemble(scenario, library, &watcher).unwrap();
+    while engine.step().unwrap().is_some() {}
+    recorded.take()
+}
+
+/// Solves from the start that the run had.
+pub fn solve(solver: &mut dyn NlpSolver, problem: &mut Problem) -> (Outcome, Vec<f64>) {
+    let (mut x, stopping) = (problem.start.clone(), problem.stopping);
+    (solver.solve(problem, &mut x, stopping), x)
+}
+
+/// By how much our objective is above the reference's at worst, over the range of the reference's.
+pub fn worst_excess(ours: &[Outcome], reference: &[Outcome]) -> f64 {
+    let objectives = reference.iter().map(|outcome| outcome.objective);
+    let range = objectives.clone().fold(f64::MIN, f64::max) - objectives.clone().fold(f64::MAX, f64::min);
+    ours.iter()
+        .zip(objectives)
+        .map(|(ours, reference)| (ours.objective - reference) / range)
+        .fold(f64::MIN, f64::max)
+}

@@ -1,0 +1,54 @@
+//! The solvers on the controllers' own problems.
+
+use crate::recorded::{record, solve, worst_excess};
+use iesim::Experiment;
+use iesim_controllers::{Problem, Status};
+use iesim_engine::Random;
+use iesim_solvers::{Curvature, Ipopt, Nlp, Sqp};
+
+#[test]
+fn sqp_matches_ipopt_on_the_problems_of_a_day_and_their_derivatives_are_right() {
+    let (mut sqp, mut ipopt) = (Sqp::default(), Ipopt::load().unwrap());
+    for (name, mut problems) in record(&Experiment::load("reference", &["seed=2"]).unwrap(), 200) {
+        assert_eq!(problems.len(), 200);
+        let (mut ours, mut reference) = (Vec::new(), Vec::new());
+        for problem in &mut problems {
+            let (outcome, x) = solve(&mut sqp, problem);
+            assert!(outcome.status == Status::Solved && problem.limits().violation(&x) < 1e-8);
+            ours.push(outcome);
+            reference.push(solve(&mut ipopt, problem).0);
+        }
+        assert!(reference.iter().all(|outcome| outcome.status == Status::Solved));
+        assert!(worst_excess(&ours, &reference) < 1e-4, "{name}: {}", worst_excess(&ours, &reference));
+        let mut random = Random::new(1, name);
+        problems.iter_mut().for_each(|problem| check_derivatives(problem, &mut random));
+    }
+}
+
+/// Along a random direction, against central differences.
+fn check_derivatives(problem: &mut Problem, random: &mut Random) {
+    const STEP: f64 = 1e-6;
+    let (size, stride) = (problem.start.len(), problem.start.len().next_multiple_of(8));
+    let direction: Vec<f64> = (0..size).map(|_| random.normal()).collect();
+    let [(above, gradient_above), (below, gradient_below), (_, gradient)] = [STEP, -STEP, 0.0].map(|step| {
+        let x: Vec<f64> =
+            problem.start.iter().zip(&direction).map(|(x, towards)| x + step * towards).collect();
+        let (objective, mut gradient) = (problem.objective(&x), vec![0.0; size]);
+        problem.gradient(&mut gradient);
+        (objective, gradient)
+    });
+    let mut hessian = vec![0.0; size * stride];
+    problem.hessian(Curvature::Exact, &mut hessian, stride);
+    let assert_close = |exact: f64, change: f64| {
+        let difference = change / (2.0 * STEP);
+        assert!((exact - difference).abs() < 1e-4 * (10.0 + exact.abs()), "{exact} {difference}");
+    };
+    assert_close(
+        gradient.iter().zip(&direction).map(|(slope, towards)| slope * towards).sum(),
+        above - below,
+    );
+    for i in 0..size {
+        let product = (0..size).map(|j| hessian[i.max(j) * stride + i.min(j)] * direction[j]).sum();
+        assert_close(product, gradient_above[i] - gradient_below[i]);
+    }
+}

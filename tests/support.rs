@@ -1,0 +1,146 @@
+//! A scratch folder to run the binary in, and its results as h5py reads them.
+
+use serde_json::{Map, Value};
+use std::path::{Path, PathBuf};
+use std::process::{Command, Output};
+
+pub fn repository() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap()
+}
+
+/// A file or folder that is kept beside the repository. Tests skip without it, but never in CI.
+pub fn beside_repository(path: &str) -> Option<PathBuf> {
+    let found = repository().join("../shared").join(path).canonicalize().ok();
+    if found.is_none() {
+        assert!(std::env::var_os("CI").is_none(), "../shared/{path} is missing");
+        // Unlike `eprintln!`, this shows also when the test passes.
+        std::io::Write::write_all(
+            &mut std::io::stderr(),
+            format!("skipped: no ../shared/{path}\n").as_bytes(),
+        )
+        .unwrap();
+    }
+    found
+}
+
+fn python(script: &Path, file: &Path) -> Vec<u8> {
+    let python =
+        std::env::var_os("IESIM_PYTHON").map_or(repository().join("target/venv/bin/python"), PathBuf::from);
+    let output =
+        Command::new(python).args([script, file]).output().expect("`make test` sets up Python with h5py");
+    assert!(output.status.success(), "{}{}", String::from_utf8_lossy(&output.stdout), stderr(&output));
+    output.stdout
+}
+
+pub fn stderr(output: &Output) -> String {
+    String::from_utf8_lossy(&output.stderr).into_owned()
+}
+
+pub fn number(value: &Value) -> f64 {
+    value.as_f64().unwrap_or_else(|| panic!("{value} is not a number"))
+}
+
+pub struct Desk(tempfile::TempDir);
+
+impl Desk {
+    pub fn new() -> Desk {
+        Desk(tempfile::tempdir().unwrap())
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, text: &str) {
+        std::fs::write(self.path(name), text).unwrap();
+    }
+
+    pub fn files(&self) -> Vec<String> {
+        let name =
+            |entry: std::io::Result<std::fs::DirEntry>| entry.unwrap().file_name().into_string().unwrap();
+        std::fs::read_dir(&self.0).unwrap().map(name).collect()
+    }
+
+    /// `arguments` are separated by spaces.
+    pub fn command(&self, arguments: &str) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_iesim"));
+        command.args(arguments.split_whitespace()).current_dir(&self.0);
+        command
+    }
+
+    pub fn iesim(&self, arguments: &str) -> Output {
+        self.command(arguments).output().unwrap()
+    }
+
+    pub fn json(&self, arguments: &str) -> Value {
+        let output = self.iesim(&format!("{arguments} --json"));
+        assert!(output.status.success(), "{}", stderr(&output));
+        serde_json::from_slice(&output.stdout).unwrap()
+    }
+
+    /// The message of a command that must refuse its input.
+    pub fn refusal(&self, arguments: &str) -> String {
+        let output = self.iesim(arguments);
+        assert_eq!((output.status.code(), output.stdout.len()), (Some(2), 0), "{}", stderr(&output));
+        stderr(&output)
+    }
+
+    /// Runs a scenario into `run.h5`, and has that audited.
+    pub fn run(&self, arguments: &str) -> Run {
+        let summary = self.json(&format!("run {arguments} --out run.h5 --force"));
+        if let Some(audit) = beside_repository("tools/audit_result.py") {
+            python(&audit, &self.path("run.h5"));
+        }
+        let dumped = python(&repository().join("tests/dump_result.py"), &self.path("run.h5"));
+        Run { summary, file: serde_json::from_slice(&dumped).unwrap() }
+    }
+}
+
+/// Runs the text of a scenario file.
+pub fn run_yaml(yaml: &str) -> Run {
+    let desk = Desk::new();
+    desk.write("scenario.yaml", yaml);
+    desk.run("scenario.yaml")
+}
+
+pub struct Run {
+    pub summary: Value,
+    pub file: Map<String, Value>,
+}
+
+impl Run {
+    pub fn dataset(&self, path: &str) -> Vec<f64> {
+        self.file
+            .get(path)
+            .unwrap_or_else(|| panic!("no {path}"))
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(number)
+            .collect()
+    }
+
+    pub fn signal(&self, name: &str) -> Vec<f64> {
+        self.dataset(&format!("signals/{}", name.replace('.', "/")))
+    }
+
+    pub fn metric(&self, name: &str) -> f64 {
+        number(&self.summary["metrics"][name])
+    }
+
+    /// Everything in the file but the wall-clock times.
+    pub fn repeatable(&self) -> Vec<(&String, &Value)> {
+        self.file.iter().filter(|(path, _)| !path.ends_with("/seconds")).collect()
+    }
+
+    /// No solve failed, every plan is proven within 2 %, and the mean tracking error is under `error` [kW].
+    pub fn assert_well_controlled(&self, error: f64) {
+        let solves = &self.summary["solves"];
+        assert!(["scheduler", "slow", "fast"].iter().all(|name| solves[name]["failed"] == 0), "{solves}");
+        assert!(
+            self.dataset("solves/scheduler/gap").iter().all(|gap| (0.0..=0.02).contains(gap)),
+            "{solves}"
+        );
+        assert!(self.metric("mean_tracking_error") < error, "{}", self.summary);
+    }
+}
