@@ -76,10 +76,9 @@ fn check_gaps(samples: &Samples, column: &Column, need: Need, report: &mut Repor
         format!("has no {} {}", quote(&column.name), spans.join(", "))
     };
     if !short.is_empty() {
-        let filling =
-            if samples.interpolation == Interpolation::Hold { "the value before" } else { "a straight line" };
+        let filling = if samples.interpolation == Interpolation::Hold { "holding" } else { "interpolation" };
         let help = "rows there are absent, empty or hold a missing-value code such as 9999; fill them in if it matters";
-        report.add(column.warning(format!("{}; filled with {filling}", describe(&short)), help));
+        report.add(column.warning(format!("{}; filled by {filling}", describe(&short)), help));
     }
     let help = "that is too long to fill: mend the file, or change `start` or `duration` so that the run and its look-ahead avoid it";
     (!long.is_empty()).then(|| column.fault(describe(&long), help))

@@ -82,17 +82,16 @@ enum Layout {
 
 impl Column {
     pub fn read(&self) -> Result<Data, Fault> {
-        let unreadable = |why: String, help: String| self.fault(why, help);
         let bytes = text::read(&self.path, MOST_MEGABYTES).map_err(|why| {
             let base = if self.file_place.origin.is_argument {
                 "the working directory"
             } else {
                 "the file that names it"
             };
-            unreadable(why, format!("a path is relative to {base}, so this is {}", self.path.display()))
+            self.fault(why, format!("a path is relative to {base}, so this is {}", self.path.display()))
         })?;
         let sha256 = Sha256::digest(&bytes).iter().map(|byte| format!("{byte:02x}")).collect();
-        let text = text::decode(&bytes).map_err(|why| unreadable(why, "save it as CSV".into()))?;
+        let text = text::decode(&bytes).map_err(|why| self.fault(why, "save it as CSV"))?;
         drop(bytes);
         let layout = match epw::read(&text, self)? {
             Some(weather) => Layout::Weather(weather),

@@ -73,27 +73,33 @@ pub fn rows(text: &str, separator: u8) -> impl Iterator<Item = Row> {
 pub struct Table<'a> {
     text: &'a str,
     pub separator: u8,
-    pub titles: Vec<Row>,
+    /// The titles above the header, and a row of units below it.
+    pub notes: Vec<Row>,
     pub header: Row,
     /// The position of the wanted column.
     pub wanted: usize,
 }
 
 impl<'a> Table<'a> {
-    /// The header is the first row that names the column and is followed by a row with a time.
+    /// The header is the first row that names the column and has rows with times below it.
     pub fn find(text: &'a str, column: &Column) -> Result<Table<'a>, Fault> {
         let heads = SEPARATORS
             .map(|separator| (separator, rows(text, separator).take(MOST_TITLE_ROWS).collect::<Vec<_>>()));
         let names_column = |row: &Row| !row.positions_of(&column.name).is_empty();
         for (separator, head) in &heads {
-            if let Some(index) = head.windows(2).position(|pair| names_column(&pair[0]) && pair[1].has_time())
+            // A title may name the column too, just above the header.
+            let is_candidate =
+                |&index: &usize| names_column(&head[index]) && !head.get(index + 1).is_some_and(names_column);
+            let mut candidates = (0..head.len()).filter(is_candidate);
+            if let Some((index, body)) = candidates.find_map(|index| Some((index, body_below(head, index)?)))
             {
-                let (titles, header) = (head[..index].to_vec(), head[index].clone());
+                let (notes, header) =
+                    ([&head[..index], &head[index + 1..body]].concat(), head[index].clone());
                 let [wanted] = header.positions_of(&column.name)[..] else {
                     let cause = format!("more than one column is named {}", quote(&column.name));
                     return Err(column.fault_at(header.line, cause, "rename all but one"));
                 };
-                return Ok(Table { text, separator: *separator, titles, header, wanted });
+                return Ok(Table { text, separator: *separator, notes, header, wanted });
             }
         }
 
@@ -130,6 +136,14 @@ impl<'a> Table<'a> {
 
     /// The rows below the header; there is at least one.
     pub fn body(&self) -> impl Iterator<Item = Row> {
-        rows(self.text, self.separator).skip(self.titles.len() + 1)
+        rows(self.text, self.separator).skip(self.notes.len() + 1)
     }
+}
+
+/// Where the data begins if `header` is the header: on the next row, or after one that has no numbers.
+fn body_below(head: &[Row], header: usize) -> Option<usize> {
+    let has_numbers =
+        head.get(header + 1)?.cells().any(|cell| cell.starts_with(|c: char| c.is_ascii_digit()));
+    let body = header + if has_numbers { 1 } else { 2 };
+    head.get(body)?.has_time().then_some(body)
 }

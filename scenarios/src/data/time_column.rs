@@ -79,7 +79,7 @@ impl TimeColumn {
     /// A zone that the titles or the time's heading name.
     pub fn zone_hint(self, table: &Table) -> Option<String> {
         // In titles only capitals count: `est` and `cet` are also words.
-        let titles = table.titles.iter().flat_map(Row::cells).collect::<Vec<_>>().join(" ");
+        let titles = table.notes.iter().flat_map(Row::cells).collect::<Vec<_>>().join(" ");
         let text = format!("{} {titles}", self.cells(&table.header).to_uppercase());
         words(&text).find(|word| ZONE_WORDS.contains(word)).map(quote)
     }
@@ -94,15 +94,14 @@ fn words(text: &str) -> impl Iterator<Item = &str> {
 }
 
 fn hour(cell: &str) -> Option<Time> {
-    let number: u8 = cell.strip_suffix(".0").unwrap_or(cell).parse().ok()?;
-    (number <= 24).then(|| Time::HOUR * number.into())
+    let number: f64 = cell.parse().ok()?;
+    ((0.0..=24.0).contains(&number) && number.fract() == 0.0).then(|| Time::HOUR * number as i64)
 }
 
 /// The column headed as hours, or else the one after a date that repeats.
 fn hour_column(table: &Table, head: &[Row], date: usize) -> Option<usize> {
-    let holds_hours = |&index: &usize| {
-        index != table.wanted && head.iter().take(2).all(|row| hour(row.cell(index)).is_some())
-    };
+    let holds_hours =
+        |&index: &usize| index != table.wanted && head.iter().any(|row| hour(row.cell(index)).is_some());
     let is_headed =
         |&index: &usize| words(&table.header.cell(index).to_uppercase()).any(|word| word == "HOUR");
     let repeats = head.windows(2).any(|pair| pair[0].cell(date) == pair[1].cell(date));

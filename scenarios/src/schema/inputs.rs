@@ -43,6 +43,7 @@ pub fn read(
     };
     let mut input = |name: &str, usage: Usage, default: f64, needed_by: Option<String>| {
         let (key, place) = (section.path_of(name), section.place_of_key(name));
+        section.warn_if_blank(name, report);
         let spec = match needed_by {
             _ if !section.lacks(name) => SeriesSpec::read(&section, name, usage, report)?,
             None => SeriesSpec::constant(key, place, default, usage),

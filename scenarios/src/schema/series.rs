@@ -88,7 +88,10 @@ impl SeriesSpec {
         }
         let mut section = Section::new(node, key.clone(), true, report)
             .allow(&[&SOURCES[..], &FILE_OPTIONS, &OPTIONS].concat(), report);
-        section.place = parent.place_of_key(name);
+        // A `--set` that changed the series is the likelier cause of a fault in it.
+        let argument =
+            section.entries.iter().map(|entry| &entry.place).rfind(|place| place.origin.is_argument);
+        section.place = argument.unwrap_or(parent.place_of_key(name));
         let default = if section.get("steps").is_some() { Interpolation::Hold } else { usage.interpolation };
         let source = read_source(&section, usage, report);
         let scale = section.read("scale", 1.0, report, values::number);

@@ -102,7 +102,17 @@ impl<'a> Section<'a> {
     ) -> Option<T> {
         match self.get(key) {
             Some(node) => report.note(parse(node).map_err(|fault| under(&self.path_of(key), fault))),
-            None => self.lacks(key).then_some(default),
+            None => {
+                self.warn_if_blank(key, report);
+                self.lacks(key).then_some(default)
+            }
+        }
+    }
+
+    pub fn warn_if_blank(&self, key: &str, report: &mut Report) {
+        if self.entries.iter().any(|entry| entry.key == key && matches!(entry.node.content, Content::Empty)) {
+            let cause = format!("{} has no value, so its default is used", self.path_of(key));
+            report.add(Fault::warning(self.place_of_key(key), cause, "give it one, or delete the line"));
         }
     }
 

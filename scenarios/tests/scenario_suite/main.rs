@@ -1,0 +1,13 @@
+//! One test binary, so that it is linked once.
+
+mod built_ins;
+mod coverage;
+mod faults;
+mod layers;
+mod mangled;
+mod real_files;
+mod resolved;
+mod series;
+mod support;
+mod tables;
+mod weather;
