@@ -19,7 +19,7 @@ parameters! {
         /// Cost of starting a unit, as hours of its rated power at the value of fuel.
         start_cost: f64 = 0.15, 0.0 => 100.0;
         /// The search stops once the plan is proven this close to the best, as a share of its objective.
-        gap: f64 = 0.01, 0.0 => 1.0;
+        gap: f64 = 0.02, 0.0 => 1.0;
         /// The search also stops after this many branch-and-bound nodes.
         max_nodes: usize = 2000, 1.0 => 1e9;
     }
@@ -41,7 +41,7 @@ parameters! {
         /// On the squared distance of the room from the schedule [1/K²].
         room_weight: f64 = 20.0, 0.0 => 1e9;
         /// On the squared distance of each store's charge from the schedule.
-        storage_weight: f64 = 1000.0, 0.0 => 1e9;
+        storage_weight: f64 = 3000.0, 0.0 => 1e9;
         /// Soft limits of every store's charge.
         soc: [f64; 2] = [0.05, 0.95], 0.0 => 1.0;
         /// On the squared change of each command in a step, over its rated value.
@@ -72,8 +72,8 @@ parameters! {
         output_weight: f64 = 2.0, 0.0 => 1e6;
         /// On the squared change of each command in a step, over its rated value.
         move_weight: f64 = 1.0, 1e-6 => 1e6;
-        /// On the profit.
-        profit_weight: f64 = 1.0, 0.0 => 1e6;
+        /// On the profit. Within so short a horizon a battery's energy looks free, so this is kept low.
+        profit_weight: f64 = 0.1, 0.0 => 1e6;
         /// Share of the last prediction error that is carried from each step of the horizon to the next.
         correction: f64 = 0.9, 0.0 => 1.0;
         /// Optimality tolerance of the solver.

@@ -66,40 +66,53 @@ impl<'r, I: Iterator<Item = (f64, &'r [f64])> + Clone> WithSimd for Accumulate<'
 #[inline]
 pub fn dot(left: &[f64], right: &[f64]) -> f64 {
     assert!(left.len().is_multiple_of(LANES) && right.len() >= left.len());
-    Arch::new().dispatch(
-        #[inline(always)]
-        || {
-            let mut strands = [0.0; LANES];
-            for (left, right) in left.as_chunks::<LANES>().0.iter().zip(right.as_chunks::<LANES>().0) {
-                for lane in 0..LANES {
-                    strands[lane] = left[lane].mul_add(right[lane], strands[lane]);
-                }
+    Arch::new().dispatch(Dot(left, right))
+}
+
+// Closures would do, but `pulp` does not inline them, and they lose the vector instructions.
+struct Dot<'a>(&'a [f64], &'a [f64]);
+
+impl WithSimd for Dot<'_> {
+    type Output = f64;
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) -> f64 {
+        let mut strands = [0.0; LANES];
+        for (left, right) in self.0.as_chunks::<LANES>().0.iter().zip(self.1.as_chunks::<LANES>().0) {
+            let (left, right) = (S::as_simd_f64s(left).0, S::as_simd_f64s(right).0);
+            for (index, strand) in S::as_mut_simd_f64s(&mut strands).0.iter_mut().enumerate() {
+                *strand = simd.mul_add_f64s(left[index], right[index], *strand);
             }
-            let [a, b, c, d, e, f, g, h] = strands;
-            ((a + e) + (c + g)) + ((b + f) + (d + h))
-        },
-    )
+        }
+        let [a, b, c, d, e, f, g, h] = strands;
+        ((a + e) + (c + g)) + ((b + f) + (d + h))
+    }
 }
 
 /// Replaces each value of a padded row with its logistic sigmoid, good to rounding.
 #[inline]
 pub fn sigmoid(values: &mut [f64]) {
     assert!(values.len().is_multiple_of(LANES));
-    Arch::new().dispatch(
-        #[inline(always)]
-        || {
-            for chunk in values.as_chunks_mut::<LANES>().0 {
-                for value in chunk {
-                    *value = 1.0 / (1.0 + exp(-*value));
-                }
-            }
-        },
-    )
+    Arch::new().dispatch(Sigmoid(values));
 }
 
-/// Free of branches and calls, so that a loop over it becomes vector instructions.
+struct Sigmoid<'a>(&'a mut [f64]);
+
+impl WithSimd for Sigmoid<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let one = simd.splat_f64s(1.0);
+        for x in S::as_mut_simd_f64s(self.0).0 {
+            *x = simd.div_f64s(one, simd.add_f64s(one, exp(simd, simd.neg_f64s(*x))));
+        }
+    }
+}
+
+/// A power of two, put together from its bits, times a Taylor series for the rest.
 #[inline(always)]
-fn exp(x: f64) -> f64 {
+fn exp<S: Simd>(simd: S, x: S::f64s) -> S::f64s {
     /// Adding this rounds to a whole number, which lands in the low bits.
     const ROUNDER: f64 = 1.5 * (1_u64 << 52) as f64;
     const DEGREE: usize = 12;
@@ -111,14 +124,20 @@ fn exp(x: f64) -> f64 {
         }
         terms
     };
-    let x = x.clamp(-100.0, 100.0);
-    let shifted = x.mul_add(std::f64::consts::LOG2_E, ROUNDER);
-    let rest = (ROUNDER - shifted).mul_add(std::f64::consts::LN_2, x);
-    let mut series = TAYLOR[DEGREE];
+    let [low, high, rounder] = [simd.splat_f64s(-100.0), simd.splat_f64s(100.0), simd.splat_f64s(ROUNDER)];
+    // Comparisons, unlike minimum and maximum, let a NaN through.
+    let x = simd.select_f64s(simd.less_than_f64s(x, low), low, x);
+    let x = simd.select_f64s(simd.greater_than_f64s(x, high), high, x);
+    let mut power = simd.mul_add_f64s(x, simd.splat_f64s(std::f64::consts::LOG2_E), rounder);
+    let rest = simd.mul_add_f64s(simd.sub_f64s(rounder, power), simd.splat_f64s(std::f64::consts::LN_2), x);
+    let mut series = simd.splat_f64s(TAYLOR[DEGREE]);
     for order in (0..DEGREE).rev() {
-        series = series.mul_add(rest, TAYLOR[order]);
+        series = simd.mul_add_f64s(series, rest, simd.splat_f64s(TAYLOR[order]));
     }
-    series * f64::from_bits(shifted.to_bits().wrapping_add(1023) << 52)
+    for bits in pulp::bytemuck::cast_slice_mut::<_, u64>(std::slice::from_mut(&mut power)) {
+        *bits = bits.wrapping_add(1023) << 52;
+    }
+    simd.mul_f64s(series, power)
 }
 
 #[cfg(test)]

@@ -75,17 +75,19 @@ impl Curve {
 }
 
 /// The first output of a network with several free inputs, each given with its bounds, by Eq. 43 of Wu et al.
-/// Each neuron gets bounds of its own, and one that cannot change sign gets no binary.
+/// Each neuron gets bounds of its own, and one that cannot change sign gets no binary. While `on` is zero,
+/// so must the inputs be, and so is the output.
 pub(super) fn encode_network(
     milp: &mut Milp,
     mlp: &Mlp,
     inputs: &[(Linear, [f64; 2])],
+    on: &Linear,
     guards: &mut Vec<Linear>,
 ) -> Linear {
     let (output_weights, output_bias) = mlp.layers[1].neurons().next().expect("a layer has a neuron");
-    let mut output = Linear::from(output_bias);
+    let mut output = on * output_bias;
     for ((weights, bias), &output_weight) in mlp.layers[0].neurons().zip(output_weights) {
-        let (mut sum, mut low, mut high) = (Linear::from(bias), bias, bias);
+        let (mut sum, mut low, mut high) = (on * bias, bias, bias);
         for (&weight, (input, [least, most])) in weights.iter().zip(inputs) {
             sum += input * weight;
             low += (weight * least).min(weight * most);
@@ -96,7 +98,8 @@ pub(super) fn encode_network(
         } else if high > 0.0 {
             let (value, active) = (milp.continuous(0.0, high), milp.binary());
             milp.at_most(&sum, &value);
-            milp.at_most(&value, sum + (&active - 1.0) * low);
+            milp.at_most(&value, sum + (&active - on) * low);
+            milp.at_most(&active, on);
             milp.at_most(&value, &active * high);
             output += value * output_weight;
             guards.push(active);
@@ -131,7 +134,10 @@ mod tests {
                 milp.equal(&point.argument, input[0]);
                 let free =
                     [(point.argument, [-3.0, 2.0]), (milp.continuous(input[1], input[1]), [-1.0, 4.0])];
-                let outputs = [encode_network(&mut milp, &mlp, &free, &mut guards), point.outputs[0].clone()];
+                let outputs = [
+                    encode_network(&mut milp, &mlp, &free, &1.0.into(), &mut guards),
+                    point.outputs[0].clone(),
+                ];
                 outputs.iter().for_each(|output| milp.add_cost(output * direction));
                 let search = Search { relative_gap: 0.0, absolute_gap: 0.0, max_nodes: 10_000 };
                 let x = milp.solve(search, None).unwrap().x;

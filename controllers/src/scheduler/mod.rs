@@ -2,16 +2,18 @@
 
 mod day;
 mod encoding;
+mod mode;
 mod planning;
 mod replay;
 mod search;
+mod water;
 
 use crate::sensors::Sensors;
 use crate::{PLAN, Plan, SchedulerSettings, Solve, solve_signal};
 use iesim_engine::{Context, Module, ModuleError, Output, Ports, Time};
-use iesim_plant_models::Quantity::{self, Soc};
+use iesim_plant_models::Quantity::{self, Room, Soc};
 use iesim_plant_models::signals::BASELINE;
-use iesim_plant_models::{Disturbances, Market, Plant, Values};
+use iesim_plant_models::{Disturbances, Market, Member, Plant, Role, Values};
 use iesim_surrogates::{Models, Surrogate};
 use serde::{Deserialize, Serialize};
 use std::time::Instant;
@@ -91,6 +93,17 @@ struct Start<'s> {
     measured: &'s [Values],
     on: &'s [bool],
     final_soc: &'s [f64],
+}
+
+impl Start<'_> {
+    /// A store's charge or a room's temperature.
+    fn level(&self, member: &Member, unit: usize) -> f64 {
+        self.measured[unit][if member.role == Role::Building { Room } else { Soc }]
+    }
+}
+
+fn has_level(member: &Member) -> bool {
+    member.role.is_store() || member.role == Role::Building
 }
 
 #[derive(Default, Serialize, Deserialize)]

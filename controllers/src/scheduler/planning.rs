@@ -1,7 +1,8 @@
 //! From forecasts and the measured state to a plan.
 
-use super::day::{Day, UnitHour};
-use super::{Hour, Scheduling, Start, replay, search};
+use super::day::Day;
+use super::mode::UnitHour;
+use super::{Hour, Scheduling, Start, has_level, replay, search};
 use crate::{Plan, UnitPlan};
 use iesim_plant_models::{Member, Role};
 use iesim_solvers::milp::{Linear, Search};
@@ -45,7 +46,7 @@ pub(super) fn plan(scheduling: &Scheduling, start: &Start, hours: &[Hour]) -> (P
 fn read(scheduling: &Scheduling, start: &Start, hours: &[Hour], day: &Day, x: &[f64]) -> Plan {
     let unit_plan = |(unit, member): (usize, &Member)| {
         let list = |applies: bool, of: fn(&UnitHour) -> &Linear| -> Vec<f64> {
-            day.hours.iter().filter(|_| applies).map(|units| of(&units[unit]).value(x)).collect()
+            day.hours.iter().filter(|_| applies).map(|hour| of(&hour.units[unit]).value(x)).collect()
         };
         let command = list(!member.commands.is_empty() || member.role == Role::Pump, |hour| &hour.command);
         UnitPlan {
@@ -65,13 +66,9 @@ fn read(scheduling: &Scheduling, start: &Start, hours: &[Hour], day: &Day, x: &[
     Plan {
         made_at: start.time,
         ends: hours.iter().map(|hour| hour.end).collect(),
-        baseline: day.baseline.iter().map(|baseline| baseline.value(x).max(least)).collect(),
+        baseline: day.hours.iter().map(|hour| hour.baseline.value(x).max(least)).collect(),
         units: scheduling.plant.members().iter().enumerate().map(unit_plan).collect(),
     }
-}
-
-fn has_level(member: &Member) -> bool {
-    member.role.is_store() || member.role == Role::Building
 }
 
 /// Without a solution: every unit on and free to move either way, stores held, rooms in the middle of their

@@ -16,26 +16,16 @@ pub(super) fn solve(day: &Day, search: Search) -> Result<Solution, Status> {
     };
     let mut relaxed = day.milp.clone();
     day.guards.iter().for_each(|guard| relaxed.set_integer(guard, false));
-    let rough = relaxed.solve(share(0.7), None)?;
+    let rough = relaxed.solve(share(0.95), None)?;
 
     let mut switched = day.milp.clone();
     day.switches.iter().for_each(|switch| switched.fix(switch, &rough.x));
-    let repaired = switched.solve(share(0.25), None).ok();
+    let repaired = switched.solve(share(0.05), None).ok();
     let repaired = repaired.map(|exact| Solution {
         bound: rough.bound.min(exact.objective),
         nodes: rough.nodes + exact.nodes,
         ..exact
     });
-    if std::env::var("HDBG").is_ok() {
-        eprintln!(
-            "rough {} bound {} nodes {} repaired {:?} guards {}",
-            rough.objective,
-            rough.bound,
-            rough.nodes,
-            repaired.as_ref().map(|r| (r.objective, r.nodes)),
-            day.guards.len()
-        );
-    }
     if let Some(plan) = repaired.as_ref().filter(|plan| search.is_met_by(plan)) {
         return Ok(plan.clone());
     }

@@ -39,11 +39,7 @@ pub(super) fn run(milp: &Milp, search: Search, start: Option<&[f64]>, presolve: 
     unsafe {
         let instance = Instance(Highs_create());
         let highs = instance.0;
-        accepted(Highs_setBoolOptionValue(
-            highs,
-            c"output_flag".as_ptr(),
-            std::env::var("HLOG").is_ok().into(),
-        ))?;
+        accepted(Highs_setBoolOptionValue(highs, c"output_flag".as_ptr(), 0))?;
         accepted(Highs_setIntOptionValue(highs, c"threads".as_ptr(), 1))?;
         accepted(Highs_setIntOptionValue(highs, c"mip_max_nodes".as_ptr(), search.max_nodes as HighsInt))?;
         accepted(Highs_setDoubleOptionValue(highs, c"mip_rel_gap".as_ptr(), search.relative_gap))?;
@@ -53,13 +49,9 @@ pub(super) fn run(milp: &Milp, search: Search, start: Option<&[f64]>, presolve: 
             c"presolve".as_ptr(),
             if presolve { c"on" } else { c"off" }.as_ptr(),
         ))?;
-        if let Ok(o) = std::env::var("HOPT") {
-            for kv in o.split(',') {
-                let (k, v) = kv.split_once('=').unwrap();
-                let (k, v) = (std::ffi::CString::new(k).unwrap(), std::ffi::CString::new(v).unwrap());
-                accepted(Highs_setStringOptionValue(highs, k.as_ptr(), v.as_ptr())).unwrap();
-            }
-        }
+        // On our schedules, strong branching and the feasibility jump cost more time than they save.
+        accepted(Highs_setIntOptionValue(highs, c"mip_pscost_minreliable".as_ptr(), 0))?;
+        accepted(Highs_setBoolOptionValue(highs, c"mip_heuristic_run_feasibility_jump".as_ptr(), 0))?;
         #[rustfmt::skip]
         accepted(Highs_passMip(
             highs, columns, rows, terms, MATRIX_FORMAT_ROW_WISE, OBJECTIVE_SENSE_MINIMIZE,

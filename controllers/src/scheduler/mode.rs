@@ -1,0 +1,175 @@
+//! One hour of the scheduling problem in one mode: the machines, the stores and the grid.
+
+use super::Hour;
+use super::day::{Day, penalty};
+use super::encoding::Curve;
+use iesim_plant_models::Quantity::{self, Cooling, Current, Flow, Power};
+use iesim_plant_models::Role;
+use iesim_solvers::milp::Linear;
+use iesim_surrogates::Surrogate;
+
+/// A unit counts as reserve with the share of its range that it can travel in this time [s].
+const RESERVE_TIME: f64 = 30.0;
+/// Cooling per flow, per unit, of a chiller whose little water leaves it at the low limit.
+const THROTTLED_COOLING: f64 = 3.0;
+
+/// Every expression in it is multiplied by `share`.
+#[derive(Clone, Default)]
+pub(super) struct Mode {
+    pub share: Linear,
+    pub pivot_runs: bool,
+    pub units: Vec<UnitHour>,
+    /// [kW]
+    pub baseline: Linear,
+}
+
+/// One unit in one hour, per unit.
+#[derive(Clone, Default)]
+pub(super) struct UnitHour {
+    pub on: Linear,
+    /// The main command, or a pump's flow.
+    pub command: Linear,
+    pub power: Linear,
+    pub cooling: Linear,
+    /// Water that the pumps move for it.
+    pub pumped: Linear,
+    /// A store's charge or a room's temperature, and what that can be.
+    pub level: Linear,
+    pub bounds: [f64; 2],
+    /// How far the power can move down and up [kW].
+    pub headroom: [Linear; 2],
+}
+
+impl Mode {
+    /// What a plan says of the hour.
+    pub fn total(modes: &[Mode]) -> Mode {
+        let unit = |unit: usize| {
+            let sum =
+                |of: fn(&UnitHour) -> &Linear| modes.iter().map(|mode| of(&mode.units[unit]).clone()).sum();
+            UnitHour {
+                on: sum(|hour| &hour.on),
+                command: sum(|hour| &hour.command),
+                power: sum(|hour| &hour.power),
+                cooling: sum(|hour| &hour.cooling),
+                level: sum(|hour| &hour.level),
+                ..UnitHour::default()
+            }
+        };
+        let baseline = modes.iter().map(|mode| mode.baseline.clone()).sum();
+        Mode { units: (0..modes[0].units.len()).map(unit).collect(), baseline, ..Mode::default() }
+    }
+}
+
+impl Day<'_> {
+    /// Takes a mode from the levels at the hour's start to all that happens in the hour.
+    pub fn fill(&mut self, mode: &mut Mode, hour: &Hour) {
+        let plant = self.scheduling.plant;
+        for (unit, member) in plant.members().iter().enumerate() {
+            let (mut result, drain) = match member.role {
+                Role::Generator | Role::Battery | Role::Chiller => self.add_machine(unit, hour, mode),
+                Role::Tank => {
+                    let flow =
+                        Curve::magnitude(-1.0, 1.0).encode(&mut self.milp, &mode.share, &mut self.guards);
+                    let (command, pumped) = (flow.argument.clone(), flow.outputs[0].clone());
+                    (
+                        UnitHour { cooling: command.clone(), command, pumped, ..UnitHour::default() },
+                        flow.argument,
+                    )
+                }
+                Role::Pump | Role::Building => continue,
+            };
+            if member.role.is_store() {
+                let ([low, high], before) = (self.scheduling.settings.soc, &mode.units[unit]);
+                result.bounds = [low.min(before.bounds[0]), high.max(before.bounds[1])];
+                result.level = self.scaled(&mode.share, result.bounds);
+                self.milp
+                    .equal(&result.level, &before.level - drain * (hour.seconds / member.ratings.autonomy));
+            }
+            mode.units[unit] = result;
+        }
+        if !plant.with_role(Role::Chiller).is_empty() {
+            self.add_water_loop(mode, hour);
+        }
+        self.add_grid(mode, hour);
+    }
+
+    /// A unit whose network has at most one free input, its main command; and a battery's current.
+    fn add_machine(&mut self, unit: usize, hour: &Hour, mode: &Mode) -> (UnitHour, Linear) {
+        let (member, Surrogate { about, narx }) =
+            (&self.scheduling.plant.members()[unit], self.scheduling.model(unit));
+        let (known, ratings) = (hour.known(&about.purpose.inputs), member.ratings);
+        let Some(main) = member.commands.first() else {
+            let power = &mode.share * narx.mlp.evaluate(&known)[0];
+            return (UnitHour { power, ..UnitHour::default() }, Linear::default());
+        };
+        let on = match self.pivot == Some(unit) {
+            true if !mode.pivot_runs => return Default::default(),
+            false if member.unit.is_switched() => self.scaled(&mode.share, [0.0, 1.0]),
+            _ => mode.share.clone(),
+        };
+        let curve = Curve::of_network(&narx.mlp, main.range, &known[1..]);
+        let point = curve.encode(&mut self.milp, &on, &mut self.guards);
+        self.milp
+            .add_cost(&point.argument * (self.scheduling.market.hourly_fuel_cost(member) * hour.length()));
+
+        let output = |quantity: Quantity| about.purpose.outputs.iter().position(|&output| output == quantity);
+        let [power, cooling, current] = [Power, Cooling, Current]
+            .map(|quantity| output(quantity).map_or_else(Linear::default, |at| point.outputs[at].clone()));
+        let mut result =
+            UnitHour { on: on.clone(), command: point.argument, power, cooling, ..UnitHour::default() };
+        if let Some([least, most]) =
+            output(Power).filter(|_| ratings.power > 0.0).map(|power| curve.span(power))
+        {
+            let agile = (main.rate * RESERVE_TIME).min(1.0) * ratings.power;
+            result.headroom = [(&result.power - &on * least) * agile, (&on * most - &result.power) * agile];
+        }
+        if let Some((cooling, water)) =
+            output(Cooling).zip(member.commands.iter().find(|command| command.quantity == Flow))
+        {
+            result.pumped = &on * water.nominal;
+            let throttled = water.range[0] * THROTTLED_COOLING;
+            if throttled < curve.span(cooling)[0] {
+                result.cooling = result.cooling - self.milp.continuous(0.0, f64::INFINITY);
+                self.milp.at_most(on * throttled, &result.cooling);
+            }
+        }
+        (result, current)
+    }
+
+    /// The balance of Eq. 42f, the reserves, and the revenue of Eq. 41a.
+    fn add_grid(&mut self, mode: &mut Mode, hour: &Hour) {
+        let super::Scheduling { plant, market, settings, regulation_capacity, .. } = self.scheduling;
+        let (demand, regulation, share) =
+            (hour.outlook.disturbances.demand, hour.outlook.regulation, &mode.share);
+        let members = || plant.members().iter().zip(&mode.units);
+        let export = members().map(|(member, unit)| &unit.power * member.ratings.power).sum::<Linear>()
+            - share * demand;
+        let highest = market.min_baseline.max(2.0 * (plant.size() - demand.min(0.0)));
+        let point =
+            Curve::magnitude(market.min_baseline, highest).encode(&mut self.milp, share, &mut self.guards);
+        let (baseline, size) = (point.argument, &point.outputs[0]);
+        let [surplus, deficit] = [(); 2].map(|()| self.slack(penalty::IMBALANCE));
+        self.milp.equal(&export, &baseline * (1.0 + regulation) + surplus - deficit);
+
+        let uncommanded =
+            members().filter(|(member, _)| member.role == Role::Generator && member.commands.is_empty());
+        let uncertain = uncommanded.map(|(member, unit)| &unit.power * member.ratings.power).sum::<Linear>()
+            + share * demand.abs();
+        for (side, sign) in [(0, 1.0), (1, -1.0)] {
+            let needed =
+                size * *regulation_capacity + &baseline * (sign * regulation) + &uncertain * settings.reserve;
+            let missing = self.slack(penalty::RESERVE * hour.length());
+            self.milp.at_most(
+                needed,
+                mode.units.iter().map(|unit| unit.headroom[side].clone()).sum::<Linear>() + missing,
+            );
+        }
+
+        let (tariff, exported) = (market.tariff(hour.outlook.price), (&baseline + size) * 0.5);
+        let revenue = export * tariff.grid
+            + exported * (tariff.regulation * regulation.abs())
+            + share * (tariff.local * demand);
+        self.milp.add_cost(revenue * -hour.length());
+        mode.baseline = baseline;
+    }
+}
