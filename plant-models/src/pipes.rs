@@ -62,14 +62,18 @@ impl<'p, T: Arithmetic> Pipes<'p, T> {
             * (1.0 / self.plant.rated_flow(Role::Chiller))
     }
 
+    /// Weighted by rated flow.
+    fn mean_outlet(&self, values: &[Values<T>], role: Role) -> T {
+        total(self.plant, values, role, |unit| unit[Outlet]) * (1.0 / self.plant.rated_flow(role))
+    }
+
     fn set(&self, values: &mut [Values<T>], role: Role, quantity: Quantity, value: T) {
         self.plant.with_role(role).iter().for_each(|&unit| values[unit][quantity] = value);
     }
 
     /// Gives the chillers and tanks their inlet water, from the buildings' outlets.
     pub fn mix_return(&self, values: &mut [Values<T>]) {
-        let returned = total(self.plant, values, Role::Building, |building| building[Outlet])
-            * (1.0 / self.plant.rated_flow(Role::Building));
+        let returned = self.mean_outlet(values, Role::Building);
         let from_tanks = self.carried(values, Role::Tank, Charge, Warm) - self.charge * returned;
         self.set(values, Role::Tank, Inlet, returned);
         self.set(values, Role::Chiller, Inlet, returned + from_tanks / (self.chilled + self.trickle));
@@ -78,7 +82,12 @@ impl<'p, T: Arithmetic> Pipes<'p, T> {
     /// Gives the tanks and buildings their cold water, from the chillers' outlets.
     pub fn mix_supply(&self, values: &mut [Values<T>]) {
         let from_chillers = self.carried(values, Role::Chiller, Flow, Outlet);
-        let chilled = (from_chillers + NOMINAL_SUPPLY * self.trickle) / (self.chilled + self.trickle);
+        // With the chillers still, the supply is the tanks' water however little of it flows.
+        let when_still = match self.plant.with_role(Role::Tank) {
+            [] => NOMINAL_SUPPLY.into(),
+            _ => self.mean_outlet(values, Role::Tank),
+        };
+        let chilled = (from_chillers + when_still * self.trickle) / (self.chilled + self.trickle);
         let from_tanks = self.carried(values, Role::Tank, Discharge, Outlet) - self.discharge * chilled;
         let supplied = self.chilled - self.charge + self.discharge;
         self.set(values, Role::Tank, Chilled, chilled);

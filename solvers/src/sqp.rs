@@ -11,6 +11,8 @@ const ARMIJO: f64 = 1e-4;
 const ROUNDING: f64 = 1e-11;
 /// Gauss-Newton goes on while each step shrinks the optimality error by this factor.
 const GOOD_CONTRACTION: f64 = 0.02;
+/// The curvature added across an active limit, over the largest on the diagonal, which may be negative.
+const STIFFENING: f64 = 100.0;
 /// The first shift tried on the diagonal of an indefinite Hessian.
 const FIRST_SHIFT: f64 = 0.1;
 
@@ -123,8 +125,7 @@ impl Sqp {
         if self.qp.factorise(&self.hessian, size) {
             return Ok(0.0);
         }
-        let stiffness =
-            self.hessian.iter().step_by(stride + 1).fold(1.0_f64, |most, entry| most.max(entry.abs()));
+        let stiffness = STIFFENING * self.hessian.iter().step_by(stride + 1).fold(1.0_f64, |most, entry| most.max(entry.abs()));
         for (side, _) in self.qp.active() {
             if side.slack(limits, x) <= FEASIBLE {
                 for (row, left) in side.terms(limits) {
