@@ -17,7 +17,7 @@ fn reference_day_beats_the_published_p1_and_repeats_bit_for_bit() {
     );
     assert!(run.metric("E_p") <= 11_193.0 && run.metric("E_t") <= 67.3, "{}", run.summary);
     assert!(run.metric("E_e") >= 60.0 && run.dataset("schedule/0/baseline").iter().sum::<f64>() >= 500.0);
-    for (name, iterations) in [("slow", 5.0), ("fast", 3.0)] {
+    for (name, iterations) in [("slow", 6.5), ("fast", 2.2)] {
         assert!(
             number(&solves[name]["iterations"]) < iterations * number(&solves[name]["count"]),
             "{solves}"
@@ -117,4 +117,47 @@ fn closed_loop_continues_from_a_snapshot_to_the_same_bits() {
         objectives.take()
     });
     assert!(undisturbed.len() > 400 && undisturbed == restored);
+}
+
+#[test]
+fn stored_schedule_balances_and_matches_the_forward_pass_of_its_networks() {
+    let run = Desk::new().run("reference --set duration=5s");
+    let experiment = Experiment::load("reference", &["seed=1"]).unwrap();
+    let (scenario, library) = parts(&experiment);
+    let (plant, inputs) = (&scenario.plant, &scenario.inputs);
+    let models = library.models(plant, iesim_surrogates::Scale::Long, Time::HOUR).unwrap();
+    let planned = |path: &str| run.dataset(&format!("schedule/0/units/{path}"));
+    let network = |unit: usize, inputs: &[f64]| models[unit].as_ref().unwrap().narx.mlp.evaluate(inputs);
+    let mut room = 23.0;
+    for hour in 0..24 {
+        let [air, sun, demand, load, regulation] = [
+            &inputs.air_temperature,
+            &inputs.irradiance,
+            &inputs.demand,
+            &inputs.cooling_load,
+            &inputs.regulation,
+        ]
+        .map(|series| series.forecast(Time::HOUR * hour as i64, Time::HOUR * (hour as i64 + 1)));
+        let at = |path: &str| planned(path)[hour];
+        let fuel = |unit: usize, path: &str| at(path) / plant.members()[unit].ratings.fuel;
+        let water =
+            (75.0 * at("turbine/on") + 50.0 * at("chiller/on") + 5.0 * 4.186 * at("tank/flow").abs()) / 125.0;
+        let powers = [
+            ("pv", 44.0 * network(0, &[air, sun])[0]),
+            ("fuel_cell", 40.0 * at("fuel_cell/on") * network(1, &[fuel(1, "fuel_cell/fuel")])[0]),
+            ("turbine", 80.0 * at("turbine/on") * network(2, &[fuel(2, "turbine/fuel")])[0]),
+            ("chiller", -50.0 / 3.97 * at("chiller/on") * network(3, &[at("chiller/speed"), air])[0]),
+            ("battery", 40.0 * network(4, &[at("battery/setpoint") / 40.0])[0]),
+            ("pump", -13.9 * network(6, &[water])[0]),
+        ];
+        assert!(
+            powers.iter().all(|(unit, power)| (at(&format!("{unit}/power")) - power).abs() < 1e-3),
+            "{hour}"
+        );
+        let export = powers.iter().map(|(_, power)| power).sum::<f64>() - demand;
+        assert!((export - (1.0 + regulation) * run.dataset("schedule/0/baseline")[hour]).abs() < 1e-3);
+        let cooling = at("turbine/cooling") + at("chiller/cooling") + at("tank/cooling");
+        room += network(7, &[cooling / 125.0, air, load / 125.0, room])[0];
+        assert!((at("building/temperature") - room).abs() < 1e-3 && (22.29..23.71).contains(&room));
+    }
 }

@@ -15,7 +15,7 @@ mod scheduler;
 mod sensors;
 mod settings;
 
-pub use iesim_solvers::{Outcome, Status};
+pub use iesim_solvers::{IpoptMissing, Outcome, Status};
 pub use nempc::{Equipment, Fast, Observer, Problem, Slow};
 pub use records::{PLAN, Plan, Solve, UnitPlan, solve_signal};
 pub use scheduler::{Outlook, Scheduler, Scheduling};

@@ -4,6 +4,7 @@
 //! size of any other.
 
 use iesim_engine::{Time, parameters};
+use iesim_solvers::{Ipopt, IpoptMissing, NlpSolver, Sqp};
 
 parameters! {
     /// The day-ahead scheduler.
@@ -16,12 +17,12 @@ parameters! {
         soc: [f64; 2] = [0.15, 0.85], 0.0 => 1.0;
         /// Power kept free each way beyond the regulation capacity, as a share of demand plus solar output.
         reserve: f64 = 0.08, 0.0 => 1.0;
-        /// Cost of starting a unit, as hours of its rated power at the value of fuel.
+        /// Cost of starting a unit, as hours of its rated power at the usual value of a kWh.
         start_cost: f64 = 0.15, 0.0 => 100.0;
         /// The search stops once the plan is proven this close to the best, as a share of its objective.
         gap: f64 = 0.02, 0.0 => 1.0;
         /// The search also stops after this many branch-and-bound nodes.
-        max_nodes: usize = 2000, 1.0 => 1e9;
+        max_nodes: usize = 5000, 1.0 => 1e9;
     }
 }
 
@@ -89,4 +90,13 @@ pub enum SolverChoice {
     #[default]
     Sqp,
     Ipopt,
+}
+
+impl SolverChoice {
+    pub fn load(self) -> Result<Box<dyn NlpSolver>, IpoptMissing> {
+        Ok(match self {
+            SolverChoice::Sqp => Box::new(Sqp::default()),
+            SolverChoice::Ipopt => Box::new(Ipopt::load()?),
+        })
+    }
 }

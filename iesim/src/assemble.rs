@@ -2,13 +2,10 @@
 
 use crate::Error;
 use crate::sources::{Operator, Playback};
-use iesim_controllers::{
-    Equipment, Fast, Outcome, Outlook, Problem, Scheduler, Scheduling, Slow, SolverChoice,
-};
+use iesim_controllers::{Equipment, Fast, Outcome, Outlook, Problem, Scheduler, Scheduling, Slow};
 use iesim_engine::{Clock, Engine, ModuleError, Time};
 use iesim_plant_models::{Disturbances, PlantModule};
 use iesim_scenarios::{Inputs, Scenario, Scheme};
-use iesim_solvers::{Ipopt, IpoptMissing, NlpSolver, Sqp};
 use iesim_surrogates::{Library, Scale};
 
 /// Is shown each real-time problem after its solve, with its controller's name.
@@ -26,14 +23,6 @@ pub(crate) fn controllers(scheme: Scheme) -> &'static [&'static str] {
         Scheme::P1 => &["scheduler", "slow", "fast"],
         Scheme::OpenLoop => &[],
     }
-}
-
-fn solver(choice: SolverChoice) -> Result<Box<dyn NlpSolver>, Error> {
-    let missing = |missing| Error::bad_input("control.solver", missing, IpoptMissing::CURE);
-    Ok(match choice {
-        SolverChoice::Sqp => Box::new(Sqp::default()),
-        SolverChoice::Ipopt => Box::new(Ipopt::load().map_err(missing)?),
-    })
 }
 
 fn outlook(inputs: &Inputs, from: Time, to: Time) -> Outlook {
@@ -82,7 +71,13 @@ pub fn assemble<'a>(
     let equip = |name: &'static str, models| -> Result<Equipment<'a>, Error> {
         let observer =
             Box::new(move |time, problem: &Problem, outcome| watcher(name, time, problem, outcome));
-        Ok(Equipment { plant, market, models, solver: solver(control.solver)?, observer })
+        Ok(Equipment {
+            plant,
+            market,
+            models,
+            solver: control.solver.load().map_err(Error::failed)?,
+            observer,
+        })
     };
     let (slow, fast) = (equip("slow", slow)?, equip("fast", fast)?);
     engine.add("the scheduler", Clock::once(), |ports| Scheduler::new(scheduling, ports));

@@ -64,6 +64,9 @@ impl Plant {
                 Role::Tank | Role::Pump | Role::Building if !has(Role::Chiller) => {
                     ("the water loop has no chiller", "add a chiller of either type, or remove this unit")
                 }
+                role if role.is_store() && unit.ratings(0.0).autonomy < 1.0 => {
+                    ("its capacity lasts less than a second at its rating", "give `capacity` in kWh")
+                }
                 _ => return None,
             };
             Some(PlantFault { unit: name.clone(), cause, cure })

@@ -125,7 +125,8 @@ impl Sqp {
         if self.qp.factorise(&self.hessian, size) {
             return Ok(0.0);
         }
-        let stiffness = STIFFENING * self.hessian.iter().step_by(stride + 1).fold(1.0_f64, |most, entry| most.max(entry.abs()));
+        let stiffness = STIFFENING
+            * self.hessian.iter().step_by(stride + 1).fold(1.0_f64, |most, entry| most.max(entry.abs()));
         for (side, _) in self.qp.active() {
             if side.slack(limits, x) <= FEASIBLE {
                 for (row, left) in side.terms(limits) {

@@ -8,7 +8,7 @@
 
 use super::mode::{Mode, UnitHour};
 use super::{Hour, Scheduling, Start, has_level};
-use iesim_plant_models::{GAS_HEAT, Member};
+use iesim_plant_models::{GAS_HEAT, Member, Plant};
 use iesim_solvers::milp::{Linear, Milp};
 
 /// What the soft limits cost, in kWh at the day's highest price. They rank the goals: the balance of power
@@ -42,13 +42,18 @@ pub(super) struct Day<'d> {
     pub pivot: Option<usize>,
 }
 
+/// The unit that burns the most fuel.
+pub(super) fn pivot(plant: &Plant) -> Option<usize> {
+    let fuel = |unit: usize| plant.members()[unit].ratings.fuel;
+    (0..plant.members().len()).filter(|&unit| fuel(unit) > 0.0).max_by(|&a, &b| fuel(a).total_cmp(&fuel(b)))
+}
+
 impl<'d> Day<'d> {
-    pub fn new(scheduling: &'d Scheduling<'d>, start: &Start, hours: &[Hour]) -> Self {
+    pub fn new(scheduling: &'d Scheduling<'d>, start: &Start, hours: &[Hour], pivot: Option<usize>) -> Self {
         let members = scheduling.plant.members();
         let prices = hours.iter().map(|hour| hour.outlook.price.abs() / 1000.0);
         let from_gas = scheduling.market.fuel_price * 3600.0 / GAS_HEAT / 0.4;
         let usual_worth = from_gas.max(prices.clone().sum::<f64>() / hours.len() as f64 / 4.0).max(1e-3);
-        let generators = (0..members.len()).filter(|&unit| members[unit].ratings.fuel > 0.0);
         let mut day = Day {
             scheduling,
             milp: Milp::default(),
@@ -57,7 +62,7 @@ impl<'d> Day<'d> {
             hours: Vec::new(),
             usual_worth,
             highest_worth: prices.fold(usual_worth, f64::max),
-            pivot: generators.max_by(|&a, &b| members[a].ratings.fuel.total_cmp(&members[b].ratings.fuel)),
+            pivot,
         };
 
         let initial = |(unit, member): (usize, &Member)| {

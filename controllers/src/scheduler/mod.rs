@@ -6,6 +6,8 @@ mod mode;
 mod planning;
 mod replay;
 mod search;
+#[cfg(test)]
+mod tests;
 mod water;
 
 use crate::sensors::Sensors;

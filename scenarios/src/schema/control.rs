@@ -3,7 +3,7 @@
 use crate::fault::{Fault, Report};
 use crate::yaml::{Node, Place, Section, values};
 use crate::{Control, Scheme, Series};
-use iesim_controllers::{FastSettings, SchedulerSettings, SlowSettings, SolverChoice};
+use iesim_controllers::{FastSettings, IpoptMissing, SchedulerSettings, SlowSettings, SolverChoice};
 use iesim_engine::Time;
 use iesim_engine::parameters::Parameters;
 use std::path::PathBuf;
@@ -27,8 +27,7 @@ pub struct Settings<'a> {
 pub fn read<'a>(root: &Section<'a>, report: &mut Report) -> Settings<'a> {
     let section = root.child("control", report).allow(&KEYS, report);
     let scheme = section.read("scheme", Scheme::P1, report, scheme);
-    let solver =
-        section.read("solver", SolverChoice::default(), report, |node| values::choice(node, &SOLVERS));
+    let solver = section.read("solver", SolverChoice::default(), report, solver);
     let weights = section.optional("weights", report, weights_folder);
     let save_failed = section.optional("save_failed", report, output_folder);
     let (scheduler, is_horizon_known, _) =
@@ -82,6 +81,12 @@ fn scheme(node: &Node) -> Result<Scheme, Fault> {
         return Err(Fault::new(&node.place, format!("`{name}` is not available in this version"), help));
     }
     values::choice(node, &SCHEMES.map(|scheme| (scheme.name(), scheme)))
+}
+
+fn solver(node: &Node) -> Result<SolverChoice, Fault> {
+    let choice = values::choice(node, &SOLVERS)?;
+    choice.load().map_err(|missing| Fault::new(&node.place, missing.to_string(), IpoptMissing::CURE))?;
+    Ok(choice)
 }
 
 fn weights_folder(node: &Node) -> Result<PathBuf, Fault> {

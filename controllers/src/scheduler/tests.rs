@@ -1,0 +1,106 @@
+use super::day::{Day, pivot};
+use super::*;
+use iesim_engine::Random;
+use iesim_plant_models::Unit;
+use iesim_solvers::Status;
+use iesim_solvers::milp::Search;
+use iesim_surrogates::{Library, Scale};
+
+const TURBINE: usize = 2;
+const BATTERY: usize = 4;
+const BUILDING: usize = 7;
+
+/// Shows `test` a few hours of the default plant, with random weather and state, and prices in `prices`.
+fn with_random_hours(
+    seed: u64,
+    horizon: usize,
+    prices: [f64; 2],
+    test: impl Fn(&Scheduling, &Start, &[Hour]),
+) {
+    let units = Unit::TYPES.iter().map(|&name| (name.to_owned(), Unit::of_type(name).unwrap()));
+    let (plant, random) = (Plant::new(units.collect()).unwrap(), Random::new(seed, "hours"));
+    let forecast = |from: Time, _| {
+        let mut random = random.at(1 + (from / Time::HOUR) as u64);
+        let disturbances = Disturbances {
+            air_temperature: random.uniform(10.0, 33.0),
+            irradiance: random.uniform(0.0, 900.0),
+            demand: random.uniform(30.0, 90.0),
+            cooling_load: random.uniform(20.0, 100.0),
+        };
+        Outlook {
+            disturbances,
+            price: random.uniform(prices[0], prices[1]),
+            regulation: random.uniform(-0.15, 0.15),
+        }
+    };
+    let scheduling = Scheduling {
+        plant: &plant,
+        market: &Market { min_baseline: -10.0 * (seed % 2) as f64, ..Market::default() },
+        settings: &SchedulerSettings { horizon, gap: 0.0, ..SchedulerSettings::default() },
+        models: Library::shipped().models(&plant, Scale::Long, Time::HOUR).unwrap(),
+        regulation_capacity: 0.2,
+        time_of_day: Time::ZERO,
+        forecast: Box::new(forecast),
+    };
+    let (mut measured, mut random) = (plant.nominal_commands(), random.at(0));
+    measured
+        .iter_mut()
+        .for_each(|unit| (unit[Soc], unit[Room]) = (random.uniform(0.0, 1.0), random.uniform(22.0, 24.0)));
+    let (on, time) = ([(); 8].map(|()| random.below(2) == 1), Time::MINUTE * random.below(60) as i64);
+    test(
+        &scheduling,
+        &Start { time, measured: &measured, on: &on, final_soc: &[0.5; 8] },
+        &scheduling.hours_from(time),
+    );
+}
+
+/// Negative prices make wasting power pay, so the curves' binaries matter.
+#[test]
+fn two_modes_and_the_staged_search_reach_the_plain_problems_optimum() {
+    for seed in 0..12 {
+        with_random_hours(seed, 3, [-60.0, 90.0], |scheduling, start, hours| {
+            assert_eq!(pivot(scheduling.plant), Some(TURBINE));
+            let exact = Search { relative_gap: 0.0, absolute_gap: 0.0, max_nodes: 100_000 };
+            let plain = Day::new(scheduling, start, hours, None).milp.solve(exact, None).unwrap();
+            let (_, outcome, gap) = planning::plan(scheduling, start, hours);
+            assert!(outcome.status == Status::Solved && gap < Some(1e-6), "{seed}: {outcome:?} {gap:?}");
+            assert!(
+                (outcome.objective - plain.objective).abs() < 1e-3,
+                "{seed}: {outcome:?} {}",
+                plain.objective
+            );
+        });
+    }
+}
+
+#[test]
+fn replay_passes_a_true_plan_and_notices_each_kind_of_error() {
+    with_random_hours(1, 4, [100.0, 200.0], |scheduling, start, hours| {
+        let (plan, ..) = planning::plan(scheduling, start, hours);
+        assert!(replay::mismatch(scheduling, hours, &plan) < 1e-5);
+        let spoilers: [fn(&mut Plan); 4] = [
+            |plan| plan.units[TURBINE].power[2] -= 0.01,
+            |plan| plan.units[TURBINE].cooling[2] = 1.02,
+            |plan| plan.units[BATTERY].level[1] += 0.01,
+            |plan| plan.units[BUILDING].level[3] += 0.01,
+        ];
+        for spoil in spoilers {
+            let mut spoilt = plan.clone();
+            spoil(&mut spoilt);
+            assert!(replay::mismatch(scheduling, hours, &spoilt) > 0.009);
+        }
+    });
+}
+
+#[test]
+fn unsolvable_day_gets_the_safe_plan_and_never_zeros() {
+    with_random_hours(2, 4, [f64::NAN; 2], |scheduling, start, hours| {
+        let (plan, outcome, gap) = planning::plan(scheduling, start, hours);
+        assert!(outcome.status != Status::Solved && gap.is_none());
+        assert_eq!(plan.units[TURBINE].on, [true; 4]);
+        assert_eq!(plan.units[BATTERY].level, [start.measured[BATTERY][Soc]; 4]);
+        assert!(
+            plan.units[BUILDING].level == [23.0; 4] && plan.baseline.iter().all(|&baseline| baseline >= 0.0)
+        );
+    });
+}
