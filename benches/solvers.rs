@@ -6,7 +6,7 @@ mod recorded;
 use clarabel::algebra::CscMatrix;
 use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, NonnegativeConeT};
 use iesim_controllers::{Outcome, Problem, Status};
-use iesim_solvers::{Curvature, DenseQp, Ipopt, Nlp, NlpSolver, Sqp};
+use iesim_solvers::{Curvature, DenseQp, Ipopt, Nlp, Sqp};
 use std::time::Instant;
 
 const PROBLEMS: i64 = 200;
@@ -21,9 +21,9 @@ fn timed<T>(mut work: impl FnMut() -> T) -> (T, f64) {
     (0..ROUNDS).map(round).min_by(|a, b| a.1.total_cmp(&b.1)).unwrap()
 }
 
-fn measure(name: &str, solver: &mut dyn NlpSolver, problems: &mut [Problem]) -> (Vec<Outcome>, f64) {
-    let solve = |problem: &mut Problem| timed(|| recorded::solve(solver, problem).0);
-    let (outcomes, times): (Vec<Outcome>, Vec<f64>) = problems.iter_mut().map(solve).unzip();
+/// Prints one solver's figures, and returns its outcomes and mean time.
+fn report(name: &str, solves: Vec<(Outcome, f64)>) -> (Vec<Outcome>, f64) {
+    let (outcomes, times): (Vec<Outcome>, Vec<f64>) = solves.into_iter().unzip();
     let (count, worst) = (times.len() as f64, times.iter().copied().fold(0.0, f64::max));
     let mean = times.iter().sum::<f64>() / count;
     let iterations = outcomes.iter().map(|outcome| f64::from(outcome.iterations)).sum::<f64>() / count;
@@ -74,13 +74,18 @@ fn first_qp(problem: &mut Problem) -> [f64; 3] {
 }
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let mut ipopt = Ipopt::load()?;
+    let (mut sqp, mut ipopt) = (Sqp::default(), Ipopt::load()?);
     for (name, mut problems) in
         recorded::record(&iesim::Experiment::load("reference", &["seed=1"])?, PROBLEMS)
     {
         println!("{name}: {} problems from the reference day", problems.len());
-        let (ours, our_time) = measure("sqp", &mut Sqp::default(), &mut problems);
-        let (reference, reference_time) = measure("ipopt", &mut ipopt, &mut problems);
+        // Taking turns, both solvers meet the same load on the machine.
+        let solve_twice = |problem: &mut Problem| {
+            (timed(|| recorded::solve(&mut sqp, problem).0), timed(|| recorded::solve(&mut ipopt, problem).0))
+        };
+        let (ours, reference) = problems.iter_mut().map(solve_twice).unzip();
+        let ((ours, our_time), (reference, reference_time)) =
+            (report("sqp", ours), report("ipopt", reference));
         println!("  the SQP is {:.0} times as fast as IPOPT", reference_time / our_time);
         println!(
             "  its objective is at most {:+.1e} of the range above IPOPT's",

@@ -1,6 +1,6 @@
 //! A multi-layer perceptron with first and second derivatives (Eq. 27 and 28 of Wu et al.).
 
-use iesim_kernels::{accumulate, padded, sigmoid};
+use iesim_kernels::{Aligned, LANES, accumulate, add_transposed_product, padded, sigmoid};
 use serde::{Deserialize, Serialize};
 
 /// Of every hidden layer. The output layer is linear.
@@ -26,9 +26,9 @@ impl Activation {
 pub struct Layer {
     inputs: usize,
     outputs: usize,
-    by_input: Vec<f64>,
-    by_output: Vec<f64>,
-    bias: Vec<f64>,
+    by_input: Aligned,
+    by_output: Aligned,
+    bias: Aligned,
 }
 
 impl Layer {
@@ -44,7 +44,7 @@ impl Layer {
         }
         let mut bias = bias.to_vec();
         bias.resize(padded(outputs), 0.0);
-        Layer { inputs, outputs, by_input, by_output, bias }
+        Layer { inputs, outputs, by_input: by_input.into(), by_output: by_output.into(), bias: bias.into() }
     }
 
     pub fn inputs(&self) -> usize {
@@ -132,39 +132,37 @@ impl Mlp {
     }
 
     /// The Hessian by the inputs of what [`Mlp::backward`] differentiated, in padded rows.
-    pub fn curvature(&self, trace: &[f64], deltas: &[f64], scratch: &mut [Vec<f64>; 2], hessian: &mut [f64]) {
+    pub fn curvature(&self, trace: &[f64], deltas: &[f64], scratch: &mut [Aligned; 2], hessian: &mut [f64]) {
         hessian.fill(0.0);
         if self.activation == Activation::Relu {
             return;
         }
         let (width, mut start) = (padded(self.inputs()), 0);
         // Row by row, how each weighted sum of the present layer moves with the inputs.
-        let [sums, next] = scratch;
-        sums.clone_from(&self.layers[0].by_output);
+        let [sums, scaled] = scratch;
+        sums.resize(self.layers[0].by_output.len());
+        sums.copy_from_slice(&self.layers[0].by_output);
         for (depth, pair) in self.layers.windows(2).enumerate() {
             let (values, deltas) = (&trace[start..], &deltas[start..]);
-            let rows = sums.chunks_exact(width).zip(values);
-            for (input, hessian_row) in hessian.chunks_exact_mut(width).enumerate() {
-                let terms = rows.clone().zip(deltas);
-                // The sigmoid's second derivative is its first times 1 - 2 value.
-                accumulate(
-                    hessian_row,
-                    terms.map(|((row, value), delta)| (delta * (1.0 - 2.0 * value) * row[input], row)),
-                );
-            }
+            // The sigmoid's second derivative is its first times 1 - 2 value.
+            scale_rows(scaled, sums, width, |neuron| deltas[neuron] * (1.0 - 2.0 * values[neuron]));
+            add_transposed_product(hessian, sums, width, scaled, width);
             if depth + 2 < self.layers.len() {
-                next.clear();
-                next.resize(pair[1].outputs * width, 0.0);
-                for (sum, weights) in next.chunks_exact_mut(width).zip(pair[1].rows()) {
-                    let terms = rows.clone().zip(weights);
-                    accumulate(
-                        sum,
-                        terms.map(|((row, value), weight)| (weight * value * (1.0 - value), row)),
-                    );
-                }
-                std::mem::swap(sums, next);
+                scale_rows(scaled, sums, width, |neuron| self.activation.slope(values[neuron]));
+                sums.zeroed(pair[1].outputs * width);
+                add_transposed_product(sums, &pair[1].by_input, pair[1].bias.len(), scaled, width);
             }
             start += pair[0].bias.len();
+        }
+    }
+}
+
+fn scale_rows(scaled: &mut Aligned, rows: &[f64], width: usize, factor: impl Fn(usize) -> f64) {
+    scaled.resize(rows.len());
+    for (index, (scaled, row)) in scaled.chunks_exact_mut(width).zip(rows.chunks_exact(width)).enumerate() {
+        let factor = factor(index);
+        for (scaled, row) in scaled.as_chunks_mut::<LANES>().0.iter_mut().zip(row.as_chunks().0) {
+            *scaled = row.map(|value| value * factor);
         }
     }
 }

@@ -3,7 +3,7 @@
 
 use crate::qp::{DenseQp, FEASIBLE};
 use crate::{Curvature, Limits, Nlp, NlpSolver, Outcome, Status, Stopping};
-use iesim_kernels::padded;
+use iesim_kernels::{Aligned, padded};
 
 /// The share of the promised decrease that a step must deliver.
 const ARMIJO: f64 = 1e-4;
@@ -20,7 +20,7 @@ const FIRST_SHIFT: f64 = 0.1;
 pub struct Sqp {
     qp: DenseQp,
     gradient: Vec<f64>,
-    hessian: Vec<f64>,
+    hessian: Aligned,
     /// The QP's answer, and the point being tried on the way there.
     target: Vec<f64>,
     trial: Vec<f64>,
@@ -51,7 +51,7 @@ impl Sqp {
         for vector in [&mut self.gradient, &mut self.target, &mut self.trial] {
             vector.resize(x.len(), 0.0);
         }
-        self.hessian.resize(x.len() * padded(x.len()), 0.0);
+        self.hessian.resize(x.len() * padded(x.len()));
         self.enter_limits(problem.limits(), x)?;
         self.qp.forget();
         outcome.objective = problem.objective(x);

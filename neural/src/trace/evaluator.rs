@@ -1,35 +1,29 @@
 //! A graph's objective, its gradient by a reverse sweep, and its Hessian by a forward and a reverse sweep.
 
 use super::graph::{CONSTANT, Cost, Graph, Kind, Operation, Term};
-use iesim_kernels::{accumulate, padded};
+use iesim_kernels::{Aligned, accumulate, padded};
 
 /// Working memory. Call [`Evaluator::prepare`] for each new graph; then each method builds on the one before.
 #[derive(Clone, Default)]
 pub struct Evaluator {
-    values: Vec<f64>,
-    adjoints: Vec<f64>,
+    values: Aligned,
+    adjoints: Aligned,
     /// The values of all operations' arguments.
     arguments: Vec<f64>,
     /// Per operation, where its network's trace and its Jacobian start.
     offsets: Vec<(usize, usize)>,
-    traces: Vec<f64>,
-    deltas: Vec<f64>,
+    traces: Aligned,
+    deltas: Aligned,
     /// Results by arguments, in padded rows.
-    jacobians: Vec<f64>,
+    jacobians: Aligned,
     /// Per node, the derivatives by the variables of its value and of its adjoint.
-    tangents: Vec<f64>,
-    adjoint_tangents: Vec<f64>,
+    tangents: Aligned,
+    adjoint_tangents: Aligned,
     stride: usize,
-    local: Vec<f64>,
-    seed: Vec<f64>,
-    scratch_deltas: Vec<f64>,
-    scratch: [Vec<f64>; 2],
-}
-
-fn zeroed(vector: &mut Vec<f64>, length: usize) -> &mut [f64] {
-    vector.clear();
-    vector.resize(length, 0.0);
-    vector
+    local: Aligned,
+    seed: Aligned,
+    scratch_deltas: Aligned,
+    scratch: [Aligned; 2],
 }
 
 impl Cost {
@@ -50,13 +44,13 @@ impl Evaluator {
             ends.1 += results.len() * padded(arguments.len());
         }
         self.stride = padded(graph.variables.len());
-        zeroed(&mut self.values, nodes);
+        self.values.zeroed(nodes);
         self.arguments.resize(graph.arguments.len(), 0.0);
-        self.traces.resize(ends.0, 0.0);
-        self.deltas.resize(ends.0, 0.0);
-        self.jacobians.resize(ends.1, 0.0);
-        self.adjoint_tangents.resize(nodes * self.stride, 0.0);
-        zeroed(&mut self.tangents, nodes * self.stride);
+        self.traces.resize(ends.0);
+        self.deltas.resize(ends.0);
+        self.jacobians.resize(ends.1);
+        self.adjoint_tangents.resize(nodes * self.stride);
+        self.tangents.zeroed(nodes * self.stride);
         for (variable, node) in graph.variables.iter().enumerate() {
             self.tangents[node * self.stride + variable] = 1.0;
         }
@@ -94,7 +88,7 @@ impl Evaluator {
     }
 
     pub fn gradient(&mut self, graph: &Graph, gradient: &mut [f64]) {
-        zeroed(&mut self.adjoints, self.values.len());
+        self.adjoints.zeroed(self.values.len());
         for cost in &graph.costs {
             let slope = cost.linear + 2.0 * cost.quadratic * cost.excess(self.value(cost.of));
             self.adjoints[cost.of.node] += slope * cost.of.scale;
@@ -103,7 +97,7 @@ impl Evaluator {
             let Operation { kind, arguments, results } = operation;
             let seed = &self.adjoints[results.clone()];
             let slopes = if let Kind::Network(network) = *kind {
-                let local = zeroed(&mut self.local, padded(arguments.len()));
+                let local = self.local.zeroed(padded(arguments.len()));
                 graph.networks[network].backward(
                     &self.traces[trace..],
                     seed,
@@ -154,8 +148,8 @@ impl Evaluator {
             for (index, (result, slopes)) in results.clone().zip(rows).enumerate() {
                 if let Kind::Network(network) = *kind {
                     let mlp = &graph.networks[network];
-                    zeroed(&mut self.seed, results.len())[index] = 1.0;
-                    self.scratch_deltas.resize(mlp.trace_len(), 0.0);
+                    self.seed.zeroed(results.len())[index] = 1.0;
+                    self.scratch_deltas.resize(mlp.trace_len());
                     mlp.backward(&self.traces[trace..], &self.seed, &mut self.scratch_deltas, slopes);
                 } else {
                     slopes[..2].copy_from_slice(&binary_slopes(kind, &self.arguments[arguments.clone()]));
@@ -175,7 +169,7 @@ impl Evaluator {
             let (terms, width) = (&graph.arguments[arguments.clone()], padded(arguments.len()));
             let curved = exact && !matches!(kind, Kind::Sum);
             if curved {
-                let local = zeroed(&mut self.local, terms.len() * width);
+                let local = self.local.zeroed(terms.len() * width);
                 if let Kind::Network(network) = *kind {
                     let (trace, deltas) = (&self.traces[trace..], &self.deltas[trace..]);
                     graph.networks[network].curvature(trace, deltas, &mut self.scratch, local);

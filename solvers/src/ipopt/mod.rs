@@ -43,11 +43,21 @@ impl NlpSolver for Ipopt {
             (c"constr_viol_tol", 1e-8),
             (c"bound_relax_factor", 0.0),
             // The start is the last plan, so the barrier begins low and leaves it near its limits.
-            (c"mu_init", 1e-3),
-            (c"bound_push", 1e-3),
-            (c"bound_frac", 1e-3),
+            (c"mu_init", 1e-5),
+            (c"bound_push", 1e-5),
+            (c"bound_frac", 1e-5),
         ];
-        let integers = [(c"print_level", 0), (c"max_iter", max_iterations as c_int), (c"acceptable_iter", 0)];
+        let integers = [
+            (c"print_level", 0),
+            (c"max_iter", max_iterations as c_int),
+            (c"acceptable_iter", 0),
+            // The systems are small, dense and well scaled: ordering, scaling and refining them is wasted time.
+            (c"min_refinement_steps", 0),
+            (c"mumps_scaling", 0),
+            (c"mumps_permuting_scaling", 0),
+            (c"mumps_pivot_order", 0),
+            (c"mumps_mem_percent", 100),
+        ];
         let (size, terms) = (x.len(), (0..limits.rows()).map(|row| limits.row(row).len()).sum::<usize>());
         assert_eq!(size, limits.variables());
 

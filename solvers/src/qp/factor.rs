@@ -1,14 +1,14 @@
 //! The two Cholesky factors of the QP solver.
 
-use iesim_kernels::{accumulate, padded};
+use iesim_kernels::{Aligned, accumulate, padded};
 
 /// `H = Uᵀ U` with `U` lower triangular, and the inverse of `U`. All rows then start at column zero, which
 /// suits the vector kernels.
 #[derive(Default)]
 pub(super) struct HessianFactor {
     stride: usize,
-    factor: Vec<f64>,
-    inverse: Vec<f64>,
+    factor: Aligned,
+    inverse: Aligned,
 }
 
 impl HessianFactor {
@@ -16,7 +16,7 @@ impl HessianFactor {
     pub fn compute(&mut self, hessian: &[f64], size: usize) -> bool {
         let stride = padded(size);
         self.stride = stride;
-        self.factor.resize(size * stride, 0.0);
+        self.factor.resize(size * stride);
         for row in (0..size).rev() {
             let (own, later) = self.factor[row * stride..].split_at_mut(stride);
             let own = &mut own[..padded(row + 1)];
@@ -29,8 +29,7 @@ impl HessianFactor {
             let scale = pivot.sqrt().recip();
             own.iter_mut().for_each(|entry| *entry *= scale);
         }
-        self.inverse.clear();
-        self.inverse.resize(size * stride, 0.0);
+        self.inverse.zeroed(size * stride);
         for (row, factor) in self.factor.chunks_exact(stride).enumerate() {
             let (earlier, own) = self.inverse.split_at_mut(row * stride);
             let scale = factor[row].recip();

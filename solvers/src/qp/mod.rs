@@ -7,7 +7,7 @@ mod factor;
 
 use crate::{Limits, Status};
 use factor::{GramFactor, HessianFactor};
-use iesim_kernels::{accumulate, dot, padded};
+use iesim_kernels::{Aligned, accumulate, dot, padded};
 
 /// A limit counts as met within this, and as active at the start if it is this close.
 pub(crate) const FEASIBLE: f64 = 1e-9;
@@ -60,10 +60,10 @@ pub struct DenseQp {
     active: Vec<Side>,
     multipliers: Vec<f64>,
     /// The active sides' normals in `w`, and after them the candidate's.
-    normals: Vec<f64>,
+    normals: Aligned,
     /// `U⁻ᵀ g`.
-    shift: Vec<f64>,
-    work: Vec<f64>,
+    shift: Aligned,
+    work: Aligned,
     solved: Vec<f64>,
     direction: Vec<f64>,
 }
@@ -81,9 +81,8 @@ impl DenseQp {
         self.stride = padded(size);
         self.gram.reset(size);
         self.active.clear();
-        self.normals.resize((size + 1) * self.stride, 0.0);
-        self.shift.clear();
-        self.shift.resize(self.stride, 0.0);
+        self.normals.resize((size + 1) * self.stride);
+        self.shift.zeroed(self.stride);
         accumulate(
             &mut self.shift,
             (0..size).map(|index| (gradient[index], self.hessian.inverse_row(index))),
@@ -225,8 +224,7 @@ impl DenseQp {
 
     /// The point that the multipliers stand for.
     fn recover(&mut self, from: &[f64], x: &mut [f64]) {
-        self.work.clear();
-        self.work.extend(self.shift.iter().map(|entry| -entry));
+        accumulate(self.work.zeroed(self.stride), [(-1.0, &self.shift[..])].into_iter());
         accumulate(
             &mut self.work,
             self.multipliers.iter().copied().zip(self.normals.chunks_exact(self.stride)),
