@@ -17,7 +17,7 @@ fn reference_day_beats_the_published_p1_and_repeats_bit_for_bit() {
     );
     assert!(run.metric("E_p") <= 11_193.0 && run.metric("E_t") <= 67.3, "{}", run.summary);
     assert!(run.metric("E_e") >= 60.0 && run.dataset("schedule/0/baseline").iter().sum::<f64>() >= 500.0);
-    for (name, iterations) in [("slow", 6.5), ("fast", 2.2)] {
+    for (name, iterations) in [("slow", 5.0), ("fast", 2.2)] {
         assert!(
             number(&solves[name]["iterations"]) < iterations * number(&solves[name]["count"]),
             "{solves}"

@@ -46,7 +46,7 @@ parameters! {
         /// Soft limits of every store's charge.
         soc: [f64; 2] = [0.05, 0.95], 0.0 => 1.0;
         /// On the squared change of each command in a step, over its rated value.
-        move_weight: f64 = 2.0, 1e-6 => 1e6;
+        move_weight: f64 = 30.0, 1e-6 => 1e6;
         /// On the profit.
         profit_weight: f64 = 1.0, 0.0 => 1e6;
         /// Share of the last prediction error that is carried from each step of the horizon to the next.
