@@ -107,7 +107,8 @@ fn closed_loop_continues_from_a_snapshot_to_the_same_bits() {
         objectives.borrow_mut().push(outcome.objective.to_bits());
         Ok(())
     };
-    let [mut first, mut second] = [(); 2].map(|()| assemble(scenario, library, &watcher).unwrap());
+    let [mut first, mut second] =
+        [(); 2].map(|()| assemble(scenario, library, &watcher, Default::default()).unwrap());
     while first.step().unwrap() < Some(Time::from_seconds(1835)) {}
     let text = serde_json::to_string(&first.save().unwrap()).unwrap();
     second.restore(serde_json::from_str(&text).unwrap()).unwrap();
@@ -160,4 +161,48 @@ fn stored_schedule_balances_and_matches_the_forward_pass_of_its_networks() {
         room += network(7, &[cooling / 125.0, air, load / 125.0, room])[0];
         assert!((at("building/temperature") - room).abs() < 1e-3 && (22.29..23.71).contains(&room));
     }
+}
+
+#[test]
+fn another_currency_changes_the_money_and_nothing_else() {
+    let short = "reference --set start=2021-07-15T12:00:00-05:00 --set duration=2h";
+    let yen = "--set inputs.price.scale=128 --set market.local_price=10240 --set market.fuel_price=25.6";
+    let [dollars, yen] =
+        [short.to_owned(), format!("{short} {yen}")].map(|arguments| Desk::new().run(&arguments));
+    yen.assert_well_controlled(0.1);
+    assert!(
+        yen.metric("E_t") == 0.0 && (yen.metric("E_e") / 128.0 / dollars.metric("E_e") - 1.0).abs() < 0.1
+    );
+}
+
+#[test]
+fn samples_fall_on_the_clock_after_a_start_between_two() {
+    let run = Desk::new().run("reference --set start=2021-07-15T11:58:35-05:00 --set duration=3min");
+    run.assert_well_controlled(1.0);
+    assert_eq!(run.dataset("solves/slow/time"), [0.0, 25.0, 85.0, 145.0]);
+}
+
+#[test]
+fn store_that_starts_outside_its_band_is_planned_back_for_good() {
+    let run = Desk::new()
+        .run("reference --set duration=5s --set plant.battery.initial_soc=1 --set plant.tank.initial_soc=0");
+    for store in ["battery", "tank"] {
+        let planned = run.dataset(&format!("schedule/0/units/{store}/soc"));
+        assert!(planned[1..].iter().all(|soc| (0.1499..0.8501).contains(soc)), "{store}: {planned:?}");
+    }
+}
+
+#[test]
+fn limits_that_the_plant_cannot_keep_are_warned_of_and_free_import_needs_no_search() {
+    let desk = Desk::new();
+    let warnings = |baseline| {
+        stderr(&desk.iesim(&format!("run reference --set duration=5s --set market.min_baseline={baseline}")))
+    };
+    assert!(warnings(500).contains("power balance") && warnings(60).contains("comfort band"));
+    assert_eq!(warnings(-10_000_000), "");
+    let free = desk.run("reference --set duration=5s --set market.min_baseline=-1e7");
+    assert!(
+        free.dataset("schedule/0/baseline")[3] < -10.0
+            && free.dataset("solves/scheduler/iterations")[0] < 100.0
+    );
 }

@@ -53,13 +53,16 @@ fn changed_physics_gets_networks_of_its_own() {
 
 #[test]
 fn interrupted_run_leaves_no_file_that_looks_finished() {
-    for (signal, status, leftovers) in [("-INT", Some(1), 0), ("-TERM", Some(1), 0), ("-KILL", None, 1)] {
+    let (stepping, searching) = (
+        "nominal --set duration=3000d",
+        "reference --set control.scheduler.gap=0 --set control.scheduler.horizon=72",
+    );
+    for (scenario, signal, status, leftovers) in
+        [(stepping, "-INT", Some(1), 0), (searching, "-TERM", Some(1), 0), (stepping, "-KILL", None, 1)]
+    {
         let desk = Desk::new();
-        let mut run = desk
-            .command("run nominal --set duration=3000d --out run.h5")
-            .stderr(Stdio::null())
-            .spawn()
-            .unwrap();
+        let mut run =
+            desk.command(&format!("run {scenario} --out run.h5")).stderr(Stdio::null()).spawn().unwrap();
         while desk.files().is_empty() && run.try_wait().unwrap().is_none() {
             std::thread::sleep(Duration::from_millis(10));
         }

@@ -107,3 +107,11 @@ fn a_shorter_step_changes_nothing_beyond_tolerance() {
         );
     }
 }
+
+#[test]
+fn step_of_hours_suits_even_the_quickest_units() {
+    let run = run_yaml(
+        "extends: nominal\nduration: 6h\nstep: 3h\nplant: {battery: {converter_time: 0.1}}\ncontrol: {commands: {battery.setpoint: 5}}",
+    );
+    assert!(run.signal("battery.power").iter().all(|power| (power - 5.0).abs() < 1e-3));
+}

@@ -19,7 +19,7 @@ pub fn record(experiment: &Experiment, count: i64) -> [(&'static str, Vec<Proble
         }
         Ok(())
     };
-    let mut engine = assemble(scenario, library, &watcher).unwrap();
+    let mut engine = assemble(scenario, library, &watcher, Default::default()).unwrap();
     while engine.step().unwrap().is_some() {}
     recorded.take()
 }

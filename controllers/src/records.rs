@@ -29,6 +29,8 @@ pub struct Plan {
     pub ends: Vec<Time>,
     /// [kW]
     pub baseline: Vec<f64>,
+    /// Planned export less what the grid will ask for: zero unless the plant cannot keep the balance [kW].
+    pub imbalance: Vec<f64>,
     /// One per member of the plant.
     pub units: Vec<UnitPlan>,
 }

@@ -1,7 +1,7 @@
 //! What a scenario can set about the controllers.
 //!
-//! Objectives are in currency per hour. The weights hold for a plant of the reference size, and follow the
-//! size of any other.
+//! Objectives are in currency per hour. The weights hold for the reference plant at the default prices, and
+//! follow the size and the price level of any other.
 
 use iesim_engine::{Time, parameters};
 use iesim_solvers::{Ipopt, IpoptMissing, NlpSolver, Sqp};

@@ -54,7 +54,10 @@ impl<'m> Engine<'m> {
 
     pub fn add<M: Module + 'm>(&mut self, name: &str, clock: Clock, build: impl FnOnce(&mut Ports) -> M) {
         let module = Box::new(build(&mut Ports { signals: &mut self.signals, module: self.slots.len() }));
-        let agenda = Agenda { next_tick: Some(clock.first), events: BTreeSet::new() };
+        let agenda = Agenda {
+            next_tick: Some(clock.first),
+            events: clock.at_start.then_some(Time::ZERO).into_iter().collect(),
+        };
         self.slots.push(Slot { name: name.to_owned(), clock, agenda, module });
     }
 

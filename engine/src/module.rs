@@ -24,22 +24,28 @@ pub trait Module {
 pub struct Clock {
     pub(crate) first: Time,
     pub(crate) period: Option<Time>,
+    pub(crate) at_start: bool,
     pub(crate) at_end: bool,
 }
 
 impl Clock {
     /// At zero and every `period` after, while the run lasts.
     pub fn every(period: Time) -> Clock {
-        Clock { first: Time::ZERO, period: Some(period), at_end: false }
+        Clock { first: Time::ZERO, period: Some(period), at_start: false, at_end: false }
     }
 
     /// At zero alone.
     pub fn once() -> Clock {
-        Clock { first: Time::ZERO, period: None, at_end: false }
+        Clock { first: Time::ZERO, period: None, at_start: false, at_end: false }
     }
 
     pub fn offset(self, first: Time) -> Clock {
         Clock { first, ..self }
+    }
+
+    /// Also fires at zero, whatever its offset.
+    pub fn including_start(self) -> Clock {
+        Clock { at_start: true, ..self }
     }
 
     /// Also fires when due at the run's very end, where a decision would come too late to act.

@@ -7,6 +7,7 @@ use iesim_engine::{Clock, Engine, ModuleError, Time};
 use iesim_plant_models::{Disturbances, PlantModule};
 use iesim_scenarios::{Inputs, Scenario, Scheme};
 use iesim_surrogates::{Library, Scale};
+use std::sync::{Arc, atomic::AtomicBool};
 
 /// Is shown each real-time problem after its solve, with its controller's name.
 pub type Watcher<'w> = dyn Fn(&'static str, Time, &Problem, Outcome) -> Result<(), ModuleError> + 'w;
@@ -44,6 +45,7 @@ pub fn assemble<'a>(
     scenario: &'a Scenario,
     library: &Library,
     watcher: &'a Watcher<'a>,
+    interrupt: Arc<AtomicBool>,
 ) -> Result<Engine<'a>, Error> {
     let Scenario { plant, market, control, step, .. } = scenario;
     let (mut engine, each_step) = (Engine::new(scenario.duration), Clock::every(*step));
@@ -66,6 +68,7 @@ pub fn assemble<'a>(
         models: long,
         regulation_capacity: scenario.regulation_capacity,
         time_of_day: scenario.time_of_day,
+        interrupt,
         forecast: Box::new(|from, to| outlook(&scenario.inputs, from, to)),
     };
     let equip = |name: &'static str, models| -> Result<Equipment<'a>, Error> {
@@ -80,11 +83,14 @@ pub fn assemble<'a>(
         })
     };
     let (slow, fast) = (equip("slow", slow)?, equip("fast", fast)?);
+    // Samples then fall on the hours, where the baseline changes and units switch.
+    let on_the_clock =
+        |period| Clock::every(period).offset((Time::ZERO - scenario.time_of_day) % period).including_start();
     engine.add("the scheduler", Clock::once(), |ports| Scheduler::new(scheduling, ports));
-    engine.add("the slow controller", Clock::every(control.slow.period), |ports| {
+    engine.add("the slow controller", on_the_clock(control.slow.period), |ports| {
         Slow::new(slow, &control.slow, ports)
     });
-    engine.add("the fast controller", Clock::every(control.fast.period), |ports| {
+    engine.add("the fast controller", on_the_clock(control.fast.period), |ports| {
         Fast::new(fast, &control.fast, ports)
     });
     Ok(engine)

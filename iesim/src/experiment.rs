@@ -9,6 +9,8 @@ use iesim_results::{Header, Recording};
 use iesim_scenarios::{Fault, Scenario, Scheme};
 use iesim_surrogates::{Job, Library, train};
 use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 /// A scenario that has passed every check.
 pub struct Experiment {
@@ -36,11 +38,11 @@ impl Summary {
 pub(crate) trait Monitor: Sync {
     fn training_starts(&self, _jobs: &[Job]) {}
     fn trained(&self, _effort: u64) {}
-    fn run_starts(&self) {}
-    /// False stops the run.
-    fn reached(&self, _time: Time) -> bool {
-        true
+    /// Setting the flag that this returns stops the run.
+    fn run_starts(&self) -> Arc<AtomicBool> {
+        Arc::default()
     }
+    fn reached(&self, _time: Time) {}
 }
 
 impl Monitor for () {}
@@ -112,15 +114,16 @@ impl Experiment {
             monitor.training_starts(&missing);
             library.extend(train(&missing, &|effort| monitor.trained(effort)).map_err(Error::failed)?);
         }
-        monitor.run_starts();
+        let interrupt = monitor.run_starts();
         let mut recording = self.recording(out, &library)?;
         let failures = FailureLog::new(scenario.control.save_failed.as_deref());
         let watcher =
             |name, time, problem: &Problem, outcome: Outcome| failures.note(name, time, problem, outcome);
-        let mut engine = assemble(scenario, &library, &watcher)?;
+        let mut engine = assemble(scenario, &library, &watcher, interrupt.clone())?;
         recording.attach(&mut engine);
         while let Some(time) = engine.step().map_err(Error::failed)? {
-            if !monitor.reached(time) {
+            monitor.reached(time);
+            if interrupt.load(Ordering::Relaxed) {
                 return Err(Error::failed(format!(
                     "interrupted {} s into the run; no result was written",
                     time.seconds()

@@ -31,6 +31,8 @@ pub(crate) fn integrate(
         .init(|_, _, initial| initial.copy_from_slice(&start), start.len())
         .build()?;
     let mut solver = problem.tsit45()?;
+    // A step may last hours, however quick the units are.
+    solver.config_mut().maximum_number_timesteps = usize::MAX;
     *solver.state_mut().h = seconds.min(0.5);
     solver.set_stop_time(seconds)?;
     while solver.step()? != OdeSolverStopReason::TstopReached {}

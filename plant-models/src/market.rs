@@ -1,6 +1,6 @@
 //! What energy, regulation and fuel are worth (Eq. 26c of Wu et al.). Controllers and metrics share it.
 
-use crate::Member;
+use crate::{Member, Plant};
 
 iesim_engine::parameters! {
     pub struct Market {
@@ -45,6 +45,20 @@ impl Market {
     /// What a kg of this unit's fuel costs.
     pub fn fuel_price_of(&self, member: &Member) -> f64 {
         member.unit.fuel_price().unwrap_or(self.fuel_price)
+    }
+
+    /// What a kg of the plant's dearest fuel costs.
+    pub fn dearest_fuel(&self, plant: &Plant) -> f64 {
+        let burners = plant.members().iter().filter(|member| member.ratings.fuel > 0.0);
+        burners.map(|member| self.fuel_price_of(member)).reduce(f64::max).unwrap_or(self.fuel_price)
+    }
+
+    /// How many times the default prices these are, as in another currency.
+    pub fn price_level(&self, plant: &Plant) -> f64 {
+        let default = Market::default();
+        let level =
+            (self.dearest_fuel(plant) / default.fuel_price).max(self.local_price / default.local_price);
+        if level > 0.0 { level } else { 1.0 }
     }
 
     /// What an hour at full fuel costs.

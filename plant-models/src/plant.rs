@@ -67,6 +67,9 @@ impl Plant {
                 role if role.is_store() && unit.ratings(0.0).autonomy < 1.0 => {
                     ("its capacity lasts less than a second at its rating", "give `capacity` in kWh")
                 }
+                Role::Battery if unit.ratings(0.0).autonomy > 3.6e6 => {
+                    ("its capacity lasts more than 1000 h at its rated power", "give `capacity` in kWh")
+                }
                 _ => return None,
             };
             Some(PlantFault { unit: name.clone(), cause, cure })

@@ -6,6 +6,7 @@ mod columns;
 mod error;
 mod file;
 mod metrics;
+mod missed;
 mod peak;
 mod recorder;
 mod recording;
@@ -16,5 +17,6 @@ mod unfinished;
 
 pub use error::ResultError;
 pub use metrics::Metric;
+pub use missed::Missed;
 pub use recording::{Header, Recording, Summary};
 pub use solves::SolveSummary;

@@ -3,7 +3,7 @@
 use crate::columns::Columns;
 use crate::file::ResultFile;
 use crate::metrics::{Meter, Sums};
-use crate::{Metric, ResultError, SolveSummary, recorder};
+use crate::{Metric, Missed, ResultError, SolveSummary, recorder};
 use iesim_controllers::{Plan, Solve};
 use iesim_engine::{Engine, Time};
 use iesim_plant_models::{Market, Plant};
@@ -29,6 +29,7 @@ pub struct Summary {
     pub metrics: Vec<Metric>,
     /// In the order in which the controllers were named.
     pub solves: Vec<SolveSummary>,
+    pub missed: Missed,
 }
 
 /// All that a recording remembers beside its file.
@@ -36,6 +37,7 @@ pub struct Summary {
 pub(crate) struct Progress {
     pub sums: Sums,
     pub solves: Vec<SolveSummary>,
+    pub missed: Missed,
     /// Whether every instant up to the run's end was recorded.
     pub is_complete: bool,
 }
@@ -48,6 +50,8 @@ pub struct Recording {
     pub(crate) file: Option<ResultFile>,
     currency: String,
     meter: Meter,
+    /// Each unit's band, if it is a building.
+    comfort: Vec<Option<[f64; 2]>>,
 }
 
 impl Recording {
@@ -69,6 +73,7 @@ impl Recording {
             columns,
             progress: Progress { solves, ..Progress::default() },
             currency: header.currency,
+            comfort: plant.members().iter().map(|member| member.unit.comfort()).collect(),
         })
     }
 
@@ -79,13 +84,13 @@ impl Recording {
 
     /// Closes the file and gives it its name. Refuses a run that did not reach its end.
     pub fn finish(self) -> Result<Summary, ResultError> {
-        let Progress { sums, solves, is_complete } = self.progress;
+        let Progress { sums, solves, missed, is_complete } = self.progress;
         if !is_complete {
             return Err(ResultError::Incomplete);
         }
         let metrics = self.meter.metrics(&sums, &self.currency);
         self.file.map_or(Ok(()), |file| file.publish(&metrics))?;
-        Ok(Summary { metrics, solves })
+        Ok(Summary { metrics, solves, missed })
     }
 
     /// Takes the plant's initial state from `row`.
@@ -114,6 +119,7 @@ impl Recording {
     }
 
     pub(crate) fn add_plan(&mut self, plan: &Plan) -> Result<(), ResultError> {
+        self.progress.missed.add(plan, &self.comfort);
         self.file.as_mut().map_or(Ok(()), |file| file.write_plan(plan))
     }
 

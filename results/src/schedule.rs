@@ -11,6 +11,9 @@ pub(crate) fn write_plan(file: &H5File, number: u64, plan: &Plan, members: &[Mem
     let ends: Vec<f64> = plan.ends.iter().map(|end| end.seconds()).collect();
     write_list(file, &format!("{group}/time"), "s", &ends)?;
     write_list(file, &format!("{group}/baseline"), "kW", &plan.baseline)?;
+    if !plan.imbalance.is_empty() {
+        write_list(file, &format!("{group}/imbalance"), "kW", &plan.imbalance)?;
+    }
     file.create_group(&format!("{group}/units"))?;
     for (member, planned) in members.iter().zip(&plan.units) {
         write_unit(file, &format!("{group}/units/{}", member.name), member, planned)?;

@@ -117,6 +117,7 @@ impl<'a> Agent<'a> {
         // Every part of the objective then grows in proportion to the plant.
         let size = plant.size().max(f64::MIN_POSITIVE.sqrt()) / reference::SIZE;
         tuning.tracking_weight /= size;
+        tuning.profit_weight /= market.price_level(plant);
         let stopping =
             Stopping { tolerance: tuning.tolerance * size, max_iterations: tuning.max_iterations as u32 };
         Agent {
@@ -147,6 +148,10 @@ impl<'a> Agent<'a> {
         let (clock, plant, now) = (Instant::now(), self.model.plant, context.now());
         let disturbances = self.present.read(context);
         self.sensors.measure(context);
+        if now < self.tuning.period {
+            // A run that starts between two samples has a short first one, which the networks do not know.
+            self.memory.history = History::default();
+        }
         plant.expose(
             &if now == Time::ZERO { disturbances } else { self.past.read(context) },
             &mut self.sensors.values,

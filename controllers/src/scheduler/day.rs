@@ -23,6 +23,8 @@ pub(super) mod penalty {
     pub const OUT_OF_SEASON: f64 = 0.01;
     /// For a kW of reserve that is missing for an hour.
     pub const RESERVE: f64 = 10.0;
+    /// For a kWh outside a store's band for an hour, which only a store that starts there can be.
+    pub const OUT_OF_BAND: f64 = 2.0;
     /// For a kWh that a store is short at the end.
     pub const STORED: f64 = 5.0;
 }
@@ -52,7 +54,7 @@ impl<'d> Day<'d> {
     pub fn new(scheduling: &'d Scheduling<'d>, start: &Start, hours: &[Hour], pivot: Option<usize>) -> Self {
         let members = scheduling.plant.members();
         let prices = hours.iter().map(|hour| hour.outlook.price.abs() / 1000.0);
-        let from_gas = scheduling.market.fuel_price * 3600.0 / GAS_HEAT / 0.4;
+        let from_gas = scheduling.market.dearest_fuel(scheduling.plant) * 3600.0 / GAS_HEAT / 0.4;
         let usual_worth = from_gas.max(prices.clone().sum::<f64>() / hours.len() as f64 / 4.0).max(1e-3);
         let mut day = Day {
             scheduling,
@@ -65,6 +67,8 @@ impl<'d> Day<'d> {
             pivot,
         };
 
+        day.milp.interrupt = scheduling.interrupt.clone();
+
         let initial = |(unit, member): (usize, &Member)| {
             let level = start.level(member, unit);
             UnitHour {
@@ -76,8 +80,7 @@ impl<'d> Day<'d> {
         };
         let units = members.iter().enumerate().map(initial).collect();
         let runs = day.pivot.is_none_or(|pivot| start.on[pivot]);
-        let mut before =
-            vec![Mode { share: 1.0.into(), pivot_runs: runs, units, baseline: Linear::default() }];
+        let mut before = vec![Mode { share: 1.0.into(), pivot_runs: runs, units, ..Mode::default() }];
         for hour in hours {
             let mut modes = day.enter_hour(&before);
             modes.iter_mut().for_each(|mode| day.fill(mode, hour));

@@ -18,6 +18,7 @@ use iesim_plant_models::signals::BASELINE;
 use iesim_plant_models::{Disturbances, Market, Member, Plant, Role, Values};
 use iesim_surrogates::{Models, Surrogate};
 use serde::{Deserialize, Serialize};
+use std::sync::{Arc, atomic::AtomicBool};
 use std::time::Instant;
 
 /// The forecast means over some time.
@@ -39,6 +40,8 @@ pub struct Scheduling<'a> {
     pub regulation_capacity: f64,
     /// Local time when the run starts.
     pub time_of_day: Time,
+    /// Set when the run is being abandoned, to cut a search short.
+    pub interrupt: Arc<AtomicBool>,
     /// The outlook from one time to another.
     pub forecast: Box<dyn Fn(Time, Time) -> Outlook + 'a>,
 }

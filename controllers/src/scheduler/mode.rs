@@ -21,6 +21,8 @@ pub(super) struct Mode {
     pub units: Vec<UnitHour>,
     /// [kW]
     pub baseline: Linear,
+    /// [kW]
+    pub imbalance: Linear,
 }
 
 /// One unit in one hour, per unit.
@@ -56,7 +58,8 @@ impl Mode {
             }
         };
         let baseline = modes.iter().map(|mode| mode.baseline.clone()).sum();
-        Mode { units: (0..modes[0].units.len()).map(unit).collect(), baseline, ..Mode::default() }
+        let imbalance = modes.iter().map(|mode| mode.imbalance.clone()).sum();
+        Mode { units: (0..modes[0].units.len()).map(unit).collect(), baseline, imbalance, ..Mode::default() }
     }
 }
 
@@ -82,6 +85,11 @@ impl Day<'_> {
                 let ([low, high], before) = (self.scheduling.settings.soc, &mode.units[unit]);
                 result.bounds = [low.min(before.bounds[0]), high.max(before.bounds[1])];
                 result.level = self.scaled(&mode.share, result.bounds);
+                if result.bounds != [low, high] {
+                    let outside = self.slack(penalty::OUT_OF_BAND * member.ratings.energy * hour.length());
+                    self.milp.at_most(&mode.share * low, &result.level + &outside);
+                    self.milp.at_most(&result.level - outside, &mode.share * high);
+                }
                 self.milp
                     .equal(&result.level, &before.level - drain * (hour.seconds / member.ratings.autonomy));
             }
@@ -144,12 +152,16 @@ impl Day<'_> {
         let members = || plant.members().iter().zip(&mode.units);
         let export = members().map(|(member, unit)| &unit.power * member.ratings.power).sum::<Linear>()
             - share * demand;
-        let highest = market.min_baseline.max(2.0 * (plant.size() - demand.min(0.0)));
-        let point =
-            Curve::magnitude(market.min_baseline, highest).encode(&mut self.milp, share, &mut self.guards);
+        // A range far wider than the plant's would make the relaxation useless.
+        let [lowest, highest] = self
+            .milp
+            .span(&export)
+            .map(|export| (export / (1.0 + regulation).max(0.05)).max(market.min_baseline));
+        let point = Curve::magnitude(lowest, highest).encode(&mut self.milp, share, &mut self.guards);
         let (baseline, size) = (point.argument, &point.outputs[0]);
-        let [surplus, deficit] = [(); 2].map(|()| self.slack(penalty::IMBALANCE));
-        self.milp.equal(&export, &baseline * (1.0 + regulation) + surplus - deficit);
+        let [surplus, deficit] = [(); 2].map(|()| self.slack(penalty::IMBALANCE * hour.length()));
+        let imbalance = surplus - deficit;
+        self.milp.equal(&export, &baseline * (1.0 + regulation) + &imbalance);
 
         let uncommanded =
             members().filter(|(member, _)| member.role == Role::Generator && member.commands.is_empty());
@@ -170,6 +182,6 @@ impl Day<'_> {
             + exported * (tariff.regulation * regulation.abs())
             + share * (tariff.local * demand);
         self.milp.add_cost(revenue * -hour.length());
-        mode.baseline = baseline;
+        (mode.baseline, mode.imbalance) = (baseline, imbalance);
     }
 }

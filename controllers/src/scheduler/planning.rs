@@ -67,6 +67,7 @@ fn read(scheduling: &Scheduling, start: &Start, hours: &[Hour], day: &Day, x: &[
         made_at: start.time,
         ends: hours.iter().map(|hour| hour.end).collect(),
         baseline: day.hours.iter().map(|hour| hour.baseline.value(x).max(least)).collect(),
+        imbalance: day.hours.iter().map(|hour| hour.imbalance.value(x)).collect(),
         units: scheduling.plant.members().iter().enumerate().map(unit_plan).collect(),
     }
 }
@@ -102,6 +103,7 @@ fn safe(scheduling: &Scheduling, start: &Start, hours: &[Hour]) -> Plan {
         made_at: start.time,
         ends: hours.iter().map(|hour| hour.end).collect(),
         baseline: hours.iter().map(baseline).collect(),
+        imbalance: Vec::new(),
         units: members.iter().enumerate().map(unit_plan).collect(),
     }
 }

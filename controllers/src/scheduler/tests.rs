@@ -40,6 +40,7 @@ fn with_random_hours(
         models: Library::shipped().models(&plant, Scale::Long, Time::HOUR).unwrap(),
         regulation_capacity: 0.2,
         time_of_day: Time::ZERO,
+        interrupt: Arc::default(),
         forecast: Box::new(forecast),
     };
     let (mut measured, mut random) = (plant.nominal_commands(), random.at(0));

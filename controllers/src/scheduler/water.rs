@@ -103,8 +103,8 @@ impl Day<'_> {
         let [low, high] =
             narrowed(member.unit.comfort().unwrap_or(bounds), self.scheduling.settings.comfort_margin);
         let cold = if warmest < low { penalty::OUT_OF_SEASON } else { penalty::TOO_COLD };
-        let [too_cold, too_warm] =
-            [cold, penalty::TOO_WARM].map(|penalty| self.slack(penalty * member.ratings.cooling));
+        let [too_cold, too_warm] = [cold, penalty::TOO_WARM]
+            .map(|penalty| self.slack(penalty * member.ratings.cooling * hour.length()));
         self.milp.at_most(&mode.share * low.min(warmest), &level + too_cold);
         self.milp.at_most(&level - too_warm, &mode.share * high.max(coldest));
         UnitHour { cooling: cooling.0, level, bounds, ..UnitHour::default() }

@@ -42,12 +42,11 @@ pub(super) const KEEP_WEIGHTS: &str =
 pub(super) struct RunMonitor {
     bar: Bar,
     duration: Time,
-    interrupted: Arc<AtomicBool>,
 }
 
 impl RunMonitor {
     pub fn new(duration: Time) -> RunMonitor {
-        RunMonitor { bar: Bar::new(), duration, interrupted: Arc::default() }
+        RunMonitor { bar: Bar::new(), duration }
     }
 }
 
@@ -65,18 +64,19 @@ impl Monitor for RunMonitor {
     }
 
     /// From here on there is an unfinished file to remove. A second signal does not wait for that.
-    fn run_starts(&self) {
-        let interrupted = self.interrupted.clone();
+    fn run_starts(&self) -> Arc<AtomicBool> {
+        let interrupt = Arc::<AtomicBool>::default();
+        let interrupted = interrupt.clone();
         let _ = ctrlc::try_set_handler(move || {
             if interrupted.swap(true, Relaxed) {
                 std::process::exit(1);
             }
         });
         self.bar.begin("simulating", self.duration.nanos() as u64);
+        interrupt
     }
 
-    fn reached(&self, time: Time) -> bool {
+    fn reached(&self, time: Time) {
         self.bar.0.set_position(time.nanos() as u64);
-        !self.interrupted.load(Relaxed)
     }
 }

@@ -4,7 +4,7 @@ use super::progress::RunMonitor;
 use super::table::{fixed, table};
 use super::{Answer, Source, refuse_to_overwrite, tell};
 use crate::{Error, Summary};
-use iesim_results::{Metric, SolveSummary};
+use iesim_results::{Metric, Missed, SolveSummary};
 use serde_json::{Map, Value, json};
 use std::path::PathBuf;
 use std::time::Instant;
@@ -28,14 +28,7 @@ impl Run {
         let scenario = &experiment.scenario;
         let Summary(summary) = experiment.run_monitored(out, &RunMonitor::new(scenario.duration))?;
         let seconds = clock.elapsed().as_secs_f64();
-        for SolveSummary { controller, count, failed, .. } in
-            summary.solves.iter().filter(|solves| solves.failed > 0)
-        {
-            tell(format!(
-                "warning: {failed} of {count} {controller} solves failed, and a fallback stood in\n  \
-                 help: /solves/{controller}/status in the result file says when and why"
-            ));
-        }
+        warn_of_trouble(&summary);
 
         let (name, scheme) = (&self.source.scenario, scenario.control.scheme.name());
         let mut text = format!("{name}: {} of {scheme} in {seconds:.1} s\n\n", scenario.duration);
@@ -53,6 +46,30 @@ impl Run {
         let solves: Map<_, _> =
             summary.solves.iter().map(|solves| (solves.controller.clone(), solves_json(solves))).collect();
         Ok(Answer { text, json: json!({ "metrics": metrics, "solves": solves, "seconds": seconds }) })
+    }
+}
+
+fn warn_of_trouble(summary: &iesim_results::Summary) {
+    for SolveSummary { controller, count, failed, .. } in
+        summary.solves.iter().filter(|solves| solves.failed > 0)
+    {
+        tell(format!(
+            "warning: {failed} of {count} {controller} solves failed; the run went on with the best plan at hand\n  \
+             help: /solves/{controller}/status in the result file says when and why"
+        ));
+    }
+    let Missed { balance, comfort } = summary.missed;
+    if balance > 0.01 {
+        tell(format!(
+            "warning: the plant cannot keep its power balance: the schedule misses it by up to {balance:.2} kW\n  \
+             help: add generation, or lower `market.min_baseline`; below zero it allows planned import"
+        ));
+    }
+    if comfort > 0.01 {
+        tell(format!(
+            "warning: the schedule lets a room rise up to {comfort:.2} K above its comfort band\n  \
+             help: add cooling, or leave the chillers more power by lowering `market.min_baseline`"
+        ));
     }
 }
 

@@ -164,5 +164,5 @@ fn plan(plant: &Plant, made_at: Time) -> Plan {
         initial_level: if member.role == Role::Building { 23.0 } else { 0.5 },
     });
     let ends = (1..=24).map(|hour| made_at + Time::HOUR * hour).collect();
-    Plan { made_at, ends, baseline: list(true, 30.0), units: units.collect() }
+    Plan { made_at, ends, baseline: list(true, 30.0), imbalance: Vec::new(), units: units.collect() }
 }

@@ -2,8 +2,10 @@
 
 use super::{Milp, Search};
 use highs_sys::*;
-use std::ffi::c_void;
+use std::ffi::{c_char, c_int, c_void};
 use std::ptr::{null, null_mut};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 pub(super) struct Answer {
     pub model_status: HighsInt,
@@ -19,6 +21,22 @@ impl Drop for Instance {
     fn drop(&mut self) {
         // SAFETY: the pointer came from `Highs_create`, and is not used again.
         unsafe { Highs_destroy(self.0) }
+    }
+}
+
+/// `flag` is the model's `interrupt`.
+unsafe extern "C" fn pass_on_interrupt(
+    _: c_int,
+    _: *const c_char,
+    _: *const HighsCallbackDataOut,
+    answer: *mut HighsCallbackDataIn,
+    flag: *mut c_void,
+) {
+    // SAFETY: HiGHS passes a valid answer or none, and the flag outlives the solve.
+    unsafe {
+        if let Some(answer) = answer.as_mut() {
+            answer.user_interrupt = (*flag.cast::<AtomicBool>()).load(Ordering::Relaxed).into();
+        }
     }
 }
 
@@ -62,6 +80,9 @@ pub(super) fn run(milp: &Milp, search: Search, start: Option<&[f64]>, presolve: 
         if let Some(start) = start.filter(|start| start.len() == limits.variables()) {
             accepted(Highs_setSolution(highs, start.as_ptr(), null(), null(), null()))?;
         }
+        let interrupt = Arc::as_ptr(&milp.interrupt).cast_mut().cast();
+        accepted(Highs_setCallback(highs, Some(pass_on_interrupt), interrupt))?;
+        accepted(Highs_startCallback(highs, kHighsCallbackMipInterrupt))?;
         accepted(Highs_run(highs))?;
 
         let (mut primal, mut bound, mut nodes) = (SOLUTION_STATUS_NONE, f64::NEG_INFINITY, 0);

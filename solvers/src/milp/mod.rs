@@ -5,6 +5,7 @@ mod linear;
 
 use crate::{Limits, Status};
 pub use linear::Linear;
+use std::sync::{Arc, atomic::AtomicBool};
 
 /// By how much a solution may miss a bound, a row or a whole number.
 const TOLERANCE: f64 = 1e-5;
@@ -16,6 +17,8 @@ pub struct Milp {
     integer: Vec<bool>,
     costs: Vec<f64>,
     offset: f64,
+    /// Once this is set, a solve gives up. For a run that is being abandoned.
+    pub interrupt: Arc<AtomicBool>,
 }
 
 /// When to stop: at either gap, or at the node limit. Never the wall clock.
@@ -85,6 +88,15 @@ impl Milp {
     pub fn add_cost(&mut self, cost: Linear) {
         cost.terms.iter().for_each(|&(index, weight)| self.costs[index] += weight);
         self.offset += cost.constant;
+    }
+
+    /// The lowest and highest value that the variables' own bounds allow.
+    pub fn span(&self, expression: &Linear) -> [f64; 2] {
+        let Linear { terms, constant } = expression.clone().merged();
+        terms.iter().fold([constant; 2], |[low, high], &(index, weight)| {
+            let [a, b] = [self.limits.lower[index], self.limits.upper[index]].map(|bound| weight * bound);
+            [low + a.min(b), high + a.max(b)]
+        })
     }
 
     pub fn objective(&self, x: &[f64]) -> f64 {
