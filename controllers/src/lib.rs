@@ -2,25 +2,34 @@
 //!
 //! ```text
 //! forecasts -> Scheduler --plan--> Slow --directive--> Fast
-//!                  |                 |                   |
-//!               baseline     switches and the     commands of units
-//!                            cooling side         on the bus alone
+//!                  |        |
+//!               baseline    +----> Rules
 //! ```
 //!
 //! Internal to iesim: this API may change in any release.
 
-mod nempc;
+mod actuators;
+mod equations;
+mod mpc;
+mod outlook;
 mod records;
+mod rules;
 mod scheduler;
 mod sensors;
 mod settings;
 
 pub use iesim_solvers::{IpoptMissing, Outcome, Status};
-pub use nempc::{Equipment, Fast, Observer, Problem, Slow};
+pub use mpc::{DIRECTIVE, Directive, Equipment, Fast, Observer, Problem, Slow};
+pub use outlook::{Forecast, Outlook};
 pub use records::{PLAN, Plan, Solve, UnitPlan, solve_signal};
-pub use scheduler::{Outlook, Scheduler, Scheduling};
-pub use settings::{FastSettings, SchedulerSettings, SlowSettings, SolverChoice};
+pub use rules::{Rules, Site};
+pub use scheduler::{Scheduler, Scheduling, linear_models};
+pub use settings::{
+    FastSettings, RtoSettings, RulesSettings, SchedulerSettings, SlowSettings, SolverChoice, TrackingSettings,
+};
 
+/// Cooling per flow, per unit, of a chiller whose little water leaves it at the low limit.
+const THROTTLED_COOLING: f64 = 3.0;
 /// Tanks may take this share of the chillers' water, so that the buildings always get some.
 const CHARGING_SHARE: f64 = 0.9;
 

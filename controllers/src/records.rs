@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 /// The signal that carries the [`Plan`] in force.
 pub const PLAN: &str = "scheduler.plan";
 
-/// The signal on which a controller (`scheduler`, `slow`, `fast`) reports each solve, as an `Option<Solve>`.
+/// The signal on which a controller reports each solve, as an `Option<Solve>`.
 pub fn solve_signal(controller: &str) -> String {
     format!("{controller}.solve")
 }
@@ -55,6 +55,11 @@ impl Plan {
     /// The step that holds `time`; the last one for any later time.
     pub fn step_at(&self, time: Time) -> usize {
         self.ends.partition_point(|&end| end <= time).min(self.ends.len() - 1)
+    }
+
+    /// Whether a switched unit runs, or a tank discharges. Any other unit is always on.
+    pub fn is_on(&self, unit: usize, time: Time) -> bool {
+        *self.units[unit].on.get(self.step_at(time)).unwrap_or(&true)
     }
 
     /// A unit's planned level, linear in time within each step.

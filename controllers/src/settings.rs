@@ -84,6 +84,99 @@ parameters! {
     }
 }
 
+parameters! {
+    /// The steady-state optimiser, which sets the tracking MPC's references.
+    pub struct RtoSettings {
+        /// Time between solves.
+        period: Time = Time::MINUTE, 10.0 => 900.0;
+        /// Periods over which it steps the rooms and stores.
+        horizon: usize = 12, 2.0 => 60.0;
+        /// On the squared error of the grid power [1/kW²].
+        tracking_weight: f64 = 0.5, 0.0 => 1e6;
+        /// On the squared distance of the room from its set-point in the comfort band [1/K²].
+        comfort_weight: f64 = 1000.0, 0.0 => 1e9;
+        /// How far inside the comfort band the set-point stays [K].
+        comfort_margin: f64 = 0.15, 0.0 => 5.0;
+        /// On the squared distance of the room from the schedule [1/K²].
+        room_weight: f64 = 20.0, 0.0 => 1e9;
+        /// On the squared distance of each store's charge from the schedule.
+        storage_weight: f64 = 3000.0, 0.0 => 1e9;
+        /// Soft limits of every store's charge.
+        soc: [f64; 2] = [0.05, 0.95], 0.0 => 1.0;
+        /// On the squared change of each command from the last solve, over its rated value.
+        move_weight: f64 = 3.0, 1e-6 => 1e6;
+        /// On the profit.
+        profit_weight: f64 = 1.0, 0.0 => 1e6;
+        /// Optimality tolerance of the solver.
+        tolerance: f64 = 1e-4, 1e-8 => 1.0;
+        /// A solve that needs more iterations has failed.
+        max_iterations: usize = 200, 1.0 => 1e5;
+    }
+}
+
+impl RtoSettings {
+    /// The slow controller's problem with the whole horizon as its only step.
+    pub(crate) fn as_one_step(&self) -> SlowSettings {
+        SlowSettings {
+            period: self.period * self.horizon as i64,
+            horizon: 1,
+            tracking_weight: self.tracking_weight,
+            comfort_weight: self.comfort_weight,
+            comfort_margin: self.comfort_margin,
+            room_weight: self.room_weight,
+            storage_weight: self.storage_weight,
+            soc: self.soc,
+            move_weight: self.move_weight,
+            profit_weight: self.profit_weight,
+            correction: 0.0,
+            tolerance: self.tolerance,
+            max_iterations: self.max_iterations,
+        }
+    }
+}
+
+parameters! {
+    /// The tracking MPC on the plant's differential equations, which runs every unit.
+    pub struct TrackingSettings {
+        /// Time between solves, and the step of its model.
+        period: Time = Time::from_seconds(5), 0.5 => 60.0;
+        /// Steps that it looks ahead.
+        horizon: usize = 10, 1.0 => 60.0;
+        /// On the squared error of the grid power; at zero it follows the references alone [1/kW²].
+        tracking_weight: f64 = 1.0, 0.0 => 1e6;
+        /// On the squared distance of each command from its reference, over its rated value.
+        input_weight: f64 = 2.0, 0.0 => 1e6;
+        /// On the squared distance of each state from its reference, over its usual span.
+        state_weight: f64 = 1.0, 0.0 => 1e6;
+        /// On the squared change of each command in a step, over its rated value.
+        move_weight: f64 = 1.0, 1e-6 => 1e6;
+        /// Optimality tolerance of the solver.
+        tolerance: f64 = 1e-4, 1e-8 => 1.0;
+        /// A solve that needs more iterations has failed.
+        max_iterations: usize = 200, 1.0 => 1e5;
+    }
+}
+
+parameters! {
+    /// The thermostat, the merit order and the batteries' PI loop.
+    pub struct RulesSettings {
+        /// Time between samples.
+        period: Time = Time::from_seconds(5), 0.5 => 60.0;
+        /// Cooling added for a room that is warmer than planned, over its rated cooling [1/K].
+        thermostat_gain: f64 = 1.0, 0.0 => 100.0;
+        /// The thermostat's integral time.
+        thermostat_time: Time = Time::HOUR, 60.0 => 86_400.0;
+        /// A chiller's water over its cooling, each as a share of rated.
+        water_share: f64 = 0.8, 0.35 => 1.5;
+        /// Time in which a store is brought back to its planned charge.
+        recovery_time: Time = Time::HOUR, 60.0 => 86_400.0;
+        /// Share of the tracking error that the batteries add to their power at each sample.
+        battery_integral: f64 = 0.8, 0.0 => 2.0;
+        /// Share of the error's change that they add.
+        battery_gain: f64 = 0.1, 0.0 => 1.0;
+    }
+}
+
 /// Which solver takes the real-time problems.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum SolverChoice {

@@ -2,42 +2,64 @@
 
 use crate::Error;
 use crate::sources::{Operator, Playback};
-use iesim_controllers::{Equipment, Fast, Outcome, Outlook, Problem, Scheduler, Scheduling, Slow};
+use iesim_controllers::{
+    Equipment, Fast, Forecast, Outcome, Outlook, Problem, Rules, Scheduler, Scheduling, Site, Slow,
+    linear_models,
+};
 use iesim_engine::{Clock, Engine, ModuleError, Time};
 use iesim_plant_models::{Disturbances, PlantModule};
-use iesim_scenarios::{Inputs, Scenario, Scheme};
-use iesim_surrogates::{Library, Scale};
+use iesim_scenarios::{Control, Inputs, Method, Realtime, Scenario, SchedulerModel, Series};
+use iesim_surrogates::{Library, Models, Scale};
 use std::sync::{Arc, atomic::AtomicBool};
 
 /// Is shown each real-time problem after its solve, with its controller's name.
 pub type Watcher<'w> = dyn Fn(&'static str, Time, &Problem, Outcome) -> Result<(), ModuleError> + 'w;
 
-/// The time scales on which the scenario's controllers model the plant.
-pub(crate) fn scales(scenario: &Scenario) -> [(Scale, Time); 3] {
-    let control = &scenario.control;
+/// The time scales on which networks can model the plant.
+pub(crate) fn scales(control: &Control) -> [(Scale, Time); 3] {
     [(Scale::Long, Time::HOUR), (Scale::Slow, control.slow.period), (Scale::Fast, control.fast.period)]
 }
 
+/// Those on which the scenario's controllers do use networks.
+pub(crate) fn scales_in_use(control: &Control) -> Vec<(Scale, Time)> {
+    let is_used = |&(scale, _): &(Scale, Time)| {
+        control.method.is_some_and(|method| match scale {
+            Scale::Long => method.scheduler == SchedulerModel::Relu,
+            Scale::Slow | Scale::Fast => method.realtime == Realtime::Nempc,
+        })
+    };
+    scales(control).into_iter().filter(is_used).collect()
+}
+
 /// The controllers that report their solves.
-pub(crate) fn controllers(scheme: Scheme) -> &'static [&'static str] {
-    match scheme {
-        Scheme::P1 => &["scheduler", "slow", "fast"],
-        Scheme::OpenLoop => &[],
+pub(crate) fn controllers(control: &Control) -> &'static [&'static str] {
+    match control.method.map(|method| method.realtime) {
+        Some(Realtime::Nempc | Realtime::Empc) => &["scheduler", "slow", "fast"],
+        Some(Realtime::Hierarchy) => &["scheduler", "rto", "tracking"],
+        Some(Realtime::Rules) => &["scheduler"],
+        None => &[],
     }
 }
 
-fn outlook(inputs: &Inputs, from: Time, to: Time) -> Outlook {
-    let disturbances = Disturbances {
-        air_temperature: inputs.air_temperature.forecast(from, to),
-        irradiance: inputs.irradiance.forecast(from, to),
-        demand: inputs.demand.forecast(from, to),
-        cooling_load: inputs.cooling_load.forecast(from, to),
-    };
-    Outlook {
-        disturbances,
-        price: inputs.price.forecast(from, to),
-        regulation: inputs.regulation.forecast(from, to),
-    }
+/// By `mean`, which is a series' forecast or its actual value.
+fn outlook(inputs: &Inputs, mean: fn(&Series, Time, Time) -> f64) -> Forecast<'_> {
+    Box::new(move |from, to| Outlook {
+        disturbances: Disturbances {
+            air_temperature: mean(&inputs.air_temperature, from, to),
+            irradiance: mean(&inputs.irradiance, from, to),
+            demand: mean(&inputs.demand, from, to),
+            cooling_load: mean(&inputs.cooling_load, from, to),
+        },
+        price: mean(&inputs.price, from, to),
+        regulation: mean(&inputs.regulation, from, to),
+    })
+}
+
+/// `None` if the scenario's controllers use no networks on this scale.
+fn networks(scenario: &Scenario, library: &Library, scale: Scale) -> Result<Option<Models>, Error> {
+    let in_use = scales_in_use(&scenario.control).into_iter().find(|&(used, _)| used == scale);
+    let untrained = || Error::failed("a network that the controllers need has not been trained");
+    in_use.map(|(scale, step)| library.models(&scenario.plant, scale, step).ok_or_else(untrained)).transpose()
 }
 
 /// The plant, its surroundings and its controllers, ready for the first instant.
@@ -52,46 +74,73 @@ pub fn assemble<'a>(
     engine.add("the plant", each_step.including_end(), |ports| PlantModule::new(plant, *step, ports));
     engine.add("the inputs", each_step, |ports| Playback::inputs(scenario, ports));
     engine.add("the grid operator", each_step, Operator::new);
-    if control.scheme == Scheme::OpenLoop {
+    let Some(method) = control.method else {
         engine.add("the open loop", each_step, |ports| Playback::open_loop(scenario, ports));
         return Ok(engine);
-    }
-
-    let models = scales(scenario).map(|(scale, step)| library.models(plant, scale, step));
-    let [Some(long), Some(slow), Some(fast)] = models else {
-        return Err(Error::failed("a network that the controllers need has not been trained"));
     };
     let scheduling = Scheduling {
         plant,
         market,
         settings: &control.scheduler,
-        models: long,
+        models: match networks(scenario, library, Scale::Long)? {
+            Some(networks) => networks,
+            None => linear_models(plant).map_err(Error::failed)?,
+        },
         regulation_capacity: scenario.regulation_capacity,
         time_of_day: scenario.time_of_day,
         interrupt,
-        forecast: Box::new(|from, to| outlook(&scenario.inputs, from, to)),
+        forecast: outlook(&scenario.inputs, if method.foresight { Series::actual } else { Series::forecast }),
     };
-    let equip = |name: &'static str, models| -> Result<Equipment<'a>, Error> {
-        let observer =
-            Box::new(move |time, problem: &Problem, outcome| watcher(name, time, problem, outcome));
+    engine.add("the scheduler", Clock::once(), |ports| Scheduler::new(scheduling, ports));
+    add_realtime(&mut engine, scenario, method, library, watcher)?;
+    Ok(engine)
+}
+
+fn add_realtime<'a>(
+    engine: &mut Engine<'a>,
+    scenario: &'a Scenario,
+    method: Method,
+    library: &Library,
+    watcher: &'a Watcher<'a>,
+) -> Result<(), Error> {
+    let Scenario { plant, market, control, .. } = scenario;
+    let equip = |name: &'static str| -> Result<Equipment<'a>, Error> {
         Ok(Equipment {
+            name,
             plant,
             market,
-            models,
+            foresight: method.foresight.then(|| outlook(&scenario.inputs, Series::actual)),
             solver: control.solver.load().map_err(Error::failed)?,
-            observer,
+            observer: Box::new(move |time, problem, outcome| watcher(name, time, problem, outcome)),
         })
     };
-    let (slow, fast) = (equip("slow", slow)?, equip("fast", fast)?);
     // Samples then fall on the hours, where the baseline changes and units switch.
     let on_the_clock =
         |period| Clock::every(period).offset((Time::ZERO - scenario.time_of_day) % period).including_start();
-    engine.add("the scheduler", Clock::once(), |ports| Scheduler::new(scheduling, ports));
-    engine.add("the slow controller", on_the_clock(control.slow.period), |ports| {
-        Slow::new(slow, &control.slow, ports)
-    });
-    engine.add("the fast controller", on_the_clock(control.fast.period), |ports| {
-        Fast::new(fast, &control.fast, ports)
-    });
-    Ok(engine)
+    match method.realtime {
+        Realtime::Nempc | Realtime::Empc => {
+            let (slow, models) = (equip("slow")?, networks(scenario, library, Scale::Slow)?);
+            engine.add("the slow controller", on_the_clock(control.slow.period), |ports| {
+                Slow::economic(slow, models, &control.slow, ports)
+            });
+            let (fast, models) = (equip("fast")?, networks(scenario, library, Scale::Fast)?);
+            engine.add("the fast controller", on_the_clock(control.fast.period), |ports| {
+                Fast::economic(fast, models, &control.fast, ports)
+            });
+        }
+        Realtime::Hierarchy => {
+            let (rto, tracking) = (equip("rto")?, equip("tracking")?);
+            engine.add("the steady-state optimiser", on_the_clock(control.rto.period), |ports| {
+                Slow::steady(rto, &control.rto, ports)
+            });
+            engine.add("the tracking MPC", on_the_clock(control.tracking.period), |ports| {
+                Fast::tracking(tracking, &control.tracking, ports)
+            });
+        }
+        Realtime::Rules => {
+            let site = Site::new(plant, market, &control.rules).map_err(Error::failed)?;
+            engine.add("the rules", on_the_clock(control.rules.period), |ports| Rules::new(site, ports));
+        }
+    }
+    Ok(())
 }

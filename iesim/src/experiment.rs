@@ -1,12 +1,12 @@
 //! A checked scenario with its networks, and running it.
 
 use crate::Error;
-use crate::assemble::{assemble, controllers, scales};
+use crate::assemble::{assemble, controllers, scales, scales_in_use};
 use crate::failures::FailureLog;
 use iesim_controllers::{Outcome, Problem};
 use iesim_engine::Time;
 use iesim_results::{Header, Recording};
-use iesim_scenarios::{Fault, Scenario, Scheme};
+use iesim_scenarios::{Fault, Scenario};
 use iesim_surrogates::{Job, Library, train};
 use std::path::Path;
 use std::sync::Arc;
@@ -88,7 +88,7 @@ impl Experiment {
 
     /// Every network that closed-loop control of this plant needs.
     pub(crate) fn jobs(&self) -> Vec<Job> {
-        Job::all(&self.scenario.plant, &scales(&self.scenario))
+        Job::all(&self.scenario.plant, &scales(&self.scenario.control))
     }
 
     /// Those that are neither shipped nor in the scenario's folder of weights.
@@ -98,11 +98,11 @@ impl Experiment {
 
     /// Those that a run would have to train first.
     pub(crate) fn needs_training(&self) -> Vec<Job> {
-        if self.is_closed_loop() { self.missing() } else { Vec::new() }
+        self.library.missing(&self.jobs_in_use())
     }
 
-    fn is_closed_loop(&self) -> bool {
-        self.scenario.control.scheme != Scheme::OpenLoop
+    fn jobs_in_use(&self) -> Vec<Job> {
+        Job::all(&self.scenario.plant, &scales_in_use(&self.scenario.control))
     }
 
     pub(crate) fn run_monitored(&self, out: Option<&Path>, monitor: &dyn Monitor) -> Result<Summary, Error> {
@@ -137,7 +137,7 @@ impl Experiment {
     fn recording(&self, out: Option<&Path>, library: &Library) -> Result<Recording, Error> {
         let scenario = &self.scenario;
         let data = scenario.data_hashes.iter().map(|(key, hash)| (format!("sha256.{key}"), hash.clone()));
-        let jobs = if self.is_closed_loop() { self.jobs() } else { Vec::new() };
+        let jobs = self.jobs_in_use();
         let weights = jobs.iter().filter_map(|Job { purpose, .. }| {
             Some((format!("sha256.weights.{}", purpose.name()), library.find(purpose)?.sha256()))
         });
@@ -149,13 +149,7 @@ impl Experiment {
             currency: scenario.currency.clone(),
             hashes: data.chain(weights).collect(),
         };
-        Recording::create(
-            out,
-            header,
-            &scenario.plant,
-            &scenario.market,
-            controllers(scenario.control.scheme),
-        )
-        .map_err(|error| Error::bad_input("", error, ""))
+        Recording::create(out, header, &scenario.plant, &scenario.market, controllers(&scenario.control))
+            .map_err(|error| Error::bad_input("", error, ""))
     }
 }

@@ -1,5 +1,5 @@
 use iesim_engine::Random;
-use iesim_neural::trace::{Evaluator, Expr, Graph, Tape};
+use iesim_neural::trace::{Expr, Function, Graph, Objective, Tape};
 use iesim_neural::train::{Design, Episode, fit};
 use iesim_neural::{Activation, Delays, Layer, Mlp, Narx, from_safetensors, to_safetensors};
 use proptest::prelude::*;
@@ -14,15 +14,25 @@ fn random_mlp(widths: &[usize], activation: Activation, random: &mut Random) -> 
     Mlp { activation, layers: widths.windows(2).map(layer).collect() }
 }
 
-/// Six steps of a network fed back through a mixing junction, with every kind of cost.
-fn rollout(mlp: &Arc<Mlp>) -> Graph {
+/// Six steps of a network fed back through a mixing junction, with every kind of operation and cost, and
+/// some work that nothing needs.
+fn rollout(mlp: &Arc<Mlp>, implicit: bool) -> Graph {
     let (mut tape, mut graph) = (Tape::default(), Graph::default());
     let mut state = Expr::from(0.3);
     for _ in 0..6 {
         let (a, b) = (tape.variable(), tape.variable());
         let mixed = (a * state + b * 0.5) / (a * a + b * b + 1.0);
         let outputs = tape.network(mlp, &[mixed * 2.0 + 0.1, 0.7.into(), b, state]);
-        state = outputs[0] * 0.3 - state * 0.5;
+        let _unused = tape.network(mlp, &[a, b, a * b, mixed]);
+        let curved = [Function::Exp, Function::Ln, Function::Sqrt, Function::Tanh, Function::Asinh]
+            .map(|function| (mixed * mixed + 0.5).apply(function) * 0.1);
+        state = outputs[0] * 0.3 - state * 0.5 + Expr::sum(curved.into_iter().chain([0.2.into()]));
+        if implicit {
+            let (first, second) = (tape.unknown(0.0), tape.unknown(0.0));
+            tape.add_equation(second + second * second * second - first * b.apply(Function::Tanh));
+            tape.add_equation(first * 2.0 + second.apply(Function::Tanh) - state);
+            state = first + second;
+        }
         tape.add_square(1.5, state + -0.2);
         tape.add_linear(-0.4, outputs[1]);
         tape.add_soft_limit(2.0, a * 3.0, [-1.0, 1.0]);
@@ -53,16 +63,16 @@ proptest! {
     }
 
     #[test]
-    fn traced_derivatives_match_finite_differences(seed: u64, hidden in prop::collection::vec(1..20_usize, 1..4)) {
+    fn traced_derivatives_match_finite_differences(seed: u64, hidden in prop::collection::vec(1..20_usize, 1..4), implicit: bool) {
         let mut random = Random::new(seed, "derivatives");
-        let graph = rollout(&random_mlp(&[&[4], hidden.as_slice(), &[2]].concat(), Activation::Sigmoid, &mut random).into());
-        let mut evaluator = Evaluator::default();
+        let graph = rollout(&random_mlp(&[&[4], hidden.as_slice(), &[2]].concat(), Activation::Sigmoid, &mut random).into(), implicit);
+        let mut evaluator = Objective::default();
         evaluator.prepare(&graph);
         let x = normals(12, &mut random);
         let mut at = |index: usize, step: f64| {
             let (mut moved, mut gradient, mut hessian) = (x.clone(), vec![0.0; 12], vec![0.0; 12 * 16]);
             moved[index] += step;
-            let value = evaluator.objective(&graph, &moved);
+            let value = evaluator.value(&graph, &moved);
             evaluator.gradient(&graph, &mut gradient);
             evaluator.hessian(&graph, true, &mut hessian);
             (value, gradient, hessian)
@@ -81,13 +91,13 @@ proptest! {
 
 #[test]
 fn gauss_newton_hessian_of_a_squared_product_is_the_outer_product_of_its_slopes() {
-    let (mut tape, mut graph, mut evaluator) = (Tape::default(), Graph::default(), Evaluator::default());
+    let (mut tape, mut graph, mut evaluator) = (Tape::default(), Graph::default(), Objective::default());
     let product = tape.variable() * tape.variable();
     tape.add_square(0.5, product);
     tape.swap_graph(&mut graph);
     evaluator.prepare(&graph);
     let mut hessian = [0.0; 16];
-    evaluator.objective(&graph, &[2.0, 3.0]);
+    evaluator.value(&graph, &[2.0, 3.0]);
     evaluator.gradient(&graph, &mut [0.0; 2]);
     evaluator.hessian(&graph, false, &mut hessian);
     assert_eq!([hessian[0], hessian[8], hessian[9]], [9.0, 6.0, 4.0]);

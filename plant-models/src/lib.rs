@@ -23,7 +23,7 @@ pub use quantity::{Quantity, Values};
 pub use rig::Rig;
 pub use scalar::{Arithmetic, Real};
 pub use step_test::{Response, step_test};
-pub use unit::{Command, Ratings, Role};
+pub use unit::{Command, Ratings, Role, State};
 pub use units::Unit;
 
 /// Specific heat of water, C_w [kJ/(kg K)].

@@ -1,7 +1,7 @@
 //! The plant as a module of the engine.
 
 use crate::Quantity::{Charge, Discharge};
-use crate::signals::{GRID_POWER, PastDisturbances, Source, command_of};
+use crate::signals::{GRID_POWER, PastDisturbances, STATE, Source, command_of};
 use crate::{Command, Disturbances, NOMINAL_AIR, Plant, Values};
 use iesim_engine::{Context, Delayed, Module, ModuleError, Output, Ports, Time};
 
@@ -28,6 +28,7 @@ pub struct PlantModule<'p> {
     wiring: Vec<Wiring>,
     disturbances: PastDisturbances,
     export: Output,
+    published_state: Output<Vec<f64>>,
 }
 
 impl<'p> PlantModule<'p> {
@@ -57,6 +58,7 @@ impl<'p> PlantModule<'p> {
             wiring,
             disturbances: PastDisturbances::connect(ports),
             export: ports.output(GRID_POWER),
+            published_state: ports.output(STATE),
         }
     }
 
@@ -98,6 +100,7 @@ impl Module for PlantModule<'_> {
                 context.write(output, value * member.scale(source));
             }
         }
+        context.overwrite(self.published_state).clone_from(&self.state);
         context.write(self.export, self.plant.export(&self.values, disturbances.demand));
         Ok(())
     }

@@ -12,6 +12,9 @@
 use crate::Quantity::{self, Charge, Chilled, Cooling, Discharge, Flow, Inlet, Outlet, Warm};
 use crate::{Arithmetic, NOMINAL_SPREAD, NOMINAL_SUPPLY, Plant, Real, Role, Values};
 
+/// Keeps a junction smooth when its water stops; a ten-thousandth of the rated flow changes nothing else.
+pub const SMOOTH_TRICKLE: f64 = 1e-4;
+
 /// The flows of one moment, over the chillers' rated flow.
 pub struct Pipes<'p, T> {
     plant: &'p Plant,
@@ -35,8 +38,10 @@ fn relative<T: Arithmetic>(plant: &Plant, values: &[Values<T>], role: Role, flow
 pub(crate) fn limit_charging<T: Real>(plant: &Plant, values: &mut [Values<T>]) {
     let offered = total(plant, values, Role::Chiller, |chiller| chiller[Flow]);
     let wanted = total(plant, values, Role::Tank, |tank| tank[Charge]);
-    if wanted > offered {
-        plant.with_role(Role::Tank).iter().for_each(|&tank| values[tank][Charge] *= offered / wanted);
+    if wanted.value() > offered.value() {
+        for &tank in plant.with_role(Role::Tank) {
+            values[tank][Charge] = values[tank][Charge] * (offered / wanted);
+        }
     }
 }
 

@@ -2,7 +2,7 @@
 
 use crate::Quantity::{AirTemperature, Irradiance, Load, Power};
 use crate::integrate::{IntegrationError, integrate};
-use crate::pipes::{Pipes, limit_charging, meter};
+use crate::pipes::{Pipes, SMOOTH_TRICKLE, limit_charging, meter};
 use crate::{Arithmetic, Command, Ratings, Real, Role, Unit, Values};
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
@@ -49,6 +49,7 @@ pub struct Plant {
     members: Vec<Member>,
     by_role: [Vec<usize>; 6],
     rated_flows: [f64; 6],
+    trickle: f64,
 }
 
 impl Plant {
@@ -91,7 +92,12 @@ impl Plant {
             states = states.end..states.end + unit.initial_state().len();
             members.push(Member { name, unit, role, ratings, commands, states: states.clone() });
         }
-        Ok(Plant { members, by_role, rated_flows })
+        Ok(Plant { members, by_role, rated_flows, trickle: TRICKLE })
+    }
+
+    /// The same plant with junctions that stay smooth when their water stops, for a solver to work on.
+    pub fn smoothed(&self) -> Plant {
+        Plant { trickle: SMOOTH_TRICKLE, ..self.clone() }
     }
 
     pub fn members(&self) -> &[Member] {
@@ -111,6 +117,11 @@ impl Plant {
     /// The ratings of all units on the bus, added up without sign: a measure of the plant's size [kW].
     pub fn size(&self) -> f64 {
         self.members.iter().map(|member| member.ratings.power.abs()).sum()
+    }
+
+    /// How many there are.
+    pub fn states(&self) -> usize {
+        self.members.last().map_or(0, |member| member.states.end)
     }
 
     pub fn initial_state(&self) -> Vec<f64> {
@@ -152,7 +163,7 @@ impl Plant {
         };
         (0..self.members.len()).for_each(|unit| observe(unit, values));
         limit_charging(self, values);
-        if let Some(pipes) = Pipes::new(self, values, TRICKLE) {
+        if let Some(pipes) = Pipes::new(self, values, self.trickle) {
             pipes.mix_return(values);
             pipes.mix_supply(values);
             self.members.iter().zip(&mut *values).for_each(|(member, unit)| meter(member.role, unit));

@@ -1,10 +1,11 @@
 //! One unit alone, with its linked inputs in the experimenter's hands.
 
-use crate::Quantity::*;
+use crate::Quantity::{self, *};
 use crate::integrate::{IntegrationError, integrate};
 use crate::{NOMINAL_AIR, NOMINAL_IRRADIANCE, NOMINAL_RETURN, NOMINAL_ROOM, NOMINAL_SPREAD, NOMINAL_SUPPLY};
 use crate::{Role, Unit, Values};
 use iesim_engine::parameters::Value;
+use num_dual::Dual64;
 
 #[derive(Clone)]
 pub struct Rig {
@@ -15,6 +16,9 @@ pub struct Rig {
 }
 
 impl Rig {
+    /// An hourly output is what the unit has settled at after this time [s].
+    pub const SETTLING: f64 = 1200.0;
+
     /// The unit in its initial state, under nominal commands and conditions.
     pub fn new(unit: &Unit) -> Rig {
         let mut values = Values::default();
@@ -43,6 +47,29 @@ impl Rig {
     fn observe(&mut self) {
         self.unit.observe(&self.state, &mut self.values);
         crate::pipes::meter(self.unit.role(), &mut self.values);
+    }
+
+    /// The derivatives of the unit's rates by its states, row by row, with its inputs held.
+    pub fn jacobian(&self) -> Vec<f64> {
+        let size = self.state.len();
+        let mut jacobian = vec![0.0; size * size];
+        for column in 0..size {
+            let mut state: Vec<Dual64> = self.state.iter().map(|&value| value.into()).collect();
+            state[column].eps = 1.0;
+            let (mut values, mut rates) = (self.values.map(Dual64::from), state.clone());
+            self.unit.observe(&state, &mut values);
+            self.unit.derivatives(&state, &values, &mut rates);
+            rates.iter().enumerate().for_each(|(row, rate)| jacobian[row * size + column] = rate.eps);
+        }
+        jacobian
+    }
+
+    /// The unit after it has come to rest, with some inputs away from nominal.
+    pub fn settled(unit: &Unit, inputs: &[(Quantity, f64)]) -> Result<Values, IntegrationError> {
+        let mut rig = Rig::new(unit);
+        inputs.iter().for_each(|&(input, value)| rig.values[input] = value);
+        rig.advance(Rig::SETTLING)?;
+        Ok(rig.values)
     }
 
     pub fn advance(&mut self, seconds: f64) -> Result<(), IntegrationError> {

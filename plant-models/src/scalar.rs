@@ -1,7 +1,7 @@
 //! The number types that the equations are written over.
 
 use num_dual::DualNum;
-use std::ops::{Add, Div, Mul, Sub};
+use std::ops::{Add, Div, Mul, Neg, Sub};
 
 /// Anything with the four operations, traced expressions included. Enough for the pipes and the bus.
 pub trait Arithmetic:
@@ -28,16 +28,24 @@ impl<T> Arithmetic for T where
 {
 }
 
-/// `f64`, or a dual number that carries derivatives.
-pub trait Real: DualNum<Primitive = f64> + Copy {
+/// `f64`, a dual number that carries derivatives, or an expression that a controller records.
+pub trait Real: Arithmetic + Neg<Output = Self> + Sub<f64, Output = Self> + Div<f64, Output = Self> {
+    /// What comparisons go by.
+    fn value(self) -> f64;
+    fn exp(self) -> Self;
+    fn ln(self) -> Self;
+    fn sqrt(self) -> Self;
+    fn tanh(self) -> Self;
+    fn asinh(self) -> Self;
+
     fn at_least(self, floor: impl Into<Self>) -> Self {
         let floor = floor.into();
-        if self < floor { floor } else { self }
+        if self.value() < floor.value() { floor } else { self }
     }
 
     fn at_most(self, ceiling: impl Into<Self>) -> Self {
         let ceiling = ceiling.into();
-        if self > ceiling { ceiling } else { self }
+        if self.value() > ceiling.value() { ceiling } else { self }
     }
 
     /// One less this.
@@ -46,4 +54,18 @@ pub trait Real: DualNum<Primitive = f64> + Copy {
     }
 }
 
-impl<T: DualNum<Primitive = f64> + Copy> Real for T {}
+macro_rules! forward {
+    ($($function:ident),*) => {
+        $(fn $function(self) -> Self {
+            DualNum::$function(&self)
+        })*
+    };
+}
+
+impl<T: DualNum<Primitive = f64> + Copy> Real for T {
+    fn value(self) -> f64 {
+        self.re()
+    }
+
+    forward!(exp, ln, sqrt, tanh, asinh);
+}

@@ -8,6 +8,8 @@ use crate::{Disturbances, Member, Plant, Role};
 use iesim_engine::{Context, Delayed, Input, Ports};
 
 pub const GRID_POWER: &str = "grid.power";
+/// The plant's states, as a `Vec<f64>`. No sensor gives them, so only controllers on the true equations read them.
+pub const STATE: &str = "plant.state";
 pub const BASELINE: &str = "grid.baseline";
 pub const TARGET: &str = "grid.target";
 pub const PRICE: &str = "inputs.price";

@@ -99,6 +99,20 @@ impl Command {
     }
 }
 
+/// How one of a unit's states behaves over minutes.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum State {
+    /// Comes to rest under held inputs. Its usual values span about this much.
+    Settling(f64),
+    /// Keeps drifting for hours, and is measured as this quantity.
+    Level(Quantity),
+}
+
+impl State {
+    pub(crate) const SHARE: State = State::Settling(1.0);
+    pub(crate) const WATER: State = State::Settling(2.0 * NOMINAL_SPREAD);
+}
+
 /// The equations of a unit type, per unit, so that they hold at any size.
 pub(crate) trait Model: Sized {
     const ROLE: Role;
@@ -108,6 +122,7 @@ pub(crate) trait Model: Sized {
     const CONDITIONS: &[Quantity];
     /// The outputs that a surrogate predicts.
     const OUTPUTS: &[Quantity];
+    const STATES: &[State] = &[];
 
     /// `share` is the rated cooling [kW] that a pump or building takes if it has no size of its own.
     fn ratings(&self, share: f64) -> Ratings;

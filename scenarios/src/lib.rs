@@ -8,13 +8,15 @@ mod fault;
 mod names;
 mod scenario;
 mod schema;
+mod scheme;
 mod series;
 mod text;
 mod write;
 mod yaml;
 
 pub use fault::{Fault, Faults, Severity};
-pub use scenario::{Control, Inputs, Scenario, Scheme};
+pub use scenario::{Control, Inputs, Scenario};
+pub use scheme::{Method, Realtime, SchedulerModel, Scheme};
 pub use series::Series;
 
 use fault::Report;

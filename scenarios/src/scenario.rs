@@ -1,7 +1,9 @@
 //! A scenario that has passed every check.
 
-use crate::{Fault, Series};
-use iesim_controllers::{FastSettings, SchedulerSettings, SlowSettings, SolverChoice};
+use crate::{Fault, Method, Scheme, Series};
+use iesim_controllers::{
+    FastSettings, RtoSettings, RulesSettings, SchedulerSettings, SlowSettings, SolverChoice, TrackingSettings,
+};
 use iesim_engine::Time;
 use iesim_plant_models::{Market, Plant};
 use std::path::PathBuf;
@@ -45,25 +47,12 @@ pub struct Inputs {
     pub regulation: Series,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Scheme {
-    P1,
-    OpenLoop,
-}
-
-impl Scheme {
-    /// As a scenario writes it.
-    pub fn name(self) -> &'static str {
-        match self {
-            Scheme::P1 => "P1",
-            Scheme::OpenLoop => "open_loop",
-        }
-    }
-}
-
 #[derive(Clone, Debug)]
 pub struct Control {
+    /// The one that stands for `method`; if there is none, the one that `method` was made from.
     pub scheme: Scheme,
+    /// `None` for the open loop.
+    pub method: Option<Method>,
     pub solver: SolverChoice,
     /// A folder made by `iesim train --out`.
     pub weights: Option<PathBuf>,
@@ -72,6 +61,16 @@ pub struct Control {
     pub scheduler: SchedulerSettings,
     pub slow: SlowSettings,
     pub fast: FastSettings,
+    pub rto: RtoSettings,
+    pub tracking: TrackingSettings,
+    pub rules: RulesSettings,
     /// Keyed `unit.command` or `grid.baseline`; only those given, and none unless the loop is open.
     pub commands: Vec<(String, Series)>,
+}
+
+impl Control {
+    /// What results call this way of control.
+    pub fn label(&self) -> String {
+        self.method.map_or(self.scheme.name().to_owned(), Method::label)
+    }
 }

@@ -9,8 +9,6 @@ use iesim_plant_models::{IntegrationError, Rig, Role};
 const LEVELS: usize = 10;
 /// How often a switched unit is off, and the sun down.
 const OFF_CHANCE: f64 = 0.1;
-/// An hourly output is what the unit has settled at after this time [s].
-const SETTLING: f64 = 1200.0;
 /// A battery's episode is no longer than this, so that it runs neither full nor empty [s].
 const BATTERY_EPISODE: f64 = 1500.0;
 
@@ -113,7 +111,7 @@ impl<'j> Experiment<'j> {
             let held = rig.values;
             match (is_hourly, unit.role()) {
                 (true, Role::Building) => rig.advance_cooled(purpose.step, held[Cooling])?,
-                (true, _) => rig.advance(SETTLING)?,
+                (true, _) => rig.advance(Rig::SETTLING)?,
                 (false, _) => rig.advance(purpose.step)?,
             }
             if step >= lead_in {

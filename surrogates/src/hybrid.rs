@@ -5,10 +5,8 @@ use crate::{Models, Surrogate};
 use iesim_engine::Time;
 use iesim_neural::trace::{Expr, Tape};
 use iesim_plant_models::Quantity::{self, *};
-use iesim_plant_models::{Plant, Role, Values, pipes::Pipes};
-
-/// Keeps a junction smooth when its water stops; a ten-thousandth of the rated flow changes nothing else.
-const TRICKLE: f64 = 1e-4;
+use iesim_plant_models::pipes::{Pipes, SMOOTH_TRICKLE};
+use iesim_plant_models::{Plant, Role, Values};
 
 /// Works on *frames*: one [`Values`] per unit, with the inputs held in a step and the outputs at its end.
 pub struct Hybrid<'p> {
@@ -39,7 +37,7 @@ impl<'p> Hybrid<'p> {
                 now[state] = before[state];
             }
         }
-        let pipes = Pipes::new(self.plant, now, TRICKLE);
+        let pipes = Pipes::new(self.plant, now, SMOOTH_TRICKLE);
         pipes.iter().for_each(|pipes| pipes.mix_return(now));
         let is_upstream = |unit: &usize| members[*unit].role != Role::Building;
         (0..now.len()).filter(is_upstream).for_each(|unit| self.predict(tape, unit, past, now));

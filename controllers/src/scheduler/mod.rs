@@ -1,7 +1,8 @@
-//! The day-ahead scheduler on ReLU networks (Section 4.1 of Wu et al.).
+//! The day-ahead scheduler (Section 4.1 of Wu et al.), on ReLU networks or on linear models.
 
 mod day;
 mod encoding;
+mod linear;
 mod mode;
 mod planning;
 mod replay;
@@ -10,26 +11,18 @@ mod search;
 mod tests;
 mod water;
 
+pub use linear::linear_models;
+
 use crate::sensors::Sensors;
-use crate::{PLAN, Plan, SchedulerSettings, Solve, solve_signal};
+use crate::{Forecast, Outlook, PLAN, Plan, SchedulerSettings, Solve, solve_signal};
 use iesim_engine::{Context, Module, ModuleError, Output, Ports, Time};
-use iesim_plant_models::Quantity::{self, Room, Soc};
+use iesim_plant_models::Quantity::{self, Power, Room, Soc};
 use iesim_plant_models::signals::BASELINE;
-use iesim_plant_models::{Disturbances, Market, Member, Plant, Role, Values};
+use iesim_plant_models::{Market, Member, Plant, Rig, Role, Values};
 use iesim_surrogates::{Models, Surrogate};
 use serde::{Deserialize, Serialize};
 use std::sync::{Arc, atomic::AtomicBool};
 use std::time::Instant;
-
-/// The forecast means over some time.
-#[derive(Clone, Copy, Debug)]
-pub struct Outlook {
-    pub disturbances: Disturbances,
-    /// [per MWh]
-    pub price: f64,
-    /// ξ
-    pub regulation: f64,
-}
 
 /// What the scheduler works with.
 pub struct Scheduling<'a> {
@@ -42,13 +35,23 @@ pub struct Scheduling<'a> {
     pub time_of_day: Time,
     /// Set when the run is being abandoned, to cut a search short.
     pub interrupt: Arc<AtomicBool>,
-    /// The outlook from one time to another.
-    pub forecast: Box<dyn Fn(Time, Time) -> Outlook + 'a>,
+    pub forecast: Forecast<'a>,
 }
 
 impl Scheduling<'_> {
     fn model(&self, unit: usize) -> &Surrogate {
-        self.models[unit].as_ref().expect("only a tank has no network")
+        self.models[unit].as_ref().expect("a unit with a choice or a level has a model")
+    }
+
+    /// What a generator without a command gives: by its network, or else by its own equation.
+    fn uncommanded_power(&self, unit: usize, hour: &Hour) -> f64 {
+        let unit_type = &self.plant.members()[unit].unit;
+        let Some(Surrogate { about, narx }) = &self.models[unit] else {
+            let inputs: Vec<_> =
+                unit_type.conditions().iter().map(|&input| (input, hour.conditions[input])).collect();
+            return Rig::settled(unit_type, &inputs).map_or(f64::NAN, |settled| settled[Power]);
+        };
+        narx.mlp.evaluate(&hour.known(&about.purpose.inputs))[0]
     }
 
     /// The rest of this clock hour, and the whole hours after it.

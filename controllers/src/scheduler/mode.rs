@@ -3,6 +3,7 @@
 use super::Hour;
 use super::day::{Day, penalty};
 use super::encoding::Curve;
+use crate::THROTTLED_COOLING;
 use iesim_plant_models::Quantity::{self, Cooling, Current, Flow, Power};
 use iesim_plant_models::Role;
 use iesim_solvers::milp::Linear;
@@ -10,8 +11,6 @@ use iesim_surrogates::Surrogate;
 
 /// A unit counts as reserve with the share of its range that it can travel in this time [s].
 const RESERVE_TIME: f64 = 30.0;
-/// Cooling per flow, per unit, of a chiller whose little water leaves it at the low limit.
-const THROTTLED_COOLING: f64 = 3.0;
 
 /// Every expression in it is multiplied by `share`.
 #[derive(Clone, Default)]
@@ -103,13 +102,13 @@ impl Day<'_> {
 
     /// A unit whose network has at most one free input, its main command; and a battery's current.
     fn add_machine(&mut self, unit: usize, hour: &Hour, mode: &Mode) -> (UnitHour, Linear) {
-        let (member, Surrogate { about, narx }) =
-            (&self.scheduling.plant.members()[unit], self.scheduling.model(unit));
-        let (known, ratings) = (hour.known(&about.purpose.inputs), member.ratings);
+        let member = &self.scheduling.plant.members()[unit];
         let Some(main) = member.commands.first() else {
-            let power = &mode.share * narx.mlp.evaluate(&known)[0];
+            let power = &mode.share * self.scheduling.uncommanded_power(unit, hour);
             return (UnitHour { power, ..UnitHour::default() }, Linear::default());
         };
+        let Surrogate { about, narx } = self.scheduling.model(unit);
+        let (known, ratings) = (hour.known(&about.purpose.inputs), member.ratings);
         let on = match self.pivot == Some(unit) {
             true if !mode.pivot_runs => return Default::default(),
             false if member.unit.is_switched() => self.scaled(&mode.share, [0.0, 1.0]),

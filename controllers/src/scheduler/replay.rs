@@ -17,10 +17,13 @@ pub(super) fn mismatch(scheduling: &Scheduling, hours: &[Hour], plan: &Plan) -> 
                 Role::Building => {
                     level = hour.next_room(scheduling.model(unit), level, planned.cooling[step])
                 }
+                Role::Generator if member.commands.is_empty() => {
+                    worst = worst.max((planned.power[step] - scheduling.uncommanded_power(unit, hour)).abs())
+                }
                 _ => {
                     let model = scheduling.model(unit);
                     let mut inputs = hour.known(&model.about.purpose.inputs);
-                    inputs[0] = *planned.command.get(step).unwrap_or(&inputs[0]);
+                    inputs[0] = planned.command[step];
                     let on = f64::from(*planned.on.get(step).unwrap_or(&true));
                     for (quantity, output) in
                         model.about.purpose.outputs.iter().zip(model.narx.mlp.evaluate(&inputs))

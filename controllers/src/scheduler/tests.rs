@@ -1,7 +1,7 @@
 use super::day::{Day, pivot};
 use super::*;
 use iesim_engine::Random;
-use iesim_plant_models::Unit;
+use iesim_plant_models::{Disturbances, Unit};
 use iesim_solvers::Status;
 use iesim_solvers::milp::Search;
 use iesim_surrogates::{Library, Scale};

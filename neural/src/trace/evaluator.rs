@@ -5,16 +5,16 @@ use iesim_kernels::{Aligned, accumulate, padded};
 
 /// Working memory. Call [`Evaluator::prepare`] for each new graph; then each method builds on the one before.
 #[derive(Clone, Default)]
-pub struct Evaluator {
+pub(super) struct Evaluator {
     values: Aligned,
     adjoints: Aligned,
     /// The values of all operations' arguments.
     arguments: Vec<f64>,
-    /// Per operation, where its network's trace and its Jacobian start.
+    /// Per operation, where its network's trace and Jacobian start.
     offsets: Vec<(usize, usize)>,
     traces: Aligned,
     deltas: Aligned,
-    /// Results by arguments, in padded rows.
+    /// Of the networks: results by arguments, in padded rows.
     jacobians: Aligned,
     /// Per node, the derivatives by the variables of its value and of its adjoint.
     tangents: Aligned,
@@ -40,8 +40,8 @@ impl Evaluator {
             self.offsets.push(ends);
             if let Kind::Network(network) = *kind {
                 ends.0 += graph.networks[network].trace_len();
+                ends.1 += results.len() * padded(arguments.len());
             }
-            ends.1 += results.len() * padded(arguments.len());
         }
         self.stride = padded(graph.variables.len());
         self.values.zeroed(nodes);
@@ -61,6 +61,11 @@ impl Evaluator {
         self.values[term.node] * term.scale + term.offset
     }
 
+    /// Its derivative by a variable, after [`Evaluator::sweep_forward`].
+    pub fn slope(&self, term: Term, variable: usize) -> f64 {
+        self.tangents[term.node * self.stride + variable] * term.scale
+    }
+
     pub fn objective(&mut self, graph: &Graph, x: &[f64]) -> f64 {
         graph.variables.iter().zip(x).for_each(|(&node, &value)| self.values[node] = value);
         for (Operation { kind, arguments, results }, &(trace, _)) in
@@ -71,9 +76,10 @@ impl Evaluator {
             }
             let (inputs, results) = (&self.arguments[arguments.clone()], &mut self.values[results.clone()]);
             match *kind {
-                Kind::Sum => results[0] = inputs[0] + inputs[1],
+                Kind::Sum => results[0] = inputs.iter().sum(),
                 Kind::Product => results[0] = inputs[0] * inputs[1],
                 Kind::Quotient => results[0] = inputs[0] / inputs[1],
+                Kind::Function(function) => results[0] = function.of(inputs[0]),
                 Kind::Network(network) => {
                     results
                         .copy_from_slice(graph.networks[network].forward(inputs, &mut self.traces[trace..]));
@@ -87,29 +93,31 @@ impl Evaluator {
         graph.costs.iter().map(cost).sum()
     }
 
-    pub fn gradient(&mut self, graph: &Graph, gradient: &mut [f64]) {
+    /// Of the objective plus each equation times its multiplier.
+    pub fn gradient(&mut self, graph: &Graph, multipliers: &[f64], gradient: &mut [f64]) {
         self.adjoints.zeroed(self.values.len());
+        for (equation, multiplier) in graph.equations.iter().zip(multipliers) {
+            self.adjoints[equation.node] += multiplier * equation.scale;
+        }
         for cost in &graph.costs {
             let slope = cost.linear + 2.0 * cost.quadratic * cost.excess(self.value(cost.of));
             self.adjoints[cost.of.node] += slope * cost.of.scale;
         }
         for (operation, &(trace, _)) in graph.operations.iter().zip(&self.offsets).rev() {
             let Operation { kind, arguments, results } = operation;
-            let seed = &self.adjoints[results.clone()];
-            let slopes = if let Kind::Network(network) = *kind {
-                let local = self.local.zeroed(padded(arguments.len()));
-                graph.networks[network].backward(
-                    &self.traces[trace..],
-                    seed,
-                    &mut self.deltas[trace..],
-                    local,
-                );
-                &*local
+            let (terms, seed) = (&graph.arguments[arguments.clone()], &self.adjoints[results.clone()]);
+            if let Kind::Network(network) = *kind {
+                let (local, deltas) = (self.local.zeroed(padded(arguments.len())), &mut self.deltas[trace..]);
+                graph.networks[network].backward(&self.traces[trace..], seed, deltas, local);
+                terms
+                    .iter()
+                    .zip(&*local)
+                    .for_each(|(term, slope)| self.adjoints[term.node] += slope * term.scale);
             } else {
-                &binary_slopes(kind, &self.arguments[arguments.clone()]).map(|slope| slope * seed[0])
-            };
-            for (term, slope) in graph.arguments[arguments.clone()].iter().zip(slopes) {
-                self.adjoints[term.node] += slope * term.scale;
+                let (seed, slopes) = (seed[0], self.elementary(operation).0);
+                for (index, term) in terms.iter().enumerate() {
+                    self.adjoints[term.node] += slopes[index.min(1)] * seed * term.scale;
+                }
             }
         }
         graph.variables.iter().zip(gradient).for_each(|(&node, entry)| *entry = self.adjoints[node]);
@@ -139,25 +147,45 @@ impl Evaluator {
         }
     }
 
-    fn sweep_forward(&mut self, graph: &Graph) {
+    /// The first derivatives of an operation other than a network, and its matrix of second ones. A sum's later
+    /// arguments are all like its second.
+    fn elementary(&self, Operation { kind, arguments, results }: &Operation) -> ([f64; 2], [[f64; 2]; 2]) {
+        let (x, y) = (&self.arguments[arguments.clone()], self.values[results.start]);
+        match kind {
+            Kind::Product => ([x[1], x[0]], [[0.0, 1.0], [1.0, 0.0]]),
+            Kind::Quotient => {
+                let inverse = x[1].recip();
+                let mixed = -inverse * inverse;
+                ([inverse, -y * inverse], [[0.0, mixed], [mixed, -2.0 * y * mixed]])
+            }
+            Kind::Function(function) => {
+                let [slope, bend] = function.derivatives(x[0], y);
+                ([slope, 0.0], [[bend, 0.0], [0.0; 2]])
+            }
+            Kind::Sum | Kind::Network(_) => ([1.0; 2], [[0.0; 2]; 2]),
+        }
+    }
+
+    pub fn sweep_forward(&mut self, graph: &Graph) {
         let stride = self.stride;
-        for (Operation { kind, arguments, results }, &(trace, jacobian)) in
-            graph.operations.iter().zip(&self.offsets)
-        {
-            let rows = self.jacobians[jacobian..].chunks_exact_mut(padded(arguments.len()));
+        for (operation, &(trace, jacobian)) in graph.operations.iter().zip(&self.offsets) {
+            let Operation { kind, arguments, results } = operation;
+            let (terms, reach) = (&graph.arguments[arguments.clone()], graph.reach[results.start]);
+            let Kind::Network(network) = *kind else {
+                let slopes = self.elementary(operation).0;
+                let (earlier, own) = self.tangents.split_at_mut(results.start * stride);
+                let weights = (0..).map(|index: usize| slopes[index.min(1)]);
+                combine(&mut own[..reach], weighted(terms, weights, earlier, stride));
+                continue;
+            };
+            let (mlp, rows) =
+                (&graph.networks[network], self.jacobians[jacobian..].chunks_exact_mut(padded(terms.len())));
             for (index, (result, slopes)) in results.clone().zip(rows).enumerate() {
-                if let Kind::Network(network) = *kind {
-                    let mlp = &graph.networks[network];
-                    self.seed.zeroed(results.len())[index] = 1.0;
-                    self.scratch_deltas.resize(mlp.trace_len());
-                    mlp.backward(&self.traces[trace..], &self.seed, &mut self.scratch_deltas, slopes);
-                } else {
-                    slopes[..2].copy_from_slice(&binary_slopes(kind, &self.arguments[arguments.clone()]));
-                }
+                self.seed.zeroed(results.len())[index] = 1.0;
+                self.scratch_deltas.resize(mlp.trace_len());
+                mlp.backward(&self.traces[trace..], &self.seed, &mut self.scratch_deltas, slopes);
                 let (earlier, own) = self.tangents.split_at_mut(result * stride);
-                let own = &mut own[..graph.reach[result]];
-                own.fill(0.0);
-                accumulate(own, weighted(&graph.arguments[arguments.clone()], slopes, earlier, stride));
+                combine(&mut own[..reach], weighted(terms, slopes.iter().copied(), earlier, stride));
             }
         }
     }
@@ -167,56 +195,50 @@ impl Evaluator {
         for (operation, &(trace, jacobian)) in graph.operations.iter().zip(&self.offsets).rev() {
             let Operation { kind, arguments, results } = operation;
             let (terms, width) = (&graph.arguments[arguments.clone()], padded(arguments.len()));
-            let curved = exact && !matches!(kind, Kind::Sum);
-            if curved {
-                let local = self.local.zeroed(terms.len() * width);
-                if let Kind::Network(network) = *kind {
-                    let (trace, deltas) = (&self.traces[trace..], &self.deltas[trace..]);
-                    graph.networks[network].curvature(trace, deltas, &mut self.scratch, local);
-                } else {
-                    let [mixed, second] = binary_curvature(kind, &self.arguments[arguments.clone()]);
-                    let adjoint = self.adjoints[results.start];
-                    (local[1], local[width], local[width + 1]) =
-                        (adjoint * mixed, adjoint * mixed, adjoint * second);
-                }
-            }
+            let (slopes, bends) = self.elementary(operation);
             let (earlier, own) = self.adjoint_tangents.split_at_mut(results.start * stride);
+            if let (&Kind::Network(network), true) = (kind, exact) {
+                let (trace, deltas) = (&self.traces[trace..], &self.deltas[trace..]);
+                let local = self.local.zeroed(terms.len() * width);
+                graph.networks[network].curvature(trace, deltas, &mut self.scratch, local);
+            }
             for (index, term) in terms.iter().enumerate().filter(|(_, term)| term.node != CONSTANT) {
                 let sum = &mut earlier[term.node * stride..][..graph.reach[term.node]];
-                let slope = |result: usize| self.jacobians[jacobian + result * width + index] * term.scale;
-                accumulate(sum, (0..results.len()).map(|result| (slope(result), &own[result * stride..])));
-                if curved {
-                    let bends = weighted(terms, &self.local[index * width..], &self.tangents, stride);
-                    accumulate(sum, bends.map(|(bend, row)| (bend * term.scale, row)));
+                if let Kind::Network(_) = kind {
+                    let slope =
+                        |result: usize| self.jacobians[jacobian + result * width + index] * term.scale;
+                    accumulate(
+                        sum,
+                        (0..results.len()).map(|result| (slope(result), &own[result * stride..])),
+                    );
+                    if exact {
+                        let bends = self.local[index * width..].iter().map(|bend| bend * term.scale);
+                        accumulate(sum, weighted(terms, bends, &self.tangents, stride));
+                    }
+                    continue;
+                }
+                accumulate(sum, [(slopes[index.min(1)] * term.scale, &*own)].into_iter());
+                if exact && !matches!(kind, Kind::Sum) {
+                    let bends = bends[index].map(|bend| bend * self.adjoints[results.start] * term.scale);
+                    accumulate(sum, weighted(terms, bends.into_iter(), &self.tangents, stride));
                 }
             }
         }
     }
 }
 
+fn combine<'r>(sum: &mut [f64], terms: impl Iterator<Item = (f64, &'r [f64])> + Clone) {
+    sum.fill(0.0);
+    accumulate(sum, terms);
+}
+
 /// The rows of the terms that are not constant, each with its weight.
 fn weighted<'a>(
     terms: &'a [Term],
-    weights: &'a [f64],
+    weights: impl Iterator<Item = f64> + Clone,
     rows: &'a [f64],
     stride: usize,
 ) -> impl Iterator<Item = (f64, &'a [f64])> + Clone {
     let varying = terms.iter().zip(weights).filter(|(term, _)| term.node != CONSTANT);
     varying.map(move |(term, weight)| (weight * term.scale, &rows[term.node * stride..]))
-}
-
-fn binary_slopes(kind: &Kind, x: &[f64]) -> [f64; 2] {
-    match kind {
-        Kind::Product => [x[1], x[0]],
-        Kind::Quotient => [1.0 / x[1], -x[0] / (x[1] * x[1])],
-        _ => [1.0, 1.0],
-    }
-}
-
-/// The mixed second derivative, and the second one by the right argument.
-fn binary_curvature(kind: &Kind, x: &[f64]) -> [f64; 2] {
-    match kind {
-        Kind::Quotient => [-1.0 / (x[1] * x[1]), 2.0 * x[0] / x[1].powi(3)],
-        _ => [1.0, 0.0],
-    }
 }

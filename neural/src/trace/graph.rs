@@ -1,5 +1,6 @@
 //! The record of a computation.
 
+use super::Function;
 use crate::Mlp;
 use serde::{Deserialize, Serialize};
 use std::{ops::Range, sync::Arc};
@@ -9,17 +10,19 @@ pub(super) const CONSTANT: usize = 0;
 
 /// `scale * node + offset`, so that scaling and shifting cost no node.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Term {
-    pub(super) node: usize,
-    pub(super) scale: f64,
-    pub(super) offset: f64,
+pub(super) struct Term {
+    pub node: usize,
+    pub scale: f64,
+    pub offset: f64,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) enum Kind {
+    /// Of any number of arguments.
     Sum,
     Product,
     Quotient,
+    Function(Function),
     /// An index into the graph's networks.
     Network(usize),
 }
@@ -51,6 +54,13 @@ pub struct Graph {
     pub(super) arguments: Vec<Term>,
     pub(super) costs: Vec<Cost>,
     pub(super) networks: Vec<Arc<Mlp>>,
+    /// The variables that follow from the equations, each with a guess.
+    #[serde(default)]
+    pub(super) unknowns: Vec<(usize, f64)>,
+    #[serde(default)]
+    pub(super) equations: Vec<Term>,
+    #[serde(default)]
+    pub(super) outputs: Vec<Term>,
 }
 
 impl Graph {
@@ -61,6 +71,48 @@ impl Graph {
         self.operations.clear();
         self.arguments.clear();
         self.costs.clear();
+        self.unknowns.clear();
+        self.equations.clear();
+        self.outputs.clear();
+    }
+
+    /// Drops the operations that no cost, equation or output depends on.
+    pub(super) fn prune(&mut self, renumbered: &mut Vec<usize>) {
+        const UNUSED: usize = usize::MAX;
+        let Graph { reach, variables, operations, arguments, costs, equations, outputs, .. } = self;
+        renumbered.clear();
+        renumbered.resize(reach.len(), UNUSED);
+        let ends = costs.iter().map(|cost| &cost.of).chain(&*equations).chain(&*outputs);
+        for node in ends.map(|term| term.node).chain(variables.iter().copied()).chain([CONSTANT]) {
+            renumbered[node] = node;
+        }
+        for operation in operations.iter().rev() {
+            if operation.results.clone().any(|node| renumbered[node] != UNUSED) {
+                let used = arguments[operation.arguments.clone()].iter().map(|term| term.node);
+                used.chain(operation.results.clone()).for_each(|node| renumbered[node] = node);
+            }
+        }
+        let mut nodes = 0;
+        for (node, new) in renumbered.iter_mut().enumerate().filter(|(_, new)| **new != UNUSED) {
+            (*new, reach[nodes]) = (nodes, reach[node]);
+            nodes += 1;
+        }
+        reach.truncate(nodes);
+        operations.retain_mut(|Operation { results, .. }| {
+            let first = renumbered[results.start];
+            *results = first..first.saturating_add(results.len());
+            first != UNUSED
+        });
+        let mut kept = 0;
+        for operation in operations {
+            arguments.copy_within(operation.arguments.clone(), kept);
+            operation.arguments = kept..kept + operation.arguments.len();
+            kept = operation.arguments.end;
+        }
+        arguments.truncate(kept);
+        let terms =
+            costs.iter_mut().map(|cost| &mut cost.of).chain(equations).chain(outputs).chain(arguments);
+        terms.map(|term| &mut term.node).chain(variables).for_each(|node| *node = renumbered[*node]);
     }
 
     /// Adds nodes and returns their indices.

@@ -1,12 +1,18 @@
-//! Objectives made of networks and arithmetic, with exact first and second derivatives.
+//! Objectives made of networks, arithmetic and implicit equations, with exact first and second derivatives.
 //!
 //! Running a model on [`Expr`]s records a [`Graph`]. Whatever does not depend on a variable is computed on the
 //! spot and never recorded, so a solver repeats only the work that its variables touch.
 
 mod evaluator;
+mod expr;
+mod function;
 mod graph;
+mod lu;
+mod objective;
 mod tape;
 
-pub use evaluator::Evaluator;
-pub use graph::{Graph, Term};
-pub use tape::{Expr, Tape};
+pub use expr::Expr;
+pub use function::Function;
+pub use graph::Graph;
+pub use objective::Objective;
+pub use tape::Tape;

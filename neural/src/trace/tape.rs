@@ -1,30 +1,30 @@
-//! Numbers that record what is done with them.
+//! Records a graph.
 
-use super::graph::{CONSTANT, Cost, Graph, Kind, Term};
+use super::Expr;
+use super::graph::{Cost, Graph, Kind, Term};
 use crate::Mlp;
 use bumpalo::Bump;
 use iesim_kernels::padded;
 use std::cell::RefCell;
-use std::ops::{Add, Div, Mul, Sub};
 use std::sync::Arc;
 
 /// Keeps its memory from one recording to the next.
 pub struct Tape {
     graph: RefCell<Graph>,
     arena: Bump,
+    /// Per node, for pruning.
+    renumbered: Vec<usize>,
     scratch: RefCell<(Vec<f64>, Vec<f64>)>,
-}
-
-/// A constant, or a function of a tape's variables.
-#[derive(Clone, Copy)]
-pub struct Expr<'t> {
-    term: Term,
-    tape: Option<&'t Tape>,
 }
 
 impl Default for Tape {
     fn default() -> Tape {
-        let mut tape = Tape { graph: RefCell::default(), arena: Bump::new(), scratch: RefCell::default() };
+        let mut tape = Tape {
+            graph: RefCell::default(),
+            arena: Bump::new(),
+            renumbered: Vec::new(),
+            scratch: RefCell::default(),
+        };
         tape.clear();
         tape
     }
@@ -38,6 +38,7 @@ impl Tape {
 
     /// Hands the recording over in exchange for an older one, whose memory is used again.
     pub fn swap_graph(&mut self, graph: &mut Graph) {
+        self.graph.get_mut().prune(&mut self.renumbered);
         std::mem::swap(self.graph.get_mut(), graph);
         self.clear();
     }
@@ -60,6 +61,34 @@ impl Tape {
         self.node(node)
     }
 
+    pub(super) fn record(&self, kind: Kind, arguments: impl Iterator<Item = Term>) -> Expr<'_> {
+        self.node(self.graph.borrow_mut().record(kind, arguments, 1).start)
+    }
+
+    /// A variable that is not free, but follows from the equations. It should be scaled to about one.
+    pub fn unknown(&self, guess: f64) -> Expr<'_> {
+        let (unknown, mut graph) = (self.variable(), self.graph.borrow_mut());
+        let index = graph.variables.len() - 1;
+        graph.unknowns.push((index, guess));
+        unknown
+    }
+
+    /// Requires `x` to be zero. There must be as many equations as unknowns.
+    pub fn add_equation(&self, x: Expr) {
+        self.graph.borrow_mut().equations.push(x.term);
+    }
+
+    /// Lets `x` be read after a solve, by its place among the outputs.
+    pub fn add_output(&self, x: Expr) {
+        self.graph.borrow_mut().outputs.push(x.term);
+    }
+
+    /// The value of a constant or a scaled free variable, at a point that leaves out no earlier variable.
+    pub fn value_at(&self, x: Expr, point: &[f64]) -> Option<f64> {
+        let variable = self.graph.borrow().variables.binary_search(&x.term.node).ok();
+        x.constant().or_else(|| Some(point.get(variable?)? * x.term.scale + x.term.offset))
+    }
+
     pub fn network<'t>(&'t self, mlp: &Arc<Mlp>, inputs: &[Expr<'t>]) -> &'t [Expr<'t>] {
         if inputs.iter().all(|input| input.tape.is_none()) {
             let (values, trace) = &mut *self.scratch.borrow_mut();
@@ -80,7 +109,9 @@ impl Tape {
     }
 
     fn add_cost(&self, of: Expr, linear: f64, quadratic: f64, free: [f64; 2]) {
-        self.graph.borrow_mut().costs.push(Cost { of: of.term, linear, quadratic, free });
+        if linear != 0.0 || quadratic != 0.0 {
+            self.graph.borrow_mut().costs.push(Cost { of: of.term, linear, quadratic, free });
+        }
     }
 
     /// Adds `weight * x` to the objective.
@@ -96,84 +127,5 @@ impl Tape {
     /// Adds `weight` times the squared distance of `x` from `band` to the objective.
     pub fn add_soft_limit(&self, weight: f64, x: Expr, band: [f64; 2]) {
         self.add_cost(x, 0.0, weight, band);
-    }
-}
-
-impl<'t> Expr<'t> {
-    /// Its value, unless it depends on a variable.
-    pub fn constant(self) -> Option<f64> {
-        self.tape.is_none().then_some(self.term.offset)
-    }
-
-    /// What an [`Evaluator`](super::Evaluator) needs to give its value later.
-    pub fn term(self) -> Term {
-        self.term
-    }
-
-    fn record(tape: &'t Tape, kind: Kind, left: Self, right: Self) -> Self {
-        tape.node(tape.graph.borrow_mut().record(kind, [left.term, right.term].into_iter(), 1).start)
-    }
-}
-
-impl From<f64> for Expr<'_> {
-    fn from(offset: f64) -> Self {
-        Expr { term: Term { node: CONSTANT, scale: 0.0, offset }, tape: None }
-    }
-}
-
-impl Add<f64> for Expr<'_> {
-    type Output = Self;
-    fn add(mut self, offset: f64) -> Self {
-        self.term.offset += offset;
-        self
-    }
-}
-
-impl Mul<f64> for Expr<'_> {
-    type Output = Self;
-    fn mul(mut self, factor: f64) -> Self {
-        self.term.scale *= factor;
-        self.term.offset *= factor;
-        if factor == 0.0 { self.term.offset.into() } else { self }
-    }
-}
-
-impl Add for Expr<'_> {
-    type Output = Self;
-    fn add(self, other: Self) -> Self {
-        match (self.tape, other.tape) {
-            (_, None) => self + other.term.offset,
-            (None, _) => other + self.term.offset,
-            (Some(tape), _) => Expr::record(tape, Kind::Sum, self, other),
-        }
-    }
-}
-
-impl Sub for Expr<'_> {
-    type Output = Self;
-    fn sub(self, other: Self) -> Self {
-        self.add(other.mul(-1.0))
-    }
-}
-
-impl Mul for Expr<'_> {
-    type Output = Self;
-    fn mul(self, other: Self) -> Self {
-        match (self.tape, other.tape) {
-            (_, None) => self * other.term.offset,
-            (None, _) => other * self.term.offset,
-            (Some(tape), _) => Expr::record(tape, Kind::Product, self, other),
-        }
-    }
-}
-
-impl Div for Expr<'_> {
-    type Output = Self;
-    fn div(self, other: Self) -> Self {
-        match other.tape {
-            None => self.mul(other.term.offset.recip()),
-            Some(_) if self.constant() == Some(0.0) => self,
-            Some(tape) => Expr::record(tape, Kind::Quotient, self, other),
-        }
     }
 }

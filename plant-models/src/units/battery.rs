@@ -1,6 +1,6 @@
 use super::laws::{LARGEST, SMALLEST, STORE_TAPER};
 use crate::Quantity::{self, Current, Power, Setpoint, Soc, Stored};
-use crate::unit::{Command, Model, Ratings, Role};
+use crate::unit::{Command, Model, Ratings, Role, State};
 use crate::{Real, Values};
 
 iesim_engine::parameters! {
@@ -49,6 +49,7 @@ impl Model for Battery {
     const ROLE: Role = Role::Battery;
     const CONDITIONS: &[Quantity] = &[Soc];
     const OUTPUTS: &[Quantity] = &[Power, Current];
+    const STATES: &[State] = &[State::SHARE, State::Settling(0.1), State::Level(Soc)];
 
     fn ratings(&self, _: f64) -> Ratings {
         Ratings {

@@ -1,6 +1,6 @@
 use super::laws::{LARGEST, SMALLEST, conductance};
 use crate::Quantity::{self, AirTemperature, Flow, Inlet, Load, Outlet, Room};
-use crate::unit::{Model, Ratings, Role};
+use crate::unit::{Model, Ratings, Role, State};
 use crate::{NOMINAL_RETURN, NOMINAL_ROOM, NOMINAL_SPREAD, Real, Values};
 
 iesim_engine::parameters! {
@@ -27,6 +27,7 @@ impl Model for Building {
     const ROLE: Role = Role::Building;
     const CONDITIONS: &[Quantity] = &[Inlet, Flow, AirTemperature, Load];
     const OUTPUTS: &[Quantity] = &[Outlet, Room];
+    const STATES: &[State] = &[State::Level(Room), State::WATER];
 
     fn ratings(&self, share: f64) -> Ratings {
         Ratings::of_cooling(self.rated_cooling.unwrap_or(share))

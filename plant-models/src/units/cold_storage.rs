@@ -1,6 +1,6 @@
 use super::laws::{LARGEST, SMALLEST, STORE_TAPER};
 use crate::Quantity::{self, Charge, Chilled, Discharge, Flow, Inlet, Outlet, Soc, Stored, Warm};
-use crate::unit::{Command, Model, Ratings, Role};
+use crate::unit::{Command, Model, Ratings, Role, State};
 use crate::{NOMINAL_RETURN, NOMINAL_SPREAD, NOMINAL_SUPPLY, Real, Values};
 
 iesim_engine::parameters! {
@@ -34,6 +34,7 @@ impl Model for ColdStorage {
     const ROLE: Role = Role::Tank;
     const CONDITIONS: &[Quantity] = &[Inlet, Chilled];
     const OUTPUTS: &[Quantity] = &[];
+    const STATES: &[State] = &[State::Level(Soc), State::Level(Outlet), State::Level(Warm)];
 
     fn ratings(&self, _: f64) -> Ratings {
         let energy = self.capacity() * COLD_TO_ELECTRIC;

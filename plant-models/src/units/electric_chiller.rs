@@ -1,6 +1,6 @@
 use super::laws::{KELVIN, LARGEST, SMALLEST, conductance, loading};
 use crate::Quantity::{self, AirTemperature, Flow, Inlet, Outlet, Power, Speed};
-use crate::unit::{Command, Model, Ratings, Role};
+use crate::unit::{Command, Model, Ratings, Role, State};
 use crate::{NOMINAL_AIR, NOMINAL_SPREAD, NOMINAL_SUPPLY, Real, Values};
 
 iesim_engine::parameters! {
@@ -20,6 +20,8 @@ iesim_engine::parameters! {
 }
 
 const LEAST_SPEED: f64 = 0.1;
+/// A temperature in the refrigerant's cycle.
+const REFRIGERANT: State = State::Settling(15.0);
 /// At the nominal point: from water to wall and again from wall to refrigerant [K].
 const EVAPORATOR_DROP: f64 = 2.5;
 const NOMINAL_EVAPORATING: f64 = NOMINAL_SUPPLY - 2.0 * EVAPORATOR_DROP;
@@ -42,11 +44,12 @@ const FRICTION: f64 = 0.1;
 const GAS_SPEED_LOSS: f64 = 0.15;
 
 fn sink<T: Real>(air: T) -> T {
-    ((air - COLDEST_SINK) / 3.0).exp().ln_1p() * 3.0 + COLDEST_SINK
+    (((air - COLDEST_SINK) / 3.0).exp() + 1.0).ln() * 3.0 + COLDEST_SINK
 }
 
 fn lift<T: Real>(evaporating: T, condensing: T) -> T {
-    ((condensing - evaporating).powi(2) + LEAST_LIFT * LEAST_LIFT).sqrt()
+    let difference = condensing - evaporating;
+    (difference * difference + LEAST_LIFT * LEAST_LIFT).sqrt()
 }
 
 /// Heat taken from the evaporator and electric power, each over its nominal value.
@@ -67,6 +70,8 @@ impl Model for ElectricChiller {
     const SWITCHED: bool = true;
     const CONDITIONS: &[Quantity] = &[Inlet, AirTemperature];
     const OUTPUTS: &[Quantity] = &[Power, Outlet];
+    const STATES: &[State] =
+        &[State::SHARE, REFRIGERANT, REFRIGERANT, State::WATER, REFRIGERANT, REFRIGERANT];
 
     fn ratings(&self, _: f64) -> Ratings {
         Ratings { power: -self.rated_cooling / self.cop, ..Ratings::of_cooling(self.rated_cooling) }

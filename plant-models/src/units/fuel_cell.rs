@@ -1,6 +1,6 @@
 use super::laws::{LARGEST, SMALLEST};
 use crate::Quantity::{self, Fuel, Power};
-use crate::unit::{Command, Model, Ratings, Role};
+use crate::unit::{Command, Model, Ratings, Role, State};
 use crate::{GAS_HEAT, Real, Values};
 
 iesim_engine::parameters! {
@@ -52,6 +52,7 @@ impl Model for FuelCell {
     const SWITCHED: bool = true;
     const CONDITIONS: &[Quantity] = &[];
     const OUTPUTS: &[Quantity] = &[Power];
+    const STATES: &[State] = &[State::SHARE; 5];
 
     fn ratings(&self, _: f64) -> Ratings {
         let fuel = self.rated_power / (self.efficiency * GAS_HEAT);

@@ -1,6 +1,6 @@
 use super::laws::{LARGEST, SMALLEST, loading};
 use crate::Quantity::{self, Flow, Fuel, Inlet, Outlet, Power};
-use crate::unit::{Command, Model, Ratings, Role};
+use crate::unit::{Command, Model, Ratings, Role, State};
 use crate::{GAS_HEAT, NOMINAL_SPREAD, NOMINAL_SUPPLY, Real, Values};
 
 iesim_engine::parameters! {
@@ -52,6 +52,8 @@ impl Model for MicroturbineAbsorption {
     const SWITCHED: bool = true;
     const CONDITIONS: &[Quantity] = &[Inlet];
     const OUTPUTS: &[Quantity] = &[Power, Outlet];
+    const STATES: &[State] =
+        &[State::SHARE, State::SHARE, State::Settling(GENERATOR_SPAN[1] - GENERATOR_SPAN[0]), State::WATER];
 
     fn ratings(&self, _: f64) -> Ratings {
         let fuel = self.rated_power / (self.efficiency * GAS_HEAT);

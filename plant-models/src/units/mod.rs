@@ -10,7 +10,7 @@ mod microturbine_absorption;
 mod pump;
 mod pv;
 
-use crate::unit::{Command, Model, Ratings, Role};
+use crate::unit::{Command, Model, Ratings, Role, State};
 use crate::{Quantity, Real, Values};
 use iesim_engine::parameters::Parameters;
 
@@ -67,6 +67,10 @@ macro_rules! register {
             /// The outputs that a surrogate predicts.
             pub fn outputs(&self) -> &'static [Quantity] {
                 match self { $(Unit::$model(_) => $model::OUTPUTS,)* }
+            }
+
+            pub fn states(&self) -> &'static [State] {
+                match self { $(Unit::$model(_) => $model::STATES,)* }
             }
         }
     };

@@ -27,7 +27,7 @@ const SERIES_RESISTANCE: f64 = 0.05;
 impl Pv {
     /// Short-circuit current times open-circuit voltage times Green's fill factor.
     fn cell_power<T: Real>(&self, air: T, irradiance: T) -> T {
-        if irradiance < 1e-3 {
+        if irradiance.value() < 1e-3 {
             return 0.0.into();
         }
         let warming = air + irradiance * ((self.noct - 20.0) / 800.0) - 25.0;

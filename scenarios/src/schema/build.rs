@@ -3,12 +3,12 @@
 use super::control::Settings;
 use super::series::{SeriesSpec, Source, Usage};
 use super::timing::{DEFAULT_START, Timing};
+use crate::Series;
 use crate::calendar::{Start, show};
 use crate::data::{Need, Request};
 use crate::fault::{Fault, Report};
 use crate::series::track::{Axis, Track};
 use crate::series::{Given, Noise};
-use crate::{Scheme, Series};
 use iesim_engine::{Random, Time};
 
 pub struct Builder {
@@ -18,6 +18,8 @@ pub struct Builder {
     run: Option<Need>,
     /// What the scheduler reads, if there is one.
     look_ahead: Option<Need>,
+    /// Whether it reads the actual values, whatever their forecast.
+    foresight: bool,
     pub data_hashes: Vec<(String, String)>,
     /// Those built, with the defaults that their files settled.
     pub specs: Vec<SeriesSpec>,
@@ -46,12 +48,13 @@ impl Built {
 
 impl Builder {
     pub fn new(timing: &Timing, settings: &Settings, seed: Option<u64>) -> Builder {
-        let horizon = settings.horizon.filter(|_| settings.scheme == Some(Scheme::P1));
+        let horizon = settings.horizon.filter(|_| settings.method.is_some());
         Builder {
             start: timing.start.unwrap_or(DEFAULT_START),
             seed: seed.unwrap_or_default(),
             run: timing.run(),
             look_ahead: horizon.and_then(|horizon| timing.look_ahead(horizon)),
+            foresight: settings.method.is_some_and(|method| method.foresight),
             data_hashes: Vec::new(),
             specs: Vec::new(),
         }
@@ -62,7 +65,7 @@ impl Builder {
     }
 
     pub fn build(&mut self, mut spec: SeriesSpec, usage: Usage, report: &mut Report) -> Option<Built> {
-        let is_own_forecast = usage.has_forecast && spec.forecast.is_none();
+        let is_own_forecast = usage.has_forecast && (spec.forecast.is_none() || self.foresight);
         let need = self.look_ahead.filter(|_| is_own_forecast).or(self.run);
         let actual = self.track(&mut spec, usage, need, report);
         let forecast = match &mut spec.forecast {

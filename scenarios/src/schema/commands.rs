@@ -4,10 +4,10 @@ use super::build::Builder;
 use super::control::Settings;
 use super::plant::Units;
 use super::series::{SeriesSpec, Usage};
+use crate::Series;
 use crate::fault::{Fault, Report};
 use crate::names::{quote, suggest};
 use crate::yaml::{Content, Entry};
-use crate::{Scheme, Series};
 use iesim_plant_models::signals::{BASELINE, Source};
 use iesim_plant_models::{Plant, Unit};
 
@@ -33,9 +33,12 @@ pub fn read(
     let section = settings.section.child("commands", report);
     let entries: Vec<&Entry> =
         section.entries.iter().filter(|entry| !matches!(entry.node.content, Content::Removed)).collect();
-    if settings.scheme == Some(Scheme::P1) {
+    if let Some(scheme) = settings.scheme.filter(|scheme| scheme.method().is_some()) {
         if !entries.is_empty() {
-            let cause = "control.commands has no effect, because the scheme P1 sets every command itself";
+            let cause = format!(
+                "control.commands has no effect, because the scheme {} sets every command itself",
+                scheme.name()
+            );
             report.add(Fault::warning(
                 section.place,
                 cause,

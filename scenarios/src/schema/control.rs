@@ -1,58 +1,115 @@
 //! The `control` section, but for its commands.
 
 use crate::fault::{Fault, Report};
+use crate::scheme::{REALTIME, SCHEDULERS};
 use crate::yaml::{Node, Place, Section, values};
-use crate::{Control, Scheme, Series};
-use iesim_controllers::{FastSettings, IpoptMissing, SchedulerSettings, SlowSettings, SolverChoice};
+use crate::{Control, Method, Realtime, Scheme, Series};
+use iesim_controllers::{
+    FastSettings, IpoptMissing, RtoSettings, RulesSettings, SchedulerSettings, SlowSettings, SolverChoice,
+    TrackingSettings,
+};
 use iesim_engine::Time;
-use iesim_engine::parameters::Parameters;
+use iesim_engine::parameters::{Parameters, Value};
 use std::path::PathBuf;
 
-const KEYS: [&str; 8] =
-    ["scheme", "solver", "weights", "save_failed", "scheduler", "slow", "fast", "commands"];
-const SCHEMES: [Scheme; 2] = [Scheme::P1, Scheme::OpenLoop];
-const UNAVAILABLE_SCHEMES: [&str; 5] = ["P2", "P3", "P4", "rules", "ideal"];
+const KEYS: [&str; 13] = [
+    "scheme",
+    "realtime",
+    "foresight",
+    "solver",
+    "weights",
+    "save_failed",
+    "scheduler",
+    "slow",
+    "fast",
+    "rto",
+    "tracking",
+    "rules",
+    "commands",
+];
 pub const SOLVERS: [(&str, SolverChoice); 2] = [("sqp", SolverChoice::Sqp), ("ipopt", SolverChoice::Ipopt)];
+
+/// A period's key, its value unless that is faulty, and where it was given.
+pub type Period<'a> = (String, Option<Time>, Option<&'a Place>);
 
 pub struct Settings<'a> {
     pub section: Section<'a>,
     pub scheme: Option<Scheme>,
+    /// `None` for the open loop, too.
+    pub method: Option<Method>,
     pub horizon: Option<usize>,
-    /// Each with where it was given.
-    pub slow_period: (Option<Time>, Option<&'a Place>),
-    pub fast_period: (Option<Time>, Option<&'a Place>),
+    /// Of the real-time controllers in use, the shortest first.
+    pub periods: Vec<Period<'a>>,
     control: Option<Control>,
 }
 
 pub fn read<'a>(root: &Section<'a>, report: &mut Report) -> Settings<'a> {
     let section = root.child("control", report).allow(&KEYS, report);
-    let scheme = section.read("scheme", Scheme::P1, report, scheme);
+    let schemes = Scheme::ALL.map(|scheme| (scheme.name(), scheme));
+    let scheme = section.read("scheme", Scheme::P1, report, |node| values::choice(node, &schemes));
     let solver = section.read("solver", SolverChoice::default(), report, solver);
     let weights = section.optional("weights", report, weights_folder);
     let save_failed = section.optional("save_failed", report, output_folder);
-    let (scheduler, is_horizon_known, _) =
-        table::<SchedulerSettings>(&section, "scheduler", "horizon", report);
-    let (slow, is_slow_known, slow_place) = table::<SlowSettings>(&section, "slow", "period", report);
-    let (fast, is_fast_known, fast_place) = table::<FastSettings>(&section, "fast", "period", report);
-    Settings {
-        section,
-        scheme,
-        horizon: is_horizon_known.then_some(scheduler.horizon),
-        slow_period: (is_slow_known.then_some(slow.period), slow_place),
-        fast_period: (is_fast_known.then_some(fast.period), fast_place),
-        control: scheme.zip(solver).zip(weights.zip(save_failed)).map(
-            |((scheme, solver), (weights, save_failed))| Control {
-                scheme,
-                solver,
-                weights,
-                save_failed,
-                scheduler,
-                slow,
-                fast,
-                commands: Vec::new(),
-            },
-        ),
-    }
+
+    let mut scheduler = SchedulerSettings::default();
+    let planning = section.child("scheduler", report).allow_table(&scheduler, &["model"], report);
+    let is_horizon_known = !planning.read_table(&mut scheduler, report).contains(&"horizon");
+    let method = read_method(&section, &planning, scheme, report);
+    let (slow, slow_period) = table::<SlowSettings>(&section, "slow", report);
+    let (fast, fast_period) = table::<FastSettings>(&section, "fast", report);
+    let (rto, rto_period) = table::<RtoSettings>(&section, "rto", report);
+    let (tracking, tracking_period) = table::<TrackingSettings>(&section, "tracking", report);
+    let (rules, rules_period) = table::<RulesSettings>(&section, "rules", report);
+    let periods = match method.map(|method| method.realtime) {
+        Some(Realtime::Nempc | Realtime::Empc) => vec![fast_period, slow_period],
+        Some(Realtime::Hierarchy) => vec![tracking_period, rto_period],
+        Some(Realtime::Rules) => vec![rules_period],
+        None => Vec::new(),
+    };
+    let horizon = is_horizon_known.then_some(scheduler.horizon);
+    let control = || {
+        Some(Control {
+            scheme: method.and_then(Method::scheme).or(scheme)?,
+            method,
+            solver: solver?,
+            weights: weights?,
+            save_failed: save_failed?,
+            scheduler,
+            slow,
+            fast,
+            rto,
+            tracking,
+            rules,
+            commands: Vec::new(),
+        })
+    };
+    Settings { section, scheme, method, horizon, periods, control: control() }
+}
+
+/// The scheme's parts, but for those that are chosen one by one.
+fn read_method(
+    control: &Section,
+    scheduler: &Section,
+    scheme: Option<Scheme>,
+    report: &mut Report,
+) -> Option<Method> {
+    let model = scheduler.optional("model", report, |node| values::choice(node, &SCHEDULERS));
+    let realtime = control.optional("realtime", report, |node| values::choice(node, &REALTIME));
+    let foresight = control.optional("foresight", report, values::boolean);
+    let Some(shorthand) = scheme?.method() else {
+        for (section, key) in [(scheduler, "model"), (control, "realtime"), (control, "foresight")] {
+            if section.get(key).is_some() {
+                let cause = format!("{} has no effect, because the loop is open", section.path_of(key));
+                report.add(Fault::warning(section.place_of_key(key), cause, "choose another control.scheme"));
+            }
+        }
+        return None;
+    };
+    Some(Method {
+        scheduler: model?.unwrap_or(shorthand.scheduler),
+        realtime: realtime?.unwrap_or(shorthand.realtime),
+        foresight: foresight?.unwrap_or(shorthand.foresight),
+    })
 }
 
 impl Settings<'_> {
@@ -61,26 +118,20 @@ impl Settings<'_> {
     }
 }
 
-/// A controller's settings; whether the one named `watched` is known, and where it was given.
+/// A real-time controller's settings.
 fn table<'a, T: Parameters + Default>(
     control: &Section<'a>,
     key: &str,
-    watched: &str,
     report: &mut Report,
-) -> (T, bool, Option<&'a Place>) {
+) -> (T, Period<'a>) {
     let mut settings = T::default();
     let section = control.child(key, report).allow_table(&settings, &[], report);
-    let is_known = !section.read_table(&mut settings, report).contains(&watched);
-    (settings, is_known, section.get(watched).map(|node| &node.place))
-}
-
-fn scheme(node: &Node) -> Result<Scheme, Fault> {
-    let name = node.scalar().unwrap_or_default();
-    if let Some(name) = UNAVAILABLE_SCHEMES.iter().find(|known| known.eq_ignore_ascii_case(name)) {
-        let help = format!("choose from {}", crate::names::list(&SCHEMES.map(Scheme::name)));
-        return Err(Fault::new(&node.place, format!("`{name}` is not available in this version"), help));
-    }
-    values::choice(node, &SCHEMES.map(|scheme| (scheme.name(), scheme)))
+    let is_known = !section.read_table(&mut settings, report).contains(&"period");
+    let period = match settings.get("period") {
+        Some(Value::Duration(period)) if is_known => Some(period),
+        _ => None,
+    };
+    (settings, (section.path_of("period"), period, section.get("period").map(|node| &node.place)))
 }
 
 fn solver(node: &Node) -> Result<SolverChoice, Fault> {

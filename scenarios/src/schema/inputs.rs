@@ -60,8 +60,9 @@ pub fn read(
     let irradiance = input("irradiance", SUN, 0.0, user_of(Quantity::Irradiance));
     let demand = input("demand", Usage::LINEAR, 0.0, None);
     let cooling_load = input("cooling_load", Usage::LINEAR, 0.0, user_of(Quantity::Load));
+    let closed_loop = scheme.filter(|scheme| scheme.method().is_some());
     let price =
-        input("price", Usage::HELD, 0.0, (scheme == Some(Scheme::P1)).then(|| "the scheme P1".into()));
+        input("price", Usage::HELD, 0.0, closed_loop.map(|scheme| format!("the scheme {}", scheme.name())));
     let regulation = read_regulation(root, builder, report);
 
     let (demand, cooling_load, (regulation, capacity)) = (demand?, cooling_load?, regulation?);

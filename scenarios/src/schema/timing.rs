@@ -1,11 +1,10 @@
 //! When the run starts, how long it lasts, and whether its periods fit into each other.
 
-use super::control::Settings;
-use crate::Scheme;
+use super::control::{Period, Settings};
 use crate::calendar::{Start, show_clock};
 use crate::data::Need;
 use crate::fault::{Fault, Report};
-use crate::yaml::{Node, Place, Section, values};
+use crate::yaml::{Node, Section, values};
 use iesim_engine::Time;
 
 /// 2021-07-15T00:00:00-05:00.
@@ -34,21 +33,15 @@ pub fn read(root: &Section, report: &mut Report) -> Timing {
     }
 }
 
-/// A period, with its key and where it was given.
-type Period<'a> = (&'a str, Option<Time>, Option<&'a Place>);
-
 impl Timing {
     pub fn check(&self, root: &Section, settings: &Settings, report: &mut Report) {
         let given = |key| root.get(key).map(|node| &node.place);
-        let step = ("step", self.step, given("step"));
-        check_divides(step, ("duration", self.duration, given("duration")), root, report);
-        if settings.scheme != Some(Scheme::P1) {
-            return;
+        let step = ("step".to_owned(), self.step, given("step"));
+        check_divides(&step, &("duration".to_owned(), self.duration, given("duration")), root, report);
+        let Some(slow) = settings.periods.last() else { return };
+        for (short, long) in [&step].into_iter().chain(&settings.periods).zip(&settings.periods) {
+            check_divides(short, long, root, report);
         }
-        let [fast, slow] = [&settings.fast_period, &settings.slow_period];
-        let (fast, slow) = (("control.fast.period", fast.0, fast.1), ("control.slow.period", slow.0, slow.1));
-        check_divides(step, fast, root, report);
-        check_divides(fast, slow, root, report);
         if let Some(period) = slow.1.filter(|&period| !Time::HOUR.is_multiple_of(period)) {
             let cause = format!("`{}` ({period}) does not divide an hour", slow.0);
             report.add(Fault::new(
@@ -85,8 +78,9 @@ impl Timing {
     }
 }
 
-fn check_divides(short: Period, long: Period, root: &Section, report: &mut Report) {
-    let ((short_key, Some(short), short_place), (long_key, Some(long), long_place)) = (short, long) else {
+fn check_divides(short: &Period, long: &Period, root: &Section, report: &mut Report) {
+    let (&(ref short_key, Some(short), short_place), &(ref long_key, Some(long), long_place)) = (short, long)
+    else {
         return;
     };
     if !long.is_multiple_of(short) {

@@ -4,9 +4,10 @@ mod scalars;
 mod series;
 
 use crate::schema::{Described, SOLVERS, SeriesSpec};
+use crate::scheme::{REALTIME, SCHEDULERS};
 use crate::yaml::Node;
 use crate::yaml::values::name_of;
-use crate::{Control, Scheme};
+use crate::{Control, Method, Scheme};
 use iesim_engine::parameters::Parameters;
 use scalars::{number, quoted, string};
 
@@ -90,7 +91,14 @@ impl<'a> Writer<'a> {
 
     fn control(&mut self, control: &Control) {
         self.open(&["control"], "");
-        self.entry(&["control", "scheme"], control.scheme.name(), "P1 or open_loop.");
+        self.entry(
+            &["control", "scheme"],
+            control.scheme.name(),
+            "P1, P2, P3, P4, rules, ideal or open_loop.",
+        );
+        let [model, realtime, foresight] = chosen_parts(control);
+        self.part(&["control", "realtime"], realtime, "hierarchy", "nempc, empc, hierarchy or rules.");
+        self.part(&["control", "foresight"], foresight, "true", "Tells the controllers the true future.");
         self.entry(&["control", "solver"], name_of(control.solver, &SOLVERS), "sqp or ipopt.");
         for (key, folder, comment) in [
             ("weights", &control.weights, "A folder made by `iesim train --out`."),
@@ -110,11 +118,28 @@ impl<'a> Writer<'a> {
         } else {
             self.example(1, "commands: {grid.baseline: 60}", comment);
         }
-        let tables: [(&str, &dyn Parameters); 3] =
-            [("scheduler", &control.scheduler), ("slow", &control.slow), ("fast", &control.fast)];
-        for (key, settings) in tables {
-            self.open(&["control", key], "");
+        self.open(&["control", "scheduler"], "");
+        self.part(&["control", "scheduler", "model"], model, "linear", "relu or linear.");
+        self.table(&["control", "scheduler"], &control.scheduler);
+        let tables: [(&str, &dyn Parameters, &str); 5] = [
+            ("slow", &control.slow, "The economic MPCs of P1, P2 and ideal."),
+            ("fast", &control.fast, ""),
+            ("rto", &control.rto, "The hierarchy of P3 and P4."),
+            ("tracking", &control.tracking, ""),
+            ("rules", &control.rules, ""),
+        ];
+        for (key, settings, comment) in tables {
+            self.open(&["control", key], comment);
             self.table(&["control", key], settings);
+        }
+    }
+
+    /// A part of the scheme, which is written only where it departs from it: the scheme can then still be changed.
+    fn part(&mut self, path: &[&str], chosen: Option<&str>, example: &str, comment: &str) {
+        let (depth, comment) = (path.len() - 1, format!("{comment} By default as the scheme says."));
+        match chosen {
+            Some(value) => self.entry(path, value, &comment),
+            None => self.example(depth, &format!("{}: {example}", path[depth]), &comment),
         }
     }
 
@@ -177,6 +202,16 @@ impl<'a> Writer<'a> {
         }
         self.text += &(line + "\n");
     }
+}
+
+/// The scheduler's model, the real-time controller and the foresight, each if it is not the scheme's.
+fn chosen_parts(control: &Control) -> [Option<&'static str>; 3] {
+    let names = |method: Method| {
+        let foresight = if method.foresight { "true" } else { "false" };
+        [name_of(method.scheduler, &SCHEDULERS), name_of(method.realtime, &REALTIME), foresight]
+    };
+    let [chosen, shorthand] = [control.method, control.scheme.method()].map(|method| method.map(names));
+    [0, 1, 2].map(|part| Some(chosen?[part]).filter(|&name| Some(name) != shorthand.map(|names| names[part])))
 }
 
 fn unit_of_input(name: &str) -> &'static str {

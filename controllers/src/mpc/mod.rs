@@ -1,4 +1,5 @@
-//! Sequential distributed neural economic MPC (Section 4.2 of Wu et al.).
+//! Real-time control by optimisation, in two layers: the sequential distributed economic MPC of Wu et al.
+//! (Section 4.2), or a steady-state optimiser over a tracking MPC (Section 5.1).
 //!
 //! [`Slow`] and [`Fast`] are one [`Agent`](agent::Agent) each. They differ in what they decide and in the
 //! costs that they add to the shared ones.
@@ -6,6 +7,7 @@
 mod agent;
 mod fast;
 mod horizon;
+mod model;
 mod problem;
 mod slow;
 
@@ -13,10 +15,10 @@ pub use fast::Fast;
 pub use problem::Problem;
 pub use slow::Slow;
 
+use crate::Forecast;
 use iesim_engine::{ModuleError, Time};
 use iesim_plant_models::{Market, Member, Plant, Role, Values};
 use iesim_solvers::{NlpSolver, Outcome};
-use iesim_surrogates::Models;
 use serde::{Deserialize, Serialize};
 
 /// Is shown every problem after its solve.
@@ -24,21 +26,27 @@ pub type Observer<'a> = Box<dyn FnMut(Time, &Problem, Outcome) -> Result<(), Mod
 
 /// What a real-time controller works with.
 pub struct Equipment<'a> {
+    /// Under which it reports its solves.
+    pub name: &'static str,
     pub plant: &'a Plant,
     pub market: &'a Market,
-    pub models: Models,
+    /// The true future. Without it, the present is held over the horizon.
+    pub foresight: Option<Forecast<'a>>,
     pub solver: Box<dyn NlpSolver>,
     pub observer: Observer<'a>,
 }
 
-const DIRECTIVE: &str = "slow.directive";
+/// The signal that carries the [`Directive`] in force.
+pub const DIRECTIVE: &str = "slow.directive";
 
-/// What the slow controller tells the fast one.
+/// What the upper layer tells the lower one.
 #[derive(Default, Serialize, Deserialize)]
-struct Directive {
+pub struct Directive {
     /// Each unit's commands, and the power that it should reach.
-    units: Vec<Values>,
-    on: Vec<bool>,
+    pub units: Vec<Values>,
+    pub on: Vec<bool>,
+    /// The plant's steady state, if the steady-state optimiser has found one.
+    pub states: Vec<f64>,
 }
 
 /// Whether the fast controller commands this unit.

@@ -1,6 +1,6 @@
 //! One real-time problem, complete enough to be solved again anywhere.
 
-use iesim_neural::trace::{Evaluator, Graph, Term};
+use iesim_neural::trace::{Graph, Objective};
 use iesim_solvers::{Curvature, Limits, Nlp, Stopping};
 use serde::{Deserialize, Serialize};
 
@@ -14,7 +14,7 @@ pub struct Problem {
     pub(super) limits: Limits,
     pub(super) graph: Graph,
     #[serde(skip)]
-    pub(super) evaluator: Evaluator,
+    pub(super) evaluator: Objective,
 }
 
 impl Problem {
@@ -36,9 +36,9 @@ impl Problem {
         Ok(problem)
     }
 
-    /// A traced expression's value at the last point evaluated.
-    pub(super) fn value(&self, term: Term) -> f64 {
-        self.evaluator.value(term)
+    /// One of the graph's outputs at the last point evaluated.
+    pub(super) fn output(&self, index: usize) -> f64 {
+        self.evaluator.output(&self.graph, index)
     }
 }
 
@@ -48,7 +48,7 @@ impl Nlp for Problem {
     }
 
     fn objective(&mut self, x: &[f64]) -> f64 {
-        self.evaluator.objective(&self.graph, x)
+        self.evaluator.value(&self.graph, x)
     }
 
     fn gradient(&mut self, gradient: &mut [f64]) {

@@ -1,24 +1,24 @@
-//! What both real-time controllers do at each sample: measure, build, solve, and fall back if that fails.
+//! What every optimising controller does at each sample: measure, build, solve, and fall back if that fails.
 
 use super::horizon::{Choice, Horizon, Situation, Strategy};
-use super::{Equipment, Observer, Problem, reference};
+use super::model::Model;
+use super::{Equipment, Problem, reference};
 use crate::sensors::Sensors;
-use crate::{PLAN, Plan, Solve, solve_signal};
+use crate::{Outlook, PLAN, Plan, Solve, actuators, solve_signal};
 use iesim_engine::{Context, Input, ModuleError, Output, Ports, Time};
-use iesim_neural::trace::{Tape, Term};
+use iesim_neural::trace::Tape;
 use iesim_plant_models::Quantity::Power;
-use iesim_plant_models::signals::{
-    PRICE, PastDisturbances, PresentDisturbances, REGULATION, Source, command_of,
-};
-use iesim_plant_models::{Command, Market, Member, Values};
-use iesim_solvers::{NlpSolver, Status, Stopping};
-use iesim_surrogates::{History, Hybrid};
+use iesim_plant_models::signals::{PRICE, PastDisturbances, PresentDisturbances, REGULATION};
+use iesim_plant_models::{Command, Member, Plant};
+use iesim_solvers::{Status, Stopping};
+use iesim_surrogates::History;
 use serde::{Deserialize, Serialize};
 use std::time::Instant;
 
-/// The settings that both controllers have.
+/// The settings that all of them have.
 pub(super) struct Tuning {
-    pub period: Time,
+    /// Of the model.
+    pub step: Time,
     pub horizon: usize,
     pub tracking_weight: f64,
     pub move_weight: f64,
@@ -28,16 +28,16 @@ pub(super) struct Tuning {
     pub max_iterations: usize,
 }
 
-/// Reads a [`Tuning`] from either controller's settings.
+/// Reads a [`Tuning`] from a controller's settings, and the two that only some have.
 macro_rules! tuning {
-    ($settings:expr) => {
-        $crate::nempc::agent::Tuning {
-            period: $settings.period,
+    ($settings:expr, $profit_weight:expr, $correction:expr) => {
+        $crate::mpc::agent::Tuning {
+            step: $settings.period,
             horizon: $settings.horizon,
             tracking_weight: $settings.tracking_weight,
             move_weight: $settings.move_weight,
-            profit_weight: $settings.profit_weight,
-            correction: $settings.correction,
+            profit_weight: $profit_weight,
+            correction: $correction,
             tolerance: $settings.tolerance,
             max_iterations: $settings.max_iterations,
         }
@@ -72,8 +72,9 @@ pub(super) struct Memory {
 impl Memory {
     /// The last plan's command for a step; its final one for any later step.
     pub fn warm_start(&self, step: usize, lever: usize, levers: usize, on: bool) -> Option<f64> {
-        let last_step = (self.remaining.len() / levers).checked_sub(1).filter(|_| !self.last_solve_failed)?;
-        let planned = self.remaining[step.min(last_step) * levers + lever];
+        let plan = if self.remaining.is_empty() { &self.issued } else { &self.remaining };
+        let last_step = (plan.len() / levers).checked_sub(1).filter(|_| !self.last_solve_failed)?;
+        let planned = plan[step.min(last_step) * levers + lever];
         (planned.on == on).then_some(planned.value)
     }
 }
@@ -81,11 +82,10 @@ impl Memory {
 pub(super) struct Agent<'a> {
     pub memory: Memory,
     pub levers: Vec<Lever>,
-    pub model: Hybrid<'a>,
-    market: &'a Market,
+    pub plant: &'a Plant,
+    equipment: Equipment<'a>,
+    model: Model<'a>,
     tuning: Tuning,
-    solver: Box<dyn NlpSolver>,
-    observer: Observer<'a>,
     sensors: Sensors,
     past: PastDisturbances,
     present: PresentDisturbances,
@@ -96,19 +96,18 @@ pub(super) struct Agent<'a> {
     tape: Tape,
     problem: Problem,
     choices: Vec<Choice>,
-    first_frame: Vec<Values<Term>>,
     x: Vec<f64>,
 }
 
 impl<'a> Agent<'a> {
     pub fn new(
-        name: &str,
         equipment: Equipment<'a>,
+        model: Model<'a>,
         mut tuning: Tuning,
         decides: fn(&Member) -> bool,
         ports: &mut Ports,
     ) -> Self {
-        let Equipment { plant, market, models, solver, observer } = equipment;
+        let Equipment { name, plant, market, .. } = equipment;
         let mut levers = Vec::new();
         for (unit, member) in plant.members().iter().enumerate().filter(|(_, member)| decides(member)) {
             let commands = member.commands.iter().enumerate();
@@ -123,11 +122,10 @@ impl<'a> Agent<'a> {
         Agent {
             memory: Memory::default(),
             levers,
-            model: Hybrid::new(plant, tuning.period, models),
-            market,
+            plant,
+            equipment,
+            model,
             tuning,
-            solver,
-            observer,
             sensors: Sensors::connect(plant, ports),
             past: PastDisturbances::connect(ports),
             present: PresentDisturbances::connect(ports),
@@ -138,47 +136,58 @@ impl<'a> Agent<'a> {
             tape: Tape::default(),
             problem: Problem::new(stopping),
             choices: Vec::new(),
-            first_frame: Vec::new(),
             x: Vec::new(),
         }
     }
 
-    /// Leaves the decision in `memory.issued`, and returns the solve for [`Agent::publish`].
-    pub fn decide(&mut self, context: &Context, strategy: &impl Strategy) -> Result<Solve, ModuleError> {
-        let (clock, plant, now) = (Instant::now(), self.model.plant, context.now());
-        let disturbances = self.present.read(context);
-        self.sensors.measure(context);
-        if now < self.tuning.period {
+    /// Adds the step that just ended to the networks' past.
+    fn remember(&mut self, context: &Context) {
+        let (Model::Networks(hybrid), now) = (&self.model, context.now()) else { return };
+        if now < self.tuning.step {
             // A run that starts between two samples has a short first one, which the networks do not know.
             self.memory.history = History::default();
         }
-        plant.expose(
-            &if now == Time::ZERO { disturbances } else { self.past.read(context) },
-            &mut self.sensors.values,
-        );
-        self.memory.history.record(&self.model, &self.tape, &self.sensors.values);
+        let held = if now == Time::ZERO { self.present.read(context) } else { self.past.read(context) };
+        self.plant.expose(&held, &mut self.sensors.values);
+        self.memory.history.record(hybrid, &self.tape, &self.sensors.values);
+    }
+
+    /// Leaves the decision in `memory.issued`, and returns the solve for [`Agent::publish`].
+    pub fn decide(&mut self, context: &Context, strategy: &impl Strategy) -> Result<Solve, ModuleError> {
+        let (clock, now) = (Instant::now(), context.now());
+        self.sensors.measure(context);
+        self.remember(context);
+        let Agent { memory, equipment, model, tuning, levers, tape, problem, choices, .. } = self;
+        let measured = self.sensors.values.as_slice();
         let situation = Situation {
             now,
-            measured: &self.sensors.values,
-            disturbances,
-            tariff: self.market.tariff(*context.read(self.price)),
-            regulation: *context.read(self.regulation),
+            measured,
+            predicted: if let Model::Networks(_) = model { memory.history.predicted() } else { measured },
+            outlook: Outlook {
+                disturbances: self.present.read(context),
+                price: *context.read(self.price),
+                regulation: *context.read(self.regulation),
+            },
             plan: context.read(self.plan),
-            export_error: plant.export(&self.sensors.values, 0.0)
-                - plant.export(self.memory.history.predicted(), 0.0),
         };
-
-        let Agent { memory, model, market, tuning, levers, tape, problem, choices, .. } = self;
+        let state = match model {
+            Model::Networks(_) => &mut [],
+            Model::Dynamic(_, signal) => {
+                let state = context.read(*signal);
+                tape.slice(state.len(), |index| state[index].into())
+            }
+            Model::Steady(_) => tape.slice(self.plant.states(), |_| 0.0.into()),
+        };
         problem.limits.clear();
         problem.start.clear();
         choices.clear();
-        Horizon { tape, situation, memory, model, market, tuning, levers, problem, choices }
-            .build(strategy, &mut self.first_frame);
+        Horizon { tape, situation, state, memory, equipment, model, tuning, levers, problem, choices }
+            .build(strategy);
         tape.swap_graph(&mut problem.graph);
         problem.evaluator.prepare(&problem.graph);
         self.x.clone_from(&problem.start);
         let stopping = problem.stopping;
-        let outcome = self.solver.solve(problem, &mut self.x, stopping);
+        let outcome = equipment.solver.solve(problem, &mut self.x, stopping);
 
         memory.last_solve_failed = outcome.status != Status::Solved;
         if !memory.last_solve_failed {
@@ -200,7 +209,7 @@ impl<'a> Agent<'a> {
         }
         memory.remaining.drain(..levers.len().min(memory.remaining.len()));
         let solve = Solve { outcome, seconds: clock.elapsed().as_secs_f64(), gap: None };
-        (self.observer)(now, problem, outcome)?;
+        (equipment.observer)(now, problem, outcome)?;
         Ok(solve)
     }
 
@@ -211,9 +220,9 @@ impl<'a> Agent<'a> {
         ports: &mut Ports,
     ) -> Vec<(usize, Output, f64)> {
         let connect = |(index, lever): (usize, &Lever)| {
-            let member = Some(&self.model.plant.members()[lever.unit]).filter(|member| applies(member))?;
-            let source = Source::Quantity(lever.command.quantity);
-            Some((index, ports.output(&command_of(&member.path_of(source)?)), member.scale(source)))
+            let member = Some(&self.plant.members()[lever.unit]).filter(|member| applies(member))?;
+            let (signal, scale) = actuators::connect(member, &lever.command, ports);
+            Some((index, signal, scale))
         };
         self.levers.iter().enumerate().filter_map(connect).collect()
     }
@@ -229,7 +238,14 @@ impl<'a> Agent<'a> {
     pub fn expected_power(&self, unit: usize) -> f64 {
         match self.memory.last_solve_failed {
             true => self.sensors.values[unit][Power],
-            false => self.problem.value(self.first_frame[unit][Power]),
+            false => self.problem.output(unit),
         }
+    }
+
+    /// The steady state that the last solve found, if it was of that kind.
+    pub fn steady_state(&self) -> impl Iterator<Item = f64> {
+        let is_known = matches!(self.model, Model::Steady(_)) && !self.memory.last_solve_failed;
+        let states = if is_known { self.plant.states() } else { 0 };
+        (0..states).map(|index| self.problem.output(self.plant.members().len() + index))
     }
 }

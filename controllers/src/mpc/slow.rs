@@ -1,14 +1,19 @@
-//! The slow controller (Eq. 46 and 47): chooses every command, and applies those of the cooling side.
+//! The upper real-time layer, which chooses every command for the economics and hands down a [`Directive`]. As
+//! the slow controller (Eq. 46 and 47) it applies the commands of the cooling side. As the steady-state optimiser
+//! (Section 5.1) it has the same costs over one long step, and applies none.
 
 use super::agent::{Agent, Lever, tuning};
 use super::horizon::{Horizon, Situation, Strategy};
+use super::model::Model;
 use super::{DIRECTIVE, Directive, Equipment, is_fast, reference};
-use crate::SlowSettings;
+use crate::actuators::Switches;
+use crate::equations::Steady;
+use crate::{RtoSettings, SlowSettings};
 use iesim_engine::{Context, Module, ModuleError, Output, Ports, Time};
 use iesim_neural::trace::Expr;
 use iesim_plant_models::Quantity::{Power, Room, Soc};
-use iesim_plant_models::Values;
-use iesim_plant_models::signals::{Source, command_of};
+use iesim_plant_models::{Member, Values};
+use iesim_surrogates::Models;
 
 /// How much more a charge outside its soft limits costs than one away from the schedule.
 const LIMIT_FACTOR: f64 = 20.0;
@@ -21,31 +26,50 @@ pub struct Slow<'a> {
     settings: SlowSettings,
     /// Lever, signal, and the factor from per unit.
     commands: Vec<(usize, Output, f64)>,
-    switches: Vec<(usize, Output)>,
+    switches: Switches,
     directive: Output<Directive>,
 }
 
 impl<'a> Slow<'a> {
-    pub fn new(equipment: Equipment<'a>, settings: &SlowSettings, ports: &mut Ports) -> Self {
-        let members = equipment.plant.members();
-        let agent = Agent::new("slow", equipment, tuning!(settings), |_| true, ports);
-        let commands = agent.connect_commands(|member| !is_fast(member), ports);
-        let switches = members.iter().enumerate().filter_map(|(unit, member)| {
-            Some((unit, ports.output(&command_of(&member.path_of(Source::On)?))))
-        });
+    /// On `networks`, or without them on the plant's own equations.
+    pub fn economic(
+        equipment: Equipment<'a>,
+        networks: Option<Models>,
+        settings: &SlowSettings,
+        ports: &mut Ports,
+    ) -> Self {
+        let model = Model::dynamic(equipment.plant, settings.period, networks, ports);
+        Slow::new(equipment, model, settings.clone(), |member| !is_fast(member), ports)
+    }
+
+    pub fn steady(equipment: Equipment<'a>, settings: &RtoSettings, ports: &mut Ports) -> Self {
+        let settings = settings.as_one_step();
+        let model = Model::Steady(Steady::new(equipment.plant, settings.period));
+        Slow::new(equipment, model, settings, |_| false, ports)
+    }
+
+    fn new(
+        equipment: Equipment<'a>,
+        model: Model<'a>,
+        settings: SlowSettings,
+        applies: fn(&Member) -> bool,
+        ports: &mut Ports,
+    ) -> Self {
+        let tuning = tuning!(settings, settings.profit_weight, settings.correction);
+        let agent = Agent::new(equipment, model, tuning, |_| true, ports);
         Slow {
-            switches: switches.collect(),
-            agent,
-            settings: settings.clone(),
-            commands,
+            commands: agent.connect_commands(applies, ports),
+            switches: Switches::connect(agent.plant, ports),
             directive: ports.output(DIRECTIVE),
+            agent,
+            settings,
         }
     }
 }
 
 impl Strategy for SlowSettings {
     fn is_on(&self, situation: &Situation, unit: usize, time: Time) -> bool {
-        *situation.plan.units[unit].on.get(situation.plan.step_at(time)).unwrap_or(&true)
+        situation.plan.is_on(unit, time)
     }
 
     /// The schedule's own commands, with the water at the nominal flow that it assumed.
@@ -61,8 +85,8 @@ impl Strategy for SlowSettings {
         end: Time,
         correction: f64,
     ) {
-        let (tape, Situation { plan, measured, .. }) = (horizon.tape, horizon.situation);
-        for (unit, member) in horizon.model.plant.members().iter().enumerate() {
+        let (tape, Situation { plan, measured, predicted, .. }) = (horizon.tape, horizon.situation);
+        for (unit, member) in horizon.equipment.plant.members().iter().enumerate() {
             if member.role.is_store() {
                 let (weight, soc) =
                     (self.storage_weight * member.ratings.energy / reference::STORE, frame[unit][Soc]);
@@ -72,8 +96,7 @@ impl Strategy for SlowSettings {
             }
             if let Some(comfort) = member.unit.comfort() {
                 let (size, now) = (member.ratings.cooling / reference::BUILDING, measured[unit][Room]);
-                let room =
-                    frame[unit][Room] + (now - horizon.memory.history.predicted()[unit][Room]) * correction;
+                let room = frame[unit][Room] + (now - predicted[unit][Room]) * correction;
                 let [low, high] = crate::narrowed(comfort, self.comfort_margin);
                 let set_point =
                     horizon.variable([low.min(now + ROOM_REACH), high.max(now - ROOM_REACH)], now);
@@ -90,7 +113,7 @@ impl Module for Slow<'_> {
     fn fire(&mut self, context: &mut Context) -> Result<(), ModuleError> {
         let solve = self.agent.decide(context, &self.settings)?;
         self.agent.publish(context, solve, &self.commands);
-        let (directive, units) = (context.overwrite(self.directive), self.agent.model.plant.members().len());
+        let (directive, units) = (context.overwrite(self.directive), self.agent.plant.members().len());
         directive.units.resize(units, Values::default());
         directive.on.resize(units, true);
         for (lever, issued) in self.agent.levers.iter().zip(&self.agent.memory.issued) {
@@ -98,10 +121,10 @@ impl Module for Slow<'_> {
             directive.units[lever.unit][Power] = self.agent.expected_power(lever.unit);
             directive.on[lever.unit] = issued.on;
         }
-        for &(unit, switch) in &self.switches {
-            let on = context.overwrite(self.directive).on[unit];
-            context.write(switch, f64::from(on));
-        }
+        directive.states.clear();
+        directive.states.extend(self.agent.steady_state());
+        let decisions = || self.agent.levers.iter().zip(&self.agent.memory.issued);
+        self.switches.set(context, |unit| decisions().any(|(lever, issued)| lever.unit == unit && issued.on));
         Ok(())
     }
 

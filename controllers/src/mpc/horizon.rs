@@ -1,35 +1,35 @@
 //! Builds a problem step by step: commands within their limits, the model's roll-out, and the shared costs.
 
 use super::agent::{Lever, Memory, Tuning};
-use super::{Problem, importance};
-use crate::{CHARGING_SHARE, Plan};
+use super::model::Model;
+use super::{Equipment, Problem, importance};
+use crate::equations::Traced;
+use crate::{CHARGING_SHARE, Outlook, Plan};
 use iesim_engine::Time;
-use iesim_neural::trace::{Expr, Tape, Term};
-use iesim_plant_models::Quantity::{Charge, Discharge, Flow, Fuel, Soc};
+use iesim_neural::trace::{Expr, Tape};
+use iesim_plant_models::Quantity::{Charge, Discharge, Flow, Fuel, Power, Soc};
 use iesim_plant_models::units::STORE_TAPER;
-use iesim_plant_models::{Disturbances, Market, Role, Tariff, Values};
-use iesim_surrogates::Hybrid;
+use iesim_plant_models::{Role, Values};
 
-/// What is known at the instant of a solve. The disturbances, price and ξ are held over the horizon.
+/// What is known at the instant of a solve.
 #[derive(Clone, Copy)]
 pub(super) struct Situation<'s> {
     pub now: Time,
     pub measured: &'s [Values],
-    pub disturbances: Disturbances,
-    pub tariff: Tariff,
-    pub regulation: f64,
+    /// What the model would have said of the step that just ended.
+    pub predicted: &'s [Values],
+    /// Of the step being built.
+    pub outlook: Outlook,
     pub plan: &'s Plan,
-    /// Measured less predicted, in the step that just ended [kW].
-    pub export_error: f64,
 }
 
 impl Situation<'_> {
     pub fn target(&self, time: Time) -> f64 {
-        (1.0 + self.regulation) * self.plan.baseline[self.plan.step_at(time)]
+        (1.0 + self.outlook.regulation) * self.plan.baseline[self.plan.step_at(time)]
     }
 }
 
-/// What sets the slow and the fast controller apart.
+/// What sets the two layers apart.
 pub(super) trait Strategy {
     /// Whether a switched unit runs, or a tank discharges, in the step that begins at `time`.
     fn is_on(&self, situation: &Situation, unit: usize, time: Time) -> bool;
@@ -62,9 +62,11 @@ pub(super) struct Choice {
 pub(super) struct Horizon<'h, 't> {
     pub tape: &'t Tape,
     pub situation: Situation<'h>,
+    /// The plant's states at the end of the last step built, unless the model is the networks.
+    pub state: &'t mut [Traced<'t>],
     pub memory: &'h Memory,
-    pub model: &'h Hybrid<'h>,
-    pub market: &'h Market,
+    pub equipment: &'h Equipment<'h>,
+    pub model: &'h Model<'h>,
     pub tuning: &'h Tuning,
     pub levers: &'h [Lever],
     pub problem: &'h mut Problem,
@@ -79,40 +81,51 @@ impl<'t> Horizon<'_, 't> {
         self.tape.variable()
     }
 
-    /// Leaves the first step's frame in `first`, to be read after the solve.
-    pub fn build(&mut self, strategy: &impl Strategy, first: &mut Vec<Values<Term>>) {
-        let (plant, tape, steps) = (self.model.plant, self.tape, self.tuning.horizon);
-        let units = plant.members().len();
+    /// The graph's outputs are each unit's power in the first step, and then a steady model's states.
+    pub fn build(&mut self, strategy: &impl Strategy) {
+        let (plant, tape, steps) = (self.equipment.plant, self.tape, self.tuning.horizon);
+        let (units, Situation { now, measured, predicted, .. }) = (plant.members().len(), self.situation);
+        let export_error = plant.export(measured, 0.0) - plant.export(predicted, 0.0);
         let frames = self.memory.history.frames(tape, steps * units);
         let (known, mut correction) = (frames.len() - steps * units, 1.0);
         for step in 0..steps {
             let (past, rest) = frames.split_at_mut(known + step * units);
-            let (frame, start) = (&mut rest[..units], self.situation.now + self.model.step * step as i64);
-            plant.expose(&self.situation.disturbances, frame);
+            let (frame, start) = (&mut rest[..units], now + self.tuning.step * step as i64);
+            if let Some(foresight) = &self.equipment.foresight {
+                self.situation.outlook = foresight(start, start + self.tuning.step);
+            }
+            plant.expose(&self.situation.outlook.disturbances, frame);
             strategy.impose(frame);
             for index in 0..self.levers.len() {
-                self.choose(strategy, index, start, &past[past.len() - units..], frame);
+                self.choose(strategy, index, start, &past[past.len().saturating_sub(units)..], frame);
             }
             self.limit_charging();
-            self.model.advance(tape, past, frame);
-            self.add_economics(frame, start, correction);
-            strategy.add_costs(self, frame, start + self.model.step, correction);
+            let (on, point) = (|unit| strategy.is_on(&self.situation, unit, start), &self.problem.start);
+            match self.model {
+                Model::Networks(hybrid) => hybrid.advance(tape, past, frame),
+                Model::Dynamic(dynamic, _) => dynamic.advance(tape, self.state, frame, on, point),
+                Model::Steady(steady) => steady.settle(tape, measured, self.state, frame, on, point),
+            }
+            self.add_economics(frame, start, export_error * correction);
+            strategy.add_costs(self, frame, start + self.tuning.step, correction);
             correction *= self.tuning.correction;
         }
-        first.clear();
-        first.extend(frames[known..][..units].iter().map(|unit| unit.map(Expr::term)));
+        frames[known..][..units].iter().for_each(|unit| tape.add_output(unit[Power]));
+        if let Model::Steady(_) = self.model {
+            self.state.iter().for_each(|state| tape.add_output(state.expr));
+        }
     }
 
     /// Eq. 47c and 47d. A store may give or take only what it can keep up over the whole horizon.
     fn bounds(&self, strategy: &impl Strategy, lever: &Lever, on: bool, time: Time) -> [f64; 2] {
-        let plant = self.model.plant;
+        let plant = self.equipment.plant;
         let (member, [low, high]) = (&plant.members()[lever.unit], lever.command.range);
         if !member.role.is_store() {
             return if on { [low, high] } else { [0.0; 2] };
         }
         let soc = self.situation.measured[lever.unit][Soc];
         let reach =
-            member.ratings.autonomy / (self.model.step.seconds() * self.tuning.horizon as f64 + STORE_TAPER);
+            member.ratings.autonomy / (self.tuning.step.seconds() * self.tuning.horizon as f64 + STORE_TAPER);
         let [low, high] = [low.max((soc - 1.0) * reach), high.min(soc * reach)];
         let runs = |&chiller: &usize| strategy.is_on(&self.situation, chiller, time);
         match member.role {
@@ -133,7 +146,7 @@ impl<'t> Horizon<'_, 't> {
         frame: &mut [Values<Expr<'t>>],
     ) {
         let (lever, step) = (&self.levers[index], self.choices.len() / self.levers.len());
-        let (member, quantity) = (&self.model.plant.members()[lever.unit], lever.command.quantity);
+        let (member, quantity) = (&self.equipment.plant.members()[lever.unit], lever.command.quantity);
         let on = strategy.is_on(&self.situation, lever.unit, time);
         let rule = strategy.rule(&self.situation, lever, time);
         // At a switch there is no command to move away from, and no rate limit.
@@ -148,7 +161,7 @@ impl<'t> Horizon<'_, 't> {
                 .map(|issued| issued.value.into()),
         };
         let [mut low, mut high] = self.bounds(strategy, lever, on, time);
-        let travel = lever.command.rate * self.model.step.seconds();
+        let travel = lever.command.rate * self.tuning.step.seconds();
         if let Some(last) = last.and_then(Expr::constant).map(|last| last.max(low).min(high)) {
             (low, high) = (low.max(last - travel), high.min(last + travel));
         }
@@ -178,7 +191,7 @@ impl<'t> Horizon<'_, 't> {
     }
 
     fn limit_charging(&mut self) {
-        let plant = self.model.plant;
+        let plant = self.equipment.plant;
         let levers = self.levers.iter().zip(&self.choices[self.choices.len() - self.levers.len()..]);
         let terms =
             levers.filter(|(lever, _)| lever.command.quantity == Flow).filter_map(|(lever, choice)| {
@@ -206,10 +219,11 @@ impl<'t> Horizon<'_, 't> {
     }
 
     /// Tracking and profit: Eq. 46a and 46c, or 48a and 48b.
-    fn add_economics(&self, frame: &[Values<Expr<'t>>], start: Time, correction: f64) {
-        let Situation { disturbances, tariff, regulation, plan, export_error, .. } = self.situation;
-        let (plant, profit) = (self.model.plant, self.tuning.profit_weight);
-        let export = plant.export(frame, disturbances.demand) + export_error * correction;
+    fn add_economics(&self, frame: &[Values<Expr<'t>>], start: Time, export_error: f64) {
+        let Situation { outlook: Outlook { disturbances, price, regulation }, plan, .. } = self.situation;
+        let Equipment { plant, market, .. } = self.equipment;
+        let (tariff, profit) = (market.tariff(price), self.tuning.profit_weight);
+        let export = plant.export(frame, disturbances.demand) + export_error;
         let error = export + -self.situation.target(start);
         self.tape.add_square(self.tuning.tracking_weight + profit * tariff.penalty, error);
         let regulated = regulation.abs() * plan.baseline[plan.step_at(start)].max(0.0);
@@ -219,7 +233,7 @@ impl<'t> Horizon<'_, 't> {
         for (member, unit) in
             plant.members().iter().zip(frame).filter(|(member, _)| member.ratings.fuel > 0.0)
         {
-            self.tape.add_linear(profit * self.market.hourly_fuel_cost(member), unit[Fuel]);
+            self.tape.add_linear(profit * market.hourly_fuel_cost(member), unit[Fuel]);
         }
     }
 }

@@ -1,0 +1,59 @@
+//! The steady state of every unit, while rooms and stores drift on from their measured levels.
+
+use super::{Traced, lift, lower};
+use iesim_engine::Time;
+use iesim_neural::trace::{Expr, Tape};
+use iesim_plant_models::Quantity::{Room, Soc};
+use iesim_plant_models::{NOMINAL_ROOM, Plant, State, Values};
+
+pub(crate) struct Steady {
+    plant: Plant,
+    /// How long the levels drift [s].
+    seconds: f64,
+    nominal: Vec<f64>,
+}
+
+impl Steady {
+    pub fn new(plant: &Plant, horizon: Time) -> Steady {
+        Steady { plant: plant.smoothed(), seconds: horizon.seconds(), nominal: plant.initial_state() }
+    }
+
+    /// Sets `state` to the steady one under the commands and disturbances in `frame`, and completes that, with
+    /// the levels at the horizon's end. The branches are those of a plant that runs normally.
+    pub fn settle<'t>(
+        &self,
+        tape: &'t Tape,
+        measured: &[Values],
+        state: &mut [Traced<'t>],
+        frame: &mut [Values<Expr<'t>>],
+        on: impl Fn(usize) -> bool,
+        start: &[f64],
+    ) {
+        let values = lift(&self.plant, tape, frame, &on, start);
+        let members = self.plant.members().iter().enumerate();
+        // A unit that is off has no steady state of its own, since its water stands. All zeros give no output.
+        let running = members.filter(|(unit, member)| on(*unit) || !member.unit.is_switched());
+        let states = running.flat_map(|(unit, member)| {
+            member.states.clone().zip(member.unit.states()).map(move |(index, &kind)| (unit, index, kind))
+        });
+        state.fill(0.0.into());
+        for (unit, index, kind) in states.clone() {
+            let nominal = self.nominal[index];
+            state[index] = match kind {
+                State::Settling(span) => Traced::new(tape.unknown(nominal / span) * span, nominal),
+                State::Level(Soc) => Traced::new(measured[unit][Soc].into(), 0.5),
+                State::Level(Room) => Traced::new(measured[unit][Room].into(), NOMINAL_ROOM),
+                State::Level(quantity) => measured[unit][quantity].into(),
+            };
+        }
+        let rates = tape.slice(state.len(), |index| state[index]);
+        self.plant.derivatives(state, values, rates);
+        for (unit, index, kind) in states {
+            match kind {
+                State::Settling(_) => tape.add_equation(rates[index].expr),
+                State::Level(quantity) => values[unit][quantity] = state[index] + rates[index] * self.seconds,
+            }
+        }
+        lower(values, frame);
+    }
+}

@@ -1,0 +1,141 @@
+//! The lower real-time layer, which follows a [`Directive`]. As the fast controller (Eq. 48 and 49) it commands
+//! the units that are on the bus alone; as the tracking MPC (Section 5.1), all of them.
+
+use super::agent::{Agent, Lever, Tuning, tuning};
+use super::horizon::{Horizon, Situation, Strategy};
+use super::model::Model;
+use super::{DIRECTIVE, Directive, Equipment, importance, is_fast};
+use crate::{FastSettings, TrackingSettings};
+use iesim_engine::{Context, Input, Module, ModuleError, Output, Ports, Time};
+use iesim_neural::trace::Expr;
+use iesim_plant_models::Quantity::{Charge, Discharge, Flow, Power};
+use iesim_plant_models::{Member, Plant, Role, State, Values};
+use iesim_surrogates::Models;
+
+pub struct Fast<'a> {
+    agent: Agent<'a>,
+    weights: Weights,
+    commands: Vec<(usize, Output, f64)>,
+    directive: Input<Directive>,
+}
+
+/// On the squared distance from the directive.
+#[derive(Clone, Copy)]
+struct Weights {
+    input: f64,
+    output: f64,
+    state: f64,
+}
+
+impl<'a> Fast<'a> {
+    /// On `networks`, or without them on the plant's own equations.
+    pub fn economic(
+        equipment: Equipment<'a>,
+        networks: Option<Models>,
+        settings: &FastSettings,
+        ports: &mut Ports,
+    ) -> Self {
+        let model = Model::dynamic(equipment.plant, settings.period, networks, ports);
+        let weights = Weights { input: settings.input_weight, output: settings.output_weight, state: 0.0 };
+        let tuning = tuning!(settings, settings.profit_weight, settings.correction);
+        Fast::new(equipment, model, tuning, weights, is_fast, ports)
+    }
+
+    pub fn tracking(equipment: Equipment<'a>, settings: &TrackingSettings, ports: &mut Ports) -> Self {
+        let model = Model::dynamic(equipment.plant, settings.period, None, ports);
+        let weights = Weights { input: settings.input_weight, output: 0.0, state: settings.state_weight };
+        Fast::new(equipment, model, tuning!(settings, 0.0, 0.0), weights, |_| true, ports)
+    }
+
+    fn new(
+        equipment: Equipment<'a>,
+        model: Model<'a>,
+        tuning: Tuning,
+        weights: Weights,
+        decides: fn(&Member) -> bool,
+        ports: &mut Ports,
+    ) -> Self {
+        let agent = Agent::new(equipment, model, tuning, decides, ports);
+        let commands = agent.connect_commands(decides, ports);
+        Fast { agent, weights, commands, directive: ports.input(DIRECTIVE) }
+    }
+}
+
+/// Staying near what the upper layer has decided.
+struct Following<'f> {
+    plant: &'f Plant,
+    weights: Weights,
+    directive: &'f Directive,
+}
+
+impl Strategy for Following<'_> {
+    fn is_on(&self, _: &Situation, unit: usize, _: Time) -> bool {
+        self.directive.on[unit]
+    }
+
+    /// The upper layer's commands, but the batteries share out the tracking error.
+    fn rule(&self, situation: &Situation, lever: &Lever, time: Time) -> f64 {
+        let members = self.plant.members();
+        if members[lever.unit].role != Role::Battery {
+            return self.directive.units[lever.unit][lever.command.quantity];
+        }
+        let rated: f64 =
+            self.plant.with_role(Role::Battery).iter().map(|&unit| members[unit].ratings.power).sum();
+        let demand = situation.outlook.disturbances.demand;
+        let missing = situation.target(time) - self.plant.export(situation.measured, demand);
+        situation.measured[lever.unit][Power] + missing / rated
+    }
+
+    fn impose(&self, frame: &mut [Values<Expr>]) {
+        for ((member, unit), decided) in self.plant.members().iter().zip(frame).zip(&self.directive.units) {
+            member
+                .commands
+                .iter()
+                .for_each(|command| unit[command.quantity] = decided[command.quantity].into());
+            if member.role == Role::Tank {
+                (unit[Discharge], unit[Charge]) =
+                    (decided[Flow].max(0.0).into(), (-decided[Flow]).max(0.0).into());
+            }
+        }
+    }
+
+    fn add_costs<'t>(&self, horizon: &mut Horizon<'_, 't>, frame: &[Values<Expr<'t>>], _: Time, _: f64) {
+        let (Following { plant, weights, directive }, tape) = (self, horizon.tape);
+        for &Lever { unit, command, .. } in horizon.levers {
+            for (quantity, weight) in [(command.quantity, weights.input), (Power, weights.output)] {
+                let distance = frame[unit][quantity] + -directive.units[unit][quantity];
+                tape.add_square(weight * importance(&plant.members()[unit]), distance);
+            }
+        }
+        if directive.states.is_empty() {
+            return;
+        }
+        for (member, &on) in plant.members().iter().zip(&directive.on) {
+            for (index, state) in member.states.clone().zip(member.unit.states()) {
+                // Levels are the optimiser's to steer, and a unit that is off has nothing to follow.
+                if let (State::Settling(span), true) = (state, on) {
+                    let distance = horizon.state[index].expr + -directive.states[index];
+                    tape.add_square(weights.state * importance(member) / (span * span), distance);
+                }
+            }
+        }
+    }
+}
+
+impl Module for Fast<'_> {
+    fn fire(&mut self, context: &mut Context) -> Result<(), ModuleError> {
+        let (plant, directive) = (self.agent.plant, context.read(self.directive));
+        let solve = self.agent.decide(context, &Following { plant, weights: self.weights, directive })?;
+        self.agent.publish(context, solve, &self.commands);
+        Ok(())
+    }
+
+    fn save(&self) -> Result<serde_json::Value, ModuleError> {
+        Ok(serde_json::to_value(&self.agent.memory)?)
+    }
+
+    fn restore(&mut self, saved: serde_json::Value) -> Result<(), ModuleError> {
+        self.agent.memory = serde_json::from_value(saved)?;
+        Ok(())
+    }
+}

@@ -1,0 +1,183 @@
+//! What a site would run without predictive control: a thermostat, a merit order, and a PI loop on the batteries.
+//!
+//! ```text
+//! room - planned room --PI--> cooling --> tanks, absorption, electric chillers
+//! target + demand - others --> power  --> generators, cheapest first
+//! tracking error ---------PI---------> batteries
+//! ```
+
+mod cooling;
+mod merit;
+
+use crate::actuators::{self, Switches};
+use crate::sensors::Sensors;
+use crate::{PLAN, Plan, RulesSettings};
+use iesim_engine::{Context, Input, Module, ModuleError, Output, Ports, Time};
+use iesim_plant_models::Quantity::{Power, Setpoint, Soc};
+use iesim_plant_models::signals::{PresentDisturbances, TARGET};
+use iesim_plant_models::{IntegrationError, Market, Plant, Role, Values};
+use merit::Machine;
+use serde::{Deserialize, Serialize};
+
+pub struct Rules<'a> {
+    site: Site<'a>,
+    memory: Memory,
+    sensors: Sensors,
+    present: PresentDisturbances,
+    target: Input,
+    plan: Input<Plan>,
+    /// For each unit and command: its signal, and the factor from per unit.
+    commands: Vec<Vec<(Output, f64)>>,
+    switches: Switches,
+}
+
+/// What the rules know of the plant.
+pub struct Site<'a> {
+    plant: &'a Plant,
+    settings: &'a RulesSettings,
+    /// The switched units, from the cheapest kWh to the dearest.
+    machines: Vec<Machine>,
+}
+
+#[derive(Default, Serialize, Deserialize)]
+struct Memory {
+    /// The last commands, and whether each unit was on.
+    issued: Vec<(Values, bool)>,
+    /// The thermostat's integral [kW].
+    cooling_offset: f64,
+    /// [kW]
+    tracking_error: f64,
+}
+
+/// What the rules see at a sample, and the commands that they fill in.
+struct Sample<'s> {
+    now: Time,
+    plan: &'s Plan,
+    measured: &'s [Values],
+    wanted: Vec<Values>,
+}
+
+impl Sample<'_> {
+    fn is_on(&self, unit: usize) -> bool {
+        self.plan.is_on(unit, self.now)
+    }
+
+    fn planned(&self, list: &[f64]) -> f64 {
+        list.get(self.plan.step_at(self.now)).copied().unwrap_or(0.0)
+    }
+}
+
+impl<'a> Site<'a> {
+    pub fn new(
+        plant: &'a Plant,
+        market: &Market,
+        settings: &'a RulesSettings,
+    ) -> Result<Self, IntegrationError> {
+        Ok(Site { plant, settings, machines: merit::commission(plant, market)? })
+    }
+
+    /// A store's planned command, and what brings its charge back to the plan in the recovery time.
+    fn store_command(&self, sample: &Sample, unit: usize) -> f64 {
+        let surplus = sample.measured[unit][Soc] - sample.plan.level_at(unit, sample.now);
+        let recovery =
+            surplus * self.plant.members()[unit].ratings.autonomy / self.settings.recovery_time.seconds();
+        (sample.planned(&sample.plan.units[unit].command) + recovery).clamp(-1.0, 1.0)
+    }
+
+    /// The generators take what the batteries are not meant to give; the batteries answer the error.
+    fn balance_power(&self, sample: &mut Sample, error: f64, last_error: f64) {
+        let (members, batteries) = (self.plant.members(), self.plant.with_role(Role::Battery));
+        let power = |unit: usize| sample.measured[unit][Power] * members[unit].ratings.power;
+        let generators =
+            self.machines.iter().filter(|machine| machine.power[1] > 0.0 && sample.is_on(machine.unit));
+        let beyond_plan =
+            |&unit: &usize| power(unit) - self.store_command(sample, unit) * members[unit].ratings.power;
+        let needed = error
+            + generators.clone().map(|machine| power(machine.unit)).sum::<f64>()
+            + batteries.iter().map(beyond_plan).sum::<f64>();
+        let generators: Vec<&Machine> = generators.collect();
+        merit::load_in_order(&generators, |machine| machine.power, needed, &mut sample.wanted);
+
+        let rated: f64 = batteries.iter().map(|&unit| members[unit].ratings.power).sum();
+        let change =
+            self.settings.battery_integral * error + self.settings.battery_gain * (error - last_error);
+        for &unit in batteries {
+            // Starting from the power given, a battery that is full, empty or at its limit winds nothing up.
+            sample.wanted[unit][Setpoint] = sample.measured[unit][Power] + change / rated;
+        }
+    }
+}
+
+impl<'a> Rules<'a> {
+    pub fn new(site: Site<'a>, ports: &mut Ports) -> Self {
+        let members = site.plant.members().iter();
+        let commands = members.map(|member| {
+            member.commands.iter().map(|command| actuators::connect(member, command, ports)).collect()
+        });
+        Rules {
+            commands: commands.collect(),
+            switches: Switches::connect(site.plant, ports),
+            sensors: Sensors::connect(site.plant, ports),
+            present: PresentDisturbances::connect(ports),
+            target: ports.input(TARGET),
+            plan: ports.input(PLAN),
+            memory: Memory::default(),
+            site,
+        }
+    }
+
+    fn decide(&mut self, context: &Context) {
+        let Rules { site, memory, sensors, .. } = self;
+        sensors.measure(context);
+        let (plan, measured) = (context.read(self.plan), &sensors.values);
+        let mut sample =
+            Sample { now: context.now(), plan, measured, wanted: vec![Values::default(); measured.len()] };
+        let error =
+            context.read(self.target) - site.plant.export(measured, self.present.read(context).demand);
+
+        let cooling = site.thermostat(&sample, &mut memory.cooling_offset);
+        site.keep_absorption_for(&mut sample, cooling);
+        site.balance_power(&mut sample, error, std::mem::replace(&mut memory.tracking_error, error));
+        site.share_cooling(&mut sample, cooling);
+
+        let before = std::mem::take(&mut memory.issued);
+        for (unit, member) in site.plant.members().iter().enumerate() {
+            let (on, mut issued) = (sample.is_on(unit), Values::default());
+            for command in member.commands.iter().filter(|_| on || !member.unit.is_switched()) {
+                let (wanted, [low, high]) = (sample.wanted[unit][command.quantity], command.range);
+                let last = before
+                    .get(unit)
+                    .filter(|last| last.1 == on)
+                    .map_or(wanted, |last| last.0[command.quantity]);
+                let travel = command.rate * site.settings.period.seconds();
+                issued[command.quantity] = wanted.max(last - travel).min(last + travel).max(low).min(high);
+            }
+            memory.issued.push((issued, on));
+        }
+    }
+}
+
+impl Module for Rules<'_> {
+    fn fire(&mut self, context: &mut Context) -> Result<(), ModuleError> {
+        self.decide(context);
+        let issued = &self.memory.issued;
+        for ((member, signals), (values, _)) in
+            self.site.plant.members().iter().zip(&self.commands).zip(issued)
+        {
+            for (command, &(signal, scale)) in member.commands.iter().zip(signals) {
+                context.write(signal, values[command.quantity] * scale);
+            }
+        }
+        self.switches.set(context, |unit| issued[unit].1);
+        Ok(())
+    }
+
+    fn save(&self) -> Result<serde_json::Value, ModuleError> {
+        Ok(serde_json::to_value(&self.memory)?)
+    }
+
+    fn restore(&mut self, saved: serde_json::Value) -> Result<(), ModuleError> {
+        self.memory = serde_json::from_value(saved)?;
+        Ok(())
+    }
+}

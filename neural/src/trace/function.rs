@@ -1,0 +1,38 @@
+//! The elementary functions that a graph can hold.
+
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub enum Function {
+    Exp,
+    Ln,
+    Sqrt,
+    Tanh,
+    Asinh,
+}
+
+impl Function {
+    pub fn of(self, x: f64) -> f64 {
+        match self {
+            Function::Exp => x.exp(),
+            Function::Ln => x.ln(),
+            Function::Sqrt => x.sqrt(),
+            Function::Tanh => x.tanh(),
+            Function::Asinh => x.asinh(),
+        }
+    }
+
+    /// The first and second derivative at `x`, where the function's value is `y`.
+    pub(super) fn derivatives(self, x: f64, y: f64) -> [f64; 2] {
+        match self {
+            Function::Exp => [y, y],
+            Function::Ln => [1.0 / x, -1.0 / (x * x)],
+            Function::Sqrt => [0.5 / y, -0.25 / (x * y)],
+            Function::Tanh => [1.0 - y * y, -2.0 * y * (1.0 - y * y)],
+            Function::Asinh => {
+                let slope = (1.0 + x * x).sqrt().recip();
+                [slope, -x * slope.powi(3)]
+            }
+        }
+    }
+}
