@@ -11,7 +11,7 @@ mod sums;
 
 pub use aligned::Aligned;
 pub use sigmoid::sigmoid;
-pub use sums::{accumulate, add_transposed_product, dot};
+pub use sums::{accumulate, add_transposed_product, combine, dot};
 
 /// Rows are padded to a multiple of this, the width of the widest register.
 pub const LANES: usize = 8;

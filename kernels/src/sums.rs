@@ -7,21 +7,29 @@ use pulp::{Arch, Simd, WithSimd};
 #[inline]
 pub fn accumulate<'r>(sum: &mut [f64], terms: impl Iterator<Item = (f64, &'r [f64])> + Clone) {
     assert!(sum.len().is_multiple_of(LANES));
-    Arch::new().dispatch(Accumulate { sum, terms });
+    Arch::new().dispatch(Accumulate::<_, true> { sum, terms });
 }
 
-struct Accumulate<'s, I> {
+/// Like [`accumulate`], but from zero.
+#[inline]
+pub fn combine<'r>(sum: &mut [f64], terms: impl Iterator<Item = (f64, &'r [f64])> + Clone) {
+    assert!(sum.len().is_multiple_of(LANES));
+    Arch::new().dispatch(Accumulate::<_, false> { sum, terms });
+}
+
+struct Accumulate<'s, I, const KEEP: bool> {
     sum: &'s mut [f64],
     terms: I,
 }
 
-impl<'r, I: Iterator<Item = (f64, &'r [f64])> + Clone> Accumulate<'_, I> {
+impl<'r, I: Iterator<Item = (f64, &'r [f64])> + Clone, const KEEP: bool> Accumulate<'_, I, KEEP> {
     /// Keeps `N` registers of the sum in place while all terms pass. Returns where the next block starts.
     #[inline(always)]
     fn block<S: Simd, const N: usize>(&mut self, simd: S, start: usize) -> usize {
         let columns = start..start + N * S::F64_LANES;
         let stored = S::as_mut_simd_f64s(&mut self.sum[columns.clone()]).0;
-        let mut registers: [S::f64s; N] = std::array::from_fn(|index| stored[index]);
+        let mut registers: [S::f64s; N] =
+            std::array::from_fn(|index| if KEEP { stored[index] } else { simd.splat_f64s(0.0) });
         for (coefficient, row) in self.terms.clone() {
             let (coefficient, row) = (simd.splat_f64s(coefficient), S::as_simd_f64s(&row[columns.clone()]).0);
             for index in 0..N {
@@ -33,7 +41,9 @@ impl<'r, I: Iterator<Item = (f64, &'r [f64])> + Clone> Accumulate<'_, I> {
     }
 }
 
-impl<'r, I: Iterator<Item = (f64, &'r [f64])> + Clone> WithSimd for Accumulate<'_, I> {
+impl<'r, I: Iterator<Item = (f64, &'r [f64])> + Clone, const KEEP: bool> WithSimd
+    for Accumulate<'_, I, KEEP>
+{
     type Output = ();
 
     #[inline(always)]

@@ -26,6 +26,7 @@ impl<'t> Traced<'t> {
 }
 
 impl From<f64> for Traced<'_> {
+    #[inline(always)]
     fn from(value: f64) -> Self {
         Traced::new(value.into(), value)
     }
@@ -35,7 +36,7 @@ macro_rules! operators {
     ($($trait:ident::$method:ident),*) => {$(
         impl<Other: Into<Self>> $trait<Other> for Traced<'_> {
             type Output = Self;
-            #[inline]
+            #[inline(always)]
             fn $method(self, other: Other) -> Self {
                 let other = other.into();
                 Traced::new(self.expr.$method(other.expr), self.value.$method(other.value))

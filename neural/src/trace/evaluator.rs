@@ -1,7 +1,7 @@
 //! A graph's objective, its gradient by a reverse sweep, and its Hessian by a forward and a reverse sweep.
 
 use super::graph::{CONSTANT, Cost, Graph, Kind, Operation, Term};
-use iesim_kernels::{Aligned, accumulate, padded};
+use iesim_kernels::{Aligned, accumulate, combine, padded};
 
 /// Working memory. Call [`Evaluator::prepare`] for each new graph; then each method builds on the one before.
 #[derive(Clone, Default)]
@@ -20,6 +20,8 @@ pub(super) struct Evaluator {
     tangents: Aligned,
     adjoint_tangents: Aligned,
     stride: usize,
+    /// Per row of `tangents`, from where on it is zero.
+    zero_from: Vec<usize>,
     local: Aligned,
     seed: Aligned,
     scratch_deltas: Aligned,
@@ -43,16 +45,36 @@ impl Evaluator {
                 ends.1 += results.len() * padded(arguments.len());
             }
         }
-        self.stride = padded(graph.variables.len());
+        self.clear_tangents(graph);
         self.values.zeroed(nodes);
         self.arguments.resize(graph.arguments.len(), 0.0);
         self.traces.resize(ends.0);
         self.deltas.resize(ends.0);
         self.jacobians.resize(ends.1);
-        self.adjoint_tangents.resize(nodes * self.stride);
-        self.tangents.zeroed(nodes * self.stride);
-        for (variable, node) in graph.variables.iter().enumerate() {
-            self.tangents[node * self.stride + variable] = 1.0;
+    }
+
+    /// A row is written up to its node's reach and must be zero beyond. One graph is much like the one before,
+    /// so that little has to be cleared.
+    fn clear_tangents(&mut self, graph: &Graph) {
+        let stride = padded(graph.variables.len());
+        if std::mem::replace(&mut self.stride, stride) != stride {
+            self.zero_from.clear();
+            self.tangents.resize(0);
+        }
+        let rows = self.zero_from.len().max(graph.reach.len());
+        self.zero_from.resize(rows, 0);
+        self.tangents.resize(rows * stride);
+        self.adjoint_tangents.resize(rows * stride);
+        for (node, (zero_from, &reach)) in self.zero_from.iter_mut().zip(&graph.reach).enumerate() {
+            if *zero_from > reach {
+                self.tangents[node * stride..][reach..*zero_from].fill(0.0);
+            }
+            *zero_from = reach;
+        }
+        for (variable, &node) in graph.variables.iter().enumerate() {
+            let row = &mut self.tangents[node * stride..][..graph.reach[node]];
+            row.fill(0.0);
+            row[variable] = 1.0;
         }
     }
 
@@ -149,6 +171,7 @@ impl Evaluator {
 
     /// The first derivatives of an operation other than a network, and its matrix of second ones. A sum's later
     /// arguments are all like its second.
+    #[inline(always)]
     fn elementary(&self, Operation { kind, arguments, results }: &Operation) -> ([f64; 2], [[f64; 2]; 2]) {
         let (x, y) = (&self.arguments[arguments.clone()], self.values[results.start]);
         match kind {
@@ -225,11 +248,6 @@ impl Evaluator {
             }
         }
     }
-}
-
-fn combine<'r>(sum: &mut [f64], terms: impl Iterator<Item = (f64, &'r [f64])> + Clone) {
-    sum.fill(0.0);
-    accumulate(sum, terms);
 }
 
 /// The rows of the terms that are not constant, each with its weight.

@@ -13,6 +13,7 @@ pub struct Expr<'t> {
 
 impl<'t> Expr<'t> {
     /// Its value, unless it depends on a variable.
+    #[inline(always)]
     pub fn constant(self) -> Option<f64> {
         self.tape.is_none().then_some(self.term.offset)
     }
@@ -37,12 +38,15 @@ impl<'t> Expr<'t> {
         }
     }
 
+    /// Kept out of line, so that the operators are small enough to inline.
+    #[inline(never)]
     fn record(tape: &'t Tape, kind: Kind, left: Self, right: Self) -> Self {
         tape.record(kind, [left.term, right.term].into_iter())
     }
 }
 
 impl From<f64> for Expr<'_> {
+    #[inline(always)]
     fn from(offset: f64) -> Self {
         Expr { term: Term { node: CONSTANT, scale: 0.0, offset }, tape: None }
     }
@@ -50,6 +54,7 @@ impl From<f64> for Expr<'_> {
 
 impl Add<f64> for Expr<'_> {
     type Output = Self;
+    #[inline(always)]
     fn add(mut self, offset: f64) -> Self {
         self.term.offset += offset;
         self
@@ -58,6 +63,7 @@ impl Add<f64> for Expr<'_> {
 
 impl Mul<f64> for Expr<'_> {
     type Output = Self;
+    #[inline(always)]
     fn mul(mut self, factor: f64) -> Self {
         self.term.scale *= factor;
         self.term.offset *= factor;
@@ -67,6 +73,7 @@ impl Mul<f64> for Expr<'_> {
 
 impl Add for Expr<'_> {
     type Output = Self;
+    #[inline(always)]
     fn add(self, other: Self) -> Self {
         match (self.tape, other.tape) {
             (_, None) => self + other.term.offset,
@@ -82,6 +89,7 @@ impl Add for Expr<'_> {
 
 impl Sub for Expr<'_> {
     type Output = Self;
+    #[inline(always)]
     fn sub(self, other: Self) -> Self {
         self.add(other.mul(-1.0))
     }
@@ -89,6 +97,7 @@ impl Sub for Expr<'_> {
 
 impl Mul for Expr<'_> {
     type Output = Self;
+    #[inline(always)]
     fn mul(self, other: Self) -> Self {
         match (self.tape, other.tape) {
             (_, None) => self * other.term.offset,
@@ -100,6 +109,7 @@ impl Mul for Expr<'_> {
 
 impl Div for Expr<'_> {
     type Output = Self;
+    #[inline(always)]
     fn div(self, other: Self) -> Self {
         match other.tape {
             None => self.mul(other.term.offset.recip()),
