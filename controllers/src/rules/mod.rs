@@ -19,6 +19,9 @@ use iesim_plant_models::{IntegrationError, Market, Plant, Role, Values};
 use merit::Machine;
 use serde::{Deserialize, Serialize};
 
+/// Time in which the generators' commands are trimmed for the errors of their data sheets [s].
+const TRIM_TIME: f64 = 600.0;
+
 pub struct Rules<'a> {
     site: Site<'a>,
     memory: Memory,
@@ -45,7 +48,9 @@ struct Memory {
     issued: Vec<(Values, bool)>,
     /// The thermostat's integral [kW].
     cooling_offset: f64,
-    /// [kW]
+    /// Asked of the generators beyond what they should give [kW].
+    power_offset: f64,
+    /// At the last sample [kW].
     tracking_error: f64,
 }
 
@@ -85,19 +90,23 @@ impl<'a> Site<'a> {
     }
 
     /// The generators take what the batteries are not meant to give; the batteries answer the error.
-    fn balance_power(&self, sample: &mut Sample, error: f64, last_error: f64) {
+    fn balance_power(&self, sample: &mut Sample, error: f64, memory: &mut Memory) {
         let (members, batteries) = (self.plant.members(), self.plant.with_role(Role::Battery));
         let power = |unit: usize| sample.measured[unit][Power] * members[unit].ratings.power;
-        let generators =
-            self.machines.iter().filter(|machine| machine.power[1] > 0.0 && sample.is_on(machine.unit));
+        let is_running = |machine: &&Machine| machine.power[1] > 0.0 && sample.is_on(machine.unit);
+        let generators: Vec<&Machine> = self.machines.iter().filter(is_running).collect();
         let beyond_plan =
             |&unit: &usize| power(unit) - self.store_command(sample, unit) * members[unit].ratings.power;
-        let needed = error
-            + generators.clone().map(|machine| power(machine.unit)).sum::<f64>()
-            + batteries.iter().map(beyond_plan).sum::<f64>();
-        let generators: Vec<&Machine> = generators.collect();
-        merit::load_in_order(&generators, |machine| machine.power, needed, &mut sample.wanted);
+        let lacking = error + batteries.iter().map(beyond_plan).sum::<f64>();
+        let asked =
+            lacking + memory.power_offset + generators.iter().map(|machine| power(machine.unit)).sum::<f64>();
+        let out_of_reach =
+            merit::load_in_order(&generators, |machine| machine.power, asked, &mut sample.wanted);
+        if out_of_reach * lacking <= 0.0 {
+            memory.power_offset += lacking * self.settings.period.seconds() / TRIM_TIME;
+        }
 
+        let last_error = std::mem::replace(&mut memory.tracking_error, error);
         let rated: f64 = batteries.iter().map(|&unit| members[unit].ratings.power).sum();
         let change =
             self.settings.battery_integral * error + self.settings.battery_gain * (error - last_error);
@@ -137,7 +146,7 @@ impl<'a> Rules<'a> {
 
         let cooling = site.thermostat(&sample, &mut memory.cooling_offset);
         site.keep_absorption_for(&mut sample, cooling);
-        site.balance_power(&mut sample, error, std::mem::replace(&mut memory.tracking_error, error));
+        site.balance_power(&mut sample, error, memory);
         site.share_cooling(&mut sample, cooling);
 
         let before = std::mem::take(&mut memory.issued);
