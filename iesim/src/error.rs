@@ -1,5 +1,6 @@
 //! Why there is no result.
 
+use iesim_results::{ReadError, ResultError};
 use iesim_scenarios::{Fault, Faults};
 use std::fmt;
 
@@ -24,8 +25,43 @@ impl Error {
         Error::refused(vec![Fault::new(place, cause.to_string(), help)])
     }
 
+    /// All the values, or else all the faults, each once.
+    pub(crate) fn gather<T>(results: impl IntoIterator<Item = Result<T, Error>>) -> Result<Vec<T>, Error> {
+        let (mut values, mut faults) = (Vec::new(), Vec::new());
+        for result in results {
+            match result {
+                Ok(value) => values.push(value),
+                Err(error) => {
+                    let new: Vec<Fault> =
+                        error.faults.0.into_iter().filter(|fault| !faults.contains(fault)).collect();
+                    faults.extend(new);
+                }
+            }
+        }
+        if faults.is_empty() { Ok(values) } else { Err(Error::refused(faults)) }
+    }
+
     pub(crate) fn failed(cause: impl ToString) -> Error {
         Error { faults: Fault::new("", cause.to_string(), "").into(), bad_input: false }
+    }
+}
+
+impl From<ReadError> for Error {
+    fn from(ReadError { path, why }: ReadError) -> Error {
+        Error::bad_input(path.display(), &why, why.cure())
+    }
+}
+
+/// For files that are made from results, where nothing is simulated that could fail.
+impl From<ResultError> for Error {
+    fn from(error: ResultError) -> Error {
+        match error {
+            ResultError::Read(error) => error.into(),
+            ResultError::Write { path, cause, cure } => {
+                Error::bad_input(path.display(), format!("cannot write this: {cause}"), cure)
+            }
+            other => Error::failed(other),
+        }
     }
 }
 

@@ -7,7 +7,7 @@ use iesim_controllers::{Outcome, Problem};
 use iesim_engine::Time;
 use iesim_results::{Header, Recording};
 use iesim_scenarios::{Fault, Scenario, Scheme};
-use iesim_surrogates::{Job, Library, train};
+use iesim_surrogates::{Job, Library, Surrogate, train};
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -38,11 +38,11 @@ impl Summary {
 pub(crate) trait Monitor: Sync {
     fn training_starts(&self, _jobs: &[Job]) {}
     fn trained(&self, _effort: u64) {}
-    /// Setting the flag that this returns stops the run.
-    fn run_starts(&self) -> Arc<AtomicBool> {
+    /// So many seconds are to be simulated. Setting the flag that this returns stops that.
+    fn run_starts(&self, _seconds: f64) -> Arc<AtomicBool> {
         Arc::default()
     }
-    fn reached(&self, _time: Time) {}
+    fn simulated(&self, _span: Time) {}
 }
 
 impl Monitor for () {}
@@ -86,6 +86,19 @@ impl Experiment {
         self.run_monitored(out, &())
     }
 
+    /// What results, tables and plots call the controllers of this run.
+    pub(crate) fn label(&self) -> String {
+        self.scenario.control.scheme.name().to_owned()
+    }
+
+    /// Takes those of `trained` that a run would otherwise have to train.
+    pub(crate) fn adopt(&mut self, trained: &[Surrogate]) {
+        let missing = self.needs_training();
+        let is_missing =
+            |surrogate: &&Surrogate| missing.iter().any(|job| job.purpose == surrogate.about.purpose);
+        self.library.extend(trained.iter().filter(is_missing).cloned().collect());
+    }
+
     /// Every network that closed-loop control of this plant needs.
     pub(crate) fn jobs(&self) -> Vec<Job> {
         Job::all(&self.scenario.plant, &scales(&self.scenario))
@@ -114,15 +127,17 @@ impl Experiment {
             monitor.training_starts(&missing);
             library.extend(train(&missing, &|effort| monitor.trained(effort)).map_err(Error::failed)?);
         }
-        let interrupt = monitor.run_starts();
+        let interrupt = monitor.run_starts(scenario.duration.seconds());
         let mut recording = self.recording(out, &library)?;
         let failures = FailureLog::new(scenario.control.save_failed.as_deref());
         let watcher =
             |name, time, problem: &Problem, outcome: Outcome| failures.note(name, time, problem, outcome);
         let mut engine = assemble(scenario, &library, &watcher, interrupt.clone())?;
         recording.attach(&mut engine);
+        let mut reached = Time::ZERO;
         while let Some(time) = engine.step().map_err(Error::failed)? {
-            monitor.reached(time);
+            monitor.simulated(time - reached);
+            reached = time;
             if interrupt.load(Ordering::Relaxed) {
                 return Err(Error::failed(format!(
                     "interrupted {} s into the run; no result was written",
@@ -143,6 +158,7 @@ impl Experiment {
         });
         let header = Header {
             scenario: scenario.resolved.clone(),
+            scheme: self.label(),
             start: scenario.start.clone(),
             step: scenario.step,
             seed: scenario.seed,

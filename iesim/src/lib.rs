@@ -8,11 +8,15 @@
 //! ```
 
 mod assemble;
+mod batch;
 mod cli;
+mod comparison;
 mod error;
 mod experiment;
 mod failures;
 mod sources;
+mod statistics;
+mod study;
 
 pub use error::Error;
 pub use experiment::{Experiment, Summary};

@@ -8,6 +8,8 @@ use std::path::{Path, PathBuf};
 pub enum ResultError {
     #[error("cannot write {}: {cause}\n  help: {cure}", .path.display())]
     Write { path: PathBuf, cause: String, cure: &'static str },
+    #[error(transparent)]
+    Read(#[from] crate::ReadError),
     #[error("`{signal}` is {value}, which is not a finite number")]
     NotFinite { signal: String, value: f64 },
     #[error("the run stopped before its end, so it has no result")]

@@ -13,7 +13,7 @@ use rust_hdf5::{H5File, Result};
 use std::path::{Path, PathBuf};
 
 /// Goes up when a reader of older files would misread newer ones.
-const FORMAT: i64 = 1;
+pub(crate) const FORMAT: i64 = 1;
 
 pub(crate) struct ResultFile {
     path: PathBuf,
@@ -126,6 +126,7 @@ fn write_header(file: &H5File, header: &Header) -> Result<()> {
     file.set_attr_numeric("format", &FORMAT)?;
     file.set_attr_string("version", env!("CARGO_PKG_VERSION"))?;
     file.set_attr_string("scenario", &header.scenario)?;
+    file.set_attr_string("scheme", &header.scheme)?;
     file.set_attr_string("start", &header.start)?;
     file.set_attr_numeric("step", &header.step.seconds())?;
     file.set_attr_numeric("seed", &header.seed)?;

@@ -1,22 +1,29 @@
-//! Result files and metrics.
+//! Result files, their metrics, and the report on them.
 //!
 //! Internal to iesim: this API may change in any release.
 
 mod columns;
+mod draft;
 mod error;
+mod export;
 mod file;
 mod metrics;
 mod missed;
 mod peak;
+mod read;
 mod recorder;
 mod recording;
+pub mod report;
 mod schedule;
 mod solves;
 mod stream;
 mod unfinished;
 
+pub use draft::write_whole;
 pub use error::ResultError;
+pub use export::{export_csv, spreadsheet_text};
 pub use metrics::Metric;
 pub use missed::Missed;
+pub use read::{Overview, ReadError, Reader, Unreadable};
 pub use recording::{Header, Recording, Summary};
 pub use solves::SolveSummary;

@@ -14,11 +14,43 @@ const TRACKING_WEIGHT: f64 = 0.05;
 /// Of `E_t` in `E_o`.
 const COMFORT_WEIGHT: f64 = 0.5;
 
+/// Every metric, with its unit unless it is money.
+const UNITS: [(&str, Option<&str>); 16] = [
+    ("E_p", Some("kW·5s")),
+    ("E_t", Some("K·5s")),
+    ("E_e", None),
+    ("E_o", Some("")),
+    ("revenue_local", None),
+    ("revenue_grid", None),
+    ("revenue_regulation", None),
+    ("cost_fuel", None),
+    ("cost_penalty", None),
+    ("value_stored", None),
+    ("mean_tracking_error", Some("kW")),
+    ("scheduled_export", Some("kWh")),
+    ("peak_import", Some("kW")),
+    ("discomfort", Some("K·h")),
+    ("fuel", Some("kg")),
+    ("co2", Some("kg")),
+];
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct Metric {
     pub name: &'static str,
     pub value: f64,
     pub unit: String,
+}
+
+impl Metric {
+    /// In the order of [`crate::Summary::metrics`].
+    pub fn names() -> impl Iterator<Item = &'static str> {
+        UNITS.iter().map(|(name, _)| *name)
+    }
+
+    pub(crate) fn new(name: &'static str, value: f64, currency: &str) -> Metric {
+        let (_, unit) = UNITS.iter().find(|(known, _)| *known == name).expect("every metric has a unit");
+        Metric { name, value, unit: unit.unwrap_or(currency).to_owned() }
+    }
 }
 
 /// Rates added up over the steps so far. Times the step, they are amounts.
@@ -134,24 +166,24 @@ impl Meter {
         let profit = local + grid + regulation - cost_fuel - penalty + stored;
         let fuel = sums.fuel * seconds;
         let metrics = [
-            ("E_p", tracking, "kW·5s"),
-            ("E_t", comfort, "K·5s"),
-            ("E_e", profit, currency),
-            ("E_o", TRACKING_WEIGHT * tracking + COMFORT_WEIGHT * comfort - profit, ""),
-            ("revenue_local", local, currency),
-            ("revenue_grid", grid, currency),
-            ("revenue_regulation", regulation, currency),
-            ("cost_fuel", cost_fuel, currency),
-            ("cost_penalty", penalty, currency),
-            ("value_stored", stored, currency),
-            ("mean_tracking_error", sums.tracking_error / steps, "kW"),
-            ("scheduled_export", sums.scheduled_export * hours, "kWh"),
-            ("peak_import", sums.peak_import.power(), "kW"),
-            ("discomfort", sums.discomfort * hours, "K·h"),
-            ("fuel", fuel, "kg"),
-            ("co2", fuel * self.market.fuel_co2, "kg"),
+            ("E_p", tracking),
+            ("E_t", comfort),
+            ("E_e", profit),
+            ("E_o", TRACKING_WEIGHT * tracking + COMFORT_WEIGHT * comfort - profit),
+            ("revenue_local", local),
+            ("revenue_grid", grid),
+            ("revenue_regulation", regulation),
+            ("cost_fuel", cost_fuel),
+            ("cost_penalty", penalty),
+            ("value_stored", stored),
+            ("mean_tracking_error", sums.tracking_error / steps),
+            ("scheduled_export", sums.scheduled_export * hours),
+            ("peak_import", sums.peak_import.power()),
+            ("discomfort", sums.discomfort * hours),
+            ("fuel", fuel),
+            ("co2", fuel * self.market.fuel_co2),
         ];
         // Adding zero turns -0, which a table would show, into 0.
-        metrics.map(|(name, value, unit)| Metric { name, value: value + 0.0, unit: unit.to_owned() }).into()
+        metrics.map(|(name, value)| Metric::new(name, value + 0.0, currency)).into()
     }
 }

@@ -15,6 +15,8 @@ use std::path::Path;
 pub struct Header {
     /// The resolved YAML, with every default filled in.
     pub scenario: String,
+    /// The label under which tables and plots show the run.
+    pub scheme: String,
     pub start: String,
     /// The plant's step.
     pub step: Time,

@@ -12,7 +12,7 @@ pub(super) fn execute(source: &Source) -> Result<Answer, Error> {
         "{} has no errors: {} units under {}, for {} from {} in steps of {}\n",
         source.scenario,
         scenario.plant.members().len(),
-        scenario.control.scheme.name(),
+        experiment.label(),
         scenario.duration,
         scenario.start,
         scenario.step,

@@ -1,8 +1,14 @@
 //! The command line.
 
 mod check;
+mod compare;
+mod comparison_json;
+mod comparison_tables;
+mod export;
 mod init;
+mod markup;
 mod progress;
+mod report;
 mod run;
 mod steps;
 mod table;
@@ -30,6 +36,12 @@ struct Cli {
 enum Command {
     /// Simulate a scenario and print its metrics
     Run(run::Run),
+    /// Run several schemes on identical disturbances, and print them side by side
+    Compare(compare::Compare),
+    /// Plot results in one HTML file that opens offline
+    Report(report::Report),
+    /// Write a result's signals as a CSV table
+    Export(export::Export),
     /// Write a commented DIR/scenario.yaml to start from
     Init(init::Init),
     /// Report every fault in a scenario and its data, without running it
@@ -65,6 +77,7 @@ impl Source {
 /// What a command has to say, for people and for programs.
 struct Answer {
     text: String,
+    /// Where this lists `errors`, a part of the work failed and the exit status is 1.
     json: Value,
 }
 
@@ -82,6 +95,25 @@ fn refuse_to_overwrite(path: &Path, force: bool) -> Result<(), Error> {
     }
 }
 
+/// As [`refuse_to_overwrite`], but not even `--force` replaces a file that is to be read.
+fn protect_inputs<'a>(
+    out: &Path,
+    force: bool,
+    mut inputs: impl Iterator<Item = &'a Path>,
+) -> Result<(), Error> {
+    if out
+        .canonicalize()
+        .is_ok_and(|out| inputs.any(|input| input.canonicalize().is_ok_and(|input| input == out)))
+    {
+        return Err(Error::bad_input(
+            out.display(),
+            "--out names a result that is to be read",
+            "choose another name",
+        ));
+    }
+    refuse_to_overwrite(out, force)
+}
+
 fn create_folder(folder: &Path) -> Result<(), Error> {
     let refused = |cause| format!("cannot create this folder: {cause}");
     std::fs::create_dir_all(folder).map_err(|cause| {
@@ -93,13 +125,19 @@ pub fn main() -> ExitCode {
     let Cli { command, json } = Cli::parse();
     let answer = match command {
         Command::Run(run) => run.execute(),
+        Command::Compare(compare) => compare.execute(),
+        Command::Report(report) => report.execute(),
+        Command::Export(export) => export.execute(),
         Command::Init(init) => init.execute(),
         Command::Check(source) => check::execute(&source),
         Command::Steps(source) => steps::execute(&source),
         Command::Train(train) => train.execute(),
     };
     let (output, status) = match answer {
-        Ok(answer) => (if json { format!("{:#}\n", answer.json) } else { answer.text }, 0),
+        Ok(answer) => {
+            let has_failed = answer.json["errors"].as_array().is_some_and(|errors| !errors.is_empty());
+            (if json { format!("{:#}\n", answer.json) } else { answer.text }, u8::from(has_failed))
+        }
         Err(error) => {
             tell(&error);
             let output =

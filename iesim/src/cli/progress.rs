@@ -5,8 +5,8 @@ use crate::experiment::Monitor;
 use iesim_engine::Time;
 use iesim_surrogates::{Job, training_effort};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, OnceLock};
 
 pub(super) struct Bar(ProgressBar);
 
@@ -41,12 +41,11 @@ pub(super) const KEEP_WEIGHTS: &str =
 
 pub(super) struct RunMonitor {
     bar: Bar,
-    duration: Time,
 }
 
 impl RunMonitor {
-    pub fn new(duration: Time) -> RunMonitor {
-        RunMonitor { bar: Bar::new(), duration }
+    pub fn new() -> RunMonitor {
+        RunMonitor { bar: Bar::new() }
     }
 }
 
@@ -63,8 +62,21 @@ impl Monitor for RunMonitor {
         self.bar.advance(effort);
     }
 
-    /// From here on there is an unfinished file to remove. A second signal does not wait for that.
-    fn run_starts(&self) -> Arc<AtomicBool> {
+    fn run_starts(&self, seconds: f64) -> Arc<AtomicBool> {
+        self.bar.begin("simulating", (seconds * 1e6) as u64);
+        catch_signals()
+    }
+
+    fn simulated(&self, span: Time) {
+        self.bar.advance(span.nanos() as u64 / 1000);
+    }
+}
+
+/// The flag that a signal sets from now on, so that unfinished files can be removed. A second signal does
+/// not wait for that.
+fn catch_signals() -> Arc<AtomicBool> {
+    static INTERRUPT: OnceLock<Arc<AtomicBool>> = OnceLock::new();
+    let install = || {
         let interrupt = Arc::<AtomicBool>::default();
         let interrupted = interrupt.clone();
         let _ = ctrlc::try_set_handler(move || {
@@ -72,11 +84,7 @@ impl Monitor for RunMonitor {
                 std::process::exit(1);
             }
         });
-        self.bar.begin("simulating", self.duration.nanos() as u64);
         interrupt
-    }
-
-    fn reached(&self, time: Time) {
-        self.bar.0.set_position(time.nanos() as u64);
-    }
+    };
+    INTERRUPT.get_or_init(install).clone()
 }

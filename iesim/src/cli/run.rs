@@ -5,6 +5,7 @@ use super::table::{fixed, table};
 use super::{Answer, Source, refuse_to_overwrite, tell};
 use crate::{Error, Summary};
 use iesim_results::{Metric, Missed, SolveSummary};
+use iesim_scenarios::Fault;
 use serde_json::{Map, Value, json};
 use std::path::PathBuf;
 use std::time::Instant;
@@ -26,11 +27,11 @@ impl Run {
         let (clock, out) = (Instant::now(), self.out.as_deref());
         let experiment = self.source.load(out.map_or(Ok(()), |out| refuse_to_overwrite(out, self.force)))?;
         let scenario = &experiment.scenario;
-        let Summary(summary) = experiment.run_monitored(out, &RunMonitor::new(scenario.duration))?;
+        let Summary(summary) = experiment.run_monitored(out, &RunMonitor::new())?;
         let seconds = clock.elapsed().as_secs_f64();
-        warn_of_trouble(&summary);
+        warn_of_trouble("", &summary);
 
-        let (name, scheme) = (&self.source.scenario, scenario.control.scheme.name());
+        let (name, scheme) = (&self.source.scenario, experiment.label());
         let mut text = format!("{name}: {} of {scheme} in {seconds:.1} s\n\n", scenario.duration);
         text += &table("lrl", &["metric", "value", "unit"], summary.metrics.iter().map(metric_row));
         if !summary.solves.is_empty() {
@@ -41,35 +42,45 @@ impl Run {
             format!("\nWrote {}\n", out.display())
         });
 
-        let metrics: Map<_, _> =
-            summary.metrics.iter().map(|metric| (metric.name.into(), metric.value.into())).collect();
-        let solves: Map<_, _> =
-            summary.solves.iter().map(|solves| (solves.controller.clone(), solves_json(solves))).collect();
-        Ok(Answer { text, json: json!({ "metrics": metrics, "solves": solves, "seconds": seconds }) })
+        Ok(Answer { text, json: summary_json(&summary, seconds) })
     }
 }
 
-fn warn_of_trouble(summary: &iesim_results::Summary) {
+pub(super) fn summary_json(summary: &iesim_results::Summary, seconds: f64) -> Value {
+    let metrics: Map<_, _> =
+        summary.metrics.iter().map(|metric| (metric.name.into(), metric.value.into())).collect();
+    let solves: Map<_, _> =
+        summary.solves.iter().map(|solves| (solves.controller.clone(), solves_json(solves))).collect();
+    json!({ "metrics": metrics, "solves": solves, "seconds": seconds })
+}
+
+/// `run` names the run where there are several.
+pub(super) fn warn_of_trouble(run: &str, summary: &iesim_results::Summary) {
+    let warn = |cause: String, help: &str| tell(Fault::warning(run, cause, help));
     for SolveSummary { controller, count, failed, .. } in
         summary.solves.iter().filter(|solves| solves.failed > 0)
     {
-        tell(format!(
-            "warning: {failed} of {count} {controller} solves failed; the run went on with the best plan at hand\n  \
-             help: /solves/{controller}/status in the result file says when and why"
-        ));
+        warn(
+            format!(
+                "{failed} of {count} {controller} solves failed; the run went on with the best plan at hand"
+            ),
+            &format!("/solves/{controller}/status in the result file says when and why"),
+        );
     }
     let Missed { balance, comfort } = summary.missed;
     if balance > 0.01 {
-        tell(format!(
-            "warning: the plant cannot keep its power balance: the schedule misses it by up to {balance:.2} kW\n  \
-             help: add generation, or lower `market.min_baseline`; below zero it allows planned import"
-        ));
+        warn(
+            format!(
+                "the plant cannot keep its power balance: the schedule misses it by up to {balance:.2} kW"
+            ),
+            "add generation, or lower `market.min_baseline`; below zero it allows planned import",
+        );
     }
     if comfort > 0.01 {
-        tell(format!(
-            "warning: the schedule lets a room rise up to {comfort:.2} K above its comfort band\n  \
-             help: add cooling, or leave the chillers more power by lowering `market.min_baseline`"
-        ));
+        warn(
+            format!("the schedule lets a room rise up to {comfort:.2} K above its comfort band"),
+            "add cooling, or leave the chillers more power by lowering `market.min_baseline`",
+        );
     }
 }
 

@@ -43,6 +43,7 @@ impl Run {
             market: Market::default(),
             header: Header {
                 scenario: "format: 1\n".into(),
+                scheme: "P1".into(),
                 start: "2021-07-15T00:00:00-05:00".into(),
                 step: time(step),
                 seed: u64::MAX,

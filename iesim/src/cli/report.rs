@@ -1,0 +1,131 @@
+//! `iesim report`
+
+use super::comparison_tables::tables;
+use super::markup::{Markup, Table};
+use super::{Answer, protect_inputs, tell};
+use crate::Error;
+use crate::comparison::{Comparison, Entry, Figures};
+use crate::study::{Listed, SUMMARY, Study, files_in};
+use iesim_results::report::{self, TextTable, Warning, some_of};
+use iesim_scenarios::Fault;
+use serde_json::json;
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+
+#[derive(clap::Args)]
+pub(super) struct Report {
+    /// Result files, or the folder of a comparison or sweep
+    #[arg(required = true, value_name = "RESULT")]
+    results: Vec<PathBuf>,
+    /// The page to write; it opens without a network
+    #[arg(long, value_name = "FILE.html")]
+    out: PathBuf,
+    /// Replace the file if it exists
+    #[arg(long)]
+    force: bool,
+}
+
+impl Report {
+    pub fn execute(&self) -> Result<Answer, Error> {
+        let warnings = write_report(&self.results, &self.out, self.force)?;
+        let file = self.out.display().to_string();
+        Ok(Answer { text: format!("Wrote {file}\n"), json: json!({ "file": file, "warnings": warnings }) })
+    }
+}
+
+/// What one argument stands for.
+struct Found {
+    files: Vec<PathBuf>,
+    /// The rows of its summary, if it is a study's folder.
+    listed: Option<Vec<Listed>>,
+}
+
+/// Prints its warnings, and returns them.
+pub(super) fn write_report(results: &[PathBuf], out: &Path, force: bool) -> Result<Vec<Fault>, Error> {
+    let found = Error::gather(results.iter().map(|path| find(path)))?;
+    let mut seen = HashSet::new();
+    let is_new = |file: &&PathBuf| seen.insert(file.canonicalize().unwrap_or_else(|_| file.into()));
+    let files: Vec<&PathBuf> = found.iter().flat_map(|found| &found.files).filter(is_new).collect();
+    protect_inputs(out, force, files.iter().map(|file| file.as_path()))?;
+    let study = if let [Found { listed: Some(listed), .. }] = found.as_slice() { Some(listed) } else { None };
+    let mut report = report::Report::read(&named(&files), study.is_some()).map_err(|errors| {
+        Error::refused(errors.into_iter().flat_map(|error| Error::from(error).faults.0).collect())
+    })?;
+    if let Some(comparison) =
+        study.filter(|_| report.warnings.is_empty()).and_then(|listed| paired(listed, &report))
+    {
+        report.tables = tables(&comparison).iter().map(as_text).collect();
+    }
+    let failed = found.iter().flat_map(|found| found.listed.iter().flatten()).filter(|run| !run.is_ok);
+    let failed = some_of(failed.map(|listed| listed.run.as_str()));
+    if !failed.is_empty() {
+        let cause = format!("failed runs are missing from the report: {failed}");
+        report.warnings.push(Warning { cause, help: "the command that ran them said why" });
+    }
+    report.write(out)?;
+    let warnings: Vec<Fault> =
+        report.warnings.into_iter().map(|Warning { cause, help }| Fault::warning("", cause, help)).collect();
+    warnings.iter().for_each(tell);
+    Ok(warnings)
+}
+
+fn find(path: &Path) -> Result<Found, Error> {
+    if !path.is_dir() {
+        return Ok(Found { files: vec![path.to_owned()], listed: None });
+    }
+    let study = Study(path);
+    let listed = study.listed()?;
+    let files = match &listed {
+        Some(listed) => {
+            listed.iter().filter(|run| run.is_ok).map(|listed| study.result(&listed.run)).collect()
+        }
+        None => {
+            let folder = Some(study.runs()).filter(|runs| runs.is_dir()).unwrap_or(path.to_owned());
+            let mut files = files_in(&folder)
+                .map_err(|cause| Error::bad_input(folder.display(), cause, "check its permissions"))?;
+            files.retain(|file| file.extension().is_some_and(|extension| extension == "h5"));
+            files
+        }
+    };
+    if files.is_empty() {
+        let cause = if listed.is_some() {
+            &format!("its {SUMMARY} lists no finished run")
+        } else {
+            "this folder holds no .h5 file"
+        };
+        return Err(Error::bad_input(
+            path.display(),
+            cause,
+            "name result files, or a folder written by `iesim compare`",
+        ));
+    }
+    Ok(Found { files, listed })
+}
+
+/// By their files' names, or by their paths where those would be alike.
+fn named(files: &[&PathBuf]) -> Vec<(String, PathBuf)> {
+    let stem = |file: &Path| file.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+    let are_distinct = files.iter().map(|file| stem(file)).collect::<HashSet<_>>().len() == files.len();
+    let name = |file: &Path| if are_distinct { stem(file) } else { file.display().to_string() };
+    files.iter().map(|&file| (name(file), file.clone())).collect()
+}
+
+/// The study as a comparison, if it has each scheme once on each of several seeds.
+fn paired(listed: &[Listed], report: &report::Report) -> Option<Comparison> {
+    let entry = |Listed { run, scheme, seed, .. }: &Listed| {
+        let finished = report.runs.iter().find(|finished| finished.name == *run);
+        let known = finished.map(|finished| (finished.overview.scheme.clone(), finished.overview.seed));
+        let (scheme, seed) = known.or(scheme.clone().zip(*seed))?;
+        let figures = finished.map(|finished| Figures::new(&finished.overview.metrics, &finished.solves));
+        Some(Entry { run: run.clone(), scheme, seed, figures })
+    };
+    let comparison = Comparison(listed.iter().map(entry).collect::<Option<_>>()?);
+    let cells = comparison.0.iter().map(|entry| (&entry.scheme, entry.seed)).collect::<HashSet<_>>().len();
+    let (schemes, seeds) = (comparison.schemes().len(), comparison.seeds().len());
+    (seeds > 1 && cells == listed.len() && cells == schemes * seeds).then_some(comparison)
+}
+
+fn as_text(Table { caption, header, rows }: &Table) -> TextTable {
+    let rows = rows.iter().map(|row| Markup::Text.cells(row)).collect();
+    TextTable { caption: caption.clone(), header: Markup::Text.cells(header), rows }
+}

@@ -1,0 +1,122 @@
+//! The folder of a comparison or a sweep.
+
+use crate::Error;
+use crate::comparison::{Comparison, Figures};
+use iesim_results::{Reader, spreadsheet_text, write_whole};
+use std::fs;
+use std::io::ErrorKind;
+use std::path::{Path, PathBuf, is_separator};
+
+pub(crate) const REPORT: &str = "report.html";
+pub(crate) const MARKDOWN: &str = "table.md";
+pub(crate) const LATEX: &str = "table.tex";
+pub(crate) const SUMMARY: &str = "summary.csv";
+const RUNS: &str = "runs";
+/// The first columns of a comparison's summary. Every summary has the first two.
+const KEYS: [&str; 4] = ["run", "status", "control.scheme", "seed"];
+
+pub(crate) struct Study<'p>(pub &'p Path);
+
+/// A row of the summary.
+pub(crate) struct Listed {
+    pub run: String,
+    pub is_ok: bool,
+    /// This and the seed are absent unless the study varies them.
+    pub scheme: Option<String>,
+    pub seed: Option<u64>,
+}
+
+pub(crate) fn run_name(scheme: &str, seed: u64) -> String {
+    format!("{}-seed{seed}", scheme.replace(is_separator, "_"))
+}
+
+impl Study<'_> {
+    pub fn runs(&self) -> PathBuf {
+        self.0.join(RUNS)
+    }
+
+    pub fn result(&self, run: &str) -> PathBuf {
+        self.runs().join(format!("{run}.h5"))
+    }
+
+    /// `None` unless the folder has a summary of ours.
+    pub fn listed(&self) -> Result<Option<Vec<Listed>>, Error> {
+        let path = self.0.join(SUMMARY);
+        let Ok(mut table) = csv::Reader::from_path(&path) else { return Ok(None) };
+        let names = table.headers().cloned().unwrap_or_default();
+        if !names.iter().take(2).eq(KEYS.into_iter().take(2)) {
+            return Ok(None);
+        }
+        let [_, _, scheme, seed] = KEYS.map(|key| names.iter().position(|name| name == key));
+        let damaged = |cause: String| {
+            Error::bad_input(
+                path.display(),
+                cause,
+                "restore this file, or delete it and name the runs' files",
+            )
+        };
+        let listed = table.records().map(|row| {
+            let row = row.map_err(|cause| damaged(cause.to_string()))?;
+            match (&row[0], &row[1]) {
+                (run, status @ ("ok" | "failed")) if !run.contains(is_separator) => Ok(Listed {
+                    run: run.to_owned(),
+                    is_ok: status == "ok",
+                    scheme: scheme.map(|column| row[column].to_owned()),
+                    seed: seed.and_then(|column| row[column].parse().ok()),
+                }),
+                (run, status) => Err(damaged(format!("{run:?} with the status {status:?} is not a run"))),
+            }
+        });
+        listed.collect::<Result<_, _>>().map(Some)
+    }
+
+    /// What writing these `runs` would replace, and what would be left over from earlier ones. Any other file
+    /// is the user's.
+    pub fn earlier_files(&self, runs: &[&str]) -> Vec<PathBuf> {
+        let listed = self.listed().ok().flatten().unwrap_or_default();
+        let is_ours = |path: &PathBuf| {
+            let name = path.file_name().unwrap_or_default().to_string_lossy();
+            let Some((run, rest)) = name.rsplit_once(".h5") else { return false };
+            let is_named = runs.contains(&run) || listed.iter().any(|listed| listed.run == run);
+            // An interrupted comparison leaves runs that no summary lists.
+            let names_itself =
+                |result: Reader| run_name(&result.overview.scheme, result.overview.seed) == run;
+            match rest {
+                "" => is_named || Reader::open(path).is_ok_and(names_itself),
+                _ => is_named && rest.ends_with(".unfinished"),
+            }
+        };
+        let results = files_in(&self.runs()).unwrap_or_default().into_iter().filter(is_ours);
+        let beside = [REPORT, MARKDOWN, LATEX, SUMMARY].map(|name| self.0.join(name));
+        results.chain(beside.into_iter().filter(|path| path.symlink_metadata().is_ok())).collect()
+    }
+
+    pub fn write(&self, name: &str, text: &str) -> Result<(), Error> {
+        Ok(write_whole(&self.0.join(name), text)?)
+    }
+
+    pub fn write_summary(&self, comparison: &Comparison) -> Result<(), Error> {
+        let mut table = csv::Writer::from_writer(Vec::new());
+        table.write_record(KEYS.into_iter().chain(Figures::names())).map_err(Error::failed)?;
+        for entry in &comparison.0 {
+            let keys =
+                [&entry.run, entry.status(), &entry.scheme, &entry.seed.to_string()].map(spreadsheet_text);
+            let values = Figures::names()
+                .map(|name| entry.value(name).map_or(String::new(), |value| format!("{value:?}")));
+            table.write_record(keys.into_iter().chain(values)).map_err(Error::failed)?;
+        }
+        self.write(SUMMARY, &String::from_utf8_lossy(&table.into_inner().map_err(Error::failed)?))
+    }
+}
+
+/// Sorted by name. A folder that does not exist has none.
+pub(crate) fn files_in(folder: &Path) -> std::io::Result<Vec<PathBuf>> {
+    let entries = match fs::read_dir(folder) {
+        Err(error) if error.kind() == ErrorKind::NotFound => return Ok(Vec::new()),
+        entries => entries?,
+    };
+    let mut paths = entries.map(|entry| Ok(entry?.path())).collect::<std::io::Result<Vec<_>>>()?;
+    paths.retain(|path| !path.is_dir());
+    paths.sort();
+    Ok(paths)
+}

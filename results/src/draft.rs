@@ -1,0 +1,69 @@
+//! A file that takes its name only when it is whole.
+
+use crate::ResultError;
+use std::fs::{self, File};
+use std::io::{self, ErrorKind};
+use std::path::{Path, PathBuf, is_separator};
+
+pub(crate) const UNFINISHED: &str = "unfinished";
+
+/// Is removed if it is dropped before [`Draft::publish`].
+pub(crate) struct Draft {
+    path: PathBuf,
+    /// Absent once the draft has moved there.
+    destination: Option<PathBuf>,
+}
+
+impl Draft {
+    /// Creates an empty file beside `path`.
+    pub fn create(path: &Path) -> Result<Draft, ResultError> {
+        // Renaming onto a folder would fail only after the work, and onto a device would replace it.
+        let looks_like_folder = path.file_name().is_none() || path.to_string_lossy().ends_with(is_separator);
+        if looks_like_folder || fs::metadata(path).is_ok_and(|found| !found.is_file()) {
+            return Err(ResultError::refusal(path, "it is a folder or a device", "name a file"));
+        }
+        // A symbolic link keeps pointing at the result.
+        let destination = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+        let reserved = reserve(&destination).map_err(|error| ResultError::writing(path, error))?;
+        Ok(Draft { path: reserved, destination: Some(destination) })
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    pub fn publish(&mut self) -> io::Result<()> {
+        self.destination.iter().try_for_each(|destination| fs::rename(&self.path, destination))?;
+        self.destination = None;
+        Ok(())
+    }
+}
+
+impl Drop for Draft {
+    fn drop(&mut self) {
+        if self.destination.is_some() {
+            // Errors are of no interest in a file that is being thrown away.
+            let _ = fs::remove_file(&self.path);
+        }
+    }
+}
+
+/// Process ids alone repeat across the nodes of a cluster.
+fn reserve(destination: &Path) -> io::Result<PathBuf> {
+    let mut attempt = 0_u64;
+    loop {
+        let draft =
+            destination.with_added_extension(format!("{}-{attempt}.{UNFINISHED}", std::process::id()));
+        match File::create_new(&draft) {
+            Err(error) if error.kind() == ErrorKind::AlreadyExists => attempt += 1,
+            created => return created.map(|_| draft),
+        }
+    }
+}
+
+/// Writes all of `text`, or leaves what was there.
+pub fn write_whole(path: &Path, text: &str) -> Result<(), ResultError> {
+    let mut draft = Draft::create(path)?;
+    let written = fs::write(draft.path(), text).and_then(|()| draft.publish());
+    written.map_err(|error| ResultError::writing(path, error))
+}

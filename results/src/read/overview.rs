@@ -1,0 +1,61 @@
+//! What a result says about its run as a whole.
+
+use super::{Unreadable, number, text};
+use crate::Metric;
+use rust_hdf5::H5File;
+
+#[derive(Clone, Debug)]
+pub struct Overview {
+    pub scheme: String,
+    pub seed: u64,
+    /// RFC 3339.
+    pub start: String,
+    /// [s]
+    pub step: f64,
+    pub rows: usize,
+    pub currency: String,
+    /// Of the iesim that wrote it.
+    pub version: String,
+    pub metrics: Vec<Metric>,
+}
+
+impl Overview {
+    pub(super) fn read(file: &H5File) -> Result<Overview, Unreadable> {
+        let damaged = |what: &str| Unreadable::Damaged(what.to_owned());
+        let (currency, stated) = (text(file.attr("currency"))?, file.root_group().group("metrics")?);
+        let metric = |name| Ok(Metric::new(name, number(stated.attr(name))?, &currency));
+        let metrics = Metric::names().map(metric).collect::<Result<_, Unreadable>>()?;
+        let scheme = match file.attr("scheme") {
+            Ok(scheme) => scheme.read_string()?,
+            Err(_) => {
+                scheme_in(&text(file.attr("scenario"))?).ok_or_else(|| damaged("it names no scheme"))?
+            }
+        };
+        let (step, shape) = (number::<f64>(file.attr("step"))?, file.dataset("time")?.shape());
+        let (&[rows @ (1..)], true) = (shape.as_slice(), step.is_finite() && step > 0.0) else {
+            return Err(damaged("its `step` and /time do not make a time axis"));
+        };
+        let (start, version) = (text(file.attr("start"))?, text(file.attr("version"))?);
+        Ok(Overview {
+            scheme,
+            seed: number(file.attr("seed"))?,
+            start,
+            step,
+            rows,
+            currency,
+            version,
+            metrics,
+        })
+    }
+
+    /// [s]
+    pub fn duration(&self) -> f64 {
+        self.step * self.rows as f64
+    }
+}
+
+/// The attribute `scheme` is optional in format 1; the resolved scenario always has `control.scheme`.
+fn scheme_in(scenario: &str) -> Option<String> {
+    let mut control = scenario.lines().skip_while(|line| *line != "control:");
+    control.find_map(|line| line.strip_prefix("  scheme: ")).map(str::to_owned)
+}

@@ -1,0 +1,75 @@
+// The tables of the runs on show.
+
+/** Each with its meaning and decimals. */
+const METRICS = [
+  ["E_p", "tracking", 2], ["E_t", "comfort", 2], ["E_e", "profit", 2], ["E_o", "overall", 2],
+  ["mean_tracking_error", "", 3], ["discomfort", "", 3], ["scheduled_export", "", 1], ["peak_import", "", 1],
+  ["fuel", "", 1], ["co2", "", 1],
+];
+/** Each with the sign by which it counts. */
+const PROFIT_PARTS = [
+  ["revenue_local", 1], ["revenue_grid", 1], ["revenue_regulation", 1],
+  ["cost_fuel", -1], ["cost_penalty", -1], ["value_stored", 1],
+];
+
+function swatch(colour, dash = []) {
+  const made = element("span", { className: "swatch" });
+  Object.assign(made.style, { borderTopColor: colour, borderTopStyle: dash.length ? "dotted" : "solid" });
+  return made;
+}
+
+/** A cell is a string, a node, or a list of them. */
+function table(header, rows, caption) {
+  const row = (tag) => (cells) => element("tr", {}, ...cells.map((cell) => element(tag, {}, ...[cell].flat())));
+  const parts = [element("thead", {}, row("th")(header)), element("tbody", {}, ...rows.map(row("td")))];
+  if (caption) parts.unshift(element("caption", {}, caption));
+  return element("div", { className: "scroll" }, element("table", {}, ...parts));
+}
+
+const runCell = (run) => [swatch(run.colour, run.dash), run.label];
+const metricOf = (run, name) => run.metrics[name][0];
+
+function metricHeading(name, meaning, sign = "") {
+  const unit = distinct(view.runs.map((run) => run.metrics[name][1])).join(" or ");
+  return [sign + name, element("small", {}, [meaning, unit].filter(Boolean).join(", "))];
+}
+
+const failedSolves = (run) => run.solves.reduce((sum, solves) => sum + solves.failed, 0);
+const countOfFailures = (count) => element("span", { className: count ? "alarm" : "" }, fixed(count, 0));
+
+function metricsSection() {
+  const header = ["run", ...METRICS.map(([name, meaning]) => metricHeading(name, meaning)), "failed solves"];
+  const values = (run) => METRICS.map(([name, , decimals]) => fixed(metricOf(run, name), decimals));
+  const rows = view.runs.map((run) => [runCell(run), ...values(run), countOfFailures(failedSolves(run))]);
+  const about = "Over the whole run. E_o = 0.05 E_p + 0.5 E_t − E_e; lower is better.";
+  return section("metrics", "Metrics", about, table(header, rows));
+}
+
+function profitSection() {
+  const amounts = view.runs.flatMap((run) => PROFIT_PARTS.map(([name, sign]) => sign * metricOf(run, name)));
+  const largest = amounts.reduce((largest, amount) => Math.max(largest, Math.abs(amount)), Number.MIN_VALUE);
+  const part = (run, [name, sign]) => {
+    const [amount, bar] = [sign * metricOf(run, name), element("span")];
+    const width = (50 * Math.abs(amount)) / largest;
+    const left = amount < 0 ? 50 - width : 50;
+    Object.assign(bar.style, { width: `${width}%`, marginLeft: `${left}%`, background: run.colour });
+    return [fixed(amount, 2), element("span", { className: "bar" }, bar)];
+  };
+  const parts = PROFIT_PARTS.map(([name, sign]) => metricHeading(name, "", sign < 0 ? "− " : ""));
+  const row = (run) => [runCell(run), ...PROFIT_PARTS.map((each) => part(run, each)), fixed(metricOf(run, "E_e"), 2)];
+  const content = table(["run", ...parts, metricHeading("E_e", "", "= ")], view.runs.map(row));
+  return section("profit", "Profit", "Its six parts, with the costs negative. All bars have one scale.", content);
+}
+
+/** None if no run on show solves anything. */
+function solvesTables() {
+  const header = ["run", "controller", "solves", "failed", "iterations each", "ms each", "s in all"];
+  const rows = view.runs.flatMap((run) =>
+    run.solves.map(({ controller, count, failed, seconds, iterations }) => {
+      const each = (total, decimals) => (count ? fixed(total / count, decimals) : "");
+      const times = [each(1000 * seconds, 3), fixed(seconds, 2)];
+      return [runCell(run), controller, fixed(count, 0), countOfFailures(failed), each(iterations, 1), ...times];
+    }),
+  );
+  return rows.length ? [table(header, rows)] : [];
+}
