@@ -8,6 +8,10 @@ use iesim_plant_models::Role;
 
 /// A tank that is this near to empty gives less and less.
 const NEARLY_EMPTY: f64 = 0.1;
+/// As a room nears the top of its band from this far, more and more stored cold is spent on it [K].
+const ALARM: f64 = 0.3;
+/// The water opens to the nominal flow as this share of the cooling cannot be met.
+const SHORTAGE: f64 = 0.1;
 
 impl Site<'_> {
     /// The running chillers that make power, or those that use it.
@@ -16,12 +20,20 @@ impl Site<'_> {
         self.machines.iter().filter(fits).filter(|machine| sample.is_on(machine.unit)).collect()
     }
 
-    /// The least and the most flow of a tank in its planned direction, per unit.
+    /// The least and the most flow of a tank in its planned direction, per unit. It gives more than planned only
+    /// for a room that is about to get too warm.
     fn tank_range(&self, sample: &Sample, tank: usize) -> [f64; 2] {
-        match sample.is_on(tank) {
+        let alarm = |&unit: &usize| {
+            let [_, high] = self.plant.members()[unit].unit.comfort()?;
+            Some(((sample.measured[unit][Room] - high) / ALARM + 1.0).min(1.0))
+        };
+        let alarm = self.plant.with_role(Role::Building).iter().filter_map(alarm).fold(0.0, f64::max);
+        let [low, high] = match sample.is_on(tank) {
             true => [0.0, (sample.measured[tank][Soc] / NEARLY_EMPTY).min(1.0)],
             false => [-1.0, 0.0],
-        }
+        };
+        let planned = self.store_command(sample, tank).clamp(low, high);
+        [low, planned + alarm * (high - planned)]
     }
 
     /// The most that the tanks and these chillers can give [kW].
@@ -80,12 +92,14 @@ impl Site<'_> {
 
         // Water follows the cooling, which saves pumping. Less than that makes an absorption chiller unload.
         let kept = if free > 0.0 { (1.0 + missing / free).clamp(0.0, 1.0) } else { 1.0 };
+        let opening = if missing > 0.0 { (missing / (SHORTAGE * cooling)).min(1.0) } else { 0.0 };
+        let water = self.settings.water_share + opening * (1.0 - self.settings.water_share).max(0.0);
         let mut chilled = 0.0;
         for (machines, kept) in [(absorption, kept), (electric, 1.0)] {
             for machine in machines {
                 let member = &members[machine.unit];
                 let given = kept * machine.output(machine.cooling, &sample.wanted) / member.ratings.cooling;
-                let per_cooling = kept * self.settings.water_share + (1.0 - kept) / THROTTLED_COOLING;
+                let per_cooling = kept * water + (1.0 - kept) / THROTTLED_COOLING;
                 let [low, high] = member.commands[1].range;
                 sample.wanted[machine.unit][Flow] = (given * per_cooling).clamp(low, high);
                 chilled += sample.wanted[machine.unit][Flow] * member.ratings.flow;
