@@ -1,4 +1,4 @@
-//! The reference day as a user runs it, on each solver: where the time goes, and the most memory held.
+//! The reference day as a user runs it, under each scheme and on each solver: where the time goes, and the most memory held.
 
 use serde_json::Value;
 use std::process::{Command, Stdio};
@@ -12,22 +12,14 @@ fn peak_memory(process: u32) -> Option<f64> {
 }
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let (folder, mut real_time) = (tempfile::tempdir()?, Vec::new());
-    println!(
-        "solver   whole day  scheduler     slow     fast     rest    memory        E_p      E_t      E_e"
-    );
-    for solver in ["sqp", "ipopt"] {
+    let (folder, mut days, mut real_time) = (tempfile::tempdir()?, Vec::new(), Vec::new());
+    println!("scheme solver  whole day  over P1  scheduler    upper    lower     rest    memory");
+    let runs = ["P1", "P2", "P3", "P4", "rules", "ideal"].map(|scheme| (scheme, "sqp"));
+    for (scheme, solver) in runs.into_iter().chain([("P1", "ipopt")]) {
+        let control = format!("control={{scheme: {scheme}, solver: {solver}}}");
         let clock = Instant::now();
         let mut run = Command::new(env!("CARGO_BIN_EXE_iesim"))
-            .args([
-                "run",
-                "reference",
-                "--json",
-                "--set",
-                &format!("control.solver={solver}"),
-                "--out",
-                solver,
-            ])
+            .args(["run", "reference", "--json", "--set", &control, "--out", "day.h5", "--force"])
             .current_dir(&folder)
             .stdout(Stdio::piped())
             .spawn()?;
@@ -38,20 +30,20 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         }
         let whole = clock.elapsed().as_secs_f64();
         let summary: Value = serde_json::from_slice(&run.wait_with_output()?.stdout)?;
-        let number = |value: &Value| value.as_f64().expect("the run ends with a summary");
-        let [scheduler, slow, fast] =
-            ["scheduler", "slow", "fast"].map(|name| number(&summary["solves"][name]["seconds"]));
-        let [tracking, comfort, profit] = ["E_p", "E_t", "E_e"].map(|name| number(&summary["metrics"][name]));
-        let rest = whole - scheduler - slow - fast;
+        let seconds = |name: &&str| summary["solves"][name]["seconds"].as_f64();
+        let [scheduler, upper, lower] = [&["scheduler"][..], &["slow", "rto"], &["fast", "tracking"]]
+            .map(|names| names.iter().find_map(seconds).unwrap_or(0.0));
+        days.push(whole);
+        real_time.push(upper + lower);
+        let (ratio, rest) = (whole / days[0], whole - scheduler - upper - lower);
         println!(
-            "{solver:<6} {whole:9.1} s {scheduler:8.1} s {slow:6.1} s {fast:6.1} s {rest:6.1} s {memory:6.0} MB \
-             {tracking:10.1} {comfort:8.2} {profit:8.2}"
+            "{scheme:<6} {solver:<6} {whole:8.1} s {ratio:8.1} {scheduler:8.1} s {upper:6.1} s {lower:6.1} s \
+             {rest:6.1} s {memory:6.0} MB"
         );
-        real_time.push(slow + fast);
     }
     println!(
-        "in closed loop, the controllers are {:.0} times as fast on the SQP\n",
-        real_time[1] / real_time[0]
+        "in closed loop, P1's controllers are {:.0} times as fast on the SQP\n",
+        real_time[runs.len()] / real_time[0]
     );
     Ok(())
 }

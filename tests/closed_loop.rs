@@ -1,8 +1,10 @@
+use crate::probe::probed;
 use crate::support::{Desk, number, run_yaml, stderr};
 use iesim::Experiment;
-use iesim::internal::{assemble, parts};
+use iesim::internal::parts;
 use iesim_controllers::Problem;
-use iesim_engine::Time;
+use iesim_engine::{Context, Time};
+use iesim_plant_models::signals::STATE;
 use std::cell::RefCell;
 
 #[test]
@@ -31,7 +33,12 @@ fn reference_day_beats_the_published_p1_and_repeats_bit_for_bit() {
 
 #[test]
 fn run_over_midnight_plans_again_from_the_measured_state() {
-    let run = Desk::new().run("reference --set start=2021-07-15T21:20:00-05:00 --set duration=4h");
+    ["P1", "P4", "rules"].into_iter().for_each(plans_again_at_midnight);
+}
+
+fn plans_again_at_midnight(scheme: &str) {
+    let night = "--set start=2021-07-15T21:20:00-05:00 --set duration=4h";
+    let run = Desk::new().run(&format!("reference {night} --set control.scheme={scheme}"));
     run.assert_well_controlled(0.65);
     assert_eq!(run.dataset("solves/scheduler/time"), [0.0, 9600.0]);
     assert_eq!(run.dataset("schedule/0/time")[..2], [2400.0, 6000.0]);
@@ -60,22 +67,33 @@ inputs: {cooling_load: 0}";
   {pv: {rated_power: 4400}, fuel_cell: {rated_power: 4000}, turbine: {rated_power: 8000, rated_cooling: 7500},
    chiller: {rated_cooling: 5000}, battery: {rated_power: 4000, capacity: 16100}, tank: {rated_cooling: 2100}}
 inputs: {demand: 8000, cooling_load: 9000}";
-    for (plant, error) in [(dry, 0.65), (doubled, 0.65), (large, 65.0)] {
-        let run = run_yaml(&format!("{afternoon}{plant}"));
-        run.assert_well_controlled(error);
-        assert!(run.metric("E_t") < 1.0, "{}", run.summary);
+    for scheme in ["P1", "P4", "rules"] {
+        for (plant, error) in [(dry, 0.65), (doubled, 0.65), (large, 65.0)] {
+            let run = run_yaml(&format!("{afternoon}{plant}\ncontrol: {{scheme: {scheme}}}"));
+            run.assert_well_controlled(error);
+            assert!(run.metric("E_t") < 1.0, "{scheme}: {}", run.summary);
+        }
     }
 }
 
 #[test]
 fn ipopt_in_the_loop_gives_the_same_run() {
-    let short = "reference --set start=2021-07-15T11:50:00-05:00 --set duration=20min --set control.solver=";
-    let [sqp, ipopt] = ["sqp", "ipopt"].map(|solver| Desk::new().run(&format!("{short}{solver}")));
-    ipopt.assert_well_controlled(1.0);
-    assert_ne!(sqp.dataset("solves/fast/iterations"), ipopt.dataset("solves/fast/iterations"));
-    assert!(
-        sqp.signal("grid.power").iter().zip(ipopt.signal("grid.power")).all(|(a, b)| (a - b).abs() < 0.05)
-    );
+    for (scheme, controller) in [("P1", "fast"), ("P4", "tracking")] {
+        let short = format!(
+            "reference --set start=2021-07-15T11:50:00-05:00 --set duration=20min --set control.scheme={scheme}"
+        );
+        let [sqp, ipopt] =
+            ["sqp", "ipopt"].map(|solver| Desk::new().run(&format!("{short} --set control.solver={solver}")));
+        ipopt.assert_well_controlled(1.0);
+        let iterations = format!("solves/{controller}/iterations");
+        assert_ne!(sqp.dataset(&iterations), ipopt.dataset(&iterations));
+        assert!(
+            sqp.signal("grid.power")
+                .iter()
+                .zip(ipopt.signal("grid.power"))
+                .all(|(a, b)| (a - b).abs() < 0.05)
+        );
+    }
 }
 
 #[test]
@@ -101,23 +119,26 @@ fn failed_solves_are_counted_saved_and_stood_in_for() {
 
 #[test]
 fn closed_loop_continues_from_a_snapshot_to_the_same_bits() {
-    let experiment = Experiment::load("reference", &["duration=70min"]).unwrap();
-    let ((scenario, library), objectives) = (parts(&experiment), RefCell::new(Vec::new()));
-    let watcher = |_, _, _: &Problem, outcome: iesim_controllers::Outcome| {
-        objectives.borrow_mut().push(outcome.objective.to_bits());
-        Ok(())
-    };
-    let [mut first, mut second] =
-        [(); 2].map(|()| assemble(scenario, library, &watcher, Default::default()).unwrap());
-    while first.step().unwrap() < Some(Time::from_seconds(1835)) {}
-    let text = serde_json::to_string(&first.save().unwrap()).unwrap();
-    second.restore(serde_json::from_str(&text).unwrap()).unwrap();
-    let [undisturbed, restored] = [first, second].map(|mut engine| {
-        objectives.take();
-        while engine.step().unwrap().is_some() {}
-        objectives.take()
-    });
-    assert!(undisturbed.len() > 400 && undisturbed == restored);
+    for scheme in ["P1", "P4", "rules", "ideal"] {
+        let changes = ["duration=70min", "control.scheduler.gap=0.5", &format!("control.scheme={scheme}")];
+        let (experiment, states) =
+            (Experiment::load("reference", &changes).unwrap(), RefCell::new(Vec::new()));
+        let [mut first, mut second] = [(); 2].map(|()| {
+            probed(&experiment, |ports| {
+                let (state, states) = (ports.input::<Vec<f64>>(STATE), &states);
+                move |context: &Context| states.borrow_mut().push(context.read(state).clone())
+            })
+        });
+        while first.step().unwrap() < Some(Time::from_seconds(1835)) {}
+        let text = serde_json::to_string(&first.save().unwrap()).unwrap();
+        second.restore(serde_json::from_str(&text).unwrap()).unwrap();
+        let [undisturbed, restored] = [first, second].map(|mut engine| {
+            states.take();
+            while engine.step().unwrap().is_some() {}
+            states.take()
+        });
+        assert!(undisturbed.len() > 400 && undisturbed == restored, "{scheme}");
+    }
 }
 
 #[test]

@@ -7,12 +7,15 @@ use iesim_engine::Time;
 use iesim_solvers::NlpSolver;
 use std::cell::RefCell;
 
-/// About `count` problems of each of the slow and the fast controller, spread evenly over the run.
-pub fn record(experiment: &Experiment, count: i64) -> [(&'static str, Vec<Problem>); 2] {
+/// About `count` problems of each real-time controller, spread evenly over the run.
+pub fn record(experiment: &Experiment, count: i64) -> Vec<(&'static str, Vec<Problem>)> {
     let (scenario, library) = parts(experiment);
-    let recorded = RefCell::new([("slow", Vec::new()), ("fast", Vec::new())]);
+    let recorded = RefCell::new(Vec::<(&str, Vec<Problem>)>::new());
     let watcher = |name, time: Time, problem: &Problem, _| {
         let mut recorded = recorded.borrow_mut();
+        if recorded.iter().all(|(known, _)| *known != name) {
+            recorded.push((name, Vec::new()));
+        }
         let (_, problems) = recorded.iter_mut().find(|(known, _)| *known == name).unwrap();
         if time.nanos() >= scenario.duration.nanos() / count * problems.len() as i64 {
             problems.push(problem.clone());

@@ -8,9 +8,21 @@ use iesim_solvers::{Curvature, Ipopt, Nlp, Sqp};
 
 #[test]
 fn sqp_matches_ipopt_on_the_problems_of_a_day_and_their_derivatives_are_right() {
+    check_problems(&["seed=2"], 200);
+}
+
+#[test]
+fn so_it_does_on_the_plants_own_equations() {
+    check_problems(&["control.scheme=P4", "duration=12h"], 60);
+    check_problems(&["control.scheme=ideal", "duration=2h"], 20);
+}
+
+fn check_problems(changes: &[&str], count: usize) {
     let (mut sqp, mut ipopt) = (Sqp::default(), Ipopt::load().unwrap());
-    for (name, mut problems) in record(&Experiment::load("reference", &["seed=2"]).unwrap(), 200) {
-        assert_eq!(problems.len(), 200);
+    let recorded = record(&Experiment::load("reference", changes).unwrap(), count as i64);
+    assert_eq!(recorded.len(), 2);
+    for (name, mut problems) in recorded {
+        assert_eq!(problems.len(), count);
         let (mut ours, mut reference) = (Vec::new(), Vec::new());
         for problem in &mut problems {
             let (outcome, x) = solve(&mut sqp, problem);

@@ -136,7 +136,7 @@ impl Run {
     /// No solve failed, every plan is proven within 2 %, and the mean tracking error is under `error` [kW].
     pub fn assert_well_controlled(&self, error: f64) {
         let solves = &self.summary["solves"];
-        assert!(["scheduler", "slow", "fast"].iter().all(|name| solves[name]["failed"] == 0), "{solves}");
+        assert!(solves.as_object().unwrap().values().all(|solves| solves["failed"] == 0), "{solves}");
         assert!(
             self.dataset("solves/scheduler/gap").iter().all(|gap| (0.0..=0.02).contains(gap)),
             "{solves}"

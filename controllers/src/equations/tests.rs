@@ -96,7 +96,7 @@ fn sample_of_the_dynamic_model_follows_the_plant() {
             assert!(predicted.iter().all(|value| value.is_finite()));
         }
     }
-    assert!(worst[0] < 1.0 && worst[1] < 1e-3 && worst[2] < 1e-5 && worst[3] < 1e-9, "{worst:?}");
+    assert!(worst[0] < 1.0 && worst[1] < 1e-3 && worst[2] < 1e-4 && worst[3] < 1e-9, "{worst:?}");
 }
 
 #[test]

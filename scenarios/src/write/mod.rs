@@ -96,9 +96,9 @@ impl<'a> Writer<'a> {
             control.scheme.name(),
             "P1, P2, P3, P4, rules, ideal or open_loop.",
         );
-        let [model, realtime, foresight] = chosen_parts(control);
-        self.part(&["control", "realtime"], realtime, "hierarchy", "nempc, empc, hierarchy or rules.");
-        self.part(&["control", "foresight"], foresight, "true", "Tells the controllers the true future.");
+        let [model, realtime, foresight] = parts(control);
+        self.part(&["control", "realtime"], realtime, "nempc, empc, hierarchy or rules.");
+        self.part(&["control", "foresight"], foresight, "Tells the controllers the true future.");
         self.entry(&["control", "solver"], name_of(control.solver, &SOLVERS), "sqp or ipopt.");
         for (key, folder, comment) in [
             ("weights", &control.weights, "A folder made by `iesim train --out`."),
@@ -119,7 +119,7 @@ impl<'a> Writer<'a> {
             self.example(1, "commands: {grid.baseline: 60}", comment);
         }
         self.open(&["control", "scheduler"], "");
-        self.part(&["control", "scheduler", "model"], model, "linear", "relu or linear.");
+        self.part(&["control", "scheduler", "model"], model, "relu or linear.");
         self.table(&["control", "scheduler"], &control.scheduler);
         let tables: [(&str, &dyn Parameters, &str); 5] = [
             ("slow", &control.slow, "The economic MPCs of P1, P2 and ideal."),
@@ -135,11 +135,12 @@ impl<'a> Writer<'a> {
     }
 
     /// A part of the scheme, which is written only where it departs from it: the scheme can then still be changed.
-    fn part(&mut self, path: &[&str], chosen: Option<&str>, example: &str, comment: &str) {
+    fn part(&mut self, path: &[&str], names: Option<[&str; 2]>, comment: &str) {
         let (depth, comment) = (path.len() - 1, format!("{comment} By default as the scheme says."));
-        match chosen {
-            Some(value) => self.entry(path, value, &comment),
-            None => self.example(depth, &format!("{}: {example}", path[depth]), &comment),
+        match names {
+            Some([chosen, shorthand]) if chosen != shorthand => self.entry(path, chosen, &comment),
+            Some([chosen, _]) => self.example(depth, &format!("{}: {chosen}", path[depth]), &comment),
+            None => {}
         }
     }
 
@@ -204,14 +205,14 @@ impl<'a> Writer<'a> {
     }
 }
 
-/// The scheduler's model, the real-time controller and the foresight, each if it is not the scheme's.
-fn chosen_parts(control: &Control) -> [Option<&'static str>; 3] {
+/// The scheduler's model, the real-time controller and the foresight, each as chosen and as in the scheme.
+fn parts(control: &Control) -> [Option<[&'static str; 2]>; 3] {
     let names = |method: Method| {
         let foresight = if method.foresight { "true" } else { "false" };
         [name_of(method.scheduler, &SCHEDULERS), name_of(method.realtime, &REALTIME), foresight]
     };
     let [chosen, shorthand] = [control.method, control.scheme.method()].map(|method| method.map(names));
-    [0, 1, 2].map(|part| Some(chosen?[part]).filter(|&name| Some(name) != shorthand.map(|names| names[part])))
+    [0, 1, 2].map(|part| Some([chosen?[part], shorthand?[part]]))
 }
 
 fn unit_of_input(name: &str) -> &'static str {

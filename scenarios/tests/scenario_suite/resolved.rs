@@ -38,6 +38,9 @@ fn resolved_text_loads_to_the_identical_scenario_from_anywhere() {
         Folder::new().with("site.epw", epw(2021, 1)).with("a b.csv", ramp("2021-07-15", hours(1), 48));
     assert_round_trip(folder.load(EVERYTHING, &[]).unwrap());
     assert_round_trip(folder.load(EVERYTHING, &["control.scheme=P1"]).unwrap());
+    assert_round_trip(
+        folder.load(EVERYTHING, &["control={scheme: ideal, realtime: rules, foresight: false}"]).unwrap(),
+    );
 }
 
 #[test]
