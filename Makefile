@@ -3,16 +3,17 @@
 export CARGO_TARGET_DIR := $(CURDIR)/target
 IESIM := target/release/iesim
 
-.PHONY: demo test bench weights build
+.PHONY: demo test bench weights picture build
 # Two installs at once would fight over apt.
 .NOTPARALLEL:
 
 demo: build
 	mkdir -p target/demo
 	$(IESIM) run reference --out target/demo/reference.h5 --force
+	$(IESIM) report target/demo/reference.h5 --out target/demo/report.html --force
 
 test:
-	scripts/install.sh build ipopt lint python
+	scripts/install.sh browser build ipopt lint python
 	scripts/python-env.sh target/venv
 	cargo fmt --all --check
 	cargo clippy --release --locked --workspace --all-targets -- -D warnings
@@ -25,6 +26,12 @@ bench:
 
 weights: build
 	$(IESIM) train reference --out surrogates/weights --force
+
+picture: build
+	scripts/install.sh browser python
+	scripts/python-env.sh target/venv
+	$(IESIM) compare reference --out target/picture --force
+	target/venv/bin/python scripts/picture.py target/picture/report.html docs/report.png
 
 build:
 	scripts/install.sh build

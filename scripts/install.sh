@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Installs what the machine lacks. Usage: install.sh [build] [ipopt] [lint] [python]
+# Installs what the machine lacks. Usage: install.sh [browser] [build] [ipopt] [lint] [python]
 # Looks for capabilities, not packages, so any system that has them passes.
 set -euo pipefail
 
@@ -27,11 +27,15 @@ has_ipopt() {
     [[ $cached =~ libipopt\.so\.[13][[:space:]] ]]
 }
 
+# The names that browser.py looks for.
+has_browser() { has "${IESIM_CHROMIUM:-chromium}" || has chromium-browser || has google-chrome; }
+
 # Prints the Debian packages that would supply what is missing.
 missing_packages() {
     local need
     for need in "$@"; do
         case $need in
+        browser) has_browser || echo chromium ;;
         build)
             { has "${CC:-cc}" || has cc; } && { has "${CXX:-c++}" || has c++; } && has make || echo build-essential
             has cmake || echo cmake
@@ -73,8 +77,8 @@ apt_install() {
 }
 
 for need in "$@"; do
-    if [[ ! $need =~ ^(build|ipopt|lint|python)$ ]]; then
-        echo "error: \`$need\` is not one of build, ipopt, lint, python" >&2
+    if [[ ! $need =~ ^(browser|build|ipopt|lint|python)$ ]]; then
+        echo "error: \`$need\` is not one of browser, build, ipopt, lint, python" >&2
         exit 2
     fi
 done

@@ -3,8 +3,15 @@
 mod bad_input;
 mod closed_loop;
 mod commands;
+mod compare;
+mod compare_folder;
+mod export;
+mod names;
 mod open_loop;
 mod real_data;
 mod recorded;
+mod report;
+mod report_size;
 mod solvers;
 mod support;
+mod unreadable;

@@ -1,8 +1,12 @@
 //! A scratch folder to run the binary in, and its results as h5py reads them.
 
-use serde_json::{Map, Value};
+use serde_json::{Map, Value, json};
+use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
+
+/// Ten minutes of the reference day, with a schedule that is quick to find.
+pub const BRIEF: &str = "reference --set duration=10min --set control.scheduler.gap=0.5";
 
 pub fn repository() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap()
@@ -23,13 +27,8 @@ pub fn beside_repository(path: &str) -> Option<PathBuf> {
     found
 }
 
-fn python(script: &Path, file: &Path) -> Vec<u8> {
-    let python =
-        std::env::var_os("IESIM_PYTHON").map_or(repository().join("target/venv/bin/python"), PathBuf::from);
-    let output =
-        Command::new(python).args([script, file]).output().expect("`make test` sets up Python with h5py");
-    assert!(output.status.success(), "{}{}", String::from_utf8_lossy(&output.stdout), stderr(&output));
-    output.stdout
+pub fn stdout(output: &Output) -> String {
+    String::from_utf8_lossy(&output.stdout).into_owned()
 }
 
 pub fn stderr(output: &Output) -> String {
@@ -55,10 +54,21 @@ impl Desk {
         std::fs::write(self.path(name), text).unwrap();
     }
 
+    pub fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.path(name)).unwrap()
+    }
+
     pub fn files(&self) -> Vec<String> {
+        self.files_in(".")
+    }
+
+    /// Sorted.
+    pub fn files_in(&self, folder: &str) -> Vec<String> {
         let name =
             |entry: std::io::Result<std::fs::DirEntry>| entry.unwrap().file_name().into_string().unwrap();
-        std::fs::read_dir(&self.0).unwrap().map(name).collect()
+        let mut names: Vec<String> = std::fs::read_dir(self.path(folder)).unwrap().map(name).collect();
+        names.sort();
+        names
     }
 
     /// `arguments` are separated by spaces.
@@ -88,11 +98,42 @@ impl Desk {
     /// Runs a scenario into `run.h5`, and has that audited.
     pub fn run(&self, arguments: &str) -> Run {
         let summary = self.json(&format!("run {arguments} --out run.h5 --force"));
+        Run { summary, file: self.result("run.h5") }
+    }
+
+    /// Audits a result file, and returns all that it holds.
+    pub fn result(&self, name: &str) -> Map<String, Value> {
         if let Some(audit) = beside_repository("tools/audit_result.py") {
-            python(&audit, &self.path("run.h5"));
+            self.python([audit.as_os_str(), name.as_ref()]);
         }
-        let dumped = python(&repository().join("tests/dump_result.py"), &self.path("run.h5"));
-        Run { summary, file: serde_json::from_slice(&dumped).unwrap() }
+        self.script("dump_result.py", name)
+    }
+
+    /// What a report shows in a browser without a network. See browse_report.py.
+    pub fn browse(&self, name: &str) -> Value {
+        let page = Value::Object(self.script("browse_report.py", name));
+        assert_eq!(page["problems"], json!([]));
+        page
+    }
+
+    /// Runs Python statements with `h5py` and `np` at hand, and returns what they print.
+    pub fn execute(&self, statements: &str) -> String {
+        self.python(["-c".as_ref(), format!("import h5py, numpy as np\n{statements}").as_ref()])
+    }
+
+    fn script(&self, script: &str, file: &str) -> Map<String, Value> {
+        let script = repository().join("tests").join(script);
+        serde_json::from_str(&self.python([script.as_os_str(), file.as_ref()])).unwrap()
+    }
+
+    fn python(&self, arguments: [&OsStr; 2]) -> String {
+        let python = std::env::var_os("IESIM_PYTHON")
+            .map_or(repository().join("target/venv/bin/python"), PathBuf::from);
+        let mut command = Command::new(python);
+        command.args(arguments).current_dir(&self.0).env("PYTHONPATH", repository().join("scripts"));
+        let output = command.output().expect("`make test` sets up Python with h5py");
+        assert!(output.status.success(), "{}{}", stdout(&output), stderr(&output));
+        stdout(&output)
     }
 }
 

@@ -79,7 +79,7 @@ pub(super) fn warnings(runs: &[Run], seeds_are_samples: bool) -> Vec<Warning> {
         let inputs = some_of(a.fingerprint.differences(&b.fingerprint));
         warnings.push(Warning {
             cause: format!("the runs' disturbances differ: {} and {} differ in {inputs}", a.name, b.name),
-            help: "so their metrics differ by more than their control; `iesim compare` runs schemes on the same disturbances",
+            help: "their metrics do not rank the schemes; `iesim compare` gives each the same disturbances",
         });
     }
     warnings

@@ -6,7 +6,9 @@ const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");
 
 // The runs' local clock, or the time since their starts if those differ.
 const hasClock = distinct(runs.map((run) => run.start)).length === 1;
-const origin = hasClock ? Date.parse(runs[0].start.replace(/(Z|[+-]\d\d:\d\d(:\d\d)?)$/, "") + "Z") / 1000 : 0;
+const origin = hasClock
+  ? Date.parse(runs[0].start.replace(/(Z|[+-]\d\d:\d\d(:\d\d)?)$/, "") + "Z") / 1000
+  : 0;
 
 /** The smallest of 1, 2, 5, 10, ... that is at least `least`. */
 function roundStep(least) {
@@ -20,10 +22,8 @@ function multiples(step, from, to) {
   return Array.from({ length: Math.max(count, 0) }, (_, index) => (first + index) * step);
 }
 
-function fixed(value, decimals) {
-  const digits = { minimumFractionDigits: decimals, maximumFractionDigits: decimals };
-  return value.toLocaleString("en-US", { ...digits, signDisplay: "negative" }).replace("-", "−");
-}
+/** With no minus sign on a zero. */
+const fixed = (value, decimals) => value.toFixed(decimals).replace(/^-(?=[0.]*$)/, "");
 
 function valueTicks(low, high, count) {
   const step = roundStep((high - low) / count);
@@ -35,19 +35,25 @@ const dateAt = (time) => new Date(Math.round((origin + time) * 1000));
 
 function dayLabel(time) {
   const date = dateAt(time);
-  return hasClock ? `${date.getUTCDate()} ${MONTHS[date.getUTCMonth()]}` : `day ${Math.floor(time / DAY) + 1}`;
+  return hasClock
+    ? `${date.getUTCDate()} ${MONTHS[date.getUTCMonth()]}`
+    : `day ${Math.floor(time / DAY) + 1}`;
 }
 
 /** As fine as `step` needs. */
 function clockLabel(time, step) {
-  return dateAt(time).toISOString().split("T")[1].slice(0, step < 1 ? 12 : step < 60 ? 8 : 5);
+  return dateAt(time)
+    .toISOString()
+    .split("T")[1]
+    .slice(0, step < 1 ? 12 : step < 60 ? 8 : 5);
 }
 
 const instantLabel = (time, step) => `${dayLabel(time)} ${clockLabel(time, step)}`;
 
 function timeTicks(count) {
   const least = (view.to - view.from) / count;
-  const step = least < 1 ? roundStep(least) : TIME_STEPS.find((step) => step >= least) ?? DAY * roundStep(least / DAY);
+  const step =
+    least < 1 ? roundStep(least) : (TIME_STEPS.find((step) => step >= least) ?? DAY * roundStep(least / DAY));
   const midnight = -(((origin % DAY) + DAY) % DAY);
   return multiples(step, view.from - midnight, view.to - midnight).map((time) => {
     const value = time + midnight;
@@ -56,7 +62,14 @@ function timeTicks(count) {
 }
 
 function durationLabel(seconds) {
-  const units = [[DAY, "d", 2], [3600, "h", 1], [60, "min", 1]];
-  const [size, name] = units.find(([size, , least]) => seconds % size === 0 && seconds >= least * size) ?? [1, "s"];
+  const units = [
+    [DAY, "d", 2],
+    [3600, "h", 1],
+    [60, "min", 1],
+  ];
+  const [size, name] = units.find(([size, , least]) => seconds % size === 0 && seconds >= least * size) ?? [
+    1,
+    "s",
+  ];
   return `${Number((seconds / size).toPrecision(10))} ${name}`;
 }

@@ -1,15 +1,21 @@
 // A chart: lines of several runs against the shared time axis.
 
 const MARGIN = { left: 56, right: 20, top: 8, bottom: 24 };
-const UNIT_LABELS = new Map([["degC", "°C"], ["W/m2", "W/m²"], ["1", ""]]);
+const UNIT_LABELS = new Map([
+  ["degC", "°C"],
+  ["W/m2", "W/m²"],
+  ["1", ""],
+]);
 
 class Chart {
   /** `scaled` are the lines that set the range of values: the chart's own, or also its neighbours'. */
   constructor(title, unit, lines, scaled) {
     const order = [...ROLES.keys()];
-    this.lines = lines.toSorted((a, b) => order.indexOf(a.role) - order.indexOf(b.role));
+    // The first run is drawn last, on top.
+    this.lines = lines.toReversed().sort((a, b) => order.indexOf(a.role) - order.indexOf(b.role));
     // Where all runs met the same input, one neutral line stands for them all.
-    const isAlike = (line) => line.role === "input" && line.values === lines[0].values && line.times === lines[0].times;
+    const isAlike = (line) =>
+      line.role === "input" && line.values === lines[0].values && line.times === lines[0].times;
     this.isShared = lines.every(isAlike);
     if (this.isShared) this.lines.length = 1;
     Object.assign(this, { title, scaled, unit: UNIT_LABELS.get(unit) ?? unit });
@@ -20,9 +26,8 @@ class Chart {
     this.figure = element("figure", {}, caption, this.plot);
   }
 
-  get span() {
-    return Math.max(this.width - MARGIN.left - MARGIN.right, 1);
-  }
+  /** Of the time axis, as it was last drawn [px]. */
+  span = 1;
 
   x = (time) => MARGIN.left + ((time - view.from) / (view.to - view.from)) * this.span;
 
@@ -53,7 +58,7 @@ class Chart {
 
   draw() {
     const { clientWidth: width, clientHeight: height } = this.plot;
-    this.width = width;
+    this.span = Math.max(width - MARGIN.left - MARGIN.right, 1);
     Object.assign(this.canvas, { width: width * devicePixelRatio, height: height * devicePixelRatio });
     const context = this.canvas.getContext("2d");
     context.scale(devicePixelRatio, devicePixelRatio);
@@ -64,7 +69,7 @@ class Chart {
       context.beginPath();
       context.rect(MARGIN.left - 3, 0, this.span + 6, bottom);
       context.clip();
-      context.lineJoin = "round";
+      context.lineJoin = "bevel";
       draw();
       context.restore();
     };
@@ -84,7 +89,11 @@ class Chart {
       context.fillRect(...box);
       context.fillStyle = "#5d6a78";
     };
-    Object.assign(context, { font: "12px system-ui, sans-serif", textAlign: "right", textBaseline: "middle" });
+    Object.assign(context, {
+      font: "12px system-ui, sans-serif",
+      textAlign: "right",
+      textBaseline: "middle",
+    });
     for (const { value, label } of ticks) {
       rule(MARGIN.left, Math.round(y(value)), this.span, 1);
       context.fillText(label, MARGIN.left - 7, y(value), MARGIN.left - 7);

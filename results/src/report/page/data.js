@@ -4,13 +4,20 @@ const data = JSON.parse(document.getElementById("data").textContent);
 const { runs } = data;
 
 const SCHEME_COLOURS = new Map([
-  ["P1", "#0072b2"], ["P2", "#e69f00"], ["P3", "#009e73"], ["P4", "#d1352b"],
-  ["rules", "#8e5cc2"], ["ideal", "#3cb8d9"], ["open_loop", "#8c6a4a"],
+  ["P1", "#0072b2"],
+  ["P2", "#e69f00"],
+  ["P3", "#009e73"],
+  ["P4", "#d1352b"],
+  ["rules", "#8e5cc2"],
+  ["ideal", "#3cb8d9"],
+  ["open_loop", "#8c6a4a"],
 ]);
 const FURTHER_COLOURS = ["#e06fae", "#7f9a1a", "#24356b", "#f2784b", "#0b5d51", "#8a1c55"];
 
 const distinct = (values) => [...new Set(values)];
-const otherSchemes = distinct(runs.map((run) => run.scheme)).filter((name) => !SCHEME_COLOURS.has(name)).sort();
+const otherSchemes = distinct(runs.map((run) => run.scheme))
+  .filter((name) => !SCHEME_COLOURS.has(name))
+  .sort();
 
 function colourOf(scheme) {
   const index = otherSchemes.indexOf(scheme);

@@ -3,19 +3,20 @@
 const INK = "#1d2733";
 const SHARED = "#55657a";
 const BAND = "#e3f1e6";
-const ALARM = "#b3261e";
+/** A line is noisy if it travels up and down so many times the width of its plot. */
+const NOISY = 4;
 
 /** In the order of drawing. A held value belongs to the step that ends at its time. */
 const ROLES = new Map([
   ["floor", { isHeld: true, name: "comfort from" }],
   ["ceiling", { isHeld: true, name: "comfort to" }],
-  ["baseline", { isHeld: true, name: "baseline", colour: "#7c8794", dash: [5, 4] }],
-  ["target", { isHeld: true, name: "target", colour: INK, width: 0.8 }],
+  ["target", { isHeld: true, name: "target", colour: "#b4bcc6", width: 4.5 }],
+  ["baseline", { isHeld: true, name: "baseline", colour: INK, width: 1, dash: [5, 4] }],
   ["input", { isHeld: true }],
   ["plan", { name: "plan", dash: [5, 4] }],
   ["output", { width: 1.4 }],
   ["solve", { isDots: true }],
-  ["failure", { isDots: true, name: "failed" }],
+  ["failure", { isDots: true, name: "failed", colour: INK, width: 2.5 }],
 ]);
 
 /** The first and last index of the points in view, with a neighbour on each side of a joined line. */
@@ -30,7 +31,7 @@ function rangeInView(line) {
 function trace(context, line, x, y) {
   const [{ times, values }, [first, last]] = [pointsOf(line), rangeInView(line)];
   const { isHeld } = ROLES.get(line.role);
-  for (let index = first; index <= last; ) {
+  for (let index = first; index <= last;) {
     const [start, left] = [index, x(times[index])];
     let [low, high] = [values[index], values[index]];
     for (; index <= last && x(times[index]) - left < 0.5; index++) {
@@ -62,11 +63,21 @@ function drawDots(context, line, x, y) {
   }
 }
 
+/** How far a line goes up and down in all [px]. */
+function travel(line, y) {
+  const [{ values }, [first, last]] = [pointsOf(line), rangeInView(line)];
+  let total = 0;
+  for (let index = first; index < last; index++) total += Math.abs(values[index + 1] - values[index]);
+  return y(0) - y(total);
+}
+
 function drawLine(context, line, colour, x, y) {
   const role = ROLES.get(line.role);
-  context.strokeStyle = context.fillStyle = line.role === "failure" ? ALARM : role.colour ?? colour;
-  context.lineWidth = role.width ?? 1.2;
-  context.setLineDash(role.dash ?? (role.colour || role.isDots ? [] : line.run.dash));
+  context.strokeStyle = context.fillStyle = role.colour ?? colour;
+  // Noise drawn thin hides less, and costs a fraction of the time.
+  const isThin = !role.colour && !role.isDots && travel(line, y) > NOISY * (x(view.to) - x(view.from));
+  context.lineWidth = isThin ? 1 : (role.width ?? 1.2);
+  context.setLineDash(role.dash ?? (role.colour || isThin ? [] : line.run.dash));
   context.beginPath();
   (role.isDots ? drawDots : trace)(context, line, x, y);
   context.stroke();

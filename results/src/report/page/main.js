@@ -7,11 +7,17 @@ const byId = (id) => document.getElementById(id);
 
 function showRuns(shown) {
   const wasWhole = view.from === 0 && view.to === view.end;
-  Object.assign(view, { runs: shown, end: shown.reduce((end, run) => Math.max(end, run.duration), 0) || view.end });
+  Object.assign(view, {
+    runs: shown,
+    end: shown.reduce((end, run) => Math.max(end, run.duration), 0) || view.end,
+  });
   charts = [];
-  const plots = ["grid", "error", "rooms", "power", "cooling", "stores", "inputs"].flatMap((id) => chartSection(id));
-  const solves = chartSection("solves", ...solvesTables());
-  document.querySelector("main").replaceChildren(metricsSection(), ...plots, profitSection(), ...solves);
+  const plots = ["grid", "error", "rooms", "power", "cooling", "stores", "inputs"].flatMap((id) =>
+    chartSection(id),
+  );
+  document
+    .querySelector("main")
+    .replaceChildren(metricsSection(), ...plots, profitSection(), ...chartSection("solves"));
   showSpan(view.from, wasWhole ? view.end : view.to);
 }
 
@@ -69,12 +75,18 @@ function fillHeader() {
   const troubled = runs.filter(failedSolves).map((run) => run.name);
   const cause = `solves failed in ${troubled.slice(0, 8).join(", ")}${troubled.length > 8 ? " and more" : ""}`;
   const failures = troubled.length ? [{ cause, help: "the section Solves shows when" }] : [];
-  const warning = ({ cause, help }) => element("p", { className: "warning" }, cause, element("span", {}, help));
+  const warning = ({ cause, help }) =>
+    element("p", { className: "warning" }, `Warning: ${cause}`, element("span", {}, `Help: ${help}`));
   byId("warnings").append(...[...data.warnings, ...failures].map(warning));
 
   const schemes = distinct(runs.map((run) => run.scheme));
-  const coloured = ([name, ...rest]) => [schemes.includes(name) ? [swatch(colourOf(name)), name] : name, ...rest];
-  byId("comparison").append(...data.tables.map(({ header, rows, caption }) => table(header, rows.map(coloured), caption)));
+  const coloured = ([name, ...rest]) => [
+    schemes.includes(name) ? [swatch(colourOf(name)), name] : name,
+    ...rest,
+  ];
+  byId("comparison").append(
+    ...data.tables.map(({ header, rows, caption }) => table(header, rows.map(coloured), caption)),
+  );
 }
 
 fillHeader();

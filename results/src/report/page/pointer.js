@@ -3,20 +3,33 @@
 const readout = document.getElementById("readout");
 const LONGEST_READOUT = 24;
 const SHORTEST_DRAG = 5;
+/** Of drawing, before the browser gets its turn [ms]. */
+const FRAME_BUDGET = 40;
 
 let charts = [];
+let undrawn = [];
 let isDrawPending = false;
 
+/** The charts in the window come first, so that a long page answers at once. */
 function redraw() {
-  if (isDrawPending) return;
-  isDrawPending = true;
+  const distance = (chart) => Math.abs(chart.plot.getBoundingClientRect().top - innerHeight / 2);
+  undrawn = charts.toSorted((a, b) => distance(b) - distance(a));
+  if (!isDrawPending) drawNextFrame();
+}
+
+function drawNextFrame() {
+  isDrawPending = undrawn.length > 0;
+  document.body.ariaBusy = String(isDrawPending);
+  if (!isDrawPending) return;
   requestAnimationFrame(() => {
-    isDrawPending = false;
-    charts.forEach((chart) => chart.draw());
+    const until = performance.now() + FRAME_BUDGET;
+    while (undrawn.length > 0 && performance.now() < until) undrawn.pop().draw();
+    drawNextFrame();
   });
 }
 
 const finestStep = () => view.runs.reduce((step, run) => Math.min(step, run.step), view.end);
+const onStep = (time) => Math.round(time / finestStep()) * finestStep();
 
 function showSpan(from, to) {
   const length = Math.min(Math.max(to - from, 2 * finestStep()), view.end);
@@ -49,20 +62,22 @@ function readoutRows(chart, time) {
     const isBand = line.role === "floor" || line.role === "ceiling";
     const label = isBand ? name : chart.isShared ? chart.title : `${line.run.label} ${name}`;
     const shown = `${line.thinned ? "≈ " : ""}${Number(value.toPrecision(5))} ${chart.unit}`;
-    const cells = [[swatch(isBand ? BAND : colour), label], [shown]].map((cell) => element("td", {}, ...cell));
+    const cells = [[swatch(isBand ? BAND : colour), label], [shown]].map((cell) =>
+      element("td", {}, ...cell),
+    );
     rows.set(label + shown, element("tr", {}, ...cells));
   }
   return [...rows.values()].slice(0, LONGEST_READOUT);
 }
 
 function showReadout(chart, event) {
-  const step = finestStep();
-  const time = Math.round(chart.timeAt(event.clientX) / step) * step;
+  const time = onStep(chart.timeAt(event.clientX));
   charts.forEach((each) => each.mark(time, time));
-  const heading = element("b", {}, instantLabel(time, Math.min(step, 1)));
+  const heading = element("b", {}, instantLabel(time, Math.min(finestStep(), 1)));
   readout.replaceChildren(heading, element("table", {}, ...readoutRows(chart, time)));
   readout.hidden = false;
-  const beside = (pointer, size, room) => Math.max(pointer + size + 16 < room ? pointer + 16 : pointer - size - 16, 0);
+  const beside = (pointer, size, room) =>
+    Math.max(pointer + size + 16 < room ? pointer + 16 : pointer - size - 16, 0);
   readout.style.left = `${beside(event.clientX, readout.offsetWidth, innerWidth)}px`;
   readout.style.top = `${beside(event.clientY, readout.offsetHeight, innerHeight)}px`;
 }
@@ -90,7 +105,7 @@ function followPointer(chart) {
   listen("pointerup", (event) => {
     if (drag && !drag.pans && Math.abs(event.clientX - drag.left) >= SHORTEST_DRAG) {
       const time = chart.timeAt(event.clientX);
-      showSpan(Math.min(drag.time, time), Math.max(drag.time, time));
+      showSpan(onStep(Math.min(drag.time, time)), onStep(Math.max(drag.time, time)));
     }
   });
   listen("lostpointercapture", () => {

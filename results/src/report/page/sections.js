@@ -1,14 +1,14 @@
 // Sorts the lines of the runs on show into charts.
 
 const SECTIONS = new Map([
-  ["grid", ["Grid power", "Export is positive. Black: the target. Dashed: the scheduled baseline."]],
+  ["grid", ["Grid power", "Export is positive. Grey: the target. Dashed: the scheduled baseline."]],
   ["error", ["Tracking error", ""]],
   ["rooms", ["Room temperature", "Green: the comfort band."]],
   ["power", ["Power of each unit", "Positive into the bus."]],
   ["cooling", ["Cooling of each unit", "Delivered by a chiller or tank, received by a building."]],
   ["stores", ["Stores", "State of charge. Dashed: the plan in force."]],
   ["inputs", ["Inputs", "Grey where all runs on show met the same."]],
-  ["solves", ["Solves", "Wall-clock time of each. A red cross marks a failed one."]],
+  ["solves", ["Solves", "Wall-clock time of each. A black cross marks a failed one."]],
 ]);
 /** These fill the page's width when they have few charts. */
 const WIDE_SECTIONS = ["grid", "error", "rooms", "stores"];
@@ -36,12 +36,13 @@ function chartsOf(id) {
 }
 
 /** Adds its charts to `charts`. A section without any is left out. */
-function chartSection(id, ...above) {
+function chartSection(id) {
   const own = chartsOf(id);
-  if (own.length === 0 && above.length === 0) return [];
+  if (own.length === 0) return [];
+  if (id === "solves") own.forEach((chart) => chart.figure.append(solvesTable(chart.title)));
   own.forEach(followPointer);
   charts.push(...own);
   const className = WIDE_SECTIONS.includes(id) ? "charts wide" : "charts";
   const figures = element("div", { className }, ...own.map((chart) => chart.figure));
-  return [section(id, ...SECTIONS.get(id), ...above, figures)];
+  return [section(id, ...SECTIONS.get(id), figures)];
 }

@@ -2,14 +2,25 @@
 
 /** Each with its meaning and decimals. */
 const METRICS = [
-  ["E_p", "tracking", 2], ["E_t", "comfort", 2], ["E_e", "profit", 2], ["E_o", "overall", 2],
-  ["mean_tracking_error", "", 3], ["discomfort", "", 3], ["scheduled_export", "", 1], ["peak_import", "", 1],
-  ["fuel", "", 1], ["co2", "", 1],
+  ["E_p", "tracking", 2],
+  ["E_t", "comfort", 2],
+  ["E_e", "profit", 2],
+  ["E_o", "overall", 2],
+  ["mean_tracking_error", "", 3],
+  ["discomfort", "", 3],
+  ["scheduled_export", "", 1],
+  ["peak_import", "", 1],
+  ["fuel", "", 1],
+  ["co2", "", 1],
 ];
 /** Each with the sign by which it counts. */
 const PROFIT_PARTS = [
-  ["revenue_local", 1], ["revenue_grid", 1], ["revenue_regulation", 1],
-  ["cost_fuel", -1], ["cost_penalty", -1], ["value_stored", 1],
+  ["revenue_local", 1],
+  ["revenue_grid", 1],
+  ["revenue_regulation", 1],
+  ["cost_fuel", -1],
+  ["cost_penalty", -1],
+  ["value_stored", 1],
 ];
 
 function swatch(colour, dash = []) {
@@ -20,7 +31,8 @@ function swatch(colour, dash = []) {
 
 /** A cell is a string, a node, or a list of them. */
 function table(header, rows, caption) {
-  const row = (tag) => (cells) => element("tr", {}, ...cells.map((cell) => element(tag, {}, ...[cell].flat())));
+  const row = (tag) => (cells) =>
+    element("tr", {}, ...cells.map((cell) => element(tag, {}, ...[cell].flat())));
   const parts = [element("thead", {}, row("th")(header)), element("tbody", {}, ...rows.map(row("td")))];
   if (caption) parts.unshift(element("caption", {}, caption));
   return element("div", { className: "scroll" }, element("table", {}, ...parts));
@@ -31,7 +43,8 @@ const metricOf = (run, name) => run.metrics[name][0];
 
 function metricHeading(name, meaning, sign = "") {
   const unit = distinct(view.runs.map((run) => run.metrics[name][1])).join(" or ");
-  return [sign + name, element("small", {}, [meaning, unit].filter(Boolean).join(", "))];
+  const words = (sign + name).split(/(?<=\w\w_)/).flatMap((word) => [word, element("wbr")]);
+  return [...words, element("small", {}, [meaning, unit].filter(Boolean).join(", "))];
 }
 
 const failedSolves = (run) => run.solves.reduce((sum, solves) => sum + solves.failed, 0);
@@ -53,23 +66,30 @@ function profitSection() {
     const width = (50 * Math.abs(amount)) / largest;
     const left = amount < 0 ? 50 - width : 50;
     Object.assign(bar.style, { width: `${width}%`, marginLeft: `${left}%`, background: run.colour });
-    return [fixed(amount, 2), element("span", { className: "bar" }, bar)];
+    return [element("span", { className: "bar" }, bar), fixed(amount, 2)];
   };
   const parts = PROFIT_PARTS.map(([name, sign]) => metricHeading(name, "", sign < 0 ? "− " : ""));
-  const row = (run) => [runCell(run), ...PROFIT_PARTS.map((each) => part(run, each)), fixed(metricOf(run, "E_e"), 2)];
+  const row = (run) => [
+    runCell(run),
+    ...PROFIT_PARTS.map((each) => part(run, each)),
+    fixed(metricOf(run, "E_e"), 2),
+  ];
   const content = table(["run", ...parts, metricHeading("E_e", "", "= ")], view.runs.map(row));
-  return section("profit", "Profit", "Its six parts, with the costs negative. All bars have one scale.", content);
+  return section(
+    "profit",
+    "Profit",
+    "Its six parts, with the costs negative. All bars have one scale.",
+    content,
+  );
 }
 
-/** None if no run on show solves anything. */
-function solvesTables() {
-  const header = ["run", "controller", "solves", "failed", "iterations each", "ms each", "s in all"];
-  const rows = view.runs.flatMap((run) =>
-    run.solves.map(({ controller, count, failed, seconds, iterations }) => {
-      const each = (total, decimals) => (count ? fixed(total / count, decimals) : "");
-      const times = [each(1000 * seconds, 3), fixed(seconds, 2)];
-      return [runCell(run), controller, fixed(count, 0), countOfFailures(failed), each(iterations, 1), ...times];
-    }),
-  );
-  return rows.length ? [table(header, rows)] : [];
+/** Of the runs on show that have this controller. */
+function solvesTable(controller) {
+  const row = (run, { count, failed, seconds, iterations }) => {
+    const means = [fixed(iterations / count, 1), fixed((1000 * seconds) / count, 3)];
+    return [runCell(run), fixed(count, 0), countOfFailures(failed), ...means, fixed(seconds, 2)];
+  };
+  const own = (run) => run.solves.filter((solves) => solves.controller === controller && solves.count > 0);
+  const rows = view.runs.flatMap((run) => own(run).map((solves) => row(run, solves)));
+  return table(["run", "solves", "failed", "iterations each", "ms each", "s in all"], rows);
 }
