@@ -14,9 +14,11 @@ class Chart {
     // The first run is drawn last, on top.
     this.lines = lines.toReversed().sort((a, b) => order.indexOf(a.role) - order.indexOf(b.role));
     // Where all runs met the same input, one neutral line stands for them all.
-    const isAlike = (line) =>
-      line.role === "input" && line.values === lines[0].values && line.times === lines[0].times;
-    this.isShared = lines.every(isAlike);
+    const [first] = lines;
+    const isAlike = ({ run, times, values }) =>
+      run.duration === first.run.duration &&
+      (run.set === first.run.set || (values === first.values && times === first.times));
+    this.isShared = first.role === "input" && lines.every(isAlike);
     if (this.isShared) this.lines.length = 1;
     Object.assign(this, { title, scaled, unit: UNIT_LABELS.get(unit) ?? unit });
     this.canvas = element("canvas", { role: "img" });

@@ -66,6 +66,7 @@ function indexAt(times, time) {
 /** What is on show: the runs, and the span of time that all plots share [s]. */
 const view = { runs: [], from: 0, to: 1, end: 1 };
 
+for (const set of data.sets) set.forEach((index) => (runs[index].set = set));
 for (const run of runs) {
   run.colour = colourOf(run.scheme);
   for (const line of run.lines) line.run = run;

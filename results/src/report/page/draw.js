@@ -74,7 +74,7 @@ function travel(line, y) {
 function drawLine(context, line, colour, x, y) {
   const role = ROLES.get(line.role);
   context.strokeStyle = context.fillStyle = role.colour ?? colour;
-  // Noise drawn thin hides less, and costs a fraction of the time.
+  // Noise drawn thin hides less of the other lines.
   const isThin = !role.colour && !role.isDots && travel(line, y) > NOISY * (x(view.to) - x(view.from));
   context.lineWidth = isThin ? 1 : (role.width ?? 1.2);
   context.setLineDash(role.dash ?? (role.colour || isThin ? [] : line.run.dash));
