@@ -3,7 +3,7 @@
 export CARGO_TARGET_DIR := $(CURDIR)/target
 IESIM := target/release/iesim
 
-.PHONY: demo test bench weights picture build
+.PHONY: demo test bench weights tune study picture build
 # Two installs at once would fight over apt.
 .NOTPARALLEL:
 
@@ -26,6 +26,14 @@ bench:
 
 weights: build
 	$(IESIM) train reference --out surrogates/weights --force
+
+tune: build
+	scripts/install.sh python
+	python3 -B studies/tune.py
+
+study: build
+	scripts/install.sh python
+	python3 -B studies/tables.py
 
 picture: build
 	scripts/install.sh browser python

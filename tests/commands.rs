@@ -74,6 +74,19 @@ fn interrupted_run_leaves_no_file_that_looks_finished() {
     }
 }
 
+/// A script's background job starts with interrupts ignored, and `nohup` adds hang-ups.
+#[test]
+fn background_run_outlives_its_terminal_and_still_cleans_up_when_stopped() {
+    let script = "nohup \"$0\" run nominal --set duration=100d --out run.h5 >/dev/null 2>&1 &
+        while [ -z \"$(ls)\" ] && kill -0 $!; do sleep 0.01; done
+        kill -HUP $!; sleep 0.3; [ -n \"$(ls)\" ] || exit 9
+        kill -TERM $!; wait $!";
+    let desk = Desk::new();
+    let mut shell = Command::new("sh");
+    let status = shell.args(["-c", script, env!("CARGO_BIN_EXE_iesim")]).current_dir(desk.path("")).status();
+    assert_eq!((status.unwrap().code(), desk.files().len()), (Some(1), 0));
+}
+
 #[test]
 fn docs_give_every_parameter_with_its_default() {
     let documented = |page: &str, parameters: &dyn Parameters| {

@@ -136,3 +136,29 @@ fn bad_input_is_refused_before_anything_runs() {
     }
     assert!(desk.files().is_empty());
 }
+
+#[test]
+fn all_six_schemes_meet_the_same_disturbances_and_fail_no_solve() {
+    let (desk, schemes) = (Desk::new(), ["P1", "P2", "P3", "P4", "rules", "ideal"]);
+    let answer = desk.json(&format!("compare {BRIEF} --schemes {} --out study", schemes.join(",")));
+    let files = schemes.map(|scheme| desk.result(&format!("study/runs/{scheme}-seed1.h5")));
+    for (scheme, file) in schemes.iter().zip(&files) {
+        assert!(file["@scheme"] == *scheme && answer["means"][scheme]["failed_solves"] == 0.0);
+        assert!(["demand", "regulation"].iter().all(|name| {
+            let path = format!("signals/inputs/{name}");
+            file[&path] == files[0][&path]
+        }));
+    }
+    let plan = |index: usize| &files[index]["schedule/0/baseline"];
+    assert!(plan(0) == plan(2) && plan(1) == plan(3) && plan(1) == plan(4) && plan(0) != plan(1));
+}
+
+#[test]
+fn controller_that_the_scenario_chooses_shows_in_the_labels() {
+    let (desk, chosen) = (Desk::new(), format!("compare {BRIEF} --set control.realtime=rules --out study"));
+    assert!(
+        desk.refusal(&format!("{chosen} --schemes P1,P3")).contains("both `P1` and `P3` run as `relu+rules`")
+    );
+    let output = desk.iesim(&format!("{chosen} --schemes P1,P2"));
+    assert!(stderr(&output).contains("makes `P2` run as `rules`") && stdout(&output).contains("relu+rules"));
+}

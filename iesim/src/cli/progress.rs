@@ -79,12 +79,31 @@ fn catch_signals() -> Arc<AtomicBool> {
     let install = || {
         let interrupt = Arc::<AtomicBool>::default();
         let interrupted = interrupt.clone();
-        let _ = ctrlc::try_set_handler(move || {
+        let handler = move || {
             if interrupted.swap(true, Relaxed) {
                 std::process::exit(1);
             }
-        });
+        };
+        keeping_nohup(|| drop(ctrlc::set_handler(handler)));
         interrupt
     };
     INTERRUPT.get_or_init(install).clone()
+}
+
+/// Installing takes over interrupts, terminations and hang-ups alike, but a run under `nohup` must outlive its
+/// terminal.
+#[cfg(unix)]
+fn keeping_nohup(install: impl FnOnce()) {
+    // SAFETY: ignoring a signal runs no code of ours.
+    let ignore_hang_up = || unsafe { libc::signal(libc::SIGHUP, libc::SIG_IGN) };
+    let was_ignored = ignore_hang_up() == libc::SIG_IGN;
+    install();
+    if was_ignored {
+        ignore_hang_up();
+    }
+}
+
+#[cfg(not(unix))]
+fn keeping_nohup(install: impl FnOnce()) {
+    install();
 }
