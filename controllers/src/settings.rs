@@ -150,6 +150,8 @@ parameters! {
         state_weight: f64 = 1.0, 0.0 => 1e6;
         /// On the squared change of each command in a step, over its rated value.
         move_weight: f64 = 1.0, 1e-6 => 1e6;
+        /// Under a mismatch, the share of the last prediction error that is carried from each step to the next.
+        correction: f64 = 0.9, 0.0 => 1.0;
         /// Optimality tolerance of the solver.
         tolerance: f64 = 1e-4, 1e-8 => 1.0;
         /// A solve that needs more iterations has failed.

@@ -1,35 +1,20 @@
 //! From a scenario to the modules of an engine.
 
 use crate::Error;
+use crate::networks::{models, scales_in_use};
 use crate::sources::{Operator, Playback};
 use iesim_controllers::{
-    Equipment, Fast, Forecast, Outcome, Outlook, Problem, Rules, Scheduler, Scheduling, Site, Slow,
+    Belief, Equipment, Fast, Forecast, Outcome, Outlook, Problem, Rules, Scheduler, Scheduling, Site, Slow,
     linear_models,
 };
 use iesim_engine::{Clock, Engine, ModuleError, Time};
 use iesim_plant_models::{Disturbances, PlantModule};
-use iesim_scenarios::{Control, Inputs, Method, Realtime, Scenario, SchedulerModel, Series};
+use iesim_scenarios::{Control, Inputs, Method, Realtime, Scenario, Series};
 use iesim_surrogates::{Library, Models, Scale};
 use std::sync::{Arc, atomic::AtomicBool};
 
 /// Is shown each real-time problem after its solve, with its controller's name.
 pub type Watcher<'w> = dyn Fn(&'static str, Time, &Problem, Outcome) -> Result<(), ModuleError> + 'w;
-
-/// The time scales on which networks can model the plant.
-pub(crate) fn scales(control: &Control) -> [(Scale, Time); 3] {
-    [(Scale::Long, Time::HOUR), (Scale::Slow, control.slow.period), (Scale::Fast, control.fast.period)]
-}
-
-/// Those on which the scenario's controllers do use networks.
-pub(crate) fn scales_in_use(control: &Control) -> Vec<(Scale, Time)> {
-    let is_used = |&(scale, _): &(Scale, Time)| {
-        control.method.is_some_and(|method| match scale {
-            Scale::Long => method.scheduler == SchedulerModel::Relu,
-            Scale::Slow | Scale::Fast => method.realtime == Realtime::Nempc,
-        })
-    };
-    scales(control).into_iter().filter(is_used).collect()
-}
 
 /// The controllers that report their solves.
 pub(crate) fn controllers(control: &Control) -> &'static [&'static str] {
@@ -57,9 +42,13 @@ fn outlook(inputs: &Inputs, mean: fn(&Series, Time, Time) -> f64) -> Forecast<'_
 
 /// `None` if the scenario's controllers use no networks on this scale.
 fn networks(scenario: &Scenario, library: &Library, scale: Scale) -> Result<Option<Models>, Error> {
-    let in_use = scales_in_use(&scenario.control).into_iter().find(|&(used, _)| used == scale);
-    let untrained = || Error::failed("a network that the controllers need has not been trained");
-    in_use.map(|(scale, step)| library.models(&scenario.plant, scale, step).ok_or_else(untrained)).transpose()
+    scales_in_use(&scenario.control).contains(&scale).then(|| models(scenario, library, scale)).transpose()
+}
+
+fn belief(scenario: &Scenario) -> Belief<'_> {
+    let Scenario { plant, believed, sensor_noise, seed, .. } = scenario;
+    let is_exact = plant.members().iter().zip(believed.members()).all(|(real, told)| real.unit == told.unit);
+    Belief { plant: believed, is_exact, noise: sensor_noise, seed: *seed }
 }
 
 /// The plant, its surroundings and its controllers, ready for the first instant.
@@ -69,7 +58,7 @@ pub fn assemble<'a>(
     watcher: &'a Watcher<'a>,
     interrupt: Arc<AtomicBool>,
 ) -> Result<Engine<'a>, Error> {
-    let Scenario { plant, market, control, step, .. } = scenario;
+    let Scenario { plant, believed, market, control, step, .. } = scenario;
     let (mut engine, each_step) = (Engine::new(scenario.duration), Clock::every(*step));
     engine.add("the plant", each_step.including_end(), |ports| PlantModule::new(plant, *step, ports));
     engine.add("the inputs", each_step, |ports| Playback::inputs(scenario, ports));
@@ -79,19 +68,19 @@ pub fn assemble<'a>(
         return Ok(engine);
     };
     let scheduling = Scheduling {
-        plant,
+        plant: believed,
         market,
         settings: &control.scheduler,
         models: match networks(scenario, library, Scale::Long)? {
             Some(networks) => networks,
-            None => linear_models(plant).map_err(Error::failed)?,
+            None => linear_models(believed).map_err(Error::failed)?,
         },
         regulation_capacity: scenario.regulation_capacity,
         time_of_day: scenario.time_of_day,
         interrupt,
         forecast: outlook(&scenario.inputs, if method.foresight { Series::actual } else { Series::forecast }),
     };
-    engine.add("the scheduler", Clock::once(), |ports| Scheduler::new(scheduling, ports));
+    engine.add("the scheduler", Clock::once(), |ports| Scheduler::new(scheduling, belief(scenario), ports));
     add_realtime(&mut engine, scenario, method, library, watcher)?;
     Ok(engine)
 }
@@ -103,11 +92,11 @@ fn add_realtime<'a>(
     library: &Library,
     watcher: &'a Watcher<'a>,
 ) -> Result<(), Error> {
-    let Scenario { plant, market, control, .. } = scenario;
+    let (Scenario { market, control, .. }, belief) = (scenario, belief(scenario));
     let equip = |name: &'static str| -> Result<Equipment<'a>, Error> {
         Ok(Equipment {
             name,
-            plant,
+            belief,
             market,
             foresight: method.foresight.then(|| outlook(&scenario.inputs, Series::actual)),
             solver: control.solver.load().map_err(Error::failed)?,
@@ -138,8 +127,10 @@ fn add_realtime<'a>(
             });
         }
         Realtime::Rules => {
-            let site = Site::new(plant, market, &control.rules).map_err(Error::failed)?;
-            engine.add("the rules", on_the_clock(control.rules.period), |ports| Rules::new(site, ports));
+            let site = Site::new(belief.plant, market, &control.rules).map_err(Error::failed)?;
+            engine.add("the rules", on_the_clock(control.rules.period), |ports| {
+                Rules::new(site, belief, ports)
+            });
         }
     }
     Ok(())

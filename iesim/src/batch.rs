@@ -1,11 +1,11 @@
 //! Many variants of a scenario, run side by side.
 
 use crate::experiment::Monitor;
-use crate::{Error, Experiment};
+use crate::{Error, Experiment, networks};
 use iesim_controllers::SolverChoice;
 use iesim_engine::Time;
 use iesim_results::Summary;
-use iesim_surrogates::{Job, train};
+use iesim_surrogates::Job;
 use std::num::NonZeroUsize;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
@@ -90,17 +90,9 @@ pub(crate) fn run_all(
 const MAIN_STACK: usize = 8 << 20;
 
 fn train_once(variants: &mut [Variant], monitor: &dyn Monitor) -> Result<(), Error> {
-    let mut missing: Vec<Job> = Vec::new();
-    for job in variants.iter().flat_map(|variant| variant.experiment.needs_training()) {
-        if missing.iter().all(|known| known.purpose != job.purpose) {
-            missing.push(job);
-        }
-    }
-    if !missing.is_empty() {
-        monitor.training_starts(&missing);
-        let trained = train(&missing, &|effort| monitor.trained(effort)).map_err(Error::failed)?;
-        variants.iter_mut().for_each(|variant| variant.experiment.adopt(&trained));
-    }
+    let missing = Job::distinct(variants.iter().flat_map(|variant| variant.experiment.needs_training()));
+    let trained = networks::obtain(&missing, monitor)?;
+    variants.iter_mut().for_each(|variant| variant.experiment.adopt(&trained));
     Ok(())
 }
 

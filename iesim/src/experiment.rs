@@ -1,13 +1,14 @@
 //! A checked scenario with its networks, and running it.
 
 use crate::Error;
-use crate::assemble::{assemble, controllers, scales, scales_in_use};
+use crate::assemble::{assemble, controllers};
 use crate::failures::FailureLog;
+use crate::networks::{self, jobs, scales_in_use};
 use iesim_controllers::{Outcome, Problem};
 use iesim_engine::Time;
 use iesim_results::{Header, Recording};
 use iesim_scenarios::{Fault, Scenario};
-use iesim_surrogates::{Job, Library, Surrogate, train};
+use iesim_surrogates::{Imported, Job, Library, Scale, Surrogate};
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -36,6 +37,9 @@ impl Summary {
 
 /// How a caller follows a run, and stops it.
 pub(crate) trait Monitor: Sync {
+    /// Another process is training this.
+    fn waiting_for(&self, _job: &Job) {}
+    fn warn(&self, _warning: Fault) {}
     fn training_starts(&self, _jobs: &[Job]) {}
     fn trained(&self, _effort: u64) {}
     /// So many seconds are to be simulated. Setting the flag that this returns stops that.
@@ -99,34 +103,30 @@ impl Experiment {
         self.library.extend(trained.iter().filter(is_missing).cloned().collect());
     }
 
-    /// Every network that closed-loop control of this plant needs.
-    pub(crate) fn jobs(&self) -> Vec<Job> {
-        Job::all(&self.scenario.plant, &scales(&self.scenario.control))
+    /// The networks on these scales that are neither shipped nor the user's.
+    pub(crate) fn missing(&self, scales: &[Scale]) -> Vec<Job> {
+        self.library.missing(&jobs(&self.scenario, scales))
     }
 
-    /// Those that are neither shipped nor in the scenario's folder of weights.
-    pub(crate) fn missing(&self) -> Vec<Job> {
-        self.library.missing(&self.jobs())
-    }
-
-    /// Those that a run would have to train first.
+    /// Those that a run must take from the cache or train.
     pub(crate) fn needs_training(&self) -> Vec<Job> {
-        self.library.missing(&self.jobs_in_use())
+        self.missing(&scales_in_use(&self.scenario.control))
     }
 
-    fn jobs_in_use(&self) -> Vec<Job> {
-        Job::all(&self.scenario.plant, &scales_in_use(&self.scenario.control))
+    /// With every network on these scales.
+    pub(crate) fn library_for(&self, scales: &[Scale], monitor: &dyn Monitor) -> Result<Library, Error> {
+        let mut library = self.library.clone();
+        library.extend(networks::obtain(&self.missing(scales), monitor)?);
+        Ok(library)
     }
 
     pub(crate) fn run_monitored(&self, out: Option<&Path>, monitor: &dyn Monitor) -> Result<Summary, Error> {
-        let (scenario, mut library) = (&self.scenario, self.library.clone());
-        let missing = self.needs_training();
-        if !missing.is_empty() {
+        if !self.needs_training().is_empty() {
             // A file that cannot be written should not cost the training first.
-            drop(self.recording(out, &library)?);
-            monitor.training_starts(&missing);
-            library.extend(train(&missing, &|effort| monitor.trained(effort)).map_err(Error::failed)?);
+            drop(self.recording(out, &self.library)?);
         }
+        let (scenario, library) =
+            (&self.scenario, self.library_for(&scales_in_use(&self.scenario.control), monitor)?);
         let interrupt = monitor.run_starts(scenario.duration.seconds());
         let mut recording = self.recording(out, &library)?;
         let failures = FailureLog::new(scenario.control.save_failed.as_deref());
@@ -152,10 +152,20 @@ impl Experiment {
     fn recording(&self, out: Option<&Path>, library: &Library) -> Result<Recording, Error> {
         let scenario = &self.scenario;
         let data = scenario.data_hashes.iter().map(|(key, hash)| (format!("sha256.{key}"), hash.clone()));
-        let jobs = self.jobs_in_use();
-        let weights = jobs.iter().filter_map(|Job { purpose, .. }| {
-            Some((format!("sha256.weights.{}", purpose.name()), library.find(purpose)?.sha256()))
-        });
+        let (scales, mut weights) = (scales_in_use(&scenario.control), Vec::new());
+        for Job { purpose, .. } in jobs(scenario, &scales) {
+            weights.extend(
+                library
+                    .find(&purpose)
+                    .map(|model| (format!("sha256.weights.{}", purpose.name()), model.sha256())),
+            );
+        }
+        for Imported { unit, surrogate, .. } in &scenario.training.imported {
+            let scale = Some(surrogate.about.purpose.scale).filter(|scale| scales.contains(scale));
+            weights.extend(scale.map(|scale| {
+                (format!("sha256.control.networks.{unit}.{}", scale.name()), surrogate.sha256())
+            }));
+        }
         let header = Header {
             scenario: scenario.resolved.clone(),
             scheme: self.label(),
@@ -164,6 +174,8 @@ impl Experiment {
             seed: scenario.seed,
             currency: scenario.currency.clone(),
             hashes: data.chain(weights).collect(),
+            believed: scenario.believed.clone(),
+            ranges: networks::trained_ranges(scenario, library),
         };
         Recording::create(out, header, &scenario.plant, &scenario.market, controllers(&scenario.control))
             .map_err(|error| Error::bad_input("", error, ""))

@@ -14,6 +14,7 @@ mod comparison;
 mod error;
 mod experiment;
 mod failures;
+mod networks;
 mod sources;
 mod statistics;
 mod study;

@@ -81,6 +81,11 @@ impl Mlp {
         self.layers[self.layers.len() - 1].outputs
     }
 
+    /// With the biases.
+    pub fn weights(&self) -> usize {
+        self.layers.iter().map(|layer| (layer.inputs + 1) * layer.outputs).sum()
+    }
+
     pub fn trace_len(&self) -> usize {
         self.layers.iter().map(|layer| layer.bias.len()).sum()
     }

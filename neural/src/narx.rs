@@ -49,7 +49,7 @@ impl Narx {
     }
 
     /// What the network reads to predict `row`.
-    pub(crate) fn gather(&self, inputs: &[f64], outputs: &[f64], row: usize, regressor: &mut Vec<f64>) {
+    pub fn gather(&self, inputs: &[f64], outputs: &[f64], row: usize, regressor: &mut Vec<f64>) {
         let (input_count, output_count) = (self.inputs(), self.mlp.outputs());
         regressor.clear();
         for age in 0..self.delays.inputs {

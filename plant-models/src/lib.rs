@@ -5,6 +5,7 @@
 mod integrate;
 mod market;
 mod module;
+mod outage;
 pub mod pipes;
 mod plant;
 mod quantity;
@@ -18,6 +19,7 @@ pub mod units;
 pub use integrate::{IntegrationError, TOLERANCE};
 pub use market::{Market, Tariff};
 pub use module::PlantModule;
+pub use outage::Event;
 pub use plant::{Disturbances, Member, Plant, PlantFault};
 pub use quantity::{Quantity, Values};
 pub use rig::Rig;

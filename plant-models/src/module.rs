@@ -1,6 +1,6 @@
 //! The plant as a module of the engine.
 
-use crate::Quantity::{Charge, Discharge};
+use crate::Quantity::{Charge, Discharge, Outage};
 use crate::signals::{GRID_POWER, PastDisturbances, STATE, Source, command_of};
 use crate::{Command, Disturbances, NOMINAL_AIR, Plant, Values};
 use iesim_engine::{Context, Delayed, Module, ModuleError, Output, Ports, Time};
@@ -64,13 +64,15 @@ impl<'p> PlantModule<'p> {
 
     fn apply_commands(&mut self, context: &Context) -> Result<(), ModuleError> {
         for (unit, (member, wiring)) in self.plant.members().iter().zip(&self.wiring).enumerate() {
-            self.on[unit] = wiring.on.is_none_or(|on| *context.read_delayed(on) >= 0.5);
+            self.values[unit][Outage] = member.outage_at(context.now() - self.step);
+            self.on[unit] = wiring.on.is_none_or(|on| *context.read_delayed(on) >= 0.5)
+                && member.can_run(&self.values[unit]);
             for Actuator { command, signal, name } in &wiring.actuators {
                 let wanted = *context.read_delayed(*signal) / member.ratings.scale(command.quantity);
                 if wanted.is_nan() {
                     return Err(format!("the command `{name}` is not a number").into());
                 }
-                let [low, high] = command.limits;
+                let [low, high] = member.derated(command, command.limits, &self.values[unit]);
                 self.values[unit][command.quantity] =
                     if self.on[unit] { wanted.clamp(low, high) } else { 0.0 };
             }
@@ -94,6 +96,7 @@ impl Module for PlantModule<'_> {
                 let value = match source {
                     Source::Quantity(quantity) => values[quantity],
                     Source::On => f64::from(self.on[unit]),
+                    Source::Available => 1.0 - values[Outage],
                     Source::NetFlow => values[Discharge] - values[Charge],
                     Source::Constant(value) => value,
                 };

@@ -1,9 +1,9 @@
 //! A list of named units, joined by the bus and the water loop.
 
-use crate::Quantity::{AirTemperature, Irradiance, Load, Power};
+use crate::Quantity::{AirTemperature, Irradiance, Load, Outage, Power};
 use crate::integrate::{IntegrationError, integrate};
 use crate::pipes::{Pipes, SMOOTH_TRICKLE, limit_charging, meter};
-use crate::{Arithmetic, Command, Ratings, Real, Role, Unit, Values};
+use crate::{Arithmetic, Command, Event, Ratings, Real, Role, Unit, Values};
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
 
@@ -21,6 +21,8 @@ pub struct Member {
     pub commands: Vec<Command>,
     /// Where its states lie among the plant's.
     pub states: Range<usize>,
+    /// In the order of time.
+    pub events: Vec<Event>,
 }
 
 /// What the plant's surroundings do, w.
@@ -90,7 +92,15 @@ impl Plant {
             let (ratings, commands) = (unit.ratings(share), unit.commands());
             rated_flows[role as usize] += ratings.flow;
             states = states.end..states.end + unit.initial_state().len();
-            members.push(Member { name, unit, role, ratings, commands, states: states.clone() });
+            members.push(Member {
+                name,
+                unit,
+                role,
+                ratings,
+                commands,
+                states: states.clone(),
+                events: Vec::new(),
+            });
         }
         Ok(Plant { members, by_role, rated_flows, trickle: TRICKLE })
     }
@@ -98,6 +108,11 @@ impl Plant {
     /// The same plant with junctions that stay smooth when their water stops, for a solver to work on.
     pub fn smoothed(&self) -> Plant {
         Plant { trickle: SMOOTH_TRICKLE, ..self.clone() }
+    }
+
+    pub fn add_event(&mut self, unit: usize, event: Event) {
+        let events = &mut self.members[unit].events;
+        events.insert(events.partition_point(|earlier| earlier.at <= event.at), event);
     }
 
     pub fn members(&self) -> &[Member] {
@@ -145,12 +160,12 @@ impl Plant {
         if rated > 0.0 { cooling_load / rated } else { 0.0 }
     }
 
-    /// Shows every unit the weather and its load.
+    /// Shows every unit the weather and its load. A derated array gets that much less of the sun.
     pub fn expose<T: Arithmetic>(&self, disturbances: &Disturbances, values: &mut [Values<T>]) {
         let load = self.load_per_unit(disturbances.cooling_load);
         for unit in values {
             unit[AirTemperature] = disturbances.air_temperature.into();
-            unit[Irradiance] = disturbances.irradiance.into();
+            unit[Irradiance] = (unit[Outage] * -1.0 + 1.0) * disturbances.irradiance;
             unit[Load] = load.into();
         }
     }

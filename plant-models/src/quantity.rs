@@ -33,8 +33,43 @@ pub enum Quantity {
     Discharge,
     /// The flow that a tank really takes.
     Charge,
+    /// The share of its rating that a unit has lost.
+    Outage,
     Soc,
     Stored,
+}
+
+impl Quantity {
+    const ALL: [Quantity; COUNT] = {
+        use Quantity::*;
+        [
+            Fuel,
+            Speed,
+            Setpoint,
+            Flow,
+            AirTemperature,
+            Irradiance,
+            Load,
+            Inlet,
+            Chilled,
+            Power,
+            Cooling,
+            Outlet,
+            Warm,
+            Room,
+            Current,
+            Discharge,
+            Charge,
+            Outage,
+            Soc,
+            Stored,
+        ]
+    };
+
+    /// As in files.
+    pub fn name(self) -> String {
+        serde_json::to_value(self).ok().and_then(|name| Some(name.as_str()?.to_owned())).unwrap_or_default()
+    }
 }
 
 const COUNT: usize = Quantity::Stored as usize + 1;
@@ -46,6 +81,13 @@ pub struct Values<T = f64>([T; COUNT]);
 impl<T: Copy> Values<T> {
     pub fn map<U>(&self, convert: impl FnMut(T) -> U) -> Values<U> {
         Values(self.0.map(convert))
+    }
+}
+
+impl Values {
+    pub fn scaled(mut self, factor: impl Fn(Quantity) -> f64) -> Values {
+        Quantity::ALL.into_iter().for_each(|quantity| self[quantity] *= factor(quantity));
+        self
     }
 }
 

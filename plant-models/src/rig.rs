@@ -3,7 +3,7 @@
 use crate::Quantity::{self, *};
 use crate::integrate::{IntegrationError, integrate};
 use crate::{NOMINAL_AIR, NOMINAL_IRRADIANCE, NOMINAL_RETURN, NOMINAL_ROOM, NOMINAL_SPREAD, NOMINAL_SUPPLY};
-use crate::{Role, Unit, Values};
+use crate::{Role, State, Unit, Values};
 use iesim_engine::parameters::Value;
 use num_dual::Dual64;
 
@@ -42,6 +42,16 @@ impl Rig {
         let mut unit = unit.clone();
         unit.parameters_mut().set(name, Value::Number(level)).expect("a level that this unit can have");
         Rig::new(&unit)
+    }
+
+    /// Puts its stores and rooms where `measured` has them.
+    pub fn move_to(&mut self, measured: &Values) {
+        for (state, kind) in self.state.iter_mut().zip(self.unit.states()) {
+            if let State::Level(quantity) = kind {
+                *state = measured[*quantity];
+            }
+        }
+        self.observe();
     }
 
     fn observe(&mut self) {

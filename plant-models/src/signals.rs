@@ -29,6 +29,8 @@ pub enum Source {
     On,
     /// A tank's discharge less its charge.
     NetFlow,
+    /// One less the outage.
+    Available,
     Constant(f64),
 }
 
@@ -78,6 +80,7 @@ impl Member {
                 of("flow", "kg/s", Flow),
             ],
         });
+        signals.extend((!self.events.is_empty()).then(|| signal("available", "1", Source::Available)));
         if let Some([low, high]) = self.unit.comfort() {
             signals.push(signal("comfort_min", "degC", Source::Constant(low)));
             signals.push(signal("comfort_max", "degC", Source::Constant(high)));
@@ -95,12 +98,23 @@ impl Member {
         self.signals().iter().find(|signal| signal.source == source).map(|signal| self.path(signal))
     }
 
+    /// The signal that shows a quantity which the unit reads or gives, and the factor to it from per unit.
+    pub fn shown_as(&self, quantity: Quantity, plant: &Plant) -> Option<(String, f64)> {
+        let [air, irradiance, _, load] = DISTURBANCES.map(|(name, _)| name.to_owned());
+        match quantity {
+            AirTemperature => Some((air, 1.0)),
+            Irradiance => Some((irradiance, 1.0)),
+            Load => Some((load, plant.load_per_unit(1.0).recip())),
+            _ => Some((self.path_of(Source::Quantity(quantity))?, self.ratings.scale(quantity))),
+        }
+    }
+
     /// The factor from per unit to the signal's unit.
     pub fn scale(&self, source: Source) -> f64 {
         match source {
             Source::Quantity(quantity) => self.ratings.scale(quantity),
             Source::NetFlow => self.ratings.flow,
-            Source::On | Source::Constant(_) => 1.0,
+            Source::On | Source::Available | Source::Constant(_) => 1.0,
         }
     }
 }

@@ -61,9 +61,8 @@ impl Ratings {
             Flow | Discharge | Charge => self.flow,
             Load | Cooling => self.cooling,
             Stored => self.energy,
-            Speed | Current | Soc | Irradiance | AirTemperature | Inlet | Chilled | Outlet | Warm | Room => {
-                1.0
-            }
+            Speed | Current | Outage | Soc | Irradiance | AirTemperature | Inlet | Chilled | Outlet
+            | Warm | Room => 1.0,
         }
     }
 }

@@ -61,9 +61,9 @@ fn reserve(destination: &Path) -> io::Result<PathBuf> {
     }
 }
 
-/// Writes all of `text`, or leaves what was there.
-pub fn write_whole(path: &Path, text: &str) -> Result<(), ResultError> {
+/// Writes all of `content`, or leaves what was there.
+pub fn write_whole(path: &Path, content: impl AsRef<[u8]>) -> Result<(), ResultError> {
     let mut draft = Draft::create(path)?;
-    let written = fs::write(draft.path(), text).and_then(|()| draft.publish());
+    let written = fs::write(draft.path(), content).and_then(|()| draft.publish());
     written.map_err(|error| ResultError::writing(path, error))
 }

@@ -5,10 +5,10 @@ use crate::schedule::write_plan;
 use crate::solves::SolveLog;
 use crate::stream::{Stream, set_initial};
 use crate::unfinished::Unfinished;
-use crate::{Header, Metric, ResultError};
+use crate::{Extrapolation, Header, Metric, ResultError};
 use iesim_controllers::{Plan, Solve};
 use iesim_engine::Time;
-use iesim_plant_models::{Member, Plant};
+use iesim_plant_models::Member;
 use rust_hdf5::{H5File, Result};
 use std::path::{Path, PathBuf};
 
@@ -37,11 +37,10 @@ impl ResultFile {
     pub fn create(
         path: &Path,
         header: &Header,
-        plant: &Plant,
         columns: &Columns,
         controllers: &[&str],
     ) -> Written<ResultFile> {
-        let members = plant.members().to_vec();
+        let members = header.believed.members().to_vec();
         let unusable = |name: &str| name.is_empty() || name.contains(['.', '/', '\0']);
         if let Some(Member { name, .. }) = members.iter().find(|member| unusable(&member.name)) {
             let cause = format!("{name:?} cannot name an HDF5 group");
@@ -78,10 +77,13 @@ impl ResultFile {
         written.map_err(|error| ResultError::writing(&self.path, error))
     }
 
-    pub fn publish(mut self, metrics: &[Metric]) -> Written {
+    pub fn publish(mut self, metrics: &[Metric], extrapolation: Option<&Extrapolation>) -> Written {
         self.streams
             .flush()
             .and_then(|()| write_metrics(self.unfinished.file(), metrics))
+            .and_then(|()| {
+                extrapolation.map_or(Ok(()), |shares| write_extrapolation(self.unfinished.file(), shares))
+            })
             .and_then(|()| self.unfinished.publish())
             .map_err(|error| ResultError::writing(&self.path, error))
     }
@@ -132,6 +134,12 @@ fn write_header(file: &H5File, header: &Header) -> Result<()> {
     file.set_attr_numeric("seed", &header.seed)?;
     file.set_attr_string("currency", &header.currency)?;
     header.hashes.iter().try_for_each(|(name, hash)| file.set_attr_string(name, hash))
+}
+
+fn write_extrapolation(file: &H5File, Extrapolation { share, inputs }: &Extrapolation) -> Result<()> {
+    let group = file.create_group("extrapolation")?;
+    group.set_attr_numeric("share", share)?;
+    inputs.iter().try_for_each(|(name, share)| group.set_attr_numeric(name, share))
 }
 
 fn write_metrics(file: &H5File, metrics: &[Metric]) -> Result<()> {

@@ -1,9 +1,10 @@
 //! One run's record, from before its first step to the finished file.
 
 use crate::columns::Columns;
+use crate::extrapolation::{Counts, RangeMeter};
 use crate::file::ResultFile;
 use crate::metrics::{Meter, Sums};
-use crate::{Metric, Missed, ResultError, SolveSummary, recorder};
+use crate::{Extrapolation, Metric, Missed, ResultError, SolveSummary, TrainedRange, recorder};
 use iesim_controllers::{Plan, Solve};
 use iesim_engine::{Engine, Time};
 use iesim_plant_models::{Market, Plant};
@@ -24,6 +25,10 @@ pub struct Header {
     pub currency: String,
     /// Of data files and weights: the name of a root attribute, and its value.
     pub hashes: Vec<(String, String)>,
+    /// The plant as the controllers are told it is, whose ratings their plans are in.
+    pub believed: Plant,
+    /// Of the networks in use.
+    pub ranges: Vec<TrainedRange>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -32,6 +37,8 @@ pub struct Summary {
     /// In the order in which the controllers were named.
     pub solves: Vec<SolveSummary>,
     pub missed: Missed,
+    /// If the controllers use networks whose ranges are known.
+    pub extrapolation: Option<Extrapolation>,
 }
 
 /// All that a recording remembers beside its file.
@@ -40,6 +47,7 @@ pub(crate) struct Progress {
     pub sums: Sums,
     pub solves: Vec<SolveSummary>,
     pub missed: Missed,
+    pub outside: Counts,
     /// Whether every instant up to the run's end was recorded.
     pub is_complete: bool,
 }
@@ -52,6 +60,7 @@ pub struct Recording {
     pub(crate) file: Option<ResultFile>,
     currency: String,
     meter: Meter,
+    ranges: RangeMeter,
     /// Each unit's band, if it is a building.
     comfort: Vec<Option<[f64; 2]>>,
 }
@@ -66,16 +75,17 @@ impl Recording {
         controllers: &[&str],
     ) -> Result<Recording, ResultError> {
         let columns = Columns::new(plant, &header.currency);
-        let file = path.map(|path| ResultFile::create(path, &header, plant, &columns, controllers));
+        let file = path.map(|path| ResultFile::create(path, &header, &columns, controllers));
         let solves = controllers.iter().map(|controller| SolveSummary::new(controller)).collect();
         Ok(Recording {
             step: header.step,
             file: file.transpose()?,
             meter: Meter::new(plant, market, header.step, &columns),
+            ranges: RangeMeter::new(header.ranges, &columns),
             columns,
             progress: Progress { solves, ..Progress::default() },
             currency: header.currency,
-            comfort: plant.members().iter().map(|member| member.unit.comfort()).collect(),
+            comfort: header.believed.members().iter().map(|member| member.unit.comfort()).collect(),
         })
     }
 
@@ -86,13 +96,14 @@ impl Recording {
 
     /// Closes the file and gives it its name. Refuses a run that did not reach its end.
     pub fn finish(self) -> Result<Summary, ResultError> {
-        let Progress { sums, solves, missed, is_complete } = self.progress;
+        let Progress { sums, solves, missed, outside, is_complete } = self.progress;
         if !is_complete {
             return Err(ResultError::Incomplete);
         }
         let metrics = self.meter.metrics(&sums, &self.currency);
-        self.file.map_or(Ok(()), |file| file.publish(&metrics))?;
-        Ok(Summary { metrics, solves, missed })
+        let extrapolation = self.ranges.shares(&outside, sums.steps);
+        self.file.map_or(Ok(()), |file| file.publish(&metrics, extrapolation.as_ref()))?;
+        Ok(Summary { metrics, solves, missed, extrapolation })
     }
 
     /// Takes the plant's initial state from `row`.
@@ -107,6 +118,7 @@ impl Recording {
     pub(crate) fn add_row(&mut self, time: Time, row: &[f64]) -> Result<(), ResultError> {
         self.check(row)?;
         self.meter.add(row, &mut self.progress.sums);
+        self.ranges.add(row, &mut self.progress.outside);
         self.file.as_mut().map_or(Ok(()), |file| file.write_row(time, row))
     }
 

@@ -14,6 +14,7 @@ mod text;
 mod write;
 mod yaml;
 
+pub use data::read_log;
 pub use fault::{Fault, Faults, Severity};
 pub use scenario::{Control, Inputs, Scenario};
 pub use scheme::{Method, Realtime, SchedulerModel, Scheme};
@@ -22,7 +23,7 @@ pub use series::Series;
 use fault::Report;
 
 /// The names of the scenarios that are embedded in the binary.
-pub const BUILT_IN: &[&str] = &["reference", "nominal"];
+pub const BUILT_IN: &[&str] = &["reference", "nominal", "office", "workshop", "campus"];
 
 /// Reads and checks a YAML file or a built-in scenario, changed by `--set key.path=VALUE` arguments.
 pub fn load(source: &str, sets: &[String]) -> Result<Scenario, Faults> {

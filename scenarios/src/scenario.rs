@@ -2,10 +2,12 @@
 
 use crate::{Fault, Method, Scheme, Series};
 use iesim_controllers::{
-    FastSettings, RtoSettings, RulesSettings, SchedulerSettings, SlowSettings, SolverChoice, TrackingSettings,
+    FastSettings, RtoSettings, RulesSettings, SchedulerSettings, SensorNoise, SlowSettings, SolverChoice,
+    TrackingSettings,
 };
 use iesim_engine::Time;
 use iesim_plant_models::{Market, Plant};
+use iesim_surrogates::{Scale, Training};
 use std::path::PathBuf;
 
 #[derive(Clone, Debug)]
@@ -18,12 +20,16 @@ pub struct Scenario {
     pub step: Time,
     pub seed: u64,
     pub plant: Plant,
+    /// The plant as the controllers are told it is.
+    pub believed: Plant,
+    pub sensor_noise: SensorNoise,
     pub inputs: Inputs,
     /// The share of the baseline that the grid may ask for, up or down.
     pub regulation_capacity: f64,
     pub currency: String,
     pub market: Market,
     pub control: Control,
+    pub training: Training,
     /// YAML with every default filled in, which loads to this same scenario.
     pub resolved: String,
     /// The key of each series that reads a file, and that file's SHA-256 in hex.
@@ -69,6 +75,15 @@ pub struct Control {
 }
 
 impl Control {
+    /// The time step of the networks on a scale.
+    pub fn step_of(&self, scale: Scale) -> Time {
+        match scale {
+            Scale::Long => Time::HOUR,
+            Scale::Slow => self.slow.period,
+            Scale::Fast => self.fast.period,
+        }
+    }
+
     /// What results call this way of control.
     pub fn label(&self) -> String {
         self.method.map_or(self.scheme.name().to_owned(), Method::label)

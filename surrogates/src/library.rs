@@ -1,15 +1,16 @@
 //! The networks at hand: shipped, read from a folder, or just trained.
 
 use crate::purpose::sha256;
-use crate::{Job, Purpose, Scale};
+use crate::{Job, Purpose, Scale, Training};
 use iesim_engine::Time;
 use iesim_neural::{Activation, FileError, Narx, from_safetensors, to_safetensors};
-use iesim_plant_models::Plant;
+use iesim_plant_models::{Member, Plant};
 use serde::{Deserialize, Serialize};
+use std::hash::{BuildHasher, RandomState};
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
-const SHIPPED: &[&[u8]] = include!(concat!(env!("OUT_DIR"), "/shipped.rs"));
+pub(crate) const SHIPPED: &[&[u8]] = include!(concat!(env!("OUT_DIR"), "/shipped.rs"));
 const EXTENSION: &str = "safetensors";
 
 #[derive(Debug, thiserror::Error)]
@@ -23,7 +24,7 @@ pub enum WeightsError {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct About {
     pub purpose: Purpose,
-    /// What each input was varied over in training.
+    /// What each input was varied over in training; empty if that is not known.
     pub ranges: Vec<[f64; 2]>,
     /// Of each output, running free on noise-free episodes that training has not seen.
     pub nrmse: Vec<f64>,
@@ -37,9 +38,9 @@ pub struct Surrogate {
 }
 
 impl Surrogate {
-    fn from_bytes(bytes: &[u8]) -> Result<Surrogate, FileError> {
+    pub(crate) fn from_bytes(bytes: &[u8]) -> Result<Surrogate, FileError> {
         let (narx, about): (Narx, About) = from_safetensors(bytes)?;
-        let Purpose { inputs, outputs, scale, unit_type, .. } = &about.purpose;
+        let Purpose { inputs, outputs, scale, .. } = &about.purpose;
         if (narx.inputs(), about.ranges.len(), narx.mlp.outputs())
             != (inputs.len(), inputs.len(), outputs.len())
         {
@@ -47,11 +48,10 @@ impl Surrogate {
                 "its layers do not fit the inputs and outputs that it names".to_owned(),
             ));
         }
-        let shallow_relu = narx.mlp.activation == Activation::Relu && narx.mlp.layers.len() == 2;
-        let delays = (narx.delays.inputs, narx.delays.outputs);
-        if *scale == Scale::Long && !(shallow_relu && delays == (1, usize::from(unit_type == "building"))) {
-            let cause =
-                "the scheduler needs one hidden ReLU layer, and no delay but a building's one past output";
+        let fits_scheduler =
+            narx.mlp.activation == Activation::Relu && narx.delays == about.purpose.hourly_delays();
+        if *scale == Scale::Long && !fits_scheduler {
+            let cause = "the scheduler needs ReLU layers, and no delay but a building's one past output";
             return Err(FileError::Shape(cause.to_owned()));
         }
         Ok(Surrogate { about, narx })
@@ -65,10 +65,10 @@ impl Surrogate {
         sha256(&self.to_bytes())
     }
 
-    /// Writes the file whole or not at all.
+    /// Writes the file whole or not at all, even if a process on another machine does so too.
     pub fn save(&self, folder: &Path) -> Result<(), WeightsError> {
         let path = self.about.purpose.path_in(folder);
-        let unfinished = path.with_extension(format!("{}.part", std::process::id()));
+        let unfinished = path.with_extension(format!("{:016x}.part", RandomState::new().hash_one(())));
         let written = fs::write(&unfinished, self.to_bytes()).and_then(|()| fs::rename(&unfinished, &path));
         written.map_err(|cause| WeightsError::Io { path, cause })
     }
@@ -131,10 +131,11 @@ impl Library {
     }
 
     /// `None` if a network is missing.
-    pub fn models(&self, plant: &Plant, scale: Scale, step: Time) -> Option<Models> {
-        let purposes = plant.members().iter().map(|member| Purpose::of(&member.unit, scale, step));
-        purposes
-            .map(|purpose| purpose.map_or(Some(None), |purpose| self.find(&purpose).cloned().map(Some)))
-            .collect()
+    pub fn models(&self, plant: &Plant, scale: Scale, step: Time, training: &Training) -> Option<Models> {
+        let model = |member: &Member| match Job::of(member, scale, step, training) {
+            Some(job) => training.replacement(member, scale).or(self.find(&job.purpose)).cloned().map(Some),
+            None => Some(None),
+        };
+        plant.members().iter().map(model).collect()
     }
 }

@@ -1,8 +1,9 @@
 //! What a network is for: which unit, on which time scale, from which inputs to which outputs.
 
+use crate::{Preset, Recipe, Training};
 use iesim_engine::{Time, parameters::Value};
 use iesim_plant_models::Quantity::{self, *};
-use iesim_plant_models::{Plant, Role, Unit};
+use iesim_plant_models::{Member, Plant, Role, Unit};
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 use std::collections::BTreeMap;
@@ -17,6 +18,8 @@ pub enum Scale {
 }
 
 impl Scale {
+    pub const ALL: [Scale; 3] = [Scale::Long, Scale::Slow, Scale::Fast];
+
     pub fn name(self) -> &'static str {
         match self {
             Scale::Long => "long",
@@ -37,6 +40,9 @@ pub struct Purpose {
     pub step: f64,
     pub inputs: Vec<Quantity>,
     pub outputs: Vec<Quantity>,
+    /// How it is made, unless that is the default way.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub recipe: Option<Recipe>,
 }
 
 impl Purpose {
@@ -66,11 +72,18 @@ impl Purpose {
             }
         });
         let (unit_type, parameters) = (unit.type_name().to_owned(), changed.collect());
-        Some(Purpose { unit_type, parameters, scale, step: step.seconds(), inputs, outputs })
+        Some(Purpose { unit_type, parameters, scale, step: step.seconds(), inputs, outputs, recipe: None })
     }
 
-    /// Tells purposes apart, and names their files and random streams.
+    /// Tells purposes apart, and names their files.
     pub fn name(&self) -> String {
+        let recipe =
+            self.recipe.as_ref().map(|recipe| serde_json::to_vec(recipe).expect("a recipe is plain data"));
+        self.physics_name() + &recipe.map_or(String::new(), |recipe| format!(".{}", &sha256(&recipe)[..8]))
+    }
+
+    /// The same whatever the recipe, so that recipes are compared on the same random numbers.
+    pub(crate) fn physics_name(&self) -> String {
         let name = format!("{}.{}.{}s", self.unit_type, self.scale.name(), self.step);
         if self.parameters.is_empty() {
             return name;
@@ -90,22 +103,37 @@ pub struct Job {
     /// The first unit of the plant that needs it.
     pub unit_name: String,
     pub(crate) unit: Unit,
+    pub recipe: Recipe,
 }
 
 impl Job {
-    /// Every network that `plant` needs on these scales, each once.
-    pub fn all(plant: &Plant, scales: &[(Scale, Time)]) -> Vec<Job> {
-        let mut jobs: Vec<Job> = Vec::new();
-        for &(scale, step) in scales {
-            for member in plant.members() {
-                let purpose = Purpose::of(&member.unit, scale, step);
-                if let Some(purpose) =
-                    purpose.filter(|purpose| jobs.iter().all(|job| job.purpose != *purpose))
-                {
-                    jobs.push(Job { purpose, unit_name: member.name.clone(), unit: member.unit.physics() });
-                }
+    /// `None` for a tank.
+    pub fn of(member: &Member, scale: Scale, step: Time, training: &Training) -> Option<Job> {
+        let recipe = training.recipe(&member.name, &member.unit, scale);
+        let changed =
+            Some(recipe.clone()).filter(|own| *own != Recipe::preset(Preset::Default, &member.unit, scale));
+        let purpose = Purpose { recipe: changed, ..Purpose::of(&member.unit, scale, step)? };
+        Some(Job { purpose, unit_name: member.name.clone(), unit: member.unit.physics(), recipe })
+    }
+
+    /// Leaves out each job whose network an earlier one makes.
+    pub fn distinct(jobs: impl IntoIterator<Item = Job>) -> Vec<Job> {
+        let mut distinct: Vec<Job> = Vec::new();
+        for job in jobs {
+            if distinct.iter().all(|known| known.purpose != job.purpose) {
+                distinct.push(job);
             }
         }
-        jobs
+        distinct
+    }
+
+    /// Every network that must be trained for `plant` on these scales, each once.
+    pub fn all(plant: &Plant, scales: &[(Scale, Time)], training: &Training) -> Vec<Job> {
+        let of_scale = |&(scale, step): &(Scale, Time)| {
+            let trained =
+                plant.members().iter().filter(move |member| training.replacement(member, scale).is_none());
+            trained.filter_map(move |member| Job::of(member, scale, step, training))
+        };
+        Job::distinct(scales.iter().flat_map(of_scale))
     }
 }

@@ -61,6 +61,15 @@ impl Dynamic {
         lower(values, frame);
     }
 
+    /// Replaces the outputs in `frame` by those of a sample from `state` under its commands and disturbances.
+    pub fn replay(&self, tape: &Tape, state: &[f64], frame: &mut [Values]) {
+        let replayed = tape.slice(frame.len(), |unit| frame[unit].map(Expr::from));
+        self.advance(tape, tape.slice(state.len(), |index| state[index].into()), replayed, |_| true, &[]);
+        for (unit, replayed) in frame.iter_mut().zip(replayed) {
+            *unit = replayed.map(|value| value.constant().unwrap_or(f64::NAN));
+        }
+    }
+
     /// Each state's unit, that unit's weights, and the state's index.
     fn rows(&self) -> impl Iterator<Item = (&Member, &Weights, usize)> {
         let units = self.plant.members().iter().zip(&self.weights);

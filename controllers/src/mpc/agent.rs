@@ -9,7 +9,7 @@ use iesim_engine::{Context, Input, ModuleError, Output, Ports, Time};
 use iesim_neural::trace::Tape;
 use iesim_plant_models::Quantity::Power;
 use iesim_plant_models::signals::{PRICE, PastDisturbances, PresentDisturbances, REGULATION};
-use iesim_plant_models::{Command, Member, Plant};
+use iesim_plant_models::{Command, Member, Plant, Values};
 use iesim_solvers::{Status, Stopping};
 use iesim_surrogates::History;
 use serde::{Deserialize, Serialize};
@@ -62,6 +62,10 @@ pub(super) struct Setting {
 #[derive(Default, Serialize, Deserialize)]
 pub(super) struct Memory {
     pub history: History,
+    /// For equations that may be wrong: the plant's states at the last sample.
+    state: Vec<f64>,
+    /// What the model would have said of the step that just ended.
+    expected: Vec<Values>,
     /// The latest decision, one for each lever.
     pub issued: Vec<Setting>,
     /// What is left of the last good plan, step by step.
@@ -107,7 +111,8 @@ impl<'a> Agent<'a> {
         decides: fn(&Member) -> bool,
         ports: &mut Ports,
     ) -> Self {
-        let Equipment { name, plant, market, .. } = equipment;
+        let (Equipment { name, belief, market, .. }, plant) = (&equipment, equipment.belief.plant);
+        let (sensors, report) = (Sensors::connect(*belief, ports), ports.output(&solve_signal(name)));
         let mut levers = Vec::new();
         for (unit, member) in plant.members().iter().enumerate().filter(|(_, member)| decides(member)) {
             let commands = member.commands.iter().enumerate();
@@ -126,13 +131,13 @@ impl<'a> Agent<'a> {
             equipment,
             model,
             tuning,
-            sensors: Sensors::connect(plant, ports),
+            sensors,
             past: PastDisturbances::connect(ports),
             present: PresentDisturbances::connect(ports),
             price: ports.input(PRICE),
             regulation: ports.input(REGULATION),
             plan: ports.input(PLAN),
-            report: ports.output(&solve_signal(name)),
+            report,
             tape: Tape::default(),
             problem: Problem::new(stopping),
             choices: Vec::new(),
@@ -140,16 +145,29 @@ impl<'a> Agent<'a> {
         }
     }
 
-    /// Adds the step that just ended to the networks' past.
+    /// Replays the step that just ended on the model, to learn its error.
     fn remember(&mut self, context: &Context) {
-        let (Model::Networks(hybrid), now) = (&self.model, context.now()) else { return };
+        let (now, memory, measured) = (context.now(), &mut self.memory, &mut self.sensors.values);
         if now < self.tuning.step {
-            // A run that starts between two samples has a short first one, which the networks do not know.
-            self.memory.history = History::default();
+            // A run that starts between two samples has a short first one, which the model does not know.
+            (memory.history, memory.state) = Default::default();
         }
         let held = if now == Time::ZERO { self.present.read(context) } else { self.past.read(context) };
-        self.plant.expose(&held, &mut self.sensors.values);
-        self.memory.history.record(hybrid, &self.tape, &self.sensors.values);
+        self.plant.expose(&held, measured);
+        memory.expected.clone_from(measured);
+        match &self.model {
+            Model::Networks(hybrid) => {
+                memory.history.record(hybrid, &self.tape, measured);
+                memory.expected.copy_from_slice(memory.history.predicted());
+            }
+            Model::Dynamic(dynamic, signal) if !self.equipment.belief.is_exact => {
+                if !memory.state.is_empty() {
+                    dynamic.replay(&self.tape, &memory.state, &mut memory.expected);
+                }
+                memory.state.clone_from(context.read(*signal));
+            }
+            Model::Dynamic(..) | Model::Steady(_) => {}
+        }
     }
 
     /// Leaves the decision in `memory.issued`, and returns the solve for [`Agent::publish`].
@@ -161,8 +179,9 @@ impl<'a> Agent<'a> {
         let measured = self.sensors.values.as_slice();
         let situation = Situation {
             now,
+            plant: self.plant,
             measured,
-            predicted: if let Model::Networks(_) = model { memory.history.predicted() } else { measured },
+            predicted: &memory.expected,
             outlook: Outlook {
                 disturbances: self.present.read(context),
                 price: *context.read(self.price),

@@ -8,7 +8,7 @@ use super::{DIRECTIVE, Directive, Equipment, importance, is_fast};
 use crate::{FastSettings, TrackingSettings};
 use iesim_engine::{Context, Input, Module, ModuleError, Output, Ports, Time};
 use iesim_neural::trace::Expr;
-use iesim_plant_models::Quantity::{Charge, Discharge, Flow, Power};
+use iesim_plant_models::Quantity::{Charge, Discharge, Power};
 use iesim_plant_models::{Member, Plant, Role, State, Values};
 use iesim_surrogates::Models;
 
@@ -35,16 +35,16 @@ impl<'a> Fast<'a> {
         settings: &FastSettings,
         ports: &mut Ports,
     ) -> Self {
-        let model = Model::dynamic(equipment.plant, settings.period, networks, ports);
+        let model = Model::dynamic(equipment.belief.plant, settings.period, networks, ports);
         let weights = Weights { input: settings.input_weight, output: settings.output_weight, state: 0.0 };
         let tuning = tuning!(settings, settings.profit_weight, settings.correction);
         Fast::new(equipment, model, tuning, weights, is_fast, ports)
     }
 
     pub fn tracking(equipment: Equipment<'a>, settings: &TrackingSettings, ports: &mut Ports) -> Self {
-        let model = Model::dynamic(equipment.plant, settings.period, None, ports);
+        let model = Model::dynamic(equipment.belief.plant, settings.period, None, ports);
         let weights = Weights { input: settings.input_weight, output: 0.0, state: settings.state_weight };
-        Fast::new(equipment, model, tuning!(settings, 0.0, 0.0), weights, |_| true, ports)
+        Fast::new(equipment, model, tuning!(settings, 0.0, settings.correction), weights, |_| true, ports)
     }
 
     fn new(
@@ -69,7 +69,7 @@ struct Following<'f> {
 }
 
 impl Strategy for Following<'_> {
-    fn is_on(&self, _: &Situation, unit: usize, _: Time) -> bool {
+    fn wants_on(&self, _: &Situation, unit: usize, _: Time) -> bool {
         self.directive.on[unit]
     }
 
@@ -86,15 +86,16 @@ impl Strategy for Following<'_> {
         situation.measured[lever.unit][Power] + missing / rated
     }
 
-    fn impose(&self, frame: &mut [Values<Expr>]) {
-        for ((member, unit), decided) in self.plant.members().iter().zip(frame).zip(&self.directive.units) {
-            member
-                .commands
-                .iter()
-                .for_each(|command| unit[command.quantity] = decided[command.quantity].into());
-            if member.role == Role::Tank {
-                (unit[Discharge], unit[Charge]) =
-                    (decided[Flow].max(0.0).into(), (-decided[Flow]).max(0.0).into());
+    fn impose(&self, situation: &Situation, frame: &mut [Values<Expr>]) {
+        for (unit, (member, values)) in self.plant.members().iter().zip(frame).enumerate() {
+            let (measured, decided) = (&situation.measured[unit], &self.directive.units[unit]);
+            for command in member.commands.iter().filter(|_| member.can_run(measured)) {
+                let [low, high] = member.derated(command, command.limits, measured);
+                let value = decided[command.quantity].clamp(low, high);
+                values[command.quantity] = value.into();
+                if member.role == Role::Tank {
+                    (values[Discharge], values[Charge]) = (value.max(0.0).into(), (-value).max(0.0).into());
+                }
             }
         }
     }

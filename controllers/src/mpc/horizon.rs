@@ -7,14 +7,15 @@ use crate::equations::Traced;
 use crate::{CHARGING_SHARE, Outlook, Plan};
 use iesim_engine::Time;
 use iesim_neural::trace::{Expr, Tape};
-use iesim_plant_models::Quantity::{Charge, Discharge, Flow, Fuel, Power, Soc};
+use iesim_plant_models::Quantity::{Charge, Discharge, Flow, Fuel, Outage, Power, Soc};
 use iesim_plant_models::units::STORE_TAPER;
-use iesim_plant_models::{Role, Values};
+use iesim_plant_models::{Plant, Role, Values};
 
 /// What is known at the instant of a solve.
 #[derive(Clone, Copy)]
 pub(super) struct Situation<'s> {
     pub now: Time,
+    pub plant: &'s Plant,
     pub measured: &'s [Values],
     /// What the model would have said of the step that just ended.
     pub predicted: &'s [Values],
@@ -31,14 +32,20 @@ impl Situation<'_> {
 
 /// What sets the two layers apart.
 pub(super) trait Strategy {
-    /// Whether a switched unit runs, or a tank discharges, in the step that begins at `time`.
-    fn is_on(&self, situation: &Situation, unit: usize, time: Time) -> bool;
+    /// Whether a switched unit is meant to run, or a tank to discharge, in the step that begins at `time`.
+    fn wants_on(&self, situation: &Situation, unit: usize, time: Time) -> bool;
+
+    /// An outage is taken to last.
+    fn is_on(&self, situation: &Situation, unit: usize, time: Time) -> bool {
+        self.wants_on(situation, unit, time)
+            && situation.plant.members()[unit].can_run(&situation.measured[unit])
+    }
 
     /// A command that needs no solver: the start of a cold solve, and the last resort after failed ones.
     fn rule(&self, situation: &Situation, lever: &Lever, time: Time) -> f64;
 
     /// Fills in the commands that are not this controller's to choose.
-    fn impose(&self, _frame: &mut [Values<Expr>]) {}
+    fn impose(&self, _: &Situation, _frame: &mut [Values<Expr>]) {}
 
     /// Adds this controller's own costs for the step that ends at `end`. The last prediction error counts
     /// with the weight `correction`.
@@ -83,7 +90,7 @@ impl<'t> Horizon<'_, 't> {
 
     /// The graph's outputs are each unit's power in the first step, and then a steady model's states.
     pub fn build(&mut self, strategy: &impl Strategy) {
-        let (plant, tape, steps) = (self.equipment.plant, self.tape, self.tuning.horizon);
+        let (plant, tape, steps) = (self.situation.plant, self.tape, self.tuning.horizon);
         let (units, Situation { now, measured, predicted, .. }) = (plant.members().len(), self.situation);
         let export_error = plant.export(measured, 0.0) - plant.export(predicted, 0.0);
         let frames = self.memory.history.frames(tape, steps * units);
@@ -94,8 +101,12 @@ impl<'t> Horizon<'_, 't> {
             if let Some(foresight) = &self.equipment.foresight {
                 self.situation.outlook = foresight(start, start + self.tuning.step);
             }
+            frame
+                .iter_mut()
+                .zip(measured)
+                .for_each(|(unit, measured)| unit[Outage] = measured[Outage].into());
             plant.expose(&self.situation.outlook.disturbances, frame);
-            strategy.impose(frame);
+            strategy.impose(&self.situation, frame);
             for index in 0..self.levers.len() {
                 self.choose(strategy, index, start, &past[past.len().saturating_sub(units)..], frame);
             }
@@ -118,8 +129,10 @@ impl<'t> Horizon<'_, 't> {
 
     /// Eq. 47c and 47d. A store may give or take only what it can keep up over the whole horizon.
     fn bounds(&self, strategy: &impl Strategy, lever: &Lever, on: bool, time: Time) -> [f64; 2] {
-        let plant = self.equipment.plant;
-        let (member, [low, high]) = (&plant.members()[lever.unit], lever.command.range);
+        let plant = self.situation.plant;
+        let member = &plant.members()[lever.unit];
+        let [low, high] =
+            member.derated(&lever.command, lever.command.range, &self.situation.measured[lever.unit]);
         if !member.role.is_store() {
             return if on { [low, high] } else { [0.0; 2] };
         }
@@ -146,7 +159,7 @@ impl<'t> Horizon<'_, 't> {
         frame: &mut [Values<Expr<'t>>],
     ) {
         let (lever, step) = (&self.levers[index], self.choices.len() / self.levers.len());
-        let (member, quantity) = (&self.equipment.plant.members()[lever.unit], lever.command.quantity);
+        let (member, quantity) = (&self.situation.plant.members()[lever.unit], lever.command.quantity);
         let on = strategy.is_on(&self.situation, lever.unit, time);
         let rule = strategy.rule(&self.situation, lever, time);
         // At a switch there is no command to move away from, and no rate limit.
@@ -191,7 +204,7 @@ impl<'t> Horizon<'_, 't> {
     }
 
     fn limit_charging(&mut self) {
-        let plant = self.equipment.plant;
+        let plant = self.situation.plant;
         let levers = self.levers.iter().zip(&self.choices[self.choices.len() - self.levers.len()..]);
         let terms =
             levers.filter(|(lever, _)| lever.command.quantity == Flow).filter_map(|(lever, choice)| {
@@ -221,7 +234,7 @@ impl<'t> Horizon<'_, 't> {
     /// Tracking and profit: Eq. 46a and 46c, or 48a and 48b.
     fn add_economics(&self, frame: &[Values<Expr<'t>>], start: Time, export_error: f64) {
         let Situation { outlook: Outlook { disturbances, price, regulation }, plan, .. } = self.situation;
-        let Equipment { plant, market, .. } = self.equipment;
+        let (plant, market) = (self.situation.plant, self.equipment.market);
         let (tariff, profit) = (market.tariff(price), self.tuning.profit_weight);
         let export = plant.export(frame, disturbances.demand) + export_error;
         let error = export + -self.situation.target(start);

@@ -15,9 +15,9 @@ pub use fast::Fast;
 pub use problem::Problem;
 pub use slow::Slow;
 
-use crate::Forecast;
+use crate::{Belief, Forecast};
 use iesim_engine::{ModuleError, Time};
-use iesim_plant_models::{Market, Member, Plant, Role, Values};
+use iesim_plant_models::{Market, Member, Role, Values};
 use iesim_solvers::{NlpSolver, Outcome};
 use serde::{Deserialize, Serialize};
 
@@ -28,7 +28,7 @@ pub type Observer<'a> = Box<dyn FnMut(Time, &Problem, Outcome) -> Result<(), Mod
 pub struct Equipment<'a> {
     /// Under which it reports its solves.
     pub name: &'static str,
-    pub plant: &'a Plant,
+    pub belief: Belief<'a>,
     pub market: &'a Market,
     /// The true future. Without it, the present is held over the horizon.
     pub foresight: Option<Forecast<'a>>,

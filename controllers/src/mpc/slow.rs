@@ -38,13 +38,13 @@ impl<'a> Slow<'a> {
         settings: &SlowSettings,
         ports: &mut Ports,
     ) -> Self {
-        let model = Model::dynamic(equipment.plant, settings.period, networks, ports);
+        let model = Model::dynamic(equipment.belief.plant, settings.period, networks, ports);
         Slow::new(equipment, model, settings.clone(), |member| !is_fast(member), ports)
     }
 
     pub fn steady(equipment: Equipment<'a>, settings: &RtoSettings, ports: &mut Ports) -> Self {
         let settings = settings.as_one_step();
-        let model = Model::Steady(Steady::new(equipment.plant, settings.period));
+        let model = Model::Steady(Steady::new(equipment.belief.plant, settings.period));
         Slow::new(equipment, model, settings, |_| false, ports)
     }
 
@@ -68,7 +68,7 @@ impl<'a> Slow<'a> {
 }
 
 impl Strategy for SlowSettings {
-    fn is_on(&self, situation: &Situation, unit: usize, time: Time) -> bool {
+    fn wants_on(&self, situation: &Situation, unit: usize, time: Time) -> bool {
         situation.plan.is_on(unit, time)
     }
 
@@ -86,7 +86,7 @@ impl Strategy for SlowSettings {
         correction: f64,
     ) {
         let (tape, Situation { plan, measured, predicted, .. }) = (horizon.tape, horizon.situation);
-        for (unit, member) in horizon.equipment.plant.members().iter().enumerate() {
+        for (unit, member) in horizon.situation.plant.members().iter().enumerate() {
             if member.role.is_store() {
                 let (weight, soc) =
                     (self.storage_weight * member.ratings.energy / reference::STORE, frame[unit][Soc]);

@@ -28,9 +28,10 @@ impl Site<'_> {
             Some(((sample.measured[unit][Room] - high) / ALARM + 1.0).min(1.0))
         };
         let alarm = self.plant.with_role(Role::Building).iter().filter_map(alarm).fold(0.0, f64::max);
+        let [least, most] = sample.range(tank, &self.plant.members()[tank].commands[0]);
         let [low, high] = match sample.is_on(tank) {
-            true => [0.0, (sample.measured[tank][Soc] / NEARLY_EMPTY).min(1.0)],
-            false => [-1.0, 0.0],
+            true => [0.0, (sample.measured[tank][Soc] / NEARLY_EMPTY).min(most)],
+            false => [least, 0.0],
         };
         let planned = self.store_command(sample, tank).clamp(low, high);
         [low, planned + alarm * (high - planned)]
@@ -41,7 +42,7 @@ impl Site<'_> {
         let of_tank =
             |&tank: &usize| self.tank_range(sample, tank)[1] * self.plant.members()[tank].ratings.cooling;
         self.plant.with_role(Role::Tank).iter().map(of_tank).sum::<f64>()
-            + chillers.iter().map(|machine| machine.cooling[1]).sum::<f64>()
+            + chillers.iter().map(|machine| machine.most(machine.cooling, sample)).sum::<f64>()
     }
 
     /// The planned cooling, and a PI loop on the rooms' distance from their planned temperature [kW].
@@ -66,7 +67,7 @@ impl Site<'_> {
     /// Gives the turbines the least fuel with which the cooling can be met.
     pub(super) fn keep_absorption_for(&self, sample: &mut Sample, cooling: f64) {
         let left = cooling - self.most_cooling(sample, &self.chillers(sample, false));
-        load_in_order(&self.chillers(sample, true), |machine| machine.cooling, left, &mut sample.wanted);
+        load_in_order(&self.chillers(sample, true), |machine| machine.cooling, left, sample);
     }
 
     /// Tanks follow their plan, absorption is free, and electric chillers give the rest. If that is too much or
@@ -74,15 +75,14 @@ impl Site<'_> {
     pub(super) fn share_cooling(&self, sample: &mut Sample, cooling: f64) {
         let (members, tanks) = (self.plant.members(), self.plant.with_role(Role::Tank));
         let [absorption, electric] = [true, false].map(|absorption| self.chillers(sample, absorption));
-        let free: f64 =
-            absorption.iter().map(|machine| machine.output(machine.cooling, &sample.wanted)).sum();
+        let free: f64 = absorption.iter().map(|machine| machine.output(machine.cooling, sample)).sum();
         let mut missing = cooling - free;
         for &tank in tanks {
             let [low, high] = self.tank_range(sample, tank);
             sample.wanted[tank][Flow] = self.store_command(sample, tank).clamp(low, high);
             missing -= sample.wanted[tank][Flow] * members[tank].ratings.cooling;
         }
-        missing = load_in_order(&electric, |machine| machine.cooling, missing, &mut sample.wanted);
+        missing = load_in_order(&electric, |machine| machine.cooling, missing, sample);
         for &tank in tanks {
             let ([low, high], rated) = (self.tank_range(sample, tank), members[tank].ratings.cooling);
             let flow = &mut sample.wanted[tank][Flow];
@@ -98,7 +98,7 @@ impl Site<'_> {
         for (machines, kept) in [(absorption, kept), (electric, 1.0)] {
             for machine in machines {
                 let member = &members[machine.unit];
-                let given = kept * machine.output(machine.cooling, &sample.wanted) / member.ratings.cooling;
+                let given = kept * machine.output(machine.cooling, sample) / member.ratings.cooling;
                 let per_cooling = kept * water + (1.0 - kept) / THROTTLED_COOLING;
                 let [low, high] = member.commands[1].range;
                 sample.wanted[machine.unit][Flow] = (given * per_cooling).clamp(low, high);

@@ -1,7 +1,8 @@
 //! The switched units as a data sheet gives them, and loading them in order.
 
+use super::Sample;
 use iesim_plant_models::Quantity::{Cooling, Power};
-use iesim_plant_models::{Command, IntegrationError, Market, Plant, Rig, Values};
+use iesim_plant_models::{Command, IntegrationError, Market, Plant, Rig};
 
 pub(super) struct Machine {
     pub unit: usize,
@@ -12,10 +13,19 @@ pub(super) struct Machine {
 }
 
 impl Machine {
-    /// The output at the main command in `wanted`, which counts as no less than the least.
-    pub fn output(&self, [least, most]: [f64; 2], wanted: &[Values]) -> f64 {
+    fn output_at(&self, [least, most]: [f64; 2], command: f64) -> f64 {
         let [low, high] = self.main.range;
-        least + (most - least) * (wanted[self.unit][self.main.quantity].max(low) - low) / (high - low)
+        least + (most - least) * (command.max(low) - low) / (high - low)
+    }
+
+    /// At the main command that is wanted so far, which counts as no less than the least.
+    pub fn output(&self, ends: [f64; 2], sample: &Sample) -> f64 {
+        self.output_at(ends, sample.wanted[self.unit][self.main.quantity])
+    }
+
+    /// At the highest command that is available.
+    pub fn most(&self, ends: [f64; 2], sample: &Sample) -> f64 {
+        self.output_at(ends, sample.range(self.unit, &self.main)[1])
     }
 }
 
@@ -38,21 +48,21 @@ pub(super) fn commission(plant: &Plant, market: &Market) -> Result<Vec<Machine>,
     Ok(machines.into_iter().map(|(_, machine)| machine).collect())
 }
 
-/// Raises the machines' commands in `wanted`, one after the other, until their `output` adds up to `total`.
+/// Raises the machines' wanted commands, one after the other, until their `output` adds up to `total`.
 /// Returns what is still missing, which is negative if they gave more already.
 pub(super) fn load_in_order(
     machines: &[&Machine],
     output: fn(&Machine) -> [f64; 2],
     total: f64,
-    wanted: &mut [Values],
+    sample: &mut Sample,
 ) -> f64 {
     let mut missing =
-        total - machines.iter().map(|machine| machine.output(output(machine), wanted)).sum::<f64>();
+        total - machines.iter().map(|machine| machine.output(output(machine), sample)).sum::<f64>();
     for machine in machines {
         let ([least, most], [low, high]) = (output(machine), machine.main.range);
-        let given = machine.output([least, most], wanted);
-        let more = missing.min(most - given).max(0.0);
-        wanted[machine.unit][machine.main.quantity] =
+        let given = machine.output([least, most], sample);
+        let more = missing.min(machine.most([least, most], sample) - given).max(0.0);
+        sample.wanted[machine.unit][machine.main.quantity] =
             low + (high - low) * (given + more - least) / (most - least);
         missing -= more;
     }

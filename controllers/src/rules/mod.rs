@@ -11,11 +11,11 @@ mod merit;
 
 use crate::actuators::{self, Switches};
 use crate::sensors::Sensors;
-use crate::{PLAN, Plan, RulesSettings};
+use crate::{Belief, PLAN, Plan, RulesSettings};
 use iesim_engine::{Context, Input, Module, ModuleError, Output, Ports, Time};
 use iesim_plant_models::Quantity::{Power, Setpoint, Soc};
 use iesim_plant_models::signals::{PresentDisturbances, TARGET};
-use iesim_plant_models::{IntegrationError, Market, Plant, Role, Values};
+use iesim_plant_models::{Command, IntegrationError, Market, Plant, Role, Values};
 use merit::Machine;
 use serde::{Deserialize, Serialize};
 
@@ -57,6 +57,7 @@ struct Memory {
 /// What the rules see at a sample, and the commands that they fill in.
 struct Sample<'s> {
     now: Time,
+    plant: &'s Plant,
     plan: &'s Plan,
     measured: &'s [Values],
     wanted: Vec<Values>,
@@ -64,7 +65,12 @@ struct Sample<'s> {
 
 impl Sample<'_> {
     fn is_on(&self, unit: usize) -> bool {
-        self.plan.is_on(unit, self.now)
+        self.plan.is_on(unit, self.now) && self.plant.members()[unit].can_run(&self.measured[unit])
+    }
+
+    /// What is left of a command's range.
+    fn range(&self, unit: usize, command: &Command) -> [f64; 2] {
+        self.plant.members()[unit].derated(command, command.range, &self.measured[unit])
     }
 
     fn planned(&self, list: &[f64]) -> f64 {
@@ -86,7 +92,8 @@ impl<'a> Site<'a> {
         let surplus = sample.measured[unit][Soc] - sample.plan.level_at(unit, sample.now);
         let recovery =
             surplus * self.plant.members()[unit].ratings.autonomy / self.settings.recovery_time.seconds();
-        (sample.planned(&sample.plan.units[unit].command) + recovery).clamp(-1.0, 1.0)
+        let [low, high] = sample.range(unit, &self.plant.members()[unit].commands[0]);
+        (sample.planned(&sample.plan.units[unit].command) + recovery).clamp(low, high)
     }
 
     /// The generators take what the batteries are not meant to give; the batteries answer the error.
@@ -100,8 +107,7 @@ impl<'a> Site<'a> {
         let lacking = error + batteries.iter().map(beyond_plan).sum::<f64>();
         let asked =
             lacking + memory.power_offset + generators.iter().map(|machine| power(machine.unit)).sum::<f64>();
-        let out_of_reach =
-            merit::load_in_order(&generators, |machine| machine.power, asked, &mut sample.wanted);
+        let out_of_reach = merit::load_in_order(&generators, |machine| machine.power, asked, sample);
         if out_of_reach * lacking <= 0.0 {
             memory.power_offset += lacking * self.settings.period.seconds() / TRIM_TIME;
         }
@@ -118,7 +124,7 @@ impl<'a> Site<'a> {
 }
 
 impl<'a> Rules<'a> {
-    pub fn new(site: Site<'a>, ports: &mut Ports) -> Self {
+    pub fn new(site: Site<'a>, belief: Belief, ports: &mut Ports) -> Self {
         let members = site.plant.members().iter();
         let commands = members.map(|member| {
             member.commands.iter().map(|command| actuators::connect(member, command, ports)).collect()
@@ -126,7 +132,7 @@ impl<'a> Rules<'a> {
         Rules {
             commands: commands.collect(),
             switches: Switches::connect(site.plant, ports),
-            sensors: Sensors::connect(site.plant, ports),
+            sensors: Sensors::connect(belief, ports),
             present: PresentDisturbances::connect(ports),
             target: ports.input(TARGET),
             plan: ports.input(PLAN),
@@ -139,8 +145,13 @@ impl<'a> Rules<'a> {
         let Rules { site, memory, sensors, .. } = self;
         sensors.measure(context);
         let (plan, measured) = (context.read(self.plan), &sensors.values);
-        let mut sample =
-            Sample { now: context.now(), plan, measured, wanted: vec![Values::default(); measured.len()] };
+        let mut sample = Sample {
+            now: context.now(),
+            plant: site.plant,
+            plan,
+            measured,
+            wanted: vec![Values::default(); measured.len()],
+        };
         let error =
             context.read(self.target) - site.plant.export(measured, self.present.read(context).demand);
 
@@ -153,7 +164,8 @@ impl<'a> Rules<'a> {
         for (unit, member) in site.plant.members().iter().enumerate() {
             let (on, mut issued) = (sample.is_on(unit), Values::default());
             for command in member.commands.iter().filter(|_| on || !member.unit.is_switched()) {
-                let (wanted, [low, high]) = (sample.wanted[unit][command.quantity], command.range);
+                let (wanted, [low, high]) =
+                    (sample.wanted[unit][command.quantity], sample.range(unit, command));
                 let last = before
                     .get(unit)
                     .filter(|last| last.1 == on)

@@ -8,7 +8,7 @@
 
 use super::mode::{Mode, UnitHour};
 use super::{Hour, Scheduling, Start, has_level};
-use iesim_plant_models::{GAS_HEAT, Member, Plant};
+use iesim_plant_models::{GAS_HEAT, Member, Plant, Values};
 use iesim_solvers::milp::{Linear, Milp};
 
 /// What the soft limits cost, in kWh at the day's highest price. They rank the goals: the balance of power
@@ -44,10 +44,12 @@ pub(super) struct Day<'d> {
     pub pivot: Option<usize>,
 }
 
-/// The unit that burns the most fuel.
-pub(super) fn pivot(plant: &Plant) -> Option<usize> {
+/// Of the units that can run, the one that burns the most fuel.
+pub(super) fn pivot(plant: &Plant, measured: &[Values]) -> Option<usize> {
     let fuel = |unit: usize| plant.members()[unit].ratings.fuel;
-    (0..plant.members().len()).filter(|&unit| fuel(unit) > 0.0).max_by(|&a, &b| fuel(a).total_cmp(&fuel(b)))
+    (0..plant.members().len())
+        .filter(|&unit| fuel(unit) > 0.0 && plant.members()[unit].can_run(&measured[unit]))
+        .max_by(|&a, &b| fuel(a).total_cmp(&fuel(b)))
 }
 
 impl<'d> Day<'d> {

@@ -1,4 +1,4 @@
-//! ReLU networks with one hidden layer as exact mixed-integer constraints.
+//! ReLU networks as exact mixed-integer constraints.
 
 use iesim_neural::Mlp;
 use iesim_solvers::milp::{Linear, Milp};
@@ -18,19 +18,23 @@ pub(super) struct Point {
 impl Curve {
     /// A network along its first input, with the others known. That is exactly such a curve.
     pub fn of_network(mlp: &Mlp, [low, high]: [f64; 2], known: &[f64]) -> Curve {
-        let kink = |(weights, bias): (&[f64], f64)| {
-            -(bias + weights[1..].iter().zip(known).map(|(weight, input)| weight * input).sum::<f64>())
-                / weights[0]
-        };
-        let apart = MERGED * (high - low);
-        let inside =
-            mlp.layers[0].neurons().map(kink).filter(|&kink| low + apart < kink && kink < high - apart);
-        let mut corners: Vec<f64> = inside.chain([low, high]).collect();
-        corners.sort_by(f64::total_cmp);
-        corners.dedup_by(|later, first| *later - *first <= apart);
-        Curve(
-            corners.into_iter().map(|corner| (corner, mlp.evaluate(&[&[corner], known].concat()))).collect(),
-        )
+        let (apart, input) = (MERGED * (high - low), |argument: f64| [&[argument], known].concat());
+        let mut corners = vec![low, high];
+        // Between the corners of the layers before it, each neuron's sum is linear.
+        for depth in 1..mlp.layers.len() {
+            let front = Mlp { layers: mlp.layers[..depth].to_vec(), ..*mlp };
+            let sums: Vec<Vec<f64>> = corners.iter().map(|&corner| front.evaluate(&input(corner))).collect();
+            let pieces = corners.windows(2).zip(sums.windows(2));
+            let kinks = pieces.flat_map(|(ends, sums)| {
+                let crossing = sums[0].iter().zip(&sums[1]).filter(|(from, to)| *from * *to < 0.0);
+                crossing.map(|(from, to)| ends[0] + (ends[1] - ends[0]) * from / (from - to))
+            });
+            let inside: Vec<f64> = kinks.filter(|&kink| low + apart < kink && kink < high - apart).collect();
+            corners.extend(inside);
+            corners.sort_by(f64::total_cmp);
+            corners.dedup_by(|later, first| *later - *first <= apart);
+        }
+        Curve(corners.into_iter().map(|corner| (corner, mlp.evaluate(&input(corner)))).collect())
     }
 
     /// The argument's size beside the argument, with a corner at zero.
@@ -84,28 +88,31 @@ pub(super) fn encode_network(
     on: &Linear,
     guards: &mut Vec<Linear>,
 ) -> Linear {
-    let (output_weights, output_bias) = mlp.layers[1].neurons().next().expect("a layer has a neuron");
-    let mut output = on * output_bias;
-    for ((weights, bias), &output_weight) in mlp.layers[0].neurons().zip(output_weights) {
-        let (mut sum, mut low, mut high) = (on * bias, bias, bias);
-        for (&weight, (input, [least, most])) in weights.iter().zip(inputs) {
-            sum += input * weight;
-            low += (weight * least).min(weight * most);
-            high += (weight * least).max(weight * most);
-        }
-        if low >= 0.0 {
-            output += sum * output_weight;
-        } else if high > 0.0 {
+    let mut values = inputs.to_vec();
+    for (depth, layer) in mlp.layers.iter().enumerate() {
+        let neuron = |(weights, bias): (&[f64], f64)| {
+            let (mut sum, mut low, mut high) = (on * bias, bias, bias);
+            for (&weight, (input, [least, most])) in weights.iter().zip(&values) {
+                sum += input * weight;
+                low += (weight * least).min(weight * most);
+                high += (weight * least).max(weight * most);
+            }
+            if low >= 0.0 || depth + 1 == mlp.layers.len() {
+                return (sum, [low, high]);
+            } else if high <= 0.0 {
+                return (Linear::default(), [0.0; 2]);
+            }
             let (value, active) = (milp.continuous(0.0, high), milp.binary());
             milp.at_most(&sum, &value);
             milp.at_most(&value, sum + (&active - on) * low);
             milp.at_most(&active, on);
             milp.at_most(&value, &active * high);
-            output += value * output_weight;
             guards.push(active);
-        }
+            (value, [0.0, high])
+        };
+        values = layer.neurons().map(neuron).collect();
     }
-    output
+    values.swap_remove(0).0
 }
 
 #[cfg(test)]
@@ -119,9 +126,10 @@ mod tests {
     #[test]
     fn both_encodings_pin_the_output_to_the_forward_pass() {
         let mut random = Random::new(1, "encodings");
-        for _ in 0..40 {
-            let mut normals = |count: usize| (0..count).map(|_| 5.0 * random.normal()).collect::<Vec<f64>>();
-            let layers = vec![Layer::new(&normals(12), &normals(6)), Layer::new(&normals(6), &normals(1))];
+        for widths in [&[2, 6, 1][..], &[2, 4, 3, 1], &[2, 1]].repeat(20) {
+            let mut normals = |count: usize| (0..count).map(|_| 3.0 * random.normal()).collect::<Vec<f64>>();
+            let layer = |pair: &[usize]| Layer::new(&normals(pair[0] * pair[1]), &normals(pair[1]));
+            let layers = widths.windows(2).map(layer).collect();
             let mlp = Mlp { activation: Activation::Relu, layers };
             let input = [random.uniform(-3.0, 2.0), random.uniform(-1.0, 4.0)];
             for direction in [1.0, -1.0] {

@@ -14,9 +14,9 @@ mod water;
 pub use linear::linear_models;
 
 use crate::sensors::Sensors;
-use crate::{Forecast, Outlook, PLAN, Plan, SchedulerSettings, Solve, solve_signal};
+use crate::{Belief, Forecast, Outlook, PLAN, Plan, SchedulerSettings, Solve, solve_signal};
 use iesim_engine::{Context, Module, ModuleError, Output, Ports, Time};
-use iesim_plant_models::Quantity::{self, Power, Room, Soc};
+use iesim_plant_models::Quantity::{self, Outage, Power, Room, Soc};
 use iesim_plant_models::signals::BASELINE;
 use iesim_plant_models::{Market, Member, Plant, Rig, Role, Values};
 use iesim_surrogates::{Models, Surrogate};
@@ -48,21 +48,23 @@ impl Scheduling<'_> {
         let unit_type = &self.plant.members()[unit].unit;
         let Some(Surrogate { about, narx }) = &self.models[unit] else {
             let inputs: Vec<_> =
-                unit_type.conditions().iter().map(|&input| (input, hour.conditions[input])).collect();
+                unit_type.conditions().iter().map(|&input| (input, hour.conditions[unit][input])).collect();
             return Rig::settled(unit_type, &inputs).map_or(f64::NAN, |settled| settled[Power]);
         };
-        narx.mlp.evaluate(&hour.known(&about.purpose.inputs))[0]
+        narx.mlp.evaluate(&hour.known(unit, &about.purpose.inputs))[0]
     }
 
     /// The rest of this clock hour, and the whole hours after it.
-    fn hours_from(&self, now: Time) -> Vec<Hour> {
+    fn hours_from(&self, now: Time, measured: &[Values]) -> Vec<Hour> {
         let first = now - (now + self.time_of_day) % Time::HOUR;
         let hour = |index: usize| {
             let end = first + Time::HOUR * (index as i64 + 1);
             let start = now.max(end - Time::HOUR);
-            let (outlook, mut conditions) = ((self.forecast)(start, end), [Values::default()]);
+            let (outlook, mut conditions) =
+                ((self.forecast)(start, end), vec![Values::default(); measured.len()]);
+            conditions.iter_mut().zip(measured).for_each(|(unit, measured)| unit[Outage] = measured[Outage]);
             self.plant.expose(&outlook.disturbances, &mut conditions);
-            Hour { end, seconds: (end - start).seconds(), outlook, conditions: conditions[0] }
+            Hour { end, seconds: (end - start).seconds(), outlook, conditions }
         };
         (0..self.settings.horizon).map(hour).collect()
     }
@@ -73,7 +75,8 @@ struct Hour {
     end: Time,
     seconds: f64,
     outlook: Outlook,
-    conditions: Values,
+    /// Of each unit. An outage is taken to last.
+    conditions: Vec<Values>,
 }
 
 impl Hour {
@@ -83,13 +86,13 @@ impl Hour {
     }
 
     /// A network's inputs as far as the forecast gives them, and otherwise zero.
-    fn known(&self, inputs: &[Quantity]) -> Vec<f64> {
-        inputs.iter().map(|&input| self.conditions[input]).collect()
+    fn known(&self, unit: usize, inputs: &[Quantity]) -> Vec<f64> {
+        inputs.iter().map(|&input| self.conditions[unit][input]).collect()
     }
 
     /// A room's temperature at the step's end. A short step gets its share of an hour's change.
-    fn next_room(&self, model: &Surrogate, room: f64, cooling: f64) -> f64 {
-        let inputs = [&[cooling], &self.known(&model.about.purpose.inputs)[1..], &[room]].concat();
+    fn next_room(&self, unit: usize, model: &Surrogate, room: f64, cooling: f64) -> f64 {
+        let inputs = [&[cooling], &self.known(unit, &model.about.purpose.inputs)[1..], &[room]].concat();
         let predicted = model.narx.mlp.evaluate(&inputs)[0];
         room + self.length() * if model.narx.increments[0] { predicted } else { predicted - room }
     }
@@ -132,9 +135,9 @@ pub struct Scheduler<'a> {
 }
 
 impl<'a> Scheduler<'a> {
-    pub fn new(scheduling: Scheduling<'a>, ports: &mut Ports) -> Self {
+    pub fn new(scheduling: Scheduling<'a>, belief: Belief, ports: &mut Ports) -> Self {
         Scheduler {
-            sensors: Sensors::connect(scheduling.plant, ports),
+            sensors: Sensors::connect(belief, ports),
             scheduling,
             memory: Memory::default(),
             plan: ports.output(PLAN),
@@ -152,7 +155,7 @@ impl<'a> Scheduler<'a> {
         }
         let start = Start { time, measured, on, final_soc: &self.memory.first_soc };
         let (plan, outcome, gap) =
-            planning::plan(&self.scheduling, &start, &self.scheduling.hours_from(time));
+            planning::plan(&self.scheduling, &start, &self.scheduling.hours_from(time, measured));
         context.write(self.report, Some(Solve { outcome, seconds: clock.elapsed().as_secs_f64(), gap }));
         context.write(self.plan, plan.clone());
         self.memory.plan = plan;

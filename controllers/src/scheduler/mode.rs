@@ -70,8 +70,10 @@ impl Day<'_> {
             let (mut result, drain) = match member.role {
                 Role::Generator | Role::Battery | Role::Chiller => self.add_machine(unit, hour, mode),
                 Role::Tank => {
+                    let [low, high] =
+                        member.derated(&member.commands[0], [-1.0, 1.0], &hour.conditions[unit]);
                     let flow =
-                        Curve::magnitude(-1.0, 1.0).encode(&mut self.milp, &mode.share, &mut self.guards);
+                        Curve::magnitude(low, high).encode(&mut self.milp, &mode.share, &mut self.guards);
                     let (command, pumped) = (flow.argument.clone(), flow.outputs[0].clone());
                     (
                         UnitHour { cooling: command.clone(), command, pumped, ..UnitHour::default() },
@@ -108,13 +110,18 @@ impl Day<'_> {
             return (UnitHour { power, ..UnitHour::default() }, Linear::default());
         };
         let Surrogate { about, narx } = self.scheduling.model(unit);
-        let (known, ratings) = (hour.known(&about.purpose.inputs), member.ratings);
+        let (known, ratings) = (hour.known(unit, &about.purpose.inputs), member.ratings);
         let on = match self.pivot == Some(unit) {
             true if !mode.pivot_runs => return Default::default(),
+            false if !member.can_run(&hour.conditions[unit]) => return Default::default(),
             false if member.unit.is_switched() => self.scaled(&mode.share, [0.0, 1.0]),
             _ => mode.share.clone(),
         };
-        let curve = Curve::of_network(&narx.mlp, main.range, &known[1..]);
+        let curve = Curve::of_network(
+            &narx.mlp,
+            member.derated(main, main.range, &hour.conditions[unit]),
+            &known[1..],
+        );
         let point = curve.encode(&mut self.milp, &on, &mut self.guards);
         self.milp
             .add_cost(&point.argument * (self.scheduling.market.hourly_fuel_cost(member) * hour.length()));

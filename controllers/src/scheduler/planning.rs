@@ -14,7 +14,8 @@ const REPLAY_TOLERANCE: f64 = 1e-3;
 /// The plan, how the solve ended, and the proven gap. A search that runs out of nodes counts as failed, but
 /// its best plan is used.
 pub(super) fn plan(scheduling: &Scheduling, start: &Start, hours: &[Hour]) -> (Plan, Outcome, Option<f64>) {
-    let (day, settings) = (Day::new(scheduling, start, hours, pivot(scheduling.plant)), scheduling.settings);
+    let (day, settings) =
+        (Day::new(scheduling, start, hours, pivot(scheduling.plant, start.measured)), scheduling.settings);
     // A profit near zero would make any relative gap meaningless.
     let least_objective = day.usual_worth * scheduling.plant.size();
     let limits = Search {

@@ -15,14 +15,14 @@ pub(super) fn mismatch(scheduling: &Scheduling, hours: &[Hour], plan: &Plan) -> 
             match member.role {
                 Role::Tank => level -= planned.command[step] * share,
                 Role::Building => {
-                    level = hour.next_room(scheduling.model(unit), level, planned.cooling[step])
+                    level = hour.next_room(unit, scheduling.model(unit), level, planned.cooling[step])
                 }
                 Role::Generator if member.commands.is_empty() => {
                     worst = worst.max((planned.power[step] - scheduling.uncommanded_power(unit, hour)).abs())
                 }
                 _ => {
                     let model = scheduling.model(unit);
-                    let mut inputs = hour.known(&model.about.purpose.inputs);
+                    let mut inputs = hour.known(unit, &model.about.purpose.inputs);
                     inputs[0] = planned.command[step];
                     let on = f64::from(*planned.on.get(step).unwrap_or(&true));
                     for (quantity, output) in

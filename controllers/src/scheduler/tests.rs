@@ -37,7 +37,7 @@ fn with_random_hours(
         plant: &plant,
         market: &Market { min_baseline: -10.0 * (seed % 2) as f64, ..Market::default() },
         settings: &SchedulerSettings { horizon, gap: 0.0, ..SchedulerSettings::default() },
-        models: Library::shipped().models(&plant, Scale::Long, Time::HOUR).unwrap(),
+        models: Library::shipped().models(&plant, Scale::Long, Time::HOUR, &Default::default()).unwrap(),
         regulation_capacity: 0.2,
         time_of_day: Time::ZERO,
         interrupt: Arc::default(),
@@ -51,7 +51,7 @@ fn with_random_hours(
     test(
         &scheduling,
         &Start { time, measured: &measured, on: &on, final_soc: &[0.5; 8] },
-        &scheduling.hours_from(time),
+        &scheduling.hours_from(time, &measured),
     );
 }
 
@@ -60,7 +60,7 @@ fn with_random_hours(
 fn two_modes_and_the_staged_search_reach_the_plain_problems_optimum() {
     for seed in 0..12 {
         with_random_hours(seed, 3, [-60.0, 90.0], |scheduling, start, hours| {
-            assert_eq!(pivot(scheduling.plant), Some(TURBINE));
+            assert_eq!(pivot(scheduling.plant, start.measured), Some(TURBINE));
             let exact = Search { relative_gap: 0.0, absolute_gap: 0.0, max_nodes: 100_000 };
             let plain = Day::new(scheduling, start, hours, None).milp.solve(exact, None).unwrap();
             let (_, outcome, gap) = planning::plan(scheduling, start, hours);

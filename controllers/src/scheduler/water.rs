@@ -85,7 +85,7 @@ impl Day<'_> {
     /// objective that the gap is measured against.
     fn add_room(&mut self, unit: usize, mode: &Mode, hour: &Hour, cooling: (Linear, [f64; 2])) -> UnitHour {
         let (member, model) = (&self.scheduling.plant.members()[unit], self.scheduling.model(unit));
-        let (before, known) = (&mode.units[unit], hour.known(&model.about.purpose.inputs));
+        let (before, known) = (&mode.units[unit], hour.known(unit, &model.about.purpose.inputs));
         let mut inputs = vec![cooling.clone()];
         inputs.extend(known[1..].iter().map(|&value| (&mode.share * value, [value; 2])));
         inputs.push((before.level.clone(), before.bounds));
@@ -94,8 +94,8 @@ impl Day<'_> {
         let change = if model.narx.increments[0] { predicted } else { predicted - &before.level };
 
         // More cooling and a colder start only ever make a room colder.
-        let coldest = hour.next_room(model, before.bounds[0], cooling.1[1]);
-        let warmest = hour.next_room(model, before.bounds[1], 0.0);
+        let coldest = hour.next_room(unit, model, before.bounds[0], cooling.1[1]);
+        let warmest = hour.next_room(unit, model, before.bounds[1], 0.0);
         let bounds = [coldest - 1e-3, warmest + 1e-3];
         let level = self.scaled(&mode.share, bounds);
         self.milp.equal(&level, &before.level + change * hour.length());

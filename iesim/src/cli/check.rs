@@ -1,8 +1,9 @@
 //! `iesim check`
 
-use super::progress::{KEEP_WEIGHTS, unit_names};
+use super::progress::unit_names;
 use super::{Answer, Source};
 use crate::Error;
+use crate::networks::uncached;
 use serde_json::json;
 
 pub(super) fn execute(source: &Source) -> Result<Answer, Error> {
@@ -17,10 +18,10 @@ pub(super) fn execute(source: &Source) -> Result<Answer, Error> {
         scenario.start,
         scenario.step,
     );
-    let missing = experiment.needs_training();
+    let missing = uncached(&experiment.needs_training());
     if !missing.is_empty() {
         text += &format!(
-            "A run will first train networks for {}; {KEEP_WEIGHTS}\n",
+            "A run will first train networks for {}; later runs find them in the cache\n",
             unit_names(&missing).join(", ")
         );
     }

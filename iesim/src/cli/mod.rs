@@ -7,12 +7,16 @@ mod comparison_tables;
 mod export;
 mod init;
 mod markup;
+mod networks;
 mod progress;
 mod report;
 mod run;
 mod steps;
 mod table;
 mod train;
+mod train_log;
+mod validate;
+mod validation_page;
 
 use crate::{Error, Experiment};
 use clap::{Args, Parser, Subcommand};
@@ -50,11 +54,15 @@ enum Command {
     Steps(Source),
     /// Train the networks that the controllers need for a scenario's plant
     Train(train::Train),
+    /// Measure the networks' multi-step error, for each unit and for the assembled plant
+    Validate(validate::Validate),
+    /// Write the controllers' networks as ONNX files, and data to train your own on
+    Networks(networks::Networks),
 }
 
 #[derive(Args)]
 struct Source {
-    /// A YAML file, or a built-in scenario: reference, nominal
+    /// A YAML file, or a built-in scenario: reference, nominal, office, workshop, campus
     scenario: String,
     /// Change one key of the scenario; VALUE is YAML. May be repeated
     #[arg(long = "set", value_name = "KEY.PATH=VALUE")]
@@ -132,6 +140,8 @@ pub fn main() -> ExitCode {
         Command::Check(source) => check::execute(&source),
         Command::Steps(source) => steps::execute(&source),
         Command::Train(train) => train.execute(),
+        Command::Validate(validate) => validate.execute(),
+        Command::Networks(networks) => networks.execute(),
     };
     let (output, status) = match answer {
         Ok(answer) => {

@@ -3,6 +3,7 @@
 use super::tell;
 use crate::experiment::Monitor;
 use iesim_engine::Time;
+use iesim_scenarios::Fault;
 use iesim_surrogates::{Job, training_effort};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -36,9 +37,6 @@ pub(super) fn unit_names(jobs: &[Job]) -> Vec<&str> {
     names
 }
 
-pub(super) const KEEP_WEIGHTS: &str =
-    "to train only once, run `iesim train SCENARIO --missing --out DIR` and set `control.weights: DIR`";
-
 pub(super) struct RunMonitor {
     bar: Bar,
 }
@@ -50,10 +48,18 @@ impl RunMonitor {
 }
 
 impl Monitor for RunMonitor {
+    fn waiting_for(&self, job: &Job) {
+        tell(format!("note: waiting for another process, which is training a network for {}", job.unit_name));
+    }
+
+    fn warn(&self, warning: Fault) {
+        tell(warning);
+    }
+
     fn training_starts(&self, jobs: &[Job]) {
         let names = unit_names(jobs).join(", ");
         tell(format!(
-            "note: training networks for {names}, as none at hand fits the physics and periods\n  help: {KEEP_WEIGHTS}"
+            "note: training networks for {names}, as none at hand fits; later runs find them in the cache"
         ));
         self.bar.begin("training", training_effort(jobs));
     }

@@ -4,7 +4,7 @@ use super::progress::RunMonitor;
 use super::table::{fixed, table};
 use super::{Answer, Source, refuse_to_overwrite, tell};
 use crate::{Error, Summary};
-use iesim_results::{Metric, Missed, SolveSummary};
+use iesim_results::{Extrapolation, Metric, Missed, SolveSummary};
 use iesim_scenarios::Fault;
 use serde_json::{Map, Value, json};
 use std::path::PathBuf;
@@ -38,6 +38,12 @@ impl Run {
             let header = ["controller", "solves", "failed", "iterations each", "ms each", "worst gap"];
             text += &format!("\n{}", table("lrrrrr", &header, summary.solves.iter().map(solves_row)));
         }
+        if let Some(Extrapolation { share, .. }) = summary.extrapolation {
+            text += &format!(
+                "\nA network was outside its training range for {:.1} % of the time.\n",
+                100.0 * share
+            );
+        }
         text += &out.map_or("\nAdd --out FILE.h5 to keep the signals.\n".into(), |out| {
             format!("\nWrote {}\n", out.display())
         });
@@ -51,7 +57,12 @@ pub(super) fn summary_json(summary: &iesim_results::Summary, seconds: f64) -> Va
         summary.metrics.iter().map(|metric| (metric.name.into(), metric.value.into())).collect();
     let solves: Map<_, _> =
         summary.solves.iter().map(|solves| (solves.controller.clone(), solves_json(solves))).collect();
-    json!({ "metrics": metrics, "solves": solves, "seconds": seconds })
+    let mut json = json!({ "metrics": metrics, "solves": solves, "seconds": seconds });
+    if let Some(Extrapolation { share, inputs }) = &summary.extrapolation {
+        json["extrapolation"] =
+            json!({ "share": share, "inputs": inputs.iter().cloned().collect::<Value>() });
+    }
+    json
 }
 
 /// `run` names the run where there are several.
@@ -65,6 +76,17 @@ pub(super) fn warn_of_trouble(run: &str, summary: &iesim_results::Summary) {
                 "{failed} of {count} {controller} solves failed; the run went on with the best plan at hand"
             ),
             &format!("/solves/{controller}/status in the result file says when and why"),
+        );
+    }
+    for (input, share) in
+        summary.extrapolation.iter().flat_map(|shares| &shares.inputs).filter(|input| input.1 > 0.01)
+    {
+        warn(
+            format!(
+                "{input} was outside its networks' training range for {:.0} % of the time",
+                100.0 * share
+            ),
+            "their predictions are poor there; check the unit's size against its load",
         );
     }
     let Missed { balance, comfort } = summary.missed;

@@ -2,9 +2,10 @@
 
 use super::progress::Bar;
 use super::table::{fixed, table};
-use super::{Answer, Source, create_folder, refuse_to_overwrite};
+use super::{Answer, Source, create_folder, refuse_to_overwrite, train_log};
 use crate::Error;
-use iesim_surrogates::{About, train, training_effort};
+use crate::networks::jobs;
+use iesim_surrogates::{About, Scale, train, training_effort};
 use serde_json::{Map, json};
 use std::path::PathBuf;
 use std::time::Instant;
@@ -19,6 +20,12 @@ pub(super) struct Train {
     /// Train only the networks that are neither built in nor in control.weights
     #[arg(long)]
     missing: bool,
+    /// Fit one unit's slow and fast networks to this CSV log of its measurements instead
+    #[arg(long, value_name = "FILE", conflicts_with = "missing")]
+    data: Option<PathBuf>,
+    /// The unit that the log is of
+    #[arg(long, value_name = "NAME", requires = "data")]
+    unit: Option<String>,
     /// Replace weights that exist
     #[arg(long)]
     force: bool,
@@ -27,7 +34,20 @@ pub(super) struct Train {
 impl Train {
     pub fn execute(&self) -> Result<Answer, Error> {
         let (clock, experiment) = (Instant::now(), self.source.load(Ok(()))?);
-        let jobs = if self.missing { experiment.missing() } else { experiment.jobs() };
+        if let Some(data) = &self.data {
+            return train_log::execute(
+                &experiment.scenario,
+                data,
+                self.unit.as_deref(),
+                &self.out,
+                self.force,
+            );
+        }
+        let jobs = if self.missing {
+            experiment.missing(&Scale::ALL)
+        } else {
+            jobs(&experiment.scenario, &Scale::ALL)
+        };
         jobs.iter().try_for_each(|job| refuse_to_overwrite(&job.purpose.path_in(&self.out), self.force))?;
         create_folder(&self.out)?;
         let bar = Bar::new();
@@ -39,8 +59,7 @@ impl Train {
         for surrogate in &surrogates {
             surrogate.save(&self.out).map_err(Error::failed)?;
             let About { purpose, nrmse, .. } = &surrogate.about;
-            let outputs =
-                purpose.outputs.iter().map(|output| format!("{output:?}").to_lowercase()).zip(nrmse);
+            let outputs = purpose.outputs.iter().map(|output| output.name()).zip(nrmse);
             rows.extend(
                 outputs.clone().map(|(output, &error)| vec![purpose.name(), output, fixed(error, 5)]),
             );

@@ -1,12 +1,13 @@
 //! Levenberg-Marquardt with the gradient from all errors, and the curvature from a sample of them.
 
 use super::Episode;
-use super::model::{Feedback, Model};
+use super::model::{Feedback, Model, parts};
 use faer::linalg::matmul::triangular::{BlockStructure, matmul};
 use faer::linalg::solvers::Solve;
-use faer::{Accum, Col, Mat, MatRef, Par, Side};
+use faer::{Accum, Col, Mat, MatRef, Par, Scale, Side};
 use iesim_engine::Random;
 use iesim_kernels::{accumulate, padded};
+use rayon::prelude::*;
 
 /// Errors sampled for the curvature, per weight. Its cost grows with the square of the weights.
 const SAMPLES_PER_WEIGHT: usize = 10;
@@ -63,13 +64,37 @@ impl<'m> Marquardt<'m> {
     ) -> (f64, Col<f64>, Mat<f64>) {
         let (size, errors) = (self.weights.len(), self.model.count(episodes) as f64);
         let chance = ((size * SAMPLES_PER_WEIGHT).max(FEWEST_SAMPLES) as f64 / errors).min(1.0);
+        let seed = random.below(usize::MAX) as u64;
+        let part = |(index, episodes): (usize, &[Episode])| {
+            self.add_up(episodes, feedback, chance, Random::new(seed, "curvature").at(index as u64))
+        };
+        let parts: Vec<_> = parts(episodes).enumerate().map(part).collect();
+        let (mut squares, mut gradient, mut curvature) = (0.0, Col::zeros(size), Mat::zeros(size, size));
+        for part in parts {
+            squares += part.0;
+            gradient += part.1;
+            curvature += part.2;
+        }
+        let gradient =
+            Col::from_fn(size, |index| gradient[index] / errors + WEIGHT_DECAY * self.weights[index]);
+        (squares / errors + decay(&self.weights), gradient, curvature * Scale((chance * errors).recip()))
+    }
+
+    /// The same as sums over some episodes. An error counts for the curvature with this `chance`.
+    fn add_up(
+        &self,
+        episodes: &[Episode],
+        feedback: Feedback,
+        chance: f64,
+        mut random: Random,
+    ) -> (f64, Col<f64>, Mat<f64>) {
+        let size = self.weights.len();
         let (mut squares, mut gradient) = (0.0, vec![0.0; padded(size)]);
         let (mut curvature, mut block) = (Mat::zeros(size, size), Vec::new());
         let mut flush = |block: &mut Vec<f64>| {
             let rows = MatRef::from_column_major_slice(block, size, block.len() / size);
             let (lower, full) = (BlockStructure::TriangularLower, BlockStructure::Rectangular);
-            let weight = 1.0 / (chance * errors);
-            matmul(&mut curvature, lower, Accum::Add, rows, full, rows.transpose(), full, weight, Par::Seq);
+            matmul(&mut curvature, lower, Accum::Add, rows, full, rows.transpose(), full, 1.0, Par::Seq);
             block.clear();
         };
         self.model.run(&self.weights, episodes, feedback, true, |error, row| {
@@ -83,8 +108,6 @@ impl<'m> Marquardt<'m> {
             }
         });
         flush(&mut block);
-        let gradient =
-            Col::from_fn(size, |index| gradient[index] / errors + WEIGHT_DECAY * self.weights[index]);
-        (squares / errors + decay(&self.weights), gradient, curvature)
+        (squares, Col::from_fn(size, |index| gradient[index]), curvature)
     }
 }

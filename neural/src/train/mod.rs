@@ -1,8 +1,9 @@
-//! Fits a [`Narx`] to episodes by Levenberg-Marquardt on free-running predictions.
+//! Fits a [`Narx`] to episodes on free-running predictions: by Levenberg-Marquardt, or if it is large by Adam.
 //!
 //! A one-step fit reads noisy outputs as its inputs, and so learns to pull them towards their mean. A free run
 //! reads only its own predictions, and has no such bias.
 
+mod adam;
 mod marquardt;
 mod model;
 mod scaling;
@@ -30,6 +31,7 @@ pub struct Design {
     pub delays: Delays,
     /// For each output that is to be predicted as an increment, the usual size of one.
     pub increments: Vec<Option<f64>>,
+    /// Steps of Levenberg-Marquardt, or Adam's passes over the data.
     pub iterations: usize,
     /// Fits from different first weights; the best on the validation episodes is kept.
     pub starts: usize,
@@ -37,6 +39,11 @@ pub struct Design {
 
 /// A later start must beat an earlier one by more than chance would: this share of the validation loss.
 const CLEAR_GAIN: f64 = 2e-4;
+
+/// No iteration leaves out data to have far fewer.
+const FEWEST_ERRORS: usize = 5000;
+/// Levenberg-Marquardt's time grows with the cube of the weights.
+const MOST_WEIGHTS_FOR_MARQUARDT: usize = 2500;
 
 /// Calls `progress` after each iteration. The result depends on the arguments alone.
 pub fn fit(
@@ -51,21 +58,28 @@ pub fn fit(
     let model = Model::new(design, &scaling);
     let mut best: Option<(f64, Vec<f64>)> = None;
     for start in 0..design.starts {
-        let mut optimiser = Marquardt::new(&model, model.first_weights(start, random));
-        for iteration in 0..design.iterations {
-            // Rough weights need little data, and a first free run needs a stable model to start from.
-            let (share, feedback) = match iteration * 20 / design.iterations {
-                0..2 => (8, Feedback::Measured),
-                2..10 => (8, Feedback::Predicted),
-                10..15 => (3, Feedback::Predicted),
-                _ => (1, Feedback::Predicted),
-            };
-            optimiser.step(&training[..training.len().div_ceil(share)], feedback, random);
-            progress();
+        let mut weights = model.first_weights(start, random);
+        if weights.len() > MOST_WEIGHTS_FOR_MARQUARDT {
+            adam::descend(&model, &mut weights, &training, design.iterations, random, progress);
+        } else {
+            let mut optimiser = Marquardt::new(&model, weights);
+            for iteration in 0..design.iterations {
+                // Rough weights need little data, and a first free run needs a stable model to start from.
+                let (share, feedback) = match iteration * 20 / design.iterations {
+                    0..2 => (8, Feedback::Measured),
+                    2..10 => (8, Feedback::Predicted),
+                    10..15 => (3, Feedback::Predicted),
+                    _ => (1, Feedback::Predicted),
+                };
+                let share = share.min(model.count(&training).div_ceil(FEWEST_ERRORS));
+                optimiser.step(&training[..training.len().div_ceil(share)], feedback, random);
+                progress();
+            }
+            weights = optimiser.weights;
         }
-        let loss = model.loss(&optimiser.weights, &validation, Feedback::Predicted);
+        let loss = model.loss(&weights, &validation, Feedback::Predicted);
         if best.as_ref().is_none_or(|(least, _)| loss < least * (1.0 - CLEAR_GAIN)) {
-            best = Some((loss, optimiser.weights));
+            best = Some((loss, weights));
         }
     }
     let (_, weights) = best.expect("a design has at least one start");

@@ -4,6 +4,13 @@ use super::{Design, Episode, scaling::Scaling};
 use crate::{Activation, Layer, Mlp, Narx};
 use iesim_engine::Random;
 use iesim_kernels::{accumulate, padded};
+use rayon::prelude::*;
+use rayon::slice::Chunks;
+
+/// For all cores to work on. The cuts do not depend on how many there are, so neither do sums taken in order.
+pub(super) fn parts(episodes: &[Episode]) -> Chunks<'_, Episode> {
+    episodes.par_chunks(episodes.len().div_ceil(8).max(1))
+}
 
 /// Which past outputs the network reads.
 #[derive(Clone, Copy, PartialEq)]
@@ -86,9 +93,47 @@ impl<'d> Model<'d> {
 
     /// The mean squared error.
     pub fn loss(&self, weights: &[f64], episodes: &[Episode], feedback: Feedback) -> f64 {
-        let mut sum = 0.0;
-        self.run(weights, episodes, feedback, false, |error, _| sum += error * error);
-        sum / self.count(episodes) as f64
+        let squares = |part: &[Episode]| {
+            let mut sum = 0.0;
+            self.run(weights, part, feedback, false, |error, _| sum += error * error);
+            sum
+        };
+        parts(episodes).map(squares).collect::<Vec<f64>>().iter().sum::<f64>() / self.count(episodes) as f64
+    }
+
+    /// Half the gradient of the free runs' mean squared error, by backpropagation through time.
+    pub fn gradient(&self, weights: &[f64], episodes: &[&Episode]) -> Vec<f64> {
+        let narx = self.narx(weights);
+        let (mlp, outputs, first) = (&narx.mlp, self.gains.len(), narx.delays.history());
+        let (mut gradient, mut row) = (vec![0.0; padded(weights.len())], vec![0.0; padded(weights.len())]);
+        let (mut trace, mut deltas) = (vec![0.0; mlp.trace_len()], vec![0.0; mlp.trace_len()]);
+        let (mut regressor, mut slopes) = (Vec::new(), vec![0.0; padded(mlp.inputs())]);
+        let errors: usize = episodes.iter().map(|&episode| self.count(std::slice::from_ref(episode))).sum();
+        for episode in episodes {
+            let mut predicted = episode.outputs.clone();
+            narx.simulate(&episode.inputs, &mut predicted);
+            let mut adjoints: Vec<f64> = predicted.iter().zip(&episode.outputs).map(|(a, b)| a - b).collect();
+            for step in (first..predicted.len() / outputs).rev() {
+                narx.gather(&episode.inputs, &predicted, step, &mut regressor);
+                mlp.forward(&regressor, &mut trace);
+                let (earlier, own) = adjoints.split_at_mut(step * outputs);
+                mlp.backward(&trace, &own[..outputs], &mut deltas, &mut slopes);
+                let fed_back = slopes[..mlp.inputs()].rchunks(outputs).take(narx.delays.outputs).rev();
+                for (earlier, slopes) in earlier.rchunks_mut(outputs).zip(fed_back) {
+                    earlier.iter_mut().zip(slopes).for_each(|(adjoint, slope)| *adjoint += slope);
+                }
+                for output in 0..outputs {
+                    deltas[trace.len() - padded(outputs) + output] *= self.gains[output];
+                    if narx.increments[output] {
+                        earlier[(step - 1) * outputs + output] += own[output];
+                    }
+                }
+                self.direct_derivatives(&regressor, &trace, &deltas, &mut row);
+                accumulate(&mut gradient, [(1.0 / errors as f64, row.as_slice())].into_iter());
+            }
+        }
+        gradient.truncate(weights.len());
+        gradient
     }
 
     /// Shows `visit` every error and, if `differentiate`, its padded derivatives by the weights.
@@ -153,6 +198,38 @@ impl<'d> Model<'d> {
             }
             inputs = &trace[start..][..neurons];
             start += padded(neurons);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Delays;
+
+    #[test]
+    fn backpropagation_through_time_matches_finite_differences() {
+        let mut random = Random::new(1, "backpropagation");
+        let mut normals = |count: usize| (0..count).map(|_| random.normal()).collect::<Vec<f64>>();
+        let episodes = [Episode { inputs: normals(3 * 12), outputs: normals(2 * 12) }];
+        let design = Design {
+            inputs: 3,
+            hidden: vec![5, 4],
+            activation: Activation::Sigmoid,
+            delays: Delays { inputs: 2, outputs: 3 },
+            increments: vec![None, Some(0.3)],
+            iterations: 1,
+            starts: 1,
+        };
+        let model = Model::new(&design, &Scaling::min_max(&design, &episodes));
+        let weights = normals(13 * 5 + 6 * 4 + 5 * 2);
+        for (index, slope) in model.gradient(&weights, &[&episodes[0]]).into_iter().enumerate() {
+            let [above, below] = [1e-6, -1e-6].map(|step| {
+                let mut moved = weights.clone();
+                moved[index] += step;
+                model.loss(&moved, &episodes, Feedback::Predicted)
+            });
+            assert!((2.0 * slope - (above - below) / 2e-6).abs() < 1e-6, "{index}");
         }
     }
 }

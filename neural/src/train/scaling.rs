@@ -14,11 +14,11 @@ pub(super) struct Scaling {
     pub outputs: Vec<Span>,
 }
 
-fn spans<'a>(rows: impl Iterator<Item = &'a f64> + Clone, columns: usize) -> Vec<Span> {
+fn spans<'a>(rows: impl Iterator<Item = &'a f64> + Clone, columns: usize, if_flat: f64) -> Vec<Span> {
     let span = |column| {
         let values = rows.clone().skip(column).step_by(columns);
         let (low, high) = values.fold((f64::MAX, f64::MIN), |(low, high), &x| (low.min(x), high.max(x)));
-        Span { centre: (low + high) / 2.0, radius: if high > low { (high - low) / 2.0 } else { 1.0 } }
+        Span { centre: (low + high) / 2.0, radius: if high > low { (high - low) / 2.0 } else { if_flat } }
     };
     (0..columns).map(span).collect()
 }
@@ -26,8 +26,13 @@ fn spans<'a>(rows: impl Iterator<Item = &'a f64> + Clone, columns: usize) -> Vec
 impl Scaling {
     pub fn min_max(design: &Design, episodes: &[Episode]) -> Scaling {
         Scaling {
-            inputs: spans(episodes.iter().flat_map(|episode| &episode.inputs), design.inputs),
-            outputs: spans(episodes.iter().flat_map(|episode| &episode.outputs), design.increments.len()),
+            // Nothing is known of an input that never moves, so it ends up with no weight.
+            inputs: spans(episodes.iter().flat_map(|episode| &episode.inputs), design.inputs, f64::INFINITY),
+            outputs: spans(
+                episodes.iter().flat_map(|episode| &episode.outputs),
+                design.increments.len(),
+                1.0,
+            ),
         }
     }
 

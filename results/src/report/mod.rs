@@ -120,7 +120,7 @@ impl Report {
             data["warnings"] = json!(self.warnings);
         }
         data["lists"] = json!(pool.into_lists());
-        write_whole(out, &page(&data))
+        write_whole(out, page(&data))
     }
 }
 

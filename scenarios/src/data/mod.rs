@@ -4,11 +4,14 @@
 
 mod coverage;
 mod epw;
+mod log;
 mod numbers;
 mod records;
 mod samples;
 mod table;
 mod time_column;
+
+pub use log::read_log;
 
 use crate::calendar::{Stamp, Start, Zone};
 use crate::fault::{Fault, Report};

@@ -7,7 +7,7 @@ use crate::names::{quote, suggest};
 use csv::{ReaderBuilder, StringRecord};
 
 pub const SEPARATORS: [u8; 4] = *b",;\t|";
-const MOST_TITLE_ROWS: usize = 100;
+pub const MOST_TITLE_ROWS: usize = 100;
 pub const KNOWN_TIMES: &str = "times must be written as `2021-07-15 13:00` (seconds, `T` and an offset are optional), \
     as such a date with a column of hours, or as clock times alone, in the years 1950 to 2100";
 
@@ -44,7 +44,7 @@ impl Row {
         self.cells().any(|cell| Stamp::parse(cell).is_some())
     }
 
-    fn positions_of(&self, name: &str) -> Vec<usize> {
+    pub fn positions_of(&self, name: &str) -> Vec<usize> {
         let loosely = |text: &str| text.to_lowercase().split_whitespace().collect::<Vec<_>>().join(" ");
         let positions = |is_match: &dyn Fn(&str) -> bool| {
             (0..self.width()).filter(|&index| is_match(self.cell(index))).collect()

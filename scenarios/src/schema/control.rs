@@ -12,7 +12,7 @@ use iesim_engine::Time;
 use iesim_engine::parameters::{Parameters, Value};
 use std::path::PathBuf;
 
-const KEYS: [&str; 13] = [
+const KEYS: [&str; 16] = [
     "scheme",
     "realtime",
     "foresight",
@@ -26,6 +26,9 @@ const KEYS: [&str; 13] = [
     "tracking",
     "rules",
     "commands",
+    "model",
+    "networks",
+    "sensor_noise",
 ];
 pub const SOLVERS: [(&str, SolverChoice); 2] = [("sqp", SolverChoice::Sqp), ("ipopt", SolverChoice::Ipopt)];
 
@@ -40,7 +43,7 @@ pub struct Settings<'a> {
     pub horizon: Option<usize>,
     /// Of the real-time controllers in use, the shortest first.
     pub periods: Vec<Period<'a>>,
-    control: Option<Control>,
+    pub control: Option<Control>,
 }
 
 pub fn read<'a>(root: &Section<'a>, report: &mut Report) -> Settings<'a> {

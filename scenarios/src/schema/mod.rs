@@ -4,13 +4,17 @@ mod build;
 mod commands;
 mod control;
 mod inputs;
+mod mismatch;
+mod networks;
 mod plant;
 mod season;
 mod series;
 mod timing;
+mod training;
 
 pub use control::SOLVERS;
 pub use series::{FILE_OPTIONS, INTERPOLATIONS, SOURCES, STAMPS, SeriesSpec, Source};
+pub use training::PRESETS;
 
 use crate::Scenario;
 use crate::fault::Report;
@@ -18,7 +22,7 @@ use crate::yaml::{Layered, Section, values};
 use build::Builder;
 use iesim_plant_models::Market;
 
-const KEYS: [&str; 11] = [
+const KEYS: [&str; 13] = [
     "format",
     "extends",
     "start",
@@ -26,10 +30,12 @@ const KEYS: [&str; 11] = [
     "step",
     "seed",
     "plant",
+    "events",
     "inputs",
     "regulation",
     "market",
     "control",
+    "training",
 ];
 
 /// A scenario without its text, and the series as they were described, from which that text is written.
@@ -46,6 +52,11 @@ pub fn read(layered: &Layered, report: &mut Report) -> Option<Described> {
     let units = plant::read(&root, report);
     let (currency, market) = read_market(&root, report);
     let settings = control::read(&root, report);
+    let plants = mismatch::plants(&root, &settings.section, &units, timing.duration, report);
+    let sensor_noise = mismatch::sensor_noise(&settings.section, report);
+    let mut training = training::read(&root, &units, report);
+    let known = plants.as_ref().map(|[_, believed]| believed).zip(settings.control.as_ref());
+    training.imported = networks::read(&settings.section, &units, known, report);
     timing.check(&root, &settings, report);
 
     let mut builder = Builder::new(&timing, &settings, seed);
@@ -53,18 +64,22 @@ pub fn read(layered: &Layered, report: &mut Report) -> Option<Described> {
     let commands = commands::read(&settings, &units, &mut builder, report);
 
     let ((inputs, regulation_capacity), start) = (inputs?, timing.start?);
+    let [plant, believed] = plants?;
     let scenario = Scenario {
         start: start.to_string(),
         time_of_day: start.time_of_day(),
         duration: timing.duration?,
         step: timing.step?,
         seed: seed?,
-        plant: units.plant?,
+        plant,
+        believed,
+        sensor_noise,
         inputs,
         regulation_capacity,
         currency: currency?,
         market,
         control: settings.into_control(commands?)?,
+        training,
         resolved: String::new(),
         data_hashes: builder.data_hashes,
         warnings: Vec::new(),

@@ -2,8 +2,9 @@
 
 use crate::fault::{Fault, Report};
 use crate::names::{list, nearest, quote, suggest};
-use crate::yaml::{Content, Entry, Node, Section, values};
-use iesim_plant_models::{Plant, PlantFault, Unit};
+use crate::yaml::{Content, Entry, Node, Place, Section, values};
+use iesim_plant_models::{Plant, PlantFault, Role, Unit};
+use iesim_surrogates::Scale;
 
 const RESERVED: [&str; 3] = ["inputs", "grid", "island"];
 
@@ -12,6 +13,51 @@ pub struct Units<'a> {
     /// Those whose type is known. A faulty parameter is at its default.
     pub known: Vec<(String, Unit)>,
     pub plant: Option<Plant>,
+}
+
+impl Units<'_> {
+    /// The maps in `section`, whose keys name units, each with its unit's place among the known ones.
+    pub fn sections<'s>(&self, section: &Section<'s>, report: &mut Report) -> Vec<(usize, Section<'s>)> {
+        let given = section.entries.iter().filter(|entry| !entry.node.is_null());
+        let child = |Entry { key, place, .. }: &Entry| {
+            Some((self.find(key, place, report)?, section.child(key, report)))
+        };
+        given.filter_map(child).collect()
+    }
+
+    /// The same one level further down, where keys name time scales.
+    pub fn networks<'s>(
+        &self,
+        section: &Section<'s>,
+        report: &mut Report,
+    ) -> Vec<(String, Scale, Section<'s>)> {
+        let mut networks = Vec::new();
+        for (unit, section) in self.sections(section, report) {
+            let (name, unit) = &self.known[unit];
+            if unit.role() == Role::Tank {
+                let cause = format!("{}: a tank has no network", section.path);
+                report.add(Fault::new(section.place, cause, "remove this entry"));
+                continue;
+            }
+            let section = section.allow(&Scale::ALL.map(Scale::name), report);
+            let given = Scale::ALL.into_iter().filter(|scale| section.get(scale.name()).is_some());
+            networks.extend(given.map(|scale| (name.clone(), scale, section.child(scale.name(), report))));
+        }
+        networks
+    }
+
+    /// Reports a name that no unit has, unless that unit could just not be read.
+    pub fn find(&self, name: &str, place: &Place, report: &mut Report) -> Option<usize> {
+        if self.section.lacks(name) {
+            let names: Vec<&str> = self.known.iter().map(|(name, _)| name.as_str()).collect();
+            report.add(Fault::new(
+                place,
+                format!("the plant has no unit {}", quote(name)),
+                suggest(name, &names),
+            ));
+        }
+        self.known.iter().position(|(known, _)| known == name)
+    }
 }
 
 pub fn read<'a>(root: &Section<'a>, report: &mut Report) -> Units<'a> {

@@ -1,5 +1,6 @@
 //! Writes a scenario as YAML: resolved, or as a commented file to start from.
 
+mod departures;
 mod scalars;
 mod series;
 
@@ -58,6 +59,9 @@ impl<'a> Writer<'a> {
             self.table(&["plant", &member.name], member.unit.parameters());
         }
 
+        self.heading("");
+        self.events();
+
         self.heading(SERIES_GUIDE);
         self.open(&["inputs"], "");
         for (name, spec) in self.series_under("inputs.") {
@@ -86,6 +90,10 @@ impl<'a> Writer<'a> {
 
         self.heading("");
         self.control(&scenario.control);
+        self.beliefs();
+
+        self.heading("How the controllers' networks are made. What is null follows the preset.");
+        self.training();
         self.text
     }
 

@@ -9,8 +9,13 @@ use crate::{BUILT_IN, text};
 use std::path::{Path, PathBuf};
 
 /// In the order of [`BUILT_IN`].
-const LIBRARY: [&str; BUILT_IN.len()] =
-    [include_str!("../../library/reference.yaml"), include_str!("../../library/nominal.yaml")];
+const LIBRARY: [&str; BUILT_IN.len()] = [
+    include_str!("../../library/reference.yaml"),
+    include_str!("../../library/nominal.yaml"),
+    include_str!("../../library/office.yaml"),
+    include_str!("../../library/workshop.yaml"),
+    include_str!("../../library/campus.yaml"),
+];
 const MOST_MEGABYTES: u64 = 8;
 const LONGEST_CHAIN: usize = 32;
 

@@ -1,0 +1,155 @@
+//! How a network is made: its size, its data, and the effort of its fit.
+
+use crate::{Imported, Scale, Surrogate};
+use iesim_neural::Delays;
+use iesim_plant_models::{Member, Role, Unit};
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Recipe {
+    pub hidden: Vec<usize>,
+    pub delays: Delays,
+    pub samples: usize,
+    pub iterations: usize,
+    pub starts: usize,
+    pub levels: usize,
+    pub hold: f64,
+    pub noise: f64,
+    pub seed: usize,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Preset {
+    /// That of the shipped networks.
+    #[default]
+    Default,
+    /// The sizes and delays of Table 5 of Wu et al.
+    Paper,
+}
+
+iesim_engine::parameters! {
+    /// What a scenario changes in a preset, for all networks or for one.
+    pub struct Adjustments {
+        /// Steps of data, of which 70 % are fitted, 20 % choose among the starts, and 10 % test.
+        samples: Option<usize> = None, 5000.0 => 1e7;
+        /// Of the fit.
+        iterations: Option<usize> = None, 1.0 => 1e5;
+        /// Fits from different first weights, of which the best is kept.
+        starts: Option<usize> = None, 1.0 => 1000.0;
+        /// Values between which an input jumps in an episode.
+        levels: Option<usize> = None, 2.0 => 1000.0;
+        /// Factor on the time for which an input holds a value.
+        hold: Option<f64> = None, 0.01 => 100.0;
+        /// Deviation of the noise on the outputs, over their range.
+        noise: Option<f64> = None, 0.0 => 0.5;
+        /// Of data and first weights. Not the run's seed, since runs on other disturbances share their models.
+        seed: Option<usize> = None, 0.0 => 1e15;
+    }
+}
+
+/// Where a scenario's networks come from.
+#[derive(Clone, Debug, Default)]
+pub struct Training {
+    pub preset: Preset,
+    pub adjustments: Adjustments,
+    pub networks: Vec<NetworkSettings>,
+    pub imported: Vec<Imported>,
+}
+
+/// For one unit on one scale.
+#[derive(Clone, Debug, PartialEq)]
+pub struct NetworkSettings {
+    pub unit: String,
+    pub scale: Scale,
+    pub hidden: Option<Vec<usize>>,
+    pub input_delay: Option<usize>,
+    pub output_delay: Option<usize>,
+    pub adjustments: Adjustments,
+}
+
+impl Training {
+    /// The user's own network, if there is one.
+    pub fn replacement(&self, member: &Member, scale: Scale) -> Option<&Surrogate> {
+        let of_unit = self.imported.iter().filter(|own| own.unit == member.name);
+        of_unit.map(|own| &own.surrogate).find(|own| own.about.purpose.scale == scale)
+    }
+
+    pub fn recipe(&self, name: &str, unit: &Unit, scale: Scale) -> Recipe {
+        let mut recipe = Recipe::preset(self.preset, unit, scale);
+        recipe.adjust(&self.adjustments);
+        if let Some(own) = self.networks.iter().find(|own| own.unit == name && own.scale == scale) {
+            recipe.adjust(&own.adjustments);
+            recipe.hidden = own.hidden.clone().unwrap_or(recipe.hidden);
+            recipe.delays.inputs = own.input_delay.unwrap_or(recipe.delays.inputs);
+            recipe.delays.outputs = own.output_delay.unwrap_or(recipe.delays.outputs);
+        }
+        recipe
+    }
+}
+
+impl Recipe {
+    pub fn preset(preset: Preset, unit: &Unit, scale: Scale) -> Recipe {
+        let ours = (preset == Preset::Default).then(|| departure(unit, scale)).flatten();
+        let (hidden, outputs, inputs) = ours.unwrap_or_else(|| published(unit, scale));
+        let (samples, iterations, starts) = match (scale, unit.role()) {
+            (Scale::Long, Role::Building) => (100_000, 40, 3),
+            (Scale::Long, _) => (30_000, 60, 12),
+            (Scale::Slow, Role::Chiller) => (800_000, 240, 1),
+            (_, Role::Chiller | Role::Building) => (400_000, 140, 1),
+            _ => (300_000, 60, 1),
+        };
+        let (hidden, delays) = (hidden.to_vec(), Delays { inputs, outputs });
+        Recipe { hidden, delays, samples, iterations, starts, levels: 10, hold: 1.0, noise: 0.02, seed: 1 }
+    }
+
+    /// Of a network with this many inputs and outputs in a sample.
+    pub(crate) fn weights(&self, inputs: usize, outputs: usize) -> usize {
+        let read = inputs * self.delays.inputs + outputs * self.delays.outputs;
+        let widths = [&[read], self.hidden.as_slice(), &[outputs]].concat();
+        widths.windows(2).map(|pair| (pair[0] + 1) * pair[1]).sum()
+    }
+
+    fn adjust(&mut self, adjustments: &Adjustments) {
+        self.samples = adjustments.samples.unwrap_or(self.samples);
+        self.iterations = adjustments.iterations.unwrap_or(self.iterations);
+        self.starts = adjustments.starts.unwrap_or(self.starts);
+        self.levels = adjustments.levels.unwrap_or(self.levels);
+        self.hold = adjustments.hold.unwrap_or(self.hold);
+        self.noise = adjustments.noise.unwrap_or(self.noise);
+        self.seed = adjustments.seed.unwrap_or(self.seed);
+    }
+}
+
+/// Hidden layers, and the delays of outputs and inputs.
+type Shape = (&'static [usize], usize, usize);
+
+/// Table 5 of Wu et al. A type that it does not know is sized like its turbine.
+fn published(unit: &Unit, scale: Scale) -> Shape {
+    match (scale, unit.type_name()) {
+        (Scale::Long, "pv" | "battery" | "microturbine_absorption") => (&[4], 0, 1),
+        (Scale::Long, "fuel_cell") => (&[3], 0, 1),
+        (Scale::Long, "building") => (&[6], 1, 1),
+        (Scale::Long, _) => (&[5], 0, 1),
+        (_, "pv") => (&[15, 8], 0, 1),
+        (_, "pump") => (&[12, 8], 0, 1),
+        (Scale::Slow, "building") => (&[60, 30], 9, 9),
+        (Scale::Slow, "fuel_cell") => (&[18, 10], 1, 2),
+        (Scale::Slow, "battery") => (&[16, 8], 1, 1),
+        (Scale::Slow, "electric_chiller") => (&[20, 10], 1, 2),
+        (Scale::Slow, _) => (&[28, 14], 3, 3),
+        (Scale::Fast, "building") => (&[70, 40], 15, 15),
+        (Scale::Fast, "fuel_cell") => (&[23, 12], 3, 2),
+        (Scale::Fast, "battery") => (&[20, 10], 1, 1),
+        (Scale::Fast, "electric_chiller") => (&[25, 12], 3, 3),
+        (Scale::Fast, _) => (&[32, 18], 3, 3),
+    }
+}
+
+/// Where another shape is more accurate on our units, or as accurate and much quicker.
+fn departure(unit: &Unit, scale: Scale) -> Option<Shape> {
+    Some(match (scale, unit.type_name()) {
+        // Its two outputs are its whole state, so one past sample tells all.
+        (Scale::Slow | Scale::Fast, "building") => (&[16, 8], 1, 1),
+        _ => return None,
+    })
+}

@@ -1,0 +1,77 @@
+//! The whole plant under pseudo-random inputs, and the slow or fast model's free runs on them.
+
+use super::Trial;
+use super::drive::Drive;
+use crate::{History, Hybrid};
+use iesim_engine::Random;
+use iesim_neural::trace::{Expr, Tape};
+use iesim_plant_models::Quantity::{AirTemperature, Charge, Discharge, Irradiance, Load};
+use iesim_plant_models::{IntegrationError, Values};
+use rayon::prelude::*;
+
+pub(super) const RUNS: usize = 96;
+/// So many follow each other on one trajectory, on which rooms and stores go where the inputs take them.
+pub(super) const CHAINED: usize = 8;
+/// Frames of a run that are known before its horizon, unless a network needs more.
+pub(super) const LEAD_IN: usize = 4;
+
+/// Frames: those that are known, then those of the horizon.
+pub(super) type Run = Vec<Vec<Values>>;
+
+impl Trial<'_> {
+    pub(super) fn runs(&self, count: usize, random: &Random) -> Result<Vec<Run>, IntegrationError> {
+        let chains =
+            (0..count / CHAINED).into_par_iter().map(|chain| self.chain(&mut random.at(chain as u64)));
+        Ok(chains.collect::<Result<Vec<_>, _>>()?.concat())
+    }
+
+    pub(super) fn chain(&self, random: &mut Random) -> Result<Vec<Run>, IntegrationError> {
+        let needed = self.models.iter().flatten().map(|model| model.narx.delays.history() + 2);
+        let (plant, length) = (self.plant, needed.fold(LEAD_IN, usize::max) + self.horizon());
+        let (mut state, mut values) = (plant.initial_state(), plant.nominal_commands());
+        plant.observe(&state, &mut values);
+        let run = |_| {
+            let mut drive = Drive::new(plant, self.scale, self.step, random);
+            let frame = |_| {
+                drive.next(&mut values, random);
+                plant.advance(&mut state, &mut values, self.step.seconds()).map(|()| values.clone())
+            };
+            (0..length).map(frame).collect()
+        };
+        (0..CHAINED).map(run).collect()
+    }
+
+    /// Of a frame's inputs alone: no output, and none of the water coming in.
+    pub(super) fn inputs_of(&self, frame: &[Values]) -> Vec<Values> {
+        let mut inputs = vec![Values::default(); frame.len()];
+        for ((member, inputs), actual) in self.plant.members().iter().zip(&mut inputs).zip(frame) {
+            let commands = member.commands.iter().map(|command| command.quantity);
+            commands
+                .chain([AirTemperature, Irradiance, Load, Charge, Discharge])
+                .for_each(|input| inputs[input] = actual[input]);
+        }
+        inputs
+    }
+
+    pub(super) fn hybrid(&self, runs: &[Run]) -> Vec<Vec<f64>> {
+        let (model, units) = (Hybrid::new(self.believed, self.step, self.models.clone()), self.models.len());
+        let mut predicted = Vec::new();
+        for run in runs {
+            let (mut history, tape) = (History::default(), Tape::default());
+            let (known, ahead) = run.split_at(run.len() - self.horizon());
+            known.iter().for_each(|frame| history.record(&model, &tape, &self.as_believed(frame)));
+            let frames = history.frames(&tape, ahead.len() * units);
+            for (step, actual) in ahead.iter().enumerate() {
+                let (past, rest) = frames.split_at_mut(frames.len() - (ahead.len() - step) * units);
+                let now = &mut rest[..units];
+                let inputs = self.as_believed(&self.inputs_of(actual));
+                now.iter_mut().zip(inputs).for_each(|(now, inputs)| *now = inputs.map(Expr::from));
+                model.advance(&tape, past, now);
+                let frame: Vec<Values> =
+                    now.iter().map(|unit| unit.map(|value| value.constant().unwrap_or(f64::NAN))).collect();
+                predicted.push(Trial::outputs(self.believed, &frame));
+            }
+        }
+        predicted
+    }
+}
