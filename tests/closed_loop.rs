@@ -147,7 +147,8 @@ fn stored_schedule_balances_and_matches_the_forward_pass_of_its_networks() {
     let experiment = Experiment::load("reference", &["seed=1"]).unwrap();
     let (scenario, library) = parts(&experiment);
     let (plant, inputs) = (&scenario.plant, &scenario.inputs);
-    let models = library.models(plant, iesim_surrogates::Scale::Long, Time::HOUR, &scenario.training).unwrap();
+    let models =
+        library.models(plant, iesim_surrogates::Scale::Long, Time::HOUR, &scenario.training).unwrap();
     let planned = |path: &str| run.dataset(&format!("schedule/0/units/{path}"));
     let network = |unit: usize, inputs: &[f64]| models[unit].as_ref().unwrap().narx.mlp.evaluate(inputs);
     let mut room = 23.0;

@@ -39,11 +39,16 @@ pub fn number(value: &Value) -> f64 {
     value.as_f64().unwrap_or_else(|| panic!("{value} is not a number"))
 }
 
-pub struct Desk(tempfile::TempDir);
+/// With a cache of its own.
+pub struct Desk(tempfile::TempDir, tempfile::TempDir);
 
 impl Desk {
     pub fn new() -> Desk {
-        Desk(tempfile::tempdir().unwrap())
+        Desk(tempfile::tempdir().unwrap(), tempfile::tempdir().unwrap())
+    }
+
+    pub fn cache(&self) -> &Path {
+        self.1.path()
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
@@ -74,7 +79,7 @@ impl Desk {
     /// `arguments` are separated by spaces.
     pub fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_iesim"));
-        command.args(arguments.split_whitespace()).current_dir(&self.0);
+        command.args(arguments.split_whitespace()).current_dir(&self.0).env("IESIM_CACHE", self.cache());
         command
     }
 
@@ -121,7 +126,7 @@ impl Desk {
         self.python(["-c".as_ref(), format!("import h5py, numpy as np\n{statements}").as_ref()])
     }
 
-    fn script(&self, script: &str, file: &str) -> Map<String, Value> {
+    pub fn script(&self, script: &str, file: &str) -> Map<String, Value> {
         let script = repository().join("tests").join(script);
         serde_json::from_str(&self.python([script.as_os_str(), file.as_ref()])).unwrap()
     }

@@ -34,19 +34,19 @@ parameters! {
         /// Steps that it looks ahead.
         horizon: usize = 12, 2.0 => 60.0;
         /// On the squared error of the grid power [1/kW²].
-        tracking_weight: f64 = 0.5, 0.0 => 1e6;
+        tracking_weight: f64 = 0.05, 0.0 => 1e6;
         /// On the squared distance of the room from its set-point in the comfort band [1/K²].
         comfort_weight: f64 = 1000.0, 0.0 => 1e9;
         /// How far inside the comfort band the set-point stays [K].
         comfort_margin: f64 = 0.15, 0.0 => 5.0;
         /// On the squared distance of the room from the schedule [1/K²].
-        room_weight: f64 = 20.0, 0.0 => 1e9;
+        room_weight: f64 = 60.0, 0.0 => 1e9;
         /// On the squared distance of each store's charge from the schedule.
         storage_weight: f64 = 3000.0, 0.0 => 1e9;
         /// Soft limits of every store's charge.
         soc: [f64; 2] = [0.05, 0.95], 0.0 => 1.0;
         /// On the squared change of each command in a step, over its rated value.
-        move_weight: f64 = 30.0, 1e-6 => 1e6;
+        move_weight: f64 = 3.0, 1e-6 => 1e6;
         /// On the profit.
         profit_weight: f64 = 1.0, 0.0 => 1e6;
         /// Share of the last prediction error that is carried from each step of the horizon to the next.
@@ -66,11 +66,11 @@ parameters! {
         /// Steps that it looks ahead.
         horizon: usize = 10, 1.0 => 60.0;
         /// On the squared error of the grid power [1/kW²].
-        tracking_weight: f64 = 1.0, 0.0 => 1e6;
+        tracking_weight: f64 = 10.0, 0.0 => 1e6;
         /// On the squared distance of each command from the slow controller's, over its rated value.
         input_weight: f64 = 2.0, 0.0 => 1e6;
         /// On the squared distance of each unit's power from the slow controller's, over its rated value.
-        output_weight: f64 = 2.0, 0.0 => 1e6;
+        output_weight: f64 = 0.2, 0.0 => 1e6;
         /// On the squared change of each command in a step, over its rated value.
         move_weight: f64 = 1.0, 1e-6 => 1e6;
         /// On the profit. Within so short a horizon a battery's energy looks free, so this is kept low.

@@ -32,7 +32,7 @@ fn assert_untouched(folder: &TempDir) {
 }
 
 fn create(run: &Run, path: &Path) -> Result<Recording, ResultError> {
-    Recording::create(Some(path), run.header.clone(), &run.plant, &run.market, run.controllers)
+    Recording::create(Some(path), run.header(), &run.plant, &run.market, run.controllers)
 }
 
 fn refusal(run: &Run, path: &Path) -> String {

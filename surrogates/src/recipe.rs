@@ -93,8 +93,9 @@ impl Recipe {
         let (hidden, outputs, inputs) = ours.unwrap_or_else(|| published(unit, scale));
         let (samples, iterations, starts) = match (scale, unit.role()) {
             (Scale::Long, Role::Building) => (100_000, 40, 3),
+            (Scale::Long, Role::Generator) => (100_000, 60, 12),
             (Scale::Long, _) => (30_000, 60, 12),
-            (Scale::Slow, Role::Chiller) => (800_000, 240, 1),
+            (Scale::Slow, Role::Chiller) => (500_000, 280, 1),
             (_, Role::Chiller | Role::Building) => (400_000, 140, 1),
             _ => (300_000, 60, 1),
         };
@@ -150,6 +151,11 @@ fn departure(unit: &Unit, scale: Scale) -> Option<Shape> {
     Some(match (scale, unit.type_name()) {
         // Its two outputs are its whole state, so one past sample tells all.
         (Scale::Slow | Scale::Fast, "building") => (&[16, 8], 1, 1),
+        // Its generator remembers the fuel of several minutes, which a bypassed outlet does not show.
+        (Scale::Slow, "microturbine_absorption") => (&[34, 16], 2, 5),
+        (Scale::Slow, "electric_chiller") => (&[36, 18], 1, 2),
+        (Scale::Long, "pv") => (&[7], 0, 1),
+        (Scale::Long, "fuel_cell") => (&[4], 0, 1),
         _ => return None,
     })
 }

@@ -52,7 +52,11 @@ fn frames(plant: &Plant, step: Time, count: usize) -> Vec<Vec<Values>> {
 fn assembled_models_follow_the_plant_over_twelve_steps() {
     for (scale, step) in [(Scale::Slow, Time::MINUTE), (Scale::Fast, Time::from_seconds(5))] {
         for plant in [plant(false), plant(true)] {
-            let model = Hybrid::new(&plant, step, Library::shipped().models(&plant, scale, step, &Default::default()).unwrap());
+            let model = Hybrid::new(
+                &plant,
+                step,
+                Library::shipped().models(&plant, scale, step, &Default::default()).unwrap(),
+            );
             let (actual, units) = (frames(&plant, step, 200), plant.members().len());
             let (mut history, mut tape, mut worst) = (History::default(), Tape::default(), [0.0_f64; 3]);
             for (index, window) in actual.windows(13).enumerate() {
@@ -96,7 +100,9 @@ fn only_a_change_of_physics_or_period_needs_training() {
         let mut battery = Unit::of_type("battery").unwrap();
         battery.parameters_mut().set(parameter, Value::Number(value)).unwrap();
         let plant = Plant::new(vec![("mine".to_owned(), battery)]).unwrap();
-        Library::shipped().missing(&Job::all(&plant, &[(Scale::Fast, Time::from_seconds(period))], &Default::default())).len()
+        Library::shipped()
+            .missing(&Job::all(&plant, &[(Scale::Fast, Time::from_seconds(period))], &Default::default()))
+            .len()
     };
     assert_eq!([missing("rated_power", 7.0, 5), missing("initial_soc", 0.9, 5)], [0, 0]);
     assert_eq!([missing("converter_time", 3.0, 5), missing("rated_power", 40.0, 10)], [1, 1]);

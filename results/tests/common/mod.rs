@@ -49,6 +49,8 @@ impl Run {
                 seed: u64::MAX,
                 currency: "CAD".into(),
                 hashes: vec![("sha256:data/prices.csv".into(), "c0ffee".into())],
+                believed: Plant::new(every_unit()).unwrap(),
+                ranges: Vec::new(),
             },
             duration: time(duration),
             script,
@@ -60,8 +62,12 @@ impl Run {
         Run { controllers: &CONTROLLERS, ..self }
     }
 
+    pub fn header(&self) -> Header {
+        Header { believed: self.plant.clone(), ..self.header.clone() }
+    }
+
     pub fn recording(&self, path: Option<&Path>) -> Recording {
-        Recording::create(path, self.header.clone(), &self.plant, &self.market, self.controllers).unwrap()
+        Recording::create(path, self.header(), &self.plant, &self.market, self.controllers).unwrap()
     }
 
     /// The recording comes first, so that only the wiring can put it after the signals' writers.
