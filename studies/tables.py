@@ -13,6 +13,7 @@ from binary import ROOT, iesim
 PAGE = ROOT / "docs/ranking.md"
 SEEDS = 5
 SCHEMES = ["P1", "P2", "P3", "P4", "rules", "ideal"]
+TIMED = ["P1", "P4"]
 METRICS = ["E_p", "E_t", "E_e", "E_o"]
 # Well below the differences in profit between the schemes.
 GAP = 0.005
@@ -57,14 +58,13 @@ VARIATIONS: list[tuple[str, str, list[str], dict[str, object]]] = [
 ]  # fmt: skip
 
 
+def options(folder: str, schemes: Sequence[str]) -> list[str]:
+    return [f"--schemes={','.join(schemes)}", f"--out={ROOT / 'target/study' / folder}", "--force"]
+
+
 def compare(folder: str, schemes: Sequence[str], capacity: int, changes: Mapping[str, object]) -> Any:
     settings = {"regulation.capacity": capacity / 100, "control.scheduler.gap": GAP, **changes}
-    options = [
-        f"--schemes={','.join(schemes)}",
-        f"--seeds={SEEDS}",
-        f"--out={ROOT / 'target/study' / folder}",
-    ]
-    return iesim("compare", "reference", *options, "--force", settings=settings)
+    return iesim("compare", "reference", *options(folder, schemes), f"--seeds={SEEDS}", settings=settings)
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
@@ -121,7 +121,7 @@ def differences_table(studies: Mapping[int, Any]) -> str:
 
 def times_table(comparison: Any) -> str:
     rows = []
-    for scheme in (scheme for scheme in SCHEMES if scheme != "rules"):
+    for scheme in TIMED:
         solves = [list(run["solves"].values()) for run in runs_of(comparison, scheme)]
         each = [mean(run[index]["seconds"] / run[index]["count"] for run in solves) for index in range(3)]
         hourly = mean(run[1]["seconds"] + run[2]["seconds"] for run in solves) / 24
@@ -141,11 +141,13 @@ def variations_table() -> str:
 
 
 def main() -> None:
+    # Runs at the same time would slow each other.
+    alone = iesim("compare", "reference", *options("times", TIMED), "--jobs=1", settings={})
     studies = {capacity: compare(f"capacity-{capacity}", SCHEMES, capacity, {}) for capacity in PAPER}
     tables = {
         "metrics": metrics_table(studies),
         "differences": differences_table(studies),
-        "times": times_table(studies[20]),
+        "times": times_table(alone),
         "variations": variations_table(),
     }
     page = PAGE.read_text(encoding="utf-8")

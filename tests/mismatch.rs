@@ -41,7 +41,7 @@ events:
                 .chain(&during("chiller.speed", 50, 60))
                 .all(|&value| value == 0.0)
         );
-        let error = run.signal("grid.power")[12 * 34] - run.signal("grid.target")[12 * 34];
+        let error = run.signal("grid.power")[12 * 35 - 1] - run.signal("grid.target")[12 * 35 - 1];
         assert!(error.abs() < 3.0 && run.metric("E_t") == 0.0, "{scheme}: {error} {}", run.summary);
     }
 }

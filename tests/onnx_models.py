@@ -1,4 +1,4 @@
-"""Builds ONNX models from 4 numbers to 2 in many spellings (`build`), and checks iesim's files (`compare`)."""
+"""Builds ONNX models from 4 numbers to 2 in many spellings (`build`), and checks ours (`compare`)."""
 
 import json
 import sys
@@ -77,7 +77,7 @@ def run(path, rows):
 
 
 def compare():
-    """For each file listed: how far onnxruntime is from iesim's example, and from the original if there is one."""
+    """For each file listed: how far onnxruntime is from our example, and from any original."""
     with open("listed.json") as file:
         listed = json.load(file)["networks"]
     distances = {}

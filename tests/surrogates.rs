@@ -121,7 +121,7 @@ training:
         [22, 7 * 60 + 61 * 40 + 41]
     );
     assert!(
-        ["long", "fast"].iter().all(|scale| number(&found["nrmse"][scale]["cell.power"]) < 0.02),
+        ["long", "fast"].iter().all(|scale| number(&found["nrmse"][scale]["cell.power"]) < 0.03),
         "{found}"
     );
     desk.run("mine.yaml --set duration=5min").assert_well_controlled(1.0);

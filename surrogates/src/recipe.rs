@@ -95,6 +95,9 @@ impl Recipe {
             (Scale::Long, Role::Building) => (100_000, 40, 3),
             (Scale::Long, Role::Generator) => (100_000, 60, 12),
             (Scale::Long, _) => (30_000, 60, 12),
+            (Scale::Slow, Role::Chiller) if unit.type_name() == "microturbine_absorption" => {
+                (500_000, 240, 1)
+            }
             (Scale::Slow, Role::Chiller) => (500_000, 280, 1),
             (_, Role::Chiller | Role::Building) => (400_000, 140, 1),
             _ => (300_000, 60, 1),

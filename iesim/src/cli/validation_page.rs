@@ -54,7 +54,7 @@ fn figure(Plot { title, unit, trace }: &Plot, horizon: usize) -> String {
     let shown = lines.iter().copied().flatten().copied().filter(|value| value.is_finite());
     let (low, high) = (shown.clone().fold(f64::MAX, f64::min), shown.fold(f64::MIN, f64::max));
     let (span, box_width) = ((high - low).max(1e-9), (width - LEFT - 1.0) / RUNS as f64);
-    let y = |value: f64| 8.0 + (height - 16.0) * ((high - value) / span).max(0.0).min(1.0);
+    let y = |value: f64| 8.0 + (height - 16.0) * ((high - value) / span).clamp(0.0, 1.0);
     let decimals = (2.0 - span.log10().floor()).clamp(0.0, 6.0) as usize;
     let label = |value: f64| {
         let text = fixed(value, decimals);
