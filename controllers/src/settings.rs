@@ -98,9 +98,9 @@ parameters! {
         /// How far inside the comfort band the set-point stays [K].
         comfort_margin: f64 = 0.15, 0.0 => 5.0;
         /// On the squared distance of the room from the schedule [1/K²].
-        room_weight: f64 = 20.0, 0.0 => 1e9;
+        room_weight: f64 = 6.0, 0.0 => 1e9;
         /// On the squared distance of each store's charge from the schedule.
-        storage_weight: f64 = 3000.0, 0.0 => 1e9;
+        storage_weight: f64 = 1000.0, 0.0 => 1e9;
         /// Soft limits of every store's charge.
         soc: [f64; 2] = [0.05, 0.95], 0.0 => 1.0;
         /// On the squared change of each command from the last solve, over its rated value.
@@ -143,7 +143,7 @@ parameters! {
         /// Steps that it looks ahead.
         horizon: usize = 10, 1.0 => 60.0;
         /// On the squared error of the grid power; at zero it follows the references alone [1/kW²].
-        tracking_weight: f64 = 1.0, 0.0 => 1e6;
+        tracking_weight: f64 = 10.0, 0.0 => 1e6;
         /// On the squared distance of each command from its reference, over its rated value.
         input_weight: f64 = 2.0, 0.0 => 1e6;
         /// On the squared distance of each state from its reference, over its usual span.
@@ -165,17 +165,17 @@ parameters! {
         /// Time between samples.
         period: Time = Time::from_seconds(5), 0.5 => 60.0;
         /// Cooling added for a room that is warmer than planned, over its rated cooling [1/K].
-        thermostat_gain: f64 = 1.0, 0.0 => 100.0;
+        thermostat_gain: f64 = 3.0, 0.0 => 100.0;
         /// The thermostat's integral time.
-        thermostat_time: Time = Time::HOUR, 60.0 => 86_400.0;
+        thermostat_time: Time = Time::from_seconds(1200), 60.0 => 86_400.0;
         /// A chiller's water over its cooling, each as a share of rated.
-        water_share: f64 = 0.8, 0.35 => 1.5;
+        water_share: f64 = 1.1, 0.35 => 1.5;
         /// Time in which a store is brought back to its planned charge.
-        recovery_time: Time = Time::HOUR, 60.0 => 86_400.0;
+        recovery_time: Time = Time::from_seconds(420), 60.0 => 86_400.0;
         /// Share of the tracking error that the batteries add to their power at each sample.
-        battery_integral: f64 = 0.8, 0.0 => 2.0;
+        battery_integral: f64 = 1.0, 0.0 => 2.0;
         /// Share of the error's change that they add.
-        battery_gain: f64 = 0.1, 0.0 => 1.0;
+        battery_gain: f64 = 0.0, 0.0 => 1.0;
     }
 }
 
