@@ -1,4 +1,4 @@
-//! diffsol's methods on the reference plant, restarted every 5 s as new commands make them.
+//! Our integrator and diffsol's methods on the reference plant, restarted every 5 s as new commands make them.
 
 use diffsol::{NalgebraLU, NalgebraMat, OdeBuilder, OdeSolverMethod, OdeSolverStopReason, Vector};
 use iesim_engine::Random;
@@ -49,7 +49,7 @@ fn advance(method: &str, plant: &Plant, values: &[Values], state: &[f64]) -> Vec
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let experiment = iesim::Experiment::load("nominal", &["seed=1"])?;
     let (plant, mut first) = (&iesim::internal::parts(&experiment).0.plant, None);
-    for method in ["tsit45", "bdf", "tr_bdf2", "esdirk34"] {
+    for method in ["ours", "tsit45", "bdf", "tr_bdf2", "esdirk34"] {
         let (mut state, mut values, mut random) =
             (plant.initial_state(), plant.nominal_commands(), Random::new(1, "bench"));
         plant.expose(
@@ -64,13 +64,16 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
                     values[command.quantity] = moved.clamp(command.range[0], command.range[1]);
                 }
             }
-            state = advance(method, plant, &values, &state);
+            match method {
+                "ours" => plant.advance(&mut state, &mut values, 5.0)?,
+                _ => state = advance(method, plant, &values, &state),
+            }
         }
         let micros = clock.elapsed().as_secs_f64() * 1e6 / STEPS as f64;
         let (base, end) = first.get_or_insert((micros, state.clone()));
         let apart = end.iter().zip(&state).map(|(a, b)| (a - b).abs()).fold(0.0, f64::max);
         println!(
-            "{method:<9} {micros:6.0} µs a step, {:4.1} times tsit45; final states differ by {apart:.0e}",
+            "{method:<9} {micros:6.0} µs a step, {:4.1} times ours; final states differ by {apart:.0e}",
             micros / *base
         );
     }

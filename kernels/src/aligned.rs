@@ -1,7 +1,6 @@
 //! Storage whose padded rows never straddle two cache lines.
 
 use crate::LANES;
-use serde::{Deserialize, Serialize};
 use std::ops::{Deref, DerefMut};
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -9,8 +8,7 @@ use std::ops::{Deref, DerefMut};
 struct Line([f64; LANES]);
 
 /// A growable slice of numbers that starts on a cache line.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-#[serde(from = "Vec<f64>", into = "Vec<f64>")]
+#[derive(Clone, Debug, Default)]
 pub struct Aligned {
     lines: Vec<Line>,
     length: usize,
@@ -27,6 +25,12 @@ impl Aligned {
             }
             self[before..].fill(0.0);
         }
+    }
+
+    /// Makes it at least so long.
+    #[inline]
+    pub fn grow(&mut self, length: usize) {
+        self.resize(length.max(self.length));
     }
 
     /// Makes it `length` zeros.
@@ -67,11 +71,5 @@ impl From<Vec<f64>> for Aligned {
         let mut aligned = Aligned::default();
         aligned.zeroed(values.len()).copy_from_slice(&values);
         aligned
-    }
-}
-
-impl From<Aligned> for Vec<f64> {
-    fn from(aligned: Aligned) -> Vec<f64> {
-        aligned.to_vec()
     }
 }

@@ -1,55 +1,36 @@
 //! The logistic function.
 
-use crate::LANES;
-use pulp::{Arch, Simd, WithSimd};
+use crate::{Cpu, Line};
 
-/// Replaces each value of a padded row with its logistic sigmoid, good to rounding.
-#[inline]
-pub fn sigmoid(values: &mut [f64]) {
-    assert!(values.len().is_multiple_of(LANES));
-    Arch::new().dispatch(Sigmoid(values));
-}
-
-struct Sigmoid<'a>(&'a mut [f64]);
-
-impl WithSimd for Sigmoid<'_> {
-    type Output = ();
-
-    #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) {
-        let one = simd.splat_f64s(1.0);
-        for x in S::as_mut_simd_f64s(self.0).0 {
-            *x = simd.div_f64s(one, simd.add_f64s(one, exp(simd, simd.neg_f64s(*x))));
-        }
-    }
-}
-
-/// A power of two, put together from its bits, times a Taylor series for the rest.
+/// Of each number, good to rounding.
+///
+/// With e⁻ˣ = 2ᵏ eʳ, and Padé's eʳ = p(r) / p(−r) of degree five, it takes a single division.
 #[inline(always)]
-fn exp<S: Simd>(simd: S, x: S::f64s) -> S::f64s {
-    /// Adding this rounds to a whole number, which lands in the low bits.
-    const ROUNDER: f64 = 1.5 * (1_u64 << 52) as f64;
-    const DEGREE: usize = 12;
-    const TAYLOR: [f64; DEGREE + 1] = {
-        let (mut terms, mut order) = ([1.0; DEGREE + 1], 1);
-        while order <= DEGREE {
-            terms[order] = terms[order - 1] / order as f64;
-            order += 1;
+pub fn sigmoid<C: Cpu>(cpu: C, mut line: Line) -> Line {
+    /// Adding this rounds to a whole number, which lands in the low bits with the bias of an exponent.
+    const ROUNDER: f64 = 1.5 * (1_u64 << 52) as f64 + 1023.0;
+    let (low, high, rounder) = (cpu.splat_f64s(-100.0), cpu.splat_f64s(100.0), cpu.splat_f64s(ROUNDER));
+    for value in C::as_mut_simd_f64s(&mut line).0 {
+        // Comparisons, unlike minimum and maximum, let a NaN through.
+        let x = cpu.select_f64s(cpu.less_than_f64s(*value, low), low, *value);
+        let x = cpu.select_f64s(cpu.greater_than_f64s(*value, high), high, x);
+        let mut power = cpu.mul_add_f64s(x, cpu.splat_f64s(-std::f64::consts::LOG2_E), rounder);
+        let minus_r =
+            cpu.mul_add_f64s(cpu.sub_f64s(power, rounder), cpu.splat_f64s(std::f64::consts::LN_2), x);
+        for bits in pulp::bytemuck::cast_slice_mut::<_, u64>(std::slice::from_mut(&mut power)) {
+            *bits <<= 52;
         }
-        terms
-    };
-    let [low, high, rounder] = [simd.splat_f64s(-100.0), simd.splat_f64s(100.0), simd.splat_f64s(ROUNDER)];
-    // Comparisons, unlike minimum and maximum, let a NaN through.
-    let x = simd.select_f64s(simd.less_than_f64s(x, low), low, x);
-    let x = simd.select_f64s(simd.greater_than_f64s(x, high), high, x);
-    let mut power = simd.mul_add_f64s(x, simd.splat_f64s(std::f64::consts::LOG2_E), rounder);
-    let rest = simd.mul_add_f64s(simd.sub_f64s(rounder, power), simd.splat_f64s(std::f64::consts::LN_2), x);
-    let mut series = simd.splat_f64s(TAYLOR[DEGREE]);
-    for order in (0..DEGREE).rev() {
-        series = simd.mul_add_f64s(series, rest, simd.splat_f64s(TAYLOR[order]));
+        let square = cpu.mul_f64s(minus_r, minus_r);
+        let even = quadratic(cpu, square, [1.0 / 1008.0, 1.0 / 9.0, 1.0]);
+        let odd = quadratic(cpu, square, [1.0 / 30240.0, 1.0 / 72.0, 0.5]);
+        let above = cpu.mul_add_f64s(cpu.neg_f64s(minus_r), odd, even);
+        let below = cpu.mul_add_f64s(minus_r, odd, even);
+        *value = cpu.div_f64s(below, cpu.mul_add_f64s(power, above, below));
     }
-    for bits in pulp::bytemuck::cast_slice_mut::<_, u64>(std::slice::from_mut(&mut power)) {
-        *bits = bits.wrapping_add(1023) << 52;
-    }
-    simd.mul_f64s(series, power)
+    line
+}
+
+#[inline(always)]
+fn quadratic<C: Cpu>(cpu: C, x: C::f64s, [a, b, c]: [f64; 3]) -> C::f64s {
+    cpu.mul_add_f64s(cpu.mul_add_f64s(cpu.splat_f64s(a), x, cpu.splat_f64s(b)), x, cpu.splat_f64s(c))
 }

@@ -1,5 +1,5 @@
 use iesim_engine::Random;
-use iesim_neural::trace::{Expr, Function, Graph, Objective, Tape};
+use iesim_neural::trace::{Bends, Expr, Function, Graph, Objective, Tape};
 use iesim_neural::train::{Design, Episode, fit};
 use iesim_neural::{Activation, Delays, Layer, Mlp, Narx, from_safetensors, to_safetensors};
 use proptest::prelude::*;
@@ -74,7 +74,7 @@ proptest! {
             moved[index] += step;
             let value = evaluator.value(&graph, &moved);
             evaluator.gradient(&graph, &mut gradient);
-            evaluator.hessian(&graph, true, &mut hessian);
+            evaluator.hessian(&graph, Bends::Exact, &mut hessian);
             (value, gradient, hessian)
         };
         let (_, gradient, hessian) = at(0, 0.0);
@@ -99,7 +99,7 @@ fn gauss_newton_hessian_of_a_squared_product_is_the_outer_product_of_its_slopes(
     let mut hessian = [0.0; 16];
     evaluator.value(&graph, &[2.0, 3.0]);
     evaluator.gradient(&graph, &mut [0.0; 2]);
-    evaluator.hessian(&graph, false, &mut hessian);
+    evaluator.hessian(&graph, Bends::Ignored, &mut hessian);
     assert_eq!([hessian[0], hessian[8], hessian[9]], [9.0, 6.0, 4.0]);
 }
 

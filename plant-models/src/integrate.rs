@@ -1,42 +1,89 @@
-//! Integration over one step of held inputs.
+//! Integration over one step of held inputs, by the explicit Runge-Kutta pair 5(4) of Dormand and Prince.
+//!
+//! Inputs jump at every step, so each step is a restart, which an explicit method does most cheaply. A library's
+//! solver is built anew for that, or carries its history on; the `integrators` benchmark has the comparison.
 
-use diffsol::{NalgebraMat, OdeBuilder, OdeSolverMethod, OdeSolverStopReason, Vector};
 use std::cell::RefCell;
 
 /// Relative and absolute tolerance; states are per unit or in °C.
 pub const TOLERANCE: f64 = 1e-6;
+/// [s]
+const FIRST_STEP: f64 = 0.5;
+const SHORTEST_STEP: f64 = 1e-10;
+
+/// The weights of the earlier rates in each stage. The last stage is the step's end.
+const STAGES: [&[f64]; 6] = [
+    &[1.0 / 5.0],
+    &[3.0 / 40.0, 9.0 / 40.0],
+    &[44.0 / 45.0, -56.0 / 15.0, 32.0 / 9.0],
+    &[19372.0 / 6561.0, -25360.0 / 2187.0, 64448.0 / 6561.0, -212.0 / 729.0],
+    &[9017.0 / 3168.0, -355.0 / 33.0, 46732.0 / 5247.0, 49.0 / 176.0, -5103.0 / 18656.0],
+    &[35.0 / 384.0, 0.0, 500.0 / 1113.0, 125.0 / 192.0, -2187.0 / 6784.0, 11.0 / 84.0],
+];
+/// The fifth-order weights less the fourth-order ones.
+const ERROR: [f64; 7] =
+    [71.0 / 57600.0, 0.0, -71.0 / 16695.0, 71.0 / 1920.0, -17253.0 / 339200.0, 22.0 / 525.0, -1.0 / 40.0];
 
 #[derive(Debug, thiserror::Error)]
-#[error("the plant's equations could not be integrated: {0}")]
-pub struct IntegrationError(#[from] diffsol::DiffsolError);
+#[error(
+    "the plant's equations could not be integrated: {0} s into a step, a state is not finite or moves without bound"
+)]
+pub struct IntegrationError(f64);
 
-/// Moves `state` on by `seconds`.
-///
-/// Inputs jump at every step, so each step is a restart, which an explicit method does most cheaply (the
-/// `integrators` benchmark has the comparison). The result depends on the arguments alone.
+thread_local! {
+    static MEMORY: RefCell<Vec<f64>> = RefCell::default();
+}
+
+/// Moves `state` on by `seconds`. The result depends on the arguments alone.
 pub(crate) fn integrate(
-    derivatives: impl FnMut(&[f64], &mut [f64]),
+    mut derivatives: impl FnMut(&[f64], &mut [f64]),
     state: &mut [f64],
     seconds: f64,
 ) -> Result<(), IntegrationError> {
-    if state.is_empty() || seconds == 0.0 {
+    let size = state.len();
+    if size == 0 || seconds == 0.0 {
         return Ok(());
     }
-    let derivatives = RefCell::new(derivatives);
-    let start = state.to_vec();
-    let problem = OdeBuilder::<NalgebraMat<f64>>::new()
-        .rtol(TOLERANCE)
-        .atol([TOLERANCE])
-        .rhs(|state, _, _, rates| derivatives.borrow_mut()(state, rates))
-        .init(|_, _, initial| initial.copy_from_slice(&start), start.len())
-        .build()?;
-    let mut solver = problem.tsit45()?;
-    // A step may last hours, however quick the units are.
-    solver.config_mut().maximum_number_timesteps = usize::MAX;
-    *solver.state_mut().h = seconds.min(0.5);
-    solver.set_stop_time(seconds)?;
-    while solver.step()? != OdeSolverStopReason::TstopReached {}
-    let end = solver.state().y;
-    state.iter_mut().enumerate().for_each(|(index, value)| *value = end.get_index(index));
-    Ok(())
+    MEMORY.with_borrow_mut(|memory| {
+        memory.resize(memory.len().max(9 * size), 0.0);
+        let (rates, rest) = memory.split_at_mut(7 * size);
+        let (reached, errors) = rest[..2 * size].split_at_mut(size);
+        derivatives(state, &mut rates[..size]);
+        let (mut left, mut longest) = (seconds, FIRST_STEP);
+        while left > 0.0 {
+            // Equal steps to the end leave no sliver there.
+            let step = left / (left / longest).ceil();
+            for weights in STAGES {
+                let (known, next) = rates.split_at_mut(weights.len() * size);
+                reached.copy_from_slice(state);
+                add_rates(reached, step, weights, known);
+                derivatives(reached, &mut next[..size]);
+            }
+            errors.fill(0.0);
+            add_rates(errors, step / TOLERANCE, &ERROR, rates);
+            let squares =
+                errors.iter().zip(&*state).map(|(error, value)| (error / (1.0 + value.abs())).powi(2));
+            let error = (squares.sum::<f64>() / size as f64).sqrt();
+            if error <= 1.0 {
+                state.copy_from_slice(reached);
+                rates.copy_within(6 * size.., 0);
+                left -= step;
+            } else if step < SHORTEST_STEP {
+                return Err(IntegrationError(seconds - left));
+            }
+            // The power is 3/16 for the usual 1/5, since square roots have the same bits on every machine.
+            let root = error.sqrt().sqrt().sqrt().sqrt();
+            longest = step * if error.is_nan() { 0.2 } else { (0.9 / (root * root * root)).clamp(0.2, 5.0) };
+        }
+        Ok(())
+    })
+}
+
+#[inline(always)]
+fn add_rates(sum: &mut [f64], step: f64, weights: &[f64], rates: &[f64]) {
+    for (stage, weight) in weights.iter().enumerate().filter(|(_, weight)| **weight != 0.0) {
+        let factor = step * weight;
+        let rates = &rates[stage * sum.len()..];
+        sum.iter_mut().zip(rates).for_each(|(sum, rate)| *sum += factor * rate);
+    }
 }

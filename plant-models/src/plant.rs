@@ -208,7 +208,12 @@ impl Plant {
 
     /// What goes to the grid, Eq. 23 [kW].
     pub fn export<T: Arithmetic>(&self, values: &[Values<T>], demand: f64) -> T {
+        self.supplies(values).fold((-demand).into(), T::add)
+    }
+
+    /// What each unit on the bus gives it [kW].
+    pub fn supplies<T: Arithmetic>(&self, values: &[Values<T>]) -> impl Iterator<Item = T> + Clone {
         let on_bus = self.members.iter().zip(values).filter(|(member, _)| member.role.on_bus());
-        on_bus.fold((-demand).into(), |sum: T, (member, unit)| sum + unit[Power] * member.ratings.power)
+        on_bus.map(|(member, unit)| unit[Power] * member.ratings.power)
     }
 }

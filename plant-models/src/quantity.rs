@@ -91,7 +91,16 @@ impl Values {
     }
 }
 
+impl<T: From<f64>> Values<T> {
+    /// In place, which for a large `T` is far quicker than [`Values::map`].
+    #[inline]
+    pub fn assign(&mut self, numbers: &Values) {
+        self.0.iter_mut().zip(&numbers.0).for_each(|(value, &number)| *value = number.into());
+    }
+}
+
 impl<T: Copy + From<f64>> Default for Values<T> {
+    #[inline]
     fn default() -> Self {
         Values([0.0.into(); COUNT])
     }

@@ -1,5 +1,6 @@
 //! What a nonlinear program is, and what solving one can end in.
 
+use iesim_kernels::reorder;
 use serde::{Deserialize, Serialize};
 
 /// Which second derivatives a solver asks for.
@@ -9,6 +10,8 @@ pub enum Curvature {
     GaussNewton,
     /// The true Hessian, which may be indefinite.
     Exact,
+    /// Gauss-Newton here, with the model's curvature from the last exact Hessian. Nearly as cheap as the former.
+    Recent,
 }
 
 /// Minimise a smooth objective within linear [`Limits`]. Variables are scaled to about one.
@@ -63,6 +66,13 @@ impl Limits {
         self.row_ends.push(self.terms.len());
         self.row_lower.push(lower);
         self.row_upper.push(upper);
+    }
+
+    /// Puts the variables in this order of their present indices; `places` is the way back.
+    pub fn reorder(&mut self, order: &[usize], places: &[usize]) {
+        reorder(&mut self.lower, order);
+        reorder(&mut self.upper, order);
+        self.terms.iter_mut().for_each(|(index, _)| *index = places[*index]);
     }
 
     pub fn variables(&self) -> usize {

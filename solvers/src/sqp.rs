@@ -9,8 +9,9 @@ use iesim_kernels::{Aligned, padded};
 const ARMIJO: f64 = 1e-4;
 /// Changes of the objective below this share of it are rounding.
 const ROUNDING: f64 = 1e-11;
-/// Gauss-Newton goes on while each step shrinks the optimality error by this factor.
-const GOOD_CONTRACTION: f64 = 0.02;
+/// Each cheaper Hessian is kept up while every step shrinks the optimality error by its factor.
+const GAUSS_NEWTON_CONTRACTION: f64 = 0.01;
+const RECENT_CONTRACTION: f64 = 0.05;
 /// The curvature added across an active limit, over the largest on the diagonal, which may be negative.
 const STIFFENING: f64 = 100.0;
 /// The first shift tried on the diagonal of an indefinite Hessian.
@@ -69,9 +70,12 @@ impl Sqp {
                 return Err(Status::IterationLimit);
             }
             // Far from the answer Gauss-Newton is the better guide; close by, only Newton converges fast.
-            if error > GOOD_CONTRACTION * last_error {
-                curvature = Curvature::Exact;
-            }
+            curvature = match curvature {
+                Curvature::GaussNewton if error <= GAUSS_NEWTON_CONTRACTION * last_error => curvature,
+                Curvature::Recent if error <= RECENT_CONTRACTION * last_error => curvature,
+                Curvature::Exact if shift == 0.0 => Curvature::Recent,
+                _ => Curvature::Exact,
+            };
             last_error = error;
             outcome.iterations += 1;
             problem.hessian(curvature, &mut self.hessian, padded(x.len()));

@@ -22,10 +22,7 @@ impl History {
             return;
         }
         let (past, replayed) = self.frames(tape, measured.len()).split_at_mut(self.frames.len());
-        replayed
-            .iter_mut()
-            .zip(measured)
-            .for_each(|(replayed, measured)| *replayed = measured.map(Expr::from));
+        replayed.iter_mut().zip(measured).for_each(|(replayed, measured)| replayed.assign(measured));
         model.advance(tape, past, replayed);
         self.frames.drain(..measured.len());
         for ((predicted, replayed), &(mut frame)) in self.predicted.iter_mut().zip(replayed).zip(measured) {
@@ -43,8 +40,8 @@ impl History {
 
     /// The past frames, followed by `room` blank [`Values`] for a roll-out.
     pub fn frames<'t>(&self, tape: &'t Tape, room: usize) -> &'t mut [Values<Expr<'t>>] {
-        let frame =
-            |index| self.frames.get(index).map_or_else(Values::default, |unit: &Values| unit.map(Expr::from));
-        tape.slice(self.frames.len() + room, frame)
+        let frames = tape.slice(self.frames.len() + room, |_| Values::default());
+        frames.iter_mut().zip(&self.frames).for_each(|(frame, past)| frame.assign(past));
+        frames
     }
 }

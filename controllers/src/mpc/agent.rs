@@ -1,7 +1,9 @@
 //! What every optimising controller does at each sample: measure, build, solve, and fall back if that fails.
 
+use super::decisions::{Decisions, Setting};
 use super::horizon::{Choice, Horizon, Situation, Strategy};
 use super::model::Model;
+use super::order::Order;
 use super::{Equipment, Problem, reference};
 use crate::sensors::Sensors;
 use crate::{Outlook, PLAN, Plan, Solve, actuators, solve_signal};
@@ -52,12 +54,6 @@ pub(super) struct Lever {
     pub is_main: bool,
 }
 
-#[derive(Clone, Copy, Serialize, Deserialize)]
-pub(super) struct Setting {
-    pub value: f64,
-    pub on: bool,
-}
-
 /// All that an agent carries from one sample to the next.
 #[derive(Default, Serialize, Deserialize)]
 pub(super) struct Memory {
@@ -66,21 +62,7 @@ pub(super) struct Memory {
     state: Vec<f64>,
     /// What the model would have said of the step that just ended.
     expected: Vec<Values>,
-    /// The latest decision, one for each lever.
-    pub issued: Vec<Setting>,
-    /// What is left of the last good plan, step by step.
-    remaining: Vec<Setting>,
-    last_solve_failed: bool,
-}
-
-impl Memory {
-    /// The last plan's command for a step; its final one for any later step.
-    pub fn warm_start(&self, step: usize, lever: usize, levers: usize, on: bool) -> Option<f64> {
-        let plan = if self.remaining.is_empty() { &self.issued } else { &self.remaining };
-        let last_step = (plan.len() / levers).checked_sub(1).filter(|_| !self.last_solve_failed)?;
-        let planned = plan[step.min(last_step) * levers + lever];
-        (planned.on == on).then_some(planned.value)
-    }
+    pub decisions: Decisions,
 }
 
 pub(super) struct Agent<'a> {
@@ -100,6 +82,7 @@ pub(super) struct Agent<'a> {
     tape: Tape,
     problem: Problem,
     choices: Vec<Choice>,
+    order: Order,
     x: Vec<f64>,
 }
 
@@ -141,6 +124,7 @@ impl<'a> Agent<'a> {
             tape: Tape::default(),
             problem: Problem::new(stopping),
             choices: Vec::new(),
+            order: Order::default(),
             x: Vec::new(),
         }
     }
@@ -170,7 +154,7 @@ impl<'a> Agent<'a> {
         }
     }
 
-    /// Leaves the decision in `memory.issued`, and returns the solve for [`Agent::publish`].
+    /// Leaves the decision in `memory.decisions`, and returns the solve for [`Agent::publish`].
     pub fn decide(&mut self, context: &Context, strategy: &impl Strategy) -> Result<Solve, ModuleError> {
         let (clock, now) = (Instant::now(), context.now());
         self.sensors.measure(context);
@@ -199,34 +183,39 @@ impl<'a> Agent<'a> {
         };
         problem.limits.clear();
         problem.start.clear();
+        problem.steps.clear();
         choices.clear();
         Horizon { tape, situation, state, memory, equipment, model, tuning, levers, problem, choices }
             .build(strategy);
         tape.swap_graph(&mut problem.graph);
+        if !matches!(model, Model::Steady(_)) {
+            self.order.apply(self.plant, levers, choices, problem);
+        }
         problem.evaluator.prepare(&problem.graph);
         self.x.clone_from(&problem.start);
         let stopping = problem.stopping;
         let outcome = equipment.solver.solve(problem, &mut self.x, stopping);
 
-        memory.last_solve_failed = outcome.status != Status::Solved;
-        if !memory.last_solve_failed {
+        let decisions = &mut memory.decisions;
+        if outcome.status == Status::Solved {
             let setting = |choice: &Choice| Setting {
                 value: choice.variable.map_or(0.0, |index| self.x[index]),
                 on: choice.on,
             };
-            memory.remaining.clear();
-            memory.remaining.extend(choices.iter().map(setting));
+            decisions.adopt(choices.iter().map(setting), levers.len());
+        } else {
+            decisions.note_failure();
         }
-        memory.issued.clear();
+        decisions.issued.clear();
         for (index, (lever, &Choice { bounds: [low, high], on, .. })) in
             levers.iter().zip(&*choices).enumerate()
         {
-            let planned = memory.remaining.get(index).filter(|planned| planned.on == on);
+            let planned = decisions.remaining.get(index).filter(|planned| planned.on == on);
             let value =
                 planned.map_or_else(|| strategy.rule(&situation, lever, now), |planned| planned.value);
-            memory.issued.push(Setting { value: value.max(low).min(high), on });
+            decisions.issued.push(Setting { value: value.max(low).min(high), on });
         }
-        memory.remaining.drain(..levers.len().min(memory.remaining.len()));
+        decisions.remaining.drain(..levers.len().min(decisions.remaining.len()));
         let solve = Solve { outcome, seconds: clock.elapsed().as_secs_f64(), gap: None };
         (equipment.observer)(now, problem, outcome)?;
         Ok(solve)
@@ -249,13 +238,13 @@ impl<'a> Agent<'a> {
     pub fn publish(&self, context: &mut Context, solve: Solve, commands: &[(usize, Output, f64)]) {
         context.write(self.report, Some(solve));
         for &(lever, signal, scale) in commands {
-            context.write(signal, self.memory.issued[lever].value * scale);
+            context.write(signal, self.memory.decisions.issued[lever].value * scale);
         }
     }
 
     /// The power that a unit will give at the end of this step; after a failed solve, what it gives now.
     pub fn expected_power(&self, unit: usize) -> f64 {
-        match self.memory.last_solve_failed {
+        match self.memory.decisions.last_solve_failed {
             true => self.sensors.values[unit][Power],
             false => self.problem.output(unit),
         }
@@ -263,7 +252,7 @@ impl<'a> Agent<'a> {
 
     /// The steady state that the last solve found, if it was of that kind.
     pub fn steady_state(&self) -> impl Iterator<Item = f64> {
-        let is_known = matches!(self.model, Model::Steady(_)) && !self.memory.last_solve_failed;
+        let is_known = matches!(self.model, Model::Steady(_)) && !self.memory.decisions.last_solve_failed;
         let states = if is_known { self.plant.states() } else { 0 };
         (0..states).map(|index| self.problem.output(self.plant.members().len() + index))
     }

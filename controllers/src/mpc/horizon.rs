@@ -120,6 +120,7 @@ impl<'t> Horizon<'_, 't> {
             self.add_economics(frame, start, export_error * correction);
             strategy.add_costs(self, frame, start + self.tuning.step, correction);
             correction *= self.tuning.correction;
+            self.problem.steps.resize(self.problem.start.len(), step);
         }
         frames[known..][..units].iter().for_each(|unit| tape.add_output(unit[Power]));
         if let Model::Steady(_) = self.model {
@@ -168,6 +169,7 @@ impl<'t> Horizon<'_, 't> {
             Some(earlier) => (earlier.on == on).then_some(before[lever.unit][quantity]),
             None => self
                 .memory
+                .decisions
                 .issued
                 .get(index)
                 .filter(|issued| issued.on == on)
@@ -182,7 +184,7 @@ impl<'t> Horizon<'_, 't> {
         let command = if high - low < 1e-6 {
             Expr::from(0.0_f64.max(low).min(high))
         } else {
-            let start = self.memory.warm_start(step, index, self.levers.len(), on).unwrap_or(rule);
+            let start = self.memory.decisions.warm_start(step, index, self.levers.len(), on).unwrap_or(rule);
             let (variable, command) = (self.problem.start.len(), self.variable([low, high], start));
             choice.variable = Some(variable);
             if let Some(earlier) =
@@ -236,7 +238,7 @@ impl<'t> Horizon<'_, 't> {
         let Situation { outlook: Outlook { disturbances, price, regulation }, plan, .. } = self.situation;
         let (plant, market) = (self.situation.plant, self.equipment.market);
         let (tariff, profit) = (market.tariff(price), self.tuning.profit_weight);
-        let export = plant.export(frame, disturbances.demand) + export_error;
+        let export = Expr::sum(plant.supplies(frame)) + (export_error - disturbances.demand);
         let error = export + -self.situation.target(start);
         self.tape.add_square(self.tuning.tracking_weight + profit * tariff.penalty, error);
         let regulated = regulation.abs() * plan.baseline[plan.step_at(start)].max(0.0);

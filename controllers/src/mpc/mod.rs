@@ -5,9 +5,11 @@
 //! costs that they add to the shared ones.
 
 mod agent;
+mod decisions;
 mod fast;
 mod horizon;
 mod model;
+mod order;
 mod problem;
 mod slow;
 

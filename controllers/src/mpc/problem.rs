@@ -1,6 +1,7 @@
 //! One real-time problem, complete enough to be solved again anywhere.
 
-use iesim_neural::trace::{Graph, Objective};
+use iesim_kernels::reorder;
+use iesim_neural::trace::{Bends, Graph, Objective};
 use iesim_solvers::{Curvature, Limits, Nlp, Stopping};
 use serde::{Deserialize, Serialize};
 
@@ -11,6 +12,8 @@ pub struct Problem {
     format: u32,
     pub start: Vec<f64>,
     pub stopping: Stopping,
+    /// For each variable, its step of the horizon. Other solvers than ours work step by step.
+    pub(super) steps: Vec<usize>,
     pub(super) limits: Limits,
     pub(super) graph: Graph,
     #[serde(skip)]
@@ -19,8 +22,8 @@ pub struct Problem {
 
 impl Problem {
     pub(super) fn new(stopping: Stopping) -> Problem {
-        let (limits, graph, evaluator) = Default::default();
-        Problem { format: FORMAT, start: Vec::new(), stopping, limits, graph, evaluator }
+        let (start, steps, limits, graph, evaluator) = Default::default();
+        Problem { format: FORMAT, start, stopping, steps, limits, graph, evaluator }
     }
 
     pub fn to_json(&self) -> String {
@@ -34,6 +37,14 @@ impl Problem {
         }
         problem.evaluator.prepare(&problem.graph);
         Ok(problem)
+    }
+
+    /// Puts the variables in this order of their present indices; `places` is the way back.
+    pub(super) fn reorder(&mut self, order: &[usize], places: &[usize]) {
+        self.graph.reorder(order);
+        self.limits.reorder(order, places);
+        reorder(&mut self.start, order);
+        reorder(&mut self.steps, order);
     }
 
     /// One of the graph's outputs at the last point evaluated.
@@ -56,6 +67,11 @@ impl Nlp for Problem {
     }
 
     fn hessian(&mut self, curvature: Curvature, hessian: &mut [f64], _stride: usize) {
-        self.evaluator.hessian(&self.graph, curvature == Curvature::Exact, hessian);
+        let bends = match curvature {
+            Curvature::GaussNewton => Bends::Ignored,
+            Curvature::Exact => Bends::Exact,
+            Curvature::Recent => Bends::Kept,
+        };
+        self.evaluator.hessian(&self.graph, bends, hessian);
     }
 }

@@ -116,14 +116,14 @@ impl Module for Slow<'_> {
         let (directive, units) = (context.overwrite(self.directive), self.agent.plant.members().len());
         directive.units.resize(units, Values::default());
         directive.on.resize(units, true);
-        for (lever, issued) in self.agent.levers.iter().zip(&self.agent.memory.issued) {
+        for (lever, issued) in self.agent.levers.iter().zip(&self.agent.memory.decisions.issued) {
             directive.units[lever.unit][lever.command.quantity] = issued.value;
             directive.units[lever.unit][Power] = self.agent.expected_power(lever.unit);
             directive.on[lever.unit] = issued.on;
         }
         directive.states.clear();
         directive.states.extend(self.agent.steady_state());
-        let decisions = || self.agent.levers.iter().zip(&self.agent.memory.issued);
+        let decisions = || self.agent.levers.iter().zip(&self.agent.memory.decisions.issued);
         self.switches.set(context, |unit| decisions().any(|(lever, issued)| lever.unit == unit && issued.on));
         Ok(())
     }

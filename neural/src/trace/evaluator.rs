@@ -1,113 +1,87 @@
-//! A graph's objective, its gradient by a reverse sweep, and its Hessian by a forward and a reverse sweep.
+//! A graph's values and each operation's slopes in one pass, and from those the gradient by a reverse sweep.
 
-use super::graph::{CONSTANT, Cost, Graph, Kind, Operation, Term};
-use iesim_kernels::{Aligned, accumulate, combine, padded};
+use super::graph::{Cost, Graph, Kind, Operation, Term};
+use iesim_kernels::{Aligned, Cpu, padded, vectorised};
+
+/// Where an operation's figures lie.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Place {
+    /// In `slopes`, of its first result by each argument.
+    slopes: usize,
+    /// In `traces`, if it is a network.
+    pub trace: usize,
+}
 
 /// Working memory. Call [`Evaluator::prepare`] for each new graph; then each method builds on the one before.
 #[derive(Clone, Default)]
 pub(super) struct Evaluator {
-    values: Aligned,
-    adjoints: Aligned,
-    /// The values of all operations' arguments.
-    arguments: Vec<f64>,
-    /// Per operation, where its network's trace and Jacobian start.
-    offsets: Vec<(usize, usize)>,
-    traces: Aligned,
-    deltas: Aligned,
-    /// Of the networks: results by arguments, in padded rows.
-    jacobians: Aligned,
-    /// Per node, the derivatives by the variables of its value and of its adjoint.
-    tangents: Aligned,
-    adjoint_tangents: Aligned,
-    stride: usize,
-    /// Per row of `tangents`, from where on it is zero.
-    zero_from: Vec<usize>,
-    local: Aligned,
-    seed: Aligned,
-    scratch_deltas: Aligned,
-    scratch: [Aligned; 2],
+    pub values: Vec<f64>,
+    pub adjoints: Vec<f64>,
+    pub places: Vec<Place>,
+    /// A network's are padded rows. All sums share the ones at the start.
+    slopes: Aligned,
+    pub traces: Aligned,
+    /// Of the network at hand.
+    inputs: Vec<f64>,
+    deltas: [Aligned; 2],
 }
 
 impl Cost {
-    fn excess(&self, x: f64) -> f64 {
-        x - x.max(self.free[0]).min(self.free[1])
+    #[inline(always)]
+    pub(super) fn excess(&self, x: f64) -> f64 {
+        let [low, high] = self.free;
+        x - if x < low {
+            low
+        } else if x > high {
+            high
+        } else {
+            x
+        }
     }
 }
 
 impl Evaluator {
     pub fn prepare(&mut self, graph: &Graph) {
-        let (nodes, mut ends) = (graph.reach.len(), (0, 0));
-        self.offsets.clear();
-        for Operation { kind, arguments, results } in &graph.operations {
-            self.offsets.push(ends);
-            if let Kind::Network(network) = *kind {
-                ends.0 += graph.networks[network].trace_len();
-                ends.1 += results.len() * padded(arguments.len());
+        let widest = graph.operations.iter().map(|operation| operation.arguments.len()).max().unwrap_or(0);
+        let mut next = Place { slopes: widest, trace: 0 };
+        self.places.clear();
+        self.places.extend(graph.operations.iter().map(|Operation { kind, arguments, results }| {
+            let mut place = next;
+            match *kind {
+                Kind::Sum => place.slopes = 0,
+                Kind::Network(network) => {
+                    place.slopes = padded(next.slopes);
+                    next.slopes = place.slopes + results.len() * padded(arguments.len());
+                    next.trace += graph.networks[network].trace_len();
+                }
+                _ => next.slopes += arguments.len(),
             }
-        }
-        self.clear_tangents(graph);
-        self.values.zeroed(nodes);
-        self.arguments.resize(graph.arguments.len(), 0.0);
-        self.traces.resize(ends.0);
-        self.deltas.resize(ends.0);
-        self.jacobians.resize(ends.1);
-    }
-
-    /// A row is written up to its node's reach and must be zero beyond. One graph is much like the one before,
-    /// so that little has to be cleared.
-    fn clear_tangents(&mut self, graph: &Graph) {
-        let stride = padded(graph.variables.len());
-        if std::mem::replace(&mut self.stride, stride) != stride {
-            self.zero_from.clear();
-            self.tangents.resize(0);
-        }
-        let rows = self.zero_from.len().max(graph.reach.len());
-        self.zero_from.resize(rows, 0);
-        self.tangents.resize(rows * stride);
-        self.adjoint_tangents.resize(rows * stride);
-        for (node, (zero_from, &reach)) in self.zero_from.iter_mut().zip(&graph.reach).enumerate() {
-            if *zero_from > reach {
-                self.tangents[node * stride..][reach..*zero_from].fill(0.0);
-            }
-            *zero_from = reach;
-        }
-        for (variable, &node) in graph.variables.iter().enumerate() {
-            let row = &mut self.tangents[node * stride..][..graph.reach[node]];
-            row.fill(0.0);
-            row[variable] = 1.0;
-        }
+            place
+        }));
+        self.slopes.grow(next.slopes);
+        self.slopes[..widest].fill(1.0);
+        self.traces.grow(next.trace);
+        self.inputs.resize(widest, 0.0);
+        self.values.resize(graph.nodes, 0.0);
+        let longest = graph.networks.iter().map(|network| network.trace_len()).max().unwrap_or(0);
+        self.deltas.iter_mut().for_each(|deltas| deltas.grow(longest));
     }
 
     /// The value of a recorded expression at the last point.
+    #[inline(always)]
     pub fn value(&self, term: Term) -> f64 {
-        self.values[term.node] * term.scale + term.offset
+        term.at(&self.values)
     }
 
-    /// Its derivative by a variable, after [`Evaluator::sweep_forward`].
-    pub fn slope(&self, term: Term, variable: usize) -> f64 {
-        self.tangents[term.node * self.stride + variable] * term.scale
+    /// Of one of an operation's results, by each of its `arguments` and then by what does not count.
+    #[inline(always)]
+    pub fn slopes(&self, place: Place, result: usize, arguments: usize) -> &[f64] {
+        &self.slopes[place.slopes + result * padded(arguments)..]
     }
 
     pub fn objective(&mut self, graph: &Graph, x: &[f64]) -> f64 {
         graph.variables.iter().zip(x).for_each(|(&node, &value)| self.values[node] = value);
-        for (Operation { kind, arguments, results }, &(trace, _)) in
-            graph.operations.iter().zip(&self.offsets)
-        {
-            for argument in arguments.clone() {
-                self.arguments[argument] = self.value(graph.arguments[argument]);
-            }
-            let (inputs, results) = (&self.arguments[arguments.clone()], &mut self.values[results.clone()]);
-            match *kind {
-                Kind::Sum => results[0] = inputs.iter().sum(),
-                Kind::Product => results[0] = inputs[0] * inputs[1],
-                Kind::Quotient => results[0] = inputs[0] / inputs[1],
-                Kind::Function(function) => results[0] = function.of(inputs[0]),
-                Kind::Network(network) => {
-                    results
-                        .copy_from_slice(graph.networks[network].forward(inputs, &mut self.traces[trace..]));
-                }
-            }
-        }
+        vectorised!(|cpu| self.run(cpu, graph));
         let cost = |cost: &Cost| {
             let x = self.value(cost.of);
             cost.linear * x + cost.quadratic * cost.excess(x).powi(2)
@@ -115,148 +89,82 @@ impl Evaluator {
         graph.costs.iter().map(cost).sum()
     }
 
-    /// Of the objective plus each equation times its multiplier.
-    pub fn gradient(&mut self, graph: &Graph, multipliers: &[f64], gradient: &mut [f64]) {
-        self.adjoints.zeroed(self.values.len());
-        for (equation, multiplier) in graph.equations.iter().zip(multipliers) {
-            self.adjoints[equation.node] += multiplier * equation.scale;
-        }
-        for cost in &graph.costs {
-            let slope = cost.linear + 2.0 * cost.quadratic * cost.excess(self.value(cost.of));
-            self.adjoints[cost.of.node] += slope * cost.of.scale;
-        }
-        for (operation, &(trace, _)) in graph.operations.iter().zip(&self.offsets).rev() {
-            let Operation { kind, arguments, results } = operation;
-            let (terms, seed) = (&graph.arguments[arguments.clone()], &self.adjoints[results.clone()]);
-            if let Kind::Network(network) = *kind {
-                let (local, deltas) = (self.local.zeroed(padded(arguments.len())), &mut self.deltas[trace..]);
-                graph.networks[network].backward(&self.traces[trace..], seed, deltas, local);
-                terms
-                    .iter()
-                    .zip(&*local)
-                    .for_each(|(term, slope)| self.adjoints[term.node] += slope * term.scale);
-            } else {
-                let (seed, slopes) = (seed[0], self.elementary(operation).0);
-                for (index, term) in terms.iter().enumerate() {
-                    self.adjoints[term.node] += slopes[index.min(1)] * seed * term.scale;
-                }
-            }
-        }
-        graph.variables.iter().zip(gradient).for_each(|(&node, entry)| *entry = self.adjoints[node]);
-    }
-
-    /// Writes the lower triangle into padded rows. Unless `exact`, the operations count as linear.
-    pub fn hessian(&mut self, graph: &Graph, exact: bool, hessian: &mut [f64]) {
-        let stride = self.stride;
-        self.sweep_forward(graph);
-        for (row, &reach) in self.adjoint_tangents.chunks_exact_mut(stride).zip(&graph.reach) {
-            row[..reach].fill(0.0);
-        }
-        for cost in graph.costs.iter().filter(|cost| cost.quadratic != 0.0 && cost.of.node != CONSTANT) {
-            if cost.free[0] == cost.free[1] || cost.excess(self.value(cost.of)) != 0.0 {
-                let (Term { node, scale, .. }, tangents) = (cost.of, &self.tangents);
-                let term = (2.0 * cost.quadratic * scale * scale, &tangents[node * stride..]);
-                accumulate(
-                    &mut self.adjoint_tangents[node * stride..][..graph.reach[node]],
-                    [term].into_iter(),
-                );
-            }
-        }
-        self.sweep_back(graph, exact);
-        for (row, &node) in hessian.chunks_exact_mut(stride).zip(&graph.variables) {
-            let reach = graph.reach[node];
-            row[..reach].copy_from_slice(&self.adjoint_tangents[node * stride..][..reach]);
-        }
-    }
-
-    /// The first derivatives of an operation other than a network, and its matrix of second ones. A sum's later
-    /// arguments are all like its second.
+    /// A line search nearly always takes its first point, and the slopes fill the time in which the next network
+    /// waits for its inputs. So they are not left for later.
     #[inline(always)]
-    fn elementary(&self, Operation { kind, arguments, results }: &Operation) -> ([f64; 2], [[f64; 2]; 2]) {
-        let (x, y) = (&self.arguments[arguments.clone()], self.values[results.start]);
-        match kind {
-            Kind::Product => ([x[1], x[0]], [[0.0, 1.0], [1.0, 0.0]]),
-            Kind::Quotient => {
-                let inverse = x[1].recip();
-                let mixed = -inverse * inverse;
-                ([inverse, -y * inverse], [[0.0, mixed], [mixed, -2.0 * y * mixed]])
-            }
-            Kind::Function(function) => {
-                let [slope, bend] = function.derivatives(x[0], y);
-                ([slope, 0.0], [[bend, 0.0], [0.0; 2]])
-            }
-            Kind::Sum | Kind::Network(_) => ([1.0; 2], [[0.0; 2]; 2]),
-        }
-    }
-
-    pub fn sweep_forward(&mut self, graph: &Graph) {
-        let stride = self.stride;
-        for (operation, &(trace, jacobian)) in graph.operations.iter().zip(&self.offsets) {
-            let Operation { kind, arguments, results } = operation;
-            let (terms, reach) = (&graph.arguments[arguments.clone()], graph.reach[results.start]);
-            let Kind::Network(network) = *kind else {
-                let slopes = self.elementary(operation).0;
-                let (earlier, own) = self.tangents.split_at_mut(results.start * stride);
-                let weights = (0..).map(|index: usize| slopes[index.min(1)]);
-                combine(&mut own[..reach], weighted(terms, weights, earlier, stride));
-                continue;
-            };
-            let (mlp, rows) =
-                (&graph.networks[network], self.jacobians[jacobian..].chunks_exact_mut(padded(terms.len())));
-            for (index, (result, slopes)) in results.clone().zip(rows).enumerate() {
-                self.seed.zeroed(results.len())[index] = 1.0;
-                self.scratch_deltas.resize(mlp.trace_len());
-                mlp.backward(&self.traces[trace..], &self.seed, &mut self.scratch_deltas, slopes);
-                let (earlier, own) = self.tangents.split_at_mut(result * stride);
-                combine(&mut own[..reach], weighted(terms, slopes.iter().copied(), earlier, stride));
-            }
-        }
-    }
-
-    fn sweep_back(&mut self, graph: &Graph, exact: bool) {
-        let stride = self.stride;
-        for (operation, &(trace, jacobian)) in graph.operations.iter().zip(&self.offsets).rev() {
-            let Operation { kind, arguments, results } = operation;
-            let (terms, width) = (&graph.arguments[arguments.clone()], padded(arguments.len()));
-            let (slopes, bends) = self.elementary(operation);
-            let (earlier, own) = self.adjoint_tangents.split_at_mut(results.start * stride);
-            if let (&Kind::Network(network), true) = (kind, exact) {
-                let (trace, deltas) = (&self.traces[trace..], &self.deltas[trace..]);
-                let local = self.local.zeroed(terms.len() * width);
-                graph.networks[network].curvature(trace, deltas, &mut self.scratch, local);
-            }
-            for (index, term) in terms.iter().enumerate().filter(|(_, term)| term.node != CONSTANT) {
-                let sum = &mut earlier[term.node * stride..][..graph.reach[term.node]];
-                if let Kind::Network(_) = kind {
-                    let slope =
-                        |result: usize| self.jacobians[jacobian + result * width + index] * term.scale;
-                    accumulate(
-                        sum,
-                        (0..results.len()).map(|result| (slope(result), &own[result * stride..])),
-                    );
-                    if exact {
-                        let bends = self.local[index * width..].iter().map(|bend| bend * term.scale);
-                        accumulate(sum, weighted(terms, bends, &self.tangents, stride));
+    fn run(&mut self, cpu: impl Cpu, graph: &Graph) {
+        let (values, all_slopes, traces) = (&mut self.values[..], &mut self.slopes[..], &mut self.traces[..]);
+        let [first_deltas, second_deltas] = self.deltas.each_mut().map(|deltas| &mut deltas[..]);
+        for (Operation { kind, arguments, results }, place) in graph.operations.iter().zip(&self.places) {
+            let (terms, slopes) = (&graph.arguments[arguments.clone()], &mut all_slopes[place.slopes..]);
+            values[results.start] = match *kind {
+                Kind::Sum => terms.iter().map(|term| term.at(values)).sum(),
+                Kind::Product => {
+                    (slopes[1], slopes[0]) = (terms[0].at(values), terms[1].at(values));
+                    slopes[0] * slopes[1]
+                }
+                Kind::Quotient => {
+                    slopes[0] = terms[1].at(values).recip();
+                    let quotient = terms[0].at(values) * slopes[0];
+                    slopes[1] = -quotient * slopes[0];
+                    quotient
+                }
+                Kind::Function(function) => {
+                    let x = terms[0].at(values);
+                    let y = function.of(x);
+                    slopes[0] = function.derivatives(x, y)[0];
+                    y
+                }
+                Kind::Network(network) => {
+                    let (mlp, trace, width) =
+                        (&graph.networks[network], &mut traces[place.trace..], padded(terms.len()));
+                    self.inputs.iter_mut().zip(terms).for_each(|(input, term)| *input = term.at(values));
+                    let start = mlp.forward_on(cpu, &self.inputs, trace);
+                    for first in (0..results.len()).step_by(2) {
+                        let (row, next) = slopes[first * width..].split_at_mut(width);
+                        values[results.start + first] = trace[start + first];
+                        if first + 1 < results.len() {
+                            values[results.start + first + 1] = trace[start + first + 1];
+                            mlp.jacobian(
+                                cpu,
+                                first,
+                                (trace, start),
+                                [first_deltas, second_deltas],
+                                [row, next],
+                            );
+                        } else {
+                            mlp.jacobian(cpu, first, (trace, start), [first_deltas], [row]);
+                        }
                     }
                     continue;
                 }
-                accumulate(sum, [(slopes[index.min(1)] * term.scale, &*own)].into_iter());
-                if exact && !matches!(kind, Kind::Sum) {
-                    let bends = bends[index].map(|bend| bend * self.adjoints[results.start] * term.scale);
-                    accumulate(sum, weighted(terms, bends.into_iter(), &self.tangents, stride));
+            };
+        }
+    }
+
+    /// Of the objective plus each equation times its multiplier.
+    pub fn gradient(&mut self, graph: &Graph, multipliers: &[f64], gradient: &mut [f64]) {
+        let mut adjoints = std::mem::take(&mut self.adjoints);
+        adjoints.clear();
+        adjoints.resize(self.values.len(), 0.0);
+        for (equation, multiplier) in graph.equations.iter().zip(multipliers) {
+            adjoints[equation.node] += multiplier * equation.scale;
+        }
+        for cost in &graph.costs {
+            let slope = cost.linear + 2.0 * cost.quadratic * cost.excess(self.value(cost.of));
+            adjoints[cost.of.node] += slope * cost.of.scale;
+        }
+        for (Operation { arguments, results, .. }, &place) in graph.operations.iter().zip(&self.places).rev()
+        {
+            let terms = &graph.arguments[arguments.clone()];
+            for (result, node) in results.clone().enumerate() {
+                let seed = adjoints[node];
+                for (term, slope) in terms.iter().zip(self.slopes(place, result, terms.len())) {
+                    adjoints[term.node] += slope * term.scale * seed;
                 }
             }
         }
+        graph.variables.iter().zip(gradient).for_each(|(&node, entry)| *entry = adjoints[node]);
+        self.adjoints = adjoints;
     }
-}
-
-/// The rows of the terms that are not constant, each with its weight.
-fn weighted<'a>(
-    terms: &'a [Term],
-    weights: impl Iterator<Item = f64> + Clone,
-    rows: &'a [f64],
-    stride: usize,
-) -> impl Iterator<Item = (f64, &'a [f64])> + Clone {
-    let varying = terms.iter().zip(weights).filter(|(term, _)| term.node != CONSTANT);
-    varying.map(move |(term, weight)| (weight * term.scale, &rows[term.node * stride..]))
 }

@@ -16,6 +16,13 @@ pub(super) struct Term {
     pub offset: f64,
 }
 
+impl Term {
+    #[inline(always)]
+    pub fn at(self, values: &[f64]) -> f64 {
+        values[self.node] * self.scale + self.offset
+    }
+}
+
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) enum Kind {
     /// Of any number of arguments.
@@ -45,9 +52,7 @@ pub(super) struct Cost {
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Graph {
-    /// Per node, how many of the first variables it can depend on, padded. Variables are made in time order,
-    /// so this halves the work of a roll-out's derivatives.
-    pub(super) reach: Vec<usize>,
+    pub(super) nodes: usize,
     /// The node of each variable.
     pub(super) variables: Vec<usize>,
     pub(super) operations: Vec<Operation>,
@@ -55,18 +60,14 @@ pub struct Graph {
     pub(super) costs: Vec<Cost>,
     pub(super) networks: Vec<Arc<Mlp>>,
     /// The variables that follow from the equations, each with a guess.
-    #[serde(default)]
     pub(super) unknowns: Vec<(usize, f64)>,
-    #[serde(default)]
     pub(super) equations: Vec<Term>,
-    #[serde(default)]
     pub(super) outputs: Vec<Term>,
 }
 
 impl Graph {
     pub(super) fn clear(&mut self) {
-        self.reach.clear();
-        self.reach.push(0);
+        self.nodes = 1;
         self.variables.clear();
         self.operations.clear();
         self.arguments.clear();
@@ -79,9 +80,9 @@ impl Graph {
     /// Drops the operations that no cost, equation or output depends on.
     pub(super) fn prune(&mut self, renumbered: &mut Vec<usize>) {
         const UNUSED: usize = usize::MAX;
-        let Graph { reach, variables, operations, arguments, costs, equations, outputs, .. } = self;
+        let Graph { nodes, variables, operations, arguments, costs, equations, outputs, .. } = self;
         renumbered.clear();
-        renumbered.resize(reach.len(), UNUSED);
+        renumbered.resize(*nodes, UNUSED);
         let ends = costs.iter().map(|cost| &cost.of).chain(&*equations).chain(&*outputs);
         for node in ends.map(|term| term.node).chain(variables.iter().copied()).chain([CONSTANT]) {
             renumbered[node] = node;
@@ -92,12 +93,11 @@ impl Graph {
                 used.chain(operation.results.clone()).for_each(|node| renumbered[node] = node);
             }
         }
-        let mut nodes = 0;
-        for (node, new) in renumbered.iter_mut().enumerate().filter(|(_, new)| **new != UNUSED) {
-            (*new, reach[nodes]) = (nodes, reach[node]);
-            nodes += 1;
+        *nodes = 0;
+        for new in renumbered.iter_mut().filter(|new| **new != UNUSED) {
+            *new = *nodes;
+            *nodes += 1;
         }
-        reach.truncate(nodes);
         operations.retain_mut(|Operation { results, .. }| {
             let first = renumbered[results.start];
             *results = first..first.saturating_add(results.len());
@@ -116,10 +116,16 @@ impl Graph {
     }
 
     /// Adds nodes and returns their indices.
-    pub(super) fn add_nodes(&mut self, count: usize, reach: usize) -> Range<usize> {
-        let first = self.reach.len();
-        self.reach.resize(first + count, reach);
-        first..first + count
+    pub(super) fn add_nodes(&mut self, count: usize) -> Range<usize> {
+        self.nodes += count;
+        self.nodes - count..self.nodes
+    }
+
+    /// Puts the variables in this order of their present indices. The Hessian is cheapest when those that meet
+    /// in products and networks are neighbours. A graph with unknowns must keep its order.
+    pub fn reorder(&mut self, order: &[usize]) {
+        assert!(self.unknowns.is_empty() && order.len() == self.variables.len());
+        iesim_kernels::reorder(&mut self.variables, order);
     }
 
     pub(super) fn record(
@@ -130,8 +136,7 @@ impl Graph {
     ) -> Range<usize> {
         let first = self.arguments.len();
         self.arguments.extend(arguments);
-        let reach = self.arguments[first..].iter().map(|term| self.reach[term.node]).max().unwrap_or(0);
-        let results = self.add_nodes(results, reach);
+        let results = self.add_nodes(results);
         self.operations.push(Operation {
             kind,
             arguments: first..self.arguments.len(),

@@ -9,10 +9,12 @@ mod function;
 mod graph;
 mod lu;
 mod objective;
+mod tangents;
 mod tape;
 
 pub use expr::Expr;
 pub use function::Function;
 pub use graph::Graph;
 pub use objective::Objective;
+pub use tangents::Bends;
 pub use tape::Tape;

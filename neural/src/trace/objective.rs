@@ -7,6 +7,7 @@
 use super::evaluator::Evaluator;
 use super::graph::Graph;
 use super::lu::Lu;
+use super::tangents::{Bends, Tangents};
 use iesim_kernels::{Aligned, padded};
 
 /// Unknowns are scaled to about one, and no step of Newton's moves one further than this.
@@ -19,6 +20,7 @@ const MOST_STEPS: usize = 100;
 #[derive(Clone, Default)]
 pub struct Objective {
     evaluator: Evaluator,
+    tangents: Tangents,
     /// Among all of the graph's variables.
     free: Vec<usize>,
     point: Vec<f64>,
@@ -34,6 +36,7 @@ pub struct Objective {
 impl Objective {
     pub fn prepare(&mut self, graph: &Graph) {
         self.evaluator.prepare(graph);
+        self.tangents.prepare(graph);
         self.point.resize(graph.variables.len(), 0.0);
         self.full_gradient.resize(graph.variables.len(), 0.0);
         self.free.clear();
@@ -74,10 +77,10 @@ impl Objective {
 
     /// Leaves r_z⁻¹ r in `column`, and returns its largest entry.
     fn newton_step(&mut self, graph: &Graph) -> f64 {
-        let Objective { evaluator, jacobian, column, .. } = self;
-        evaluator.sweep_forward(graph);
+        let Objective { evaluator, tangents, jacobian, column, .. } = self;
+        tangents.sweep_forward(graph, evaluator);
         jacobian.factorise(graph.unknowns.len(), |equation, unknown| {
-            evaluator.slope(graph.equations[equation], graph.unknowns[unknown].0)
+            tangents.slope(graph.equations[equation], graph.unknowns[unknown].0)
         });
         column.clear();
         column.extend(graph.equations.iter().map(|&equation| evaluator.value(equation)));
@@ -98,19 +101,19 @@ impl Objective {
         gradient.iter_mut().zip(&self.free).for_each(|(entry, &free)| *entry = self.full_gradient[free]);
     }
 
-    /// Writes the lower triangle into padded rows. Unless `exact`, the operations count as linear.
-    pub fn hessian(&mut self, graph: &Graph, exact: bool, hessian: &mut [f64]) {
+    /// Writes the lower triangle into padded rows.
+    pub fn hessian(&mut self, graph: &Graph, bends: Bends, hessian: &mut [f64]) {
         if graph.unknowns.is_empty() {
-            return self.evaluator.hessian(graph, exact, hessian);
+            return self.tangents.hessian(graph, &self.evaluator, bends, hessian);
         }
-        let Objective { evaluator, free, jacobian, column, full_hessian, directions, .. } = self;
+        let Objective { evaluator, tangents, free, jacobian, column, full_hessian, directions, .. } = self;
         let (all, stride) = (graph.variables.len(), padded(graph.variables.len()));
-        evaluator.hessian(graph, exact, full_hessian.zeroed(all * stride));
+        tangents.hessian(graph, evaluator, bends, full_hessian.zeroed(all * stride));
         directions.clear();
         directions.resize(free.len() * all, 0.0);
         for (&variable, direction) in free.iter().zip(directions.chunks_exact_mut(all)) {
             column.clear();
-            column.extend(graph.equations.iter().map(|&equation| -evaluator.slope(equation, variable)));
+            column.extend(graph.equations.iter().map(|&equation| -tangents.slope(equation, variable)));
             jacobian.solve(column);
             direction[variable] = 1.0;
             graph

@@ -4,7 +4,6 @@ use super::Expr;
 use super::graph::{Cost, Graph, Kind, Term};
 use crate::Mlp;
 use bumpalo::Bump;
-use iesim_kernels::padded;
 use std::cell::RefCell;
 use std::sync::Arc;
 
@@ -55,8 +54,7 @@ impl Tape {
 
     pub fn variable(&self) -> Expr<'_> {
         let mut graph = self.graph.borrow_mut();
-        let reach = padded(graph.variables.len() + 1);
-        let node = graph.add_nodes(1, reach).start;
+        let node = graph.add_nodes(1).start;
         graph.variables.push(node);
         self.node(node)
     }

@@ -3,16 +3,26 @@
 //! With `H = Uᵀ U`, the substitution `w = U d + U⁻ᵀ g` turns the problem into finding the shortest `w` within
 //! half-spaces. The answer is a sum of the active normals, weighted by their multipliers.
 
-mod factor;
+mod cholesky;
+mod gram;
 
 use crate::{Limits, Status};
-use factor::{GramFactor, HessianFactor};
-use iesim_kernels::{Aligned, accumulate, dot, padded};
+use cholesky::HessianFactor;
+use gram::GramFactor;
+use iesim_kernels::{Aligned, accumulate, dot, lines, padded, vectorised};
 
 /// A limit counts as met within this, and as active at the start if it is this close.
 pub(crate) const FEASIBLE: f64 = 1e-9;
 /// A normal depends on the active ones if no more than this share of its squared length lies outside them.
 const DEPENDENT: f64 = 1e-11;
+
+/// Replaces `products` by that of each row with `vector`.
+fn multiply(rows: &[f64], vector: &[f64], products: &mut Vec<f64>) {
+    products.clear();
+    vectorised!(|cpu| for row in rows.chunks_exact(vector.len().max(1)) {
+        products.push(dot(cpu, lines(row), lines(vector)));
+    });
+}
 
 /// One side of a bound or row, as `sign * (value - limit) >= 0`.
 #[derive(Clone, Copy, Debug)]
@@ -82,11 +92,8 @@ impl DenseQp {
         self.gram.reset(size);
         self.active.clear();
         self.normals.resize((size + 1) * self.stride);
-        self.shift.zeroed(self.stride);
-        accumulate(
-            &mut self.shift,
-            (0..size).map(|index| (gradient[index], self.hessian.inverse_row(index))),
-        );
+        self.shift.zeroed(self.stride)[..size].copy_from_slice(gradient);
+        self.hessian.solve_transposed(&mut self.shift);
         self.start_from(limits, from);
 
         for _ in 0..10 * (size + limits.rows()) + 10 {
@@ -118,29 +125,20 @@ impl DenseQp {
         self.active.clear();
     }
 
-    fn normal(&self, position: usize) -> &[f64] {
-        &self.normals[position * self.stride..][..self.stride]
-    }
-
     fn load_candidate(&mut self, side: Side, limits: &Limits) {
         let normal = &mut self.normals[self.active.len() * self.stride..][..self.stride];
         normal.fill(0.0);
-        accumulate(
-            normal,
-            side.terms(limits).map(|(index, weight)| (weight, self.hessian.inverse_row(index))),
-        );
+        side.terms(limits).for_each(|(index, weight)| normal[index] = weight);
+        self.hessian.solve_transposed(normal);
     }
 
     /// The candidate's squared distance from the active normals' span; zero if it lies within.
     fn project_candidate(&mut self) -> f64 {
-        let mut solved = std::mem::take(&mut self.solved);
-        let candidate = self.normal(self.active.len());
-        solved.clear();
-        solved.extend((0..self.active.len()).map(|position| dot(self.normal(position), candidate)));
-        self.gram.forward(&mut solved);
-        let length = dot(candidate, candidate);
-        let distance = length - solved.iter().map(|entry| entry * entry).sum::<f64>();
-        self.solved = solved;
+        let normals = &self.normals[..(self.active.len() + 1) * self.stride];
+        multiply(normals, &normals[normals.len() - self.stride..], &mut self.solved);
+        let length = self.solved.pop().unwrap_or(0.0);
+        self.gram.forward(&mut self.solved);
+        let distance = length - self.solved.iter().map(|entry| entry * entry).sum::<f64>();
         if distance > DEPENDENT * length && self.active.len() + 1 < self.normals.len() / self.stride {
             distance
         } else {
@@ -167,9 +165,9 @@ impl DenseQp {
             }
         }
         loop {
-            self.multipliers.clear();
-            for (position, side) in self.active.iter().enumerate() {
-                self.multipliers.push(dot(self.normal(position), &self.shift) - side.slack(limits, from));
+            multiply(&self.normals[..self.active.len() * self.stride], &self.shift, &mut self.multipliers);
+            for (multiplier, side) in self.multipliers.iter_mut().zip(&self.active) {
+                *multiplier -= side.slack(limits, from);
             }
             self.gram.forward(&mut self.multipliers);
             self.gram.backward(&mut self.multipliers);
@@ -224,14 +222,10 @@ impl DenseQp {
 
     /// The point that the multipliers stand for.
     fn recover(&mut self, from: &[f64], x: &mut [f64]) {
-        accumulate(self.work.zeroed(self.stride), [(-1.0, &self.shift[..])].into_iter());
-        accumulate(
-            &mut self.work,
-            self.multipliers.iter().copied().zip(self.normals.chunks_exact(self.stride)),
-        );
-        for (index, x) in x.iter_mut().enumerate() {
-            *x = from[index] + dot(&self.hessian.inverse_row(index)[..padded(index + 1)], &self.work);
-        }
+        let normals = self.multipliers.iter().copied().zip(self.normals.chunks_exact(self.stride));
+        accumulate(self.work.zeroed(self.stride), normals.chain([(-1.0, &self.shift[..])]));
+        self.hessian.solve(&mut self.work);
+        x.iter_mut().zip(from).zip(&*self.work).for_each(|((x, from), step)| *x = from + step);
     }
 
     /// Removes the rounding from the active limits: large multipliers would magnify it in the objective.

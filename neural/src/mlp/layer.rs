@@ -1,0 +1,98 @@
+//! A dense layer's weights, laid out for the vector kernels.
+
+use iesim_kernels::{Aligned, LANES, Line, lines, padded};
+use serde::{Deserialize, Serialize};
+
+/// A matrix in columns that are one line wide.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Columns {
+    rows: usize,
+    /// In lines.
+    pub width: usize,
+    values: Aligned,
+}
+
+impl Columns {
+    fn new(rows: usize, columns: usize, entry: impl Fn(usize, usize) -> f64) -> Columns {
+        let value = |index: usize| {
+            let (row, column) = (index / LANES % rows, index / LANES / rows * LANES + index % LANES);
+            if column < columns { entry(row, column) } else { 0.0 }
+        };
+        let values: Vec<f64> = (0..rows * padded(columns)).map(value).collect();
+        Columns { rows, width: columns.div_ceil(LANES), values: values.into() }
+    }
+
+    /// Column after column.
+    #[inline(always)]
+    pub fn all(&self) -> &[Line] {
+        lines(&self.values)
+    }
+
+    #[inline(always)]
+    pub fn starting_at<const N: usize>(&self, first: usize) -> [&[Line]; N] {
+        let (mut columns, mut rest) = ([&[][..]; N], &self.all()[first * self.rows..]);
+        for column in &mut columns {
+            (*column, rest) = rest.split_at(self.rows);
+        }
+        columns
+    }
+}
+
+/// Holds its weights both ways round, so that either pass adds up whole rows.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(from = "Saved", into = "Saved")]
+pub struct Layer {
+    weights: Vec<f64>,
+    pub(super) by_input: Columns,
+    pub(super) by_output: Columns,
+    /// Padded.
+    pub(super) bias: Aligned,
+}
+
+impl Layer {
+    /// `weights` holds the first neuron's, then the second's, and so on.
+    pub fn new(weights: &[f64], bias: &[f64]) -> Layer {
+        let (inputs, outputs) = (weights.len() / bias.len(), bias.len());
+        let mut bias = bias.to_vec();
+        bias.resize(padded(outputs), 0.0);
+        Layer {
+            weights: weights.to_vec(),
+            by_input: Columns::new(inputs, outputs, |input, output| weights[output * inputs + input]),
+            by_output: Columns::new(outputs, inputs, |output, input| weights[output * inputs + input]),
+            bias: bias.into(),
+        }
+    }
+
+    #[inline]
+    pub fn inputs(&self) -> usize {
+        self.by_input.rows
+    }
+
+    #[inline]
+    pub fn outputs(&self) -> usize {
+        self.by_output.rows
+    }
+
+    /// Each neuron's weights and bias.
+    pub fn neurons(&self) -> impl Iterator<Item = (&[f64], f64)> {
+        self.weights.chunks_exact(self.inputs()).zip(self.bias.iter().copied())
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+struct Saved {
+    weights: Vec<f64>,
+    bias: Vec<f64>,
+}
+
+impl From<Saved> for Layer {
+    fn from(Saved { weights, bias }: Saved) -> Layer {
+        Layer::new(&weights, &bias)
+    }
+}
+
+impl From<Layer> for Saved {
+    fn from(layer: Layer) -> Saved {
+        Saved { bias: layer.bias[..layer.outputs()].to_vec(), weights: layer.weights }
+    }
+}
