@@ -1,5 +1,5 @@
 use iesim_engine::Random;
-use iesim_solvers::milp::{Linear, Milp, Search};
+use iesim_solvers::milp::{Linear, Milp, Search, Tree};
 use iesim_solvers::{Curvature, Ipopt, Limits, Nlp, NlpSolver, Sqp, Status, Stopping};
 use proptest::prelude::*;
 
@@ -143,5 +143,14 @@ proptest! {
         let best = totals.filter(|total| total.0 <= 17.0).fold(f64::MAX, |best, total| best.min(total.1));
         let solution = milp.solve(EXACT, None).unwrap();
         prop_assert!((solution.objective - best).abs() < 1e-5 && (solution.bound - best).abs() < 1e-5);
+
+        let binaries: Vec<_> = taken.into_iter().zip([0, 1, 2].into_iter().cycle()).collect();
+        let mut tree = Tree::new(&milp, &binaries).unwrap();
+        for allowed in [3.0, 1.0, 1e-9] {
+            tree.search(100_000, |objective, bound| objective - bound <= allowed).unwrap();
+            let (found, bound) = (tree.best.as_ref().unwrap(), tree.bound());
+            prop_assert!(milp.is_feasible(&found.x) && (milp.objective(&found.x) - found.objective).abs() < 1e-9);
+            prop_assert!(bound <= best + 1e-9 && found.objective - bound <= allowed);
+        }
     }
 }

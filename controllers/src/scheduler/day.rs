@@ -6,6 +6,7 @@
 //! from mode to mode only along with a share. With a whole switch one mode is the plain problem and the other
 //! all zeros, so the optimum is the same; but the relaxation now pays for its cycling.
 
+use super::encoding::Encoding;
 use super::mode::{Mode, UnitHour};
 use super::{Hour, Scheduling, Start, has_level};
 use iesim_plant_models::{GAS_HEAT, Member, Plant, Values};
@@ -32,10 +33,9 @@ pub(super) mod penalty {
 pub(super) struct Day<'d> {
     pub scheduling: &'d Scheduling<'d>,
     pub milp: Milp,
-    /// The on/off binaries.
-    pub switches: Vec<Linear>,
-    /// The binaries that only keep the networks exact.
-    pub guards: Vec<Linear>,
+    pub encoding: Encoding,
+    /// The on/off binaries, each with its family: 0 for the pivot's, and else one for each unit.
+    pub switches: Vec<(Linear, usize)>,
     /// Each hour's modes added up.
     pub hours: Vec<Mode>,
     /// What a kWh is usually worth, and the most that it is worth today.
@@ -53,7 +53,13 @@ pub(super) fn pivot(plant: &Plant, measured: &[Values]) -> Option<usize> {
 }
 
 impl<'d> Day<'d> {
-    pub fn new(scheduling: &'d Scheduling<'d>, start: &Start, hours: &[Hour], pivot: Option<usize>) -> Self {
+    pub fn new(
+        scheduling: &'d Scheduling<'d>,
+        start: &Start,
+        hours: &[Hour],
+        pivot: Option<usize>,
+        is_exact: bool,
+    ) -> Self {
         let members = scheduling.plant.members();
         let prices = hours.iter().map(|hour| hour.outlook.price.abs() / 1000.0);
         let from_gas = scheduling.market.dearest_fuel(scheduling.plant) * 3600.0 / GAS_HEAT / 0.4;
@@ -62,7 +68,7 @@ impl<'d> Day<'d> {
             scheduling,
             milp: Milp::default(),
             switches: Vec::new(),
-            guards: Vec::new(),
+            encoding: Encoding { is_exact, kinks: Vec::new() },
             hours: Vec::new(),
             usual_worth,
             highest_worth: prices.fold(usual_worth, f64::max),
@@ -117,9 +123,10 @@ impl<'d> Day<'d> {
         above_low + share * low
     }
 
-    fn switch(&mut self) -> Linear {
-        self.switches.push(self.milp.binary());
-        self.switches[self.switches.len() - 1].clone()
+    fn switch(&mut self, family: usize) -> Linear {
+        let switch = self.milp.binary();
+        self.switches.push((switch.clone(), family));
+        switch
     }
 
     fn start_cost(&self, unit: usize) -> f64 {
@@ -130,7 +137,7 @@ impl<'d> Day<'d> {
     /// The next hour's modes, holding only their shares and the levels with which the hour begins.
     fn enter_hour(&mut self, before: &[Mode]) -> Vec<Mode> {
         let Some(pivot) = self.pivot else { return before.to_vec() };
-        let (members, on) = (self.scheduling.plant.members(), self.switch());
+        let (members, on) = (self.scheduling.plant.members(), self.switch(0));
         let carried = |unit: &UnitHour| UnitHour { bounds: unit.bounds, ..UnitHour::default() };
         let units: Vec<UnitHour> = before[0].units.iter().map(carried).collect();
         let mut modes =
@@ -157,7 +164,7 @@ impl<'d> Day<'d> {
     fn add_switches(&mut self, before: &Mode, now: &Mode) {
         for (unit, member) in self.scheduling.plant.members().iter().enumerate() {
             if member.unit.is_switched() && self.pivot != Some(unit) {
-                let (on, started) = (self.switch(), self.milp.continuous(0.0, 1.0));
+                let (on, started) = (self.switch(unit + 1), self.milp.continuous(0.0, 1.0));
                 self.milp.equal(&on, &now.units[unit].on);
                 self.milp.at_most(on - &before.units[unit].on, &started);
                 self.milp.add_cost(started * self.start_cost(unit));

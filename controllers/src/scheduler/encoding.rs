@@ -1,10 +1,18 @@
-//! ReLU networks as exact mixed-integer constraints.
+//! ReLU networks as mixed-integer constraints, or as the linear ones that those relax to.
 
 use iesim_neural::Mlp;
 use iesim_solvers::milp::{Linear, Milp};
 
 /// Kinks closer than this share of the range count as one.
 const MERGED: f64 = 1e-6;
+
+#[derive(Default)]
+pub(super) struct Encoding {
+    /// Otherwise there are no binaries, but a curve's convex hull, and each neuron's.
+    pub is_exact: bool,
+    /// For each kink: the binary that is on beyond it, or on the hull what is positive there.
+    pub kinks: Vec<Linear>,
+}
 
 /// A piecewise-linear function of one argument: its corners, each with all outputs.
 pub(super) struct Curve(pub Vec<(f64, Vec<f64>)>);
@@ -50,29 +58,38 @@ impl Curve {
         [values.clone().fold(f64::MAX, f64::min), values.fold(f64::MIN, f64::max)]
     }
 
-    /// The incremental encoding: a segment may fill only once the one before it is full. Its relaxation is the
-    /// curve's convex hull. The binaries that keep the order are added to `guards`.
-    pub fn encode(&self, milp: &mut Milp, on: &Linear, guards: &mut Vec<Linear>) -> Point {
+    /// Exactly, a segment may fill only once the one before it is full, which binaries see to. The hull is a mix of
+    /// the corners, which takes a single row.
+    pub fn encode(&self, milp: &mut Milp, on: &Linear, encoding: &mut Encoding) -> Point {
         let (first, outputs) = &self.0[0];
         let mut point =
             Point { argument: on * *first, outputs: outputs.iter().map(|&output| on * output).collect() };
-        let mut filled_before: Option<Linear> = None;
+        let mut shares: Vec<Linear> = Vec::new();
         for pair in self.0.windows(2) {
-            let ((from, before), (to, after)) = (&pair[0], &pair[1]);
-            let filled = milp.continuous(0.0, 1.0);
-            match filled_before.replace(filled.clone()) {
-                None => milp.at_most(&filled, on),
-                Some(filled_before) => {
-                    let guard = milp.binary();
-                    milp.at_most(&filled, &guard);
-                    milp.at_most(&guard, filled_before);
-                    guards.push(guard);
-                }
-            }
+            let (from, before) = if encoding.is_exact { &pair[0] } else { &self.0[0] };
+            let ((to, after), filled) = (&pair[1], milp.continuous(0.0, 1.0));
             point.argument += &filled * (to - from);
             for (output, (before, after)) in point.outputs.iter_mut().zip(before.iter().zip(after)) {
                 *output += &filled * (after - before);
             }
+            shares.push(filled);
+        }
+        if !encoding.is_exact {
+            let corners = self.0.iter().skip(1).take(shares.len().saturating_sub(1));
+            encoding.kinks.extend(corners.map(|(corner, _)| &point.argument - on * *corner));
+            shares
+                .into_iter()
+                .reduce(|sum, share| sum + share)
+                .into_iter()
+                .for_each(|sum| milp.at_most(sum, on));
+            return point;
+        }
+        shares.iter().take(1).for_each(|first| milp.at_most(first, on));
+        for pair in shares.windows(2) {
+            let beyond = milp.binary();
+            milp.at_most(&pair[1], &beyond);
+            milp.at_most(&beyond, &pair[0]);
+            encoding.kinks.push(beyond);
         }
         point
     }
@@ -86,7 +103,7 @@ pub(super) fn encode_network(
     mlp: &Mlp,
     inputs: &[(Linear, [f64; 2])],
     on: &Linear,
-    guards: &mut Vec<Linear>,
+    encoding: &mut Encoding,
 ) -> Linear {
     let mut values = inputs.to_vec();
     for (depth, layer) in mlp.layers.iter().enumerate() {
@@ -102,12 +119,19 @@ pub(super) fn encode_network(
             } else if high <= 0.0 {
                 return (Linear::default(), [0.0; 2]);
             }
-            let (value, active) = (milp.continuous(0.0, high), milp.binary());
+            let value = milp.continuous(0.0, high);
             milp.at_most(&sum, &value);
-            milp.at_most(&value, sum + (&active - on) * low);
-            milp.at_most(&active, on);
-            milp.at_most(&value, &active * high);
-            guards.push(active);
+            if !encoding.is_exact {
+                milp.at_most(&value, (&sum - on * low) * (high / (high - low)));
+                milp.at_most(&value, on * high);
+                encoding.kinks.push(sum);
+            } else {
+                let active = milp.binary();
+                milp.at_most(&value, sum + (&active - on) * low);
+                milp.at_most(&active, on);
+                milp.at_most(&value, &active * high);
+                encoding.kinks.push(active);
+            }
             (value, [0.0, high])
         };
         values = layer.neurons().map(neuron).collect();
@@ -133,17 +157,17 @@ mod tests {
             let mlp = Mlp { activation: Activation::Relu, layers };
             let input = [random.uniform(-3.0, 2.0), random.uniform(-1.0, 4.0)];
             for direction in [1.0, -1.0] {
-                let (mut milp, mut guards) = (Milp::default(), Vec::new());
+                let (mut milp, mut exact) = (Milp::default(), Encoding { is_exact: true, kinks: Vec::new() });
                 let point = Curve::of_network(&mlp, [-3.0, 2.0], &input[1..]).encode(
                     &mut milp,
                     &1.0.into(),
-                    &mut guards,
+                    &mut exact,
                 );
                 milp.equal(&point.argument, input[0]);
                 let free =
                     [(point.argument, [-3.0, 2.0]), (milp.continuous(input[1], input[1]), [-1.0, 4.0])];
                 let outputs = [
-                    encode_network(&mut milp, &mlp, &free, &1.0.into(), &mut guards),
+                    encode_network(&mut milp, &mlp, &free, &1.0.into(), &mut exact),
                     point.outputs[0].clone(),
                 ];
                 outputs.iter().for_each(|output| milp.add_cost(output * direction));

@@ -31,6 +31,8 @@ pub(super) struct UnitHour {
     /// The main command, or a pump's flow.
     pub command: Linear,
     pub power: Linear,
+    /// What the power can be, running or not.
+    pub power_span: [f64; 2],
     pub cooling: Linear,
     /// Water that the pumps move for it.
     pub pumped: Linear,
@@ -73,7 +75,7 @@ impl Day<'_> {
                     let [low, high] =
                         member.derated(&member.commands[0], [-1.0, 1.0], &hour.conditions[unit]);
                     let flow =
-                        Curve::magnitude(low, high).encode(&mut self.milp, &mode.share, &mut self.guards);
+                        Curve::magnitude(low, high).encode(&mut self.milp, &mode.share, &mut self.encoding);
                     let (command, pumped) = (flow.argument.clone(), flow.outputs[0].clone());
                     (
                         UnitHour { cooling: command.clone(), command, pumped, ..UnitHour::default() },
@@ -106,8 +108,11 @@ impl Day<'_> {
     fn add_machine(&mut self, unit: usize, hour: &Hour, mode: &Mode) -> (UnitHour, Linear) {
         let member = &self.scheduling.plant.members()[unit];
         let Some(main) = member.commands.first() else {
-            let power = &mode.share * self.scheduling.uncommanded_power(unit, hour);
-            return (UnitHour { power, ..UnitHour::default() }, Linear::default());
+            let power = self.scheduling.uncommanded_power(unit, hour);
+            return (
+                UnitHour { power: &mode.share * power, power_span: [power; 2], ..UnitHour::default() },
+                Linear::default(),
+            );
         };
         let Surrogate { about, narx } = self.scheduling.model(unit);
         let (known, ratings) = (hour.known(unit, &about.purpose.inputs), member.ratings);
@@ -122,7 +127,7 @@ impl Day<'_> {
             member.derated(main, main.range, &hour.conditions[unit]),
             &known[1..],
         );
-        let point = curve.encode(&mut self.milp, &on, &mut self.guards);
+        let point = curve.encode(&mut self.milp, &on, &mut self.encoding);
         self.milp
             .add_cost(&point.argument * (self.scheduling.market.hourly_fuel_cost(member) * hour.length()));
 
@@ -131,9 +136,9 @@ impl Day<'_> {
             .map(|quantity| output(quantity).map_or_else(Linear::default, |at| point.outputs[at].clone()));
         let mut result =
             UnitHour { on: on.clone(), command: point.argument, power, cooling, ..UnitHour::default() };
-        if let Some([least, most]) =
-            output(Power).filter(|_| ratings.power > 0.0).map(|power| curve.span(power))
-        {
+        let [least, most] = output(Power).map_or([0.0; 2], |power| curve.span(power));
+        result.power_span = [least.min(0.0), most.max(0.0)];
+        if ratings.power > 0.0 {
             let agile = (main.rate * RESERVE_TIME).min(1.0) * ratings.power;
             result.headroom = [(&result.power - &on * least) * agile, (&on * most - &result.power) * agile];
         }
@@ -159,11 +164,13 @@ impl Day<'_> {
         let export = members().map(|(member, unit)| &unit.power * member.ratings.power).sum::<Linear>()
             - share * demand;
         // A range far wider than the plant's would make the relaxation useless.
-        let [lowest, highest] = self
-            .milp
-            .span(&export)
-            .map(|export| (export / (1.0 + regulation).max(0.05)).max(market.min_baseline));
-        let point = Curve::magnitude(lowest, highest).encode(&mut self.milp, share, &mut self.guards);
+        let [lowest, highest] = [f64::min, f64::max].map(|extreme| {
+            let supplies = members().map(|(member, UnitHour { power_span: [least, most], .. })| {
+                extreme(least * member.ratings.power, most * member.ratings.power)
+            });
+            ((supplies.sum::<f64>() - demand) / (1.0 + regulation).max(0.05)).max(market.min_baseline)
+        });
+        let point = Curve::magnitude(lowest, highest).encode(&mut self.milp, share, &mut self.encoding);
         let (baseline, size) = (point.argument, &point.outputs[0]);
         let [surplus, deficit] = [(); 2].map(|()| self.slack(penalty::IMBALANCE * hour.length()));
         let imbalance = surplus - deficit;

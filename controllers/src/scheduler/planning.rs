@@ -14,8 +14,8 @@ const REPLAY_TOLERANCE: f64 = 1e-3;
 /// The plan, how the solve ended, and the proven gap. A search that runs out of nodes counts as failed, but
 /// its best plan is used.
 pub(super) fn plan(scheduling: &Scheduling, start: &Start, hours: &[Hour]) -> (Plan, Outcome, Option<f64>) {
-    let (day, settings) =
-        (Day::new(scheduling, start, hours, pivot(scheduling.plant, start.measured)), scheduling.settings);
+    let (pivot, settings) = (pivot(scheduling.plant, start.measured), scheduling.settings);
+    let [day, hull] = [true, false].map(|is_exact| Day::new(scheduling, start, hours, pivot, is_exact));
     // A profit near zero would make any relative gap meaningless.
     let least_objective = day.usual_worth * scheduling.plant.size();
     let limits = Search {
@@ -23,7 +23,7 @@ pub(super) fn plan(scheduling: &Scheduling, start: &Start, hours: &[Hour]) -> (P
         absolute_gap: settings.gap * least_objective,
         max_nodes: settings.max_nodes,
     };
-    let checked = search::solve(&day, limits).and_then(|solution| {
+    let checked = search::solve(&day, &hull, limits).and_then(|solution| {
         let plan = read(scheduling, start, hours, &day, &solution.x);
         let faithful = replay::mismatch(scheduling, hours, &plan) <= REPLAY_TOLERANCE;
         if faithful { Ok((plan, solution)) } else { Err(Status::SolverError) }

@@ -62,7 +62,7 @@ fn two_modes_and_the_staged_search_reach_the_plain_problems_optimum() {
         with_random_hours(seed, 3, [-60.0, 90.0], |scheduling, start, hours| {
             assert_eq!(pivot(scheduling.plant, start.measured), Some(TURBINE));
             let exact = Search { relative_gap: 0.0, absolute_gap: 0.0, max_nodes: 100_000 };
-            let plain = Day::new(scheduling, start, hours, None).milp.solve(exact, None).unwrap();
+            let plain = Day::new(scheduling, start, hours, None, true).milp.solve(exact, None).unwrap();
             let (_, outcome, gap) = planning::plan(scheduling, start, hours);
             assert!(outcome.status == Status::Solved && gap < Some(1e-6), "{seed}: {outcome:?} {gap:?}");
             assert!(

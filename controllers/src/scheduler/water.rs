@@ -34,9 +34,11 @@ impl Day<'_> {
                     flows.map(|flow| flow * per_unit),
                     &[],
                 );
-                let point = curve.encode(&mut self.milp, applies, &mut self.guards);
+                let point = curve.encode(&mut self.milp, applies, &mut self.encoding);
                 result.command += point.argument;
                 result.power += &point.outputs[0];
+                let ([least, most], [low, high]) = (result.power_span, curve.span(0));
+                result.power_span = [least.min(low), most.max(high)];
             }
             self.milp.equal(&result.command, (&chilled + &stored) * per_unit);
             mode.units[pump] = result;
@@ -90,7 +92,7 @@ impl Day<'_> {
         inputs.extend(known[1..].iter().map(|&value| (&mode.share * value, [value; 2])));
         inputs.push((before.level.clone(), before.bounds));
         let predicted =
-            encode_network(&mut self.milp, &model.narx.mlp, &inputs, &mode.share, &mut self.guards);
+            encode_network(&mut self.milp, &model.narx.mlp, &inputs, &mode.share, &mut self.encoding);
         let change = if model.narx.increments[0] { predicted } else { predicted - &before.level };
 
         // More cooling and a colder start only ever make a room colder.

@@ -7,7 +7,7 @@ use super::evaluator::Evaluator;
 use super::graph::{Graph, Kind, Operation, Term};
 use crate::mlp::CurvatureMemory;
 use iesim_kernels::{
-    Aligned, Cpu, LANES, Line, ZERO, add_outer, combine, in_blocks, lines, lines_mut, padded, vectorised,
+    Aligned, Cpu, LANES, Line, ZERO, add_outer, combine, in_blocks, lines, lines_mut, vectorised,
 };
 
 /// What a Hessian makes of the operations' own second derivatives.

@@ -1,8 +1,8 @@
-//! One call of HiGHS through its C interface.
+//! HiGHS through its C interface.
 
 use super::{Milp, Search};
 use highs_sys::*;
-use std::ffi::{c_char, c_int, c_void};
+use std::ffi::{CStr, c_char, c_int, c_void};
 use std::ptr::{null, null_mut};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -15,12 +15,19 @@ pub(super) struct Answer {
     pub nodes: i64,
 }
 
-struct Instance(*mut c_void);
+/// Where the simplex method stood: the status of each column, then of each row.
+pub(super) struct Basis(Vec<HighsInt>);
 
-impl Drop for Instance {
+/// A model inside HiGHS. Its methods give `None` if HiGHS refuses.
+pub(super) struct Highs<'m> {
+    pointer: *mut c_void,
+    milp: &'m Milp,
+}
+
+impl Drop for Highs<'_> {
     fn drop(&mut self) {
         // SAFETY: the pointer came from `Highs_create`, and is not used again.
-        unsafe { Highs_destroy(self.0) }
+        unsafe { Highs_destroy(self.pointer) }
     }
 }
 
@@ -40,62 +47,141 @@ unsafe extern "C" fn pass_on_interrupt(
     }
 }
 
-/// `None` if HiGHS refuses the model or an option.
-pub(super) fn run(milp: &Milp, search: Search, start: Option<&[f64]>, presolve: bool) -> Option<Answer> {
-    let limits = &milp.limits;
-    let (mut starts, mut indices, mut weights) = (Vec::new(), Vec::new(), Vec::new());
-    for row in 0..limits.rows() {
-        starts.push(indices.len() as HighsInt);
-        indices.extend(limits.row(row).iter().map(|term| term.0 as HighsInt));
-        weights.extend(limits.row(row).iter().map(|term| term.1));
-    }
-    let kinds: Vec<HighsInt> = milp.integer.iter().map(|&integer| integer.into()).collect();
-    let [columns, rows, terms] =
-        [limits.variables(), limits.rows(), indices.len()].map(|count| count as HighsInt);
-    let accepted = |status: HighsInt| (status != STATUS_ERROR).then_some(());
-    // SAFETY: every array has the length passed with it, and the instance is alive throughout.
-    unsafe {
-        let instance = Instance(Highs_create());
-        let highs = instance.0;
-        accepted(Highs_setBoolOptionValue(highs, c"output_flag".as_ptr(), 0))?;
-        accepted(Highs_setIntOptionValue(highs, c"threads".as_ptr(), 1))?;
-        accepted(Highs_setIntOptionValue(highs, c"mip_max_nodes".as_ptr(), search.max_nodes as HighsInt))?;
-        accepted(Highs_setDoubleOptionValue(highs, c"mip_rel_gap".as_ptr(), search.relative_gap))?;
-        accepted(Highs_setDoubleOptionValue(highs, c"mip_abs_gap".as_ptr(), search.absolute_gap))?;
-        accepted(Highs_setStringOptionValue(
-            highs,
-            c"presolve".as_ptr(),
-            if presolve { c"on" } else { c"off" }.as_ptr(),
-        ))?;
-        // On our schedules, strong branching and the feasibility jump cost more time than they save.
-        accepted(Highs_setIntOptionValue(highs, c"mip_pscost_minreliable".as_ptr(), 0))?;
-        accepted(Highs_setBoolOptionValue(highs, c"mip_heuristic_run_feasibility_jump".as_ptr(), 0))?;
+fn accepted(status: HighsInt) -> Option<()> {
+    (status != STATUS_ERROR).then_some(())
+}
+
+// SAFETY, throughout: the instance is alive, and every array has the length that HiGHS expects of it.
+impl<'m> Highs<'m> {
+    fn new(milp: &'m Milp, has_integers: bool) -> Option<Self> {
+        let limits = &milp.limits;
+        let (mut starts, mut indices, mut weights) = (Vec::new(), Vec::new(), Vec::new());
+        for row in 0..limits.rows() {
+            starts.push(indices.len() as HighsInt);
+            indices.extend(limits.row(row).iter().map(|term| term.0 as HighsInt));
+            weights.extend(limits.row(row).iter().map(|term| term.1));
+        }
+        let kinds: Vec<HighsInt> =
+            milp.integer.iter().map(|&integer| (integer && has_integers).into()).collect();
+        let [columns, rows, terms] =
+            [limits.variables(), limits.rows(), indices.len()].map(|count| count as HighsInt);
+        let interrupt = Arc::as_ptr(&milp.interrupt).cast_mut().cast();
+        let highs = Highs { pointer: unsafe { Highs_create() }, milp };
+        highs.switch_off(c"output_flag")?;
+        highs.set(c"threads", 1)?;
         #[rustfmt::skip]
-        accepted(Highs_passMip(
-            highs, columns, rows, terms, MATRIX_FORMAT_ROW_WISE, OBJECTIVE_SENSE_MINIMIZE,
+        accepted(unsafe { Highs_passMip(
+            highs.pointer, columns, rows, terms, MATRIX_FORMAT_ROW_WISE, OBJECTIVE_SENSE_MINIMIZE,
             milp.offset, milp.costs.as_ptr(), limits.lower.as_ptr(), limits.upper.as_ptr(),
             limits.row_lower.as_ptr(), limits.row_upper.as_ptr(),
             starts.as_ptr(), indices.as_ptr(), weights.as_ptr(), kinds.as_ptr(),
-        ))?;
-        if let Some(start) = start.filter(|start| start.len() == limits.variables()) {
-            accepted(Highs_setSolution(highs, start.as_ptr(), null(), null(), null()))?;
+        ) })?;
+        accepted(unsafe { Highs_setCallback(highs.pointer, Some(pass_on_interrupt), interrupt) })?;
+        for callback in
+            [kHighsCallbackMipInterrupt, kHighsCallbackSimplexInterrupt, kHighsCallbackIpmInterrupt]
+        {
+            accepted(unsafe { Highs_startCallback(highs.pointer, callback) })?;
         }
-        let interrupt = Arc::as_ptr(&milp.interrupt).cast_mut().cast();
-        accepted(Highs_setCallback(highs, Some(pass_on_interrupt), interrupt))?;
-        accepted(Highs_startCallback(highs, kHighsCallbackMipInterrupt))?;
-        accepted(Highs_run(highs))?;
+        Some(highs)
+    }
 
-        let (mut primal, mut bound, mut nodes) = (SOLUTION_STATUS_NONE, f64::NEG_INFINITY, 0);
-        Highs_getIntInfoValue(highs, c"primal_solution_status".as_ptr(), &mut primal);
-        let model_status = Highs_getModelStatus(highs);
-        if milp.integer.contains(&true) {
-            Highs_getDoubleInfoValue(highs, c"mip_dual_bound".as_ptr(), &mut bound);
-            Highs_getInt64InfoValue(highs, c"mip_node_count".as_ptr(), &mut nodes);
-        } else if model_status == MODEL_STATUS_OPTIMAL {
-            bound = Highs_getObjectiveValue(highs);
+    fn switch_off(&self, option: &CStr) -> Option<()> {
+        accepted(unsafe { Highs_setBoolOptionValue(self.pointer, option.as_ptr(), 0) })
+    }
+
+    fn set(&self, option: &CStr, value: HighsInt) -> Option<()> {
+        accepted(unsafe { Highs_setIntOptionValue(self.pointer, option.as_ptr(), value) })
+    }
+
+    fn set_number(&self, option: &CStr, value: f64) -> Option<()> {
+        accepted(unsafe { Highs_setDoubleOptionValue(self.pointer, option.as_ptr(), value) })
+    }
+
+    fn set_text(&self, option: &CStr, value: &CStr) -> Option<()> {
+        accepted(unsafe { Highs_setStringOptionValue(self.pointer, option.as_ptr(), value.as_ptr()) })
+    }
+
+    fn run(&self) -> Option<Answer> {
+        let (mut primal, mut x) = (SOLUTION_STATUS_NONE, vec![0.0; self.milp.limits.variables()]);
+        unsafe {
+            accepted(Highs_run(self.pointer))?;
+            Highs_getIntInfoValue(self.pointer, c"primal_solution_status".as_ptr(), &mut primal);
+            Highs_getSolution(self.pointer, x.as_mut_ptr(), null_mut(), null_mut(), null_mut());
+            let model_status = Highs_getModelStatus(self.pointer);
+            let is_optimal = model_status == MODEL_STATUS_OPTIMAL;
+            let bound = if is_optimal { Highs_getObjectiveValue(self.pointer) } else { f64::NEG_INFINITY };
+            Some(Answer {
+                model_status,
+                x: (primal == SOLUTION_STATUS_FEASIBLE).then_some(x),
+                bound,
+                nodes: 0,
+            })
         }
-        let mut x = vec![0.0; limits.variables()];
-        Highs_getSolution(highs, x.as_mut_ptr(), null_mut(), null_mut(), null_mut());
-        Some(Answer { model_status, x: (primal == SOLUTION_STATUS_FEASIBLE).then_some(x), bound, nodes })
+    }
+
+    /// HiGHS's own branch and cut.
+    pub fn search(milp: &'m Milp, search: Search, start: Option<&[f64]>, presolve: bool) -> Option<Answer> {
+        let (highs, presolve) = (Highs::new(milp, true)?, if presolve { c"on" } else { c"off" });
+        highs.set(c"mip_max_nodes", search.max_nodes as HighsInt)?;
+        highs.set_number(c"mip_rel_gap", search.relative_gap)?;
+        highs.set_number(c"mip_abs_gap", search.absolute_gap)?;
+        highs.set_text(c"presolve", presolve)?;
+        // On our schedules, strong branching and the feasibility jump cost more time than they save.
+        highs.set(c"mip_pscost_minreliable", 0)?;
+        highs.switch_off(c"mip_heuristic_run_feasibility_jump")?;
+        if let Some(start) = start.filter(|start| start.len() == milp.limits.variables()) {
+            accepted(unsafe { Highs_setSolution(highs.pointer, start.as_ptr(), null(), null(), null()) })?;
+        }
+        let mut answer = highs.run()?;
+        if milp.integer.contains(&true) {
+            unsafe {
+                Highs_getDoubleInfoValue(highs.pointer, c"mip_dual_bound".as_ptr(), &mut answer.bound);
+                Highs_getInt64InfoValue(highs.pointer, c"mip_node_count".as_ptr(), &mut answer.nodes);
+            }
+        }
+        Some(answer)
+    }
+
+    /// The linear relaxation, for solving many times.
+    pub fn relaxation(milp: &'m Milp) -> Option<Self> {
+        /// Steepest-edge weights would be computed anew after each change of basis.
+        const DEVEX: HighsInt = 1;
+        /// From so many rows on, the interior-point method finds the first basis sooner.
+        const LARGE: usize = 4000;
+        let highs = Highs::new(milp, false)?;
+        if milp.limits.rows() >= LARGE {
+            highs.set_text(c"solver", c"ipx")?;
+            highs.run()?;
+            highs.set_text(c"solver", c"simplex")?;
+        }
+        highs.set(c"simplex_dual_edge_weight_strategy", DEVEX)?;
+        Some(highs)
+    }
+
+    /// Solves with each of `columns` held at its value, or else between 0 and 1. Gives up once the objective is
+    /// sure to pass `cutoff`.
+    pub fn solve_held(&self, columns: &[usize], held: &[Option<bool>], cutoff: f64) -> Option<Answer> {
+        let indices: Vec<HighsInt> = columns.iter().map(|&column| column as HighsInt).collect();
+        let [lower, upper] = [false, true]
+            .map(|free| held.iter().map(|held| f64::from(held.unwrap_or(free))).collect::<Vec<_>>());
+        let count = indices.len().min(held.len()) as HighsInt;
+        accepted(unsafe {
+            Highs_changeColsBoundsBySet(self.pointer, count, indices.as_ptr(), lower.as_ptr(), upper.as_ptr())
+        })?;
+        self.set_number(c"objective_bound", cutoff)?;
+        self.run()
+    }
+
+    pub fn basis(&self) -> Option<Basis> {
+        let mut basis = vec![0; self.milp.limits.variables() + self.milp.limits.rows()];
+        let (columns, rows) = basis.split_at_mut(self.milp.limits.variables());
+        accepted(unsafe { Highs_getBasis(self.pointer, columns.as_mut_ptr(), rows.as_mut_ptr()) })?;
+        Some(Basis(basis))
+    }
+
+    /// Takes a basis that this instance gave.
+    pub fn restore(&self, Basis(basis): &Basis) -> Option<()> {
+        let (columns, rows) = basis.split_at(self.milp.limits.variables());
+        accepted(unsafe { Highs_setBasis(self.pointer, columns.as_ptr(), rows.as_ptr()) })
     }
 }

@@ -2,10 +2,13 @@
 
 mod highs;
 mod linear;
+mod tree;
 
 use crate::{Limits, Status};
+use highs::Highs;
 pub use linear::Linear;
 use std::sync::{Arc, atomic::AtomicBool};
+pub use tree::Tree;
 
 /// By how much a solution may miss a bound, a row or a whole number.
 const TOLERANCE: f64 = 1e-5;
@@ -30,14 +33,17 @@ pub struct Search {
 }
 
 impl Search {
+    /// How far the bound may lie below this objective.
+    pub fn allowed(&self, objective: f64) -> f64 {
+        self.absolute_gap.max(self.relative_gap * objective.abs()) + 1e-6
+    }
+
     /// Whether the solution is proven to lie within either gap.
     pub fn is_met_by(&self, solution: &Solution) -> bool {
-        let allowed = self.absolute_gap.max(self.relative_gap * solution.objective.abs());
-        solution.objective - solution.bound <= allowed + 1e-6
+        solution.objective - solution.bound <= self.allowed(solution.objective)
     }
 }
 
-/// A point that has passed our own check of every bound, row and integer.
 #[derive(Clone, Debug)]
 pub struct Solution {
     pub x: Vec<f64>,
@@ -56,20 +62,13 @@ impl Milp {
 
     pub fn binary(&mut self) -> Linear {
         let variable = self.continuous(0.0, 1.0);
-        self.set_integer(&variable, true);
+        self.integer[variable.terms[0].0] = true;
         variable
     }
 
-    /// Makes the variables in `variable` whole numbers, or frees them from that.
-    pub fn set_integer(&mut self, variable: &Linear, integer: bool) {
-        variable.terms.iter().for_each(|&(index, _)| self.integer[index] = integer);
-    }
-
-    /// Holds the variables in `variable` at their whole values in `x`.
-    pub fn fix(&mut self, variable: &Linear, x: &[f64]) {
-        for &(index, _) in &variable.terms {
-            (self.limits.lower[index], self.limits.upper[index]) = (x[index].round(), x[index].round());
-        }
+    pub fn fix(&mut self, variable: &Linear, value: f64) {
+        let index = variable.terms[0].0;
+        (self.limits.lower[index], self.limits.upper[index], self.integer[index]) = (value, value, false);
     }
 
     pub fn between(&mut self, lower: f64, expression: Linear, upper: f64) {
@@ -90,15 +89,6 @@ impl Milp {
         self.offset += cost.constant;
     }
 
-    /// The lowest and highest value that the variables' own bounds allow.
-    pub fn span(&self, expression: &Linear) -> [f64; 2] {
-        let Linear { terms, constant } = expression.clone().merged();
-        terms.iter().fold([constant; 2], |[low, high], &(index, weight)| {
-            let [a, b] = [self.limits.lower[index], self.limits.upper[index]].map(|bound| weight * bound);
-            [low + a.min(b), high + a.max(b)]
-        })
-    }
-
     pub fn objective(&self, x: &[f64]) -> f64 {
         self.offset + self.costs.iter().zip(x).map(|(cost, x)| cost * x).sum::<f64>()
     }
@@ -109,14 +99,14 @@ impl Milp {
         x.iter().zip(&self.integer).all(fits) && self.limits.violation(x) <= TOLERANCE
     }
 
-    /// The best point found, from `start` if that is given. Presolve has been known to misjudge a model, so a
-    /// failure is tried once more without it.
+    /// The best point found, from `start` if that is given, after our own check of every bound, row and integer.
+    /// Presolve has been known to misjudge a model, so a failure is tried once more without it.
     pub fn solve(&self, search: Search, start: Option<&[f64]>) -> Result<Solution, Status> {
         self.attempt(search, start, true).or_else(|_| self.attempt(search, start, false))
     }
 
     fn attempt(&self, search: Search, start: Option<&[f64]>, presolve: bool) -> Result<Solution, Status> {
-        let answer = highs::run(self, search, start, presolve).ok_or(Status::SolverError)?;
+        let answer = Highs::search(self, search, start, presolve).ok_or(Status::SolverError)?;
         match (answer.x, answer.model_status) {
             (Some(x), _) if self.is_feasible(&x) => {
                 let objective = self.objective(&x);
