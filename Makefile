@@ -21,8 +21,9 @@ test:
 	IESIM_PYTHON="$(CURDIR)/target/venv/bin/python" cargo test --release --locked --workspace
 
 bench:
-	scripts/install.sh build ipopt
-	cargo bench --locked --workspace --bench '*'
+	scripts/install.sh build ipopt python
+	scripts/python-env.sh target/peers/venv benches/peers/requirements.txt
+	IESIM_PYTHON="$(CURDIR)/target/peers/venv/bin/python" cargo bench --locked --workspace --bench '*'
 
 weights: build
 	$(IESIM) train reference --out surrogates/weights --force

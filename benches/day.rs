@@ -1,49 +1,42 @@
 //! The reference day as a user runs it, under each scheme and on each solver: where the time goes, and the most memory held.
 
-use serde_json::Value;
-use std::process::{Command, Stdio};
-use std::time::{Duration, Instant};
+mod binary;
 
-/// The high-water mark of a process's resident memory, on Linux [MB].
-fn peak_memory(process: u32) -> Option<f64> {
-    let status = std::fs::read_to_string(format!("/proc/{process}/status")).ok()?;
-    let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
-    Some(line.trim_end_matches("kB").trim().parse::<f64>().ok()? / 1000.0)
-}
+use binary::{Fallible, run};
 
-fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let (folder, mut days, mut real_time) = (tempfile::tempdir()?, Vec::new(), Vec::new());
-    println!("scheme solver  whole day  over P1  scheduler    upper    lower     rest    memory");
-    let runs = ["P1", "P2", "P3", "P4", "rules", "ideal"].map(|scheme| (scheme, "sqp"));
-    for (scheme, solver) in runs.into_iter().chain([("P1", "ipopt")]) {
-        let control = format!("control={{scheme: {scheme}, solver: {solver}}}");
-        let clock = Instant::now();
-        let mut run = Command::new(env!("CARGO_BIN_EXE_iesim"))
-            .args(["run", "reference", "--json", "--set", &control, "--out", "day.h5", "--force"])
-            .current_dir(&folder)
-            .stdout(Stdio::piped())
-            .spawn()?;
-        let mut memory = f64::NAN;
-        while run.try_wait()?.is_none() {
-            memory = peak_memory(run.id()).unwrap_or(memory);
-            std::thread::sleep(Duration::from_millis(10));
+const ROUNDS: usize = 3;
+
+fn main() -> Fallible {
+    let schemes = ["P1", "P2", "P3", "P4", "rules", "ideal"];
+    // Taking turns, all meet the same load on the machine.
+    let (mut days, mut parts) = (schemes.map(|_| Vec::new()), [0.0; 3]);
+    for _ in 0..ROUNDS {
+        for (scheme, days) in schemes.iter().zip(&mut days) {
+            days.push(run("reference", &[format!("control.scheme={scheme}")], true)?);
         }
-        let whole = clock.elapsed().as_secs_f64();
-        let summary: Value = serde_json::from_slice(&run.wait_with_output()?.stdout)?;
-        let seconds = |name: &&str| summary["solves"][name]["seconds"].as_f64();
-        let [scheduler, upper, lower] = [&["scheduler"][..], &["slow", "rto"], &["fast", "tracking"]]
-            .map(|names| names.iter().find_map(seconds).unwrap_or(0.0));
-        days.push(whole);
-        real_time.push(upper + lower);
-        let (ratio, rest) = (whole / days[0], whole - scheduler - upper - lower);
+        let start_up = run("reference", &["duration=5s".into()], false)?.rest();
+        let (unlogged, logged) = (run("reference", &[], false)?.rest(), run("reference", &[], true)?.rest());
+        for (sum, part) in parts.iter_mut().zip([start_up, unlogged - start_up, logged - unlogged]) {
+            *sum += part / ROUNDS as f64;
+        }
+    }
+    let ipopt = ("P1 on IPOPT", vec![run("reference", &["control.solver=ipopt".into()], true)?]);
+    println!("scheme       whole day  over P1  scheduler    upper    lower     rest    memory");
+    let mut first = None;
+    for (scheme, runs) in schemes.into_iter().zip(days).chain([ipopt]) {
+        let mean = |of: &dyn Fn(&binary::Run) -> f64| runs.iter().map(of).sum::<f64>() / runs.len() as f64;
+        let [scheduler, upper, lower] = [0, 1, 2].map(|layer| mean(&|run| run.by_layer("seconds")[layer]));
+        let (whole, rest, memory) =
+            (mean(&|run| run.seconds), mean(&|run| run.rest()), mean(&|run| run.memory));
+        let ratio = whole / *first.get_or_insert(whole);
         println!(
-            "{scheme:<6} {solver:<6} {whole:8.1} s {ratio:8.1} {scheduler:8.1} s {upper:6.1} s {lower:6.1} s \
-             {rest:6.1} s {memory:6.0} MB"
+            "{scheme:<12}{whole:8.2} s {ratio:8.1} {scheduler:8.2} s {upper:6.2} s {lower:6.2} s {rest:6.2} s \
+             {memory:6.0} MB"
         );
     }
+    let [start_up, plant, logging] = parts;
     println!(
-        "in closed loop, P1's controllers are {:.0} times as fast on the SQP\n",
-        real_time[runs.len()] / real_time[0]
+        "P1's rest: start-up {start_up:.2} s; plant, inputs and metrics {plant:.2} s; the file {logging:.2} s\n"
     );
     Ok(())
 }

@@ -1,8 +1,12 @@
-//! Our SQP against IPOPT on problems recorded from the reference day, and its QP solver against Clarabel.
+//! Our SQP against IPOPT and CasADi on problems recorded from the reference day, and its QP solver against Clarabel.
 
+mod binary;
+mod casadi;
+mod floor;
 #[path = "../tests/recorded.rs"]
 mod recorded;
 
+use casadi::Casadi;
 use clarabel::algebra::CscMatrix;
 use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, NonnegativeConeT};
 use iesim_controllers::{Outcome, Problem, Status};
@@ -21,17 +25,27 @@ fn timed<T>(mut work: impl FnMut() -> T) -> (T, f64) {
     (0..ROUNDS).map(round).min_by(|a, b| a.1.total_cmp(&b.1)).unwrap()
 }
 
-/// Prints one solver's figures, and returns its outcomes and mean time.
-fn report(name: &str, solves: Vec<(Outcome, f64)>) -> (Vec<Outcome>, f64) {
-    let (outcomes, times): (Vec<Outcome>, Vec<f64>) = solves.into_iter().unzip();
-    let (count, worst) = (times.len() as f64, times.iter().copied().fold(0.0, f64::max));
-    let mean = times.iter().sum::<f64>() / count;
-    let iterations = outcomes.iter().map(|outcome| f64::from(outcome.iterations)).sum::<f64>() / count;
-    let failed = outcomes.iter().filter(|outcome| outcome.status != Status::Solved).count();
-    println!(
-        "  {name:<6} mean {mean:8.0} µs, worst {worst:8.0} µs, {iterations:5.1} iterations, {failed} failed"
-    );
-    (outcomes, mean)
+fn mean(values: impl ExactSizeIterator<Item = f64>) -> f64 {
+    let count = values.len() as f64;
+    values.sum::<f64>() / count
+}
+
+/// The mean, the 99th percentile and the worst.
+fn spread(solves: &[(Outcome, f64)]) -> [f64; 3] {
+    let mut times: Vec<f64> = solves.iter().map(|&(_, time)| time).collect();
+    times.sort_by(f64::total_cmp);
+    [mean(times.iter().copied()), times[(times.len() * 99).div_ceil(100) - 1], times[times.len() - 1]]
+}
+
+/// One solver's figures beside those of `ours`.
+fn report(name: &str, solves: &[(Outcome, f64)], ours: &[(Outcome, f64)]) {
+    let [theirs, own] = [solves, ours].map(|solves| solves.iter().map(|solve| solve.0).collect::<Vec<_>>());
+    let times = spread(solves).into_iter().zip(spread(ours));
+    let times: String = times.map(|(time, own)| format!("{time:8.1} µs {:4.0}×", time / own)).collect();
+    let iterations = mean(theirs.iter().map(|outcome| f64::from(outcome.iterations)));
+    let failed = theirs.iter().filter(|outcome| outcome.status != Status::Solved).count();
+    let (above, below) = (recorded::worst_excess(&own, &theirs), recorded::worst_excess(&theirs, &own));
+    println!("  {name:<14}{times} {iterations:11.1} {failed:7} {above:+11.1e} {below:+11.1e}");
 }
 
 /// Times the first QP of a problem with our solver and with Clarabel, and gives how far their steps differ.
@@ -73,23 +87,41 @@ fn first_qp(problem: &mut Problem) -> [f64; 3] {
     [ours, library, apart]
 }
 
-fn main() -> Result<(), Box<dyn std::error::Error>> {
+fn main() -> binary::Fallible {
     let (mut sqp, mut ipopt) = (Sqp::default(), Ipopt::load()?);
+    let (mut days, mut casadi_day) = (Vec::new(), 0.0);
     for (name, mut problems) in
         recorded::record(&iesim::Experiment::load("reference", &["seed=1"])?, PROBLEMS)
     {
         println!("{name}: {} problems from the reference day", problems.len());
-        // Taking turns, both solvers meet the same load on the machine.
-        let solve_twice = |problem: &mut Problem| {
-            (timed(|| recorded::solve(&mut sqp, problem).0), timed(|| recorded::solve(&mut ipopt, problem).0))
-        };
-        let (ours, reference) = problems.iter_mut().map(solve_twice).unzip();
-        let ((ours, our_time), (reference, reference_time)) =
-            (report("sqp", ours), report("ipopt", reference));
-        println!("  the SQP is {:.0} times as fast as IPOPT", reference_time / our_time);
+        let (mut casadi, mut solves) = (Casadi::start(&problems)?, [const { Vec::new() }; 4]);
+        // Taking turns, all meet the same load on the machine.
+        for (index, problem) in problems.iter_mut().enumerate() {
+            solves[0].push(timed(|| recorded::solve(&mut sqp, problem).0));
+            solves[1].push(timed(|| recorded::solve(&mut ipopt, problem).0));
+            solves[2..].iter_mut().zip(casadi.solve(index)?).for_each(|(all, solve)| all.push(solve));
+            if index % 50 == 25 {
+                days.push(binary::run("reference", &[], true)?);
+            }
+        }
+        casadi
+            .set_ups
+            .iter()
+            .for_each(|(solver, set_up)| println!("  CasADi's best with {solver}: {set_up}"));
+        println!("{:>33}{:>17}{:>17}  iterations  failed  ours above  ours below", "mean", "99 %", "worst");
+        for (solver, theirs) in
+            ["our SQP", "our IPOPT path", "CasADi, IPOPT", "CasADi, fatrop"].iter().zip(&solves)
+        {
+            report(solver, theirs, &solves[0]);
+        }
+        casadi_day += spread(&solves[2])[0] / 1e6 * days[0].count(name);
+        let iterations = solves[0].iter().map(|solve| solve.0.iterations);
+        let floor = mean(
+            problems.iter().zip(iterations).map(|(problem, count)| floor::multiply_adds(problem, count)),
+        );
         println!(
-            "  its objective is at most {:+.1e} of the range above IPOPT's",
-            recorded::worst_excess(&ours, &reference)
+            "  the floor is {floor:.0} multiply-adds a solve, {:.1} µs at this core's peak",
+            floor / floor::peak()
         );
         let add = |sum: [f64; 3], each: [f64; 3]| [sum[0] + each[0], sum[1] + each[1], sum[2].max(each[2])];
         let [ours, library, apart] = problems.iter_mut().map(first_qp).fold([0.0; 3], add);
@@ -98,5 +130,10 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
             library / ours
         );
     }
+    let day = mean(days.iter().map(|day| day.seconds));
+    println!(
+        "a whole day takes {day:.2} s; CasADi with IPOPT needs {casadi_day:.0} s for its solves, {:.0} times that\n",
+        casadi_day / day
+    );
     Ok(())
 }

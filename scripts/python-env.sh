@@ -1,12 +1,12 @@
 #!/usr/bin/env bash
-# Makes a virtual environment with the pinned packages, unless it is up to date. Usage: python-env.sh DIR
+# Makes a virtual environment with the pinned packages, unless it is up to date. Usage: python-env.sh DIR [LIST]
 set -euo pipefail
 
 venv=${1:?usage: python-env.sh DIR}
-wanted=$(dirname "$0")/requirements.txt
+wanted=${2:-$(dirname "$0")/requirements.txt}
 installed=$venv/requirements.txt
 
-if cmp -s "$wanted" "$installed" && "$venv/bin/python" -c 'import h5py' 2>/dev/null; then
+if cmp -s "$wanted" "$installed" && "$venv/bin/python" -c 'import numpy' 2>/dev/null; then
     exit 0
 fi
 if ! python3 -c 'import sys; sys.exit(sys.version_info < (3, 11))'; then

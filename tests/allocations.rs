@@ -1,0 +1,48 @@
+//! The hot loop takes no memory from the heap.
+
+use iesim::Experiment;
+use iesim::internal::{assemble, parts};
+use iesim_engine::Time;
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::cell::Cell;
+
+thread_local! {
+    /// Tests run side by side, so each thread counts its own.
+    static ALLOCATIONS: Cell<u64> = const { Cell::new(0) };
+}
+
+struct Counting;
+
+// SAFETY: it hands every call on to the system's allocator.
+unsafe impl GlobalAlloc for Counting {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        ALLOCATIONS.set(ALLOCATIONS.get() + 1);
+        unsafe { System.alloc(layout) }
+    }
+
+    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
+        unsafe { System.dealloc(pointer, layout) }
+    }
+}
+
+#[global_allocator]
+static ALLOCATOR: Counting = Counting;
+
+/// Buffers grow until they have met the largest problem, so this counts in the third hour. It leaves out the turn of
+/// each hour, when the scheduler acts.
+#[test]
+fn steady_stepping_allocates_nothing_under_any_scheme() {
+    for scheme in ["P1", "P4", "rules", "open_loop"] {
+        let changes = [format!("control.scheme={scheme}"), "duration=3h".into()];
+        let experiment = Experiment::load("nominal", &changes).unwrap();
+        let (scenario, library) = parts(&experiment);
+        let mut engine = assemble(scenario, library, &|_, _, _, _| Ok(()), Default::default()).unwrap();
+        let mut allocations_until = |minutes: i64| {
+            let before = ALLOCATIONS.get();
+            while engine.step().unwrap().unwrap() < Time::MINUTE * minutes {}
+            ALLOCATIONS.get() - before
+        };
+        assert!(allocations_until(121) > 0);
+        assert_eq!(allocations_until(179), 0, "{scheme}");
+    }
+}
