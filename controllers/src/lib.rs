@@ -23,7 +23,7 @@ pub use mpc::{DIRECTIVE, Directive, Equipment, Fast, Observer, Problem, Slow};
 pub use outlook::{Forecast, Outlook};
 pub use records::{PLAN, Plan, Solve, UnitPlan, solve_signal};
 pub use rules::{Rules, Site};
-pub use scheduler::{Scheduler, Scheduling, linear_models};
+pub use scheduler::{Planned, Scheduler, Scheduling, Shelf, linear_models};
 pub use sensors::{Belief, SensorNoise};
 pub use settings::{
     FastSettings, RtoSettings, RulesSettings, SchedulerSettings, SlowSettings, SolverChoice, TrackingSettings,

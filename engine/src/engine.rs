@@ -1,7 +1,7 @@
 //! The one sequential loop.
 
 use crate::signals::{Ports, Signals};
-use crate::{Clock, Context, Module, ModuleError, Time, order::firing_order};
+use crate::{Clock, Context, Module, ModuleError, Saved, Time, order::firing_order};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
 
@@ -36,8 +36,8 @@ impl Slot<'_> {
 /// The state of an engine between two instants.
 #[derive(Serialize, Deserialize)]
 pub struct Snapshot {
-    modules: Vec<(Agenda, serde_json::Value)>,
-    signals: Vec<serde_json::Value>,
+    modules: Vec<(Agenda, Saved)>,
+    signals: Vec<Saved>,
 }
 
 pub struct Engine<'m> {

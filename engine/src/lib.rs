@@ -7,11 +7,13 @@ mod module;
 mod order;
 pub mod parameters;
 mod random;
+mod saved;
 mod signals;
 mod time;
 
 pub use engine::{Engine, EngineError, Snapshot};
 pub use module::{Clock, Context, Module, ModuleError};
 pub use random::Random;
+pub use saved::Saved;
 pub use signals::{Delayed, Input, Output, Ports, SignalValue};
 pub use time::Time;

@@ -1,7 +1,7 @@
 //! What the engine runs.
 
-use crate::Time;
 use crate::signals::{Delayed, Input, Output, SignalValue, Signals};
+use crate::{Saved, Time};
 use std::collections::BTreeSet;
 
 pub type ModuleError = Box<dyn std::error::Error + Send + Sync>;
@@ -10,11 +10,11 @@ pub trait Module {
     fn fire(&mut self, context: &mut Context) -> Result<(), ModuleError>;
 
     /// All that the module remembers between firings, beyond its signals.
-    fn save(&self) -> Result<serde_json::Value, ModuleError> {
-        Ok(serde_json::Value::Null)
+    fn save(&self) -> Result<Saved, ModuleError> {
+        Saved::of(&())
     }
 
-    fn restore(&mut self, _saved: serde_json::Value) -> Result<(), ModuleError> {
+    fn restore(&mut self, _saved: Saved) -> Result<(), ModuleError> {
         Ok(())
     }
 }

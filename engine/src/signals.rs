@@ -1,6 +1,6 @@
 //! Named, typed values that one module writes and others read. Names are looked up once, while wiring.
 
-use crate::Time;
+use crate::{ModuleError, Saved, Time};
 use serde::{Serialize, de::DeserializeOwned};
 use std::{any::Any, marker::PhantomData};
 
@@ -43,16 +43,16 @@ pub(crate) struct Cell<T> {
 }
 
 pub(crate) trait AnyCell: Any {
-    fn save(&self) -> serde_json::Result<serde_json::Value>;
-    fn restore(&mut self, saved: serde_json::Value) -> serde_json::Result<()>;
+    fn save(&self) -> Result<Saved, ModuleError>;
+    fn restore(&mut self, saved: Saved) -> Result<(), ModuleError>;
 }
 
 impl<T: SignalValue> AnyCell for Cell<T> {
-    fn save(&self) -> serde_json::Result<serde_json::Value> {
-        serde_json::to_value(self)
+    fn save(&self) -> Result<Saved, ModuleError> {
+        Saved::of(self)
     }
-    fn restore(&mut self, saved: serde_json::Value) -> serde_json::Result<()> {
-        serde_json::from_value(saved).map(|cell| *self = cell)
+    fn restore(&mut self, saved: Saved) -> Result<(), ModuleError> {
+        saved.read().map(|cell| *self = cell)
     }
 }
 

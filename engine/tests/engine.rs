@@ -1,4 +1,4 @@
-use iesim_engine::{Clock, Context, Engine, Module, ModuleError, Random, Time};
+use iesim_engine::{Clock, Context, Engine, Module, ModuleError, Random, Saved, Time};
 use proptest::prelude::*;
 use std::cell::RefCell;
 

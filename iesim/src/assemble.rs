@@ -4,8 +4,8 @@ use crate::Error;
 use crate::networks::{models, scales_in_use};
 use crate::sources::{Operator, Playback};
 use iesim_controllers::{
-    Belief, Equipment, Fast, Forecast, Outcome, Outlook, Problem, Rules, Scheduler, Scheduling, Site, Slow,
-    linear_models,
+    Belief, Equipment, Fast, Forecast, Outcome, Outlook, Problem, Rules, Scheduler, Scheduling, Shelf, Site,
+    Slow, linear_models,
 };
 use iesim_engine::{Clock, Engine, ModuleError, Time};
 use iesim_plant_models::{Disturbances, PlantModule};
@@ -58,6 +58,17 @@ pub fn assemble<'a>(
     watcher: &'a Watcher<'a>,
     interrupt: Arc<AtomicBool>,
 ) -> Result<Engine<'a>, Error> {
+    assemble_sharing(scenario, library, watcher, interrupt, None)
+}
+
+/// As [`assemble`], for a run that shares its first plan with others.
+pub(crate) fn assemble_sharing<'a>(
+    scenario: &'a Scenario,
+    library: &Library,
+    watcher: &'a Watcher<'a>,
+    interrupt: Arc<AtomicBool>,
+    shelf: Option<&'a dyn Shelf>,
+) -> Result<Engine<'a>, Error> {
     let Scenario { plant, believed, market, control, step, .. } = scenario;
     let (mut engine, each_step) = (Engine::new(scenario.duration), Clock::every(*step));
     engine.add("the plant", each_step.including_end(), |ports| PlantModule::new(plant, *step, ports));
@@ -80,7 +91,9 @@ pub fn assemble<'a>(
         interrupt,
         forecast: outlook(&scenario.inputs, if method.foresight { Series::actual } else { Series::forecast }),
     };
-    engine.add("the scheduler", Clock::once(), |ports| Scheduler::new(scheduling, belief(scenario), ports));
+    engine.add("the scheduler", Clock::once(), |ports| {
+        Scheduler::new(scheduling, shelf, belief(scenario), ports)
+    });
     add_realtime(&mut engine, scenario, method, library, watcher)?;
     Ok(engine)
 }

@@ -53,11 +53,7 @@ pub(crate) fn run_all(
     monitor: &dyn Monitor,
 ) -> Result<Vec<Outcome>, Error> {
     train_once(variants, monitor)?;
-    for Variant { name, experiment, .. } in variants.iter_mut() {
-        // Saved problems are named by controller and time alone.
-        let folder = &mut experiment.scenario.control.save_failed;
-        folder.iter_mut().filter(|folder| !folder.ends_with(&name)).for_each(|folder| folder.push(&name));
-    }
+    variants.iter_mut().for_each(|variant| variant.experiment.save_failures_under(&variant.name));
     let variants = &*variants;
     let jobs = jobs.or(thread::available_parallelism().ok()).filter(|_| !must_take_turns(variants));
     let seconds = variants.iter().map(|variant| variant.experiment.scenario.duration.seconds()).sum();
@@ -87,7 +83,7 @@ pub(crate) fn run_all(
 }
 
 /// What a run has when it is alone [bytes].
-const MAIN_STACK: usize = 8 << 20;
+pub(crate) const MAIN_STACK: usize = 8 << 20;
 
 fn train_once(variants: &mut [Variant], monitor: &dyn Monitor) -> Result<(), Error> {
     let missing = Job::distinct(variants.iter().flat_map(|variant| variant.experiment.needs_training()));

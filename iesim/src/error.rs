@@ -42,7 +42,17 @@ impl Error {
     }
 
     pub(crate) fn failed(cause: impl ToString) -> Error {
-        Error { faults: Fault::new("", cause.to_string(), "").into(), bad_input: false }
+        Error::failed_with(cause, "")
+    }
+
+    pub(crate) fn failed_with(cause: impl ToString, help: &str) -> Error {
+        Error { faults: Fault::new("", cause.to_string(), help).into(), bad_input: false }
+    }
+}
+
+impl From<Faults> for Error {
+    fn from(faults: Faults) -> Error {
+        Error::refused(faults.0)
     }
 }
 

@@ -1,17 +1,19 @@
 //! A checked scenario with its networks, and running it.
 
 use crate::Error;
-use crate::assemble::{assemble, controllers};
+use crate::assemble::{assemble_sharing, controllers};
 use crate::failures::FailureLog;
+use crate::identity::{arithmetic, digest};
 use crate::networks::{self, jobs, scales_in_use};
-use iesim_controllers::{Outcome, Problem};
+use crate::resume::{Checkpoints, Stepper};
+use iesim_controllers::{Outcome, Problem, Shelf};
 use iesim_engine::Time;
-use iesim_results::{Header, Recording};
+use iesim_results::{Header, Journal, Reader, Recording, Stamp};
 use iesim_scenarios::{Fault, Scenario};
 use iesim_surrogates::{Imported, Job, Library, Scale, Surrogate};
 use std::path::Path;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::AtomicBool;
 
 /// A scenario that has passed every check.
 pub struct Experiment {
@@ -46,7 +48,11 @@ pub(crate) trait Monitor: Sync {
     fn run_starts(&self, _seconds: f64) -> Arc<AtomicBool> {
         Arc::default()
     }
+    /// A checkpoint has brought the run this far.
+    fn continues(&self, _from: Time) {}
     fn simulated(&self, _span: Time) {}
+    /// A checkpoint was written.
+    fn saved(&self) {}
 }
 
 impl Monitor for () {}
@@ -59,8 +65,10 @@ impl Experiment {
     /// Reads a YAML file or a built-in scenario. Each of `changes` reads `key.path=VALUE`, as after `--set`.
     pub fn load(scenario: &str, changes: &[impl AsRef<str>]) -> Result<Experiment, Error> {
         let changes: Vec<String> = changes.iter().map(|change| change.as_ref().to_owned()).collect();
-        let mut scenario =
-            iesim_scenarios::load(scenario, &changes).map_err(|faults| Error::refused(faults.0))?;
+        Experiment::of(iesim_scenarios::load(scenario, &changes)?)
+    }
+
+    pub(crate) fn of(mut scenario: Scenario) -> Result<Experiment, Error> {
         let mut library = Library::shipped();
         if let Some(folder) = &scenario.control.weights {
             let help = "remove the file, or make it again with `iesim train`";
@@ -95,6 +103,12 @@ impl Experiment {
         self.scenario.control.label()
     }
 
+    /// Saved problems are named by controller and time alone, so each of many runs needs a folder of its own.
+    pub(crate) fn save_failures_under(&mut self, run: &str) {
+        let folder = &mut self.scenario.control.save_failed;
+        folder.iter_mut().filter(|folder| !folder.ends_with(run)).for_each(|folder| folder.push(run));
+    }
+
     /// Takes those of `trained` that a run would otherwise have to train.
     pub(crate) fn adopt(&mut self, trained: &[Surrogate]) {
         let missing = self.needs_training();
@@ -120,36 +134,62 @@ impl Experiment {
         Ok(library)
     }
 
+    /// A hash of the resolved scenario, its data and its weights, wherever their files are. Networks that are
+    /// still to be trained follow from the scenario.
+    pub(crate) fn identity(&self) -> u128 {
+        let hashes = self.hashes(&self.library).into_iter().flat_map(|(name, hash)| [name, hash]);
+        digest(hashes.chain([self.scenario.without_paths()]))
+    }
+
+    pub(crate) fn has_written(&self, result: &Reader) -> bool {
+        let mut attributes = self.hashes(&self.library);
+        attributes.push(("scenario".into(), self.scenario.resolved.clone()));
+        attributes.into_iter().all(|(name, value)| result.attribute(&name) == Some(value))
+    }
+
     pub(crate) fn run_monitored(&self, out: Option<&Path>, monitor: &dyn Monitor) -> Result<Summary, Error> {
+        self.run_resumably(out, None, None, monitor)
+    }
+
+    /// Leaves it to the caller to remove the checkpoint of a finished run.
+    pub(crate) fn run_resumably(
+        &self,
+        out: Option<&Path>,
+        checkpoints: Option<&Checkpoints>,
+        shelf: Option<&dyn Shelf>,
+        monitor: &dyn Monitor,
+    ) -> Result<Summary, Error> {
+        let scenario = &self.scenario;
+        let open = |checkpoints: &Checkpoints, library: &Library, is_whole: bool| {
+            let (scenario, hashes) = (scenario.without_paths(), self.hashes(library));
+            let stamp = Stamp { build: arithmetic(), scenario, hashes, has_signals: out.is_some() };
+            let earlier = checkpoints.find(&stamp, is_whole, monitor)?;
+            Ok::<_, Error>((Journal::new(&checkpoints.path, stamp), earlier))
+        };
         if !self.needs_training().is_empty() {
-            // A file that cannot be written should not cost the training first.
+            // A file that cannot be written, or a checkpoint that does not fit, should not cost the training first.
+            checkpoints.map(|checkpoints| open(checkpoints, &self.library, false)).transpose()?;
             drop(self.recording(out, &self.library)?);
         }
-        let (scenario, library) =
-            (&self.scenario, self.library_for(&scales_in_use(&self.scenario.control), monitor)?);
-        let interrupt = monitor.run_starts(scenario.duration.seconds());
+        let library = self.library_for(&scales_in_use(&scenario.control), monitor)?;
+        let (journal, earlier) =
+            checkpoints.map(|checkpoints| open(checkpoints, &library, true)).transpose()?.unzip();
+        let (earlier, interrupt) = (earlier.flatten(), monitor.run_starts(scenario.duration.seconds()));
         let mut recording = self.recording(out, &library)?;
+        if let Some(journal) = &journal {
+            recording.keep_journal(journal.clone(), earlier.as_ref()).map_err(Error::failed)?;
+        }
         let failures = FailureLog::new(scenario.control.save_failed.as_deref());
         let watcher =
             |name, time, problem: &Problem, outcome: Outcome| failures.note(name, time, problem, outcome);
-        let mut engine = assemble(scenario, &library, &watcher, interrupt.clone())?;
+        let mut engine = assemble_sharing(scenario, &library, &watcher, interrupt.clone(), shelf)?;
         recording.attach(&mut engine);
-        let mut reached = Time::ZERO;
-        while let Some(time) = engine.step().map_err(Error::failed)? {
-            monitor.simulated(time - reached);
-            reached = time;
-            if interrupt.load(Ordering::Relaxed) {
-                return Err(Error::failed(format!(
-                    "interrupted {} s into the run; no result was written",
-                    time.seconds()
-                )));
-            }
-        }
-        drop(engine);
+        Stepper { scenario, monitor, interrupt: &interrupt, journal }.run(engine, earlier)?;
         recording.finish().map(Summary).map_err(Error::failed)
     }
 
-    fn recording(&self, out: Option<&Path>, library: &Library) -> Result<Recording, Error> {
+    /// Of data files and weights, under the names that they have in a result.
+    fn hashes(&self, library: &Library) -> Vec<(String, String)> {
         let scenario = &self.scenario;
         let data = scenario.data_hashes.iter().map(|(key, hash)| (format!("sha256.{key}"), hash.clone()));
         let (scales, mut weights) = (scales_in_use(&scenario.control), Vec::new());
@@ -166,6 +206,11 @@ impl Experiment {
                 (format!("sha256.control.networks.{unit}.{}", scale.name()), surrogate.sha256())
             }));
         }
+        data.chain(weights).collect()
+    }
+
+    fn recording(&self, out: Option<&Path>, library: &Library) -> Result<Recording, Error> {
+        let scenario = &self.scenario;
         let header = Header {
             scenario: scenario.resolved.clone(),
             scheme: self.label(),
@@ -173,7 +218,7 @@ impl Experiment {
             step: scenario.step,
             seed: scenario.seed,
             currency: scenario.currency.clone(),
-            hashes: data.chain(weights).collect(),
+            hashes: self.hashes(library),
             believed: scenario.believed.clone(),
             ranges: networks::trained_ranges(scenario, library),
         };

@@ -14,10 +14,15 @@ mod comparison;
 mod error;
 mod experiment;
 mod failures;
+mod identity;
 mod networks;
+mod resume;
+mod signals;
 mod sources;
 mod statistics;
 mod study;
+mod sweep;
+mod troubles;
 
 pub use error::Error;
 pub use experiment::{Experiment, Summary};

@@ -38,6 +38,19 @@ pub(crate) fn uncached(jobs: &[Job]) -> Vec<Job> {
     jobs.iter().filter(|job| cache.as_ref().is_none_or(|cache| cache.find(job).is_none())).cloned().collect()
 }
 
+/// The units that `jobs` are for, each once.
+pub(crate) fn unit_names(jobs: &[Job]) -> Vec<&str> {
+    let mut names: Vec<&str> = jobs.iter().map(|job| job.unit_name.as_str()).collect();
+    names.sort_unstable();
+    names.dedup();
+    names
+}
+
+pub(crate) fn training_note(jobs: &[Job]) -> String {
+    let names = unit_names(jobs).join(", ");
+    format!("note: training networks for {names}, as none at hand fits; later runs find them in the cache")
+}
+
 /// From the cache, or else trained and left there. Of several processes that need a network, one trains it.
 pub(crate) fn obtain(jobs: &[Job], monitor: &dyn Monitor) -> Result<Vec<Surrogate>, Error> {
     let (cache, lacking) = (Cache::of_user(), uncached(jobs));

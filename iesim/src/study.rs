@@ -1,8 +1,8 @@
 //! The folder of a comparison or a sweep.
 
 use crate::Error;
-use crate::comparison::{Comparison, Figures};
-use iesim_results::{Reader, spreadsheet_text, write_whole};
+use crate::comparison::{Comparison, Entry, Figures};
+use iesim_results::{Reader, ResultError, spreadsheet_text, stream_whole, write_whole};
 use std::fs;
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf, is_separator};
@@ -13,7 +13,7 @@ pub(crate) const LATEX: &str = "table.tex";
 pub(crate) const SUMMARY: &str = "summary.csv";
 const RUNS: &str = "runs";
 /// The first columns of a comparison's summary. Every summary has the first two.
-const KEYS: [&str; 4] = ["run", "status", "control.scheme", "seed"];
+pub(crate) const KEYS: [&str; 4] = ["run", "status", "control.scheme", "seed"];
 
 pub(crate) struct Study<'p>(pub &'p Path);
 
@@ -95,18 +95,54 @@ impl Study<'_> {
         Ok(write_whole(&self.0.join(name), text)?)
     }
 
-    pub fn write_summary(&self, comparison: &Comparison) -> Result<(), Error> {
-        let mut table = csv::Writer::from_writer(Vec::new());
-        table.write_record(KEYS.into_iter().chain(Figures::names())).map_err(Error::failed)?;
-        for entry in &comparison.0 {
-            let keys =
-                [&entry.run, entry.status(), &entry.scheme, &entry.seed.to_string()].map(spreadsheet_text);
-            let values = Figures::names()
-                .map(|name| entry.value(name).map_or(String::new(), |value| format!("{value:?}")));
-            table.write_record(keys.into_iter().chain(values)).map_err(Error::failed)?;
-        }
-        self.write(SUMMARY, &String::from_utf8_lossy(&table.into_inner().map_err(Error::failed)?))
+    pub fn write_table(
+        &self,
+        name: &str,
+        header: &[&str],
+        mut rows: impl Iterator<Item = Vec<String>>,
+    ) -> Result<(), ResultError> {
+        stream_whole(&self.0.join(name), |file| {
+            let mut table = csv::Writer::from_writer(file);
+            let written = table.write_record(header.iter().map(|name| spreadsheet_text(name)));
+            written.and_then(|()| rows.try_for_each(|row| table.write_record(row))).map_err(|error| {
+                match error.into_kind() {
+                    csv::ErrorKind::Io(error) => error,
+                    other => std::io::Error::other(format!("{other:?}")),
+                }
+            })?;
+            table.flush()
+        })
     }
+
+    pub fn write_summary(&self, comparison: &Comparison) -> Result<(), Error> {
+        let row = |entry: &Entry| {
+            let values = Figures::names().map(|name| entry.value(name));
+            summary_row(
+                &entry.run,
+                entry.figures.is_some(),
+                &[entry.scheme.clone(), entry.seed.to_string()],
+                values,
+            )
+        };
+        let header: Vec<&str> = KEYS.into_iter().chain(Figures::names()).collect();
+        Ok(self.write_table(SUMMARY, &header, comparison.0.iter().map(row))?)
+    }
+}
+
+/// `keys` are the run's values of the varied keys. Each figure has the fewest digits that give its bits back.
+pub(crate) fn summary_row(
+    run: &str,
+    is_ok: bool,
+    keys: &[String],
+    figures: impl Iterator<Item = Option<f64>>,
+) -> Vec<String> {
+    let text =
+        |text: &str| if text.parse::<f64>().is_ok() { text.to_owned() } else { spreadsheet_text(text) };
+    let names = [run, if is_ok { "ok" } else { "failed" }].into_iter().chain(keys.iter().map(String::as_str));
+    names
+        .map(text)
+        .chain(figures.map(|figure| figure.map_or(String::new(), |value| format!("{value:?}"))))
+        .collect()
 }
 
 /// Sorted by name. A folder that does not exist has none.

@@ -3,7 +3,7 @@
 use crate::Quantity::{Charge, Discharge, Outage};
 use crate::signals::{GRID_POWER, PastDisturbances, STATE, Source, command_of};
 use crate::{Command, Disturbances, NOMINAL_AIR, Plant, Values};
-use iesim_engine::{Context, Delayed, Module, ModuleError, Output, Ports, Time};
+use iesim_engine::{Context, Delayed, Module, ModuleError, Output, Ports, Saved, Time};
 
 struct Actuator {
     command: Command,
@@ -108,12 +108,12 @@ impl Module for PlantModule<'_> {
         Ok(())
     }
 
-    fn save(&self) -> Result<serde_json::Value, ModuleError> {
-        Ok(serde_json::to_value(&self.state)?)
+    fn save(&self) -> Result<Saved, ModuleError> {
+        Saved::of(&self.state)
     }
 
-    fn restore(&mut self, saved: serde_json::Value) -> Result<(), ModuleError> {
-        self.state = serde_json::from_value(saved)?;
+    fn restore(&mut self, saved: Saved) -> Result<(), ModuleError> {
+        self.state = saved.read()?;
         Ok(())
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::ResultError;
 use std::fs::{self, File};
-use std::io::{self, ErrorKind};
+use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf, is_separator};
 
 pub(crate) const UNFINISHED: &str = "unfinished";
@@ -66,4 +66,28 @@ pub fn write_whole(path: &Path, content: impl AsRef<[u8]>) -> Result<(), ResultE
     let mut draft = Draft::create(path)?;
     let written = fs::write(draft.path(), content).and_then(|()| draft.publish());
     written.map_err(|error| ResultError::writing(path, error))
+}
+
+/// As [`write_whole`], for content that is made bit by bit and must outlast a power cut.
+pub fn stream_whole(
+    path: &Path,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> Result<(), ResultError> {
+    let mut draft = Draft::create(path)?;
+    let written = File::create(draft.path()).map(BufWriter::new).and_then(|mut file| {
+        write(&mut file)?;
+        file.into_inner()?.sync_all()?;
+        draft.publish()
+    });
+    written.map_err(|error| ResultError::writing(path, error))
+}
+
+/// Whether `path` is named as a draft of `destination` in the same folder would be.
+pub fn is_draft(path: &Path, destination: &Path) -> bool {
+    let is_tag =
+        |tag: &str| tag.split_once('-').is_some_and(|(a, b)| a.parse::<u32>().and(b.parse::<u32>()).is_ok());
+    let tagged = path.with_extension("");
+    path.extension().is_some_and(|extension| extension == UNFINISHED)
+        && tagged.extension().and_then(|tag| tag.to_str()).is_some_and(is_tag)
+        && tagged.file_stem() == destination.file_name()
 }

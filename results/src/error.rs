@@ -8,6 +8,8 @@ use std::path::{Path, PathBuf};
 pub enum ResultError {
     #[error("cannot write {}: {cause}\n  help: {cure}", .path.display())]
     Write { path: PathBuf, cause: String, cure: &'static str },
+    #[error("cannot continue from {}: {cause}\n  help: delete it to start again", .path.display())]
+    Checkpoint { path: PathBuf, cause: String },
     #[error(transparent)]
     Read(#[from] crate::ReadError),
     #[error("`{signal}` is {value}, which is not a finite number")]
@@ -17,11 +19,14 @@ pub enum ResultError {
 }
 
 impl ResultError {
+    /// The cure of a full disk.
+    pub const MAKE_SPACE: &str = "free some space, or write to another disk";
+
     pub(crate) fn refusal(path: &Path, cause: impl Into<String>, cure: &'static str) -> ResultError {
         ResultError::Write { path: path.to_owned(), cause: cause.into(), cure }
     }
 
-    pub(crate) fn writing(path: &Path, error: impl Into<Hdf5Error>) -> ResultError {
+    pub fn writing(path: &Path, error: impl Into<Hdf5Error>) -> ResultError {
         let error = match error.into() {
             Hdf5Error::Io(error) => error,
             other => return Self::refusal(path, other.to_string(), "report this, with the scenario"),
@@ -37,9 +42,7 @@ impl ResultError {
             ErrorKind::PermissionDenied | ErrorKind::ReadOnlyFilesystem => {
                 "choose a folder that you may write to"
             }
-            ErrorKind::StorageFull | ErrorKind::QuotaExceeded | ErrorKind::FileTooLarge => {
-                "free some space, or write to another disk"
-            }
+            ErrorKind::StorageFull | ErrorKind::QuotaExceeded | ErrorKind::FileTooLarge => Self::MAKE_SPACE,
             _ => "choose another name or folder",
         };
         Self::refusal(path, error.to_string(), cure)

@@ -2,12 +2,14 @@
 //!
 //! Internal to iesim: this API may change in any release.
 
+mod checkpoint;
 mod columns;
 mod draft;
 mod error;
 mod export;
 mod extrapolation;
 mod file;
+mod frames;
 mod metrics;
 mod missed;
 mod peak;
@@ -20,7 +22,8 @@ mod solves;
 mod stream;
 mod unfinished;
 
-pub use draft::write_whole;
+pub use checkpoint::{Checkpoint, Journal, Stamp};
+pub use draft::{is_draft, stream_whole, write_whole};
 pub use error::ResultError;
 pub use export::{export_csv, spreadsheet_text};
 pub use extrapolation::{Extrapolation, TrainedRange};

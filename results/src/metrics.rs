@@ -47,7 +47,7 @@ impl Metric {
         UNITS.iter().map(|(name, _)| *name)
     }
 
-    pub(crate) fn new(name: &'static str, value: f64, currency: &str) -> Metric {
+    pub fn new(name: &'static str, value: f64, currency: &str) -> Metric {
         let (_, unit) = UNITS.iter().find(|(known, _)| *known == name).expect("every metric has a unit");
         Metric { name, value, unit: unit.unwrap_or(currency).to_owned() }
     }

@@ -4,7 +4,7 @@ use crate::columns::Column;
 use crate::solves::SCHEDULER;
 use crate::{Recording, ResultError};
 use iesim_controllers::{PLAN, Plan, Solve, solve_signal};
-use iesim_engine::{Clock, Context, Delayed, Engine, Input, Module, ModuleError, Output, Ports, Time};
+use iesim_engine::{Clock, Context, Delayed, Engine, Input, Module, ModuleError, Output, Ports, Saved, Time};
 
 /// Written whenever a step begins, so its absence marks the run's end.
 const STEP_BEGINS: &str = "recorder.step_begins";
@@ -92,15 +92,15 @@ impl Module for Recorder<'_> {
         Ok(())
     }
 
-    fn save(&self) -> Result<serde_json::Value, ModuleError> {
-        Ok(serde_json::to_value(&self.recording.progress)?)
+    fn save(&self) -> Result<Saved, ModuleError> {
+        Saved::of(&self.recording.progress)
     }
 
-    fn restore(&mut self, saved: serde_json::Value) -> Result<(), ModuleError> {
-        if self.recording.file.is_some() {
-            return Err("a snapshot holds no rows, so only a recording without a file can be restored".into());
+    fn restore(&mut self, saved: Saved) -> Result<(), ModuleError> {
+        if self.recording.file.is_some() && self.recording.journal.is_none() {
+            return Err("a snapshot holds no rows, so a recording with a file needs its checkpoint".into());
         }
-        self.recording.progress = serde_json::from_value(saved)?;
+        self.recording.progress = saved.read()?;
         Ok(())
     }
 }

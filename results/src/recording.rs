@@ -1,14 +1,18 @@
 //! One run's record, from before its first step to the finished file.
 
+use crate::checkpoint::Entry;
 use crate::columns::Columns;
 use crate::extrapolation::{Counts, RangeMeter};
 use crate::file::ResultFile;
 use crate::metrics::{Meter, Sums};
-use crate::{Extrapolation, Metric, Missed, ResultError, SolveSummary, TrainedRange, recorder};
+use crate::{
+    Checkpoint, Extrapolation, Journal, Metric, Missed, ResultError, SolveSummary, TrainedRange, recorder,
+};
 use iesim_controllers::{Plan, Solve};
 use iesim_engine::{Engine, Time};
 use iesim_plant_models::{Market, Plant};
 use serde::{Deserialize, Serialize};
+use std::borrow::Cow;
 use std::path::Path;
 
 /// What a result says about its run.
@@ -58,6 +62,8 @@ pub struct Recording {
     pub(crate) columns: Columns,
     pub(crate) progress: Progress,
     pub(crate) file: Option<ResultFile>,
+    /// Is told all that the file is.
+    pub(crate) journal: Option<Journal>,
     currency: String,
     meter: Meter,
     ranges: RangeMeter,
@@ -80,6 +86,7 @@ impl Recording {
         Ok(Recording {
             step: header.step,
             file: file.transpose()?,
+            journal: None,
             meter: Meter::new(plant, market, header.step, &columns),
             ranges: RangeMeter::new(header.ranges, &columns),
             columns,
@@ -87,6 +94,16 @@ impl Recording {
             currency: header.currency,
             comfort: header.believed.members().iter().map(|member| member.unit.comfort()).collect(),
         })
+    }
+
+    /// Fills the file with what the `earlier` checkpoint holds, and keeps `journal` from then on.
+    pub fn keep_journal(
+        &mut self,
+        journal: Journal,
+        earlier: Option<&Checkpoint>,
+    ) -> Result<(), ResultError> {
+        self.journal = Some(journal);
+        earlier.map_or(Ok(()), |earlier| earlier.replay(|entry| self.write(entry)))
     }
 
     /// Adds the modules that record `engine`, whose duration must be a whole number of steps.
@@ -110,8 +127,7 @@ impl Recording {
     pub(crate) fn start(&mut self, row: &[f64]) -> Result<(), ResultError> {
         self.check(row)?;
         self.progress.sums = self.meter.start(row);
-        let Some(file) = &mut self.file else { return Ok(()) };
-        self.columns.stores.iter().try_for_each(|&store| file.write_initial(store, row[store]))
+        self.write(Entry::Start(row.into()))
     }
 
     /// Records the step that ends at `time`.
@@ -119,7 +135,7 @@ impl Recording {
         self.check(row)?;
         self.meter.add(row, &mut self.progress.sums);
         self.ranges.add(row, &mut self.progress.outside);
-        self.file.as_mut().map_or(Ok(()), |file| file.write_row(time, row))
+        self.write(Entry::Row(time, row.into()))
     }
 
     pub(crate) fn add_solve(
@@ -129,12 +145,25 @@ impl Recording {
         solve: &Solve,
     ) -> Result<(), ResultError> {
         self.progress.solves[controller].add(solve);
-        self.file.as_mut().map_or(Ok(()), |file| file.write_solve(controller, time, solve))
+        self.write(Entry::Solve(controller, time, *solve))
     }
 
     pub(crate) fn add_plan(&mut self, plan: &Plan) -> Result<(), ResultError> {
         self.progress.missed.add(plan, &self.comfort);
-        self.file.as_mut().map_or(Ok(()), |file| file.write_plan(plan))
+        self.write(Entry::Plan(Cow::Borrowed(plan)))
+    }
+
+    fn write(&mut self, entry: Entry) -> Result<(), ResultError> {
+        let Some(file) = &mut self.file else { return Ok(()) };
+        self.journal.iter().try_for_each(|journal| journal.add(&entry))?;
+        match entry {
+            Entry::Start(row) => {
+                self.columns.stores.iter().try_for_each(|&store| file.write_initial(store, row[store]))
+            }
+            Entry::Row(time, row) => file.write_row(time, &row),
+            Entry::Solve(controller, time, solve) => file.write_solve(controller, time, &solve),
+            Entry::Plan(plan) => file.write_plan(&plan),
+        }
     }
 
     fn check(&self, row: &[f64]) -> Result<(), ResultError> {

@@ -20,7 +20,6 @@ pub struct SolveSummary {
     /// Of all solves.
     pub iterations: u64,
     /// The largest gap that any solve reported, as a share of its objective.
-    #[serde(with = "as_bits")]
     pub worst_gap: Option<f64>,
 }
 
@@ -35,19 +34,6 @@ impl SolveSummary {
         self.seconds += solve.seconds;
         self.iterations += u64::from(solve.outcome.iterations);
         self.worst_gap = self.worst_gap.into_iter().chain(solve.gap).reduce(f64::max);
-    }
-}
-
-/// A gap without a proven bound is infinite, which JSON would save as no gap at all.
-mod as_bits {
-    use serde::{Deserialize, Deserializer, Serialize, Serializer};
-
-    pub fn serialize<S: Serializer>(gap: &Option<f64>, serializer: S) -> Result<S::Ok, S::Error> {
-        gap.map(f64::to_bits).serialize(serializer)
-    }
-
-    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<f64>, D::Error> {
-        Ok(Option::deserialize(deserializer)?.map(f64::from_bits))
     }
 }
 

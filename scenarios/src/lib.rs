@@ -3,6 +3,7 @@
 //! Internal to iesim: this API may change in any release.
 
 mod calendar;
+mod change;
 mod data;
 mod fault;
 mod names;
@@ -10,10 +11,12 @@ mod scenario;
 mod schema;
 mod scheme;
 mod series;
+pub mod sweep;
 mod text;
 mod write;
 mod yaml;
 
+pub use change::Change;
 pub use data::read_log;
 pub use fault::{Fault, Faults, Severity};
 pub use scenario::{Control, Inputs, Scenario};
@@ -21,6 +24,7 @@ pub use scheme::{Method, Realtime, SchedulerModel, Scheme};
 pub use series::Series;
 
 use fault::Report;
+use std::path::Path;
 
 /// The names of the scenarios that are embedded in the binary.
 pub const BUILT_IN: &[&str] = &["reference", "nominal", "office", "workshop", "campus"];
@@ -28,8 +32,13 @@ pub const BUILT_IN: &[&str] = &["reference", "nominal", "office", "workshop", "c
 /// Reads and checks a YAML file or a built-in scenario, changed by `--set key.path=VALUE` arguments.
 pub fn load(source: &str, sets: &[String]) -> Result<Scenario, Faults> {
     let mut report = Report::default();
-    let described =
-        yaml::read_layers(source, sets, &mut report).and_then(|layered| schema::read(&layered, &mut report));
+    let changes: Vec<Change> = sets.iter().filter_map(|set| report.note(Change::of_argument(set))).collect();
+    let layered = yaml::read_layers(source, Path::new(""), "", &changes, &mut report);
+    checked(layered, report)
+}
+
+fn checked(layered: Option<yaml::Layered>, mut report: Report) -> Result<Scenario, Faults> {
+    let described = layered.and_then(|layered| schema::read(&layered, &mut report));
     let (described, warnings) = report.finish(described)?;
     let resolved = write::resolved(&described);
     Ok(Scenario { resolved, warnings, ..described.scenario })

@@ -37,6 +37,27 @@ pub struct Scenario {
     pub warnings: Vec<Fault>,
 }
 
+impl Scenario {
+    /// The resolved YAML less its paths, which stays the same when a study is moved.
+    pub fn without_paths(&self) -> String {
+        let (mut kept, mut rest) = (String::new(), self.resolved.as_str());
+        while let Some((before, path)) = rest.split_once(": \"/") {
+            kept += before;
+            kept += ": \"/";
+            let is_path =
+                [" file", "{file", " weights", " save_failed"].iter().any(|key| before.ends_with(key));
+            let mut is_escaped = false;
+            let closes = |character| {
+                let closes = character == '"' && !is_escaped;
+                is_escaped = character == '\\' && !is_escaped;
+                closes
+            };
+            rest = &path[path.find(closes).filter(|_| is_path).unwrap_or(0)..];
+        }
+        kept + rest
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Inputs {
     /// [°C]

@@ -6,7 +6,7 @@ use super::horizon::{Horizon, Situation, Strategy};
 use super::model::Model;
 use super::{DIRECTIVE, Directive, Equipment, importance, is_fast};
 use crate::{FastSettings, TrackingSettings};
-use iesim_engine::{Context, Input, Module, ModuleError, Output, Ports, Time};
+use iesim_engine::{Context, Input, Module, ModuleError, Output, Ports, Saved, Time};
 use iesim_neural::trace::Expr;
 use iesim_plant_models::Quantity::{Charge, Discharge, Power};
 use iesim_plant_models::{Member, Plant, Role, State, Values};
@@ -131,12 +131,12 @@ impl Module for Fast<'_> {
         Ok(())
     }
 
-    fn save(&self) -> Result<serde_json::Value, ModuleError> {
-        Ok(serde_json::to_value(&self.agent.memory)?)
+    fn save(&self) -> Result<Saved, ModuleError> {
+        Saved::of(&self.agent.memory)
     }
 
-    fn restore(&mut self, saved: serde_json::Value) -> Result<(), ModuleError> {
-        self.agent.memory = serde_json::from_value(saved)?;
+    fn restore(&mut self, saved: Saved) -> Result<(), ModuleError> {
+        self.agent.memory = saved.read()?;
         Ok(())
     }
 }

@@ -9,7 +9,7 @@ use super::{DIRECTIVE, Directive, Equipment, is_fast, reference};
 use crate::actuators::Switches;
 use crate::equations::Steady;
 use crate::{RtoSettings, SlowSettings};
-use iesim_engine::{Context, Module, ModuleError, Output, Ports, Time};
+use iesim_engine::{Context, Module, ModuleError, Output, Ports, Saved, Time};
 use iesim_neural::trace::Expr;
 use iesim_plant_models::Quantity::{Power, Room, Soc};
 use iesim_plant_models::{Member, Values};
@@ -128,12 +128,12 @@ impl Module for Slow<'_> {
         Ok(())
     }
 
-    fn save(&self) -> Result<serde_json::Value, ModuleError> {
-        Ok(serde_json::to_value(&self.agent.memory)?)
+    fn save(&self) -> Result<Saved, ModuleError> {
+        Saved::of(&self.agent.memory)
     }
 
-    fn restore(&mut self, saved: serde_json::Value) -> Result<(), ModuleError> {
-        self.agent.memory = serde_json::from_value(saved)?;
+    fn restore(&mut self, saved: Saved) -> Result<(), ModuleError> {
+        self.agent.memory = saved.read()?;
         Ok(())
     }
 }

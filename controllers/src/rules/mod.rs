@@ -12,7 +12,7 @@ mod merit;
 use crate::actuators::{self, Switches};
 use crate::sensors::Sensors;
 use crate::{Belief, PLAN, Plan, RulesSettings};
-use iesim_engine::{Context, Input, Module, ModuleError, Output, Ports, Time};
+use iesim_engine::{Context, Input, Module, ModuleError, Output, Ports, Saved, Time};
 use iesim_plant_models::Quantity::{Power, Setpoint, Soc};
 use iesim_plant_models::signals::{PresentDisturbances, TARGET};
 use iesim_plant_models::{Command, IntegrationError, Market, Plant, Role, Values};
@@ -193,12 +193,12 @@ impl Module for Rules<'_> {
         Ok(())
     }
 
-    fn save(&self) -> Result<serde_json::Value, ModuleError> {
-        Ok(serde_json::to_value(&self.memory)?)
+    fn save(&self) -> Result<Saved, ModuleError> {
+        Saved::of(&self.memory)
     }
 
-    fn restore(&mut self, saved: serde_json::Value) -> Result<(), ModuleError> {
-        self.memory = serde_json::from_value(saved)?;
+    fn restore(&mut self, saved: Saved) -> Result<(), ModuleError> {
+        self.memory = saved.read()?;
         Ok(())
     }
 }

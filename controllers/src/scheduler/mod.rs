@@ -7,22 +7,23 @@ mod mode;
 mod planning;
 mod replay;
 mod search;
+mod shelf;
 #[cfg(test)]
 mod tests;
 mod water;
 
 pub use linear::linear_models;
+pub use shelf::{Planned, Shelf};
 
 use crate::sensors::Sensors;
 use crate::{Belief, Forecast, Outlook, PLAN, Plan, SchedulerSettings, Solve, solve_signal};
-use iesim_engine::{Context, Module, ModuleError, Output, Ports, Time};
+use iesim_engine::{Context, Module, ModuleError, Output, Ports, Saved, Time};
 use iesim_plant_models::Quantity::{self, Outage, Power, Room, Soc};
 use iesim_plant_models::signals::BASELINE;
 use iesim_plant_models::{Market, Member, Plant, Rig, Role, Values};
 use iesim_surrogates::{Models, Surrogate};
 use serde::{Deserialize, Serialize};
 use std::sync::{Arc, atomic::AtomicBool};
-use std::time::Instant;
 
 /// What the scheduler works with.
 pub struct Scheduling<'a> {
@@ -71,6 +72,7 @@ impl Scheduling<'_> {
 }
 
 /// One step of a plan.
+#[derive(Debug)]
 struct Hour {
     end: Time,
     seconds: f64,
@@ -99,6 +101,7 @@ impl Hour {
 }
 
 /// Where a plan starts from, and where it must leave the stores.
+#[derive(Debug)]
 struct Start<'s> {
     time: Time,
     measured: &'s [Values],
@@ -127,6 +130,7 @@ struct Memory {
 /// Plans at the start and at each midnight, and announces the baseline at each hour. It schedules its own events.
 pub struct Scheduler<'a> {
     scheduling: Scheduling<'a>,
+    shelf: Option<&'a dyn Shelf>,
     memory: Memory,
     sensors: Sensors,
     plan: Output<Plan>,
@@ -135,10 +139,16 @@ pub struct Scheduler<'a> {
 }
 
 impl<'a> Scheduler<'a> {
-    pub fn new(scheduling: Scheduling<'a>, belief: Belief, ports: &mut Ports) -> Self {
+    pub fn new(
+        scheduling: Scheduling<'a>,
+        shelf: Option<&'a dyn Shelf>,
+        belief: Belief,
+        ports: &mut Ports,
+    ) -> Self {
         Scheduler {
             sensors: Sensors::connect(belief, ports),
             scheduling,
+            shelf,
             memory: Memory::default(),
             plan: ports.output(PLAN),
             baseline: ports.output(BASELINE),
@@ -146,19 +156,19 @@ impl<'a> Scheduler<'a> {
         }
     }
 
-    fn replan(&mut self, context: &mut Context) {
-        let (clock, time) = (Instant::now(), context.now());
+    fn replan(&mut self, context: &mut Context) -> Result<(), ModuleError> {
+        let time = context.now();
         self.sensors.measure(context);
         let Sensors { values: measured, on, .. } = &self.sensors;
         if time == Time::ZERO {
             self.memory.first_soc = measured.iter().map(|unit| unit[Soc]).collect();
         }
         let start = Start { time, measured, on, final_soc: &self.memory.first_soc };
-        let (plan, outcome, gap) =
-            planning::plan(&self.scheduling, &start, &self.scheduling.hours_from(time, measured));
-        context.write(self.report, Some(Solve { outcome, seconds: clock.elapsed().as_secs_f64(), gap }));
+        let (plan, solve) = shelf::obtain(self.shelf, &self.scheduling, &start)?;
+        context.write(self.report, Some(solve));
         context.write(self.plan, plan.clone());
         self.memory.plan = plan;
+        Ok(())
     }
 }
 
@@ -166,7 +176,7 @@ impl Module for Scheduler<'_> {
     fn fire(&mut self, context: &mut Context) -> Result<(), ModuleError> {
         let now = context.now();
         if now == Time::ZERO || (now + self.scheduling.time_of_day).is_multiple_of(Time::DAY) {
-            self.replan(context);
+            self.replan(context)?;
         }
         let (plan, step) = (&self.memory.plan, self.memory.plan.step_at(now));
         context.write(self.baseline, plan.baseline[step]);
@@ -174,12 +184,12 @@ impl Module for Scheduler<'_> {
         Ok(())
     }
 
-    fn save(&self) -> Result<serde_json::Value, ModuleError> {
-        Ok(serde_json::to_value(&self.memory)?)
+    fn save(&self) -> Result<Saved, ModuleError> {
+        Saved::of(&self.memory)
     }
 
-    fn restore(&mut self, saved: serde_json::Value) -> Result<(), ModuleError> {
-        self.memory = serde_json::from_value(saved)?;
+    fn restore(&mut self, saved: Saved) -> Result<(), ModuleError> {
+        self.memory = saved.read()?;
         Ok(())
     }
 }

@@ -1,9 +1,8 @@
 //! `iesim check`
 
-use super::progress::unit_names;
 use super::{Answer, Source};
 use crate::Error;
-use crate::networks::uncached;
+use crate::networks::{uncached, unit_names};
 use serde_json::json;
 
 pub(super) fn execute(source: &Source) -> Result<Answer, Error> {

@@ -10,6 +10,7 @@ use super::{Answer, Source, create_folder, refuse_to_overwrite, tell};
 use crate::batch::{Outcome, Variant, load_all, must_take_turns, run_all};
 use crate::comparison::{Comparison, Entry, Figures, distinct};
 use crate::study::{LATEX, MARKDOWN, REPORT, Study, run_name};
+use crate::sweep::Folder;
 use crate::{Error, Experiment};
 use iesim_scenarios::Fault;
 use serde_json::json;
@@ -168,6 +169,13 @@ impl Compare {
 
     /// Removes an earlier comparison first, so that its files never mix with the new ones.
     fn make_room(&self, study: &Study, variants: &[Variant]) -> Result<(), Error> {
+        if Folder::holds_sweep(&self.out) {
+            return Err(Error::bad_input(
+                self.out.display(),
+                "this folder holds a sweep",
+                "choose another --out",
+            ));
+        }
         let earlier =
             study.earlier_files(&variants.iter().map(|variant| variant.name.as_str()).collect::<Vec<_>>());
         earlier.last().map_or(Ok(()), |path| refuse_to_overwrite(path, self.force))?;

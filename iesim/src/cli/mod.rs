@@ -12,6 +12,7 @@ mod progress;
 mod report;
 mod run;
 mod steps;
+mod sweep;
 mod table;
 mod train;
 mod train_log;
@@ -42,6 +43,8 @@ enum Command {
     Run(run::Run),
     /// Run several schemes on identical disturbances, and print them side by side
     Compare(compare::Compare),
+    /// Run a scenario over a grid or a sample of its keys, here or on a Slurm cluster
+    Sweep(Box<sweep::Sweep>),
     /// Plot results in one HTML file that opens offline
     Report(report::Report),
     /// Write a result's signals as a CSV table
@@ -58,6 +61,9 @@ enum Command {
     Validate(validate::Validate),
     /// Write the controllers' networks as ONNX files, and data to train your own on
     Networks(networks::Networks),
+    /// What a sweep starts. It may change in any release
+    #[command(hide = true, subcommand)]
+    Worker(sweep::Worker),
 }
 
 #[derive(Args)]
@@ -134,6 +140,8 @@ pub fn main() -> ExitCode {
     let answer = match command {
         Command::Run(run) => run.execute(),
         Command::Compare(compare) => compare.execute(),
+        Command::Sweep(sweep) => sweep.execute(json),
+        Command::Worker(worker) => worker.execute(),
         Command::Report(report) => report.execute(),
         Command::Export(export) => export.execute(),
         Command::Init(init) => init.execute(),

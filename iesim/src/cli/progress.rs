@@ -1,13 +1,14 @@
-//! Progress bars on stderr, drawn only on a terminal, and stopping on a signal.
+//! Progress bars on stderr, drawn only on a terminal.
 
 use super::tell;
 use crate::experiment::Monitor;
+use crate::networks::training_note;
+use crate::signals::catch_signals;
 use iesim_engine::Time;
 use iesim_scenarios::Fault;
 use iesim_surrogates::{Job, training_effort};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, atomic::AtomicBool};
 
 pub(super) struct Bar(ProgressBar);
 
@@ -27,14 +28,16 @@ impl Bar {
     pub fn advance(&self, amount: u64) {
         self.0.inc(amount);
     }
-}
 
-/// The units that `jobs` are for, each once.
-pub(super) fn unit_names(jobs: &[Job]) -> Vec<&str> {
-    let mut names: Vec<&str> = jobs.iter().map(|job| job.unit_name.as_str()).collect();
-    names.sort_unstable();
-    names.dedup();
-    names
+    pub fn show(&self, activity: String, position: u64) {
+        self.0.set_message(activity);
+        self.0.set_position(position);
+    }
+
+    /// Prints above the bar.
+    pub fn tell(&self, message: impl std::fmt::Display) {
+        self.0.suspend(|| tell(message));
+    }
 }
 
 pub(super) struct RunMonitor {
@@ -57,10 +60,7 @@ impl Monitor for RunMonitor {
     }
 
     fn training_starts(&self, jobs: &[Job]) {
-        let names = unit_names(jobs).join(", ");
-        tell(format!(
-            "note: training networks for {names}, as none at hand fits; later runs find them in the cache"
-        ));
+        tell(training_note(jobs));
         self.bar.begin("training", training_effort(jobs));
     }
 
@@ -73,43 +73,13 @@ impl Monitor for RunMonitor {
         catch_signals()
     }
 
+    fn continues(&self, from: Time) {
+        self.bar.tell(format!("note: continuing from the checkpoint, {} s into the run", from.seconds()));
+        self.simulated(from);
+        self.bar.0.reset_eta();
+    }
+
     fn simulated(&self, span: Time) {
         self.bar.advance(span.nanos() as u64 / 1000);
     }
-}
-
-/// The flag that a signal sets from now on, so that unfinished files can be removed. A second signal does
-/// not wait for that.
-fn catch_signals() -> Arc<AtomicBool> {
-    static INTERRUPT: OnceLock<Arc<AtomicBool>> = OnceLock::new();
-    let install = || {
-        let interrupt = Arc::<AtomicBool>::default();
-        let interrupted = interrupt.clone();
-        let handler = move || {
-            if interrupted.swap(true, Relaxed) {
-                std::process::exit(1);
-            }
-        };
-        keeping_nohup(|| drop(ctrlc::set_handler(handler)));
-        interrupt
-    };
-    INTERRUPT.get_or_init(install).clone()
-}
-
-/// Installing takes over interrupts, terminations and hang-ups alike, but a run under `nohup` must outlive its
-/// terminal.
-#[cfg(unix)]
-fn keeping_nohup(install: impl FnOnce()) {
-    // SAFETY: ignoring a signal runs no code of ours.
-    let ignore_hang_up = || unsafe { libc::signal(libc::SIGHUP, libc::SIG_IGN) };
-    let was_ignored = ignore_hang_up() == libc::SIG_IGN;
-    install();
-    if was_ignored {
-        ignore_hang_up();
-    }
-}
-
-#[cfg(not(unix))]
-fn keeping_nohup(install: impl FnOnce()) {
-    install();
 }

@@ -2,11 +2,13 @@
 
 use super::comparison_tables::tables;
 use super::markup::{Markup, Table};
-use super::{Answer, protect_inputs, tell};
+use super::{Answer, protect_inputs, refuse_to_overwrite, tell};
 use crate::Error;
 use crate::comparison::{Comparison, Entry, Figures};
 use crate::study::{Listed, SUMMARY, Study, files_in};
+use crate::sweep::{Folder, Outcomes, page};
 use iesim_results::report::{self, TextTable, Warning, some_of};
+use iesim_results::write_whole;
 use iesim_scenarios::Fault;
 use serde_json::json;
 use std::collections::HashSet;
@@ -27,7 +29,16 @@ pub(super) struct Report {
 
 impl Report {
     pub fn execute(&self) -> Result<Answer, Error> {
-        let warnings = write_report(&self.results, &self.out, self.force)?;
+        let warnings = match self.results.as_slice() {
+            [folder] if Folder::holds_sweep(folder) => {
+                refuse_to_overwrite(&self.out, self.force)?;
+                let folder = Folder::at(folder)?;
+                let plan = folder.plan()?;
+                write_whole(&self.out, page(&plan, &Outcomes::read(&folder, &plan)))?;
+                Vec::new()
+            }
+            results => write_report(results, &self.out, self.force)?,
+        };
         let file = self.out.display().to_string();
         Ok(Answer { text: format!("Wrote {file}\n"), json: json!({ "file": file, "warnings": warnings }) })
     }

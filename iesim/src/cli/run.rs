@@ -3,11 +3,14 @@
 use super::progress::RunMonitor;
 use super::table::{fixed, table};
 use super::{Answer, Source, refuse_to_overwrite, tell};
-use crate::{Error, Summary};
-use iesim_results::{Extrapolation, Metric, Missed, SolveSummary};
+use crate::resume::{Checkpoints, Earlier};
+use crate::troubles::troubles;
+use crate::{Error, Experiment, Summary};
+use iesim_results::{Extrapolation, Metric, Missed, Reader, SolveSummary};
 use iesim_scenarios::Fault;
 use serde_json::{Map, Value, json};
-use std::path::PathBuf;
+use std::fs;
+use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 #[derive(clap::Args)]
@@ -20,14 +23,21 @@ pub(super) struct Run {
     /// Replace the file if it exists
     #[arg(long)]
     force: bool,
+    /// Continue from FILE.h5.checkpoint, which an interrupted or killed run has left
+    #[arg(long, requires = "out")]
+    resume: bool,
 }
 
 impl Run {
     pub fn execute(&self) -> Result<Answer, Error> {
         let (clock, out) = (Instant::now(), self.out.as_deref());
-        let experiment = self.source.load(out.map_or(Ok(()), |out| refuse_to_overwrite(out, self.force)))?;
+        let is_free = out.map_or(Ok(()), |out| refuse_to_overwrite(out, self.force || self.resume));
+        let experiment = self.source.load(is_free)?;
         let scenario = &experiment.scenario;
-        let Summary(summary) = experiment.run_monitored(out, &RunMonitor::new())?;
+        let Summary(summary) = match out {
+            Some(out) => self.write(&experiment, out)?,
+            None => experiment.run_monitored(None, &RunMonitor::new())?,
+        };
         let seconds = clock.elapsed().as_secs_f64();
         warn_of_trouble("", &summary);
 
@@ -50,6 +60,57 @@ impl Run {
 
         Ok(Answer { text, json: summary_json(&summary, seconds) })
     }
+
+    fn write(&self, experiment: &Experiment, out: &Path) -> Result<Summary, Error> {
+        let checkpoints =
+            Checkpoints::beside(out, if self.resume { Earlier::Continued } else { Earlier::Replaced });
+        let has_checkpoint = checkpoints.path.is_file();
+        if self.resume && !self.force && out.symlink_metadata().is_ok() {
+            if let Some(summary) = finished(experiment, out) {
+                tell(format!("note: {} is this run's finished result", out.display()));
+                return Ok(summary);
+            }
+            refuse_to_overwrite(out, false)?;
+        }
+        match (self.resume, has_checkpoint) {
+            (true, false) => tell("note: there is no checkpoint, so the run starts from its beginning"),
+            (false, true) if !self.force => set_aside(&checkpoints.path)?,
+            _ => {}
+        }
+        let summary = experiment.run_resumably(Some(out), Some(&checkpoints), None, &RunMonitor::new())?;
+        // What stays of these does no harm.
+        let _ = fs::remove_file(&checkpoints.path);
+        if self.resume {
+            checkpoints.remove_drafts(out);
+        }
+        Ok(summary)
+    }
+}
+
+/// So that a script can repeat `--resume` until it succeeds.
+fn finished(experiment: &Experiment, out: &Path) -> Option<Summary> {
+    let result = Reader::open(out).ok().filter(|result| experiment.has_written(result))?;
+    let (solves, metrics) = (result.solve_summaries().ok()?, result.overview.metrics);
+    Some(Summary(iesim_results::Summary { metrics, solves, missed: Missed::default(), extrapolation: None }))
+}
+
+/// A forgotten `--resume` must not cost what the checkpoint holds.
+fn set_aside(checkpoint: &Path) -> Result<(), Error> {
+    let old = checkpoint.with_added_extension("old");
+    fs::rename(checkpoint, &old).map_err(|cause| {
+        Error::bad_input(
+            checkpoint.display(),
+            format!("cannot move this aside: {cause}"),
+            "choose another --out",
+        )
+    })?;
+    let cause = format!("the run starts from its beginning, and this checkpoint is now {}", old.display());
+    tell(Fault::warning(
+        checkpoint.display(),
+        cause,
+        "to continue from it, give it its name back and add --resume",
+    ));
+    Ok(())
 }
 
 pub(super) fn summary_json(summary: &iesim_results::Summary, seconds: f64) -> Value {
@@ -67,43 +128,7 @@ pub(super) fn summary_json(summary: &iesim_results::Summary, seconds: f64) -> Va
 
 /// `run` names the run where there are several.
 pub(super) fn warn_of_trouble(run: &str, summary: &iesim_results::Summary) {
-    let warn = |cause: String, help: &str| tell(Fault::warning(run, cause, help));
-    for SolveSummary { controller, count, failed, .. } in
-        summary.solves.iter().filter(|solves| solves.failed > 0)
-    {
-        warn(
-            format!(
-                "{failed} of {count} {controller} solves failed; the run went on with the best plan at hand"
-            ),
-            &format!("/solves/{controller}/status in the result file says when and why"),
-        );
-    }
-    for (input, share) in
-        summary.extrapolation.iter().flat_map(|shares| &shares.inputs).filter(|input| input.1 > 0.01)
-    {
-        warn(
-            format!(
-                "{input} was outside its networks' training range for {:.0} % of the time",
-                100.0 * share
-            ),
-            "their predictions are poor there; check the unit's size against its load",
-        );
-    }
-    let Missed { balance, comfort } = summary.missed;
-    if balance > 0.01 {
-        warn(
-            format!(
-                "the plant cannot keep its power balance: the schedule misses it by up to {balance:.2} kW"
-            ),
-            "add generation, or lower `market.min_baseline`; below zero it allows planned import",
-        );
-    }
-    if comfort > 0.01 {
-        warn(
-            format!("the schedule lets a room rise up to {comfort:.2} K above its comfort band"),
-            "add cooling, or leave the chillers more power by lowering `market.min_baseline`",
-        );
-    }
+    troubles(summary).into_iter().for_each(|fault| tell(Fault { place: run.into(), ..fault }));
 }
 
 fn metric_row(metric: &Metric) -> Vec<String> {

@@ -1,6 +1,7 @@
 //! Predictions against the plant, as one HTML page of small SVG plots.
 
 use super::table::fixed;
+use iesim_results::report::escaped;
 use iesim_surrogates::Trace;
 
 /// Free runs shown in each plot.
@@ -33,10 +34,6 @@ pub(super) struct Plot<'p> {
     pub title: String,
     pub unit: &'static str,
     pub trace: &'p Trace,
-}
-
-fn escaped(text: &str) -> String {
-    text.replace('&', "&amp;").replace('<', "&lt;")
 }
 
 /// Each section has a heading, the steps of a free run, and its plots.

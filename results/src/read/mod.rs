@@ -29,6 +29,11 @@ impl Reader {
         open::open(path).and_then(read).map_err(|why| ReadError { path: path.to_owned(), why })
     }
 
+    /// A text attribute of the root, if it is there.
+    pub fn attribute(&self, name: &str) -> Option<String> {
+        text(self.file.attr(name)).ok()
+    }
+
     fn at<T>(&self, place: &str, read: impl FnOnce() -> Result<T, Unreadable>) -> Result<T, ReadError> {
         read().map_err(|why| self.damaged(place, why))
     }

@@ -15,6 +15,10 @@ pub(crate) struct Solves {
 }
 
 impl Reader {
+    pub fn solve_summaries(&self) -> Result<Vec<SolveSummary>, ReadError> {
+        Ok(self.solves()?.into_iter().map(|solves| solves.summary).collect())
+    }
+
     pub(crate) fn solves(&self) -> Result<Vec<Solves>, ReadError> {
         let mut controllers = self.groups("solves")?;
         controllers

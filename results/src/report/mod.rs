@@ -20,7 +20,7 @@ const SPARE_BYTES: usize = 2000;
 const LONGEST_LIST: usize = 8;
 
 const PAGE: &str = include_str!("page/page.html");
-const STYLE: &str = include_str!("page/style.css");
+pub const STYLE: &str = include_str!("page/style.css");
 const SCRIPTS: [&str; 8] = [
     include_str!("page/data.js"),
     include_str!("page/axes.js"),
@@ -77,7 +77,7 @@ impl Report {
         lengths.dedup();
         let read = |(name, path): &(String, PathBuf)| {
             let result = Reader::open(path)?;
-            let solves = result.solves()?.into_iter().map(|solves| solves.summary).collect();
+            let solves = result.solve_summaries()?;
             let fingerprint = Fingerprint::of(&result, &lengths)?;
             Ok(Run { name: name.clone(), overview: result.overview, solves, path: path.clone(), fingerprint })
         };
@@ -148,6 +148,11 @@ fn page(data: &Value) -> String {
 /// Without a `<`, no text can end the script element that it stands in.
 fn script_json(value: &Value) -> String {
     value.to_string().replace('<', "\\u003c")
+}
+
+/// For the content of an HTML element, not for an attribute.
+pub fn escaped(text: &str) -> String {
+    text.replace('&', "&amp;").replace('<', "&lt;")
 }
 
 /// The first few names, and how many more there are.

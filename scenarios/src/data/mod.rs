@@ -21,7 +21,7 @@ use crate::yaml::Place;
 use iesim_engine::Time;
 use samples::Samples;
 use sha2::{Digest, Sha256};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 const MOST_MEGABYTES: u64 = 256;
 
@@ -86,7 +86,7 @@ enum Layout {
 impl Column {
     pub fn read(&self) -> Result<Data, Fault> {
         let bytes = text::read(&self.path, MOST_MEGABYTES).map_err(|why| {
-            let base = if self.file_place.origin.is_argument {
+            let base = if self.file_place.origin.folder == Path::new(".") {
                 "the working directory"
             } else {
                 "the file that names it"

@@ -1,7 +1,7 @@
 //! Writes a scenario as YAML: resolved, or as a commented file to start from.
 
 mod departures;
-mod scalars;
+pub mod scalars;
 mod series;
 
 use crate::schema::{Described, SOLVERS, SeriesSpec};

@@ -1,11 +1,11 @@
 //! Finds a scenario and those it extends, and makes one tree of them and the `--set` arguments.
 
-use super::merge::{apply_set, merge_file};
+use super::merge::{apply, merge_file};
 use super::parse::parse;
 use super::{Content, Entry, Node, Origin, Place, values};
 use crate::fault::{Fault, Report};
 use crate::names::{list, nearest, quote, suggest};
-use crate::{BUILT_IN, text};
+use crate::{BUILT_IN, Change, text};
 use std::path::{Path, PathBuf};
 
 /// In the order of [`BUILT_IN`].
@@ -31,9 +31,16 @@ enum Source {
     BuiltIn(usize),
 }
 
-pub fn read_layers(source: &str, sets: &[String], report: &mut Report) -> Option<Layered> {
-    let source = report.note(locate(source, Some(Path::new("")), None, ""))?;
-    stack(source, sets, report)
+/// `source` is relative to `folder`, and was named at `place`.
+pub fn read_layers(
+    source: &str,
+    folder: &Path,
+    place: &str,
+    changes: &[Change],
+    report: &mut Report,
+) -> Option<Layered> {
+    let source = report.note(locate(source, Some(folder), None, place))?;
+    stack(source, changes, report)
 }
 
 /// Ignores any file of that name.
@@ -42,7 +49,7 @@ pub fn built_in(name: &str, report: &mut Report) -> Option<Layered> {
     stack(source, &[], report)
 }
 
-fn stack(source: Source, sets: &[String], report: &mut Report) -> Option<Layered> {
+fn stack(source: Source, changes: &[Change], report: &mut Report) -> Option<Layered> {
     let top = read(&source, "", report);
     let (mut layers, mut chain) = (vec![report.note(top)?], vec![source]);
     let is_complete = loop {
@@ -57,8 +64,8 @@ fn stack(source: Source, sets: &[String], report: &mut Report) -> Option<Layered
             merge_file(&mut entries, layer, report);
         }
     }
-    for argument in sets {
-        let outcome = apply_set(&mut entries, argument, report);
+    for change in changes {
+        let outcome = apply(&mut entries, change, report);
         report.note(outcome);
     }
     let root = Node { place, content: Content::Map(entries) };
@@ -132,11 +139,9 @@ fn read(source: &Source, named_at: &str, report: &mut Report) -> Result<Node, Fa
         Source::BuiltIn(index) => (format!("<{}>", BUILT_IN[*index]), PathBuf::new(), LIBRARY[*index].into()),
         Source::File(path) => {
             let name = path.display().to_string();
-            let text = text::read(path, MOST_MEGABYTES).and_then(|bytes| text::decode(&bytes));
-            let text = text
+            let text = read_text(path)
                 .map_err(|why| Fault::new(named_at, format!("{name} {why}"), "a scenario is a YAML file"))?;
-            // Text pasted from a web page is often indented with spaces that only look like them.
-            (name, path.parent().unwrap_or(path).into(), text.replace('\u{A0}', " "))
+            (name, path.parent().unwrap_or(path).into(), text)
         }
     };
     let root = parse(&text, Origin { name, folder, is_argument: false }, report)?;
@@ -148,8 +153,14 @@ fn read(source: &Source, named_at: &str, report: &mut Report) -> Result<Node, Fa
     }
 }
 
+/// The error completes a sentence that begins with the file's name.
+pub fn read_text(path: &Path) -> Result<String, String> {
+    // Text pasted from a web page is often indented with spaces that only look like them.
+    Ok(text::decode(&text::read(path, MOST_MEGABYTES)?)?.replace('\u{A0}', " "))
+}
+
 /// Checked before all else: in another format every other key may mean something else.
-fn check_format(root: &Node) -> Result<(), Fault> {
+pub fn check_format(root: &Node) -> Result<(), Fault> {
     let Some(node) = root.get("format") else { return Ok(()) };
     match values::whole_number(node) {
         Ok(1) => Ok(()),

@@ -2,6 +2,7 @@
 
 use super::parse::{DEEPEST, parse};
 use super::{Content, Entry, Node, Origin, Place, find};
+use crate::Change;
 use crate::fault::{Fault, Report};
 use crate::names::quote;
 use crate::schema::{FILE_OPTIONS, SOURCES};
@@ -123,26 +124,23 @@ fn flatten_commands(base: &[Entry], over: Vec<Entry>, report: &mut Report) -> Ve
     flat
 }
 
-/// Applies the argument of one `--set`.
-pub fn apply_set(root: &mut Vec<Entry>, argument: &str, report: &mut Report) -> Result<(), Fault> {
-    let name = format!("--set {argument}");
-    let malformed =
-        |cause: &str| Fault::new(&name, cause, "write `--set key.path=VALUE`, such as `--set duration=2h`");
-    let (path, value) = argument.split_once('=').ok_or_else(|| malformed("there is no `=`"))?;
-    let path: Vec<&str> = path.split('.').map(str::trim).collect();
+pub fn apply(root: &mut Vec<Entry>, change: &Change, report: &mut Report) -> Result<(), Fault> {
+    let Change { key, value, place, folder } = change;
+    let path: Vec<&str> = key.split('.').map(str::trim).collect();
     if path.contains(&"") || path.len() > DEEPEST {
-        return Err(malformed("what stands before the `=` is no key"));
+        return Err(change.malformed_key());
     }
     if path[0] == "extends" {
         return Err(Fault::new(
-            &name,
-            "`extends` cannot be set from the command line",
+            place,
+            "`extends` cannot be set from outside the scenario",
             "change it in the file",
         ));
     }
-    let value = parse(value, Origin { name: name.clone(), folder: ".".into(), is_argument: true }, report)?;
+    let value =
+        parse(value, Origin { name: place.clone(), folder: folder.clone(), is_argument: true }, report)?;
     if matches!(value.content, Content::Empty) {
-        return Err(Fault::new(&name, "the value is empty", "give one, or `null` to remove the key"));
+        return Err(Fault::new(place, "the value is empty", "give one, or `null` to remove the key"));
     }
     set(root, Shape::Root, &path, value, report)
 }

@@ -6,14 +6,15 @@ mod parse;
 mod section;
 pub mod values;
 
-pub use layers::{Layered, built_in, read_layers};
+pub use layers::{Layered, built_in, check_format, read_layers, read_text};
+pub use parse::parse;
 pub use section::Section;
 
 use std::fmt;
 use std::path::PathBuf;
 use std::rc::Rc;
 
-/// A file, a built-in scenario, or a `--set` argument.
+/// A file, a built-in scenario, or a [`Change`](crate::Change).
 #[derive(Debug)]
 pub struct Origin {
     pub name: String,

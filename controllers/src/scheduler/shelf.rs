@@ -1,0 +1,50 @@
+//! Making a plan, or taking it from another run that had the same problem.
+
+use super::{Hour, Scheduling, Start, planning};
+use crate::{Plan, Solve};
+use iesim_engine::{ModuleError, Time};
+use iesim_surrogates::Surrogate;
+use std::sync::atomic::Ordering;
+use std::time::Instant;
+
+pub type Planned = Result<(Plan, Solve), ModuleError>;
+
+/// Where runs leave their plans for each other.
+pub trait Shelf {
+    /// `problem` spells out all that `make` depends on.
+    fn find_or_make(&self, problem: &str, make: &dyn Fn() -> Planned) -> Planned;
+}
+
+pub(super) fn obtain(shelf: Option<&dyn Shelf>, scheduling: &Scheduling, start: &Start) -> Planned {
+    let hours = scheduling.hours_from(start.time, start.measured);
+    let make = || {
+        let clock = Instant::now();
+        let (plan, outcome, gap) = planning::plan(scheduling, start, &hours);
+        // An undisturbed search may have found another plan, so this one must be neither saved nor shared.
+        if scheduling.interrupt.load(Ordering::Relaxed) {
+            return Err("its search was interrupted".into());
+        }
+        Ok((plan, Solve { outcome, seconds: clock.elapsed().as_secs_f64(), gap }))
+    };
+    // Later plans start from a state that no other run has.
+    match shelf.filter(|_| start.time == Time::ZERO) {
+        Some(shelf) => shelf.find_or_make(&problem(scheduling, start, &hours), &make),
+        None => make(),
+    }
+}
+
+/// `Debug` prints a number with all the digits that tell it from any other.
+fn problem(scheduling: &Scheduling, start: &Start, hours: &[Hour]) -> String {
+    let Scheduling {
+        plant,
+        market,
+        settings,
+        models,
+        regulation_capacity,
+        time_of_day,
+        interrupt: _,
+        forecast: _,
+    } = scheduling;
+    let models: Vec<_> = models.iter().map(|model| model.as_ref().map(Surrogate::sha256)).collect();
+    format!("{:?}", (plant, market, settings, models, regulation_capacity, time_of_day, start, hours))
+}

@@ -1,0 +1,126 @@
+//! `iesim sweep`
+
+mod cluster;
+mod local;
+mod status;
+mod worker;
+
+pub(super) use worker::Worker;
+
+use super::progress::Bar;
+use super::{Answer, tell};
+use crate::Error;
+use crate::study::{REPORT, SUMMARY};
+use crate::sweep::{Folder, Outcomes, Plan, Shard};
+use iesim_scenarios::{Fault, sweep};
+use serde_json::json;
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+/// Failures that are printed. The report and the details have more.
+const MOST_TOLD: usize = 10;
+
+#[derive(clap::Args)]
+#[command(group(clap::ArgGroup::new("query").args(["status", "cancel"]).conflicts_with_all(["dry_run", "shard", "wait", "force"])))]
+pub(super) struct Sweep {
+    /// The scenario, and the keys to vary
+    #[arg(value_name = "SWEEP.yaml", required_unless_present = "query")]
+    file: Option<PathBuf>,
+    /// The folder for the runs, the summary and the report. What it holds already is not done again
+    #[arg(long, value_name = "DIR", required_unless_present = "dry_run")]
+    out: Option<PathBuf>,
+    /// Change one key of the scenario for all runs; VALUE is YAML. May be repeated
+    #[arg(long = "set", value_name = "KEY.PATH=VALUE")]
+    changes: Vec<String>,
+    /// Runs at a time [default: one on each core]
+    #[arg(long, value_name = "N", conflicts_with = "slurm")]
+    jobs: Option<NonZeroUsize>,
+    /// Write no result files, as with `keep: metrics`
+    #[arg(long)]
+    metrics_only: bool,
+    /// Do only part I of N. The part that ends last writes the summary
+    #[arg(long, value_name = "I/N", conflicts_with = "slurm")]
+    shard: Option<Shard>,
+    /// Check and list the runs, and write nothing
+    #[arg(long)]
+    dry_run: bool,
+    /// Show how far the sweep in DIR is
+    #[arg(long)]
+    status: bool,
+    /// Cancel the Slurm jobs of the sweep in DIR
+    #[arg(long)]
+    cancel: bool,
+    /// Replace runs of another build of iesim, and a summary or report that no sweep wrote
+    #[arg(long)]
+    force: bool,
+    #[command(flatten)]
+    cluster: cluster::Options,
+}
+
+impl Sweep {
+    pub fn execute(&self, as_json: bool) -> Result<Answer, Error> {
+        let (clock, folder) = (Instant::now(), self.out.as_deref().map(Folder::at).transpose()?);
+        let mut answer = match (&self.file, &folder) {
+            (_, Some(folder)) if self.status => return status::status(folder),
+            (_, Some(folder)) if self.cancel => return cluster::cancel(folder),
+            (Some(file), Some(folder)) if !self.dry_run => match self.cluster.slurm {
+                true => cluster::submit(self, folder, &self.plan(file)?)?,
+                false => local::run(self, folder, &self.plan(file)?)?,
+            },
+            (Some(file), folder) => {
+                return Ok(status::list(&self.plan(file)?, folder.as_ref(), self.shard, as_json));
+            }
+            (None, _) => return Err(Error::bad_input("", "--out is missing", "name the sweep's folder")),
+        };
+        answer.json["seconds"] = json!(clock.elapsed().as_secs_f64());
+        Ok(answer)
+    }
+
+    fn jobs(&self) -> usize {
+        self.jobs.map_or_else(cores, NonZeroUsize::get)
+    }
+
+    fn plan(&self, file: &Path) -> Result<Plan, Error> {
+        let (mut sweep, warnings) = sweep::read(file, &self.changes)?;
+        warnings.iter().for_each(tell);
+        sweep.keeps_signals &= !self.metrics_only;
+        self.cluster.override_in(&mut sweep.slurm);
+        let bar = Bar::new();
+        bar.begin("checking", sweep.points() as u64);
+        // A login node has many cores, and many users.
+        let threads = self.jobs().min(cores()).min(if self.cluster.slurm { 4 } else { usize::MAX });
+        let (plan, warnings) = Plan::check(sweep, threads, &|points| bar.advance(points as u64))?;
+        warnings.iter().for_each(|warning| bar.tell(warning));
+        Ok(plan)
+    }
+}
+
+fn cores() -> usize {
+    std::thread::available_parallelism().map_or(1, NonZeroUsize::get)
+}
+
+fn failure(title: String, cause: &str) -> Fault {
+    let (cause, help) = cause.rsplit_once("\n  help: ").unwrap_or((cause, ""));
+    Fault::new(title, cause, help)
+}
+
+/// Of a sweep that has been gathered, after `ran` of its runs were done by this command.
+fn conclusion(folder: &Path, plan: &Plan, outcomes: &Outcomes, ran: usize) -> (Answer, Vec<Fault>) {
+    let (all, failed, warned) = (plan.runs.len(), outcomes.failed.count, outcomes.warned.count);
+    let first = outcomes.failed.first.iter().take(MOST_TOLD);
+    let errors: Vec<Fault> = first.map(|(run, cause)| failure(plan.title(*run), cause)).collect();
+    if let Some((run, warning)) = outcomes.warned.first.first() {
+        let cause = format!("{warned} of {all} runs have warnings, such as {}: {warning}", plan.title(*run));
+        tell(Fault::warning("", cause, "details.csv has them all"));
+    }
+    let [summary, report] = [SUMMARY, REPORT].map(|name| folder.join(name).display().to_string());
+    let mut text = format!(
+        "{} of {all} runs finished and {failed} failed; {} were done before.\n",
+        all - failed,
+        all - ran
+    );
+    text += &format!("Wrote {summary} and {report}\n");
+    let json = json!({ "total": all, "ok": all - failed, "failed": failed, "missing": 0, "ran": ran, "errors": errors });
+    (Answer { text, json }, errors)
+}

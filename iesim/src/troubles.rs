@@ -1,0 +1,46 @@
+//! What a finished run has to be read with care for.
+
+use iesim_results::{Missed, SolveSummary, Summary};
+use iesim_scenarios::Fault;
+
+pub(crate) fn troubles(summary: &Summary) -> Vec<Fault> {
+    let mut warnings = Vec::new();
+    let mut warn = |cause: String, help: &str| warnings.push(Fault::warning("", cause, help));
+    for SolveSummary { controller, count, failed, .. } in
+        summary.solves.iter().filter(|solves| solves.failed > 0)
+    {
+        warn(
+            format!(
+                "{failed} of {count} {controller} solves failed; the run went on with the best plan at hand"
+            ),
+            &format!("/solves/{controller}/status in the result file says when and why"),
+        );
+    }
+    for (input, share) in
+        summary.extrapolation.iter().flat_map(|shares| &shares.inputs).filter(|input| input.1 > 0.01)
+    {
+        warn(
+            format!(
+                "{input} was outside its networks' training range for {:.0} % of the time",
+                100.0 * share
+            ),
+            "their predictions are poor there; check the unit's size against its load",
+        );
+    }
+    let Missed { balance, comfort } = summary.missed;
+    if balance > 0.01 {
+        warn(
+            format!(
+                "the plant cannot keep its power balance: the schedule misses it by up to {balance:.2} kW"
+            ),
+            "add generation, or lower `market.min_baseline`; below zero it allows planned import",
+        );
+    }
+    if comfort > 0.01 {
+        warn(
+            format!("the schedule lets a room rise up to {comfort:.2} K above its comfort band"),
+            "add cooling, or leave the chillers more power by lowering `market.min_baseline`",
+        );
+    }
+    warnings
+}

@@ -1,0 +1,101 @@
+//! What a sweep asks of a Slurm cluster.
+
+use super::read::positive;
+use crate::fault::{Fault, Report};
+use crate::names::quote;
+use crate::yaml::{Content, Node, Section, values};
+use iesim_engine::Time;
+use serde::{Deserialize, Serialize};
+
+/// What is absent is left to the cluster's defaults.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Slurm {
+    pub partition: Option<String>,
+    pub account: Option<String>,
+    /// Of one task, as `sbatch` reads it.
+    pub time: Option<String>,
+    /// Of one task, as `sbatch` reads it.
+    pub memory: Option<String>,
+    pub runs_per_task: Option<usize>,
+    pub max_concurrent: Option<usize>,
+    /// Further arguments of `sbatch`.
+    pub options: Vec<String>,
+}
+
+impl Slurm {
+    pub(super) fn read(section: Section, report: &mut Report) -> Slurm {
+        let keys = ["partition", "account", "time", "memory", "runs_per_task", "max_concurrent", "options"];
+        let section = section.allow(&keys, report);
+        let mut text = |key, check: fn(&str) -> Result<String, String>| {
+            let checked = |node: &Node| {
+                check(&values::text(node)?)
+                    .map_err(|help| values::unexpected(node, &format!("a task's {key}"), help))
+            };
+            section.optional(key, report, checked).flatten()
+        };
+        Slurm {
+            partition: text("partition", |name| Ok(name.into())),
+            account: text("account", |name| Ok(name.into())),
+            time: text("time", slurm_time),
+            memory: text("memory", slurm_memory),
+            runs_per_task: section.optional("runs_per_task", report, positive).flatten(),
+            max_concurrent: section.optional("max_concurrent", report, positive).flatten(),
+            options: section.read("options", Vec::new(), report, options).unwrap_or_default(),
+        }
+    }
+}
+
+fn options(node: &Node) -> Result<Vec<String>, Fault> {
+    let help = "write `[--qos=long, --constraint=avx2]`";
+    let Content::List(items) = &node.content else { return Err(values::unexpected(node, "a list", help)) };
+    let option = |item: &Node| {
+        let text = values::parsed(item, "an option with two dashes", help, |text| {
+            text.starts_with("--").then(|| text.to_owned())
+        })?;
+        let name = text[2..].split(['=', ' ']).next().unwrap_or_default();
+        let ours =
+            ["array", "job-name", "dependency", "output", "signal", "wrap", "wait", "test-only", "clusters"];
+        match ours.contains(&name) {
+            true => Err(Fault::new(
+                &item.place,
+                format!("a sweep cannot work with {}", quote(&text)),
+                "remove it",
+            )),
+            false => Ok(text),
+        }
+    };
+    items.iter().map(option).collect()
+}
+
+/// From a duration such as `2h`, or one of Slurm's own forms. The error is the cure.
+pub fn slurm_time(text: &str) -> Result<String, String> {
+    let text = text.trim();
+    let are_digits = |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
+    let (days, clock) = text.split_once('-').unwrap_or(("0", text));
+    match text.parse::<Time>() {
+        Ok(time) if time > Time::ZERO => {
+            Ok(((time + Time::MINUTE - Time::from_nanos(1)) / Time::MINUTE).to_string())
+        }
+        _ if are_digits(days) && clock.split(':').all(are_digits) && clock.matches(':').count() <= 2 => {
+            Ok(text.into())
+        }
+        _ => Err("write a duration such as 30min or 2h, or Slurm's 02:00:00".into()),
+    }
+}
+
+/// From a size such as `500M` or `1.5 GB`, to megabytes. The error is the cure.
+pub fn slurm_memory(text: &str) -> Result<String, String> {
+    let text = text.trim().to_uppercase();
+    let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+    let power = match unit {
+        "K" | "KB" | "KIB" => Some(-1),
+        "" | "M" | "MB" | "MIB" => Some(0),
+        "G" | "GB" | "GIB" => Some(1),
+        "T" | "TB" | "TIB" => Some(2),
+        _ => None,
+    };
+    match number.trim().parse::<f64>().ok().zip(power) {
+        Some((number, power)) if number > 0.0 => Ok(format!("{}M", (number * 1024_f64.powi(power)).ceil())),
+        _ => Err("write a size such as 500M or 2G".into()),
+    }
+}
