@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Installs what the machine lacks. Usage: install.sh [browser] [build] [ipopt] [lint] [python]
+# Installs what the machine lacks. Usage: install.sh [browser] [build] [ipopt] [lint] [python] [slurm]
 # Looks for capabilities, not packages, so any system that has them passes.
 set -euo pipefail
 
@@ -30,6 +30,8 @@ has_ipopt() {
 # The names that browser.py looks for.
 has_browser() { has "${IESIM_CHROMIUM:-chromium}" || has chromium-browser || has google-chrome; }
 
+has_daemon() { PATH=$PATH:/sbin:/usr/sbin has "$1"; }
+
 # Prints the Debian packages that would supply what is missing.
 missing_packages() {
     local need
@@ -49,6 +51,14 @@ missing_packages() {
         python)
             has python3 || echo python3
             runs python3 -c 'import ensurepip, venv' || echo python3-venv
+            ;;
+        slurm)
+            # Only root can start the cluster of the tests, which otherwise say that they skip it.
+            [[ $(id -u) == 0 ]] && has apt-get || continue
+            has_daemon munged || echo munge
+            has_daemon slurmctld || echo slurmctld
+            has_daemon slurmd || echo slurmd
+            has sbatch || echo slurm-client
             ;;
         esac
     done
@@ -73,12 +83,26 @@ apt_install() {
     "${apt[@]}" update || true
     # The library's package is renamed with each major version; the development package is not.
     runs apt-cache show coinor-libipopt1v5 || packages=("${packages[@]/coinor-libipopt1v5/coinor-libipopt-dev}")
+    local package services=() policy=/usr/sbin/policy-rc.d
+    for package in "${packages[@]}"; do
+        [[ $package =~ ^(munge|slurmctld|slurmd)$ ]] && services+=("$package")
+    done
+    # The tests start daemons of their own. Debian would start the system's now, and at each boot.
+    if ((${#services[@]} > 0)) && [[ ! -e $policy ]]; then
+        trap "rm -f $policy" EXIT
+        printf '#!/bin/sh\nexit 101\n' >$policy
+        chmod +x $policy
+    fi
     "${apt[@]}" install --no-install-recommends "${packages[@]}" || give_up "apt-get failed"
+    for package in "${services[@]}"; do
+        runs invoke-rc.d --force "$package" stop || true
+        update-rc.d "$package" disable
+    done
 }
 
 for need in "$@"; do
-    if [[ ! $need =~ ^(browser|build|ipopt|lint|python)$ ]]; then
-        echo "error: \`$need\` is not one of browser, build, ipopt, lint, python" >&2
+    if [[ ! $need =~ ^(browser|build|ipopt|lint|python|slurm)$ ]]; then
+        echo "error: \`$need\` is not one of browser, build, ipopt, lint, python, slurm" >&2
         exit 2
     fi
 done

@@ -59,9 +59,11 @@ fn interrupted_run_leaves_no_file_that_looks_finished() {
         "nominal --set duration=3000d",
         "reference --set control.scheduler.gap=0 --set control.scheduler.horizon=72",
     );
-    for (scenario, signal, status, leftovers) in
-        [(stepping, "-INT", Some(1), 0), (searching, "-TERM", Some(1), 0), (stepping, "-KILL", None, 1)]
-    {
+    for (scenario, signal, status, leftover) in [
+        (stepping, "-INT", Some(1), "run.h5.checkpoint"),
+        (searching, "-TERM", Some(1), "run.h5.checkpoint"),
+        (stepping, "-KILL", None, ".unfinished"),
+    ] {
         let desk = Desk::new();
         let mut run =
             desk.command(&format!("run {scenario} --out run.h5")).stderr(Stdio::null()).spawn().unwrap();
@@ -69,8 +71,11 @@ fn interrupted_run_leaves_no_file_that_looks_finished() {
             std::thread::sleep(Duration::from_millis(10));
         }
         Command::new("sh").arg("-c").arg(format!("kill {signal} {}", run.id())).status().unwrap();
-        assert_eq!((run.wait().unwrap().code(), desk.files().len()), (status, leftovers), "{signal}");
-        assert!(desk.files().iter().all(|name| !name.ends_with(".h5")));
+        assert_eq!(run.wait().unwrap().code(), status, "{signal}");
+        assert!(
+            matches!(&desk.files()[..], files @ [_, ..] if files.iter().all(|name| name.ends_with(leftover) || name.ends_with(".checkpoint"))),
+            "{signal}"
+        );
     }
 }
 
@@ -84,7 +89,7 @@ fn background_run_outlives_its_terminal_and_still_cleans_up_when_stopped() {
     let desk = Desk::new();
     let mut shell = Command::new("sh");
     let status = shell.args(["-c", script, env!("CARGO_BIN_EXE_iesim")]).current_dir(desk.path("")).status();
-    assert_eq!((status.unwrap().code(), desk.files().len()), (Some(1), 0));
+    assert_eq!((status.unwrap().code(), desk.files()), (Some(1), vec!["run.h5.checkpoint".to_owned()]));
 }
 
 #[test]

@@ -1,9 +1,11 @@
 //! A scratch folder to run the binary in, and its results as h5py reads them.
 
 use serde_json::{Map, Value, json};
+use std::collections::HashMap;
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
+use std::time::{Duration, Instant};
 
 /// Ten minutes of the reference day, with a schedule that is quick to find.
 pub const BRIEF: &str = "reference --set duration=10min --set control.scheduler.gap=0.5";
@@ -17,14 +19,31 @@ pub fn beside_repository(path: &str) -> Option<PathBuf> {
     let found = repository().join("../shared").join(path).canonicalize().ok();
     if found.is_none() {
         assert!(std::env::var_os("CI").is_none(), "../shared/{path} is missing");
-        // Unlike `eprintln!`, this shows also when the test passes.
-        std::io::Write::write_all(
-            &mut std::io::stderr(),
-            format!("skipped: no ../shared/{path}\n").as_bytes(),
-        )
-        .unwrap();
+        skip(&format!("no ../shared/{path}"));
     }
     found
+}
+
+/// Unlike `eprintln!`, this shows also when the test passes.
+pub fn skip(why: &str) {
+    std::io::Write::write_all(&mut std::io::stderr(), format!("skipped: {why}\n").as_bytes()).unwrap();
+}
+
+/// The deadline only keeps a broken test from hanging.
+pub fn wait_until(what: &str, mut is_so: impl FnMut() -> bool) {
+    let clock = Instant::now();
+    while !is_so() {
+        assert!(clock.elapsed() < Duration::from_secs(180), "waited in vain until {what}");
+        std::thread::sleep(
+            (clock.elapsed() / 20).clamp(Duration::from_millis(2), Duration::from_millis(200)),
+        );
+    }
+}
+
+/// A negative `process` is a group.
+pub fn signal(process: i64, signal: i32) {
+    // SAFETY: this touches no memory.
+    unsafe { libc::kill(process as i32, signal) };
 }
 
 pub fn stdout(output: &Output) -> String {
@@ -112,6 +131,16 @@ impl Desk {
             self.python([audit.as_os_str(), name.as_ref()]);
         }
         self.script("dump_result.py", name)
+    }
+
+    /// For each result file in a folder, a hash of all in it but the wall-clock times.
+    pub fn digests(&self, folder: &str) -> Map<String, Value> {
+        self.script("digest_results.py", folder)
+    }
+
+    /// The rows of a CSV file, by its columns' names.
+    pub fn table(&self, name: &str) -> Vec<HashMap<String, String>> {
+        csv::Reader::from_path(self.path(name)).unwrap().deserialize().map(Result::unwrap).collect()
     }
 
     /// What a report shows in a browser without a network. See browse_report.py.

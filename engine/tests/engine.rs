@@ -159,3 +159,10 @@ proptest! {
         prop_assert_eq!(time(&duration.to_string()), duration);
     }
 }
+
+#[test]
+fn saved_numbers_keep_their_bits() {
+    let numbers = [f64::NAN, f64::INFINITY, f64::NEG_INFINITY, -0.0, f64::MIN_POSITIVE / 3.0, 0.1].map(Some);
+    let read: [Option<f64>; 6] = Saved::of(&numbers).unwrap().read().unwrap();
+    assert_eq!(read.map(|number| number.map(f64::to_bits)), numbers.map(|number| number.map(f64::to_bits)));
+}

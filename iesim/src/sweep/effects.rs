@@ -38,9 +38,12 @@ pub(super) struct Effects<'e> {
 }
 
 impl<'e> Effects<'e> {
-    pub fn new(Plan { sweep, runs, .. }: &'e Plan, outcomes: &'e Outcomes) -> Effects<'e> {
+    /// A sampled key gets as many bins as suit plots of so many `dimensions`.
+    pub fn new(Plan { sweep, runs, .. }: &'e Plan, outcomes: &'e Outcomes, dimensions: u32) -> Effects<'e> {
         let levels = |axis: usize| runs.iter().map(move |run| sweep.level(run.point, axis) as u32);
-        let bins = (sweep.points() / sweep.stride(0) / LEAST_POINTS_IN_BIN).clamp(2, MOST_BINS_OF_SAMPLE);
+        let fills =
+            |bins: &usize| bins.pow(dimensions) * LEAST_POINTS_IN_BIN <= sweep.points() / sweep.stride(0);
+        let bins = (2..=MOST_BINS_OF_SAMPLE).rfind(fills).unwrap_or(2);
         let sampled = sweep.ranges().iter().enumerate().map(|(index, range)| {
             let values: Vec<f64> = runs.iter().map(|run| sweep.drawn(run.point, index)).collect();
             Factor { is_logarithmic: range.is_logarithmic(), ..Factor::of_numbers(&range.key, &values, bins) }

@@ -83,6 +83,9 @@ impl Runner<'_> {
                 match serde_json::from_str(&line) {
                     Ok(Message::Reached(share)) => process.reached = share,
                     Ok(Message::Note(note)) => tell(Event::Note(&note)),
+                    Ok(Message::Continues(seconds)) => {
+                        tell(Event::Note(&format!("note: {} continues from {seconds} s", process.run.name)));
+                    }
                     Ok(Message::Saved) => tally.has_saved = true,
                     Ok(Message::End(end)) => process.end = Some(end),
                     Err(_) if process.last_words.len() < MOST_LAST_WORDS => {

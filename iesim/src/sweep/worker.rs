@@ -46,6 +46,8 @@ pub(super) enum Message {
     /// As a share of the run.
     Reached(f64),
     Note(String),
+    /// From a checkpoint, so many seconds into the run.
+    Continues(f64),
     Saved,
     End(End),
 }
@@ -180,6 +182,7 @@ impl Monitor for Reporter {
     }
 
     fn continues(&self, from: Time) {
+        send(&Message::Continues(from.seconds()));
         self.simulated(from);
     }
 

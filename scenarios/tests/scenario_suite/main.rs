@@ -9,5 +9,6 @@ mod real_files;
 mod resolved;
 mod series;
 mod support;
+mod sweeps;
 mod tables;
 mod weather;

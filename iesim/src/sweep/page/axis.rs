@@ -20,8 +20,14 @@ impl Scale {
     /// With a margin beyond the extreme values.
     pub fn around(values: impl Iterator<Item = f64>, places: [f64; 2], is_logarithmic: bool) -> Scale {
         let [low, high] = extremes(values.map(|value| if is_logarithmic { value.log10() } else { value }));
-        let least = if high == 0.0 && low == 0.0 { 1.0 } else { 1e-9 * low.abs().max(high.abs()) };
-        let margin = (0.06 * (high - low)).max(least);
+        let span = if !is_flat([low, high]) {
+            high - low
+        } else if high == 0.0 {
+            1.0
+        } else {
+            high.abs()
+        };
+        let margin = 0.06 * span;
         Scale { ends: [low - margin, high + margin], places, is_logarithmic }
     }
 
@@ -54,6 +60,11 @@ fn round_values([low, high]: [f64; 2]) -> Vec<f64> {
 
 pub(super) fn extremes(values: impl Iterator<Item = f64>) -> [f64; 2] {
     values.fold([f64::INFINITY, f64::NEG_INFINITY], |[low, high], value| [low.min(value), high.max(value)])
+}
+
+/// Whether they differ by no more than the rounding of sums.
+pub(super) fn is_flat([low, high]: [f64; 2]) -> bool {
+    high - low <= 1e-9 * low.abs().max(high.abs())
 }
 
 /// The middle of one of `count` equal parts.

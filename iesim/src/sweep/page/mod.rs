@@ -5,7 +5,7 @@ mod heat;
 mod lines;
 mod tables;
 
-use super::effects::{Effects, Factor, MOST_LEVELS, SEED, rounded};
+use super::effects::{Effects, Factor, SEED, rounded};
 use super::{Outcomes, Plan};
 use crate::comparison::{FAILED_SOLVES, Figures, SOLVE_SECONDS};
 use iesim_results::Metric;
@@ -19,8 +19,6 @@ const HEAD: &str = r#"<!doctype html>
 <link rel="icon" href="data:,">
 <title>iesim sweep</title>
 "#;
-/// Heat maps are drawn for each two of the first so many keys.
-const MOST_MAPPED_KEYS: usize = 4;
 /// Beyond this many names, a key's plots would show nothing.
 const MOST_NAMES: usize = 400;
 const MOST_LINES: usize = 8;
@@ -44,7 +42,7 @@ impl Figure {
 }
 
 pub(crate) fn page(plan: &Plan, outcomes: &Outcomes) -> String {
-    let (effects, (figures, constants)) = (Effects::new(plan, outcomes), figures(outcomes));
+    let (effects, (figures, constants)) = (Effects::new(plan, outcomes, 1), figures(outcomes));
     let (all, failed) = (plan.runs.len(), outcomes.failed.count);
     let mut header = format!(
         "<h1>iesim sweep</h1>\n<p id=\"facts\">{} · {all} runs, {} finished and {failed} failed · varies {} · iesim {}</p>\n",
@@ -86,18 +84,11 @@ pub(crate) fn page(plan: &Plan, outcomes: &Outcomes) -> String {
                 ),
             };
         }
-        let candidates = if chosen.len() < 2 { effects.factors.iter().collect() } else { chosen };
-        let fits = |factor: &&Factor| (2..=MOST_LEVELS).contains(&factor.labels.len());
-        let mapped: Vec<&Factor> = candidates.into_iter().filter(fits).take(MOST_MAPPED_KEYS).collect();
-        for (index, rows) in mapped.iter().enumerate() {
-            main.extend(
-                mapped[index + 1..].iter().map(|columns| heat::section(&effects, rows, columns, &figures)),
-            );
-        }
+        main += &heat::sections(&Effects::new(plan, outcomes, 2), &figures);
     }
     main += &tables::remarks("warnings", "Warnings", plan, &outcomes.warned);
     format!(
-        "{HEAD}<style>\n{STYLE}{}</style>\n<header>\n{header}</header>\n<main>\n{main}</main>\n",
+        "{HEAD}<style>\n{STYLE}{}</style>\n<body aria-busy=\"false\">\n<header>\n{header}</header>\n<main>\n{main}</main>\n",
         include_str!("sweep.css")
     )
 }

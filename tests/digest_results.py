@@ -1,0 +1,30 @@
+"""Print, for each result file in a folder, a hash of every dataset and attribute but the wall-clock times."""
+
+import hashlib
+import json
+import sys
+from pathlib import Path
+
+import h5py
+import numpy as np
+
+
+def digest(path: Path) -> str:
+    found = hashlib.sha256()
+
+    def visit(name: str, item: h5py.HLObject) -> None:
+        if isinstance(item, h5py.Dataset):
+            values = np.asarray(item[()])
+            found.update(f"{name} {values.shape}".encode())
+            found.update(b"" if name.endswith("/seconds") else values.tobytes())
+        for key in sorted(item.attrs):
+            found.update(f"{name}@{key} {np.asarray(item.attrs[key]).tolist()!r}".encode())
+
+    with h5py.File(path, "r") as file:
+        visit("", file)
+        file.visititems(visit)
+    return found.hexdigest()
+
+
+if __name__ == "__main__":
+    print(json.dumps({path.name: digest(path) for path in sorted(Path(sys.argv[1]).glob("*.h5"))}))

@@ -1,0 +1,126 @@
+//! Checkpoints of single runs.
+
+use crate::support::{Desk, signal, stderr, wait_until};
+use std::process::Stdio;
+
+/// Over midnight, with all that gives the controllers something to remember.
+const NIGHT: &str = "
+extends: office
+start: 2021-07-15T23:30:00-05:00
+duration: 80min
+events: [{at: 20min, unit: fuel_cell, available: 0.7}]
+control:
+  scheduler: {gap: 0.5}
+  model: {chiller: {rated_cooling: 33}}
+  sensor_noise: {power: 0.005, room_temperature: 0.05}
+";
+const DAYS: &str = "run days.yaml --out run.h5";
+
+/// Starts `command`, and signals it once the checkpoint's size has changed.
+fn stop_after_checkpoint(desk: &Desk, command: &str, checkpoint: &str, with: i32) -> std::process::Output {
+    let size = || std::fs::metadata(desk.path(checkpoint)).map(|file| file.len()).ok();
+    let (before, mut run) =
+        (size(), desk.command(command).stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap());
+    wait_until("there is a checkpoint", || size() != before || run.try_wait().unwrap().is_some());
+    signal(run.id().into(), with);
+    run.wait_with_output().unwrap()
+}
+
+/// With a run that was stopped on its second day or later, and has many more to go.
+fn interrupted() -> Desk {
+    let desk = Desk::new();
+    desk.write("price.csv", "time,price\n00:00,30\n12:00,50\n");
+    desk.write(
+        "days.yaml",
+        "extends: nominal\nduration: 6d\nstep: 1min\ninputs: {price: {file: price.csv, column: price}}",
+    );
+    let output = stop_after_checkpoint(&desk, DAYS, "run.h5.checkpoint", libc::SIGINT);
+    assert!(output.status.code() == Some(1) && stderr(&output).contains("--resume"), "{}", stderr(&output));
+    assert_eq!(desk.files(), ["days.yaml", "price.csv", "run.h5.checkpoint"]);
+    desk
+}
+
+#[test]
+fn every_scheme_continues_to_the_same_bits_also_from_within_a_search() {
+    let desk = Desk::new();
+    desk.write("night.yaml", NIGHT);
+    for scheme in ["P1", "P4", "rules", "ideal"] {
+        let run = format!("run night.yaml --set control.scheme={scheme} --out");
+        let whole = desk.json(&format!("{run} whole.h5 --force"));
+        // The first checkpoint is written just before midnight's search.
+        let resume = format!("{run} {scheme}.h5 --resume");
+        let stopped =
+            stop_after_checkpoint(&desk, &resume, &format!("{scheme}.h5.checkpoint"), libc::SIGTERM);
+        assert_eq!(stopped.status.code(), Some(1), "{}", stderr(&stopped));
+        let output = desk.iesim(&format!("{resume} --json"));
+        assert!(stderr(&output).contains("continuing from the checkpoint"), "{}", stderr(&output));
+        let resumed: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
+        assert_eq!(resumed["metrics"], whole["metrics"]);
+        let digests = desk.digests(".");
+        assert_eq!(digests[&format!("{scheme}.h5")], digests["whole.h5"], "{scheme}");
+    }
+    assert!(desk.files().iter().all(|name| name.ends_with(".h5") || name == "night.yaml"));
+}
+
+#[test]
+fn checkpoint_of_another_scenario_or_build_is_refused_and_kept() {
+    let desk = interrupted();
+    let (path, resume) = (desk.path("run.h5.checkpoint"), format!("{DAYS} --resume"));
+    let kept = std::fs::read(&path).unwrap();
+    let message = desk.refusal(&format!("{resume} --set seed=2"));
+    assert!(message.contains("another scenario, with `seed: 1` in place of `seed: 2`"), "{message}");
+    desk.write("price.csv", "time,price\n00:00,30\n12:00,51\n");
+    assert!(desk.refusal(&resume).contains("the file of `inputs.price` has changed"));
+    assert!(std::fs::read(&path).unwrap() == kept);
+
+    // After the first line comes a frame: its kind, its length, a checksum that starts from the kind, and JSON.
+    desk.execute(
+        "import re, zlib
+data = open('run.h5.checkpoint', 'rb').read()
+start = data.index(b'\\n') + 10
+end = start + int.from_bytes(data[start - 8:start - 4], 'little')
+stamp = re.sub(rb'\\+[0-9a-f]{16}', b'+' + b'0' * 16, data[start:end], count=1)
+open('run.h5.checkpoint', 'wb').write(data[:start - 4] + zlib.crc32(stamp, 1).to_bytes(4, 'little') + stamp + data[end:])",
+    );
+    assert!(desk.refusal(&resume).contains("may not continue to the same bits"));
+    for (content, cause) in
+        [(&b"iesim checkpoint 2\n"[..], "newer"), (&kept[..40], "damaged"), (b"", "no checkpoint")]
+    {
+        std::fs::write(&path, content).unwrap();
+        assert!(desk.refusal(&resume).contains(cause), "{cause}");
+    }
+}
+
+#[test]
+fn damaged_checkpoint_counts_up_to_the_damage() {
+    let desk = interrupted();
+    let (path, mut random) = (desk.path("run.h5.checkpoint"), iesim_engine::Random::new(1, "damage"));
+    let whole = std::fs::read(&path).unwrap();
+    desk.json("run days.yaml --out whole.h5");
+    for is_cut in [true, false] {
+        let (mut damaged, place) = (whole.clone(), whole.len() - 1 - random.below(whole.len() / 2));
+        if is_cut {
+            damaged.truncate(place)
+        } else {
+            damaged[place] ^= 4
+        }
+        std::fs::write(&path, damaged).unwrap();
+        desk.json(&format!("{DAYS} --resume --force"));
+        let digests = desk.digests(".");
+        assert_eq!(digests["run.h5"], digests["whole.h5"]);
+    }
+}
+
+#[test]
+fn forgotten_resume_loses_nothing_and_a_repeated_one_changes_nothing() {
+    let desk = interrupted();
+    let kept = std::fs::read(desk.path("run.h5.checkpoint")).unwrap();
+    let short = format!("{DAYS} --set duration=1h");
+    let first = desk.json(&short);
+    assert!(std::fs::read(desk.path("run.h5.checkpoint.old")).unwrap() == kept);
+
+    let result = std::fs::read(desk.path("run.h5")).unwrap();
+    assert_eq!(desk.json(&format!("{short} --resume"))["metrics"], first["metrics"]);
+    assert!(desk.refusal(&format!("{DAYS} --resume")).contains("--force"));
+    assert!(std::fs::read(desk.path("run.h5")).unwrap() == result);
+}

@@ -1,0 +1,125 @@
+//! Sweeps that are refused, and sweeps in which something goes wrong.
+
+use crate::support::{signal, stderr, wait_until};
+use crate::sweep::{SWEEP, desk_with, tiny};
+use std::os::unix::process::CommandExt;
+use std::process::Stdio;
+
+#[test]
+fn faulty_sweep_is_refused_with_its_place_before_anything_is_written() {
+    let thousand = "{from: 1, to: 1000}";
+    let cases = [
+        ("grid: {regulation.capacty: [0, 0.1]}".to_owned(), "sweep.yaml:4:29: unknown key `capacty`"),
+        ("grid: {regulation.capacity: [0, 7]}".into(), "at the point (regulation.capacity=7)"),
+        (
+            format!("grid: {{step: [5s, 7s], seed: {thousand}, inputs.price: {{from: 1, to: 500}}}}"),
+            "(7s) does not divide",
+        ),
+        (
+            format!("grid: {{seed: {thousand}, inputs.price: {{from: 0, to: 1000}}}}"),
+            "1001000 runs, and the limit is 1000000",
+        ),
+        ("grid: {seed: {from: 0, to: 18446744073709551615}}".into(), "the limit is 1000000"),
+        ("grid: {seed: []}".into(), "expected a list of values for `seed`"),
+        ("gird: {seed: [1]}".into(), "did you mean `grid`?"),
+        ("".into(), "varies nothing"),
+        ("sample: {ranges: {seed: [1, 9]}}".into(), "`sample.count` is missing"),
+        ("sample: {count: 2, ranges: {seed: [9, 1]}}".into(), "first end is not below"),
+        ("sample: {count: 2, ranges: {seed: [1, 9]}}\ngrid: {seed: [1]}".into(), "varied twice"),
+        ("grid: {seed: [1]}\nslurm: {time: soon}".into(), "30min or 2h"),
+    ];
+    for (rest, expected) in cases {
+        let desk = desk_with(&tiny(&rest));
+        let message = desk.refusal(SWEEP);
+        assert!(message.contains(expected), "{rest}: {message}");
+        assert_eq!(desk.files(), ["sweep.yaml"]);
+    }
+}
+
+#[test]
+fn repeated_point_is_run_and_counted_once() {
+    let desk = desk_with(&tiny("grid: {inputs.price: [40, 40.0, 50]}"));
+    assert!(stderr(&desk.iesim(SWEEP)).contains("(inputs.price=40.0) is the same run as (inputs.price=40)"));
+    assert_eq!(desk.table("study/summary.csv").len(), 2);
+}
+
+#[test]
+fn folder_of_another_kind_build_or_format_is_not_taken_over() {
+    let desk = desk_with(&tiny("grid: {seed: [1, 2]}"));
+    desk.json("compare nominal --schemes open_loop --out study");
+    assert!(desk.refusal(SWEEP).contains("--force"));
+    desk.json(&format!("{SWEEP} --force"));
+    assert!(
+        desk.refusal("compare nominal --schemes open_loop --out study --force").contains("holds a sweep")
+    );
+
+    let record = format!("study/records/{}", desk.files_in("study/records")[0]);
+    desk.write(&record, &desk.read(&record).replace("\"build\":\"", "\"build\":\"older-"));
+    assert!(desk.refusal(SWEEP).contains("1 of its runs were made by iesim older-"));
+    assert_eq!(desk.json(&format!("{SWEEP} --force"))["ran"], 1);
+    desk.write("study/sweep.json", "{\"format\": 2}");
+    assert!(desk.refusal(&format!("{SWEEP} --force")).contains("update iesim"));
+}
+
+/// A limit on the size of files kills a process that passes it, or else fails its write as a full disk does.
+#[test]
+fn crash_costs_one_run_and_a_full_disk_stops_the_sweep() {
+    for reaction in [libc::SIG_DFL, libc::SIG_IGN] {
+        let desk = desk_with(&tiny("grid: {duration: [5min, 6h, 10min]}"));
+        let mut command = desk.command(&format!("{SWEEP} --jobs 1"));
+        let limit = move || {
+            // SAFETY: these calls are safe between fork and exec.
+            unsafe {
+                libc::signal(libc::SIGXFSZ, reaction);
+                libc::setrlimit(libc::RLIMIT_CORE, &libc::rlimit { rlim_cur: 0, rlim_max: 0 });
+                libc::setrlimit(libc::RLIMIT_FSIZE, &libc::rlimit { rlim_cur: 400_000, rlim_max: 400_000 });
+            }
+            Ok(())
+        };
+        // SAFETY: as above.
+        let output = unsafe { command.pre_exec(limit) }.output().unwrap();
+        let (message, finished) = (stderr(&output), desk.digests("study/runs"));
+        assert_eq!(output.status.code(), Some(1), "{message}");
+        if reaction == libc::SIG_DFL {
+            assert!(message.contains("(duration=6h): its process ended with signal"), "{message}");
+            let statuses: Vec<String> =
+                desk.table("study/summary.csv").iter().map(|row| row["status"].clone()).collect();
+            assert_eq!(statuses, ["ok", "failed", "ok"]);
+            assert!(
+                desk.read("study/report.html").contains("SIGXFSZ")
+                    && desk.read("study/details.csv").contains("SIGXFSZ")
+            );
+        } else {
+            assert!(message.contains("free some space") && finished.len() == 1, "{message}");
+        }
+        assert_eq!(desk.json(SWEEP)["ran"], 3 - finished.len());
+        let all = desk.digests("study/runs");
+        assert!(all.len() == 3 && finished.iter().all(|(name, digest)| all[name] == *digest));
+        assert!(desk.files_in("study/unfinished").is_empty());
+    }
+}
+
+#[test]
+fn stopped_sweep_leaves_checkpoints_and_no_summary_of_other_runs() {
+    let desk = desk_with(&tiny("keep: metrics\ngrid: {seed: [1, 2]}"));
+    desk.json(SWEEP);
+    let sweep = desk
+        .command(&format!("{SWEEP} --jobs 2 --set duration=3000d"))
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
+    let checkpoints = || {
+        let has_one = |run: &String| desk.path(&format!("study/unfinished/{run}/run.h5.checkpoint")).exists();
+        desk.files_in("study/unfinished").into_iter().filter(has_one).count()
+    };
+    wait_until("both runs have a checkpoint", || checkpoints() == 2);
+    signal(sweep.id().into(), libc::SIGTERM);
+    let output = sweep.wait_with_output().unwrap();
+    assert!(
+        output.status.code() == Some(1) && stderr(&output).contains("2 of 2 runs are left"),
+        "{}",
+        stderr(&output)
+    );
+    assert!(checkpoints() == 2 && !desk.path("study/summary.csv").exists());
+    assert_eq!(desk.json(SWEEP)["ran"], 0);
+}
