@@ -1,6 +1,6 @@
 //! Checkpoints of single runs.
 
-use crate::support::{Desk, signal, stderr, wait_until};
+use crate::support::{Desk, signal, stderr};
 use std::process::Stdio;
 
 /// Over midnight, with all that gives the controllers something to remember.
@@ -21,7 +21,9 @@ fn stop_after_checkpoint(desk: &Desk, command: &str, checkpoint: &str, with: i32
     let size = || std::fs::metadata(desk.path(checkpoint)).map(|file| file.len()).ok();
     let (before, mut run) =
         (size(), desk.command(command).stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap());
-    wait_until("there is a checkpoint", || size() != before || run.try_wait().unwrap().is_some());
+    while size() == before && run.try_wait().unwrap().is_none() {
+        std::thread::sleep(std::time::Duration::from_millis(1));
+    }
     signal(run.id().into(), with);
     run.wait_with_output().unwrap()
 }

@@ -119,7 +119,7 @@ fn runs_share_their_training_and_each_schedule_that_is_the_same() {
 set:
   duration: 5min
   control.scheduler.gap: 0.5
-  training.units.battery.fast: {samples: 2000, iterations: 3}
+  training.units.battery.fast: {samples: 5000, iterations: 3}
 grid:
   market.fuel_price: [0.2, 0.3]
   control.fast.horizon: [3, 4]",
@@ -137,7 +137,7 @@ grid:
 
     // A run that takes its plan from another has the bits of one that makes it.
     let sets = "--set duration=5min --set control.scheduler.gap=0.5 --set market.fuel_price=0.3 \
-        --set training.units.battery.fast.samples=2000 --set training.units.battery.fast.iterations=3";
+        --set training.units.battery.fast.samples=5000 --set training.units.battery.fast.iterations=3";
     let shared = desk.digests("study/runs");
     for (row, horizon) in rows[2..].iter().zip([3, 4]) {
         desk.json(&format!("run office {sets} --set control.fast.horizon={horizon} --out one.h5 --force"));

@@ -21,6 +21,7 @@ fn faulty_sweep_is_refused_with_its_place_before_anything_is_written() {
         ),
         ("grid: {seed: {from: 0, to: 18446744073709551615}}".into(), "the limit is 1000000"),
         ("grid: {seed: []}".into(), "expected a list of values for `seed`"),
+        ("sample: {count: 2, ranges: {seed: [1, 9]}}".into(), "spacing: whole"),
         ("gird: {seed: [1]}".into(), "did you mean `grid`?"),
         ("".into(), "varies nothing"),
         ("sample: {ranges: {seed: [1, 9]}}".into(), "`sample.count` is missing"),

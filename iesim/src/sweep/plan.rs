@@ -132,8 +132,12 @@ fn check_points(
                 }
             }
             Err(error) => {
-                for fault in error.faults.0 {
-                    match faults.iter_mut().find(|(known, ..)| *known == fault) {
+                for fault in error.faults.0.into_iter().map(|fault| sweep.advise(fault)) {
+                    // A misspelt key has a place for each of its values, and a range a cause for each.
+                    let is_alike = |known: &Fault| {
+                        known.help == fault.help && (known.place == fault.place || known.cause == fault.cause)
+                    };
+                    match faults.iter_mut().find(|(known, first, _)| *first != point && is_alike(known)) {
                         Some((.., count)) => *count += 1,
                         None => faults.push((fault, point, 1)),
                     }

@@ -68,8 +68,11 @@ impl Axis {
 
 fn counted(key: &str, node: &Node, report: &mut Report) -> Option<Values> {
     let section = Section::new(node, format!("grid.{key}"), true, report).allow(&["from", "to"], report);
-    let [from, to] =
-        ["from", "to"].map(|end| super::read::required(&section, end, report, values::whole_number));
+    let whole = |node: &Node| {
+        let help = "list other values, as in `[0, 0.1, 0.2]`, or draw them with `sample`".into();
+        values::whole_number(node).map_err(|fault| Fault { help, ..fault })
+    };
+    let [from, to] = ["from", "to"].map(|end| super::read::required(&section, end, "10", report, whole));
     let Some(span) = to?.checked_sub(from?) else {
         report.add(Fault::new(&node.place, format!("grid.{key}: `to` is below `from`"), "swap them"));
         return None;

@@ -11,7 +11,7 @@ pub use sample::{Range, Sample};
 pub use slurm::{Slurm, slurm_memory, slurm_time};
 
 use crate::fault::Report;
-use crate::{Change, Faults, Scenario, yaml};
+use crate::{Change, Fault, Faults, Scenario, yaml};
 use serde::{Deserialize, Serialize};
 use std::path::PathBuf;
 
@@ -73,6 +73,15 @@ impl Sweep {
     pub fn describe(&self, point: usize) -> String {
         let pairs = self.keys().into_iter().zip(self.labels(point));
         pairs.map(|(key, label)| format!("{key}={label}")).collect::<Vec<_>>().join(", ")
+    }
+
+    /// Gives a point's fault the cure that suits a sweep.
+    pub fn advise(&self, fault: Fault) -> Fault {
+        let is_drawn = self.ranges().iter().any(|range| range.place == fault.place);
+        match is_drawn && fault.cause.contains("a whole number") {
+            true => Fault { help: "write the range as `{from: 1, to: 9, spacing: whole}`".into(), ..fault },
+            false => fault,
+        }
     }
 
     /// All that it takes to load a point.

@@ -20,7 +20,8 @@ pub fn read(path: &Path, sets: &[String]) -> Result<(Sweep, Vec<Fault>), Faults>
 
 fn tree(path: &Path, report: &mut Report) -> Result<Node, Fault> {
     let name = path.display().to_string();
-    let text = yaml::read_text(path).map_err(|why| Fault::new("", format!("{name} {why}"), EXAMPLE))?;
+    let text =
+        yaml::read_text(path, report).map_err(|why| Fault::new("", format!("{name} {why}"), EXAMPLE))?;
     let folder = absolute(path)?.parent().unwrap_or(path).to_owned();
     let root = yaml::parse(&text, Origin { name, folder, is_argument: false }, report)?;
     let is_scenario = root.get("scenario").is_none() && root.get("plant").or(root.get("extends")).is_some();
@@ -40,7 +41,7 @@ fn absolute(path: &Path) -> Result<PathBuf, Fault> {
 fn sweep(node: &Node, sets: &[String], report: &mut Report) -> Option<Sweep> {
     let root = Section::new(node, String::new(), true, report).allow(&KEYS, report);
     let folder = node.place.origin.folder.clone();
-    let scenario = required(&root, "scenario", report, values::text);
+    let scenario = required(&root, "scenario", "reference", report, values::text);
     let change = |Entry { key, place, node }: &Entry| Change {
         key: key.clone(),
         value: one_line(node),
@@ -110,11 +111,16 @@ fn check_overlaps(sweep: &Sweep, in_file: usize, report: &mut Report) {
 pub(super) fn required<T>(
     section: &Section,
     key: &str,
+    example: &str,
     report: &mut Report,
     parse: impl FnOnce(&Node) -> Result<T, Fault>,
 ) -> Option<T> {
     if section.lacks(key) {
-        report.add(Fault::new(section.place, format!("`{}` is missing", section.path_of(key)), "add it"));
+        report.add(Fault::new(
+            section.place,
+            format!("`{}` is missing", section.path_of(key)),
+            format!("add it, as in `{key}: {example}`"),
+        ));
         return None;
     }
     section.optional(key, report, parse)?

@@ -67,7 +67,7 @@ impl Sample {
     pub(super) fn read(section: Section, report: &mut Report) -> Option<Sample> {
         let section = section.allow(&["method", "count", "seed", "ranges"], report);
         let method = section.read("method", Method::Sobol, report, |node| values::choice(node, &METHODS));
-        let count = required(&section, "count", report, positive);
+        let count = required(&section, "count", "64", report, positive);
         let seed = section.read("seed", 1, report, values::whole_number);
         let listed = section.child("ranges", report);
         let ranges: Vec<_> = leaves(listed.entries, "")
@@ -114,7 +114,7 @@ impl Range {
         let (ends, spacing) = if let Content::Map(_) = node.content {
             let section = Section::new(node, format!("sample.ranges.{key}"), true, report)
                 .allow(&["from", "to", "spacing"], report);
-            let ends = ["from", "to"].map(|end| required(&section, end, report, values::number));
+            let ends = ["from", "to"].map(|end| required(&section, end, "10", report, values::number));
             (ends, section.read("spacing", Spacing::Linear, report, |node| values::choice(node, &SPACINGS)))
         } else {
             let help = "write `[low, high]`; a list of values goes under `grid`";

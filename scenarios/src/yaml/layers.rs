@@ -139,7 +139,7 @@ fn read(source: &Source, named_at: &str, report: &mut Report) -> Result<Node, Fa
         Source::BuiltIn(index) => (format!("<{}>", BUILT_IN[*index]), PathBuf::new(), LIBRARY[*index].into()),
         Source::File(path) => {
             let name = path.display().to_string();
-            let text = read_text(path)
+            let text = read_text(path, report)
                 .map_err(|why| Fault::new(named_at, format!("{name} {why}"), "a scenario is a YAML file"))?;
             (name, path.parent().unwrap_or(path).into(), text)
         }
@@ -154,9 +154,17 @@ fn read(source: &Source, named_at: &str, report: &mut Report) -> Result<Node, Fa
 }
 
 /// The error completes a sentence that begins with the file's name.
-pub fn read_text(path: &Path) -> Result<String, String> {
+pub fn read_text(path: &Path, report: &mut Report) -> Result<String, String> {
+    let bytes = text::read(path, MOST_MEGABYTES)?;
     // Text pasted from a web page is often indented with spaces that only look like them.
-    Ok(text::decode(&text::read(path, MOST_MEGABYTES)?)?.replace('\u{A0}', " "))
+    let text = text::decode(&bytes)?.replace('\u{A0}', " ");
+    let is_guessed = str::from_utf8(&bytes).is_err() && !bytes.contains(&0);
+    let has_accents = |line: &str| !line.split('#').next().unwrap_or(line).is_ascii();
+    if let Some((index, line)) = text.lines().enumerate().find(|(_, line)| is_guessed && has_accents(line)) {
+        let cause = format!("the file is not UTF-8, so this was read as Latin-1: {}", quote(line.trim()));
+        report.add(Fault::warning(format!("{}:{}", path.display(), index + 1), cause, "save it as UTF-8"));
+    }
+    Ok(text)
 }
 
 /// Checked before all else: in another format every other key may mean something else.

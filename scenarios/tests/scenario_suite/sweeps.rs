@@ -99,3 +99,12 @@ fn times_and_sizes_become_what_sbatch_reads() {
             .all(|text| slurm_time(text).is_err() && slurm_memory(text).is_err())
     );
 }
+
+#[test]
+fn guessed_encoding_is_warned_of_unless_only_comments_depend_on_it() {
+    for (value, warnings) in [(&b"[a] # \xE9"[..], 0), (b"[\xE9]", 1)] {
+        let folder = Folder::new()
+            .with("sweep.yaml", [b"scenario: nominal\ngrid:\n  market.currency: ", value].concat());
+        assert_eq!(sweep::read(&folder.path("sweep.yaml"), &[]).unwrap().1.len(), warnings);
+    }
+}

@@ -59,7 +59,7 @@ pub(crate) fn run_task(
     let is_out_of_time = was_warned() || has(["JobState=TIMEOUT", "Reason=TimeLimit"]);
     // A time reads `None` or starts with its year.
     if !is_out_of_time && !has(["JobState=PREEMPTED", "PreemptTime=2"]) {
-        return Err(Error::failed(format!("stopped: {done}")));
+        return Err(Error::failed(format!("stopped by a signal: {done}")));
     }
     let is_stuck = left == runs.len() && !tally.has_saved;
     if is_out_of_time && is_stuck && variable("SLURM_RESTART_COUNT") >= Some(FREE_RESTARTS) {
