@@ -10,6 +10,8 @@ use std::process::{Command, Stdio};
 
 struct Cost {
     seconds: f64,
+    /// The runs' own seconds, added up.
+    busy: f64,
     /// The peak of the sweep's own process [MB].
     memory: f64,
     /// In its folder, with each file rounded up to blocks of 4 kB [MB].
@@ -36,42 +38,37 @@ fn measure(scenario: &str, runs: usize, options: &str) -> Result<Cost, Box<dyn E
     if !output.status.success() {
         return Err(String::from_utf8_lossy(&output.stderr).into());
     }
-    Ok(Cost { seconds, memory, disk: size(folder.path())? as f64 / 1e6 })
+    let details = fs::read_to_string(folder.path().join("details.csv")).unwrap_or_default();
+    let busy = details.lines().filter_map(|row| row.split(',').nth(1)?.parse::<f64>().ok()).sum();
+    Ok(Cost { seconds, busy, memory, disk: size(folder.path())? as f64 / 1e6 })
 }
 
 fn main() -> Result<(), Box<dyn Error>> {
-    let (day, runs) = ("scenario: reference", 8);
-    let [one, two] = [measure(day, runs, "--jobs 1")?, measure(day, runs, "--jobs 2")?];
+    // Enough runs that it matters little how long the last one is alone.
+    let (hours, runs) = ("scenario: office, set: {duration: 3h}", 48);
+    let [one, two] = [measure(hours, runs, "--jobs 1")?.seconds, measure(hours, runs, "--jobs 2")?.seconds];
     println!(
-        "{runs} reference days: {:.1} s with 1 job and {:.1} s with 2, which is {:.2} times the throughput",
-        one.seconds,
-        two.seconds,
-        one.seconds / two.seconds
-    );
-    let each = |total: f64| total / runs as f64;
-    println!(
-        "each takes {:.1} s of one core with both busy, and {:.1} MB of disk",
-        each(2.0 * two.seconds),
-        each(two.disk)
+        "{runs} runs under P1: {one:.1} s with 1 job, {two:.1} s with 2: {:.2} times the throughput",
+        one / two
     );
 
-    let tiny = "scenario: nominal, set: {duration: 1min, inputs.demand.noise: 0.1}";
-    let options = "--jobs 2 --metrics-only";
-    let [few, many] = [measure(tiny, 1000, options)?, measure(tiny, 10_000, options)?];
-    for (runs, Cost { seconds, memory, disk }) in [(1000, &few), (10_000, &many)] {
+    let tiny = |runs| measure("scenario: nominal, set: {duration: 1min}", runs, "--jobs 2 --metrics-only");
+    // A slow thousand would flatter the ratio.
+    let (before, many, after) = (tiny(1000)?, tiny(10_000)?, tiny(1000)?);
+    let few = if before.seconds < after.seconds { before } else { after };
+    for (runs, Cost { seconds, memory, disk, .. }) in [(1000, &few), (10_000, &many)] {
         println!("{runs:>6} tiny runs: {seconds:5.1} s, {memory:5.1} MB of memory, {disk:5.1} MB of disk");
     }
+    let (time, memory) = (many.seconds / few.seconds, many.memory / few.memory);
+    println!("ten times the runs take {time:.1} times as long, and {memory:.2} times the memory");
+
+    let (day, runs) = ("scenario: reference", 8);
+    let Cost { busy, disk, .. } = measure(day, runs, "--jobs 2")?;
+    let [busy, disk] = [busy, disk].map(|total| total / runs as f64);
     println!(
-        "ten times the runs take {:.1} times as long, and {:.2} times the memory",
-        many.seconds / few.seconds,
-        many.memory / few.memory
+        "a reference day, as the mean of {runs} seeds with 2 jobs: {busy:.1} s and {disk:.1} MB of disk"
     );
-    let [checked, again] =
-        [measure(day, 10_000, "--jobs 1 --dry-run")?, measure(tiny, 1000, "--jobs 1 --metrics-only")?];
-    println!("with 1 job, 1000 tiny runs take {:.2} times as long as with 2", again.seconds / few.seconds);
-    println!(
-        "checking a point of the reference scenario takes {:.2} ms of one core\n",
-        checked.seconds / 10.0
-    );
+    let checking = measure(day, 2000, "--jobs 1 --dry-run")?.seconds / 2.0;
+    println!("checking one of its points: {checking:.2} ms\n");
     Ok(())
 }
