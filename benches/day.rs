@@ -1,15 +1,9 @@
 //! The reference day as a user runs it, under each scheme and on each solver: where the time goes, and the most memory held.
 
-use serde_json::Value;
-use std::process::{Command, Stdio};
-use std::time::{Duration, Instant};
+mod memory;
 
-/// The high-water mark of a process's resident memory, on Linux [MB].
-fn peak_memory(process: u32) -> Option<f64> {
-    let status = std::fs::read_to_string(format!("/proc/{process}/status")).ok()?;
-    let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
-    Some(line.trim_end_matches("kB").trim().parse::<f64>().ok()? / 1000.0)
-}
+use serde_json::Value;
+use std::process::Command;
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let (folder, mut days, mut real_time) = (tempfile::tempdir()?, Vec::new(), Vec::new());
@@ -17,19 +11,10 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let runs = ["P1", "P2", "P3", "P4", "rules", "ideal"].map(|scheme| (scheme, "sqp"));
     for (scheme, solver) in runs.into_iter().chain([("P1", "ipopt")]) {
         let control = format!("control={{scheme: {scheme}, solver: {solver}}}");
-        let clock = Instant::now();
-        let mut run = Command::new(env!("CARGO_BIN_EXE_iesim"))
-            .args(["run", "reference", "--json", "--set", &control, "--out", "day.h5", "--force"])
-            .current_dir(&folder)
-            .stdout(Stdio::piped())
-            .spawn()?;
-        let mut memory = f64::NAN;
-        while run.try_wait()?.is_none() {
-            memory = peak_memory(run.id()).unwrap_or(memory);
-            std::thread::sleep(Duration::from_millis(10));
-        }
-        let whole = clock.elapsed().as_secs_f64();
-        let summary: Value = serde_json::from_slice(&run.wait_with_output()?.stdout)?;
+        let mut run = Command::new(env!("CARGO_BIN_EXE_iesim"));
+        run.args(["run", "reference", "--json", "--set", &control, "--out", "day.h5", "--force"]);
+        let (whole, memory, output) = memory::watch(run.current_dir(&folder))?;
+        let summary: Value = serde_json::from_slice(&output.stdout)?;
         let seconds = |name: &&str| summary["solves"][name]["seconds"].as_f64();
         let [scheduler, upper, lower] = [&["scheduler"][..], &["slow", "rto"], &["fast", "tracking"]]
             .map(|names| names.iter().find_map(seconds).unwrap_or(0.0));

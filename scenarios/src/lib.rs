@@ -17,7 +17,7 @@ mod write;
 mod yaml;
 
 pub use change::Change;
-pub use data::read_log;
+pub use data::{DataFiles, read_log};
 pub use fault::{Fault, Faults, Severity};
 pub use scenario::{Control, Inputs, Scenario};
 pub use scheme::{Method, Realtime, SchedulerModel, Scheme};
@@ -34,11 +34,15 @@ pub fn load(source: &str, sets: &[String]) -> Result<Scenario, Faults> {
     let mut report = Report::default();
     let changes: Vec<Change> = sets.iter().filter_map(|set| report.note(Change::of_argument(set))).collect();
     let layered = yaml::read_layers(source, Path::new(""), "", &changes, &mut report);
-    checked(layered, report)
+    checked(layered, &DataFiles::default(), report)
 }
 
-fn checked(layered: Option<yaml::Layered>, mut report: Report) -> Result<Scenario, Faults> {
-    let described = layered.and_then(|layered| schema::read(&layered, &mut report));
+fn checked(
+    layered: Option<yaml::Layered>,
+    files: &DataFiles,
+    mut report: Report,
+) -> Result<Scenario, Faults> {
+    let described = layered.and_then(|layered| schema::read(&layered, files, &mut report));
     let (described, warnings) = report.finish(described)?;
     let resolved = write::resolved(&described);
     Ok(Scenario { resolved, warnings, ..described.scenario })
@@ -47,7 +51,8 @@ fn checked(layered: Option<yaml::Layered>, mut report: Report) -> Result<Scenari
 /// A commented scenario file that loads to the same as the built-in scenario `from`.
 pub fn template(from: &str) -> Result<String, Faults> {
     let mut report = Report::default();
-    let text = yaml::built_in(from, &mut report)
-        .and_then(|layered| Some(write::template(&schema::read(&layered, &mut report)?, &layered.root)));
+    let text = yaml::built_in(from, &mut report).and_then(|layered| {
+        Some(write::template(&schema::read(&layered, &DataFiles::default(), &mut report)?, &layered.root))
+    });
     Ok(report.finish(text)?.0)
 }

@@ -4,8 +4,8 @@ use super::FORMAT;
 use crate::batch::MAIN_STACK;
 use crate::identity::BUILD;
 use crate::{Error, Experiment};
-use iesim_scenarios::Fault;
 use iesim_scenarios::sweep::{Recipe, Sweep};
+use iesim_scenarios::{DataFiles, Fault};
 use serde::{Deserialize, Serialize};
 use std::collections::HashMap;
 use std::str::FromStr;
@@ -41,8 +41,8 @@ pub(crate) struct Plan {
     pub runs: Vec<Run>,
 }
 
-pub(super) fn load(recipe: &Recipe) -> Result<(Name, Experiment), Error> {
-    let experiment = Experiment::of(recipe.load()?)?;
+pub(super) fn load(recipe: &Recipe, files: &DataFiles) -> Result<(Name, Experiment), Error> {
+    let experiment = Experiment::of(recipe.load(files)?)?;
     Ok((Name((experiment.identity() >> 64) as u64), experiment))
 }
 
@@ -53,7 +53,7 @@ impl Plan {
         threads: usize,
         progress: &dyn Fn(usize),
     ) -> Result<(Plan, Vec<Fault>), Error> {
-        let (points, batch) = (sweep.points(), BATCH * threads);
+        let (points, batch, files) = (sweep.points(), BATCH * threads, DataFiles::default());
         if points > batch {
             // A fault in the last value of a slow axis would otherwise show only near the end.
             let levels = |axis: usize| {
@@ -61,12 +61,12 @@ impl Plan {
                 (0..count).rev().step_by(count.div_ceil(BATCH)).map(move |level| level * stride)
             };
             let probes: Vec<usize> = (0..sweep.grid.len()).flat_map(levels).collect();
-            check_points(&sweep, &probes, threads, &mut Vec::new())?;
+            check_points(&sweep, &files, &probes, threads, &mut Vec::new())?;
         }
         let (mut runs, mut warnings, mut seen, mut twins) = (Vec::new(), Vec::new(), HashMap::new(), None);
         for first in (0..points).step_by(batch) {
             let numbers: Vec<usize> = (first..points.min(first + batch)).collect();
-            for run in check_points(&sweep, &numbers, threads, &mut warnings)? {
+            for run in check_points(&sweep, &files, &numbers, threads, &mut warnings)? {
                 match *seen.entry(run.name).or_insert(run.point) {
                     point if point == run.point => runs.push(run),
                     earlier => twins = twins.or(Some([earlier, run.point])),
@@ -97,12 +97,13 @@ impl Plan {
 /// Adds to `warnings` those that are new.
 fn check_points(
     sweep: &Sweep,
+    files: &DataFiles,
     points: &[usize],
     threads: usize,
     warnings: &mut Vec<Fault>,
 ) -> Result<Vec<Run>, Error> {
     let check = |&point: &usize| {
-        load(&sweep.recipe(point)).map(|(name, experiment)| (name, experiment.scenario.warnings))
+        load(&sweep.recipe(point), files).map(|(name, experiment)| (name, experiment.scenario.warnings))
     };
     let outcomes: Vec<_> = thread::scope(|scope| {
         let start = |part| {

@@ -122,7 +122,7 @@ impl Order {
     }
 
     fn run(&self, claim: Claim, schedules: &Schedules, reporter: &Reporter) -> Result<Finished, Error> {
-        let (clock, (name, mut experiment)) = (Instant::now(), load(&self.recipe)?);
+        let (clock, (name, mut experiment)) = (Instant::now(), load(&self.recipe, &Default::default())?);
         if name != self.name {
             let cause = "the scenario, its data or its weights have changed since the sweep was started";
             return Err(Error::failed_with(cause, "undo the change, or give the sweep's command again"));

@@ -4,6 +4,7 @@
 
 mod coverage;
 mod epw;
+mod files;
 mod log;
 mod numbers;
 mod records;
@@ -11,6 +12,7 @@ mod samples;
 mod table;
 mod time_column;
 
+pub use files::DataFiles;
 pub use log::read_log;
 
 use crate::calendar::{Stamp, Start, Zone};

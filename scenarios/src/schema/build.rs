@@ -5,7 +5,7 @@ use super::series::{SeriesSpec, Source, Usage};
 use super::timing::{DEFAULT_START, Timing};
 use crate::Series;
 use crate::calendar::{Start, show};
-use crate::data::{Need, Request};
+use crate::data::{DataFiles, Need, Request};
 use crate::fault::{Fault, Report};
 use crate::series::track::{Axis, Track};
 use crate::series::{Given, Noise};
@@ -20,6 +20,7 @@ pub struct Builder {
     look_ahead: Option<Need>,
     /// Whether it reads the actual values, whatever their forecast.
     foresight: bool,
+    files: DataFiles,
     pub data_hashes: Vec<(String, String)>,
     /// Those built, with the defaults that their files settled.
     pub specs: Vec<SeriesSpec>,
@@ -47,7 +48,7 @@ impl Built {
 }
 
 impl Builder {
-    pub fn new(timing: &Timing, settings: &Settings, seed: Option<u64>) -> Builder {
+    pub fn new(timing: &Timing, settings: &Settings, seed: Option<u64>, files: &DataFiles) -> Builder {
         let horizon = settings.horizon.filter(|_| settings.method.is_some());
         Builder {
             start: timing.start.unwrap_or(DEFAULT_START),
@@ -55,6 +56,7 @@ impl Builder {
             run: timing.run(),
             look_ahead: horizon.and_then(|horizon| timing.look_ahead(horizon)),
             foresight: settings.method.is_some_and(|method| method.foresight),
+            files: files.clone(),
             data_hashes: Vec::new(),
             specs: Vec::new(),
         }
@@ -96,7 +98,7 @@ impl Builder {
             Source::Hourly(values) => Track::daily(values, interpolation, start.time_of_day()),
             Source::Steps(steps) => Track { knots: steps.clone(), interpolation, axis: Axis::default() },
             Source::File(column, alignment) => {
-                let data = report.note(column.read()).filter(|_| spec.is_sound)?;
+                let data = report.note(self.files.read(column)).filter(|_| spec.is_sound)?;
                 self.data_hashes.push((spec.key.clone(), data.sha256.clone()));
                 data.track(column, alignment, Request { start, need, interpolation }, report)?
             }

@@ -16,9 +16,9 @@ pub use control::SOLVERS;
 pub use series::{FILE_OPTIONS, INTERPOLATIONS, SOURCES, STAMPS, SeriesSpec, Source};
 pub use training::PRESETS;
 
-use crate::Scenario;
 use crate::fault::Report;
 use crate::yaml::{Layered, Section, values};
+use crate::{DataFiles, Scenario};
 use build::Builder;
 use iesim_plant_models::Market;
 
@@ -45,7 +45,7 @@ pub struct Described {
 }
 
 /// `None` only after an error. Every part is read, whatever became of the others.
-pub fn read(layered: &Layered, report: &mut Report) -> Option<Described> {
+pub fn read(layered: &Layered, files: &DataFiles, report: &mut Report) -> Option<Described> {
     let root = Section::new(&layered.root, String::new(), layered.is_complete, report).allow(&KEYS, report);
     let timing = timing::read(&root, report);
     let seed = root.read("seed", 1, report, values::whole_number);
@@ -59,7 +59,7 @@ pub fn read(layered: &Layered, report: &mut Report) -> Option<Described> {
     training.imported = networks::read(&settings.section, &units, known, report);
     timing.check(&root, &settings, report);
 
-    let mut builder = Builder::new(&timing, &settings, seed);
+    let mut builder = Builder::new(&timing, &settings, seed, files);
     let inputs = inputs::read(&root, &units, settings.scheme, &mut builder, report);
     let commands = commands::read(&settings, &units, &mut builder, report);
 

@@ -11,7 +11,7 @@ pub use sample::{Range, Sample};
 pub use slurm::{Slurm, slurm_memory, slurm_time};
 
 use crate::fault::Report;
-use crate::{Change, Fault, Faults, Scenario, yaml};
+use crate::{Change, DataFiles, Fault, Faults, Scenario, yaml};
 use serde::{Deserialize, Serialize};
 use std::path::PathBuf;
 
@@ -122,10 +122,10 @@ pub struct Recipe {
 }
 
 impl Recipe {
-    pub fn load(&self) -> Result<Scenario, Faults> {
+    pub fn load(&self, files: &DataFiles) -> Result<Scenario, Faults> {
         let mut report = Report::default();
         let layered =
             yaml::read_layers(&self.scenario, &self.folder, &self.place, &self.changes, &mut report);
-        crate::checked(layered, report)
+        crate::checked(layered, files, report)
     }
 }

@@ -58,7 +58,7 @@ proptest! {
     #[test]
     fn any_text_reaches_the_scenario_as_it_is(text in "[a-z$][ -~é€]{0,12}[a-z\"'\\\\]|null|-|a: b|~") {
         let sweep = read(&format!("grid: {{market: [{{currency: '{}'}}]}}", text.replace('\'', "''")));
-        prop_assert_eq!(sweep.recipe(0).load().unwrap().currency, text);
+        prop_assert_eq!(sweep.recipe(0).load(&Default::default()).unwrap().currency, text);
     }
 }
 
@@ -74,13 +74,14 @@ fn sobol_goes_on_past_its_generators_period() {
 #[test]
 fn whole_range_gives_each_number_equally_often() {
     let sweep = read("sample: {method: lhs, count: 30, ranges: {seed: {from: 4, to: 6, spacing: whole}}}");
-    let seeds: Vec<u64> = (0..30).map(|point| sweep.recipe(point).load().unwrap().seed).collect();
+    let seeds: Vec<u64> =
+        (0..30).map(|point| sweep.recipe(point).load(&Default::default()).unwrap().seed).collect();
     assert_eq!([4, 5, 6].map(|seed| seeds.iter().filter(|drawn| **drawn == seed).count()), [10; 3]);
 }
 
 #[test]
 fn option_of_a_series_holds_whichever_key_comes_first() {
-    let resolved = |grid| read(grid).recipe(0).load().unwrap().resolved;
+    let resolved = |grid| read(grid).recipe(0).load(&Default::default()).unwrap().resolved;
     let first = resolved("grid: {inputs.price.scale: [3], inputs.price: [20]}");
     assert!(
         first.contains("scale: 3.0")
