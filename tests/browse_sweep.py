@@ -1,4 +1,4 @@
-"""Print what a sweep's report shows in a browser: each section's marks by figure, its tables, and any problems."""
+"""Print what a sweep's report shows in a browser: each section's marks and tables, and any problems."""
 
 import json
 import sys
@@ -9,11 +9,13 @@ from browser import open_report
 SECTIONS = """() => Object.fromEntries([...document.querySelectorAll("section")].map((section) => [
     section.querySelector("h2").textContent,
     {
-        rows: [...section.querySelectorAll("tr")].map((row) => [...row.cells].map((cell) => cell.textContent)),
+        rows: [...section.querySelectorAll("tr")]
+            .map((row) => [...row.cells].map((cell) => cell.textContent)),
         ...Object.fromEntries([...section.querySelectorAll("figure")].map((figure) => [
             figure.querySelector("figcaption").firstChild.textContent,
             [...figure.querySelectorAll("circle, rect")].map((mark) => ({
-                title: mark.textContent, x: mark.getBBox().x, y: mark.getBBox().y, fill: mark.getAttribute("fill"),
+                title: mark.textContent, x: mark.getBBox().x, y: mark.getBBox().y,
+                fill: mark.getAttribute("fill"),
             })),
         ])),
     },

@@ -1,4 +1,4 @@
-"""Print, for each result file in a folder, a hash of every dataset and attribute but the wall-clock times."""
+"""Print, for each result file in a folder, a hash of all in it but the wall-clock times."""
 
 import hashlib
 import json
