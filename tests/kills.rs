@@ -78,7 +78,7 @@ fn sweep_killed_20_times_ends_as_an_undisturbed_one() {
             assert_eq!(desk.read("killed/report.html"), desk.read("whole/report.html"));
         }
         if is_finished {
-            assert_eq!(digests, whole);
+            assert_eq!((digests, desk.files_in("killed/unfinished")), (whole.clone(), Vec::new()));
             std::fs::remove_dir_all(desk.path("killed")).unwrap();
         }
     });

@@ -122,7 +122,11 @@ fn forgotten_resume_loses_nothing_and_a_repeated_one_changes_nothing() {
     assert!(std::fs::read(desk.path("run.h5.checkpoint.old")).unwrap() == kept);
 
     let result = std::fs::read(desk.path("run.h5")).unwrap();
+    desk.write("run.h5.77-0.unfinished", "");
+    std::fs::write(desk.path("run.h5.checkpoint"), &kept).unwrap();
     assert_eq!(desk.json(&format!("{short} --resume"))["metrics"], first["metrics"]);
+    // That checkpoint is of the longer run.
+    assert!(desk.path("run.h5.checkpoint").exists() && !desk.path("run.h5.77-0.unfinished").exists());
     assert!(desk.refusal(&format!("{DAYS} --resume")).contains("--force"));
     assert!(std::fs::read(desk.path("run.h5")).unwrap() == result);
 }

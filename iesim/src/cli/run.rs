@@ -6,7 +6,7 @@ use super::{Answer, Source, refuse_to_overwrite, tell};
 use crate::resume::{Checkpoints, Earlier};
 use crate::troubles::troubles;
 use crate::{Error, Experiment, Summary};
-use iesim_results::{Extrapolation, Metric, Missed, Reader, SolveSummary};
+use iesim_results::{Checkpoint, Extrapolation, Metric, Missed, Reader, SolveSummary};
 use iesim_scenarios::Fault;
 use serde_json::{Map, Value, json};
 use std::fs;
@@ -68,6 +68,13 @@ impl Run {
         if self.resume && !self.force && out.symlink_metadata().is_ok() {
             if let Some(summary) = finished(experiment, out) {
                 tell(format!("note: {} is this run's finished result", out.display()));
+                // It may have been killed just before it tidied up.
+                let scenario = experiment.scenario.without_paths();
+                if matches!(Checkpoint::open(&checkpoints.path), Ok(Some(found)) if found.stamp.scenario == scenario)
+                {
+                    let _ = fs::remove_file(&checkpoints.path);
+                }
+                checkpoints.remove_drafts(out);
                 return Ok(summary);
             }
             refuse_to_overwrite(out, false)?;

@@ -58,6 +58,16 @@ impl Folder {
         self.0.join(UNFINISHED).join(name.to_string())
     }
 
+    /// Removes what a kill has left of runs just as they finished.
+    pub(super) fn tidy(&self, plan: &Plan) {
+        for entry in fs::read_dir(self.0.join(UNFINISHED)).into_iter().flatten().flatten() {
+            let name = entry.file_name().to_str().and_then(Name::parse);
+            if name.is_some_and(|name| matches!(self.standing(plan, name), Standing::Ok(_))) {
+                let _ = fs::remove_dir_all(entry.path());
+            }
+        }
+    }
+
     /// Makes an NFS client forget that records were absent when it last looked.
     pub fn refresh(&self) {
         let _ = [self.0.join(RECORDS), self.study().runs()].map(fs::read_dir);
@@ -103,11 +113,7 @@ impl Folder {
         }
         // A summary may lack runs until the next one is written, but must have none of another sweep.
         let names: HashSet<Name> = plan.runs.iter().map(|run| run.name).collect();
-        let is_planned = |run: &str| {
-            run.get(1..)
-                .and_then(|hex| u64::from_str_radix(hex, 16).ok())
-                .is_some_and(|name| names.contains(&Name(name)))
-        };
+        let is_planned = |run: &str| Name::parse(run).is_some_and(|name| names.contains(&name));
         let mut listed =
             csv::Reader::from_path(self.0.join(SUMMARY)).into_iter().flat_map(csv::Reader::into_records);
         if !foreign.is_empty() || listed.any(|row| !row.is_ok_and(|row| is_planned(&row[0]))) {

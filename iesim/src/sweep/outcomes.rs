@@ -69,6 +69,7 @@ impl Outcomes {
 /// Writes the tables and the report. The summary holds no wall-clock time, so it repeats byte for byte.
 pub(crate) fn gather(folder: &Folder, plan: &Plan) -> Result<Outcomes, Error> {
     folder.refresh();
+    folder.tidy(plan);
     let (study, mut outcomes) = (folder.study(), Outcomes::default());
     let details = plan.runs.iter().map(|&run| outcomes.add(run, folder.standing(plan, run.name)));
     study

@@ -20,6 +20,12 @@ const MOST_MESSAGES: usize = 20;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub(crate) struct Name(pub u64);
 
+impl Name {
+    pub fn parse(text: &str) -> Option<Name> {
+        u64::from_str_radix(text.strip_prefix('r')?, 16).ok().map(Name)
+    }
+}
+
 impl fmt::Display for Name {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         write!(formatter, "r{:016x}", self.0)
