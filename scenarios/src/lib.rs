@@ -3,6 +3,7 @@
 //! Internal to iesim: this API may change in any release.
 
 mod calendar;
+mod change;
 mod data;
 mod fault;
 mod names;
@@ -10,17 +11,20 @@ mod scenario;
 mod schema;
 mod scheme;
 mod series;
+pub mod sweep;
 mod text;
 mod write;
 mod yaml;
 
-pub use data::read_log;
+pub use change::Change;
+pub use data::{DataFiles, read_log};
 pub use fault::{Fault, Faults, Severity};
 pub use scenario::{Control, Inputs, Scenario};
 pub use scheme::{Method, Realtime, SchedulerModel, Scheme};
 pub use series::Series;
 
 use fault::Report;
+use std::path::Path;
 
 /// The names of the scenarios that are embedded in the binary.
 pub const BUILT_IN: &[&str] = &["reference", "nominal", "office", "workshop", "campus"];
@@ -28,8 +32,17 @@ pub const BUILT_IN: &[&str] = &["reference", "nominal", "office", "workshop", "c
 /// Reads and checks a YAML file or a built-in scenario, changed by `--set key.path=VALUE` arguments.
 pub fn load(source: &str, sets: &[String]) -> Result<Scenario, Faults> {
     let mut report = Report::default();
-    let described =
-        yaml::read_layers(source, sets, &mut report).and_then(|layered| schema::read(&layered, &mut report));
+    let changes: Vec<Change> = sets.iter().filter_map(|set| report.note(Change::of_argument(set))).collect();
+    let layered = yaml::read_layers(source, Path::new(""), "", &changes, &mut report);
+    checked(layered, &DataFiles::default(), report)
+}
+
+fn checked(
+    layered: Option<yaml::Layered>,
+    files: &DataFiles,
+    mut report: Report,
+) -> Result<Scenario, Faults> {
+    let described = layered.and_then(|layered| schema::read(&layered, files, &mut report));
     let (described, warnings) = report.finish(described)?;
     let resolved = write::resolved(&described);
     Ok(Scenario { resolved, warnings, ..described.scenario })
@@ -38,7 +51,8 @@ pub fn load(source: &str, sets: &[String]) -> Result<Scenario, Faults> {
 /// A commented scenario file that loads to the same as the built-in scenario `from`.
 pub fn template(from: &str) -> Result<String, Faults> {
     let mut report = Report::default();
-    let text = yaml::built_in(from, &mut report)
-        .and_then(|layered| Some(write::template(&schema::read(&layered, &mut report)?, &layered.root)));
+    let text = yaml::built_in(from, &mut report).and_then(|layered| {
+        Some(write::template(&schema::read(&layered, &DataFiles::default(), &mut report)?, &layered.root))
+    });
     Ok(report.finish(text)?.0)
 }
