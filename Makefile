@@ -13,7 +13,7 @@ demo: build
 	$(IESIM) report target/demo/reference.h5 --out target/demo/report.html --force
 
 test:
-	scripts/install.sh browser build ipopt lint python slurm
+	scripts/install.sh browser build emulator ipopt lint python slurm
 	scripts/python-env.sh target/venv
 	cargo fmt --all --check
 	cargo clippy --release --locked --workspace --all-targets -- -D warnings

@@ -2,9 +2,11 @@
 
 #![allow(dead_code, reason = "each benchmark uses its part")]
 
+#[path = "memory.rs"]
+mod memory;
+
 use serde_json::Value;
-use std::process::{Command, Stdio};
-use std::time::{Duration, Instant};
+use std::process::Command;
 
 pub type Fallible<T = ()> = Result<T, Box<dyn std::error::Error>>;
 
@@ -41,28 +43,11 @@ impl Run {
     }
 }
 
-/// The high-water mark of a process's resident memory, on Linux [MB].
-fn peak_memory(process: u32) -> Option<f64> {
-    let status = std::fs::read_to_string(format!("/proc/{process}/status")).ok()?;
-    let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
-    Some(line.trim_end_matches("kB").trim().parse::<f64>().ok()? / 1000.0)
-}
-
 pub fn run(scenario: &str, changes: &[String], writes_file: bool) -> Fallible<Run> {
-    let (folder, clock) = (tempfile::tempdir()?, Instant::now());
-    let mut run = Command::new(env!("CARGO_BIN_EXE_iesim"))
-        .args(["run", scenario, "--json"])
-        .args(changes.iter().map(|change| format!("--set={change}")))
-        .args(writes_file.then_some("--out=run.h5"))
-        .current_dir(&folder)
-        .stdout(Stdio::piped())
-        .spawn()?;
-    let mut memory = f64::NAN;
-    while run.try_wait()?.is_none() {
-        memory = peak_memory(run.id()).unwrap_or(memory);
-        std::thread::sleep(Duration::from_millis(4));
-    }
-    let (seconds, output) = (clock.elapsed().as_secs_f64(), run.wait_with_output()?);
+    let (folder, mut run) = (tempfile::tempdir()?, Command::new(env!("CARGO_BIN_EXE_iesim")));
+    run.args(["run", scenario, "--json"]).args(changes.iter().map(|change| format!("--set={change}")));
+    let (seconds, memory, output) =
+        memory::watch(run.args(writes_file.then_some("--out=run.h5")).current_dir(&folder))?;
     match output.status.success() {
         true => Ok(Run { seconds, memory, summary: serde_json::from_slice(&output.stdout)? }),
         false => Err(format!("`iesim run {scenario}` with {changes:?} ended with {}", output.status).into()),

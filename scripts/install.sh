@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Installs what the machine lacks. Usage: install.sh [browser] [build] [ipopt] [lint] [python] [slurm]
+# Installs what the machine lacks. Usage: install.sh [browser] [build] [emulator] [ipopt] [lint] [python] [slurm]
 # Looks for capabilities, not packages, so any system that has them passes.
 set -euo pipefail
 
@@ -43,6 +43,7 @@ missing_packages() {
             has cmake || echo cmake
             has_libclang || echo libclang-dev
             ;;
+        emulator) [[ $(uname -sm) != "Linux x86_64" ]] || has qemu-x86_64 || echo qemu-user ;;
         ipopt) has_ipopt || echo coinor-libipopt1v5 ;;
         lint)
             runs cargo fmt --version || echo rustfmt
@@ -101,8 +102,8 @@ apt_install() {
 }
 
 for need in "$@"; do
-    if [[ ! $need =~ ^(browser|build|ipopt|lint|python|slurm)$ ]]; then
-        echo "error: \`$need\` is not one of browser, build, ipopt, lint, python, slurm" >&2
+    if [[ ! $need =~ ^(browser|build|emulator|ipopt|lint|python|slurm)$ ]]; then
+        echo "error: \`$need\` is not one of browser, build, emulator, ipopt, lint, python, slurm" >&2
         exit 2
     fi
 done

@@ -1,5 +1,6 @@
 //! End-to-end tests. Most drive the real binary, and read its files with h5py.
 
+mod allocations;
 mod bad_input;
 mod closed_loop;
 mod commands;
@@ -7,12 +8,14 @@ mod compare;
 mod compare_folder;
 mod export;
 mod kills;
+mod logging;
 mod mismatch;
 mod names;
 mod onnx;
 mod open_loop;
 mod plants;
 mod probe;
+mod processors;
 mod real_data;
 mod recorded;
 mod report;

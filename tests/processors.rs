@@ -12,7 +12,10 @@ fn processors_without_avx_and_with_avx2_give_the_same_run() {
     let native = desk.json(arguments);
     for processor in ["Nehalem", "Haswell"] {
         let mut emulated = Command::new("qemu-x86_64");
-        emulated.args(["-cpu", processor, env!("CARGO_BIN_EXE_iesim")]).args(arguments.split(' ')).arg("--json");
+        emulated
+            .args(["-cpu", processor, env!("CARGO_BIN_EXE_iesim")])
+            .args(arguments.split(' '))
+            .arg("--json");
         let output = emulated.output().expect("`make test` installs QEMU");
         assert!(output.status.success(), "{processor}: {}", stderr(&output));
         let summary: Value = serde_json::from_slice(&output.stdout).unwrap();

@@ -216,6 +216,8 @@ impl Experiment {
             scheme: self.label(),
             start: scenario.start.clone(),
             step: scenario.step,
+            period: scenario.logging.period.unwrap_or(scenario.step),
+            signals: scenario.logging.signals.clone(),
             seed: scenario.seed,
             currency: scenario.currency.clone(),
             hashes: self.hashes(library),

@@ -168,3 +168,16 @@ impl PastDisturbances {
         disturbances(self.0.map(|input| *context.read_delayed(input)))
     }
 }
+
+/// The `group.name` of every signal that a result can hold.
+pub fn recorded(plant: &Plant) -> Vec<String> {
+    let common = DISTURBANCES
+        .map(|(name, _)| name)
+        .into_iter()
+        .chain([PRICE, REGULATION, BASELINE, TARGET, GRID_POWER]);
+    let of_units = plant
+        .members()
+        .iter()
+        .flat_map(|member| member.signals().into_iter().map(|signal| member.path(&signal)));
+    common.map(String::from).chain(of_units).collect()
+}

@@ -15,10 +15,13 @@ pub(crate) struct Columns {
     pub all: Vec<Column>,
     /// The columns of stored energy, whose values at the start are kept.
     pub stores: Vec<usize>,
+    /// The columns that go into the file.
+    pub logged: Vec<usize>,
 }
 
 impl Columns {
-    pub fn new(plant: &Plant, currency: &str) -> Columns {
+    /// `chosen` are the groups and signals for the file, if not all.
+    pub fn new(plant: &Plant, currency: &str, chosen: Option<&[String]>) -> Columns {
         let column = |signal: &str, unit: &str, is_held| Column {
             signal: signal.to_owned(),
             unit: unit.to_owned(),
@@ -38,7 +41,12 @@ impl Columns {
                 all.push(column(&member.path(&signal), signal.unit, false));
             }
         }
-        Columns { all, stores }
+        let is_logged = |&column: &usize| {
+            let signal = all[column].signal.as_str();
+            let names = |name: &String| name == signal || signal.split('.').next() == Some(name);
+            chosen.is_none_or(|chosen| chosen.iter().any(names))
+        };
+        Columns { logged: (0..all.len()).filter(is_logged).collect(), all, stores }
     }
 
     /// The column of a signal that every run has.

@@ -25,7 +25,7 @@ pub(crate) struct ResultFile {
 
 struct Streams {
     time: Stream,
-    /// One per column.
+    /// One per logged column.
     signals: Vec<Stream>,
     /// One per controller.
     solves: Vec<SolveLog>,
@@ -56,7 +56,7 @@ impl ResultFile {
         Ok(ResultFile { path: path.to_owned(), unfinished, members, streams, plans: 0 })
     }
 
-    /// Notes a column's value at the start.
+    /// Notes a logged column's value at the start.
     pub fn write_initial(&mut self, column: usize, value: f64) -> Written {
         let written = set_initial(&self.streams.signals[column].dataset, value);
         written.map_err(|error| ResultError::writing(&self.path, error))
@@ -91,12 +91,12 @@ impl ResultFile {
 
 impl Streams {
     fn create(file: &H5File, columns: &Columns, controllers: &[&str]) -> Result<Streams> {
-        for group in ["signals", "schedule", "solves"] {
+        for group in ["signals", "signals/inputs", "signals/grid", "schedule", "solves"] {
             file.create_group(group)?;
         }
-        let mut groups = Vec::new();
+        let mut groups = vec!["inputs", "grid"];
         let mut signals = Vec::new();
-        for column in &columns.all {
+        for column in columns.logged.iter().map(|&column| &columns.all[column]) {
             let (group, name) = column.signal.split_once('.').expect("signals are named `group.name`");
             if !groups.contains(&group) {
                 file.create_group(&format!("signals/{group}"))?;
@@ -131,6 +131,7 @@ fn write_header(file: &H5File, header: &Header) -> Result<()> {
     file.set_attr_string("scheme", &header.scheme)?;
     file.set_attr_string("start", &header.start)?;
     file.set_attr_numeric("step", &header.step.seconds())?;
+    file.set_attr_numeric("period", &header.period.seconds())?;
     file.set_attr_numeric("seed", &header.seed)?;
     file.set_attr_string("currency", &header.currency)?;
     header.hashes.iter().try_for_each(|(name, hash)| file.set_attr_string(name, hash))

@@ -25,6 +25,10 @@ pub struct Header {
     pub start: String,
     /// The plant's step.
     pub step: Time,
+    /// Between the file's rows: a whole number of steps.
+    pub period: Time,
+    /// The groups and signals that the file keeps, if not all.
+    pub signals: Option<Vec<String>>,
     pub seed: u64,
     pub currency: String,
     /// Of data files and weights: the name of a root attribute, and its value.
@@ -64,6 +68,9 @@ pub struct Recording {
     pub(crate) file: Option<ResultFile>,
     /// Is told all that the file is.
     pub(crate) journal: Option<Journal>,
+    period: Time,
+    /// The logged part of a row.
+    logged: Vec<f64>,
     currency: String,
     meter: Meter,
     ranges: RangeMeter,
@@ -80,13 +87,15 @@ impl Recording {
         market: &Market,
         controllers: &[&str],
     ) -> Result<Recording, ResultError> {
-        let columns = Columns::new(plant, &header.currency);
+        let columns = Columns::new(plant, &header.currency, header.signals.as_deref());
         let file = path.map(|path| ResultFile::create(path, &header, &columns, controllers));
         let solves = controllers.iter().map(|controller| SolveSummary::new(controller)).collect();
         Ok(Recording {
             step: header.step,
             file: file.transpose()?,
             journal: None,
+            period: header.period,
+            logged: Vec::new(),
             meter: Meter::new(plant, market, header.step, &columns),
             ranges: RangeMeter::new(header.ranges, &columns),
             columns,
@@ -135,7 +144,15 @@ impl Recording {
         self.check(row)?;
         self.meter.add(row, &mut self.progress.sums);
         self.ranges.add(row, &mut self.progress.outside);
-        self.write(Entry::Row(time, row.into()))
+        if !time.is_multiple_of(self.period) {
+            return Ok(());
+        }
+        let mut logged = std::mem::take(&mut self.logged);
+        logged.clear();
+        logged.extend(self.columns.logged.iter().map(|&column| row[column]));
+        let written = self.write(Entry::Row(time, logged.as_slice().into()));
+        self.logged = logged;
+        written
     }
 
     pub(crate) fn add_solve(
@@ -158,7 +175,13 @@ impl Recording {
         self.journal.iter().try_for_each(|journal| journal.add(&entry))?;
         match entry {
             Entry::Start(row) => {
-                self.columns.stores.iter().try_for_each(|&store| file.write_initial(store, row[store]))
+                let mut stores = self
+                    .columns
+                    .logged
+                    .iter()
+                    .enumerate()
+                    .filter(|(_, column)| self.columns.stores.contains(column));
+                stores.try_for_each(|(place, &store)| file.write_initial(place, row[store]))
             }
             Entry::Row(time, row) => file.write_row(time, &row),
             Entry::Solve(controller, time, solve) => file.write_solve(controller, time, &solve),

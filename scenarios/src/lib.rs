@@ -19,7 +19,7 @@ mod yaml;
 pub use change::Change;
 pub use data::{DataFiles, read_log};
 pub use fault::{Fault, Faults, Severity};
-pub use scenario::{Control, Inputs, Scenario};
+pub use scenario::{Control, Inputs, Logging, Scenario};
 pub use scheme::{Method, Realtime, SchedulerModel, Scheme};
 pub use series::Series;
 

@@ -30,6 +30,7 @@ pub struct Scenario {
     pub market: Market,
     pub control: Control,
     pub training: Training,
+    pub logging: Logging,
     /// YAML with every default filled in, which loads to this same scenario.
     pub resolved: String,
     /// The key of each series that reads a file, and that file's SHA-256 in hex.
@@ -56,6 +57,14 @@ impl Scenario {
         }
         kept + rest
     }
+}
+
+/// What the result file keeps. `None` is every step, and every signal.
+#[derive(Clone, Debug)]
+pub struct Logging {
+    pub period: Option<Time>,
+    /// Each a `group.name`, or a whole group.
+    pub signals: Option<Vec<String>>,
 }
 
 #[derive(Clone, Debug)]

@@ -10,7 +10,7 @@ pub struct Overview {
     pub seed: u64,
     /// RFC 3339.
     pub start: String,
-    /// [s]
+    /// Between rows [s].
     pub step: f64,
     pub rows: usize,
     pub currency: String,
@@ -31,7 +31,10 @@ impl Overview {
                 scheme_in(&text(file.attr("scenario"))?).ok_or_else(|| damaged("it names no scheme"))?
             }
         };
-        let (step, shape) = (number::<f64>(file.attr("step"))?, file.dataset("time")?.shape());
+        let (step, shape) = (
+            number::<f64>(file.attr("period").or_else(|_| file.attr("step")))?,
+            file.dataset("time")?.shape(),
+        );
         let (&[rows @ (1..)], true) = (shape.as_slice(), step.is_finite() && step > 0.0) else {
             return Err(damaged("its `step` and /time do not make a time axis"));
         };

@@ -29,7 +29,7 @@ impl Fingerprint {
     fn differences<'f>(&'f self, other: &'f Fingerprint) -> impl Iterator<Item = &'f str> {
         let differs = |(name, own): &&(String, Vec<u64>)| {
             let theirs = other.0.iter().find(|(known, _)| known == name);
-            theirs.is_none_or(|(_, theirs)| own.iter().zip(theirs).any(|(own, theirs)| own != theirs))
+            theirs.is_some_and(|(_, theirs)| own.iter().zip(theirs).any(|(own, theirs)| own != theirs))
         };
         self.0.iter().filter(differs).map(|(name, _)| name.as_str())
     }
@@ -60,7 +60,12 @@ pub(super) fn warnings(runs: &[Run], seeds_are_samples: bool) -> Vec<Warning> {
     let step = |run: &Run| format!("{} s", run.overview.step);
     let mut warnings: Vec<Warning> = [
         unlike(runs, "lengths", length, "metrics are sums over a run; compare runs of one `duration`"),
-        unlike(runs, "steps", step, "each step samples the disturbances anew; compare runs of one `step`"),
+        unlike(
+            runs,
+            "steps",
+            step,
+            "each step samples the disturbances anew; compare runs of one `step` and `logging.period`",
+        ),
         unlike(
             runs,
             "currencies",

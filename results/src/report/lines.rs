@@ -81,13 +81,13 @@ pub(super) fn lines(result: &Reader) -> Result<Vec<Line>, ReadError> {
             .map(|(value, row)| [f64::from(row) * result.overview.step, value])
             .collect()
     };
-    let errors = signal("grid/power")?
-        .iter()
-        .zip(signal("grid/target")?)
-        .map(|(power, target)| power - target)
-        .collect();
-    let mut lines = vec![Line::new((Section::Error, "power − target", "kW"), Role::Output, &timed(errors))];
-    for (group, name) in result.signals()? {
+    let (signals, mut lines) = (result.signals()?, Vec::new());
+    if ["power", "target"].iter().all(|name| signals.contains(&("grid".into(), (*name).into()))) {
+        let (power, target) = (signal("grid/power")?, signal("grid/target")?);
+        let errors = power.iter().zip(target).map(|(power, target)| power - target).collect();
+        lines.push(Line::new((Section::Error, "power − target", "kW"), Role::Output, &timed(errors)));
+    }
+    for (group, name) in signals {
         let Some((section, role)) = place_of(&group, &name) else { continue };
         let (path, title) = (format!("{group}/{name}"), if role == Role::Input { &name } else { &group });
         let chart = (section, title.as_str(), &*result.unit(&format!("signals/{path}"))?);

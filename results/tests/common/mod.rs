@@ -42,6 +42,8 @@ impl Run {
             plant: Plant::new(every_unit()).unwrap(),
             market: Market::default(),
             header: Header {
+                period: time(step),
+                signals: None,
                 scenario: "format: 1\n".into(),
                 scheme: "P1".into(),
                 start: "2021-07-15T00:00:00-05:00".into(),

@@ -4,6 +4,7 @@ mod build;
 mod commands;
 mod control;
 mod inputs;
+mod logging;
 mod mismatch;
 mod networks;
 mod plant;
@@ -22,7 +23,7 @@ use crate::{DataFiles, Scenario};
 use build::Builder;
 use iesim_plant_models::Market;
 
-const KEYS: [&str; 13] = [
+const KEYS: [&str; 14] = [
     "format",
     "extends",
     "start",
@@ -36,6 +37,7 @@ const KEYS: [&str; 13] = [
     "market",
     "control",
     "training",
+    "logging",
 ];
 
 /// A scenario without its text, and the series as they were described, from which that text is written.
@@ -58,6 +60,7 @@ pub fn read(layered: &Layered, files: &DataFiles, report: &mut Report) -> Option
     let known = plants.as_ref().map(|[_, believed]| believed).zip(settings.control.as_ref());
     training.imported = networks::read(&settings.section, &units, known, report);
     timing.check(&root, &settings, report);
+    let logging = logging::read(&root, &timing, units.plant.as_ref(), report);
 
     let mut builder = Builder::new(&timing, &settings, seed, files);
     let inputs = inputs::read(&root, &units, settings.scheme, &mut builder, report);
@@ -80,6 +83,7 @@ pub fn read(layered: &Layered, files: &DataFiles, report: &mut Report) -> Option
         market,
         control: settings.into_control(commands?)?,
         training,
+        logging,
         resolved: String::new(),
         data_hashes: builder.data_hashes,
         warnings: Vec::new(),

@@ -17,14 +17,17 @@ pub struct Timing {
     pub step: Option<Time>,
 }
 
+pub fn positive(node: &Node) -> Result<Time, Fault> {
+    match values::duration(node)? {
+        Time::ZERO => Err(values::unexpected(node, "a duration above zero", "write one such as 5s or 24h")),
+        time => Ok(time),
+    }
+}
+
 pub fn read(root: &Section, report: &mut Report) -> Timing {
     let start = |node: &Node| {
         let help = "write it like 2021-07-15T00:00:00-05:00, in the years 1950 to 2100";
         values::parsed(node, "a date and time with its offset from UTC", help, Start::parse)
-    };
-    let positive = |node: &Node| match values::duration(node)? {
-        Time::ZERO => Err(values::unexpected(node, "a duration above zero", "write one such as 5s or 24h")),
-        time => Ok(time),
     };
     Timing {
         start: root.read("start", DEFAULT_START, report, start),
@@ -78,7 +81,7 @@ impl Timing {
     }
 }
 
-fn check_divides(short: &Period, long: &Period, root: &Section, report: &mut Report) {
+pub fn check_divides(short: &Period, long: &Period, root: &Section, report: &mut Report) {
     let (&(ref short_key, Some(short), short_place), &(ref long_key, Some(long), long_place)) = (short, long)
     else {
         return;

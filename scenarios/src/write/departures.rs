@@ -1,4 +1,4 @@
-//! The keys that most scenarios leave out: events, a mismatch, and networks made or brought by the user.
+//! The keys that most scenarios leave out: events, a mismatch, thinned logging, and networks made or brought by the user.
 
 use super::Writer;
 use super::scalars::{self, number, quoted, string};
@@ -38,6 +38,26 @@ impl Writer<'_> {
         }
         self.open(&["events"], "");
         lines.iter().for_each(|line| self.line(1, line, ""));
+    }
+
+    pub(super) fn logging(&mut self) {
+        let crate::Logging { period, signals } = &self.described.scenario.logging;
+        let list = |signals: &Vec<String>| {
+            signals.iter().map(|signal| string(signal)).collect::<Vec<_>>().join(", ")
+        };
+        let period = period.map(|period| format!("period: {period}"));
+        let entries: Vec<String> = period
+            .into_iter()
+            .chain(signals.iter().map(|signals| format!("signals: [{}]", list(signals))))
+            .collect();
+        match entries.is_empty() {
+            true => self.example(
+                0,
+                "logging: {}",
+                "Such as {period: 1min, signals: [grid]}, for a smaller result.",
+            ),
+            false => self.line(0, &format!("logging: {}", flow_map(&entries)), ""),
+        }
     }
 
     /// Within `control`.

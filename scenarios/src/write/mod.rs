@@ -94,6 +94,9 @@ impl<'a> Writer<'a> {
 
         self.heading("How the controllers' networks are made. What is null follows the preset.");
         self.training();
+
+        self.heading("");
+        self.logging();
         self.text
     }
 
