@@ -46,7 +46,7 @@ parameters! {
         /// Soft limits of every store's charge.
         soc: [f64; 2] = [0.05, 0.95], 0.0 => 1.0;
         /// On the squared change of each command in a step, over its rated value.
-        move_weight: f64 = 3.0, 1e-6 => 1e6;
+        move_weight: f64 = 10.0, 1e-6 => 1e6;
         /// On the profit.
         profit_weight: f64 = 1.0, 0.0 => 1e6;
         /// Share of the last prediction error that is carried from each step of the horizon to the next.
@@ -92,15 +92,15 @@ parameters! {
         /// Periods over which it steps the rooms and stores.
         horizon: usize = 12, 2.0 => 60.0;
         /// On the squared error of the grid power [1/kW²].
-        tracking_weight: f64 = 0.5, 0.0 => 1e6;
+        tracking_weight: f64 = 1.5, 0.0 => 1e6;
         /// On the squared distance of the room from its set-point in the comfort band [1/K²].
         comfort_weight: f64 = 1000.0, 0.0 => 1e9;
         /// How far inside the comfort band the set-point stays [K].
         comfort_margin: f64 = 0.15, 0.0 => 5.0;
         /// On the squared distance of the room from the schedule [1/K²].
-        room_weight: f64 = 6.0, 0.0 => 1e9;
+        room_weight: f64 = 20.0, 0.0 => 1e9;
         /// On the squared distance of each store's charge from the schedule.
-        storage_weight: f64 = 1000.0, 0.0 => 1e9;
+        storage_weight: f64 = 3000.0, 0.0 => 1e9;
         /// Soft limits of every store's charge.
         soc: [f64; 2] = [0.05, 0.95], 0.0 => 1.0;
         /// On the squared change of each command from the last solve, over its rated value.
@@ -165,13 +165,13 @@ parameters! {
         /// Time between samples.
         period: Time = Time::from_seconds(5), 0.5 => 60.0;
         /// Cooling added for a room that is warmer than planned, over its rated cooling [1/K].
-        thermostat_gain: f64 = 3.0, 0.0 => 100.0;
+        thermostat_gain: f64 = 1.0, 0.0 => 100.0;
         /// The thermostat's integral time.
         thermostat_time: Time = Time::from_seconds(1200), 60.0 => 86_400.0;
         /// A chiller's water over its cooling, each as a share of rated.
-        water_share: f64 = 1.1, 0.35 => 1.5;
+        water_share: f64 = 0.95, 0.35 => 1.5;
         /// Time in which a store is brought back to its planned charge.
-        recovery_time: Time = Time::from_seconds(420), 60.0 => 86_400.0;
+        recovery_time: Time = Time::from_seconds(1200), 60.0 => 86_400.0;
         /// Share of the tracking error that the batteries add to their power at each sample.
         battery_integral: f64 = 1.0, 0.0 => 2.0;
         /// Share of the error's change that they add.
