@@ -32,7 +32,7 @@ static ALLOCATOR: Counting = Counting;
 /// each hour, when the scheduler acts.
 #[test]
 fn steady_stepping_allocates_nothing_under_any_scheme() {
-    for scheme in ["P1", "P4", "rules", "open_loop"] {
+    for scheme in ["P1", "P4", "rules", "ideal", "open_loop"] {
         let changes = [format!("control.scheme={scheme}"), "duration=3h".into()];
         let experiment = Experiment::load("nominal", &changes).unwrap();
         let (scenario, library) = parts(&experiment);

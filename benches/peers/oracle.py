@@ -1,8 +1,8 @@
 """The functions that a CasADi solver calls, put together from each network's own derivatives.
 
-CasADi differentiates a program in which every network is its tangent at a point that is left open. Filling in the
-real point then gives exact first derivatives, and adding the networks' curvature exact second ones. So each network
-is compiled once, however long the horizon.
+CasADi differentiates a program in which every network is its tangent at a point that is left open. Filling in
+the real point then gives exact first derivatives, and adding the networks' curvature exact second ones. So
+each network is compiled once, however long the horizon.
 """
 
 from typing import Any

@@ -1,8 +1,8 @@
 """Times CasADi on recorded problems, for `benches/solvers.rs`. Usage: peers.py FILE
 
-FILE has a problem on each line. Each solver's set-ups are tried on a sample, and the fastest is built for all. Then
-a line of JSON names those, and another answers each index on stdin with their solves of that problem. Only a
-solver's call is timed: building, compiling and the starting point are free.
+FILE has a problem on each line. Each solver's set-ups are tried on a sample, and the fastest is built for
+all. Then a line of JSON names those, and another answers each index on stdin with their solves of that
+problem. Only a solver's call is timed: building, compiling and the starting point are free.
 """
 
 import json
@@ -153,7 +153,7 @@ def prepare(set_up: SetUp, problems: list[Any]) -> list[Callable[[], dict[str, A
 
 
 def fastest(solver: str, forms: list[Form], sample: list[Any]) -> SetUp:
-    """Takes the choices in turn. Within each, the set-ups take turns too, to meet the same load on the machine."""
+    """Takes one choice after the other. Its set-ups take turns, to meet the same load on the machine."""
     built = cache(lambda set_up: prepare(set_up, sample))
 
     def best_of(set_ups: list[SetUp]) -> SetUp:
@@ -178,7 +178,8 @@ def main(path: str) -> None:
     with open(path, encoding="utf-8") as lines:
         problems = [json.loads(line) for line in lines]
     structures = [structure(problem) for problem in problems]
-    alike = [problem for problem, each in zip(problems, structures, strict=True) if each == mode(structures)]
+    commonest = mode(structures)
+    alike = [problem for problem, each in zip(problems, structures, strict=True) if each == commonest]
     sample = alike[:: max(1, len(alike) // SAMPLE)]
     forms = {"ipopt": [Form.LIFTED, Form.ROLLED], "fatrop": [Form.STAGED, Form.ROLLED]}
     set_ups = [fastest(solver, each, sample) for solver, each in forms.items()]

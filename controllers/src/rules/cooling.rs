@@ -15,9 +15,15 @@ const SHORTAGE: f64 = 0.1;
 
 impl Site<'_> {
     /// The running chillers that make power, or those that use it.
-    fn chillers(&self, sample: &Sample, absorption: bool) -> Vec<&Machine> {
-        let fits = |machine: &&Machine| machine.cooling[1] > 0.0 && (machine.power[1] > 0.0) == absorption;
-        self.machines.iter().filter(fits).filter(|machine| sample.is_on(machine.unit)).collect()
+    fn chillers<'m, 's>(
+        &'m self,
+        sample: &Sample<'s>,
+        absorption: bool,
+    ) -> impl Iterator<Item = &'m Machine> + Clone + use<'m, 's> {
+        let fits =
+            move |machine: &&Machine| machine.cooling[1] > 0.0 && (machine.power[1] > 0.0) == absorption;
+        let is_on = sample.running();
+        self.machines.iter().filter(fits).filter(move |machine| is_on(machine.unit))
     }
 
     /// The least and the most flow of a tank in its planned direction, per unit. It gives more than planned only
@@ -38,11 +44,11 @@ impl Site<'_> {
     }
 
     /// The most that the tanks and these chillers can give [kW].
-    fn most_cooling(&self, sample: &Sample, chillers: &[&Machine]) -> f64 {
+    fn most_cooling<'m>(&self, sample: &Sample, chillers: impl Iterator<Item = &'m Machine>) -> f64 {
         let of_tank =
             |&tank: &usize| self.tank_range(sample, tank)[1] * self.plant.members()[tank].ratings.cooling;
         self.plant.with_role(Role::Tank).iter().map(of_tank).sum::<f64>()
-            + chillers.iter().map(|machine| machine.most(machine.cooling, sample)).sum::<f64>()
+            + chillers.map(|machine| machine.most(machine.cooling, sample)).sum::<f64>()
     }
 
     /// The planned cooling, and a PI loop on the rooms' distance from their planned temperature [kW].
@@ -54,8 +60,8 @@ impl Site<'_> {
             planned += sample.planned(&sample.plan.units[unit].cooling) * member.ratings.cooling;
             proportional += self.settings.thermostat_gain * too_warm * member.ratings.cooling;
         }
-        let chillers = [true, false].map(|absorption| self.chillers(sample, absorption)).concat();
-        let (wanted, most) = (planned + proportional + *offset, self.most_cooling(sample, &chillers));
+        let chillers = self.chillers(sample, true).chain(self.chillers(sample, false));
+        let (wanted, most) = (planned + proportional + *offset, self.most_cooling(sample, chillers));
         let is_winding_up = if proportional > 0.0 { wanted > most } else { wanted < 0.0 };
         if !is_winding_up {
             *offset +=
@@ -66,8 +72,8 @@ impl Site<'_> {
 
     /// Gives the turbines the least fuel with which the cooling can be met.
     pub(super) fn keep_absorption_for(&self, sample: &mut Sample, cooling: f64) {
-        let left = cooling - self.most_cooling(sample, &self.chillers(sample, false));
-        load_in_order(&self.chillers(sample, true), |machine| machine.cooling, left, sample);
+        let left = cooling - self.most_cooling(sample, self.chillers(sample, false));
+        load_in_order(self.chillers(sample, true), |machine| machine.cooling, left, sample);
     }
 
     /// Tanks follow their plan, absorption is free, and electric chillers give the rest. If that is too much or
@@ -75,14 +81,14 @@ impl Site<'_> {
     pub(super) fn share_cooling(&self, sample: &mut Sample, cooling: f64) {
         let (members, tanks) = (self.plant.members(), self.plant.with_role(Role::Tank));
         let [absorption, electric] = [true, false].map(|absorption| self.chillers(sample, absorption));
-        let free: f64 = absorption.iter().map(|machine| machine.output(machine.cooling, sample)).sum();
+        let free: f64 = absorption.clone().map(|machine| machine.output(machine.cooling, sample)).sum();
         let mut missing = cooling - free;
         for &tank in tanks {
             let [low, high] = self.tank_range(sample, tank);
             sample.wanted[tank][Flow] = self.store_command(sample, tank).clamp(low, high);
             missing -= sample.wanted[tank][Flow] * members[tank].ratings.cooling;
         }
-        missing = load_in_order(&electric, |machine| machine.cooling, missing, sample);
+        missing = load_in_order(electric.clone(), |machine| machine.cooling, missing, sample);
         for &tank in tanks {
             let ([low, high], rated) = (self.tank_range(sample, tank), members[tank].ratings.cooling);
             let flow = &mut sample.wanted[tank][Flow];

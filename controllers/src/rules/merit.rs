@@ -50,14 +50,14 @@ pub(super) fn commission(plant: &Plant, market: &Market) -> Result<Vec<Machine>,
 
 /// Raises the machines' wanted commands, one after the other, until their `output` adds up to `total`.
 /// Returns what is still missing, which is negative if they gave more already.
-pub(super) fn load_in_order(
-    machines: &[&Machine],
+pub(super) fn load_in_order<'m>(
+    machines: impl Iterator<Item = &'m Machine> + Clone,
     output: fn(&Machine) -> [f64; 2],
     total: f64,
     sample: &mut Sample,
 ) -> f64 {
     let mut missing =
-        total - machines.iter().map(|machine| machine.output(output(machine), sample)).sum::<f64>();
+        total - machines.clone().map(|machine| machine.output(output(machine), sample)).sum::<f64>();
     for machine in machines {
         let ([least, most], [low, high]) = (output(machine), machine.main.range);
         let given = machine.output([least, most], sample);

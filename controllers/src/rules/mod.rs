@@ -25,6 +25,8 @@ const TRIM_TIME: f64 = 600.0;
 pub struct Rules<'a> {
     site: Site<'a>,
     memory: Memory,
+    /// Working memory.
+    wanted: Vec<Values>,
     sensors: Sensors,
     present: PresentDisturbances,
     target: Input,
@@ -60,12 +62,18 @@ struct Sample<'s> {
     plant: &'s Plant,
     plan: &'s Plan,
     measured: &'s [Values],
-    wanted: Vec<Values>,
+    wanted: &'s mut [Values],
 }
 
-impl Sample<'_> {
+impl<'s> Sample<'s> {
+    /// Tells which units run, while the wanted commands change.
+    fn running(&self) -> impl Fn(usize) -> bool + Copy + use<'s> {
+        let Sample { now, plant, plan, measured, .. } = *self;
+        move |unit| plan.is_on(unit, now) && plant.members()[unit].can_run(&measured[unit])
+    }
+
     fn is_on(&self, unit: usize) -> bool {
-        self.plan.is_on(unit, self.now) && self.plant.members()[unit].can_run(&self.measured[unit])
+        self.running()(unit)
     }
 
     /// What is left of a command's range.
@@ -100,14 +108,15 @@ impl<'a> Site<'a> {
     fn balance_power(&self, sample: &mut Sample, error: f64, memory: &mut Memory) {
         let (members, batteries) = (self.plant.members(), self.plant.with_role(Role::Battery));
         let power = |unit: usize| sample.measured[unit][Power] * members[unit].ratings.power;
-        let is_running = |machine: &&Machine| machine.power[1] > 0.0 && sample.is_on(machine.unit);
-        let generators: Vec<&Machine> = self.machines.iter().filter(is_running).collect();
+        let is_on = sample.running();
+        let generators = self.machines.iter().filter(|machine| machine.power[1] > 0.0 && is_on(machine.unit));
         let beyond_plan =
             |&unit: &usize| power(unit) - self.store_command(sample, unit) * members[unit].ratings.power;
         let lacking = error + batteries.iter().map(beyond_plan).sum::<f64>();
-        let asked =
-            lacking + memory.power_offset + generators.iter().map(|machine| power(machine.unit)).sum::<f64>();
-        let out_of_reach = merit::load_in_order(&generators, |machine| machine.power, asked, sample);
+        let asked = lacking
+            + memory.power_offset
+            + generators.clone().map(|machine| power(machine.unit)).sum::<f64>();
+        let out_of_reach = merit::load_in_order(generators, |machine| machine.power, asked, sample);
         if out_of_reach * lacking <= 0.0 {
             memory.power_offset += lacking * self.settings.period.seconds() / TRIM_TIME;
         }
@@ -137,21 +146,17 @@ impl<'a> Rules<'a> {
             target: ports.input(TARGET),
             plan: ports.input(PLAN),
             memory: Memory::default(),
+            wanted: vec![Values::default(); site.plant.members().len()],
             site,
         }
     }
 
     fn decide(&mut self, context: &Context) {
-        let Rules { site, memory, sensors, .. } = self;
+        let Rules { site, memory, sensors, wanted, .. } = self;
+        wanted.fill(Values::default());
         sensors.measure(context);
         let (plan, measured) = (context.read(self.plan), &sensors.values);
-        let mut sample = Sample {
-            now: context.now(),
-            plant: site.plant,
-            plan,
-            measured,
-            wanted: vec![Values::default(); measured.len()],
-        };
+        let mut sample = Sample { now: context.now(), plant: site.plant, plan, measured, wanted };
         let error =
             context.read(self.target) - site.plant.export(measured, self.present.read(context).demand);
 
@@ -160,20 +165,23 @@ impl<'a> Rules<'a> {
         site.balance_power(&mut sample, error, memory);
         site.share_cooling(&mut sample, cooling);
 
-        let before = std::mem::take(&mut memory.issued);
         for (unit, member) in site.plant.members().iter().enumerate() {
             let (on, mut issued) = (sample.is_on(unit), Values::default());
             for command in member.commands.iter().filter(|_| on || !member.unit.is_switched()) {
                 let (wanted, [low, high]) =
                     (sample.wanted[unit][command.quantity], sample.range(unit, command));
-                let last = before
+                let last = memory
+                    .issued
                     .get(unit)
                     .filter(|last| last.1 == on)
                     .map_or(wanted, |last| last.0[command.quantity]);
                 let travel = command.rate * site.settings.period.seconds();
                 issued[command.quantity] = wanted.max(last - travel).min(last + travel).max(low).min(high);
             }
-            memory.issued.push((issued, on));
+            match memory.issued.get_mut(unit) {
+                Some(last) => *last = (issued, on),
+                None => memory.issued.push((issued, on)),
+            }
         }
     }
 }

@@ -55,6 +55,10 @@ fn accepted(status: HighsInt) -> Option<()> {
 impl<'m> Highs<'m> {
     fn new(milp: &'m Milp, has_integers: bool) -> Option<Self> {
         let limits = &milp.limits;
+        // HiGHS takes such a cost, and its simplex method then never ends.
+        if !milp.costs.iter().all(|cost| cost.is_finite()) {
+            return None;
+        }
         let (mut starts, mut indices, mut weights) = (Vec::new(), Vec::new(), Vec::new());
         for row in 0..limits.rows() {
             starts.push(indices.len() as HighsInt);
@@ -154,6 +158,8 @@ impl<'m> Highs<'m> {
             highs.run()?;
             highs.set_text(c"solver", c"simplex")?;
         }
+        let size = milp.limits.rows() + milp.limits.variables();
+        highs.set(c"simplex_iteration_limit", HighsInt::try_from(100 * size).unwrap_or(HighsInt::MAX))?;
         highs.set(c"simplex_dual_edge_weight_strategy", DEVEX)?;
         Some(highs)
     }
