@@ -15,6 +15,8 @@ use std::time::Instant;
 
 const PROBLEMS: i64 = 200;
 const ROUNDS: usize = 3;
+/// Objectives that differ by more than this share of their range are counted, beside the largest difference.
+const AGREEMENT: f64 = 1e-4;
 
 /// What `work` gives, and the least time that it takes [µs].
 fn timed<T>(mut work: impl FnMut() -> T) -> (T, f64) {
@@ -44,8 +46,16 @@ fn report(name: &str, solves: &[(Outcome, f64)], ours: &[(Outcome, f64)]) {
     let times: String = times.map(|(time, own)| format!("{time:8.1} µs {:4.0}×", time / own)).collect();
     let iterations = mean(theirs.iter().map(|outcome| f64::from(outcome.iterations)));
     let failed = theirs.iter().filter(|outcome| outcome.status != Status::Solved).count();
-    let (above, below) = (recorded::worst_excess(&own, &theirs), recorded::worst_excess(&theirs, &own));
-    println!("  {name:<14}{times} {iterations:11.1} {failed:7} {above:+11.1e} {below:+11.1e}");
+    let excesses = recorded::excesses(&own, &theirs);
+    let [higher, lower] = [1.0, -1.0].map(|sign| {
+        let apart = || excesses.iter().map(|excess| sign * excess);
+        format!(
+            "{:3}, {:7.0e}",
+            apart().filter(|&excess| excess > AGREEMENT).count(),
+            apart().fold(0.0, f64::max)
+        )
+    });
+    println!("  {name:<14}{times} {iterations:11.1} {failed:7} {higher:>15} {lower:>15}");
 }
 
 /// Times the first QP of a problem with our solver and with Clarabel, and gives how far their steps differ.
@@ -108,7 +118,10 @@ fn main() -> binary::Fallible {
             .set_ups
             .iter()
             .for_each(|(solver, set_up)| println!("  CasADi's best with {solver}: {set_up}"));
-        println!("{:>33}{:>17}{:>17}  iterations  failed  ours above  ours below", "mean", "99 %", "worst");
+        println!(
+            "{:>33}{:>17}{:>17}  iterations  failed     ours higher      ours lower",
+            "mean", "99 %", "worst"
+        );
         for (solver, theirs) in
             ["our SQP", "our IPOPT path", "CasADi, IPOPT", "CasADi, fatrop"].iter().zip(&solves)
         {

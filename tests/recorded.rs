@@ -33,12 +33,9 @@ pub fn solve(solver: &mut dyn NlpSolver, problem: &mut Problem) -> (Outcome, Vec
     (solver.solve(problem, &mut x, stopping), x)
 }
 
-/// By how much our objective is above the reference's at worst, over the range of the reference's.
-pub fn worst_excess(ours: &[Outcome], reference: &[Outcome]) -> f64 {
+/// By how much each of our objectives is above the reference's, over the range of the reference's.
+pub fn excesses(ours: &[Outcome], reference: &[Outcome]) -> Vec<f64> {
     let objectives = reference.iter().map(|outcome| outcome.objective);
     let range = objectives.clone().fold(f64::MIN, f64::max) - objectives.clone().fold(f64::MAX, f64::min);
-    ours.iter()
-        .zip(objectives)
-        .map(|(ours, reference)| (ours.objective - reference) / range)
-        .fold(f64::MIN, f64::max)
+    ours.iter().zip(objectives).map(|(ours, reference)| (ours.objective - reference) / range).collect()
 }

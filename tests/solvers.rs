@@ -1,6 +1,6 @@
 //! The solvers on the controllers' own problems.
 
-use crate::recorded::{record, solve, worst_excess};
+use crate::recorded::{excesses, record, solve};
 use iesim::Experiment;
 use iesim_controllers::{Problem, Status};
 use iesim_engine::Random;
@@ -31,7 +31,7 @@ fn check_problems(changes: &[&str], count: usize) {
             reference.push(solve(&mut ipopt, problem).0);
         }
         assert!(reference.iter().all(|outcome| outcome.status == Status::Solved));
-        assert!(worst_excess(&ours, &reference) < 1e-4, "{name}: {}", worst_excess(&ours, &reference));
+        excesses(&ours, &reference).into_iter().for_each(|excess| assert!(excess < 1e-4, "{name}: {excess}"));
         let mut random = Random::new(1, name);
         problems.iter_mut().for_each(|problem| check_derivatives(problem, &mut random));
     }

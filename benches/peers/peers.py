@@ -107,9 +107,9 @@ def timed(solver: Any, objective: Any, arguments: dict[str, Any]) -> dict[str, A
     buffer, call = solver.buffer()
     for name, value in arguments.items():
         if value.size > 0:
-            buffer.set_arg(solver.index_in(name), memoryview(value))
+            buffer.set_arg(solver.index_in(name), value.data)
     answer = np.zeros(arguments["x0"].size)
-    buffer.set_res(solver.index_out("x"), memoryview(answer))
+    buffer.set_res(solver.index_out("x"), answer.data)
     times = []
     for _ in range(ROUNDS):
         clock = time.perf_counter()
