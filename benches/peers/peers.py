@@ -124,6 +124,19 @@ def timed(solver: Any, objective: Any, arguments: dict[str, Any]) -> dict[str, A
     return figures | {"solved": stats["success"]}
 
 
+def compile_faithfully(functions: dict[str, Any], point: dict[str, Any]) -> dict[str, Any]:
+    """A function whose machine code gives other values stays as it is."""
+    inputs, faithful = [point["x0"], point["p"], 1.0, point["lam_g0"] + 0.1], {}
+    for compiled in compile_functions(list(functions.values()), False):
+        name, given = compiled.name(), inputs[: compiled.n_in()]
+        pairs = zip(compiled.call(given), functions[name].call(given), strict=True)
+        agrees = all(np.allclose(ours.full(), theirs.full(), atol=1e-7) for ours, theirs in pairs)
+        if not agrees:
+            print(f"    {name} gives other values when compiled, and stays as it is", file=sys.stderr)
+        faithful[name] = compiled if agrees else functions[name]
+    return faithful
+
+
 def prepare(set_up: SetUp, problems: list[Any]) -> list[Callable[[], dict[str, Any]]]:
     """For each problem, what solves it."""
     groups, solves = defaultdict(list), {}
@@ -136,8 +149,9 @@ def prepare(set_up: SetUp, problems: list[Any]) -> list[Callable[[], dict[str, A
         ]
         oracle = Oracle(group, set_up.form, networks)
         functions = oracle.functions(set_up.is_exact, set_up.solver == "fatrop")
+        points = list(starts(oracle, functions, group))
         if set_up.compiled == "all":
-            functions = dict(zip(functions, compile_functions(list(functions.values()), False), strict=True))
+            functions = compile_faithfully(functions, points[0])
         x, p = ca.MX.sym("x", oracle.w.numel()), ca.MX.sym("p", oracle.p.numel())
         solver = ca.nlpsol(
             "peer",
@@ -147,7 +161,7 @@ def prepare(set_up: SetUp, problems: list[Any]) -> list[Callable[[], dict[str, A
             | {"cache": functions, "print_time": False}
             | {f"calc_{afterwards}": False for afterwards in ("f", "g", "lam_x", "lam_p")},
         )
-        for index, arguments in zip(indices, starts(oracle, functions, group), strict=True):
+        for index, arguments in zip(indices, points, strict=True):
             solves[index] = partial(timed, solver, functions["nlp_f"], arguments)
     return [solves[index] for index in range(len(problems))]
 
