@@ -10,6 +10,7 @@
 
 mod actuators;
 mod equations;
+mod failures;
 mod mpc;
 mod outlook;
 mod records;
@@ -18,6 +19,7 @@ mod scheduler;
 mod sensors;
 mod settings;
 
+pub use failures::{Failures, Meters};
 pub use iesim_solvers::{IpoptMissing, Outcome, Status};
 pub use mpc::{DIRECTIVE, Directive, Equipment, Fast, Observer, Problem, Slow};
 pub use outlook::{Forecast, Outlook};

@@ -1,5 +1,6 @@
 //! All that controllers know of the plant: its published signals.
 
+use crate::Failures;
 use iesim_engine::{Context, Input, Ports, Random, parameters};
 use iesim_plant_models::Quantity::{self, *};
 use iesim_plant_models::signals::Source;
@@ -39,6 +40,7 @@ pub struct Belief<'a> {
     /// Whether those are the true ones.
     pub is_exact: bool,
     pub noise: &'a SensorNoise,
+    pub failures: &'a Failures,
     pub seed: u64,
 }
 
@@ -59,7 +61,8 @@ pub(crate) struct Sensors {
 }
 
 impl Sensors {
-    pub fn connect(Belief { plant, noise, seed, .. }: Belief, ports: &mut Ports) -> Sensors {
+    pub fn connect(belief: Belief, ports: &mut Ports) -> Sensors {
+        let Belief { plant, noise, seed, .. } = belief;
         let mut channels = Vec::new();
         for (unit, member) in plant.members().iter().enumerate() {
             for signal in member.signals() {
@@ -69,7 +72,7 @@ impl Sensors {
                 channels.push(Channel {
                     unit,
                     source,
-                    signal: ports.input(&path),
+                    signal: ports.input(&belief.measured(&path)),
                     // A pump of no power has nothing to measure.
                     per_unit: Some(member.scale(source).recip())
                         .filter(|factor| factor.is_finite())

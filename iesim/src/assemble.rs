@@ -4,13 +4,15 @@ use crate::Error;
 use crate::networks::{models, scales_in_use};
 use crate::sources::{Operator, Playback};
 use iesim_controllers::{
-    Belief, Equipment, Fast, Forecast, Outcome, Outlook, Problem, Rules, Scheduler, Scheduling, Shelf, Site,
+    Belief, Equipment, Fast, Forecast, Meters, Outcome, Outlook, Problem, Rules, Scheduler, Scheduling, Shelf, Site,
     Slow, linear_models,
 };
 use iesim_engine::{Clock, Engine, ModuleError, Time};
 use iesim_plant_models::{Disturbances, PlantModule};
 use iesim_scenarios::{Control, Inputs, Method, Realtime, Scenario, Series};
 use iesim_surrogates::{Library, Models, Scale};
+use std::cell::Cell;
+use std::rc::Rc;
 use std::sync::{Arc, atomic::AtomicBool};
 
 /// Is shown each real-time problem after its solve, with its controller's name.
@@ -46,9 +48,9 @@ fn networks(scenario: &Scenario, library: &Library, scale: Scale) -> Result<Opti
 }
 
 fn belief(scenario: &Scenario) -> Belief<'_> {
-    let Scenario { plant, believed, sensor_noise, seed, .. } = scenario;
+    let Scenario { plant, believed, sensor_noise, failures, seed, .. } = scenario;
     let is_exact = plant.members().iter().zip(believed.members()).all(|(real, told)| real.unit == told.unit);
-    Belief { plant: believed, is_exact, noise: sensor_noise, seed: *seed }
+    Belief { plant: believed, is_exact, noise: sensor_noise, failures, seed: *seed }
 }
 
 /// The plant, its surroundings and its controllers, ready for the first instant.
@@ -58,16 +60,17 @@ pub fn assemble<'a>(
     watcher: &'a Watcher<'a>,
     interrupt: Arc<AtomicBool>,
 ) -> Result<Engine<'a>, Error> {
-    assemble_sharing(scenario, library, watcher, interrupt, None)
+    assemble_sharing(scenario, library, watcher, interrupt, None, Rc::default())
 }
 
-/// As [`assemble`], for a run that shares its first plan with others.
+/// As [`assemble`], for a run that shares its first plan with others, and counts the steps with `lost` measurements.
 pub(crate) fn assemble_sharing<'a>(
     scenario: &'a Scenario,
     library: &Library,
     watcher: &'a Watcher<'a>,
     interrupt: Arc<AtomicBool>,
     shelf: Option<&'a dyn Shelf>,
+    lost: Rc<Cell<u64>>,
 ) -> Result<Engine<'a>, Error> {
     let Scenario { plant, believed, market, control, step, .. } = scenario;
     let (mut engine, each_step) = (Engine::new(scenario.duration), Clock::every(*step));
@@ -78,6 +81,9 @@ pub(crate) fn assemble_sharing<'a>(
         engine.add("the open loop", each_step, |ports| Playback::open_loop(scenario, ports));
         return Ok(engine);
     };
+    if scenario.failures.measurements > 0.0 {
+        engine.add("the meters", each_step, |ports| Meters::new(belief(scenario), lost, ports));
+    }
     let scheduling = Scheduling {
         plant: believed,
         market,

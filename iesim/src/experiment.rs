@@ -11,7 +11,9 @@ use iesim_engine::Time;
 use iesim_results::{Header, Journal, Reader, Recording, Stamp};
 use iesim_scenarios::{Fault, Scenario};
 use iesim_surrogates::{Imported, Job, Library, Scale, Surrogate};
+use std::cell::Cell;
 use std::path::Path;
+use std::rc::Rc;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
@@ -182,10 +184,12 @@ impl Experiment {
         let failures = FailureLog::new(scenario.control.save_failed.as_deref());
         let watcher =
             |name, time, problem: &Problem, outcome: Outcome| failures.note(name, time, problem, outcome);
-        let mut engine = assemble_sharing(scenario, &library, &watcher, interrupt.clone(), shelf)?;
+        let lost = Rc::new(Cell::new(0));
+        let mut engine = assemble_sharing(scenario, &library, &watcher, interrupt.clone(), shelf, lost.clone())?;
         recording.attach(&mut engine);
         Stepper { scenario, monitor, interrupt: &interrupt, journal }.run(engine, earlier)?;
-        recording.finish().map(Summary).map_err(Error::failed)
+        let summary = recording.finish().map_err(Error::failed)?;
+        Ok(Summary(iesim_results::Summary { lost_measurements: lost.get(), ..summary }))
     }
 
     /// Of data files and weights, under the names that they have in a result.

@@ -16,6 +16,12 @@ pub(crate) fn troubles(summary: &Summary) -> Vec<Fault> {
             &format!("/solves/{controller}/status in the result file says when and why"),
         );
     }
+    if summary.lost_measurements > 0 {
+        warn(
+            format!("measurements were NaN after {} steps; the controllers went on with the last valid ones", summary.lost_measurements),
+            "control.failures asks for this",
+        );
+    }
     for (input, share) in
         summary.extrapolation.iter().flat_map(|shares| &shares.inputs).filter(|input| input.1 > 0.01)
     {

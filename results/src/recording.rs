@@ -47,6 +47,8 @@ pub struct Summary {
     pub missed: Missed,
     /// If the controllers use networks whose ranges are known.
     pub extrapolation: Option<Extrapolation>,
+    /// The steps after which the controllers lacked a measurement.
+    pub lost_measurements: u64,
 }
 
 /// All that a recording remembers beside its file.
@@ -129,7 +131,7 @@ impl Recording {
         let metrics = self.meter.metrics(&sums, &self.currency);
         let extrapolation = self.ranges.shares(&outside, sums.steps);
         self.file.map_or(Ok(()), |file| file.publish(&metrics, extrapolation.as_ref()))?;
-        Ok(Summary { metrics, solves, missed, extrapolation })
+        Ok(Summary { metrics, solves, missed, extrapolation, lost_measurements: 0 })
     }
 
     /// Takes the plant's initial state from `row`.

@@ -8,7 +8,7 @@ use std::fmt;
 use std::ops::RangeInclusive;
 
 /// Narrow enough that the longest run from any of these years stays within a [`Time`].
-const YEARS: RangeInclusive<i64> = 1950..=2100;
+pub const YEARS: RangeInclusive<i64> = 1950..=2100;
 const EPOCH: DateTime = jiff::civil::date(1970, 1, 1).at(0, 0, 0, 0);
 
 pub fn civil(local: Time) -> DateTime {
@@ -121,7 +121,7 @@ fn parse_clock(text: &str) -> Option<Time> {
 }
 
 /// `Z`, `UTC`, `-05:00`, `-0500` or `-05`.
-fn parse_offset(text: &str) -> Option<Time> {
+pub fn parse_offset(text: &str) -> Option<Time> {
     if ["Z", "UTC", "GMT"].iter().any(|name| name.eq_ignore_ascii_case(text)) {
         return Some(Time::ZERO);
     }
@@ -141,6 +141,14 @@ pub enum Zone {
 }
 
 impl Zone {
+    pub const HELP: &str = "write a name such as `America/Toronto`, `UTC`, or an offset such as `-05:00`";
+
+    /// Of winter, as the rules stand today.
+    pub fn standard_offset(&self) -> Time {
+        let [january, july] = [0, 181].map(|day| Time::DAY * (55 * 365 + 14 + day));
+        (self.local(january) - january).min(self.local(july) - july)
+    }
+
     pub fn parse(text: &str) -> Option<Zone> {
         parse_offset(text)
             .map(Zone::Fixed)

@@ -6,6 +6,7 @@ mod calendar;
 mod change;
 mod data;
 mod fault;
+pub mod json_schema;
 mod names;
 mod scenario;
 mod schema;
@@ -17,7 +18,7 @@ mod write;
 mod yaml;
 
 pub use change::Change;
-pub use data::{DataFiles, read_log};
+pub use data::{DataFiles, Hints, Summary, inspect, read_log};
 pub use fault::{Fault, Faults, Severity};
 pub use scenario::{Control, Inputs, Logging, Scenario};
 pub use scheme::{Method, Realtime, SchedulerModel, Scheme};

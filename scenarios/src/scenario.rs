@@ -1,8 +1,8 @@
 //! A scenario that has passed every check.
 
-use crate::{Fault, Method, Scheme, Series};
+use crate::{Fault, Method, Scheme, Series, Summary};
 use iesim_controllers::{
-    FastSettings, RtoSettings, RulesSettings, SchedulerSettings, SensorNoise, SlowSettings, SolverChoice,
+    Failures, FastSettings, RtoSettings, RulesSettings, SchedulerSettings, SensorNoise, SlowSettings, SolverChoice,
     TrackingSettings,
 };
 use iesim_engine::Time;
@@ -23,6 +23,7 @@ pub struct Scenario {
     /// The plant as the controllers are told it is.
     pub believed: Plant,
     pub sensor_noise: SensorNoise,
+    pub failures: Failures,
     pub inputs: Inputs,
     /// The share of the baseline that the grid may ask for, up or down.
     pub regulation_capacity: f64,
@@ -35,6 +36,8 @@ pub struct Scenario {
     pub resolved: String,
     /// The key of each series that reads a file, and that file's SHA-256 in hex.
     pub data_hashes: Vec<(String, String)>,
+    /// The same keys, and what was understood of each file.
+    pub data_summaries: Vec<(String, Summary)>,
     pub warnings: Vec<Fault>,
 }
 

@@ -5,6 +5,7 @@ use super::horizon::{Choice, Horizon, Situation, Strategy};
 use super::model::Model;
 use super::order::Order;
 use super::{Equipment, Problem, reference};
+use crate::failures::Chance;
 use crate::sensors::Sensors;
 use crate::{Outlook, PLAN, Plan, Solve, actuators, solve_signal};
 use iesim_engine::{Context, Input, ModuleError, Output, Ports, Time};
@@ -12,7 +13,7 @@ use iesim_neural::trace::Tape;
 use iesim_plant_models::Quantity::Power;
 use iesim_plant_models::signals::{PRICE, PastDisturbances, PresentDisturbances, REGULATION};
 use iesim_plant_models::{Command, Member, Plant, Values};
-use iesim_solvers::{Status, Stopping};
+use iesim_solvers::{Outcome, Status, Stopping};
 use iesim_surrogates::History;
 use serde::{Deserialize, Serialize};
 use std::time::Instant;
@@ -73,6 +74,7 @@ pub(super) struct Agent<'a> {
     model: Model<'a>,
     tuning: Tuning,
     sensors: Sensors,
+    failure: Chance,
     past: PastDisturbances,
     present: PresentDisturbances,
     price: Input,
@@ -109,6 +111,7 @@ impl<'a> Agent<'a> {
             Stopping { tolerance: tuning.tolerance * size, max_iterations: tuning.max_iterations as u32 };
         Agent {
             memory: Memory::default(),
+            failure: Chance::new(belief.failures.solves, belief.seed, name),
             levers,
             plant,
             equipment,
@@ -194,7 +197,13 @@ impl<'a> Agent<'a> {
         problem.evaluator.prepare(&problem.graph);
         self.x.clone_from(&problem.start);
         let stopping = problem.stopping;
-        let outcome = equipment.solver.solve(problem, &mut self.x, stopping);
+        let outcome = match self.failure.strikes(now) {
+            None => equipment.solver.solve(problem, &mut self.x, stopping),
+            Some(_) => {
+                self.x.fill(f64::NAN);
+                Outcome { status: Status::SolverError, iterations: 0, objective: f64::NAN }
+            }
+        };
 
         let decisions = &mut memory.decisions;
         if outcome.status == Status::Solved {

@@ -35,14 +35,14 @@ impl<'a> Fast<'a> {
         settings: &FastSettings,
         ports: &mut Ports,
     ) -> Self {
-        let model = Model::dynamic(equipment.belief.plant, settings.period, networks, ports);
+        let model = Model::dynamic(equipment.belief, settings.period, networks, ports);
         let weights = Weights { input: settings.input_weight, output: settings.output_weight, state: 0.0 };
         let tuning = tuning!(settings, settings.profit_weight, settings.correction);
         Fast::new(equipment, model, tuning, weights, is_fast, ports)
     }
 
     pub fn tracking(equipment: Equipment<'a>, settings: &TrackingSettings, ports: &mut Ports) -> Self {
-        let model = Model::dynamic(equipment.belief.plant, settings.period, None, ports);
+        let model = Model::dynamic(equipment.belief, settings.period, None, ports);
         let weights = Weights { input: settings.input_weight, output: 0.0, state: settings.state_weight };
         Fast::new(equipment, model, tuning!(settings, 0.0, settings.correction), weights, |_| true, ports)
     }

@@ -1,8 +1,8 @@
 //! What a controller predicts with.
 
+use crate::Belief;
 use crate::equations::{Dynamic, Steady};
 use iesim_engine::{Input, Ports, Time};
-use iesim_plant_models::Plant;
 use iesim_plant_models::signals::STATE;
 use iesim_surrogates::{Hybrid, Models};
 
@@ -15,10 +15,10 @@ pub(super) enum Model<'p> {
 
 impl<'p> Model<'p> {
     /// The networks, or without them the plant's differential equations.
-    pub fn dynamic(plant: &'p Plant, step: Time, networks: Option<Models>, ports: &mut Ports) -> Self {
+    pub fn dynamic(belief: Belief<'p>, step: Time, networks: Option<Models>, ports: &mut Ports) -> Self {
         match networks {
-            Some(networks) => Model::Networks(Hybrid::new(plant, step, networks)),
-            None => Model::Dynamic(Dynamic::new(plant, step), ports.input(STATE)),
+            Some(networks) => Model::Networks(Hybrid::new(belief.plant, step, networks)),
+            None => Model::Dynamic(Dynamic::new(belief.plant, step), ports.input(&belief.measured(STATE))),
         }
     }
 }

@@ -38,7 +38,7 @@ impl<'a> Slow<'a> {
         settings: &SlowSettings,
         ports: &mut Ports,
     ) -> Self {
-        let model = Model::dynamic(equipment.belief.plant, settings.period, networks, ports);
+        let model = Model::dynamic(equipment.belief, settings.period, networks, ports);
         Slow::new(equipment, model, settings.clone(), |member| !is_fast(member), ports)
     }
 

@@ -1,6 +1,6 @@
 //! `iesim check`
 
-use super::{Answer, Source};
+use super::{Answer, Source, series};
 use crate::Error;
 use crate::networks::{uncached, unit_names};
 use serde_json::json;
@@ -24,5 +24,11 @@ pub(super) fn execute(source: &Source) -> Result<Answer, Error> {
             unit_names(&missing).join(", ")
         );
     }
-    Ok(Answer { text, json: json!({ "errors": [], "warnings": scenario.warnings }) })
+    let mut files = serde_json::Map::new();
+    for (key, summary) in &scenario.data_summaries {
+        text += &format!("\n{key} reads {}: {}\n", summary.file, summary.details.format);
+        text += &(series::describe(summary) + &series::plots(summary));
+        files.insert(key.clone(), json!(summary));
+    }
+    Ok(Answer { text, json: json!({ "errors": [], "warnings": scenario.warnings, "series": files }) })
 }

@@ -3,13 +3,15 @@
 use super::{Answer, create_folder, refuse_to_overwrite};
 use crate::Error;
 use serde_json::json;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+
+const SCHEMA: &str = "scenario.schema.json";
 
 #[derive(clap::Args)]
 pub(super) struct Init {
     /// Created if need be
     dir: PathBuf,
-    /// The built-in scenario to copy: reference, nominal
+    /// The built-in scenario to copy: reference, nominal, office, workshop, campus
     #[arg(long, value_name = "NAME", default_value = "reference")]
     from: String,
     /// Replace scenario.yaml if it exists
@@ -23,11 +25,19 @@ impl Init {
         let path = self.dir.join("scenario.yaml");
         refuse_to_overwrite(&path, self.force)?;
         create_folder(&self.dir)?;
-        let shown = path.display().to_string();
-        std::fs::write(&path, template)
-            .map_err(|cause| Error::bad_input(&shown, cause, "choose a folder that you may write to"))?;
-        let text =
-            format!("Wrote {shown}\nEdit it, try it with `iesim check`, and simulate it with `iesim run`.\n");
+        let (shown, schema) = (path.display().to_string(), self.dir.join(SCHEMA));
+        let write = |path: &Path, text: String| {
+            std::fs::write(path, text).map_err(|cause| {
+                Error::bad_input(path.display(), cause, "choose a folder that you may write to")
+            })
+        };
+        write(&path, format!("# yaml-language-server: $schema={SCHEMA}\n{template}"))?;
+        if self.force || !schema.exists() {
+            write(&schema, format!("{:#}\n", iesim_scenarios::json_schema::scenario()))?;
+        }
+        let text = format!(
+            "Wrote {shown}, and {SCHEMA} for your editor\nEdit it, try it with `iesim check`, and simulate it with `iesim run`.\n"
+        );
         Ok(Answer { text, json: json!({ "scenario": shown }) })
     }
 }

@@ -4,6 +4,7 @@ mod check;
 mod compare;
 mod comparison_json;
 mod comparison_tables;
+mod editors;
 mod export;
 mod init;
 mod markup;
@@ -11,6 +12,7 @@ mod networks;
 mod progress;
 mod report;
 mod run;
+mod series;
 mod steps;
 mod sweep;
 mod table;
@@ -53,6 +55,8 @@ enum Command {
     Init(init::Init),
     /// Report every fault in a scenario and its data, without running it
     Check(Source),
+    /// Show how a data file is understood
+    Series(Box<series::Series>),
     /// Measure each unit's nominal values and time constants by a step test
     Steps(Source),
     /// Train the networks that the controllers need for a scenario's plant
@@ -61,6 +65,10 @@ enum Command {
     Validate(validate::Validate),
     /// Write the controllers' networks as ONNX files, and data to train your own on
     Networks(networks::Networks),
+    /// Print the JSON Schema of scenario or sweep files, for editors
+    Schema(editors::Schema),
+    /// Print a script with which a shell completes commands and flags
+    Completions(editors::Completions),
     /// What a sweep starts. It may change in any release
     #[command(hide = true, subcommand)]
     Worker(sweep::Worker),
@@ -146,6 +154,9 @@ pub fn main() -> ExitCode {
         Command::Export(export) => export.execute(),
         Command::Init(init) => init.execute(),
         Command::Check(source) => check::execute(&source),
+        Command::Series(series) => series.execute(),
+        Command::Schema(schema) => schema.execute(),
+        Command::Completions(completions) => completions.execute(),
         Command::Steps(source) => steps::execute(&source),
         Command::Train(train) => train.execute(),
         Command::Validate(validate) => validate.execute(),

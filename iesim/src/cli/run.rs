@@ -98,7 +98,7 @@ impl Run {
 fn finished(experiment: &Experiment, out: &Path) -> Option<Summary> {
     let result = Reader::open(out).ok().filter(|result| experiment.has_written(result))?;
     let (solves, metrics) = (result.solve_summaries().ok()?, result.overview.metrics);
-    Some(Summary(iesim_results::Summary { metrics, solves, missed: Missed::default(), extrapolation: None }))
+    Some(Summary(iesim_results::Summary { metrics, solves, missed: Missed::default(), extrapolation: None, lost_measurements: 0 }))
 }
 
 /// A forgotten `--resume` must not cost what the checkpoint holds.
@@ -126,6 +126,9 @@ pub(super) fn summary_json(summary: &iesim_results::Summary, seconds: f64) -> Va
     let solves: Map<_, _> =
         summary.solves.iter().map(|solves| (solves.controller.clone(), solves_json(solves))).collect();
     let mut json = json!({ "metrics": metrics, "solves": solves, "seconds": seconds });
+    if summary.lost_measurements > 0 {
+        json["lost_measurements"] = json!(summary.lost_measurements);
+    }
     if let Some(Extrapolation { share, inputs }) = &summary.extrapolation {
         json["extrapolation"] =
             json!({ "share": share, "inputs": inputs.iter().cloned().collect::<Value>() });

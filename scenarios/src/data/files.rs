@@ -1,6 +1,6 @@
 //! Columns that were read for one scenario, kept for the next.
 
-use super::{Column, Data};
+use super::{Column, Data, Reading};
 use crate::Fault;
 use std::collections::HashMap;
 use std::path::PathBuf;
@@ -9,8 +9,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 /// A sweep over many files must not hold them all.
 const MOST_COLUMNS: usize = 32;
 
-/// By file and name.
-type Columns = HashMap<(PathBuf, String), Arc<Data>>;
+/// By file, name and the way of reading.
+type Columns = HashMap<(PathBuf, String, Reading), Arc<Data>>;
 
 /// Does not notice when a file changes. Clones share what they have read.
 #[derive(Clone, Default)]
@@ -19,11 +19,11 @@ pub struct DataFiles(Arc<Mutex<Columns>>);
 impl DataFiles {
     pub(crate) fn read(&self, column: &Column) -> Result<Arc<Data>, Fault> {
         let columns = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let key = (column.path.clone(), column.name.clone());
+        let key = (column.path.clone(), column.name.clone(), column.reading.clone());
         if let Some(data) = columns().get(&key) {
             return Ok(data.clone());
         }
-        let (data, mut columns) = (Arc::new(column.read()?), columns());
+        let (data, mut columns) = (Arc::new(Data::read(column)?), columns());
         if columns.len() == MOST_COLUMNS {
             columns.clear();
         }

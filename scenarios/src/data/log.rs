@@ -1,32 +1,35 @@
 //! A log of measurements: one row of headings, and below it times and several columns of numbers.
 
+use super::headings::positions;
 use super::numbers::Numbers;
-use super::table::{KNOWN_TIMES, MOST_TITLE_ROWS, Row, SEPARATORS, rows};
-use super::{Column, MOST_MEGABYTES};
-use crate::calendar::Stamp;
+use super::rows::{Row, Separator, rows};
+use super::table::MOST_TITLE_ROWS;
+use super::times::{Dash, Day, Moment};
+use super::{Column, records, source};
+use crate::Fault;
 use crate::names::{list, quote};
-use crate::yaml::{Origin, Place};
-use crate::{Fault, text};
 use iesim_engine::Time;
 use std::path::Path;
+
+const TIME_HELP: &str = "give rising seconds, or times written like `2021-07-15 13:00:05`";
 
 /// The rows' times in seconds, and for each of `signals` its column, with NaN where a value is missing. A signal
 /// `group.name` may also be headed by its name alone.
 pub fn read_log(path: &Path, signals: &[String]) -> Result<(Vec<f64>, Vec<Vec<f64>>), Fault> {
     let refusal = |cause: String, help: &str| Fault::new(path.display(), format!("this log {cause}"), help);
-    let bytes = text::read(path, MOST_MEGABYTES).map_err(|why| refusal(why, "name a CSV file"))?;
-    let text = text::decode(&bytes).map_err(|why| refusal(why, "save it as CSV"))?;
+    let whole = Column::of_argument(path, "");
+    let text = source::first_table(&source::bytes(&whole)?, &whole)?;
 
     let names: Vec<&str> = ["time"].into_iter().chain(signals.iter().map(String::as_str)).collect();
     let find = |row: &Row, name: &str| {
         let spellings = [name, &format!("'{name}"), name.rsplit('.').next().unwrap_or(name)];
         spellings
             .iter()
-            .map(|name| row.positions_of(name))
+            .map(|name| positions(name, row.cells()))
             .find(|found| !found.is_empty())
             .unwrap_or_default()
     };
-    let heads = SEPARATORS.iter().flat_map(|&separator| {
+    let heads = Separator::ALL.iter().flat_map(|&separator| {
         rows(&text, separator)
             .take(MOST_TITLE_ROWS)
             .enumerate()
@@ -43,8 +46,10 @@ pub fn read_log(path: &Path, signals: &[String]) -> Result<(Vec<f64>, Vec<Vec<f6
     };
     let positions = names.iter().map(position).collect::<Result<Vec<usize>, Fault>>()?;
 
-    let columns: Vec<Column> = names.iter().map(|name| column(path, name)).collect();
-    let mut numbers: Vec<Numbers> = columns.iter().map(|column| Numbers::new(column, separator)).collect();
+    let columns: Vec<Column> =
+        names.iter().map(|&name| Column { key: name.into(), ..Column::of_argument(path, name) }).collect();
+    let mut numbers: Vec<Numbers> =
+        columns.iter().map(|column| Numbers::new(column, separator, None)).collect();
     let (mut stamps, mut lines) = (Vec::new(), Vec::new());
     for row in rows(&text, separator).skip(above + 1) {
         if row.width() > header.length() {
@@ -55,42 +60,35 @@ pub fn read_log(path: &Path, signals: &[String]) -> Result<(Vec<f64>, Vec<Vec<f6
                 help,
             ));
         }
-        let stamp = Stamp::parse(row.cell(positions[0])).filter(|stamp| stamp.clock.is_some());
-        stamps.push(stamp.map(|stamp| (stamp.local() - stamp.offset.unwrap_or(Time::ZERO)).seconds()));
+        let stamp = seconds_of(row.cell(positions[0]));
+        stamps.push(stamp);
         for (index, (numbers, &position)) in numbers.iter_mut().zip(&positions).enumerate() {
             let pushed =
                 numbers.push(if index == 0 && stamp.is_some() { "" } else { row.cell(position) }, row.line);
-            pushed.map_err(|fault| if index == 0 { Fault { help: time_help(), ..fault } } else { fault })?;
+            pushed.map_err(
+                |fault| if index == 0 { Fault { help: TIME_HELP.into(), ..fault } } else { fault },
+            )?;
         }
         lines.push(row.line);
     }
-    let finish =
-        |numbers: Numbers| Ok(numbers.finish()?.iter().map(|value| value.unwrap_or(f64::NAN)).collect());
-    let mut values = numbers.into_iter().map(finish).collect::<Result<Vec<Vec<f64>>, Fault>>()?;
+    let mut values = numbers.into_iter().map(Numbers::finish).collect::<Result<Vec<Vec<f64>>, Fault>>()?;
     let times: Vec<f64> =
         values.remove(0).iter().zip(stamps).map(|(&seconds, stamp)| stamp.unwrap_or(seconds)).collect();
     match (0..times.len()).find(|&row| times[row].is_nan() || (row > 0 && times[row] <= times[row - 1])) {
         Some(row) => {
-            Err(columns[0].fault_at(lines[row], "it is missing, or not after the one before", time_help()))
+            Err(columns[0].fault_at(lines[row], "it is missing, or not after the one before", TIME_HELP))
         }
         None => Ok((times, values)),
     }
 }
 
-fn time_help() -> String {
-    format!("give rising seconds; or else {KNOWN_TIMES}")
-}
-
-fn column(path: &Path, name: &str) -> Column {
-    let file = path.display().to_string();
-    let origin = Origin { name: file.clone(), folder: ".".into(), is_argument: true }.into();
-    let place = Place { origin, line: 0, column: 0 };
-    Column {
-        key: name.into(),
-        path: path.into(),
-        file,
-        name: name.into(),
-        file_place: place.clone(),
-        name_place: place,
-    }
+/// Of a clock time, with a date that needs no guessing or with none.
+fn seconds_of(cell: &str) -> Option<f64> {
+    let moment = Moment::parse(cell, Dash::Offset)?;
+    let midnight = match moment.day {
+        None => Time::ZERO,
+        Some(Day::Known(date)) if date.year.is_some() => records::midnight_of(date),
+        Some(_) => return None,
+    };
+    Some((midnight + moment.clock? - moment.offset.unwrap_or_default()).seconds())
 }

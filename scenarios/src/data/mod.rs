@@ -1,31 +1,43 @@
-//! Data files, read in layers: text, table, time column and numbers, samples, and at last a track.
+//! Data files, read in layers: text, a table, records as they were written, a timeline, and at last a track.
 //!
-//! A new layout needs only to yield [`Samples`]; gaps, repetition and coverage are then the same for all.
+//! A new layout needs only to yield [`Records`]; zones, gaps, repetition and coverage are then the same for all.
 
+mod align;
+mod column;
+mod conversion;
 mod coverage;
-mod epw;
 mod files;
+mod headings;
+mod inspect;
 mod log;
 mod numbers;
 mod records;
+mod rows;
 mod samples;
+mod source;
+mod summary;
 mod table;
-mod time_column;
+mod times;
+mod units;
+mod weather;
+mod workbook;
 
+pub use column::{Column, Reading};
+pub use conversion::Scaling;
 pub use files::DataFiles;
+pub use inspect::{Hints, inspect};
 pub use log::read_log;
+pub use numbers::MARKS;
+pub use summary::Summary;
+pub use times::order::ORDERS;
+pub use units::{Measure, Unit};
 
 use crate::calendar::{Stamp, Start, Zone};
 use crate::fault::{Fault, Report};
 use crate::series::track::{Interpolation, Track};
-use crate::text;
-use crate::yaml::Place;
 use iesim_engine::Time;
-use samples::Samples;
+use records::{Purpose, Records};
 use sha2::{Digest, Sha256};
-use std::path::{Path, PathBuf};
-
-const MOST_MEGABYTES: u64 = 256;
 
 /// What a row's time says about its value.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -35,18 +47,8 @@ pub enum Stamps {
     Instant,
 }
 
-/// The column that a series names.
-#[derive(Clone, Debug)]
-pub struct Column {
-    /// The series' key.
-    pub key: String,
-    pub path: PathBuf,
-    /// The path as the user wrote it.
-    pub file: String,
-    pub name: String,
-    pub file_place: Place,
-    pub name_place: Place,
-}
+pub const STAMPS: [(&str, Stamps); 3] =
+    [("beginning", Stamps::Beginning), ("ending", Stamps::Ending), ("instant", Stamps::Instant)];
 
 /// How a file's times relate to the run's. Reading fills in the defaults that it used.
 #[derive(Clone, Debug, Default)]
@@ -77,67 +79,41 @@ pub struct Request {
 /// A column as it stands in its file.
 pub struct Data {
     pub sha256: String,
-    layout: Layout,
-}
-
-enum Layout {
-    Weather(epw::Weather),
-    Table(records::Records),
-}
-
-impl Column {
-    pub fn read(&self) -> Result<Data, Fault> {
-        let bytes = text::read(&self.path, MOST_MEGABYTES).map_err(|why| {
-            let base = if self.file_place.origin.folder == Path::new(".") {
-                "the working directory"
-            } else {
-                "the file that names it"
-            };
-            self.fault(why, format!("a path is relative to {base}, so this is {}", self.path.display()))
-        })?;
-        let sha256 = Sha256::digest(&bytes).iter().map(|byte| format!("{byte:02x}")).collect();
-        let text = text::decode(&bytes).map_err(|why| self.fault(why, "save it as CSV"))?;
-        drop(bytes);
-        let layout = match epw::read(&text, self)? {
-            Some(weather) => Layout::Weather(weather),
-            None => Layout::Table(records::read(&text, self)?),
-        };
-        Ok(Data { sha256, layout })
-    }
-
-    /// At the scenario's line; `predicate` completes a sentence about the file.
-    fn fault(&self, predicate: impl AsRef<str>, help: impl Into<String>) -> Fault {
-        Fault::new(&self.file_place, format!("{} {}", self.file, predicate.as_ref()), help)
-    }
-
-    fn warning(&self, predicate: impl AsRef<str>, help: impl Into<String>) -> Fault {
-        Fault { severity: crate::Severity::Warning, ..self.fault(predicate, help) }
-    }
-
-    /// At a line of the data file.
-    fn fault_at(&self, line: u64, cause: impl AsRef<str>, help: impl Into<String>) -> Fault {
-        Fault::new(
-            format!("{}:{line}", self.path.display()),
-            format!("{}: {}", self.key, cause.as_ref()),
-            help,
-        )
-    }
+    records: Records,
 }
 
 impl Data {
+    fn read(column: &Column) -> Result<Data, Fault> {
+        let bytes = source::bytes(column)?;
+        let sha256 = Sha256::digest(&bytes).iter().map(|byte| format!("{byte:02x}")).collect();
+        Ok(Data { sha256, records: source::records(bytes, column)? })
+    }
+
+    /// In the scenario's unit. The summary's scale and offset are those that brought it there.
     pub fn track(
         &self,
         column: &Column,
         alignment: &mut Alignment,
         request: Request,
+        scaling: &Scaling,
         report: &mut Report,
-    ) -> Option<Track> {
-        let samples: Result<Samples, Fault> = match &self.layout {
-            Layout::Weather(weather) => weather.samples(column, alignment, request, report),
-            Layout::Table(records) => records.samples(column, alignment, request, report),
-        };
-        let samples = report.note(samples)?;
-        let is_covered = request.need.is_none_or(|need| coverage::check(&samples, column, need, report));
-        is_covered.then(|| samples.track())
+    ) -> Option<(Track, Summary)> {
+        let timeline = self.records.timeline(
+            column,
+            alignment,
+            Purpose::Run(request.start.offset),
+            request.interpolation,
+            report,
+        );
+        let timeline = report.note(timeline)?;
+        let conversion = scaling.settle(self.records.origin.unit.as_ref(), &timeline.samples, column, report);
+        let summary =
+            Summary::new(column, &self.records, &timeline, scaling.unit.as_ref(), report.note(conversion)?);
+        let samples = report.note(align::to_run(timeline, column, alignment, request))?;
+        request.need.is_none_or(|need| coverage::check(&samples, column, need, report)).then(|| {
+            let mut track = samples.track();
+            track.transform(summary.scale, summary.offset);
+            (track, summary)
+        })
     }
 }

@@ -13,7 +13,8 @@ pub const MOST_FILLED_ROWS: i64 = 60;
 pub enum Anchor {
     Beginning,
     Centre,
-    End,
+    /// So long after the beginning, as a weather format lays down.
+    After(Time),
 }
 
 /// What the times of samples are.
@@ -22,7 +23,7 @@ pub enum Calendar {
     Dated { zone: Zone, repeat: bool },
     /// Clock times of one day that repeats.
     Daily,
-    /// Local times of a typical year, laid over the days of the run.
+    /// Local times of a typical year, or of the days of the run that it is laid over.
     Typical,
 }
 
@@ -79,7 +80,7 @@ impl Samples {
         match (self.interpolation, self.anchor) {
             (Interpolation::Hold, _) | (_, Anchor::Beginning) => Time::ZERO,
             (_, Anchor::Centre) => Time::from_nanos(self.step.nanos() / 2),
-            (_, Anchor::End) => self.step,
+            (_, Anchor::After(delay)) => delay,
         }
     }
 
@@ -97,8 +98,17 @@ impl Samples {
     }
 
     pub fn gaps(&self) -> Vec<Gap> {
-        let (mut gaps, mut from) = (Vec::new(), self.axis().cycle.is_none().then_some(self.begin));
-        for to in self.with_neighbours().map(|(time, _)| time).chain([self.end]) {
+        self.gaps_among(self.axis().cycle.is_none().then_some(self.begin), self.with_neighbours())
+    }
+
+    /// From the first row to the last, whether or not they repeat.
+    pub fn gaps_within(&self) -> Vec<Gap> {
+        self.gaps_among(Some(self.begin), self.values.iter().copied())
+    }
+
+    fn gaps_among(&self, mut from: Option<Time>, values: impl Iterator<Item = (Time, f64)>) -> Vec<Gap> {
+        let mut gaps = Vec::new();
+        for to in values.map(|(time, _)| time).chain([self.end]) {
             gaps.extend(from.filter(|&from| from < to).map(|from| Gap { from, to }));
             from = Some(to + self.step);
         }

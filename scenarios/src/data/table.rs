@@ -1,149 +1,311 @@
-//! Rows and cells: finds the separator, the header and the wanted column.
+//! Finds a table in text: its separator, its header, its times and the wanted column.
 
-use super::Column;
+use super::headings::{loosely, positions};
+use super::numbers::{Mark, is_missing, is_number};
+use super::rows::{Row, Separator, rows};
+use super::times::{Dash, Doubt, KNOWN_TIMES, Moment, Specimen, TimeColumns};
+use super::units::Unit;
+use super::{Column, weather};
 use crate::Fault;
-use crate::calendar::Stamp;
-use crate::names::{quote, suggest};
-use csv::{ReaderBuilder, StringRecord};
+use crate::names::{list, quote, suggest};
 
-pub const SEPARATORS: [u8; 4] = *b",;\t|";
 pub const MOST_TITLE_ROWS: usize = 100;
-pub const KNOWN_TIMES: &str = "times must be written as `2021-07-15 13:00` (seconds, `T` and an offset are optional), \
-    as such a date with a column of hours, or as clock times alone, in the years 1950 to 2100";
-
-#[derive(Clone)]
-pub struct Row {
-    pub line: u64,
-    cells: StringRecord,
-}
-
-impl Row {
-    /// Empty beyond the row's end.
-    pub fn cell(&self, index: usize) -> &str {
-        self.cells.get(index).unwrap_or_default().trim()
-    }
-
-    pub fn cells(&self) -> impl Iterator<Item = &str> {
-        (0..self.width()).map(|index| self.cell(index))
-    }
-
-    pub fn length(&self) -> usize {
-        self.cells.len()
-    }
-
-    /// Up to the last cell that is not empty.
-    pub fn width(&self) -> usize {
-        (0..self.cells.len()).rfind(|&index| !self.cell(index).is_empty()).map_or(0, |last| last + 1)
-    }
-
-    pub fn quoted(&self) -> String {
-        quote(&self.cells().collect::<Vec<_>>().join(","))
-    }
-
-    pub fn has_time(&self) -> bool {
-        self.cells().any(|cell| Stamp::parse(cell).is_some())
-    }
-
-    pub fn positions_of(&self, name: &str) -> Vec<usize> {
-        let loosely = |text: &str| text.to_lowercase().split_whitespace().collect::<Vec<_>>().join(" ");
-        let positions = |is_match: &dyn Fn(&str) -> bool| {
-            (0..self.width()).filter(|&index| is_match(self.cell(index))).collect()
-        };
-        let exact: Vec<usize> = positions(&|cell| cell == name);
-        if exact.is_empty() { positions(&|cell| loosely(cell) == loosely(name)) } else { exact }
-    }
-}
-
-/// The rows that are not blank.
-pub fn rows(text: &str, separator: u8) -> impl Iterator<Item = Row> {
-    let mut reader = ReaderBuilder::new()
-        .has_headers(false)
-        .flexible(true)
-        .delimiter(separator)
-        .from_reader(text.as_bytes());
-    let next = move || {
-        let mut cells = StringRecord::new();
-        // Text in memory, in rows of any length, leaves the reader no way to fail.
-        let is_read = reader.read_record(&mut cells).unwrap_or(false);
-        is_read.then(|| Row { line: reader.position().line() - 1, cells })
-    };
-    std::iter::from_fn(next).filter(|row| row.width() > 0)
-}
+/// Rows of units and remarks between the header and the data.
+const MOST_SUBHEADINGS: usize = 3;
+/// The rows from which the columns' kinds are judged.
+const SPECIMEN_ROWS: usize = 200;
+/// Nor more of the text than this, so that very wide rows stay cheap.
+const SPECIMEN_CELLS: usize = 200_000;
 
 pub struct Table<'a> {
     text: &'a str,
-    pub separator: u8,
-    /// The titles above the header, and a row of units below it.
-    pub notes: Vec<Row>,
+    pub separator: Separator,
+    pub titles: Vec<Row>,
     pub header: Row,
+    subheadings: Vec<Row>,
+    /// The first rows of the body; there is at least one.
+    pub specimen: Vec<Row>,
+    pub times: TimeColumns,
     /// The position of the wanted column.
     pub wanted: usize,
 }
 
-impl<'a> Table<'a> {
-    /// The header is the first row that names the column and has rows with times below it.
-    pub fn find(text: &'a str, column: &Column) -> Result<Table<'a>, Fault> {
-        let heads = SEPARATORS
-            .map(|separator| (separator, rows(text, separator).take(MOST_TITLE_ROWS).collect::<Vec<_>>()));
-        let names_column = |row: &Row| !row.positions_of(&column.name).is_empty();
-        for (separator, head) in &heads {
-            // A title may name the column too, just above the header.
-            let is_candidate =
-                |&index: &usize| names_column(&head[index]) && !head.get(index + 1).is_some_and(names_column);
-            let mut candidates = (0..head.len()).filter(is_candidate);
-            if let Some((index, body)) = candidates.find_map(|index| Some((index, body_below(head, index)?)))
-            {
-                let (notes, header) =
-                    ([&head[..index], &head[index + 1..body]].concat(), head[index].clone());
-                let [wanted] = header.positions_of(&column.name)[..] else {
-                    let cause = format!("more than one column is named {}", quote(&column.name));
-                    return Err(column.fault_at(header.line, cause, "rename all but one"));
-                };
-                return Ok(Table { text, separator: *separator, notes, header, wanted });
-            }
-        }
+/// The first rows of a text, cut at one separator.
+struct Head<'a> {
+    text: &'a str,
+    separator: Separator,
+    rows: Vec<Row>,
+}
 
-        let pairs = || heads.iter().flat_map(|(_, head)| head.windows(2));
-        if let Some(pair) = pairs().find(|pair| names_column(&pair[0])) {
-            return Err(column.fault_at(
-                pair[1].line,
-                format!("no time is understood in {}", pair[1].quoted()),
-                KNOWN_TIMES,
-            ));
-        }
-        let headers = pairs().filter(|pair| !pair[0].has_time() && pair[1].has_time());
-        match headers.max_by_key(|pair| pair[0].width()) {
-            Some([header, first]) => {
-                let is_value = |&index: &usize| {
-                    Stamp::parse(first.cell(index)).is_none() && !header.cell(index).is_empty()
-                };
-                let names: Vec<&str> =
-                    (0..header.width()).filter(is_value).map(|index| header.cell(index)).collect();
-                let cause = format!("{} has no column {}", column.file, quote(&column.name));
-                let help = if names.is_empty() {
-                    "it has times alone".into()
-                } else {
-                    suggest(&column.name, &names)
-                };
-                Err(Fault::new(&column.name_place, cause, help))
+impl<'a> Table<'a> {
+    /// Without a column's name, the first column of numbers is wanted.
+    pub fn find(text: &'a str, column: &Column) -> Result<Table<'a>, Fault> {
+        let heads = Separator::ALL.map(|separator| Head::new(text, separator));
+        let (mut doubted, name) = (None, column.name.as_str());
+        for head in heads.iter().filter(|_| !name.is_empty()) {
+            for header in head.headers().filter(|&header| head.names(header, name)) {
+                let wanted = head.wanted(header, column)?;
+                match head.table(header, Some(wanted), column) {
+                    Ok(table) => return Ok(table),
+                    Err(fault) => doubted = doubted.or(fault),
+                }
             }
-            _ => Err(column.fault(
-                "has no row of column names with rows of times and values below it",
-                format!("give an EPW file or such a CSV file; {KNOWN_TIMES}"),
-            )),
+        }
+        let mut unnamed = None;
+        let mut tables = heads.iter().flat_map(|head| head.headers().map(move |header| (head, header)));
+        let table = tables.find_map(|(head, header)| {
+            let table = head.is_last_heading(header).then(|| head.table(header, None, column))?;
+            table.map_err(|fault| unnamed = unnamed.take().or(fault)).ok()
+        });
+        match (table, doubted) {
+            (Some(table), _) if positions(name, table.header.cells()).is_empty() => table.with_column(column),
+            (_, Some(fault)) => Err(fault),
+            _ => Err(unnamed.unwrap_or_else(|| {
+                let help = format!("give a weather file, or a table with a header; {KNOWN_TIMES}");
+                column.fault("has no row of column names with rows of times and values below it", help)
+            })),
         }
     }
 
-    /// The rows below the header; there is at least one.
+    /// Where no header has the name: it may be a weather format's, or stand in a row beside the header.
+    fn with_column(self, column: &Column) -> Result<Table<'a>, Fault> {
+        if column.name.is_empty() {
+            return Ok(self);
+        }
+        let weather = weather::Published::recognise(&self);
+        let own_name = weather.as_ref().and_then(|weather| weather.heading_of(&column.name));
+        let in_header = own_name.map(|name| positions(name, self.header.cells()));
+        let beside = || {
+            self.titles
+                .last()
+                .into_iter()
+                .chain(&self.subheadings)
+                .map(|row| positions(&column.name, row.cells()))
+        };
+        match in_header.or_else(|| beside().find(|found| !found.is_empty())).as_deref() {
+            Some(&[wanted]) if self.value_columns().contains(&wanted) => Ok(Table { wanted, ..self }),
+            _ => {
+                let names = self.names(weather.as_ref());
+                let cause = format!("{} has no column {}", column.file, quote(&column.name));
+                Err(Fault::new(&column.name_place, cause, suggest(&column.name, &names)))
+            }
+        }
+    }
+
+    /// The rows below the header.
     pub fn body(&self) -> impl Iterator<Item = Row> {
-        rows(self.text, self.separator).skip(self.notes.len() + 1)
+        rows(self.text, self.separator).skip(self.titles.len() + 1 + self.subheadings.len())
+    }
+
+    /// Those with numbers or with nothing yet, times aside.
+    pub fn value_columns(&self) -> Vec<usize> {
+        let times = self.times.indices();
+        let has_values = |index: usize| {
+            let mut cells = self
+                .specimen
+                .iter()
+                .map(|row| row.cell(index))
+                .filter(|cell| !is_missing(cell))
+                .take(4)
+                .peekable();
+            cells.peek().is_none() || cells.any(is_number)
+        };
+        let is_value = |index: &usize| {
+            !times.contains(index)
+                && !self.times.others.contains(index)
+                && !self.header.cell(*index).is_empty()
+        };
+        (0..self.header.width()).filter(|index| is_value(index) && has_values(*index)).collect()
+    }
+
+    pub fn names(&self, weather: Option<&weather::Published>) -> Vec<String> {
+        let own = self.value_columns().into_iter().map(|index| self.header.cell(index));
+        weather
+            .iter()
+            .flat_map(|weather| weather.common_names(&self.header))
+            .chain(own)
+            .map(String::from)
+            .collect()
+    }
+
+    /// With what stands below the header.
+    pub fn heading(&self, index: usize) -> String {
+        heading(&self.header, &self.subheadings, index)
+    }
+
+    /// From the header, or a row of units below or above it.
+    pub fn unit(&self, index: usize) -> Option<Unit> {
+        let in_row = |row: &Row| Unit::parse(row.cell(index)).or_else(|| Unit::in_heading(row.cell(index)));
+        let above = self.titles.last().filter(|row| index > 0 && row.length() == self.header.length());
+        Unit::in_heading(self.header.cell(index))
+            .or_else(|| self.subheadings.iter().chain(above).find_map(in_row))
+    }
+
+    /// The decimal mark, if the other columns of numbers all show the same.
+    pub fn mark_elsewhere(&self) -> Option<Mark> {
+        let others = self.value_columns().into_iter().filter(|&index| index != self.wanted);
+        let mut marks = others
+            .flat_map(|index| self.specimen.iter().filter_map(move |row| Mark::shown_by(row.cell(index))));
+        marks.next().filter(|&first| marks.all(|mark| mark == first))
     }
 }
 
-/// Where the data begins if `header` is the header: on the next row, or after one that has no numbers.
-fn body_below(head: &[Row], header: usize) -> Option<usize> {
-    let has_numbers =
-        head.get(header + 1)?.cells().any(|cell| cell.starts_with(|c: char| c.is_ascii_digit()));
-    let body = header + if has_numbers { 1 } else { 2 };
-    head.get(body)?.has_time().then_some(body)
+fn heading(header: &Row, subheadings: &[Row], index: usize) -> String {
+    let remarks = subheadings.iter().map(|row| row.cell(index)).filter(|cell| !cell.is_empty());
+    remarks.fold(header.cell(index).into(), |heading, remark| match heading.is_empty() {
+        true => remark.into(),
+        false => format!("{heading} ({remark})"),
+    })
+}
+
+fn has_data(row: &Row) -> bool {
+    row.cells().any(|cell| {
+        cell.starts_with(|c: char| c.is_ascii_digit()) || Moment::parse(cell, Dash::Offset).is_some()
+    })
+}
+
+impl<'a> Head<'a> {
+    fn new(text: &'a str, separator: Separator) -> Head<'a> {
+        let mut cells = 0;
+        let has_room = |(index, row): &(usize, Row)| {
+            cells += row.length();
+            cells <= SPECIMEN_CELLS || *index < 8
+        };
+        let rows =
+            rows(text, separator).take(MOST_TITLE_ROWS + SPECIMEN_ROWS).enumerate().take_while(has_room);
+        Head { text, separator, rows: rows.map(|(_, row)| row).collect() }
+    }
+
+    fn headers(&self) -> impl Iterator<Item = usize> {
+        // Spaces part the words of any text, so they count only where nothing else parts the cells.
+        let is_split =
+            |row: &Row| matches!(self.separator, Separator::Mark(_)) || !row.text().contains([';', '|']);
+        (0..self.rows.len().saturating_sub(1).min(MOST_TITLE_ROWS))
+            .filter(move |&index| self.rows[index].width() > 1 && is_split(&self.rows[index]))
+    }
+
+    /// A title may name the column too, just above the header.
+    fn names(&self, header: usize, name: &str) -> bool {
+        let has_name = |row: &Row| !positions(name, row.cells()).is_empty();
+        let below = &self.rows[header + 1];
+        has_name(&self.rows[header])
+            && (!has_name(below)
+                || below.cells().any(|cell| Moment::parse(cell, Dash::Offset).is_some())
+                || is_number(name))
+    }
+
+    /// Nothing but units and remarks stands between this row and the data, and it is no data itself.
+    fn is_last_heading(&self, header: usize) -> bool {
+        let is_remark = |row: &Row| {
+            let is_unit = |cell: &str| cell.starts_with(['(', '[']) || Unit::parse(cell).is_some();
+            row.width() == 1
+                || row.cells().any(is_unit)
+                || row.cells().filter(|cell| !cell.is_empty()).count() == 1
+        };
+        let has_time = self.rows[header].cells().any(|cell| Moment::parse(cell, Dash::Offset).is_some());
+        let is_all_numbers = self.rows[header].cells().all(|cell| is_missing(cell) || is_number(cell));
+        !has_time
+            && !is_all_numbers
+            && self.body_below(header).is_some_and(|body| {
+                let is_wide = |row: &Row| row.width() <= self.rows[header].width() + 1;
+                self.rows[header + 1..body].iter().all(|row| is_remark(row) && is_wide(row))
+            })
+    }
+
+    fn body_below(&self, header: usize) -> Option<usize> {
+        (header + 1..self.rows.len()).take(MOST_SUBHEADINGS + 1).find(|&index| has_data(&self.rows[index]))
+    }
+
+    /// Of several that the name may be short for, the one with values.
+    fn wanted(&self, header: usize, column: &Column) -> Result<usize, Fault> {
+        let (row, name) = (&self.rows[header], &column.name);
+        let mut found = positions(name, row.cells());
+        let has_values =
+            |index: &usize| self.rows[header + 1..].iter().take(12).any(|row| is_number(row.cell(*index)));
+        if found.iter().any(has_values) {
+            found.retain(has_values);
+        }
+        if found.len() == 1 || !found.iter().any(has_values) {
+            return Ok(found[0]);
+        }
+        let headings: Vec<&str> = found.iter().map(|&index| row.cell(index)).collect();
+        let help = match headings.iter().all(|heading| loosely(heading) == loosely(headings[0])) {
+            true => "rename all but one".into(),
+            false => format!("choose from {}", list(&headings)),
+        };
+        Err(column.fault_at(row.line, format!("more than one column is named {}", quote(name)), help))
+    }
+
+    /// The fault is `None` where nothing suggests that this row is the header.
+    fn table(
+        &self,
+        header: usize,
+        wanted: Option<usize>,
+        column: &Column,
+    ) -> Result<Table<'a>, Option<Fault>> {
+        let body = self.body_below(header).ok_or(None)?;
+        let (row, subheadings) = (&self.rows[header], &self.rows[header + 1..body]);
+        let specimen = &self.rows[body..self.rows.len().min(body + SPECIMEN_ROWS)];
+        let headings: Vec<String> = (0..row.width()).map(|index| heading(row, subheadings, index)).collect();
+        let named = &column.reading.time_columns;
+        let mut candidates: Vec<usize> = (0..row.width()).filter(|&index| Some(index) != wanted).collect();
+        if !named.is_empty() {
+            let find = |name: &String| {
+                let fault = || {
+                    column.fault(
+                        format!("has no column {} of times", quote(name)),
+                        suggest(name, &row.cells().collect::<Vec<_>>()),
+                    )
+                };
+                positions(name, row.cells()).first().copied().ok_or_else(|| Some(fault()))
+            };
+            candidates = named.iter().map(find).collect::<Result<_, _>>()?;
+        }
+        let at_first_row = |cause: String, help: String| column.fault_at(specimen[0].line, cause, help);
+        let first = specimen[0].quoted();
+        let times =
+            Specimen { headings: &headings, rows: specimen, candidates, are_named: !named.is_empty() }
+                .recognise();
+        let times = times.map_err(|doubt| match doubt {
+            Doubt::NoTimes => (wanted.is_some() || specimen.len() > 1)
+                .then(|| at_first_row(format!("no time is understood in {first}"), KNOWN_TIMES.into())),
+            Doubt::UnreadDate => {
+                Some(at_first_row(format!("the date in {first} is not understood"), KNOWN_TIMES.into()))
+            }
+            Doubt::Rivals(rivals) => {
+                let names: Vec<&str> = rivals.iter().map(|&index| row.cell(index)).collect();
+                Some(at_first_row(
+                    "more than one column holds times".into(),
+                    format!("{} to one of {}", column.set("time_column"), list(&names)),
+                ))
+            }
+        })?;
+        let mut table = Table {
+            text: self.text,
+            separator: self.separator,
+            titles: self.rows[..header].to_vec(),
+            header: row.clone(),
+            subheadings: subheadings.to_vec(),
+            specimen: specimen.to_vec(),
+            times,
+            wanted: wanted.unwrap_or(0),
+        };
+        if wanted.is_none() {
+            // A title may hold a date, but then no numbers follow in rows of the same kind.
+            let first = table.times.read(&specimen[0], None);
+            let goes_on =
+                specimen.iter().skip(1).take(2).filter(|row| table.times.read(row, first).is_some()).count();
+            let has_number = |&index: &usize| {
+                specimen
+                    .iter()
+                    .take(30)
+                    .any(|row| is_number(row.cell(index)) && table.times.read(row, first).is_some())
+            };
+            let values = table.value_columns();
+            let found =
+                values.iter().copied().find(has_number).or(values.first().copied().filter(|_| goes_on == 2));
+            table.wanted = found.filter(|_| goes_on > 0 || specimen.len() == 1).ok_or(None)?;
+        }
+        Ok(table)
+    }
 }

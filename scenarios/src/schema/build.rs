@@ -5,9 +5,9 @@ use super::series::{SeriesSpec, Source, Usage};
 use super::timing::{DEFAULT_START, Timing};
 use crate::Series;
 use crate::calendar::{Start, show};
-use crate::data::{DataFiles, Need, Request};
+use crate::data::{DataFiles, Need, Request, Scaling, Summary};
 use crate::fault::{Fault, Report};
-use crate::series::track::{Axis, Track};
+use crate::series::track::{Axis, Mean, Track};
 use crate::series::{Given, Noise};
 use iesim_engine::{Random, Time};
 
@@ -20,8 +20,10 @@ pub struct Builder {
     look_ahead: Option<Need>,
     /// Whether it reads the actual values, whatever their forecast.
     foresight: bool,
+    currency: String,
     files: DataFiles,
     pub data_hashes: Vec<(String, String)>,
+    pub data_summaries: Vec<(String, Summary)>,
     /// Those built, with the defaults that their files settled.
     pub specs: Vec<SeriesSpec>,
 }
@@ -31,6 +33,11 @@ pub struct Built {
     given: Given,
     /// The lowest and the highest that the run reads.
     pub extremes: [f64; 2],
+    pub is_from_file: bool,
+    /// It is from a file, and neither that nor the scenario says what its unit is.
+    pub is_unit_assumed: bool,
+    /// For a file, the mean over the two hours about the run's midnights.
+    pub at_midnight: Option<f64>,
 }
 
 impl Built {
@@ -48,7 +55,13 @@ impl Built {
 }
 
 impl Builder {
-    pub fn new(timing: &Timing, settings: &Settings, seed: Option<u64>, files: &DataFiles) -> Builder {
+    pub fn new(
+        timing: &Timing,
+        settings: &Settings,
+        seed: Option<u64>,
+        currency: Option<&str>,
+        files: &DataFiles,
+    ) -> Builder {
         let horizon = settings.horizon.filter(|_| settings.method.is_some());
         Builder {
             start: timing.start.unwrap_or(DEFAULT_START),
@@ -56,7 +69,9 @@ impl Builder {
             run: timing.run(),
             look_ahead: horizon.and_then(|horizon| timing.look_ahead(horizon)),
             foresight: settings.method.is_some_and(|method| method.foresight),
+            currency: currency.unwrap_or_default().into(),
             files: files.clone(),
+            data_summaries: Vec::new(),
             data_hashes: Vec::new(),
             specs: Vec::new(),
         }
@@ -69,6 +84,7 @@ impl Builder {
     pub fn build(&mut self, mut spec: SeriesSpec, usage: Usage, report: &mut Report) -> Option<Built> {
         let is_own_forecast = usage.has_forecast && (spec.forecast.is_none() || self.foresight);
         let need = self.look_ahead.filter(|_| is_own_forecast).or(self.run);
+        let is_scaled = spec.scale.is_some();
         let actual = self.track(&mut spec, usage, need, report);
         let forecast = match &mut spec.forecast {
             Some(forecast) => Some(self.track(forecast, usage, self.look_ahead, report)?.0),
@@ -81,8 +97,33 @@ impl Builder {
             limit: f64::INFINITY,
         });
         let (track, extremes) = actual?;
+        let summary = self.data_summaries.iter().find(|(key, _)| *key == spec.key);
+        let (is_from_file, is_unit_assumed) =
+            (summary.is_some(), summary.is_some_and(|(_, file)| file.unit.is_none() && !is_scaled));
+        let at_midnight =
+            self.run.filter(|_| is_from_file).and_then(|run| self.mean_at_midnight(&track, run.until));
         self.specs.push(spec);
-        Some(Built { given: Given { track, forecast, noise }, extremes })
+        Some(Built {
+            given: Given { track, forecast, noise },
+            extremes,
+            is_from_file,
+            is_unit_assumed,
+            at_midnight,
+        })
+    }
+
+    /// Over the run's first year at most.
+    fn mean_at_midnight(&self, track: &Track, until: Time) -> Option<f64> {
+        let midnights = (0..=366).map(|day| Time::DAY * day - self.start.time_of_day());
+        let nights = midnights
+            .map(|midnight| ((midnight - Time::HOUR).max(Time::ZERO), (midnight + Time::HOUR).min(until)));
+        let mut mean = None::<Mean>;
+        for (from, to) in nights.filter(|(from, to)| from < to) {
+            track.pieces(from, to, |piece| {
+                mean.get_or_insert_default().add((piece.first + piece.last) / 2.0, piece.to - piece.from)
+            });
+        }
+        mean.map(|mean| mean.value())
     }
 
     fn track(
@@ -93,17 +134,34 @@ impl Builder {
         report: &mut Report,
     ) -> Option<(Track, [f64; 2])> {
         let (start, interpolation) = (self.start, spec.interpolation);
-        let mut track = match &mut spec.source {
-            Source::Value(value) => Track::constant(*value),
-            Source::Hourly(values) => Track::daily(values, interpolation, start.time_of_day()),
-            Source::Steps(steps) => Track { knots: steps.clone(), interpolation, axis: Axis::default() },
+        let scaled = |mut track: Track| {
+            track.transform(spec.scale.unwrap_or(1.0), spec.offset);
+            track
+        };
+        let track = match &mut spec.source {
+            Source::Value(value) => scaled(Track::constant(*value)),
+            Source::Hourly(values) => scaled(Track::daily(values, interpolation, start.time_of_day())),
+            Source::Steps(steps) => {
+                scaled(Track { knots: steps.clone(), interpolation, axis: Axis::default() })
+            }
             Source::File(column, alignment) => {
                 let data = report.note(self.files.read(column)).filter(|_| spec.is_sound)?;
                 self.data_hashes.push((spec.key.clone(), data.sha256.clone()));
-                data.track(column, alignment, Request { start, need, interpolation }, report)?
+                let (currency, unit) = (self.currency.clone(), spec.unit.take());
+                let scaling = Scaling {
+                    measure: usage.measure,
+                    currency,
+                    unit,
+                    scale: spec.scale,
+                    offset: spec.offset,
+                };
+                let (track, summary) =
+                    data.track(column, alignment, Request { start, need, interpolation }, &scaling, report)?;
+                (spec.scale, spec.offset) = (Some(summary.scale), summary.offset);
+                self.data_summaries.push((spec.key.clone(), summary));
+                track
             }
         };
-        track.transform(spec.scale, spec.offset);
         let [low, high] = usage.range;
         let (mut extremes, mut impossible) = ([f64::INFINITY, f64::NEG_INFINITY], None);
         let mut meet = |value: f64, time: Option<Time>| {

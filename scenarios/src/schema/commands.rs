@@ -5,6 +5,7 @@ use super::control::Settings;
 use super::plant::Units;
 use super::series::{SeriesSpec, Usage};
 use crate::Series;
+use crate::data::Measure;
 use crate::fault::{Fault, Report};
 use crate::names::{quote, suggest};
 use crate::yaml::{Content, Entry};
@@ -86,7 +87,11 @@ pub fn read(
 }
 
 fn available(units: &Units) -> Vec<Command> {
-    let mut commands = vec![Command { name: BASELINE.into(), usage: CONTINUOUS, limits: None }];
+    let mut commands = vec![Command {
+        name: BASELINE.into(),
+        usage: Usage { measure: Some(Measure::Power), ..CONTINUOUS },
+        limits: None,
+    }];
     // Nameless stand-ins close the water loop, so that commands are checked even if the plant is refused.
     let stand_ins = Unit::TYPES.iter().filter_map(|name| Some((String::new(), Unit::of_type(name)?)));
     let Ok(plant) = Plant::new(units.known.iter().cloned().chain(stand_ins).collect()) else {
@@ -98,7 +103,11 @@ fn available(units: &Units) -> Vec<Command> {
                 member.commands.iter().find(|command| Source::Quantity(command.quantity) == signal.source);
             commands.push(Command {
                 name: member.path(signal),
-                usage: if signal.source == Source::On { SWITCH } else { CONTINUOUS },
+                usage: if signal.source == Source::On {
+                    SWITCH
+                } else {
+                    Usage { measure: Measure::of_unit(signal.unit), ..CONTINUOUS }
+                },
                 limits: command.map(|command| {
                     (command.limits.map(|limit| limit * member.scale(signal.source)), signal.unit)
                 }),

@@ -12,7 +12,7 @@ use iesim_engine::Time;
 use iesim_engine::parameters::{Parameters, Value};
 use std::path::PathBuf;
 
-const KEYS: [&str; 16] = [
+pub const KEYS: [&str; 17] = [
     "scheme",
     "realtime",
     "foresight",
@@ -29,6 +29,7 @@ const KEYS: [&str; 16] = [
     "model",
     "networks",
     "sensor_noise",
+    "failures",
 ];
 pub const SOLVERS: [(&str, SolverChoice); 2] = [("sqp", SolverChoice::Sqp), ("ipopt", SolverChoice::Ipopt)];
 

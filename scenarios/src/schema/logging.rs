@@ -4,23 +4,21 @@ use super::timing::{Timing, check_divides, positive};
 use crate::Logging;
 use crate::fault::{Fault, Report};
 use crate::names::{quote, suggest};
-use crate::yaml::{Content, Node, Section, values};
+use crate::yaml::{Node, Section, values};
 use iesim_plant_models::Plant;
 use iesim_plant_models::signals::recorded;
 
+pub const KEYS: [&str; 2] = ["period", "signals"];
 const EXAMPLE: &str = "list whole groups or single signals, such as [grid, building.temperature]";
 
 pub fn read(root: &Section, timing: &Timing, plant: Option<&Plant>, report: &mut Report) -> Logging {
-    let section = root.child("logging", report).allow(&["period", "signals"], report);
+    let section = root.child("logging", report).allow(&KEYS, report);
     let period = section.optional("period", report, positive).flatten();
     let placed = ("logging.period".to_owned(), period, section.get("period").map(|node| &node.place));
     check_divides(&("step".to_owned(), timing.step, None), &placed, root, report);
     check_divides(&placed, &("duration".to_owned(), timing.duration, None), root, report);
 
-    let list = |node: &Node| match &node.content {
-        Content::List(items) => Ok(items.clone()),
-        _ => Err(values::unexpected(node, "a list of signals", EXAMPLE)),
-    };
+    let list = |node: &Node| values::items(node, "a list of signals", EXAMPLE);
     let mut known: Vec<String> = plant.into_iter().flat_map(recorded).collect();
     known.extend(known.clone().iter().filter_map(|signal| Some(signal.split_once('.')?.0.to_owned())));
     known.dedup();

@@ -1,13 +1,14 @@
-//! Where the plant departs from what its controllers are told: `events`, `control.model` and `control.sensor_noise`.
+//! Where the plant departs from what its controllers are told: `events`, and `model`, `sensor_noise` and `failures` under `control`.
 
 use super::plant::Units;
 use crate::fault::{Fault, Report};
-use crate::yaml::{Content, Node, Section, values};
-use iesim_controllers::SensorNoise;
+use crate::yaml::{Node, Section, values};
+use iesim_engine::parameters::Parameters;
 use iesim_engine::Time;
 use iesim_plant_models::{Event, Plant, PlantFault};
+use std::collections::BTreeSet;
 
-const EVENT_KEYS: [&str; 3] = ["at", "unit", "available"];
+pub const EVENT_KEYS: [&str; 3] = ["at", "unit", "available"];
 const EXAMPLE: &str =
     "write each like `- {at: 10h, unit: fuel_cell, available: 0}`; 0 is a trip, and 1 the whole rating";
 
@@ -42,23 +43,22 @@ pub fn plants(
     Some(plants)
 }
 
-pub fn sensor_noise(control: &Section, report: &mut Report) -> SensorNoise {
-    let mut noise = SensorNoise::default();
-    control.child("sensor_noise", report).allow_table(&noise, &[], report).read_table(&mut noise, report);
-    noise
+/// `sensor_noise` or `failures`.
+pub fn imperfection<T: Parameters + Default>(control: &Section, key: &str, report: &mut Report) -> T {
+    let mut settings = T::default();
+    control.child(key, report).allow_table(&settings, &[], report).read_table(&mut settings, report);
+    settings
 }
 
 fn events(root: &Section, units: &Units, duration: Option<Time>, report: &mut Report) -> Vec<(usize, Event)> {
-    let list = |node: &Node| match &node.content {
-        Content::List(items) => Ok(items.clone()),
-        _ => Err(values::unexpected(node, "a list of events", EXAMPLE)),
-    };
+    let list = |node: &Node| values::items(node, "a list of events", EXAMPLE);
+    let mut taken = BTreeSet::new();
     let mut events: Vec<(usize, Event)> = Vec::new();
     for item in root.optional("events", report, list).flatten().unwrap_or_default() {
         let section = Section::new(&item, "events".into(), true, report).allow(&EVENT_KEYS, report);
         let Some((unit, event)) = event(&section, units, report) else { continue };
         let (name, at) = (&units.known[unit].0, event.at);
-        if events.iter().any(|(other, earlier)| (*other, earlier.at) == (unit, at)) {
+        if !taken.insert((unit, at)) {
             report.add(Fault::new(&item.place, format!("`{name}` has two events at {at}"), "remove one"));
         }
         if duration.is_some_and(|duration| at >= duration) {

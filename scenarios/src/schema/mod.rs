@@ -3,19 +3,33 @@
 mod build;
 mod commands;
 mod control;
+mod file;
 mod inputs;
 mod logging;
 mod mismatch;
 mod networks;
 mod plant;
+mod plausibility;
 mod season;
 mod series;
 mod timing;
 mod training;
 
 pub use control::SOLVERS;
-pub use series::{FILE_OPTIONS, INTERPOLATIONS, SOURCES, STAMPS, SeriesSpec, Source};
+pub use file::FILE_OPTIONS;
+pub use series::{INTERPOLATIONS, SOURCES, SeriesSpec, Source};
 pub use training::PRESETS;
+
+/// The keys of the sections, for the JSON Schema.
+pub mod keys {
+    pub use super::control::KEYS as CONTROL;
+    pub use super::inputs::{NAMES as INPUTS, REGULATION_KEYS as REGULATION};
+    pub use super::logging::KEYS as LOGGING;
+    pub use super::mismatch::EVENT_KEYS as EVENT;
+    pub use super::networks::KEYS as NETWORK;
+    pub use super::series::OPTIONS as SERIES;
+    pub use super::training::NETWORK_KEYS as TRAINING;
+}
 
 use crate::fault::Report;
 use crate::yaml::{Layered, Section, values};
@@ -23,7 +37,7 @@ use crate::{DataFiles, Scenario};
 use build::Builder;
 use iesim_plant_models::Market;
 
-const KEYS: [&str; 14] = [
+pub const KEYS: [&str; 14] = [
     "format",
     "extends",
     "start",
@@ -55,14 +69,15 @@ pub fn read(layered: &Layered, files: &DataFiles, report: &mut Report) -> Option
     let (currency, market) = read_market(&root, report);
     let settings = control::read(&root, report);
     let plants = mismatch::plants(&root, &settings.section, &units, timing.duration, report);
-    let sensor_noise = mismatch::sensor_noise(&settings.section, report);
+    let sensor_noise = mismatch::imperfection(&settings.section, "sensor_noise", report);
+    let failures = mismatch::imperfection(&settings.section, "failures", report);
     let mut training = training::read(&root, &units, report);
     let known = plants.as_ref().map(|[_, believed]| believed).zip(settings.control.as_ref());
     training.imported = networks::read(&settings.section, &units, known, report);
     timing.check(&root, &settings, report);
     let logging = logging::read(&root, &timing, units.plant.as_ref(), report);
 
-    let mut builder = Builder::new(&timing, &settings, seed, files);
+    let mut builder = Builder::new(&timing, &settings, seed, currency.as_deref(), files);
     let inputs = inputs::read(&root, &units, settings.scheme, &mut builder, report);
     let commands = commands::read(&settings, &units, &mut builder, report);
 
@@ -77,6 +92,7 @@ pub fn read(layered: &Layered, files: &DataFiles, report: &mut Report) -> Option
         plant,
         believed,
         sensor_noise,
+        failures,
         inputs,
         regulation_capacity,
         currency: currency?,
@@ -86,6 +102,7 @@ pub fn read(layered: &Layered, files: &DataFiles, report: &mut Report) -> Option
         logging,
         resolved: String::new(),
         data_hashes: builder.data_hashes,
+        data_summaries: builder.data_summaries,
         warnings: Vec::new(),
     };
     season::check(&scenario, start, &units.section, report);

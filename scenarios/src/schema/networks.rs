@@ -8,7 +8,7 @@ use crate::{Control, text};
 use iesim_plant_models::Plant;
 use iesim_surrogates::{Declared, Imported, Purpose, Scale, Surrogate};
 
-const KEYS: [&str; 5] = ["file", "step", "input_delay", "output_delay", "increments"];
+pub const KEYS: [&str; 5] = ["file", "step", "input_delay", "output_delay", "increments"];
 const MOST_MEGABYTES: u64 = 64;
 
 /// The files are opened only once the controllers' plant and periods are known.

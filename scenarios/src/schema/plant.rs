@@ -6,6 +6,7 @@ use crate::yaml::{Content, Entry, Node, Place, Section, values};
 use iesim_plant_models::{Plant, PlantFault, Role, Unit};
 use iesim_surrogates::Scale;
 
+const MOST_UNITS: usize = 2000;
 const RESERVED: [&str; 3] = ["inputs", "grid", "island"];
 
 pub struct Units<'a> {
@@ -63,7 +64,17 @@ impl Units<'_> {
 pub fn read<'a>(root: &Section<'a>, report: &mut Report) -> Units<'a> {
     let section = root.child("plant", report);
     let (mut known, mut are_all_known) = (Vec::new(), section.is_complete);
-    for entry in section.entries.iter().filter(|entry| !matches!(entry.node.content, Content::Removed)) {
+    let entries = || section.entries.iter().filter(|entry| !matches!(entry.node.content, Content::Removed));
+    if let Some(entry) = entries().nth(MOST_UNITS) {
+        let cause = format!("the plant has more than {MOST_UNITS} units");
+        report.add(Fault::new(
+            &entry.place,
+            cause,
+            "describe units that act as one by one unit of their total rating",
+        ));
+        return Units { section, known, plant: None };
+    }
+    for entry in entries() {
         report.note(check_name(entry));
         match read_unit(&section, entry, report) {
             Some(unit) => known.push((entry.key.clone(), unit)),

@@ -1,24 +1,23 @@
 //! A series as the scenario describes it.
 
-use crate::calendar::{Stamp, Zone};
-use crate::data::{Alignment, Column, Stamps};
+use super::file::{self, FILE_OPTIONS};
+use crate::data::{Alignment, Column, Measure, Unit};
 use crate::fault::{Fault, Report};
 use crate::series::track::Interpolation;
 use crate::yaml::{Content, Node, Place, Section, values};
 use iesim_engine::Time;
 
 pub const SOURCES: [&str; 4] = ["value", "hourly", "steps", "file"];
-pub const FILE_OPTIONS: [&str; 5] = ["column", "timezone", "stamps", "from", "repeat"];
-const OPTIONS: [&str; 5] = ["scale", "offset", "interpolate", "noise", "forecast"];
+pub const OPTIONS: [&str; 5] = ["scale", "offset", "interpolate", "noise", "forecast"];
 pub const INTERPOLATIONS: [(&str, Interpolation); 2] =
     [("hold", Interpolation::Hold), ("linear", Interpolation::Linear)];
-pub const STAMPS: [(&str, Stamps); 3] =
-    [("beginning", Stamps::Beginning), ("ending", Stamps::Ending), ("instant", Stamps::Instant)];
 
 /// What a series stands for, as far as that changes how it is read.
 #[derive(Clone, Copy)]
 pub struct Usage {
     pub interpolation: Interpolation,
+    /// What the unit of a file is converted to.
+    pub measure: Option<Measure>,
     /// The values that are possible, and what to check if one is not.
     pub range: [f64; 2],
     pub range_help: &'static str,
@@ -31,6 +30,7 @@ impl Usage {
     /// Any size that a real quantity can have.
     pub const HELD: Usage = Usage {
         interpolation: Interpolation::Hold,
+        measure: None,
         range: [-1e9, 1e9],
         range_help: "check its unit, `scale` and `offset`",
         is_switch: false,
@@ -54,7 +54,9 @@ pub struct SeriesSpec {
     pub key: String,
     pub place: Place,
     pub source: Source,
-    pub scale: f64,
+    pub unit: Option<Unit>,
+    /// Once a file is read, these two include the conversion of its unit.
+    pub scale: Option<f64>,
     pub offset: f64,
     pub interpolation: Interpolation,
     pub noise: f64,
@@ -70,7 +72,8 @@ impl SeriesSpec {
             key,
             place,
             source,
-            scale: 1.0,
+            unit: None,
+            scale: None,
             offset: 0.0,
             interpolation,
             noise: 0.0,
@@ -94,7 +97,8 @@ impl SeriesSpec {
         section.place = argument.unwrap_or(parent.place_of_key(name));
         let default = if section.get("steps").is_some() { Interpolation::Hold } else { usage.interpolation };
         let source = read_source(&section, usage, report);
-        let scale = section.read("scale", 1.0, report, values::number);
+        let scale = section.optional("scale", report, values::number);
+        let unit = section.optional("unit", report, |node| file::unit(node, usage.measure));
         let offset = section.read("offset", 0.0, report, values::number);
         let interpolation =
             section.read("interpolate", default, report, |node| values::choice(node, &INTERPOLATIONS));
@@ -112,11 +116,14 @@ impl SeriesSpec {
             key,
             place: section.place.clone(),
             source,
-            scale: scale.unwrap_or(1.0),
+            scale: scale.flatten(),
             offset: offset.unwrap_or(0.0),
             interpolation: interpolation.unwrap_or(default),
             noise,
-            is_sound: is_aligned && scale.and(offset).and(interpolation).and(forecast.as_ref()).is_some(),
+            is_sound: is_aligned
+                && unit.is_some()
+                && scale.and(offset).and(interpolation).and(forecast.as_ref()).is_some(),
+            unit: unit.flatten(),
             forecast: forecast.flatten().map(Box::new),
         })
     }
@@ -143,7 +150,7 @@ fn read_source(section: &Section, usage: Usage, report: &mut Report) -> Option<(
     let key = &section.path;
     let given: Vec<&str> = SOURCES.into_iter().filter(|source| section.get(source).is_some()).collect();
     let source = match given[..] {
-        ["file"] => return read_file(section, report),
+        ["file"] => return file::read(section, report),
         ["value"] => section.optional("value", report, |node| value(node, usage).map(Source::Value)),
         ["hourly"] => section.optional("hourly", report, |node| hourly(node, usage)),
         ["steps"] => section.optional("steps", report, |node| steps(node, usage)),
@@ -174,40 +181,6 @@ fn read_source(section: &Section, usage: Usage, report: &mut Report) -> Option<(
         ));
     }
     Some((source??, true))
-}
-
-fn read_file(section: &Section, report: &mut Report) -> Option<(Source, bool)> {
-    let path = section.optional("file", report, |node| Ok((values::path(node)?, values::text(node)?)));
-    let name = section.optional("column", report, values::text);
-    if section.lacks("column") {
-        let help = "add `column`: a name in the file's header, or for weather `air_temperature`, `ghi` or `wind_speed`";
-        report.add(Fault::new(section.place, format!("{} names no column of its file", section.path), help));
-    }
-    let timezone = section.optional("timezone", report, |node| {
-        values::parsed(
-            node,
-            "a time zone",
-            "write a name such as `America/Toronto`, `UTC`, or an offset such as `-05:00`",
-            Zone::parse,
-        )
-    });
-    let stamps = section.optional("stamps", report, |node| values::choice(node, &STAMPS));
-    let from = section.optional("from", report, |node| {
-        values::parsed(
-            node,
-            "a time in the file",
-            "write it like 2021-07-15T00:00, or 06:00 for a file without dates",
-            Stamp::parse,
-        )
-    });
-    let repeat = section.read("repeat", false, report, values::boolean);
-    let alignment =
-        (|| Some(Alignment { timezone: timezone?, stamps: stamps?, from: from?, repeat: repeat? }))();
-    let ((path, file), name) = (path??, name??);
-    let [file_place, name_place] = ["file", "column"].map(|key| section.place_of(key).clone());
-    let column = Box::new(Column { key: section.path.clone(), path, file, name, file_place, name_place });
-    let is_aligned = alignment.is_some();
-    Some((Source::File(column, alignment.unwrap_or_default()), is_aligned))
 }
 
 fn plain_value(node: &Node, usage: Usage) -> Result<f64, Fault> {

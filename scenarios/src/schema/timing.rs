@@ -11,6 +11,9 @@ use iesim_engine::Time;
 pub const DEFAULT_START: Start =
     Start { local: Time::from_seconds(1_626_307_200), offset: Time::from_seconds(-5 * 3600) };
 
+/// A century at 5 s fits.
+const MOST_STEPS: i64 = 1_000_000_000;
+
 pub struct Timing {
     pub start: Option<Start>,
     pub duration: Option<Time>,
@@ -41,6 +44,19 @@ impl Timing {
         let given = |key| root.get(key).map(|node| &node.place);
         let step = ("step".to_owned(), self.step, given("step"));
         check_divides(&step, &("duration".to_owned(), self.duration, given("duration")), root, report);
+        if let Some(count) = self
+            .duration
+            .zip(self.step)
+            .map(|(duration, step)| duration / step)
+            .filter(|&count| count > MOST_STEPS)
+        {
+            let cause = format!("the run has {count} steps, and the limit is {MOST_STEPS}");
+            report.add(Fault::new(
+                step.2.unwrap_or(root.place_of("duration")),
+                cause,
+                "lengthen `step`, or shorten `duration`",
+            ));
+        }
         let Some(slow) = settings.periods.last() else { return };
         for (short, long) in [&step].into_iter().chain(&settings.periods).zip(&settings.periods) {
             check_divides(short, long, root, report);

@@ -6,6 +6,7 @@ use crate::yaml::{Content, Node, Section, values};
 use iesim_surrogates::{Adjustments, NetworkSettings, Preset, Scale, Training};
 
 pub const PRESETS: [(&str, Preset); 2] = [("default", Preset::Default), ("paper", Preset::Paper)];
+pub const NETWORK_KEYS: [&str; 3] = ["hidden", "input_delay", "output_delay"];
 const MOST_NEURONS: u64 = 256;
 const MOST_LAYERS: usize = 6;
 const LONGEST_DELAY: u64 = 30;
@@ -20,7 +21,7 @@ pub fn read(root: &Section, units: &Units, report: &mut Report) -> Training {
     for (unit, scale, section) in units.networks(&section.child("units", report), report) {
         let mut adjustments = Adjustments::default();
         // The scheduler's networks have no delays to choose.
-        let keys = &["hidden", "input_delay", "output_delay"][..if scale == Scale::Long { 1 } else { 3 }];
+        let keys = &NETWORK_KEYS[..if scale == Scale::Long { 1 } else { 3 }];
         let section = section.allow_table(&adjustments, keys, report);
         section.read_table(&mut adjustments, report);
         let [input_delay, output_delay] = read_delays(&section, report);

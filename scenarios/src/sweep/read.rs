@@ -7,7 +7,8 @@ use crate::fault::{Fault, Faults, Report};
 use crate::yaml::{self, Content, Entry, Node, Origin, Section, values};
 use std::path::{Path, PathBuf};
 
-const KEYS: [&str; 7] = ["format", "scenario", "set", "grid", "sample", "keep", "slurm"];
+pub const KEEP: [(&str, bool); 2] = [("signals", true), ("metrics", false)];
+pub const KEYS: [&str; 7] = ["format", "scenario", "set", "grid", "sample", "keep", "slurm"];
 const EXAMPLE: &str = "a sweep is a YAML file such as `{scenario: reference, grid: {seed: [1, 2, 3]}}`";
 
 /// The sweep and its warnings. `sets` are `--set key.path=VALUE` arguments, for all points.
@@ -62,8 +63,7 @@ fn sweep(node: &Node, sets: &[String], report: &mut Report) -> Option<Sweep> {
     if axes.is_empty() && grid.is_complete && root.lacks("sample") {
         report.add(Fault::new(grid.place, "the sweep varies nothing", "give it a `grid` or a `sample`"));
     }
-    let keeps_signals = root
-        .read("keep", true, report, |node| values::choice(node, &[("signals", true), ("metrics", false)]));
+    let keeps_signals = root.read("keep", true, report, |node| values::choice(node, &KEEP));
     let slurm = Slurm::read(root.child("slurm", report), report);
     let sweep = Sweep {
         scenario: scenario?,

@@ -8,7 +8,8 @@ use iesim_engine::Random;
 use serde::{Deserialize, Serialize};
 use std::sync::OnceLock;
 
-const METHODS: [(&str, Method); 3] =
+pub const KEYS: [&str; 4] = ["method", "count", "seed", "ranges"];
+pub const METHODS: [(&str, Method); 3] =
     [("sobol", Method::Sobol), ("latin_hypercube", Method::LatinHypercube), ("lhs", Method::LatinHypercube)];
 const SPACINGS: [(&str, Spacing); 3] =
     [("linear", Spacing::Linear), ("log", Spacing::Log), ("whole", Spacing::Whole)];
@@ -16,7 +17,7 @@ const SPACINGS: [(&str, Spacing); 3] =
 const SOBOL_BLOCK: usize = 1 << 16;
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-enum Method {
+pub enum Method {
     Sobol,
     LatinHypercube,
 }
@@ -65,7 +66,7 @@ impl Sample {
     }
 
     pub(super) fn read(section: Section, report: &mut Report) -> Option<Sample> {
-        let section = section.allow(&["method", "count", "seed", "ranges"], report);
+        let section = section.allow(&KEYS, report);
         let method = section.read("method", Method::Sobol, report, |node| values::choice(node, &METHODS));
         let count = required(&section, "count", "64", report, positive);
         let seed = section.read("seed", 1, report, values::whole_number);

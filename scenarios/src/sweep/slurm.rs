@@ -7,6 +7,9 @@ use crate::yaml::{Content, Node, Section, values};
 use iesim_engine::Time;
 use serde::{Deserialize, Serialize};
 
+pub const KEYS: [&str; 7] =
+    ["partition", "account", "time", "memory", "runs_per_task", "max_concurrent", "options"];
+
 /// What is absent is left to the cluster's defaults.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Slurm {
@@ -24,8 +27,7 @@ pub struct Slurm {
 
 impl Slurm {
     pub(super) fn read(section: Section, report: &mut Report) -> Slurm {
-        let keys = ["partition", "account", "time", "memory", "runs_per_task", "max_concurrent", "options"];
-        let section = section.allow(&keys, report);
+        let section = section.allow(&KEYS, report);
         let mut text = |key, check: fn(&str) -> Result<String, String>| {
             let checked = |node: &Node| {
                 check(&values::text(node)?)

@@ -88,6 +88,11 @@ impl Writer<'_> {
         );
         self.open(&["control", "sensor_noise"], "");
         self.table(&["control", "sensor_noise"], &scenario.sensor_noise);
+        // The text names a sweep's runs and identifies checkpoints, so it must not change for a scenario without these.
+        if scenario.failures != Default::default() {
+            self.open(&["control", "failures"], "");
+            self.table(&["control", "failures"], &scenario.failures);
+        }
     }
 
     pub(super) fn training(&mut self) {

@@ -2,20 +2,21 @@
 
 use super::Writer;
 use super::scalars::{number, quoted};
-use crate::data::Alignment;
-use crate::schema::{INTERPOLATIONS, STAMPS, SeriesSpec, Source};
+use crate::data::{Alignment, MARKS, ORDERS, Reading, STAMPS};
+use crate::schema::{INTERPOLATIONS, SeriesSpec, Source};
 use crate::yaml::values::name_of;
 
 impl Writer<'_> {
     pub(super) fn series(&mut self, path: &[&str], spec: &SeriesSpec, comment: &str) {
-        let is_plain = (spec.scale, spec.offset, spec.noise) == (1.0, 0.0, 0.0) && spec.forecast.is_none();
+        let scale = spec.scale.unwrap_or(1.0);
+        let is_plain = (scale, spec.offset, spec.noise) == (1.0, 0.0, 0.0) && spec.forecast.is_none();
         if let (Source::Value(value), true) = (&spec.source, is_plain) {
             return self.entry(path, &number(*value), comment);
         }
         self.open(path, comment);
         let mut entries = source_entries(&spec.source, path.len());
         entries.extend([
-            ("scale", number(spec.scale)),
+            ("scale", number(scale)),
             ("offset", number(spec.offset)),
             ("interpolate", name_of(spec.interpolation, &INTERPOLATIONS).into()),
             ("noise", number(spec.noise)),
@@ -46,6 +47,7 @@ fn source_entries(source: &Source, depth: usize) -> Vec<(&'static str, String)> 
         Source::File(column, Alignment { timezone, stamps, from, repeat }) => {
             let mut entries =
                 vec![("file", quoted(&column.path.to_string_lossy())), ("column", quoted(&column.name))];
+            entries.extend(reading_entries(&column.reading));
             entries.extend(timezone.as_ref().map(|zone| ("timezone", quoted(&zone.to_string()))));
             entries.extend(stamps.map(|stamps| ("stamps", name_of(stamps, &STAMPS).into())));
             entries.extend(from.map(|from| ("from", quoted(&from.to_string()))));
@@ -53,4 +55,20 @@ fn source_entries(source: &Source, depth: usize) -> Vec<(&'static str, String)> 
             entries
         }
     }
+}
+
+fn reading_entries(
+    Reading { sheet, time_columns, order, decimal, filter }: &Reading,
+) -> Vec<(&'static str, String)> {
+    let names: Vec<String> = time_columns.iter().map(|name| quoted(name)).collect();
+    let tests: Vec<String> =
+        filter.iter().map(|(name, value)| format!("{}: {}", quoted(name), quoted(value))).collect();
+    let entries = [
+        sheet.as_ref().map(|sheet| ("sheet", quoted(sheet))),
+        (!names.is_empty()).then(|| ("time_column", format!("[{}]", names.join(", ")))),
+        order.map(|order| ("dates", name_of(order, &ORDERS).into())),
+        decimal.map(|mark| ("decimal", name_of(mark, &MARKS).into())),
+        (!tests.is_empty()).then(|| ("where", format!("{{{}}}", tests.join(", ")))),
+    ];
+    entries.into_iter().flatten().collect()
 }

@@ -82,6 +82,13 @@ pub fn name_of<T: PartialEq>(value: T, choices: &[(&'static str, T)]) -> &'stati
     choices.iter().find(|(_, choice)| *choice == value).map_or("", |&(name, _)| name)
 }
 
+pub fn items(node: &Node, expected: &str, help: &str) -> Result<Vec<Node>, Fault> {
+    match &node.content {
+        Content::List(items) => Ok(items.clone()),
+        _ => Err(unexpected(node, expected, help)),
+    }
+}
+
 pub fn list<'a>(node: &'a Node, length: usize, expected: &str, help: &str) -> Result<&'a [Node], Fault> {
     match &node.content {
         Content::List(items) if items.len() == length => Ok(items),

@@ -1,0 +1,174 @@
+//! `iesim series`
+
+use super::{Answer, tell};
+use crate::Error;
+use iesim_scenarios::{Hints, Summary};
+use serde_json::json;
+use std::path::PathBuf;
+
+const BARS: [char; 8] = ['▁', '▂', '▃', '▄', '▅', '▆', '▇', '█'];
+const PLOT_LINES: usize = 4;
+const MOST_COLUMNS_SHOWN: usize = 24;
+
+#[derive(clap::Args)]
+pub(super) struct Series {
+    /// A table as text or .xlsx, or a weather file
+    file: PathBuf,
+    /// By default the first column of numbers
+    #[arg(long, value_name = "NAME")]
+    column: Option<String>,
+    /// For times without an offset: America/Toronto, UTC, -05:00
+    #[arg(long, value_name = "ZONE", allow_hyphen_values = true)]
+    timezone: Option<String>,
+    /// What a row's time is to its interval
+    #[arg(long, value_name = "beginning|ending|instant")]
+    stamps: Option<String>,
+    /// The order within dates
+    #[arg(long, value_name = "day_first|month_first|year_first")]
+    dates: Option<String>,
+    /// The decimal mark
+    #[arg(long, value_name = "point|comma")]
+    decimal: Option<String>,
+    /// The unit of the values: MW, kWh, degF, ct/kWh
+    #[arg(long)]
+    unit: Option<String>,
+    /// The workbook's sheet
+    #[arg(long, value_name = "NAME")]
+    sheet: Option<String>,
+    /// A column that holds the times. May be repeated
+    #[arg(long, value_name = "NAME")]
+    time_column: Vec<String>,
+    /// Read only the rows with this value in this column. May be repeated
+    #[arg(long = "where", value_name = "COLUMN=VALUE")]
+    filter: Vec<String>,
+}
+
+impl Series {
+    pub fn execute(self) -> Result<Answer, Error> {
+        let Series {
+            file,
+            column,
+            timezone,
+            stamps,
+            dates,
+            decimal,
+            unit,
+            sheet,
+            time_column: time_columns,
+            filter,
+        } = self;
+        let hints = Hints { column, timezone, stamps, dates, decimal, unit, sheet, time_columns, filter };
+        let (summary, warnings) =
+            iesim_scenarios::inspect(&file, &hints).map_err(|faults| Error::refused(faults.0))?;
+        warnings.iter().for_each(tell);
+        let mut columns = quoted(summary.columns.iter().take(MOST_COLUMNS_SHOWN));
+        if summary.columns.len() > MOST_COLUMNS_SHOWN {
+            columns +=
+                &format!(" and {} more, which --json lists", summary.columns.len() - MOST_COLUMNS_SHOWN);
+        }
+        let text = format!("{}: {}\n", summary.file, summary.details.format)
+            + &line("Columns", &columns)
+            + &describe(&summary)
+            + &plots(&summary);
+        let mut json = json!(summary);
+        json["warnings"] = json!(warnings);
+        Ok(Answer { text, json })
+    }
+}
+
+fn quoted<'a>(names: impl Iterator<Item = &'a String>) -> String {
+    names.map(|name| format!("`{name}`")).collect::<Vec<_>>().join(", ")
+}
+
+fn line(title: &str, text: &str) -> String {
+    format!("  {title:<9}{text}\n")
+}
+
+/// Six digits at most.
+fn short(value: f64) -> String {
+    (format!("{value:.5e}").parse().unwrap_or(value) + 0.0).to_string()
+}
+
+pub(super) fn describe(summary: &Summary) -> String {
+    let Summary { details, scale, offset, .. } = summary;
+    let mut column = format!("`{}`, ", summary.column)
+        + &summary.unit.as_ref().map_or("with no unit stated".into(), |unit| format!("in {unit}"));
+    if (*scale, *offset) != (1.0, 0.0) {
+        let shift = if *offset == 0.0 {
+            String::new()
+        } else {
+            format!(" {} {}", if *offset < 0.0 { '−' } else { '+' }, short(offset.abs()))
+        };
+        column += &format!("; a run takes value × {}{shift}", short(*scale));
+        column.extend(details.scenario_unit.map(|unit| format!(" ({unit})")));
+    }
+    let mut times = quoted(details.time_columns.iter());
+    times.extend(details.order.map(|order| format!(", {}", order.replace('_', " "))));
+    let stamps = match summary.stamps {
+        "beginning" => "each time is the beginning of its interval",
+        "ending" => "each time is the end of its interval",
+        _ => "each value is that of an instant",
+    };
+    let gaps = match details.gap_count {
+        0 => "none".into(),
+        count => {
+            let more = if count > details.first_gaps.len() {
+                format!(" and {} more", count - details.first_gaps.len())
+            } else {
+                String::new()
+            };
+            format!("{} missing: {}{more}", summary.missing, details.first_gaps.join(", "))
+        }
+    };
+    let [mean, min, max] = [summary.mean, summary.min, summary.max].map(short);
+    let lines = [
+        ("Column", column),
+        ("Times", times),
+        ("Span", details.span.clone()),
+        ("Step", format!("{}; {stamps}", details.step)),
+        ("Zone", details.zone.clone()),
+        ("Gaps", gaps),
+        ("Values", format!("{}: mean {mean}, min {min}, max {max}", summary.samples)),
+    ];
+    lines.iter().filter(|(_, text)| !text.is_empty()).map(|(title, text)| line(title, text)).collect()
+}
+
+pub(super) fn plots(summary: &Summary) -> String {
+    let mut text = format!("\n  Means over the span\n{}", plot(&summary.details.over_span));
+    if !summary.details.over_day.is_empty() {
+        let widened: Vec<f64> = summary.details.over_day.iter().flat_map(|&mean| [mean; 3]).collect();
+        let hours: String = (0..=24).step_by(3).map(|hour| format!("{hour:<9}")).collect();
+        text += &format!(
+            "  Means by the hour of the file's clock\n{}{:12}{}\n",
+            plot(&widened),
+            "",
+            hours.trim_end()
+        );
+    }
+    text
+}
+
+/// One bar for each value, and none for NaN.
+fn plot(values: &[f64]) -> String {
+    let [low, high] = [f64::min, f64::max].map(|extreme| values.iter().copied().fold(f64::NAN, extreme));
+    let levels = (PLOT_LINES * BARS.len() - 1) as f64;
+    let height = |value: f64| {
+        if value.is_nan() { 0 } else { 1 + ((value - low) / (high - low) * levels).round() as usize }
+    };
+    let line = |row: usize| {
+        let bar = |&value: &f64| {
+            height(value)
+                .checked_sub(row * BARS.len() + 1)
+                .map_or(' ', |eighths| BARS[eighths.min(BARS.len() - 1)])
+        };
+        let label = [(PLOT_LINES - 1, high), (0, low)]
+            .iter()
+            .find(|(at, _)| *at == row)
+            .map(|(_, value)| short(format!("{value:.2e}").parse().unwrap_or(*value)));
+        format!("{:>10} │{}", label.unwrap_or_default(), values.iter().map(bar).collect::<String>())
+            .trim_end()
+            .to_owned()
+            + "\n"
+    };
+    (0..PLOT_LINES).rev().map(line).collect()
+}

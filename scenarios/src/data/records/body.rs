@@ -1,0 +1,263 @@
+//! Reads the rows below a table's header.
+
+use super::shape::Shape;
+use super::{Dates, Edge, Help, Origin, Record, Records, dates, numbered};
+use crate::Fault;
+use crate::calendar::Zone;
+use crate::data::Column;
+use crate::data::headings::{Sense, has, loosely, positions};
+use crate::data::numbers::{Numbers, is_number};
+use crate::data::rows::Row;
+use crate::data::table::Table;
+use crate::data::times::zones::{self, Stated};
+use crate::data::times::{Day, KNOWN_TIMES, Moment};
+use crate::data::weather::Published;
+use crate::names::{quote, suggest};
+use iesim_engine::Time;
+
+/// The values of a filter's column that a message lists.
+const MOST_CHOICES: usize = 25;
+
+struct Body {
+    rows: Vec<Record>,
+    /// Each change of date, with the row at which it comes.
+    days: Vec<(usize, Day)>,
+    has_intervals: bool,
+    doubts: Vec<(String, Help)>,
+}
+
+pub fn read(table: &Table, column: &Column) -> Result<Records, Fault> {
+    let Body { mut rows, days, has_intervals, mut doubts } = read_rows(table, column)?;
+    let name = table.header.cell(table.wanted);
+    if rows.len() < 2 {
+        return Err(column.fault(
+            "has one row only, so its step is not known",
+            "add rows, or give the series as a number",
+        ));
+    }
+    if rows.iter().all(|row| row.value.is_nan()) {
+        return Err(
+            column.fault(format!("has no values in its column {}", quote(name)), "choose another column")
+        );
+    }
+    let time_columns: Vec<String> =
+        table.times.indices().into_iter().map(|index| table.heading(index)).collect();
+    let (heading, published) = (time_columns.join(" "), Published::recognise(table));
+    let is_typical = published.as_ref().is_some_and(|published| published.is_typical);
+    let (mut dates, order) = dates::settle(&mut rows, &days, &heading, is_typical, column, &mut doubts)?;
+    let step = table
+        .times
+        .numbering()
+        .map(|numbering| numbered::settle(&mut rows, numbering, &mut dates, column))
+        .transpose()?;
+    if dates != Dates::Typical {
+        put_in_order(&mut rows);
+    }
+    let zone = zone(table, &heading, &mut rows);
+    let edge = match [Sense::Beginning, Sense::End].map(|sense| has(&heading, sense)) {
+        _ if has_intervals || table.times.has_ends => Edge::Both,
+        [false, true] => Edge::End,
+        [true, false] => Edge::Beginning,
+        _ => Edge::Unstated,
+    };
+    let origin = Origin {
+        format: published.as_ref().map_or_else(
+            || format!("table separated by {}", table.separator.name()),
+            |published| published.name().into(),
+        ),
+        column: name.into(),
+        columns: table.names(published.as_ref()),
+        unit: published
+            .as_ref()
+            .and_then(|published| published.unit(name))
+            .or_else(|| table.unit(table.wanted)),
+        time_columns,
+        order,
+        doubts,
+    };
+    let weather = published.map(|published| published.weather(name, origin.unit.as_ref()));
+    Ok(Records { rows, dates, step, is_numbered: step.is_some(), edge, zone, weather, origin })
+}
+
+fn read_rows(table: &Table, column: &Column) -> Result<Body, Fault> {
+    let mut body = Body { rows: Vec::new(), days: Vec::new(), has_intervals: false, doubts: Vec::new() };
+    let mut numbers = Numbers::new(column, table.separator, table.mark_elsewhere());
+    let (mut shape, mut filter, times) = (Shape::new(table), Filter::new(table, column)?, &table.times);
+    let not_a_time = |row: &Row| {
+        column.fault_at(row.line, format!("{} is not a time", quote(&times.cells(row))), KNOWN_TIMES)
+    };
+    let (mut footer, mut above, mut before) = (None, None::<Moment>, None::<(Moment, Row)>);
+    let mut repeats = 0;
+    for row in table.body() {
+        let Some(moment) = times.read(&row, above) else {
+            // Notes and totals may follow the data, but what begins like a time and has a value is a damaged row.
+            if times.cells(&row).starts_with(|c: char| c.is_ascii_digit())
+                && is_number(row.cell(table.wanted))
+            {
+                return Err(not_a_time(&row));
+            }
+            if row.cells().eq(table.header.cells()) {
+                footer = None;
+            } else if !row.cell(0).starts_with('#') {
+                footer.get_or_insert(row);
+            }
+            continue;
+        };
+        if let Some(footer) = footer {
+            return Err(not_a_time(&footer));
+        }
+        let form = |moment: Moment| (moment.day.map(Day::has_year), moment.offset.is_some());
+        if above.replace(moment).is_some_and(|above| form(above) != form(moment)) {
+            let cause = format!("{} is not written like the times before it", quote(&times.cells(&row)));
+            return Err(column.fault_at(
+                row.line,
+                cause,
+                "give every time a year, a date and an offset, or none of them",
+            ));
+        }
+        shape.check(&row, column)?;
+        if !filter.passes(&row) {
+            continue;
+        }
+        if let Some((_, earlier)) = before.as_ref().filter(|(earlier, _)| *earlier == moment) {
+            // Clocks that go back repeat an hour; a long table repeats all the time.
+            repeats += 1;
+            if repeats > 2 && repeats * 4 > body.rows.len() {
+                return Err(long_table(table, earlier, &row, column));
+            }
+        }
+        numbers.push(row.cell(table.wanted), row.line)?;
+        body.add(moment, row.line);
+        before = Some((moment, row));
+    }
+    filter.check(body.rows.len(), column)?;
+    body.rows.iter_mut().zip(numbers.finish()?).for_each(|(row, value)| row.value = value);
+    body.doubts.extend(shape.doubt());
+    if let Some(fault) = stacked_table(table, &body, column) {
+        return Err(fault);
+    }
+    Ok(body)
+}
+
+impl Body {
+    fn add(&mut self, moment: Moment, line: u32) {
+        if let Some(day) = moment.day.filter(|&day| self.days.last().is_none_or(|&(_, last)| last != day)) {
+            self.days.push((self.rows.len(), day));
+        }
+        self.has_intervals |= moment.until.is_some();
+        let (clock, offset) =
+            (moment.clock.unwrap_or_default(), moment.offset.map(|offset| (offset / Time::MINUTE) as i16));
+        self.rows.push(Record { line, offset, midnight: Time::ZERO, clock, value: f64::NAN });
+    }
+}
+
+/// Keeps the rows of one series of a long table.
+struct Filter<'a> {
+    /// A column's position and name, the value wanted in it, and the others met.
+    tests: Vec<(usize, &'a str, &'a str, Vec<String>)>,
+}
+
+impl<'a> Filter<'a> {
+    fn new(table: &Table, column: &'a Column) -> Result<Filter<'a>, Fault> {
+        let test = |(name, value): &'a (String, String)| match positions(name, table.header.cells())[..] {
+            [index] => Ok((index, name.as_str(), value.trim(), Vec::new())),
+            _ => Err(column.fault(
+                format!("has no single column {} to choose rows by", quote(name)),
+                suggest(name, &table.header.cells().collect::<Vec<_>>()),
+            )),
+        };
+        Ok(Filter { tests: column.reading.filter.iter().map(test).collect::<Result<_, _>>()? })
+    }
+
+    fn passes(&mut self, row: &Row) -> bool {
+        self.tests.iter_mut().all(|(index, _, value, others)| {
+            let cell = row.cell(*index);
+            let passes = cell == *value
+                || (!others.iter().any(|other| other == cell) && loosely(cell) == loosely(value));
+            if !passes && others.len() < MOST_CHOICES && !others.iter().any(|other| other == cell) {
+                others.push(cell.into());
+            }
+            passes
+        })
+    }
+
+    fn check(&self, passed: usize, column: &Column) -> Result<(), Fault> {
+        match self.tests.iter().rfind(|(.., others)| !others.is_empty()) {
+            Some((_, name, value, others)) if passed == 0 => Err(column.fault(
+                format!("has no rows whose {} is {}", quote(name), quote(value)),
+                suggest(value, others),
+            )),
+            _ => Ok(()),
+        }
+    }
+}
+
+/// Two rows have the same time.
+fn long_table(table: &Table, first: &Row, second: &Row, column: &Column) -> Fault {
+    let times = table.times.indices();
+    let differs = |index: &usize| {
+        *index != table.wanted && !times.contains(index) && first.cell(*index) != second.cell(*index)
+    };
+    let differing = || (0..table.header.width()).filter(differs);
+    let help = match differing().find(|&index| !is_number(first.cell(index))).or(differing().next()) {
+        Some(index) => format!(
+            "if the table holds several series, {}",
+            column.choose_rows(table.header.cell(index), first.cell(index))
+        ),
+        None => format!(
+            "keep one row for each time; if another column tells the rest of the time, {}",
+            column.set("time_column")
+        ),
+    };
+    column.fault_at(second.line, format!("the time {} is repeated", quote(&table.times.cells(second))), help)
+}
+
+/// A long table may also hold one series after the other, so that its first time comes again after many others.
+fn stacked_table(table: &Table, body: &Body, column: &Column) -> Option<Fault> {
+    let (first, day) = (body.rows[..].first()?, body.days.first().map(|&(_, day)| day));
+    let mut starts = body.days.iter().enumerate().filter(|(_, (_, other))| Some(*other) == day);
+    let end_of = |run: usize| body.days.get(run + 1).map_or(body.rows.len(), |&(start, _)| start);
+    let is_again = |index: &usize| {
+        let is_like = |a: usize, b: usize| {
+            body.rows
+                .get(a)
+                .zip(body.rows.get(b))
+                .is_some_and(|(a, b)| (a.clock, a.offset) == (b.clock, b.offset))
+        };
+        *index > 0 && is_like(0, *index) && is_like(1, *index + 1)
+    };
+    let again = match day {
+        Some(_) => starts.find_map(|(run, &(start, _))| (start..end_of(run)).find(is_again))?,
+        None => (0..body.rows.len()).find(is_again)?,
+    };
+    let mut rows = table.body().filter(|row| [first.line, body.rows[again].line].contains(&row.line));
+    let (first, second) = (rows.next()?, rows.next()?);
+    let is_labelled = (0..table.header.width())
+        .any(|index| first.cell(index) != second.cell(index) && !is_number(first.cell(index)));
+    is_labelled.then(|| long_table(table, &first, &second, column))
+}
+
+/// Newest first may hold for all rows, or for the days alone.
+fn put_in_order(rows: &mut [Record]) {
+    let falls = rows.windows(2).filter(|pair| pair[1].local() < pair[0].local()).count();
+    if 2 * falls >= rows.len() {
+        rows.reverse();
+    }
+    if rows[0].offset.is_some() {
+        rows.sort_by_key(|row| row.local() - row.offset().unwrap_or_default());
+    } else {
+        rows.sort_by_key(|row| row.midnight);
+    }
+}
+
+/// Where the rows have both UTC and local time, `timezone` must not shift the UTC that was taken.
+fn zone(table: &Table, heading: &str, rows: &mut [Record]) -> Option<Stated> {
+    let stated = zones::in_heading(heading);
+    if let Some(Stated::Zone(Zone::Fixed(offset))) = stated
+        && table.times.others.iter().any(|&other| !matches!(zones::in_heading(&table.heading(other)), Some(Stated::Zone(Zone::Fixed(same))) if same == offset))
+        && table.times.indices().len() == 1
+    {
+        rows.iter_mut().for_each(|row| row.offset = row.offset.or(Some((offset / Time::MINUTE) as i16)));
+    }
+    stated.or_else(|| table.titles.iter().find_map(|title| zones::in_title(&title.text())))
+}

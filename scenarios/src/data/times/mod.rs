@@ -1,0 +1,193 @@
+//! The columns that hold a table's times, and the time of one row.
+
+mod cursor;
+mod day;
+mod moment;
+mod numeric;
+pub mod order;
+mod recognise;
+pub mod zones;
+
+pub use day::{Civil, Day, Order};
+pub use moment::{Dash, Moment};
+pub use numeric::whole_number;
+pub use recognise::{Doubt, Specimen};
+
+use super::rows::Row;
+use iesim_engine::Time;
+use numeric::Numeric;
+
+pub const KNOWN_TIMES: &str = "write times like `2021-07-15 13:00`, in the years 1950 to 2100, or name their columns \
+    in `time_column`; docs/data.md lists the other forms";
+/// Minutes in the longest day.
+const LAST_PERIOD: i64 = 1500;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Notation {
+    Text(Dash),
+    Number(Numeric),
+    /// `13 - 14`.
+    Hours,
+    /// `1300`.
+    CompactClock,
+    ShareOfDay,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+struct Cell {
+    index: usize,
+    notation: Notation,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Date {
+    /// Perhaps with the clock time.
+    Cell(Cell),
+    Parts {
+        year: Option<usize>,
+        month: usize,
+        day: usize,
+    },
+    DayOfYear {
+        year: Option<usize>,
+        day: usize,
+    },
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Clock {
+    Cell(Cell),
+    Parts {
+        hour: usize,
+        minute: usize,
+        second: Option<usize>,
+    },
+    /// The hour's number, and perhaps that of an interval within it.
+    Hour {
+        hour: usize,
+        part: Option<usize>,
+    },
+    Period(usize),
+}
+
+/// What a row's clock counts, if it is a number and no clock time.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Numbering {
+    Hours,
+    PartsOfHours,
+    Periods,
+}
+
+#[derive(Clone, PartialEq)]
+pub struct TimeColumns {
+    date: Option<Date>,
+    clock: Option<Clock>,
+    /// Further columns of times, which were passed over.
+    pub others: Vec<usize>,
+    /// One of those holds the intervals' ends.
+    pub has_ends: bool,
+}
+
+impl Cell {
+    fn read(self, row: &Row) -> Option<Moment> {
+        let cell = row.cell(self.index);
+        let clock = |clock: Option<Time>| Some(Moment { clock: Some(clock?), ..Moment::default() });
+        match self.notation {
+            Notation::Text(dash) => Moment::parse(cell, dash),
+            Notation::Number(numeric) => numeric.parse(cell),
+            Notation::Hours => Moment::of_hours(cell),
+            Notation::CompactClock => clock(whole_number(cell).and_then(|_| moment::compact_clock(cell))),
+            Notation::ShareOfDay => clock(numeric::share_of_day(cell)),
+        }
+    }
+}
+
+impl Date {
+    fn read(self, row: &Row) -> Option<Moment> {
+        let number = |index: usize| whole_number(row.cell(index));
+        let year_in = |year: Option<usize>| {
+            year.map_or(Some(None), |year| number(year).map(|year| Some(day::in_full(year))))
+        };
+        let day = match self {
+            Date::Cell(cell) => return cell.read(row).filter(|moment| moment.day.is_some()),
+            Date::Parts { year, month, day } => {
+                let month = number(month).or_else(|| day::month_named(&row.cell(month).to_lowercase()))?;
+                Day::known(year_in(year)?, month, number(day)?)?
+            }
+            Date::DayOfYear { year, day } => {
+                let year = year_in(year)?;
+                let january = jiff::civil::Date::new(year.unwrap_or(2001).try_into().ok()?, 1, 1).ok()?;
+                let date = january.with().day_of_year(number(day)?.try_into().ok()?).build().ok()?;
+                Day::known(year, date.month().into(), date.day().into())?
+            }
+        };
+        Some(Moment { day: Some(day), ..Moment::default() })
+    }
+
+    fn indices(self) -> Vec<usize> {
+        match self {
+            Date::Cell(cell) => vec![cell.index],
+            Date::Parts { year, month, day } => year.into_iter().chain([month, day]).collect(),
+            Date::DayOfYear { year, day } => year.into_iter().chain([day]).collect(),
+        }
+    }
+}
+
+impl Clock {
+    /// A number n comes as n hours, and a part p of an hour as p seconds more.
+    fn read(self, row: &Row) -> Option<Moment> {
+        let number = |index: usize, most: i64| whole_number(row.cell(index)).filter(|&number| number <= most);
+        let seconds =
+            |index: Option<usize>| Some(Time::SECOND * index.map_or(Some(0), |index| number(index, 60))?);
+        let clock = match self {
+            Clock::Cell(cell) => return cell.read(row).filter(|moment| moment.day.is_none()),
+            Clock::Parts { hour, minute, second } => {
+                moment::at(number(hour, 24)?, number(minute, 59)?, seconds(second)?)?
+            }
+            Clock::Hour { hour, part } => Time::HOUR * number(hour, 366 * 24)? + seconds(part)?,
+            Clock::Period(period) => Time::HOUR * number(period, LAST_PERIOD)?,
+        };
+        Some(Moment { clock: Some(clock), ..Moment::default() })
+    }
+
+    fn indices(self) -> Vec<usize> {
+        match self {
+            Clock::Cell(Cell { index, .. }) | Clock::Period(index) => vec![index],
+            Clock::Parts { hour, minute, second } => [hour, minute].into_iter().chain(second).collect(),
+            Clock::Hour { hour, part } => [hour].into_iter().chain(part).collect(),
+        }
+    }
+}
+
+impl TimeColumns {
+    /// A date that stands only in a day's first row holds for the rows below: `above` is the row before.
+    pub fn read(&self, row: &Row, above: Option<Moment>) -> Option<Moment> {
+        let (date, clock) = match (self.date, self.clock) {
+            (Some(date), Some(clock)) => (date, clock.read(row)?),
+            (date, clock) => return date.map_or_else(|| clock?.read(row), |date| date.read(row)),
+        };
+        let day = match date.read(row) {
+            Some(date) => date.day.filter(|_| date.clock.unwrap_or_default() == Time::ZERO),
+            None if date.indices().iter().all(|&index| row.cell(index).is_empty()) => above?.day,
+            None => None,
+        };
+        Some(Moment { day: Some(day?), ..clock })
+    }
+
+    pub fn numbering(&self) -> Option<Numbering> {
+        match self.clock? {
+            Clock::Hour { part: None, .. } => Some(Numbering::Hours),
+            Clock::Hour { .. } => Some(Numbering::PartsOfHours),
+            Clock::Period(_) => Some(Numbering::Periods),
+            _ => None,
+        }
+    }
+
+    pub fn indices(&self) -> Vec<usize> {
+        self.date.map(Date::indices).into_iter().chain(self.clock.map(Clock::indices)).flatten().collect()
+    }
+
+    pub fn cells(&self, row: &Row) -> String {
+        self.indices().iter().map(|&index| row.cell(index)).collect::<Vec<_>>().join(" ")
+    }
+}

@@ -1,0 +1,237 @@
+//! Units as headings write them, and their conversion to the scenario's.
+
+use iesim_engine::Time;
+
+const CURRENCIES: &str =
+    "aud bgn brl cad chf cny czk dkk eur gbp huf inr jpy krw mxn nok nzd pln ron rub sek sgd try usd zar";
+const CURRENCY_SIGNS: [(&str, &str); 5] =
+    [("€", "EUR"), ("euro", "EUR"), ("euros", "EUR"), ("£", "GBP"), ("zł", "PLN")];
+/// Signs that several currencies share.
+const ANY_MONEY: [&str; 7] = ["$", "¥", "円", "kr", "dollar", "dollars", "rs"];
+const HUNDREDTHS: [&str; 11] = ["c", "ct", "cts", "cent", "cents", "¢", "p", "pence", "öre", "øre", "rp"];
+/// [kW]
+const POWERS: [(&str, f64); 8] = [
+    ("w", 1e-3),
+    ("watt", 1e-3),
+    ("watts", 1e-3),
+    ("kw", 1.0),
+    ("kilowatts", 1.0),
+    ("mw", 1e3),
+    ("megawatts", 1e3),
+    ("gw", 1e6),
+];
+/// [kWh]
+const ENERGIES: [(&str, f64); 12] = [
+    ("wh", 1e-3),
+    ("kwh", 1.0),
+    ("kwhr", 1.0),
+    ("mwh", 1e3),
+    ("gwh", 1e6),
+    ("j", 1.0 / 3.6e6),
+    ("kj", 1.0 / 3600.0),
+    ("mj", 1.0 / 3.6),
+    ("gj", 1e3 / 3.6),
+    ("btu", BTU),
+    ("kbtu", 1e3 * BTU),
+    ("mmbtu", 1e6 * BTU),
+];
+/// The international table's, in kWh.
+const BTU: f64 = 1_055.055_852_62 / 3.6e6;
+
+/// What a series measures.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Measure {
+    Power,
+    Irradiance,
+    Temperature,
+    Speed,
+    Price,
+    Share,
+}
+
+impl Measure {
+    /// The unit that scenarios use.
+    pub fn unit(self) -> &'static str {
+        match self {
+            Measure::Power => "kW",
+            Measure::Irradiance => "W/m²",
+            Measure::Temperature => "°C",
+            Measure::Speed => "m/s",
+            Measure::Price => "per MWh",
+            Measure::Share => "shares of 1",
+        }
+    }
+
+    /// Completes "is".
+    pub fn phrase(self) -> String {
+        format!("{}{}", if self == Measure::Price { "" } else { "in " }, self.unit())
+    }
+
+    /// Of a unit that scenarios use.
+    pub fn of_unit(unit: &str) -> Option<Measure> {
+        Unit::parse(unit)
+            .filter(|unit| unit.conversion(Time::HOUR) == [1.0, 0.0] && !unit.is_total)
+            .map(|unit| unit.measure)
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Unit {
+    /// As it was written.
+    pub name: String,
+    pub measure: Measure,
+    /// An amount per row, such as kWh, rather than a rate. `scale` then gives the amount in an hour.
+    pub is_total: bool,
+    pub currency: Option<String>,
+    scale: f64,
+    offset: f64,
+}
+
+impl Unit {
+    pub const HELP: &str = "write a unit such as `MW`, `kWh`, `W/m2`, `Wh/m2`, `degF`, `K`, `EUR/MWh` or `ct/kWh`; `scale` converts any other";
+
+    /// Whether `other`, a code or a sign, may stand for the currency `code`.
+    pub fn is_currency(code: &str, other: &str) -> bool {
+        of_money(&[&other.to_lowercase()]).is_some_and(|(other, _)| other.is_some_and(|other| other == code))
+            || (other == "$" && code.ends_with('D'))
+    }
+
+    pub fn parse(text: &str) -> Option<Unit> {
+        let tokens = tokens(text);
+        of_tokens(&tokens.iter().map(String::as_str).collect::<Vec<_>>(), text.trim())
+    }
+
+    /// Of text that begins with a bracket.
+    pub fn in_first_bracket(text: &str) -> Option<Unit> {
+        Unit::parse(text.get(1..)?.split([')', ']']).next()?)
+    }
+
+    /// In brackets, or else as its last words: `Load [MW]`, `price_eur_per_kwh`.
+    pub fn in_heading(heading: &str) -> Option<Unit> {
+        let mut brackets = heading.match_indices(['(', '[']).take(8);
+        if let Some(unit) = brackets.find_map(|(bracket, _)| Unit::in_first_bracket(&heading[bracket..])) {
+            return Some(unit);
+        }
+        let (tokens, lower) = (tokens(heading), heading.to_lowercase());
+        let tokens: Vec<&str> = tokens.iter().map(String::as_str).collect();
+        // One letter may as well name a feeder or a building.
+        let is_meant = |ending: &&[&str]| match **ending {
+            ["c" | "f" | "k"] => lower.contains("temp") || tokens[0] == "t",
+            ["w"] => {
+                ["load", "power", "demand", "leistung", "last"].iter().any(|word| lower.contains(word))
+                    || tokens[0] == "p"
+            }
+            ["j" | "%" | "tons" | "kn"] | ["c" | "p", "kwh" | "mwh" | "wh"] => false,
+            _ => true,
+        };
+        let endings = (tokens.len().saturating_sub(5)..tokens.len()).map(|first| &tokens[first..]);
+        endings.filter(is_meant).find_map(|ending| {
+            of_tokens(ending, ending.join(" ").replace(" / ", "/").trim_start_matches("/ "))
+        })
+    }
+
+    /// The scale and the offset that give the scenario's unit, for rows a `step` apart.
+    pub fn conversion(&self, step: Time) -> [f64; 2] {
+        [
+            if self.is_total { self.scale * (Time::HOUR.seconds() / step.seconds()) } else { self.scale },
+            self.offset,
+        ]
+    }
+}
+
+/// Words, numbers and signs in lower case; `per` is `/`, and a degree sign `deg`.
+fn tokens(text: &str) -> Vec<String> {
+    let mut spaced = String::new();
+    for letter in
+        text.chars().rev().take(80).collect::<Vec<_>>().into_iter().rev().flat_map(char::to_lowercase)
+    {
+        match letter {
+            '²' => spaced.push('2'),
+            '^' | '*' | '⁻' => {}
+            '°' | 'º' | '˚' => spaced += " deg ",
+            '℃' => spaced += " deg c ",
+            '℉' => spaced += " deg f ",
+            '/' | '%' | '$' | '€' | '£' | '¥' | '¢' | '円' => spaced.extend([' ', letter, ' ']),
+            _ => spaced.push(if letter.is_alphanumeric() { letter } else { ' ' }),
+        }
+    }
+    let plain = |word: &str| -> Vec<String> {
+        let words: &[&str] = match word {
+            "per" | "pro" | "par" | "por" | "je" => &["/"],
+            "degree" | "degrees" | "grad" => &["deg"],
+            "degc" => &["deg", "c"],
+            "degf" => &["deg", "f"],
+            "wm2" => &["w", "m2"],
+            "kwe" | "kwel" | "kwth" | "kwt" => &["kw"],
+            "mwe" | "mwel" | "mwth" | "mwt" => &["mw"],
+            _ => &[word],
+        };
+        words.iter().map(|&word| word.into()).collect()
+    };
+    spaced.split_whitespace().flat_map(plain).collect()
+}
+
+fn of_tokens(tokens: &[&str], name: &str) -> Option<Unit> {
+    let find = |table: &[(&str, f64)], word: &str| {
+        table.iter().find(|(name, _)| *name == word).map(|&(_, factor)| factor)
+    };
+    let unit = |measure, scale, offset| Unit {
+        name: name.into(),
+        measure,
+        is_total: false,
+        currency: None,
+        scale,
+        offset,
+    };
+    let total = |measure, scale| Unit { is_total: true, ..unit(measure, scale, 0.0) };
+    let bare: Vec<&str> = tokens.iter().copied().filter(|&token| token != "/").collect();
+    if let [money @ .., energy] = &bare[..]
+        && let Some(energy) = find(&ENERGIES, energy)
+        && (!money.is_empty() || tokens[0] == "/")
+    {
+        let (currency, share) = of_money(money)?;
+        return Some(Unit { currency, ..unit(Measure::Price, share * (1e3 / energy), 0.0) });
+    }
+    Some(match bare[..] {
+        ["deg", "c" | "celsius"] | ["c" | "celsius"] => unit(Measure::Temperature, 1.0, 0.0),
+        ["deg", "f" | "fahrenheit"] | ["f" | "fahrenheit"] => {
+            unit(Measure::Temperature, 5.0 / 9.0, -160.0 / 9.0)
+        }
+        ["deg", "k"] | ["k" | "kelvin"] => unit(Measure::Temperature, 1.0, -273.15),
+        ["m", "s"] | ["m", "s", "1"] | ["m", "s1"] => unit(Measure::Speed, 1.0, 0.0),
+        ["km", "h"] | ["kmh" | "kph"] => unit(Measure::Speed, 1.0 / 3.6, 0.0),
+        ["mph"] => unit(Measure::Speed, 0.44704, 0.0),
+        ["kn" | "knots"] => unit(Measure::Speed, 1852.0 / 3600.0, 0.0),
+        ["%"] => unit(Measure::Share, 0.01, 0.0),
+        ["tons" | "tr" | "rt"] if name.len() > 2 => unit(Measure::Power, 12_000.0 * BTU, 0.0),
+        [amount, "m2" | "sqm"] | [amount, "m", "2"] => match find(&POWERS, amount) {
+            Some(power) => unit(Measure::Irradiance, 1e3 * power, 0.0),
+            None => total(Measure::Irradiance, 1e3 * find(&ENERGIES, amount)?),
+        },
+        [amount, "cm2"] => total(Measure::Irradiance, 1e7 * find(&ENERGIES, amount)?),
+        [amount] if let Some(power) = find(&POWERS, amount) => unit(Measure::Power, power, 0.0),
+        [amount, "h" | "hr" | "hour"] => unit(Measure::Power, find(&ENERGIES, amount)?, 0.0),
+        [amount]
+        | [amount, "interval" | "period" | "hh" | "row" | "step" | "5min" | "15min" | "30min"]
+        | [amount, _, "min"]
+        | [amount, "half", "hour"] => total(Measure::Power, find(&ENERGIES, amount)?),
+        _ => return None,
+    })
+}
+
+/// The currency if the words tell it, and the share of its main unit.
+fn of_money(words: &[&str]) -> Option<(Option<String>, f64)> {
+    let (mut currency, mut share) = (None, 1.0);
+    for &word in words {
+        if HUNDREDTHS.contains(&word) && !(word == "c" && words.contains(&"$")) {
+            share = 0.01;
+        } else if CURRENCIES.split(' ').any(|code| code == word) {
+            currency = Some(word.to_uppercase());
+        } else if let Some((_, code)) = CURRENCY_SIGNS.iter().find(|(sign, _)| *sign == word) {
+            currency = Some(code.to_string());
+        } else if !ANY_MONEY.contains(&word) && !(words.contains(&"$") && word.len() <= 2) {
+            return None;
+        }
+    }
+    Some((currency, share))
+}

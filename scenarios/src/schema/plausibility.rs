@@ -1,0 +1,109 @@
+//! Warns of inputs that are possible, but more likely in another unit or zone than meant.
+
+use super::build::Built;
+use crate::fault::{Fault, Report};
+use crate::yaml::Section;
+use iesim_plant_models::{Plant, Role};
+
+/// A load this many times the plant's rating, or this many times less.
+const TOO_LARGE: f64 = 20.0;
+const TOO_SMALL: f64 = 200.0;
+/// A mean over the two hours about midnight; well above what a sensor drifts [W/m²].
+const MIDNIGHT_SUN: f64 = 20.0;
+/// No day is so dark, but kW/m² look like it [W/m²].
+const DIMMEST_PEAK: f64 = 1.5;
+/// Prices per kWh stay below this, and hardly any per MWh do all day.
+const LOWEST_PEAK_PRICE: f64 = 1.0;
+const HOTTEST_NIGHT: f64 = 42.0;
+
+pub struct Doubts<'a> {
+    pub section: &'a Section<'a>,
+    pub report: &'a mut Report,
+}
+
+impl Doubts<'_> {
+    fn warn(&mut self, name: &str, predicate: String, help: &str) {
+        self.report.add(Fault::warning(
+            self.section.place_of_key(name),
+            format!("inputs.{name} {predicate}"),
+            help,
+        ));
+    }
+
+    pub fn weather(&mut self, air: &Built, sun: &Built) {
+        if air.is_from_file && air.extremes[0] > HOTTEST_NIGHT && air.extremes[0].is_finite() {
+            self.warn(
+                "air_temperature",
+                format!("never falls below {:.0} °C", air.extremes[0]),
+                "if the file is in °F, set `unit: degF`",
+            );
+        }
+        if let Some(mean) = sun.at_midnight.filter(|&mean| mean > MIDNIGHT_SUN) {
+            let help = "check the offset of `start`, and `timezone` and `from` here; `iesim series` shows when the file's sun peaks";
+            self.warn(
+                "irradiance",
+                format!("has sunshine at midnight by the clock of `start`: {mean:.0} W/m² on average"),
+                help,
+            );
+        }
+        if sun.is_faint(DIMMEST_PEAK) && sun.at_midnight.is_some() && sun.peak() > DIMMEST_PEAK / 30.0 {
+            self.warn(
+                "irradiance",
+                format!("reaches only {:.2} W/m²", sun.peak()),
+                "if the file is in kW/m², set `unit: kW/m2`",
+            );
+        }
+    }
+
+    pub fn price(&mut self, price: &Built) {
+        if price.is_faint(LOWEST_PEAK_PRICE) {
+            self.warn(
+                "price",
+                format!("reaches only {:.3} per MWh", price.peak()),
+                "if the file's prices are per kWh, set `unit: per kWh`",
+            );
+        }
+    }
+
+    pub fn loads(&mut self, plant: &Plant, demand: &Built, cooling_load: &Built) {
+        let rescale = "it is in kW; `unit` converts other units, and `scale` a region's load to a site's";
+        if demand.peak() > TOO_LARGE * plant.size() {
+            self.warn(
+                "demand",
+                format!("reaches {:.0} kW, for a plant of {:.0} kW", demand.peak(), plant.size()),
+                rescale,
+            );
+        }
+        if demand.is_faint(plant.size() / TOO_SMALL) {
+            self.warn(
+                "demand",
+                format!("reaches only {:.3} kW, for a plant of {:.0} kW", demand.peak(), plant.size()),
+                rescale,
+            );
+        }
+        if plant.with_role(Role::Building).is_empty() && cooling_load.peak() > 0.0 {
+            self.warn(
+                "cooling_load",
+                "has no effect, because the plant has no building".into(),
+                "add a building, or set it to null",
+            );
+        }
+        if plant.load_per_unit(cooling_load.peak()) > TOO_LARGE {
+            self.warn(
+                "cooling_load",
+                format!("reaches {:.0} kW, far beyond the buildings' rated cooling", cooling_load.peak()),
+                rescale,
+            );
+        }
+    }
+}
+
+impl Built {
+    fn peak(&self) -> f64 {
+        (-self.extremes[0]).max(self.extremes[1]).max(0.0)
+    }
+
+    fn is_faint(&self, threshold: f64) -> bool {
+        self.is_unit_assumed && self.peak() > 0.0 && self.peak() < threshold
+    }
+}
