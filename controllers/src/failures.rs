@@ -53,7 +53,11 @@ pub struct Meters {
 
 impl Meters {
     pub fn new(belief: Belief, lost: Rc<Cell<u64>>, ports: &mut Ports) -> Self {
-        let paths = belief.plant.members().iter().flat_map(|member| member.signals().into_iter().map(|signal| member.path(&signal)));
+        let paths = belief
+            .plant
+            .members()
+            .iter()
+            .flat_map(|member| member.signals().into_iter().map(|signal| member.path(&signal)));
         Meters {
             signals: paths.map(|path| (ports.input(&path), ports.output(&belief.measured(&path)))).collect(),
             state: (ports.input(STATE), ports.output(&belief.measured(STATE))),
@@ -68,7 +72,9 @@ impl Meters {
 impl Module for Meters {
     fn fire(&mut self, context: &mut Context) -> Result<(), ModuleError> {
         self.readings.clear();
-        self.readings.extend(self.signals.iter().map(|&(signal, _)| context.read(signal)).chain(context.read(self.state.0)));
+        self.readings.extend(
+            self.signals.iter().map(|&(signal, _)| context.read(signal)).chain(context.read(self.state.0)),
+        );
         // At the start there is no earlier reading.
         if let Some(mut random) = self.chance.strikes(context.now()).filter(|_| context.now() > Time::ZERO) {
             self.readings.iter_mut().filter(|_| random.below(2) == 0).for_each(|reading| *reading = f64::NAN);

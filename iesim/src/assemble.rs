@@ -4,8 +4,8 @@ use crate::Error;
 use crate::networks::{models, scales_in_use};
 use crate::sources::{Operator, Playback};
 use iesim_controllers::{
-    Belief, Equipment, Fast, Forecast, Meters, Outcome, Outlook, Problem, Rules, Scheduler, Scheduling, Shelf, Site,
-    Slow, linear_models,
+    Belief, Equipment, Fast, Forecast, Meters, Outcome, Outlook, Problem, Rules, Scheduler, Scheduling,
+    Shelf, Site, Slow, linear_models,
 };
 use iesim_engine::{Clock, Engine, ModuleError, Time};
 use iesim_plant_models::{Disturbances, PlantModule};

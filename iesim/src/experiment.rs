@@ -185,7 +185,8 @@ impl Experiment {
         let watcher =
             |name, time, problem: &Problem, outcome: Outcome| failures.note(name, time, problem, outcome);
         let lost = Rc::new(Cell::new(0));
-        let mut engine = assemble_sharing(scenario, &library, &watcher, interrupt.clone(), shelf, lost.clone())?;
+        let mut engine =
+            assemble_sharing(scenario, &library, &watcher, interrupt.clone(), shelf, lost.clone())?;
         recording.attach(&mut engine);
         Stepper { scenario, monitor, interrupt: &interrupt, journal }.run(engine, earlier)?;
         let summary = recording.finish().map_err(Error::failed)?;

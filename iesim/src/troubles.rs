@@ -18,7 +18,10 @@ pub(crate) fn troubles(summary: &Summary) -> Vec<Fault> {
     }
     if summary.lost_measurements > 0 {
         warn(
-            format!("measurements were NaN after {} steps; the controllers went on with the last valid ones", summary.lost_measurements),
+            format!(
+                "measurements were NaN after {} steps; the controllers went on with the last valid ones",
+                summary.lost_measurements
+            ),
             "control.failures asks for this",
         );
     }

@@ -2,8 +2,8 @@
 
 use crate::{Fault, Method, Scheme, Series, Summary};
 use iesim_controllers::{
-    Failures, FastSettings, RtoSettings, RulesSettings, SchedulerSettings, SensorNoise, SlowSettings, SolverChoice,
-    TrackingSettings,
+    Failures, FastSettings, RtoSettings, RulesSettings, SchedulerSettings, SensorNoise, SlowSettings,
+    SolverChoice, TrackingSettings,
 };
 use iesim_engine::Time;
 use iesim_plant_models::{Market, Plant};

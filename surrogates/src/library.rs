@@ -84,7 +84,7 @@ impl Purpose {
 pub type Models = Vec<Option<Surrogate>>;
 
 /// Of two networks with one purpose, the later one counts.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Library(Vec<Surrogate>);
 
 impl Library {

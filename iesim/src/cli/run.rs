@@ -98,7 +98,13 @@ impl Run {
 fn finished(experiment: &Experiment, out: &Path) -> Option<Summary> {
     let result = Reader::open(out).ok().filter(|result| experiment.has_written(result))?;
     let (solves, metrics) = (result.solve_summaries().ok()?, result.overview.metrics);
-    Some(Summary(iesim_results::Summary { metrics, solves, missed: Missed::default(), extrapolation: None, lost_measurements: 0 }))
+    Some(Summary(iesim_results::Summary {
+        metrics,
+        solves,
+        missed: Missed::default(),
+        extrapolation: None,
+        lost_measurements: 0,
+    }))
 }
 
 /// A forgotten `--resume` must not cost what the checkpoint holds.

@@ -137,7 +137,13 @@ fn show(samples: &Samples, time: Time) -> String {
 }
 
 fn span(samples: &Samples) -> String {
-    let span = format!("{} to {}", show(samples, samples.begin), show(samples, samples.end));
+    let end = match samples.calendar {
+        Calendar::Daily | Calendar::Typical if samples.end.is_multiple_of(Time::DAY) => {
+            show(samples, samples.end - Time::DAY).replace("00:00", "24:00")
+        }
+        _ => show(samples, samples.end),
+    };
+    let span = format!("{} to {end}", show(samples, samples.begin));
     match samples.calendar {
         Calendar::Dated { .. } => span,
         Calendar::Daily => format!("{span}, one day that repeats"),

@@ -69,12 +69,14 @@ impl<'a> Table<'a> {
 
     /// Where no header has the name: it may be a weather format's, or stand in a row beside the header.
     fn with_column(self, column: &Column) -> Result<Table<'a>, Fault> {
-        if column.name.is_empty() {
-            return Ok(self);
-        }
         let weather = weather::Published::recognise(&self);
-        let own_name = weather.as_ref().and_then(|weather| weather.heading_of(&column.name));
-        let in_header = own_name.map(|name| positions(name, self.header.cells()));
+        let in_header =
+            |name: &str| Some(positions(weather.as_ref()?.heading_of(name)?, self.header.cells()));
+        if column.name.is_empty() {
+            let wanted = in_header(weather::COMMON_NAMES[0]).and_then(|found| found.first().copied());
+            return Ok(Table { wanted: wanted.unwrap_or(self.wanted), ..self });
+        }
+        let in_header = in_header(&column.name);
         let beside = || {
             self.titles
                 .last()

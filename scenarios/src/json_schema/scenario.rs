@@ -6,7 +6,8 @@ use crate::schema::{self, FILE_OPTIONS, INTERPOLATIONS, PRESETS, SOLVERS, SOURCE
 use crate::scheme::{REALTIME, SCHEDULERS};
 use crate::{BUILT_IN, Scheme};
 use iesim_controllers::{
-    Failures, FastSettings, RtoSettings, RulesSettings, SchedulerSettings, SensorNoise, SlowSettings, TrackingSettings,
+    Failures, FastSettings, RtoSettings, RulesSettings, SchedulerSettings, SensorNoise, SlowSettings,
+    TrackingSettings,
 };
 use iesim_plant_models::{Market, Unit};
 use iesim_surrogates::{Adjustments, Scale};

@@ -3,8 +3,8 @@
 use super::plant::Units;
 use crate::fault::{Fault, Report};
 use crate::yaml::{Node, Section, values};
-use iesim_engine::parameters::Parameters;
 use iesim_engine::Time;
+use iesim_engine::parameters::Parameters;
 use iesim_plant_models::{Event, Plant, PlantFault};
 use std::collections::BTreeSet;
 
