@@ -3,7 +3,7 @@
 export CARGO_TARGET_DIR := $(CURDIR)/target
 IESIM := target/release/iesim
 
-.PHONY: demo test bench weights tune study picture build
+.PHONY: demo test bench fuzz weights tune study picture build
 # Two installs at once would fight over apt.
 .NOTPARALLEL:
 
@@ -24,6 +24,10 @@ bench:
 	scripts/install.sh build ipopt python
 	scripts/python-env.sh target/peers/venv benches/peers/requirements.txt
 	IESIM_PYTHON="$(CURDIR)/target/peers/venv/bin/python" cargo bench --locked --workspace --bench '*'
+
+fuzz:
+	scripts/install.sh build
+	fuzz/run.sh 600
 
 weights: build
 	$(IESIM) train reference --out surrogates/weights --force

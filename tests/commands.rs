@@ -1,6 +1,7 @@
 use crate::support::{Desk, number, repository, stderr};
 use iesim_controllers::{
-    FastSettings, RtoSettings, RulesSettings, SchedulerSettings, SensorNoise, SlowSettings, TrackingSettings,
+    Failures, FastSettings, RtoSettings, RulesSettings, SchedulerSettings, SensorNoise, SlowSettings,
+    TrackingSettings,
 };
 use iesim_engine::parameters::{Parameters, Value};
 use iesim_plant_models::Unit;
@@ -113,6 +114,7 @@ fn docs_give_every_parameter_with_its_default() {
     documented("control.md", &SlowSettings::default());
     documented("control.md", &FastSettings::default());
     documented("mismatch.md", &SensorNoise::default());
+    documented("mismatch.md", &Failures::default());
     documented("baselines.md", &RtoSettings::default());
     documented("baselines.md", &TrackingSettings::default());
     documented("baselines.md", &RulesSettings::default());

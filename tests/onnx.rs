@@ -5,7 +5,7 @@ use crate::support::{BRIEF, Desk, number, stderr};
 #[test]
 fn onnxruntime_agrees_with_our_networks_and_every_spelling_imports_exactly() {
     let (desk, spellings) =
-        (Desk::new(), ["relu", "single", "external", "keras", "scaled", "columns", "linear"]);
+        (Desk::new(), ["relu", "single", "external", "keras", "scaled", "columns", "linear", "square"]);
     desk.script("onnx_models.py", "build");
     let units = spellings.map(|name| format!("my_{name}: {{type: battery}}")).join(", ");
     let networks = spellings

@@ -63,6 +63,8 @@ def build():
         "Gemm", (3, 2), (2,), transA=1
     ).save("columns")
     Chain().then("Transpose").then("MatMul", (2, 4), side=1).then("Transpose").save("linear")
+    square = Chain().then("Gemm", (4, 4), (4,), transB=1).then("Relu").then("Gemm", (4, 4)).then("Relu")
+    square.then("Gemm", (4, 2)).save("square")
     torch("Softplus").save("softplus")
     torch("Relu").then("Tanh").save("mixed")
     return {}

@@ -1,10 +1,10 @@
 //! Toronto's typical weather, Ontario's prices and demand of 2021, and a day of PJM's RegD signal.
 
-use crate::support::{Run, beside_repository, run_yaml};
+use crate::support::{Desk, Run, beside_repository, number, run_yaml};
 
-fn day(date: &str) -> Option<Run> {
+fn scenario(date: &str) -> Option<String> {
     let data = beside_repository("data")?.display().to_string();
-    let run = run_yaml(&format!(
+    Some(format!(
         "extends: reference
 start: {date}T00:00:00-05:00
 inputs:
@@ -14,7 +14,11 @@ inputs:
   cooling_load: {{steps: [[0s, 45], [8h, 85], [19h, 55]], noise: 0.08}}
   price: {{file: '{data}/prices/CA-ON_electricity_prices_2021.csv', column: Price (CAD/MWh)}}
 regulation: {{signal: {{file: '{data}/regulation/pjm_regd_2020-07-22.csv', column: regd}}}}"
-    ));
+    ))
+}
+
+fn day(date: &str) -> Option<Run> {
+    let run = run_yaml(&scenario(date)?);
     run.assert_well_controlled(1.0);
     Some(run)
 }
@@ -49,4 +53,66 @@ fn negative_prices_are_met_without_export() {
     let hours = run.signal("inputs.price").into_iter().zip(run.signal("grid.baseline"));
     let baselines: Vec<f64> = hours.filter(|(price, _)| *price < 0.0).map(|(_, baseline)| baseline).collect();
     assert!(baselines.len() > 3 * 720 && baselines.iter().all(|&baseline| baseline < 1.0));
+}
+
+#[test]
+fn weeks_of_january_and_july_run_under_p1_to_p4() {
+    for date in ["2021-01-11", "2021-07-12"] {
+        let (Some(week), desk) = (scenario(date), Desk::new()) else { return };
+        desk.write("week.yaml", &week);
+        for scheme in ["P1", "P2", "P3", "P4"] {
+            let summary =
+                desk.json(&format!("run week.yaml --set duration=7d --set control.scheme={scheme}"));
+            let solves = summary["solves"].as_object().unwrap();
+            assert!(
+                solves.values().all(|solves| number(&solves["failed"]) <= 1e-3 * number(&solves["count"])),
+                "{date} {scheme}: {summary}"
+            );
+            assert!(
+                solves["scheduler"]["count"] == 7 && number(&summary["metrics"]["mean_tracking_error"]) < 1.0,
+                "{date} {scheme}: {summary}"
+            );
+        }
+    }
+}
+
+#[test]
+fn every_file_drives_a_run() {
+    let (Some(data), desk) = (beside_repository("data"), Desk::new()) else { return };
+    for (input, file, options, start) in [
+        ("irradiance", "weather/mannheim.epw", "ghi", "2021-07-15"),
+        ("irradiance", "weather/tmy_45.000_8.000_2005_2023.csv", "ghi", "2024-02-29"),
+        ("air_temperature", "weather/tmy_45.000_8.000_2005_2023.epw", "air_temperature", "2021-07-15"),
+        ("irradiance", "weather/723170TYA.CSV", "ghi", "2021-07-15"),
+        ("irradiance", "weather/test_read_psm3.csv", "ghi", "2017-07-15"),
+        ("irradiance", "weather/midc_20181014.txt", "Global PSP", "2018-10-14"),
+        ("price", "prices/entsoe_FI_day_ahead_2021.csv", "Day-ahead Price", "2021-03-28"),
+        (
+            "price",
+            "prices/Gro_handelspreise_202401010000_202501010000_Stunde.csv",
+            "Belgien, timezone: Europe/Berlin",
+            "2024-10-27",
+        ),
+        (
+            "demand",
+            "load/RefBldgMediumOfficeNew2004_v1.3_7.1_4A_USA_MD_BALTIMORE.csv",
+            "'Electricity:Facility'",
+            "2021-07-15",
+        ),
+        ("demand", "load/rts-gmlc/REAL_TIME_regional_load_jan_jul.csv", "1", "2024-07-15"),
+        ("demand", "load/rts-gmlc/REAL_TIME_wind_jan_jul.csv", "309_WIND_1", "2024-01-01"),
+        ("demand", "load/rts-gmlc/REAL_TIME_pv_101_PV_1_jan_jul.csv", "10_PV", "2020-07-15"),
+        ("demand", "load/rts-gmlc/REAL_TIME_pv_jan01.csv", "101_PV_1", "2020-01-01"),
+    ] {
+        let series = format!("{{file: '{}', column: {options}}}", data.join(file).display());
+        desk.write(
+            "day.yaml",
+            &format!(
+                "extends: nominal\nstart: {start}T09:00-07:00\nduration: 3h\ninputs: {{{input}: {series}}}"
+            ),
+        );
+        desk.json("run day.yaml --out run.h5 --force");
+        let spread = desk.execute(&format!("print(np.ptp(h5py.File('run.h5')['signals/inputs/{input}']))"));
+        assert!(spread.trim().parse::<f64>().unwrap() > 0.0, "{file}");
+    }
 }

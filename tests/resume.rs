@@ -13,6 +13,7 @@ control:
   scheduler: {gap: 0.5}
   model: {chiller: {rated_cooling: 33}}
   sensor_noise: {power: 0.005, room_temperature: 0.05}
+  failures: {solves: 0.05, measurements: 0.05}
 ";
 const DAYS: &str = "run days.yaml --out run.h5";
 

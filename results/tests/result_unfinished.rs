@@ -62,6 +62,19 @@ fn recordings_of_one_name_have_their_own_drafts_and_remove_them() {
     assert_untouched(&folder);
 }
 
+/// NFS may offer none.
+#[test]
+fn neither_writing_nor_reading_takes_a_lock() {
+    let (folder, path) = folder_with_old_result();
+    let run = Run::new("1min", "5s", noise);
+    let mut recording = run.recording(Some(&path));
+    let draft = fs::File::open(folder.path().join(&names_in(&folder)[1])).unwrap();
+    draft.try_lock().unwrap();
+    run_out(run.engine(&mut recording)).unwrap();
+    recording.finish().unwrap();
+    assert_eq!(iesim_results::Reader::open(&path).unwrap().overview.rows, 12);
+}
+
 #[test]
 fn a_run_that_stopped_early_cannot_be_finished() {
     let (folder, path) = folder_with_old_result();

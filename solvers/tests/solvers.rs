@@ -93,6 +93,19 @@ fn each_failure_has_its_status_and_the_next_solve_is_untouched() {
 }
 
 #[test]
+fn ipopt_gives_one_answer_on_many_threads() {
+    let solve = || {
+        let [_, mut ipopt] = both();
+        [(); 5].map(|()| ipopt.solve(&mut rosenbrock([-2.0; 2], [0.5; 2]), &mut [-1.2, 0.3], TIGHT))
+    };
+    let alone = solve();
+    assert_eq!(alone[0].status, Status::Solved);
+    for thread in [(); 8].map(|()| std::thread::spawn(solve)) {
+        assert_eq!(thread.join().unwrap(), alone);
+    }
+}
+
+#[test]
 fn milp_without_a_feasible_point_gives_no_plan() {
     let mut milp = Milp::default();
     let (a, b) = (milp.binary(), milp.binary());

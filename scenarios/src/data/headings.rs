@@ -17,6 +17,8 @@ pub enum Sense {
     Beginning,
     End,
     Publication,
+    Local,
+    Zone,
 }
 
 impl Sense {
@@ -26,7 +28,9 @@ impl Sense {
                 "time times timestamp datetime date epoch unix unixtime posix ts t utc serial stamp hour day hhmm zeit uhrzeit \
                 zeitstempel datum fecha hora data ora horodate heure tijd tid"
             }
-            Sense::Date => "date datum fecha data dato",
+            Sense::Date => "date datum fecha dato",
+            Sense::Local => "local lokal locale",
+            Sense::Zone => "timezone tz utcoffset zeitzone",
             Sense::Year => "year yr yyyy yy jahr année annee an año ano anno jaar rok år 年",
             Sense::Month => "month mo mon mm mth monat mois mes mês mese maand 月",
             Sense::Day => "day dy dd tag jour día dia giorno dag 日",

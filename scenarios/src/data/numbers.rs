@@ -5,8 +5,8 @@ use super::rows::Separator;
 use crate::Fault;
 use crate::names::quote;
 
-const MISSING_WORDS: [&str; 19] = [
-    "", "-", "--", "---", "–", "—", "na", "n/a", "n.a.", "#n/a", "#nv", "nan", "null", "none", "n/e",
+const MISSING_WORDS: [&str; 20] = [
+    "", "-", "--", "---", "–", "—", "na", "n/a", "n.a.", "#n/a", "#nv", "nan", "null", "none", "n/e", "nd",
     "#value!", "#div/0!", "#ref!", "#num!",
 ];
 const MISSING_CODES: [f64; 11] =

@@ -60,8 +60,12 @@ impl Row {
         (0..self.cells.len()).rfind(|&index| !self.cell(index).is_empty()).map_or(0, |last| last + 1)
     }
 
-    pub fn spans_lines(&self) -> bool {
-        self.cells.as_slice().contains('\n') && self.cells().any(|cell| cell.contains('\n'))
+    /// A quote that was not closed, unlike a remark of several lines, has rows in it.
+    pub fn has_swallowed_rows(&self, separator: Separator) -> bool {
+        let Separator::Mark(mark) = separator else { return false };
+        let is_row =
+            |line: &str| line.contains(char::from(mark)) && line.contains(|c: char| c.is_ascii_digit());
+        self.cells.as_slice().contains('\n') && self.cells().any(|cell| cell.lines().skip(1).any(is_row))
     }
 
     pub fn text(&self) -> String {

@@ -76,6 +76,9 @@ fn decode(bytes: &[u8], column: &Column) -> Result<String, Fault> {
 }
 
 fn of_text(text: &str, column: &Column) -> Result<Records, Fault> {
+    if text.trim().is_empty() {
+        return Err(column.fault("is empty", "give a table or a weather file"));
+    }
     match epw::read(text, column)? {
         Some(records) => Ok(records),
         None => records::read(&Table::find(text, column)?, column),

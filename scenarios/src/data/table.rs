@@ -114,7 +114,7 @@ impl<'a> Table<'a> {
         };
         let is_value = |index: &usize| {
             !times.contains(index)
-                && !self.times.others.contains(index)
+                && self.times.others.binary_search(index).is_err()
                 && !self.header.cell(*index).is_empty()
         };
         (0..self.header.width()).filter(|index| is_value(index) && has_values(*index)).collect()
@@ -262,6 +262,7 @@ impl<'a> Head<'a> {
                 positions(name, row.cells()).first().copied().ok_or_else(|| Some(fault()))
             };
             candidates = named.iter().map(find).collect::<Result<_, _>>()?;
+            candidates.sort_unstable();
         }
         let at_first_row = |cause: String, help: String| column.fault_at(specimen[0].line, cause, help);
         let first = specimen[0].quoted();

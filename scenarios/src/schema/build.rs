@@ -34,8 +34,8 @@ pub struct Built {
     /// The lowest and the highest that the run reads.
     pub extremes: [f64; 2],
     pub is_from_file: bool,
-    /// It is from a file, and neither that nor the scenario says what its unit is.
-    pub is_unit_assumed: bool,
+    /// The largest size in the whole file, if neither that nor the scenario says what its unit is.
+    pub unitless_peak: Option<f64>,
     /// For a file, the mean over the two hours about the run's midnights.
     pub at_midnight: Option<f64>,
 }
@@ -98,8 +98,9 @@ impl Builder {
         });
         let (track, extremes) = actual?;
         let summary = self.data_summaries.iter().find(|(key, _)| *key == spec.key);
-        let (is_from_file, is_unit_assumed) =
-            (summary.is_some(), summary.is_some_and(|(_, file)| file.unit.is_none() && !is_scaled));
+        let is_from_file = summary.is_some();
+        let unitless = summary.filter(|(_, file)| file.unit.is_none() && !is_scaled);
+        let unitless_peak = unitless.map(|(_, file)| file.max.max(-file.min));
         let at_midnight =
             self.run.filter(|_| is_from_file).and_then(|run| self.mean_at_midnight(&track, run.until));
         self.specs.push(spec);
@@ -107,7 +108,7 @@ impl Builder {
             given: Given { track, forecast, noise },
             extremes,
             is_from_file,
-            is_unit_assumed,
+            unitless_peak,
             at_midnight,
         })
     }

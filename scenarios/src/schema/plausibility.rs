@@ -46,20 +46,20 @@ impl Doubts<'_> {
                 help,
             );
         }
-        if sun.is_faint(DIMMEST_PEAK) && sun.at_midnight.is_some() && sun.peak() > DIMMEST_PEAK / 30.0 {
+        if let Some(peak) = sun.faint_peak(DIMMEST_PEAK) {
             self.warn(
                 "irradiance",
-                format!("reaches only {:.2} W/m²", sun.peak()),
+                format!("reaches only {peak:.2} W/m²"),
                 "if the file is in kW/m², set `unit: kW/m2`",
             );
         }
     }
 
     pub fn price(&mut self, price: &Built) {
-        if price.is_faint(LOWEST_PEAK_PRICE) {
+        if let Some(peak) = price.faint_peak(LOWEST_PEAK_PRICE) {
             self.warn(
                 "price",
-                format!("reaches only {:.3} per MWh", price.peak()),
+                format!("reaches only {peak:.3} per MWh"),
                 "if the file's prices are per kWh, set `unit: per kWh`",
             );
         }
@@ -74,10 +74,10 @@ impl Doubts<'_> {
                 rescale,
             );
         }
-        if demand.is_faint(plant.size() / TOO_SMALL) {
+        if let Some(peak) = demand.faint_peak(plant.size() / TOO_SMALL) {
             self.warn(
                 "demand",
-                format!("reaches only {:.3} kW, for a plant of {:.0} kW", demand.peak(), plant.size()),
+                format!("reaches only {peak:.3} kW, for a plant of {:.0} kW", plant.size()),
                 rescale,
             );
         }
@@ -103,7 +103,7 @@ impl Built {
         (-self.extremes[0]).max(self.extremes[1]).max(0.0)
     }
 
-    fn is_faint(&self, threshold: f64) -> bool {
-        self.is_unit_assumed && self.peak() > 0.0 && self.peak() < threshold
+    fn faint_peak(&self, threshold: f64) -> Option<f64> {
+        self.unitless_peak.filter(|&peak| peak > 0.0 && peak < threshold)
     }
 }

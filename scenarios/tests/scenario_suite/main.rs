@@ -3,7 +3,9 @@
 mod built_ins;
 mod coverage;
 mod faults;
+mod forms;
 mod layers;
+mod limits;
 mod mangled;
 mod real_files;
 mod resolved;
@@ -11,4 +13,5 @@ mod series;
 mod support;
 mod sweeps;
 mod tables;
+mod units;
 mod weather;

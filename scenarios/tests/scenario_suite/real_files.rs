@@ -2,20 +2,27 @@
 
 use crate::support::*;
 use iesim_engine::Time;
-use iesim_scenarios::{Scenario, Series};
-use std::path::Path;
+use iesim_scenarios::{Hints, Scenario, Series, inspect};
+use std::path::{Path, PathBuf};
 
 const YEAR: [&str; 2] = ["start=2021-01-01T00:00:00-05:00", "duration=365d"];
+const FINLAND: &str = "prices/entsoe_FI_day_ahead_2021.csv";
+const GERMANY: &str = "prices/Gro_handelspreise_202401010000_202501010000_Stunde.csv";
 const TORONTO: &str = "weather/CAN_ON_Toronto.716240_CWEC.epw";
 
-fn read(file: &str, options: &str, sets: &[&str]) -> Option<Scenario> {
+fn path(file: &str) -> Option<PathBuf> {
     let data = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shared/data");
     if !data.is_dir() {
         assert!(std::env::var_os("CI").is_none(), "{} is absent", data.display());
         eprintln!("skipped: {} is absent", data.display());
         return None;
     }
-    let series = format!("{{file: '{}', {options}}}", data.join(file).display());
+    Some(data.join(file))
+}
+
+/// The values as the file has them, whatever they measure.
+fn read(file: &str, options: &str, sets: &[&str]) -> Option<Scenario> {
+    let series = format!("{{file: '{}', scale: 1, {options}}}", path(file)?.display());
     Some(Folder::new().price(&series, sets).unwrap_or_else(|faults| panic!("{faults}")))
 }
 
@@ -40,6 +47,8 @@ fn weather_files_give_their_check_values() {
         (TORONTO, "", "-05:00", 7.431, [-19.4, 32.5], 1317.7),
         ("weather/mannheim.epw", "", "+01:00", 12.379, [-8.7, 38.6], 1182.9),
         ("weather/tmy_45.000_8.000_2005_2023.epw", "timezone: UTC", "Z", 13.564, [-2.34, 34.33], 1435.9),
+        ("weather/tmy_45.000_8.000_2005_2023.csv", "", "Z", 13.564, [-2.34, 34.33], 1435.9),
+        ("weather/723170TYA.CSV", "", "-05:00", 14.422, [-16.7, 35.6], 1566.2),
     ] {
         let column = |name: &str| year_of(file, &format!("column: {name}, {zone}"), offset);
         let (Some(air), Some(sun)) = (column("air_temperature"), column("ghi")) else { return };
@@ -51,18 +60,96 @@ fn weather_files_give_their_check_values() {
 }
 
 #[test]
-fn toronto_sunshine_is_centred_on_solar_noon() {
-    let Some(sun) = year_of(TORONTO, "column: ghi, interpolate: linear", "Z") else { return };
-    let noon_in_utc = 12.0 + 79.63 / 15.0;
-    let after_noon = |hour: usize| (hour as f64 + 0.5 - noon_in_utc + 12.0).rem_euclid(24.0) - 12.0;
-    let moment: f64 = sun.iter().enumerate().map(|(hour, value)| value * after_noon(hour)).sum();
-    assert_near(moment / sun.iter().sum::<f64>(), 0.0, 0.15);
+fn sunshine_is_centred_on_solar_noon() {
+    for (file, longitude, from) in [
+        (TORONTO, -79.63, ""),
+        ("weather/723170TYA.CSV", -79.95, ""),
+        ("weather/tmy_45.000_8.000_2005_2023.epw", 8.0, ""),
+        ("weather/test_read_psm3.csv", -108.54, "from: 2017-01-01T00:00Z, repeat: true"),
+    ] {
+        let Some(sun) = year_of(file, &format!("column: ghi, interpolate: linear, {from}"), "Z") else {
+            return;
+        };
+        let after_noon = |hour: usize| (hour as f64 + 0.5 + longitude / 15.0_f64).rem_euclid(24.0) - 12.0;
+        let moment: f64 = sun.iter().enumerate().map(|(hour, value)| value * after_noon(hour)).sum();
+        assert_near(moment / sun.iter().sum::<f64>(), 0.0, 0.15);
+    }
 }
 
 #[test]
-fn pvgis_file_warns_of_its_zone() {
-    let Some(scenario) = read("weather/tmy_45.000_8.000_2005_2023.epw", "column: ghi", &[]) else { return };
-    assert_warned(&scenario, &["PVGIS", "`timezone`"]);
+fn pvgis_pair_is_one_series() {
+    for options in
+        ["ghi", "ghi, interpolate: linear", "air_temperature", "air_temperature, interpolate: linear"]
+    {
+        let read = |kind| {
+            year_of(
+                &format!("weather/tmy_45.000_8.000_2005_2023.{kind}"),
+                &format!("column: {options}"),
+                "+01:00",
+            )
+        };
+        assert!(read("epw") == read("csv"), "{options}");
+    }
+}
+
+#[test]
+fn tables_give_their_check_values_from_a_column_alone() {
+    const OFFICE: &str = "load/RefBldgMediumOfficeNew2004_v1.3_7.1_4A_USA_MD_BALTIMORE.csv";
+    for (file, column, samples, step, [mean, min, max]) in [
+        ("weather/test_read_psm3.csv", "air_temperature", 17_520, 1800.0, [8.076, -27.7, 35.0]),
+        ("weather/midc_20181014.txt", "Global PSP", 1440, 60.0, [125.188, -9.22753, 885.436]),
+        (FINLAND, "Day-ahead Price", 8760, 3600.0, [72.3419, -1.41, 1000.07]),
+        (GERMANY, "Deutschland/Luxemburg", 8784, 3600.0, [78.512, -135.45, 936.28]),
+        (OFFICE, "Electricity:Facility", 8760, 3600.0, [85.94, 18.771, 312.931]),
+        ("load/rts-gmlc/REAL_TIME_pv_101_PV_1_jan_jul.csv", "10_PV", 17_856, 300.0, [6.8028, 0.0, 24.3]),
+    ] {
+        let Some(path) = path(file) else { return };
+        let (found, _) = inspect(&path, &Hints { column: Some(column.into()), ..Hints::default() }).unwrap();
+        assert_eq!((found.samples, found.step), (samples, step), "{file}");
+        [(found.mean, mean), (found.min, min), (found.max, max)]
+            .iter()
+            .for_each(|&(found, stated)| assert_near(found, stated, 5e-4));
+    }
+    let summary = |file: &str, column: Option<&str>| {
+        Some(
+            inspect(&path(file)?, &Hints { column: column.map(String::from), ..Hints::default() }).unwrap().0,
+        )
+    };
+    assert_eq!(summary(GERMANY, Some("Slowenien")).unwrap().max, 1022.27);
+    assert_near(summary("weather/test_read_psm3.csv", Some("ghi")).unwrap().mean * 8.76, 1748.9, 0.05);
+    for (file, total) in
+        [("regional_load_jan_jul", 4572.171), ("wind_jan_jul", 967.003), ("pv_jan01", 307.331)]
+    {
+        let file = format!("load/rts-gmlc/REAL_TIME_{file}.csv");
+        let means = summary(&file, None)
+            .unwrap()
+            .columns
+            .into_iter()
+            .map(|column| summary(&file, Some(&column)).unwrap().mean);
+        assert_near(means.sum(), total, 5e-4);
+    }
+}
+
+/// Row for row, the prices are those of the year's hours.
+#[test]
+fn days_of_23_and_25_hours_lose_and_gain_nothing() {
+    for (file, options, year, separator, cell) in [
+        (FINLAND, "column: Day-ahead Price", 2021, ',', 1),
+        (GERMANY, "column: Deutschland/Luxemburg, timezone: Europe/Berlin", 2024, ';', 2),
+    ] {
+        let Some(path) = path(file) else { return };
+        let price =
+            |line: &str| line.split(separator).nth(cell)?.trim_matches('"').replace(',', ".").parse().ok();
+        let rows: Vec<f64> = std::fs::read_to_string(path).unwrap().lines().filter_map(price).collect();
+        let sets = [format!("start={year}-01-01T00:00+01:00"), format!("duration={}h", rows.len())];
+        let scenario = read(file, options, &sets.each_ref().map(String::as_str)).unwrap();
+        assert!(
+            rows.len() >= 8760
+                && hourly(&scenario.inputs.price, rows.len() as i64) == rows
+                && scenario.warnings.is_empty(),
+            "{file}"
+        );
+    }
 }
 
 #[test]

@@ -26,7 +26,9 @@ control:
 
 fn assert_round_trip(scenario: Scenario) {
     let again = Folder::new().load(&scenario.resolved, &[]).unwrap_or_else(|faults| panic!("{faults}"));
-    let whole = |scenario: Scenario| format!("{:?}", Scenario { warnings: Vec::new(), ..scenario });
+    let whole = |scenario: Scenario| {
+        format!("{:?}", Scenario { warnings: Vec::new(), data_summaries: Vec::new(), ..scenario })
+    };
     assert_eq!(again.resolved, scenario.resolved);
     assert!(whole(again) == whole(scenario));
 }

@@ -39,8 +39,8 @@ fn every_layout_gives_the_same_hours() {
 #[test]
 fn what_is_not_understood_is_refused() {
     for (text, words) in [
-        (table(&["07/15/2021 00:00", "07/15/2021 01:00"]), "data.txt:2: inputs.price: no time is understood"),
-        (table(&["2021-07-15 01:00 AM", "2021-07-15 02:00 AM"]), "no time is understood"),
+        (table(&["noon", "teatime"]), "data.txt:2: inputs.price: no time is understood"),
+        (table(&["2021-07-15 13:00 AM", "2021-07-15 14:00 AM"]), "no time is understood"),
         (
             table(&["2021-07-15 00:00", "2021-07-15 25:00"]),
             "data.txt:3: inputs.price: `2021-07-15 25:00` is not a time",
@@ -50,27 +50,37 @@ fn what_is_not_understood_is_refused() {
         (table(&["2021-07-15 00:00", "2021-07-15 00:00"]), "repeated"),
         (table(&["00:00", "01:00", "02:00", "03:20"]), "the file's step is 1h"),
         (table(&["00:00"]), "one row"),
-        ("date,time,x\n10/14/2018,00:00,1\n10/14/2018,01:00,1".into(), "date in"),
-        ("from,to,x\n00:00,01:00,1\n01:00,02:00,1".into(), "more than one column holds times"),
+        ("date,time,x\n14/14/2018,00:00,1\n14/14/2018,01:00,1".into(), "date in"),
+        ("a,b,x\n00:00,07:00,1\n01:00,08:00,1".into(), "more than one column holds times"),
         ("Date,Hour,x\n2021-07-15,1,1\n2021-07-15,2,1\n2021-07-15,3,1".into(), "set `stamps`"),
         (
             "Date,Hour,x\n2021-07-15,,1\n2021-07-15,2,1".into(),
             "data.txt:2: inputs.price: `2021-07-15 ` is not a time",
         ),
-        ("interval_end,x\n00:00,1\n01:00,1".into(), "set `stamps`"),
-        ("time_utc,x\n00:00,1\n01:00,1".into(), "set `timezone`"),
+        ("Times in UTC\ntime,x\n00:00,1\n01:00,1".into(), "set `timezone`"),
         ("time,x,x\n00:00,1,2\n01:00,1,2".into(), "more than one column is named"),
         (
             "time,x\r\n\r\n00:00,1\r\n\r\n01:00,1,5".into(),
             "data.txt:5: inputs.price: this row has more cells",
         ),
-        ("time,x,y\n00:00,1,2\n01:00,2".into(), "fewer cells"),
+        ("time x y\n00:00 1 2\n01:00 2".into(), "fewer cells"),
         ("time,x\n00:00,1\n01:00,inf".into(), "`inf` is not a number"),
         ("time;x\n00:00;16.057\n01:00;998".into(), "decimals or thousands"),
         ("time,x\n00:00,\"16,057\"\n01:00,998".into(), "decimals or thousands"),
         ("time,Price (CAD/MWh)\n00:00,1\n01:00,2".into(), "choose from `Price (CAD/MWh)`"),
-        ("PK\u{3}\u{4}\0\0".into(), "not a text file"),
-        (String::new(), "no row of column names"),
+        ("PK\u{3}\u{4}\0\0".into(), "damaged workbook"),
+        ("\u{1}\0\0\0\0".into(), "not a text file"),
+        ("Date,Period,x\n2021-07-15,1,1\n2021-07-15,2,1".into(), "no whole day"),
+        ("time,x,flag\n00:00,1,ok\n01:00,1,5,ok".into(), "more cells"),
+        ("time;x\n00:00;1.5\n01:00;1,5".into(), "different decimal marks"),
+        (String::new(), "is empty"),
+        ("2021-07-15 00:00,1\n2021-07-15 01:00,2".into(), "no row of column names"),
+        ("time,x,y\n00:00,1,\"a\n01:00,2,b\n02:00,3,c".into(), "close the quote"),
+        ("time,local,x\n00:00,01:00,1\n01:00,02:00,1".into(), "more than one column holds times"),
+        (
+            table(&["2021-07-15 22:00", "2021-07-15 23:00", "2021-07-15 00:00", "2021-07-16 01:00"]),
+            "out of order",
+        ),
     ] {
         assert_refused(read(&text, "", &[]), &[words]);
     }
@@ -116,6 +126,34 @@ fn clock_times_are_one_day_repeated() {
     let price = read(&text, "", &["start=2024-02-28T17:00:00+01:00", "duration=7d"]).unwrap().inputs.price;
     assert_eq!([0, 1, 7, 49].map(|hour| hourly(&price, 50)[hour]), [3.0, 4.0, 1.0, 4.0]);
     assert_refused(read(&text, "timezone: America/Toronto", &["duration=200d"]), &["change during the run"]);
+}
+
+#[test]
+fn zone_in_a_heading_is_used_and_doubted_where_it_may_be_loose() {
+    let read = |heading: &str, options: &str| {
+        read(&ramp("2021-07-15", hours(1), 24).replace("time", heading), options, &[]).unwrap()
+    };
+    for (heading, first) in [
+        ("time_utc", 5.0),
+        ("Time (GMT+2)", 7.0),
+        ("Time EPT", 1.0),
+        ("Time [Asia/Tokyo]", 14.0),
+        ("EDT", 1.0),
+    ] {
+        let scenario = read(heading, "");
+        assert_eq!((hourly(&scenario.inputs.price, 1)[0], scenario.warnings), (first, vec![]), "{heading}");
+    }
+    assert_warned(&read("Time (EST)", ""), &["taken as -05:00", "America/New_York"]);
+    assert_warned(&read("time_utc", "timezone: -05:00"), &["overrides"]);
+}
+
+#[test]
+fn hours_of_a_year_are_a_typical_year() {
+    let text: String = (1..=8760).map(|hour| format!("{hour},{hour}\n")).collect();
+    let scenario =
+        read(&format!("hour,x\n{text}"), "timezone: America/Toronto", &["start=2030-12-31T23:00-05:00"])
+            .unwrap();
+    assert_eq!(hourly(&scenario.inputs.price, 3), [8760.0, 1.0, 2.0]);
 }
 
 #[test]

@@ -23,7 +23,7 @@ pub fn epw(year: i16, per_hour: i8) -> String {
 fn read(text: &str, options: &str, start: &str) -> Result<Scenario, Faults> {
     Folder::new()
         .with("site.dat", text)
-        .price(&format!("{{file: site.dat, {options}}}"), &[&format!("start={start}")])
+        .price(&format!("{{file: site.dat, scale: 1, {options}}}"), &[&format!("start={start}")])
 }
 
 fn first_hours(text: &str, options: &str, start: &str) -> Vec<f64> {
@@ -98,7 +98,47 @@ fn part_of_a_year_serves_its_own_days_only() {
 fn options_that_contradict_the_format_do_not_pass_silently() {
     let with = |options: &str| read(&epw(2021, 1), options, "2021-07-15T00:00:00-05:00");
     assert_refused(with("column: air_temp"), &["did you mean `air_temperature`?"]);
-    assert_refused(with("column: ghi, timezone: America/Toronto"), &["-05:00 all year"]);
+    assert_refused(with("column: ghi, timezone: America/Chicago"), &["-05:00 all year"]);
+    assert_eq!(with("column: ghi, timezone: America/Toronto").unwrap().warnings, []);
     assert_refused(with("column: ghi, stamps: beginning"), &["hour 1 covers"]);
     assert_warned(&with("column: ghi, timezone: -04:00").unwrap(), &["overrides"]);
+}
+
+/// One July day at 75° W in each format. The sun follows a parabola about solar noon, 17:00 UTC.
+#[test]
+fn every_format_has_the_sun_peak_at_solar_noon() {
+    let at = |utc: f64| (900.0 - 25.0 * (utc - 17.0).powi(2)).max(0.0);
+    let before =
+        |utc: f64| (0..60).map(|minute| at(utc - (f64::from(minute) + 0.5) / 60.0)).sum::<f64>() / 60.0;
+    let rows = |row: &dyn Fn(f64) -> String| (0..24).map(|hour| row(hour.into()) + "\n").collect::<String>();
+    let epw = |comment: &str, sun: &dyn Fn(f64) -> f64| {
+        let header = format!("LOCATION,,,,,,45,-75,-5,0\nCOMMENTS 2,{comment}\nDATA PERIODS,1,1\n");
+        header + &rows(&|hour| format!("1999,7,15,{},0,?,20,0,0,0,0,0,0,{}", hour + 1.0, sun(hour + 1.0)))
+    };
+    let nsrdb = |zone: f64| {
+        let header = format!(
+            "Source,Location ID,Time Zone,Local Time Zone\nNSRDB,1,{zone},-5\nYear,Month,Day,Hour,Minute,DHI,GHI\n"
+        );
+        header + &rows(&|hour| format!("2021,7,15,{hour},30,0,{}", at(hour + 0.5 - zone)))
+    };
+    let pvgis = "Irradiance Time Offset (h):-0.75";
+    for text in [
+        epw("", &|end| before(end + 5.0)),
+        epw(pvgis, &|end| at(end - 0.75)),
+        epw(pvgis, &|end| at(end + 5.0 - 0.75)),
+        "1,\"A, B\",NY,-5.0,45,-75,0\nDate (MM/DD/YYYY),Time (HH:MM),ETRN (W/m^2),GHI (W/m^2)\n".to_owned()
+            + &rows(&|hour| format!("07/15/1988,{}:00,0,{}", hour + 1.0, before(hour + 6.0))),
+        nsrdb(-5.0),
+        nsrdb(0.0),
+        "Latitude (decimal degrees): 45\nIrradiance Time Offset (h): 0.25\nmonth,year\n7,2011\ntime(UTC),G(h)\n".to_owned()
+            + &rows(&|hour| format!("20110715:{hour:02}00,{}", at(hour + 0.25))),
+        "Latitude (decimal degrees):\t45\ntime,G(h)\n".to_owned() + &rows(&|hour| format!("20210715:{hour:02}10,{}", at(hour + 1.0 / 6.0))),
+    ] {
+        let yaml = format!("{BARE}start: 2021-07-15T10:00Z\nduration: 14h\ninputs: {{irradiance: {{file: site, column: ghi}}}}");
+        let scenario = Folder::new().with("site", &text).load(yaml, &[]).unwrap_or_else(|faults| panic!("{text}{faults}"));
+        let sun = |minute: i64| scenario.inputs.irradiance.actual(minutes(minute), minutes(minute + 1));
+        let moment: f64 = (0..840).map(|minute| sun(minute) * (minute as f64 + 0.5 - 420.0)).sum();
+        let late = moment / (0..840).map(sun).sum::<f64>();
+        assert!(late.abs() < 2.0, "{late} minutes late:\n{text}");
+    }
 }

@@ -5,7 +5,7 @@ mod linear;
 mod tree;
 
 use crate::{Limits, Status};
-use highs::Highs;
+use highs::{Answer, Highs};
 pub use linear::Linear;
 use std::sync::{Arc, atomic::AtomicBool};
 pub use tree::Tree;
@@ -102,11 +102,15 @@ impl Milp {
     /// The best point found, from `start` if that is given, after our own check of every bound, row and integer.
     /// Presolve has been known to misjudge a model, so a failure is tried once more without it.
     pub fn solve(&self, search: Search, start: Option<&[f64]>) -> Result<Solution, Status> {
-        self.attempt(search, start, true).or_else(|_| self.attempt(search, start, false))
+        self.solve_by(|presolve| Highs::search(self, search, start, presolve))
     }
 
-    fn attempt(&self, search: Search, start: Option<&[f64]>, presolve: bool) -> Result<Solution, Status> {
-        let answer = Highs::search(self, search, start, presolve).ok_or(Status::SolverError)?;
+    fn solve_by(&self, search: impl Fn(bool) -> Option<Answer>) -> Result<Solution, Status> {
+        self.checked(search(true)).or_else(|_| self.checked(search(false)))
+    }
+
+    fn checked(&self, answer: Option<Answer>) -> Result<Solution, Status> {
+        let answer = answer.ok_or(Status::SolverError)?;
         match (answer.x, answer.model_status) {
             (Some(x), _) if self.is_feasible(&x) => {
                 let objective = self.objective(&x);
@@ -121,5 +125,28 @@ impl Milp {
             (None, highs_sys::MODEL_STATUS_REACHED_SOLUTION_LIMIT) => Err(Status::IterationLimit),
             _ => Err(Status::SolverError),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn misjudgement_of_presolve_is_not_believed() {
+        let mut milp = Milp::default();
+        let choice = milp.binary();
+        milp.at_most(1.0, choice);
+        let answer = |x, model_status| Some(Answer { x, model_status, bound: 0.0, nodes: 1 });
+        let solved = |x: f64| answer(Some(vec![x]), highs_sys::MODEL_STATUS_OPTIMAL);
+        let infeasible = || answer(None, highs_sys::MODEL_STATUS_INFEASIBLE);
+        assert_eq!(
+            milp.solve_by(|presolve| if presolve { infeasible() } else { solved(1.0) }).unwrap().x,
+            [1.0]
+        );
+        assert_eq!(
+            milp.solve_by(|presolve| if presolve { solved(0.0) } else { infeasible() }).unwrap_err(),
+            Status::Infeasible
+        );
     }
 }

@@ -1,22 +1,20 @@
 //! Reads the rows below a table's header.
 
+use super::long::{Filter, long_table, stacked_table};
 use super::shape::Shape;
 use super::{Dates, Edge, Help, Origin, Record, Records, dates, numbered};
 use crate::Fault;
 use crate::calendar::Zone;
 use crate::data::Column;
-use crate::data::headings::{Sense, has, loosely, positions};
+use crate::data::headings::{Sense, has};
 use crate::data::numbers::{Numbers, is_number};
 use crate::data::rows::Row;
 use crate::data::table::Table;
 use crate::data::times::zones::{self, Stated};
 use crate::data::times::{Day, KNOWN_TIMES, Moment};
 use crate::data::weather::Published;
-use crate::names::{quote, suggest};
+use crate::names::quote;
 use iesim_engine::Time;
-
-/// The values of a filter's column that a message lists.
-const MOST_CHOICES: usize = 25;
 
 struct Body {
     rows: Vec<Record>,
@@ -51,7 +49,7 @@ pub fn read(table: &Table, column: &Column) -> Result<Records, Fault> {
         .map(|numbering| numbered::settle(&mut rows, numbering, &mut dates, column))
         .transpose()?;
     if dates != Dates::Typical {
-        put_in_order(&mut rows);
+        put_in_order(&mut rows, dates);
     }
     let zone = zone(table, &heading, &mut rows);
     let edge = match [Sense::Beginning, Sense::End].map(|sense| has(&heading, sense)) {
@@ -133,7 +131,7 @@ fn read_rows(table: &Table, column: &Column) -> Result<Body, Fault> {
     filter.check(body.rows.len(), column)?;
     body.rows.iter_mut().zip(numbers.finish()?).for_each(|(row, value)| row.value = value);
     body.doubts.extend(shape.doubt());
-    if let Some(fault) = stacked_table(table, &body, column) {
+    if let Some(fault) = stacked_table(table, &body.rows, &body.days, column) {
         return Err(fault);
     }
     Ok(body)
@@ -151,102 +149,35 @@ impl Body {
     }
 }
 
-/// Keeps the rows of one series of a long table.
-struct Filter<'a> {
-    /// A column's position and name, the value wanted in it, and the others met.
-    tests: Vec<(usize, &'a str, &'a str, Vec<String>)>,
-}
-
-impl<'a> Filter<'a> {
-    fn new(table: &Table, column: &'a Column) -> Result<Filter<'a>, Fault> {
-        let test = |(name, value): &'a (String, String)| match positions(name, table.header.cells())[..] {
-            [index] => Ok((index, name.as_str(), value.trim(), Vec::new())),
-            _ => Err(column.fault(
-                format!("has no single column {} to choose rows by", quote(name)),
-                suggest(name, &table.header.cells().collect::<Vec<_>>()),
-            )),
-        };
-        Ok(Filter { tests: column.reading.filter.iter().map(test).collect::<Result<_, _>>()? })
-    }
-
-    fn passes(&mut self, row: &Row) -> bool {
-        self.tests.iter_mut().all(|(index, _, value, others)| {
-            let cell = row.cell(*index);
-            let passes = cell == *value
-                || (!others.iter().any(|other| other == cell) && loosely(cell) == loosely(value));
-            if !passes && others.len() < MOST_CHOICES && !others.iter().any(|other| other == cell) {
-                others.push(cell.into());
-            }
-            passes
-        })
-    }
-
-    fn check(&self, passed: usize, column: &Column) -> Result<(), Fault> {
-        match self.tests.iter().rfind(|(.., others)| !others.is_empty()) {
-            Some((_, name, value, others)) if passed == 0 => Err(column.fault(
-                format!("has no rows whose {} is {}", quote(name), quote(value)),
-                suggest(value, others),
-            )),
-            _ => Ok(()),
-        }
-    }
-}
-
-/// Two rows have the same time.
-fn long_table(table: &Table, first: &Row, second: &Row, column: &Column) -> Fault {
-    let times = table.times.indices();
-    let differs = |index: &usize| {
-        *index != table.wanted && !times.contains(index) && first.cell(*index) != second.cell(*index)
-    };
-    let differing = || (0..table.header.width()).filter(differs);
-    let help = match differing().find(|&index| !is_number(first.cell(index))).or(differing().next()) {
-        Some(index) => format!(
-            "if the table holds several series, {}",
-            column.choose_rows(table.header.cell(index), first.cell(index))
-        ),
-        None => format!(
-            "keep one row for each time; if another column tells the rest of the time, {}",
-            column.set("time_column")
-        ),
-    };
-    column.fault_at(second.line, format!("the time {} is repeated", quote(&table.times.cells(second))), help)
-}
-
-/// A long table may also hold one series after the other, so that its first time comes again after many others.
-fn stacked_table(table: &Table, body: &Body, column: &Column) -> Option<Fault> {
-    let (first, day) = (body.rows[..].first()?, body.days.first().map(|&(_, day)| day));
-    let mut starts = body.days.iter().enumerate().filter(|(_, (_, other))| Some(*other) == day);
-    let end_of = |run: usize| body.days.get(run + 1).map_or(body.rows.len(), |&(start, _)| start);
-    let is_again = |index: &usize| {
-        let is_like = |a: usize, b: usize| {
-            body.rows
-                .get(a)
-                .zip(body.rows.get(b))
-                .is_some_and(|(a, b)| (a.clock, a.offset) == (b.clock, b.offset))
-        };
-        *index > 0 && is_like(0, *index) && is_like(1, *index + 1)
-    };
-    let again = match day {
-        Some(_) => starts.find_map(|(run, &(start, _))| (start..end_of(run)).find(is_again))?,
-        None => (0..body.rows.len()).find(is_again)?,
-    };
-    let mut rows = table.body().filter(|row| [first.line, body.rows[again].line].contains(&row.line));
-    let (first, second) = (rows.next()?, rows.next()?);
-    let is_labelled = (0..table.header.width())
-        .any(|index| first.cell(index) != second.cell(index) && !is_number(first.cell(index)));
-    is_labelled.then(|| long_table(table, &first, &second, column))
-}
-
-/// Newest first may hold for all rows, or for the days alone.
-fn put_in_order(rows: &mut [Record]) {
+/// Rows may be newest first, or in no order.
+fn put_in_order(rows: &mut [Record], dates: Dates) {
     let falls = rows.windows(2).filter(|pair| pair[1].local() < pair[0].local()).count();
     if 2 * falls >= rows.len() {
         rows.reverse();
     }
     if rows[0].offset.is_some() {
-        rows.sort_by_key(|row| row.local() - row.offset().unwrap_or_default());
-    } else {
-        rows.sort_by_key(|row| row.midnight);
+        return rows.sort_by_key(|row| row.local() - row.offset().unwrap_or_default());
+    }
+    // Without dates, a fall is likely the next day.
+    if dates == Dates::None {
+        return;
+    }
+    rows.sort_by_key(|row| row.midnight);
+    for day in rows
+        .chunk_by_mut(|a, b| a.midnight == b.midnight)
+        .filter(|day| !day.is_sorted_by_key(|row| row.clock))
+    {
+        // Where the clocks go back, and where a day ends at 00:00, the order is all there is to tell the time by.
+        let (last, before) = (day[day.len() - 1], &day[..day.len() - 1]);
+        let ends_at_0 = last.clock == Time::ZERO
+            && before.is_sorted_by_key(|row| row.clock)
+            && before[before.len() - 1].line + 1 == last.line;
+        let mut sorted = day.to_vec();
+        sorted.sort_by_key(|row| row.clock);
+        let doubled = sorted.windows(2).filter(|pair| pair[0].clock == pair[1].clock).count();
+        if doubled <= 1 && !ends_at_0 && sorted[sorted.len() - 1].clock <= Time::DAY {
+            day.copy_from_slice(&sorted);
+        }
     }
 }
 

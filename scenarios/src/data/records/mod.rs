@@ -3,6 +3,7 @@
 mod body;
 mod dates;
 mod instants;
+mod long;
 mod numbered;
 mod shape;
 mod stamps;

@@ -27,7 +27,7 @@ impl<'a> Shape<'a> {
 
     pub fn check(&mut self, row: &Row, column: &Column) -> Result<(), Fault> {
         let is_short = row.length() < self.length && row.width() > self.table.wanted;
-        let (cause, help) = if row.spans_lines() {
+        let (cause, help) = if row.has_swallowed_rows(self.table.separator) {
             ("a quoted cell runs over several lines to here", "close the quote")
         } else if row.width() > self.table.header.width() && !self.ends_in_remark(row) {
             (

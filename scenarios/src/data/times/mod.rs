@@ -1,5 +1,6 @@
 //! The columns that hold a table's times, and the time of one row.
 
+mod counts;
 mod cursor;
 mod day;
 mod moment;
@@ -82,7 +83,8 @@ pub enum Numbering {
 pub struct TimeColumns {
     date: Option<Date>,
     clock: Option<Clock>,
-    /// Further columns of times, which were passed over.
+    zone: Option<usize>,
+    /// Further columns of times, in order, which were passed over.
     pub others: Vec<usize>,
     /// One of those holds the intervals' ends.
     pub has_ends: bool,
@@ -162,6 +164,12 @@ impl Clock {
 impl TimeColumns {
     /// A date that stands only in a day's first row holds for the rows below: `above` is the row before.
     pub fn read(&self, row: &Row, above: Option<Moment>) -> Option<Moment> {
+        let moment = self.read_local(row, above)?;
+        let Some(zone) = self.zone else { return Some(moment) };
+        Some(Moment { offset: Some(moment.offset.or_else(|| zones::offset_in(row.cell(zone)))?), ..moment })
+    }
+
+    fn read_local(&self, row: &Row, above: Option<Moment>) -> Option<Moment> {
         let (date, clock) = match (self.date, self.clock) {
             (Some(date), Some(clock)) => (date, clock.read(row)?),
             (date, clock) => return date.map_or_else(|| clock?.read(row), |date| date.read(row)),

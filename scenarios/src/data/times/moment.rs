@@ -81,7 +81,7 @@ fn single(cursor: &mut Cursor, dash: Dash) -> Option<Moment> {
         clock(cursor.spaces(), is_joined)
     });
     let offset = clock.and_then(|_| cursor.attempt(|cursor| offset(cursor, dash)));
-    cursor.attempt(zone_in_brackets);
+    cursor.attempt(zone_in_brackets).or_else(|| cursor.attempt(|cursor| cursor.spaces().word_of(&["dst"])));
     Some(Moment { day: Some(day), clock, offset, until: None })
 }
 
@@ -159,7 +159,7 @@ pub fn signed_offset(cursor: &mut Cursor) -> Option<Time> {
     parse_offset(&text[..text.len() - cursor.0.len()])
 }
 
-/// `(CEST)` marks only the rows about a clock change, whose order tells as much. `[Europe/Paris]` follows an offset.
+/// `(CEST)`, like `DST`, marks only the rows about a clock change, whose order tells as much. `[Europe/Paris]` follows an offset.
 fn zone_in_brackets(cursor: &mut Cursor) -> Option<()> {
     if cursor.spaces().one_of("([")? == '(' {
         cursor.word(zones::offset_named)?;

@@ -1,12 +1,13 @@
 //! Finds the columns of times from a table's headings and its first rows.
 
-use super::numeric::{Numeric, share_of_day, whole_number};
+use super::numeric::Numeric;
 use super::zones::{self, Stated};
 use super::{Cell, Clock, Dash, Date, Moment, Notation, TimeColumns};
 use crate::calendar::Zone;
 use crate::data::headings::{Sense, has, is_just};
 use crate::data::rows::Row;
 use iesim_engine::Time;
+use std::collections::BTreeSet;
 
 /// Why there is no answer.
 pub enum Doubt {
@@ -58,7 +59,13 @@ impl Specimen<'_> {
                 self.choose(clocks, &mut has_ends)?.map(Clock::Cell).or_else(|| self.clock_in_numbers(date))
             }
         };
-        let mut columns = TimeColumns { date, clock, others: Vec::new(), has_ends };
+        let mut columns = TimeColumns {
+            date,
+            clock,
+            zone: self.zone_column().filter(|_| date.is_some()),
+            others: Vec::new(),
+            has_ends,
+        };
         let used = columns.indices();
         if used.is_empty() {
             return Err(Doubt::NoTimes);
@@ -67,7 +74,8 @@ impl Specimen<'_> {
         if date.is_none() && unused().any(|index| self.looks_like_date(index)) {
             return Err(Doubt::UnreadDate);
         }
-        let is_time = |&index: &usize| cells.iter().any(|cell| cell.index == index) || self.names_part(index);
+        let with_times: BTreeSet<usize> = cells.iter().map(|cell| cell.index).collect();
+        let is_time = |index: &usize| with_times.contains(index) || self.names_part(*index);
         columns.others = unused().filter(is_time).collect();
         Ok(columns)
     }
@@ -88,8 +96,16 @@ impl Specimen<'_> {
             let agree = |skip: usize| pairs(skip).all(|(a, b)| (a.day, a.clock) == (b.day, b.clock));
             let are_instants = [first, other].iter().all(|&cell| self.first(cell).offset.is_some());
             let is_elsewhere = are_instants && self.first(first).offset != self.first(other).offset;
-            let is_named_zone = |cell: Cell| zones::in_heading(&self.headings[cell.index]).is_some();
-            if agree(1) && !agree(0) && !is_elsewhere && !is_named_zone(other) {
+            let is_named_zone = |cell: Cell| {
+                let heading = &self.headings[cell.index];
+                zones::in_heading(heading).is_some() || has(heading, Sense::Local)
+            };
+            if agree(1)
+                && !agree(0)
+                && !is_elsewhere
+                && !is_named_zone(other)
+                && !has(&self.headings[first.index], Sense::Local)
+            {
                 *has_ends = true;
             } else if !agree(0) && !is_elsewhere {
                 return Err(Doubt::Rivals(cells.iter().map(|cell| cell.index).collect()));
@@ -136,92 +152,14 @@ impl Specimen<'_> {
         by_month().or_else(by_day).filter(|date| date.read(&self.rows[0]).is_some())
     }
 
-    fn clock_in_numbers(&self, date: Option<Date>) -> Option<Clock> {
-        let taken = date.map(Date::indices).unwrap_or_default();
-        let column = |index: usize| self.rows.iter().map(move |row| row.cell(index));
-        let is_count = |&index: &usize| {
-            !taken.contains(&index) && column(index).take(4).any(|cell| whole_number(cell).is_some())
-        };
-        let counts = || self.candidates.iter().copied().filter(is_count);
-        let named = |sense: Sense| counts().find(|&index| is_just(&self.headings[index], sense));
-        let find = |sense: Sense| {
-            named(sense).or_else(|| {
-                counts().find(|&index| has(&self.headings[index], sense) && self.counts_up(index))
-            })
-        };
-        let after = |before: usize, sense: Sense| {
-            counts().find(|&index| index > before && is_just(&self.headings[index], sense))
-        };
-        let by_notation = |index: usize| {
-            let cell = |notation| Some(Cell { index, notation }).filter(|&cell| self.mostly(cell));
-            let is_fraction =
-                column(index).any(|cell| whole_number(cell).is_none() && share_of_day(cell).is_some());
-            let is_compact = column(index).any(|cell| cell.len() > 2 && whole_number(cell).is_some())
-                && !self.counts_up(index);
-            cell(Notation::ShareOfDay)
-                .filter(|_| is_fraction)
-                .or(cell(Notation::CompactClock).filter(|_| is_compact))
-                .map(Clock::Cell)
-        };
-        let timed = self.candidates.iter().copied().filter(|index| !taken.contains(index) && date.is_some());
-        if let Some(clock) = timed
-            .filter(|&index| {
-                self.are_named
-                    || has(&self.headings[index], Sense::Time)
-                    || zones::in_heading(&self.headings[index]).is_some()
-            })
-            .find_map(by_notation)
-        {
-            return Some(clock);
-        }
-        let period = find(Sense::Period).filter(|&index| self.counts_up(index));
-        match (find(Sense::Hour), period) {
-            (Some(hour), _)
-                if let Some(minute) = after(hour, Sense::Minute)
-                    .or(named(Sense::Minute).filter(|&minute| minute + 1 == hour)) =>
-            {
-                Some(Clock::Parts { hour, minute, second: after(minute, Sense::Second) })
-            }
-            (Some(hour), Some(period))
-                if column(hour).nth(1) == column(hour).next()
-                    || column(hour).nth(2) == column(hour).nth(1) =>
-            {
-                let restarts = column(period).filter_map(whole_number).all(|part| part <= 60);
-                let is_part = restarts
-                    && self.rows.windows(2).all(|pair| {
-                        pair[0].cell(hour) == pair[1].cell(hour)
-                            || pair
-                                .iter()
-                                .any(|row| whole_number(row.cell(period)).is_none_or(|part| part == 1))
-                    });
-                Some(if is_part { Clock::Hour { hour, part: Some(period) } } else { Clock::Period(period) })
-            }
-            (Some(hour), _) => Some(Clock::Hour { hour, part: None }),
-            (None, Some(period)) => Some(Clock::Period(period)),
-            (None, None) => {
-                // Under any other heading, the count after a date that repeats.
-                let date = date?;
-                let repeats =
-                    self.rows.windows(2).take(3).any(|pair| {
-                        date.read(&pair[0]) == date.read(&pair[1]) || date.read(&pair[1]).is_none()
-                    });
-                let is_next = |index: &usize| {
-                    self.are_named || taken.iter().max().is_some_and(|last| *index == last + 1)
-                };
-                let index = counts().find(is_next).filter(|_| repeats)?;
-                let is_hours = column(index).filter_map(whole_number).all(|number| number <= 25);
-                Some(if is_hours { Clock::Hour { hour: index, part: None } } else { Clock::Period(index) })
-            }
-        }
-    }
-
-    /// Most changes from row to row are by one.
-    fn counts_up(&self, index: usize) -> bool {
-        let numbers: Vec<i64> = self.rows.iter().filter_map(|row| whole_number(row.cell(index))).collect();
-        let changes = |is_wanted: fn(i64) -> bool| {
-            numbers.windows(2).filter(|pair| is_wanted((pair[1] - pair[0]).abs())).count()
-        };
-        changes(|change| change == 1) >= changes(|change| change > 1).max(1)
+    /// `EDT` or `-04:00`, under a heading that says so.
+    fn zone_column(&self) -> Option<usize> {
+        let is_headed = |&index: &usize| is_just(&self.headings[index], Sense::Zone);
+        self.candidates
+            .iter()
+            .copied()
+            .filter(is_headed)
+            .find(|&index| zones::offset_in(self.rows[0].cell(index)).is_some())
     }
 
     fn headed(&self, sense: Sense) -> Option<usize> {
@@ -261,7 +199,7 @@ impl Specimen<'_> {
     }
 
     /// The first row and nine in ten of those that begin with a digit: the rest may be a footer, or damaged.
-    fn mostly(&self, cell: Cell) -> bool {
+    pub(super) fn mostly(&self, cell: Cell) -> bool {
         let numeric = || {
             self.rows
                 .iter()

@@ -2,7 +2,7 @@
 
 use super::cursor::Cursor;
 use super::moment::signed_offset;
-use crate::calendar::Zone;
+use crate::calendar::{Zone, parse_offset};
 use crate::data::headings::words;
 use iesim_engine::Time;
 
@@ -51,6 +51,11 @@ pub fn offset_named(word: &str) -> Option<Time> {
         Time::MINUTE
             * FIXED.iter().find(|(name, _)| *name == word).map(|(_, minutes)| *minutes).or_else(changing)?,
     )
+}
+
+/// Of a cell that holds nothing else.
+pub fn offset_in(cell: &str) -> Option<Time> {
+    offset_named(&cell.to_lowercase()).or_else(|| parse_offset(cell))
 }
 
 /// The zone's row, and which of its names this is.
