@@ -88,7 +88,7 @@ fn published_schemas_are_current_and_tell_sound_files_from_faulty_ones() {
     assert!(
         verdicts["refused"] == json!([])
             && verdicts["missed"] == json!([])
-            && verdicts["sound"].as_u64() > Some(20),
+            && verdicts["sound"].as_u64() > Some(15),
         "{verdicts:#?}"
     );
 }

@@ -17,7 +17,7 @@ fn onnxruntime_agrees_with_our_networks_and_every_spelling_imports_exactly() {
     );
     desk.write("listed.json", &desk.json("networks mine.yaml --out ours").to_string());
     let distances = desk.script("onnx_models.py", "compare");
-    assert_eq!(distances.values().map(|each| each.as_array().unwrap().len()).sum::<usize>(), 3 * 14 + 7);
+    assert_eq!(distances.values().map(|each| each.as_array().unwrap().len()).sum::<usize>(), 3 * 15 + 8);
     for (file, distances) in distances {
         // The original is then computed in single precision.
         let tolerance = if file.contains("my_single.fast") { 1e-5 } else { 1e-9 };

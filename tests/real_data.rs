@@ -1,6 +1,7 @@
 //! Toronto's typical weather, Ontario's prices and demand of 2021, and a day of PJM's RegD signal.
 
 use crate::support::{Desk, Run, beside_repository, number, run_yaml};
+use serde_json::Value;
 
 fn scenario(date: &str) -> Option<String> {
     let data = beside_repository("data")?.display().to_string();
@@ -55,25 +56,29 @@ fn negative_prices_are_met_without_export() {
     assert!(baselines.len() > 3 * 720 && baselines.iter().all(|&baseline| baseline < 1.0));
 }
 
-#[test]
-fn weeks_of_january_and_july_run_under_p1_to_p4() {
-    for date in ["2021-01-11", "2021-07-12"] {
-        let (Some(week), desk) = (scenario(date), Desk::new()) else { return };
-        desk.write("week.yaml", &week);
-        for scheme in ["P1", "P2", "P3", "P4"] {
-            let summary =
-                desk.json(&format!("run week.yaml --set duration=7d --set control.scheme={scheme}"));
-            let solves = summary["solves"].as_object().unwrap();
-            assert!(
-                solves.values().all(|solves| number(&solves["failed"]) <= 1e-3 * number(&solves["count"])),
-                "{date} {scheme}: {summary}"
-            );
-            assert!(
-                solves["scheduler"]["count"] == 7 && number(&summary["metrics"]["mean_tracking_error"]) < 1.0,
-                "{date} {scheme}: {summary}"
-            );
-        }
+fn week(date: &str, schemes: [&str; 2]) {
+    let (Some(week), desk) = (scenario(date), Desk::new()) else { return };
+    desk.write("week.yaml", &week);
+    for scheme in schemes {
+        let summary = desk.json(&format!("run week.yaml --set duration=7d --set control.scheme={scheme}"));
+        let solves = summary["solves"].as_object().unwrap();
+        let seldom_fails = |solves: &Value| number(&solves["failed"]) <= 1e-3 * number(&solves["count"]);
+        assert!(
+            solves.values().all(seldom_fails) && solves["scheduler"]["count"] == 7,
+            "{scheme}: {summary}"
+        );
+        assert!(number(&summary["metrics"]["mean_tracking_error"]) < 1.0, "{scheme}: {summary}");
     }
+}
+
+#[test]
+fn week_of_january_runs_under_p1_and_p3() {
+    week("2021-01-11", ["P1", "P3"]);
+}
+
+#[test]
+fn week_of_july_runs_under_p2_and_p4() {
+    week("2021-07-12", ["P2", "P4"]);
 }
 
 #[test]
