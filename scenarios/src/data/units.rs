@@ -229,7 +229,7 @@ fn of_money(words: &[&str]) -> Option<(Option<String>, f64)> {
             currency = Some(word.to_uppercase());
         } else if let Some((_, code)) = CURRENCY_SIGNS.iter().find(|(sign, _)| *sign == word) {
             currency = Some(code.to_string());
-        } else if !ANY_MONEY.contains(&word) && !(words.contains(&"$") && word.len() <= 2) {
+        } else if !(ANY_MONEY.contains(&word) || (words.contains(&"$") && word.len() <= 2)) {
             return None;
         }
     }
