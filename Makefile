@@ -3,7 +3,7 @@
 export CARGO_TARGET_DIR := $(CURDIR)/target
 IESIM := target/release/iesim
 
-.PHONY: demo test bench fuzz weights tune study picture build
+.PHONY: demo test bench wheel installs fuzz weights tune study picture build
 # Two installs at once would fight over apt.
 .NOTPARALLEL:
 
@@ -16,14 +16,28 @@ test:
 	scripts/install.sh browser build emulator ipopt lint python slurm
 	scripts/python-env.sh target/venv
 	cargo fmt --all --check
-	cargo clippy --release --locked --workspace --all-targets -- -D warnings
+	cargo clippy --release --locked --workspace --all-targets --features peers -- -D warnings
 	scripts/check-python.sh target/venv
 	IESIM_PYTHON="$(CURDIR)/target/venv/bin/python" cargo test --release --locked --workspace
+	scripts/wheel.sh target/venv target/wheel
+	scripts/check-install.sh wheel
+	PYTHONPATH="$(CURDIR)/target/wheel/site" target/venv/bin/python -m pytest
 
 bench:
 	scripts/install.sh build ipopt python
 	scripts/python-env.sh target/peers/venv benches/peers/requirements.txt
-	IESIM_PYTHON="$(CURDIR)/target/peers/venv/bin/python" cargo bench --locked --workspace --bench '*'
+	IESIM_PYTHON="$(CURDIR)/target/peers/venv/bin/python" cargo bench --locked --workspace --features peers --bench '*'
+	scripts/python-env.sh target/venv
+	scripts/wheel.sh target/venv target/wheel
+	PYTHONPATH="$(CURDIR)/target/wheel/site" target/venv/bin/python benches/stepping.py
+
+wheel:
+	scripts/install.sh build python
+	scripts/python-env.sh target/venv
+	scripts/wheel.sh target/venv target/wheel
+
+installs: build wheel
+	scripts/check-install.sh wheel pip cargo
 
 fuzz:
 	scripts/install.sh build

@@ -6,7 +6,7 @@ use std::process::Command;
 use std::{env, fs, io};
 
 /// What a crate's folder gives to the binary.
-const PARTS: [&str; 4] = ["Cargo.toml", "src", "library", "weights"];
+const PARTS: [&str; 6] = ["Cargo.toml", "src", "library", "weights", "iesim/_host.py", "iesim/_view.py"];
 
 fn main() -> io::Result<()> {
     let (workspace, mut hasher) = (Path::new(".."), DefaultHasher::new());

@@ -16,7 +16,7 @@ FAULTY = [
     "{plant: {a: {type: battery, initial_soc: 2}}}",
     "{inputs: {price: {file: a.csv, colum: x}}}",
     "{inputs: {price: {hourly: [1, 2]}}}",
-    "{control: {scheme: P9}}",
+    "{control: {realtime: P9}}",
     "{control: {slow: {horizon: many}}}",
     "{scenario: reference, grid: {seed: 1}}",
     "{scenario: reference, slurm: {partiton: a}}",

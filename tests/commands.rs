@@ -115,6 +115,7 @@ fn docs_give_every_parameter_with_its_default() {
     documented("control.md", &FastSettings::default());
     documented("mismatch.md", &SensorNoise::default());
     documented("mismatch.md", &Failures::default());
+    documented("connections.md", &iesim_engine::Impairment::default());
     documented("baselines.md", &RtoSettings::default());
     documented("baselines.md", &TrackingSettings::default());
     documented("baselines.md", &RulesSettings::default());

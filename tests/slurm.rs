@@ -131,3 +131,19 @@ fn task_carries_on_after_the_warning_of_its_time_limit_and_after_preemption_but_
     );
     assert_eq!(desk.table("study/summary.csv")[0]["status"], "failed");
 }
+
+#[test]
+fn python_controller_takes_part() {
+    let Some(cluster) = Cluster::start() else { return };
+    let code = "{base: open_loop, realtime: {file: own.py, class: Own}}";
+    let desk = desk_with(&tiny(&format!(
+        "grid: {{control.schemes.own: [{code}], control.scheme: [own], seed: [1, 2]}}"
+    )));
+    desk.write(
+        "own.py",
+        "class Own:\n    def step(self, view):\n        return {'battery.setpoint': view.seed}\n",
+    );
+    assert_eq!(answer(sweep(&cluster, &desk, "study", "--slurm --wait"))["ran"], 2);
+    let last = format!("study/runs/{}.h5", desk.table("study/summary.csv")[1]["run"]);
+    assert_eq!(desk.result(&last)["signals/battery/setpoint"][0], 2.0);
+}

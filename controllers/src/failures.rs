@@ -17,9 +17,14 @@ parameters! {
 }
 
 impl Belief<'_> {
-    /// The name under which a signal of the plant reaches the controllers.
-    pub(crate) fn measured(&self, signal: &str) -> String {
-        if self.failures.measurements > 0.0 { format!("measured/{signal}") } else { signal.into() }
+    /// The name under which a signal reaches the controllers.
+    pub fn measured(&self, signal: &str) -> String {
+        let is_metered = || signal == STATE || self.plant.signals().any(|(path, _)| path == signal);
+        if self.failures.measurements > 0.0 && is_metered() {
+            format!("measured/{signal}")
+        } else {
+            signal.into()
+        }
     }
 }
 
@@ -53,11 +58,7 @@ pub struct Meters {
 
 impl Meters {
     pub fn new(belief: Belief, lost: Rc<Cell<u64>>, ports: &mut Ports) -> Self {
-        let paths = belief
-            .plant
-            .members()
-            .iter()
-            .flat_map(|member| member.signals().into_iter().map(|signal| member.path(&signal)));
+        let paths = belief.plant.signals().map(|(path, _)| path);
         Meters {
             signals: paths.map(|path| (ports.input(&path), ports.output(&belief.measured(&path)))).collect(),
             state: (ports.input(STATE), ports.output(&belief.measured(STATE))),

@@ -9,6 +9,7 @@
 //! Internal to iesim: this API may change in any release.
 
 mod actuators;
+pub mod custom;
 mod equations;
 mod failures;
 mod mpc;

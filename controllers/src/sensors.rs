@@ -21,7 +21,7 @@ parameters! {
 }
 
 impl SensorNoise {
-    fn on(&self, quantity: Quantity) -> f64 {
+    pub(crate) fn on(&self, quantity: Quantity) -> f64 {
         match quantity {
             Power | Current => self.power,
             Inlet | Outlet | Warm => self.water_temperature,

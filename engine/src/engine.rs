@@ -40,16 +40,37 @@ pub struct Snapshot {
     signals: Vec<Saved>,
 }
 
+/// Where an instant was left unfinished, by a module that paused or failed.
+#[derive(Clone, Copy)]
+struct Halt {
+    now: Time,
+    /// In the firing order.
+    position: usize,
+    is_pause: bool,
+}
+
 pub struct Engine<'m> {
     end: Time,
     slots: Vec<Slot<'m>>,
     signals: Signals,
     order: Vec<usize>,
+    halt: Option<Halt>,
 }
 
 impl<'m> Engine<'m> {
     pub fn new(duration: Time) -> Self {
-        Engine { end: duration, slots: Vec::new(), signals: Signals::default(), order: Vec::new() }
+        Engine {
+            end: duration,
+            slots: Vec::new(),
+            signals: Signals::default(),
+            order: Vec::new(),
+            halt: None,
+        }
+    }
+
+    /// Modules added from now on read the second signal of a pair where they ask for the first.
+    pub fn reroute(&mut self, detours: Vec<(String, String)>) {
+        self.signals.detours = detours;
     }
 
     pub fn add<M: Module + 'm>(&mut self, name: &str, clock: Clock, build: impl FnOnce(&mut Ports) -> M) {
@@ -61,31 +82,66 @@ impl<'m> Engine<'m> {
         self.slots.push(Slot { name: name.to_owned(), clock, agenda, module });
     }
 
+    /// The instant that [`Engine::step`] comes to next.
+    pub fn next_instant(&self) -> Option<Time> {
+        let paused = self.halt.filter(|halt| halt.is_pause).map(|halt| halt.now);
+        paused.or_else(|| self.slots.iter().filter_map(|slot| slot.due(self.end)).min())
+    }
+
+    /// Whether the last step ended at a module that called [`Context::pause`].
+    pub fn is_paused(&self) -> bool {
+        self.halt.is_some_and(|halt| halt.is_pause)
+    }
+
     /// Fires every module that is due at the next instant, and returns it; `None` when the run is over.
     pub fn step(&mut self) -> Result<Option<Time>, EngineError> {
         if self.order.len() != self.slots.len() {
             self.wire()?;
         }
-        let Some(now) = self.slots.iter().filter_map(|slot| slot.due(self.end)).min() else {
-            return Ok(None);
-        };
-        for &index in &self.order {
-            let slot = &mut self.slots[index];
-            if slot.due(self.end) != Some(now) {
-                continue;
+        let Some(now) = self.next_instant() else { return Ok(None) };
+        let paused = self.halt.take().filter(|halt| halt.is_pause).map(|halt| halt.position);
+        for position in paused.unwrap_or(0)..self.order.len() {
+            if paused == Some(position) || self.slots[self.order[position]].due(self.end) == Some(now) {
+                self.fire(position, now)?;
+                if self.halt.is_some() {
+                    break;
+                }
             }
-            let Agenda { next_tick, events } = &mut slot.agenda;
-            if *next_tick == Some(now) {
-                *next_tick = slot.clock.period.map(|period| now + period);
-            }
-            events.remove(&now);
-            let mut fired = slot.module.fire(&mut Context { now, signals: &mut self.signals, events });
-            if let Some(past) = events.first().filter(|&&time| time <= now) {
-                fired = Err(format!("it scheduled an event at {past}, which is not ahead").into());
-            }
-            fired.map_err(|cause| EngineError::Module { module: slot.name.clone(), time: now, cause })?;
         }
         Ok(Some(now))
+    }
+
+    /// Ends the run in an instant that was left unfinished. The modules that would close a run at its end still
+    /// fire, unless one of them has failed, so the step that ends there is not lost.
+    pub fn wind_up(&mut self) -> Result<(), EngineError> {
+        let Some(Halt { now, position, is_pause }) = self.halt.take() else { return Ok(()) };
+        if is_pause || !self.slots[self.order[position]].clock.at_end {
+            for position in position + 1..self.order.len() {
+                if self.slots[self.order[position]].due(now) == Some(now) {
+                    self.fire(position, now)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn fire(&mut self, position: usize, now: Time) -> Result<(), EngineError> {
+        let slot = &mut self.slots[self.order[position]];
+        let Agenda { next_tick, events } = &mut slot.agenda;
+        if *next_tick == Some(now) {
+            *next_tick = slot.clock.period.map(|period| now + period);
+        }
+        events.remove(&now);
+        let mut context = Context { now, signals: &mut self.signals, events, is_paused: false };
+        let mut fired = slot.module.fire(&mut context);
+        let is_pause = context.is_paused;
+        if let Some(past) = events.first().filter(|&&time| time <= now) {
+            fired = Err(format!("it scheduled an event at {past}, which is not ahead").into());
+        }
+        if is_pause || fired.is_err() {
+            self.halt = Some(Halt { now, position, is_pause: fired.is_ok() });
+        }
+        fired.map_err(|cause| EngineError::Module { module: slot.name.clone(), time: now, cause })
     }
 
     fn wire(&mut self) -> Result<(), EngineError> {
@@ -99,7 +155,11 @@ impl<'m> Engine<'m> {
     }
 
     pub fn save(&self) -> Result<Snapshot, ModuleError> {
-        let modules = self.slots.iter().map(|slot| Ok((slot.agenda.clone(), slot.module.save()?)));
+        let modules = self.slots.iter().map(|slot| {
+            let state =
+                slot.module.save().map_err(|cause| format!("{} cannot be saved: {cause}", slot.name))?;
+            Ok((slot.agenda.clone(), state))
+        });
         Ok(Snapshot {
             modules: modules.collect::<Result<_, ModuleError>>()?,
             signals: self.signals.cells.iter().map(|cell| cell.save()).collect::<Result<_, _>>()?,

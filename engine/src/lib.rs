@@ -3,8 +3,10 @@
 //! Internal to iesim: this API may change in any release.
 
 mod engine;
+mod link;
 mod module;
 mod order;
+mod pace;
 pub mod parameters;
 mod random;
 mod saved;
@@ -12,7 +14,9 @@ mod signals;
 mod time;
 
 pub use engine::{Engine, EngineError, Snapshot};
+pub use link::{Impairment, Link, Wire};
 pub use module::{Clock, Context, Module, ModuleError};
+pub use pace::{Pacer, Pacing, Wall};
 pub use random::Random;
 pub use saved::Saved;
 pub use signals::{Delayed, Input, Output, Ports, SignalValue};

@@ -59,6 +59,7 @@ pub struct Context<'a> {
     pub(crate) now: Time,
     pub(crate) signals: &'a mut Signals,
     pub(crate) events: &'a mut BTreeSet<Time>,
+    pub(crate) is_paused: bool,
 }
 
 impl Context<'_> {
@@ -92,6 +93,11 @@ impl Context<'_> {
             std::mem::swap(&mut cell.latest, &mut cell.before);
         }
         &mut cell.latest
+    }
+
+    /// Hands over to the engine's caller once this module returns. The next step fires it again in this instant.
+    pub fn pause(&mut self) {
+        self.is_paused = true;
     }
 
     /// Fires this module again at `time`, which must lie ahead.

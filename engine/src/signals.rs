@@ -75,6 +75,7 @@ pub(crate) struct Signals {
     pub names: Vec<String>,
     pub cells: Vec<Box<dyn AnyCell>>,
     pub connections: Vec<Connection>,
+    pub detours: Vec<(String, String)>,
 }
 
 impl Signals {
@@ -109,7 +110,9 @@ impl Ports<'_> {
     }
 
     fn connect<T: SignalValue>(&mut self, name: &str, access: Access) -> usize {
-        let Signals { names, cells, connections } = self.signals;
+        let Signals { names, cells, connections, detours } = self.signals;
+        let detour = detours.iter().find(|(asked, _)| access != Access::Write && asked == name);
+        let name = detour.map_or(name, |(_, instead)| instead);
         let signal = names.iter().position(|known| known == name).unwrap_or_else(|| {
             names.push(name.to_owned());
             cells.push(Box::new(Cell::<T>::default()));

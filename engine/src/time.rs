@@ -1,10 +1,10 @@
 //! Time as a whole number of nanoseconds.
 
-use serde::{Deserialize, Serialize};
 use std::{fmt, ops, str::FromStr};
 
 /// A duration, or an instant counted from the start of the run.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[cfg_attr(not(in_fmu), derive(serde::Serialize, serde::Deserialize))]
 pub struct Time(i64);
 
 const UNITS: [(&str, Time); 6] = [
@@ -31,6 +31,13 @@ impl Time {
 
     pub const fn from_seconds(seconds: i64) -> Time {
         Time(seconds * 1_000_000_000)
+    }
+
+    /// To the nearest nanosecond. `None` unless it lies between zero and [`Time::LONGEST`].
+    pub fn nearest(seconds: f64) -> Option<Time> {
+        let whole = Time::from_seconds(seconds.clamp(0.0, Time::LONGEST.seconds()) as i64);
+        let time = whole + Time((seconds.fract() * 1e9).round() as i64);
+        (0.0..=Time::LONGEST.seconds()).contains(&seconds).then_some(time)
     }
 
     pub const fn nanos(self) -> i64 {

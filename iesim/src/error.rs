@@ -3,12 +3,15 @@
 use iesim_results::{ReadError, ResultError};
 use iesim_scenarios::{Fault, Faults};
 use std::fmt;
+use std::path::PathBuf;
 
 /// Its text names the place, the cause and the cure of every fault found.
 #[derive(Debug)]
 pub struct Error {
     pub(crate) faults: Faults,
     bad_input: bool,
+    /// The incomplete result of a run that failed.
+    pub(crate) kept: Option<PathBuf>,
 }
 
 impl Error {
@@ -18,7 +21,7 @@ impl Error {
     }
 
     pub(crate) fn refused(faults: Vec<Fault>) -> Error {
-        Error { faults: Faults(faults), bad_input: true }
+        Error { faults: Faults(faults), bad_input: true, kept: None }
     }
 
     pub(crate) fn bad_input(place: impl ToString, cause: impl ToString, help: &str) -> Error {
@@ -41,12 +44,17 @@ impl Error {
         if faults.is_empty() { Ok(values) } else { Err(Error::refused(faults)) }
     }
 
+    pub(crate) fn keeping(mut self, file: PathBuf) -> Error {
+        self.faults.0[0].help = format!("what was simulated until then is in {}", file.display());
+        Error { kept: Some(file), ..self }
+    }
+
     pub(crate) fn failed(cause: impl ToString) -> Error {
         Error::failed_with(cause, "")
     }
 
     pub(crate) fn failed_with(cause: impl ToString, help: &str) -> Error {
-        Error { faults: Fault::new("", cause.to_string(), help).into(), bad_input: false }
+        Error { faults: Fault::new("", cause.to_string(), help).into(), bad_input: false, kept: None }
     }
 }
 

@@ -1,26 +1,23 @@
 //! A checked scenario with its networks, and running it.
 
-use crate::Error;
-use crate::assemble::{assemble_sharing, controllers};
-use crate::failures::FailureLog;
+use crate::assemble::{Workshop, assemble_into, controllers};
 use crate::identity::{arithmetic, digest};
 use crate::networks::{self, jobs, scales_in_use};
 use crate::resume::{Checkpoints, Stepper};
-use iesim_controllers::{Outcome, Problem, Shelf};
-use iesim_engine::Time;
-use iesim_results::{Header, Journal, Reader, Recording, Stamp};
+use crate::{Error, Simulation, plugs};
+use iesim_controllers::Shelf;
+use iesim_engine::{Engine, Pacing, Time};
+use iesim_results::{Header, Journal, Reader, Recording, Stamp, incomplete_path};
 use iesim_scenarios::{Fault, Scenario};
 use iesim_surrogates::{Imported, Job, Library, Scale, Surrogate};
-use std::cell::Cell;
-use std::path::Path;
-use std::rc::Rc;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 /// A scenario that has passed every check.
 pub struct Experiment {
     pub(crate) scenario: Scenario,
-    library: Library,
+    pub(crate) library: Library,
 }
 
 /// The figures of a finished run.
@@ -55,10 +52,16 @@ pub(crate) trait Monitor: Sync {
     fn simulated(&self, _span: Time) {}
     /// A checkpoint was written.
     fn saved(&self) {}
+    /// The simulated seconds in a real one, if the run is to keep to the wall clock.
+    fn pace(&self) -> Option<f64> {
+        None
+    }
+    fn kept_pace(&self, _pacing: Pacing) {}
 }
 
 impl Monitor for () {}
 
+/// What it is made of.
 pub fn parts(experiment: &Experiment) -> (&Scenario, &Library) {
     (&experiment.scenario, &experiment.library)
 }
@@ -98,6 +101,15 @@ impl Experiment {
     /// which replaces an older one only once it is whole.
     pub fn run(&self, out: Option<&Path>) -> Result<Summary, Error> {
         self.run_monitored(out, &())
+    }
+
+    /// Starts a run in which your program takes the place of the layer that `control.caller` names.
+    pub fn simulate(self, out: Option<&Path>) -> Result<Simulation, Error> {
+        Simulation::start(self.with_networks(&())?, out)
+    }
+
+    pub(crate) fn with_networks(self, monitor: &dyn Monitor) -> Result<Experiment, Error> {
+        Ok(Experiment { library: self.library_for(&scales_in_use(&self.scenario.control), monitor)?, ..self })
     }
 
     /// What results, tables and plots call the controllers of this run.
@@ -162,6 +174,14 @@ impl Experiment {
         monitor: &dyn Monitor,
     ) -> Result<Summary, Error> {
         let scenario = &self.scenario;
+        if let Some(name) = scenario.control.caller() {
+            let help = "remove control.caller, or run the scenario from that program";
+            return Err(Error::bad_input(
+                "control.caller",
+                format!("the controller `{name}` lives in another program"),
+                help,
+            ));
+        }
         let open = |checkpoints: &Checkpoints, library: &Library, is_whole: bool| {
             let (scenario, hashes) = (scenario.without_paths(), self.hashes(library));
             let stamp = Stamp { build: arithmetic(), scenario, hashes, has_signals: out.is_some() };
@@ -181,16 +201,23 @@ impl Experiment {
         if let Some(journal) = &journal {
             recording.keep_journal(journal.clone(), earlier.as_ref()).map_err(Error::failed)?;
         }
-        let failures = FailureLog::new(scenario.control.save_failed.as_deref());
-        let watcher =
-            |name, time, problem: &Problem, outcome: Outcome| failures.note(name, time, problem, outcome);
-        let lost = Rc::new(Cell::new(0));
-        let mut engine =
-            assemble_sharing(scenario, &library, &watcher, interrupt.clone(), shelf, lost.clone())?;
+        let (mut engine, mut workshop) = (Engine::new(scenario.duration), Workshop::new(scenario, &library));
+        (workshop.interrupt, workshop.shelf) = (interrupt.clone(), shelf);
+        let lost = workshop.lost.clone();
+        assemble_into(&mut engine, workshop)?;
         recording.attach(&mut engine);
-        Stepper { scenario, monitor, interrupt: &interrupt, journal }.run(engine, earlier)?;
-        let summary = recording.finish().map_err(Error::failed)?;
-        Ok(Summary(iesim_results::Summary { lost_measurements: lost.get(), ..summary }))
+        match (Stepper { scenario, monitor, interrupt: &interrupt, journal }).run(engine, earlier) {
+            Ok(()) => Ok(Summary(iesim_results::Summary {
+                lost_measurements: lost.get(),
+                ..recording.finish().map_err(Error::failed)?
+            })),
+            Err(error) if scenario.has_foreign_code() && !interrupt.load(Relaxed) => {
+                let kept =
+                    keep_unfinished(recording, &error.faults.0[0].cause, out).and_then(|(_, file)| file);
+                Err(kept.into_iter().fold(error, Error::keeping))
+            }
+            Err(error) => Err(error),
+        }
     }
 
     /// Of data files and weights, under the names that they have in a result.
@@ -214,7 +241,7 @@ impl Experiment {
         data.chain(weights).collect()
     }
 
-    fn recording(&self, out: Option<&Path>, library: &Library) -> Result<Recording, Error> {
+    pub(crate) fn recording(&self, out: Option<&Path>, library: &Library) -> Result<Recording, Error> {
         let scenario = &self.scenario;
         let header = Header {
             scenario: scenario.resolved.clone(),
@@ -223,13 +250,23 @@ impl Experiment {
             step: scenario.step,
             period: scenario.logging.period.unwrap_or(scenario.step),
             signals: scenario.logging.signals.clone(),
+            others: plugs::columns(scenario),
             seed: scenario.seed,
             currency: scenario.currency.clone(),
             hashes: self.hashes(library),
             believed: scenario.believed.clone(),
             ranges: networks::trained_ranges(scenario, library),
         };
-        Recording::create(out, header, &scenario.plant, &scenario.market, controllers(&scenario.control))
+        Recording::create(out, header, &scenario.plant, &scenario.market, &controllers(&scenario.control))
             .map_err(|error| Error::bad_input("", error, ""))
     }
+}
+
+/// The figures so far, and the file if there is one. `None` if there is no row yet, or the file cannot be written.
+pub(crate) fn keep_unfinished(
+    recording: Recording,
+    reason: &str,
+    out: Option<&Path>,
+) -> Option<(iesim_results::Summary, Option<PathBuf>)> {
+    Some((recording.finish_incomplete(reason).ok()?, out.map(incomplete_path)))
 }

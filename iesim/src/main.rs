@@ -1,3 +1,3 @@
 fn main() -> std::process::ExitCode {
-    iesim::internal::main()
+    iesim::internal::main(std::env::args_os()).into()
 }

@@ -2,18 +2,21 @@
 
 use crate::Error;
 use crate::experiment::Monitor;
+use iesim_controllers::custom::Layer;
 use iesim_engine::Time;
 use iesim_plant_models::signals::Source;
 use iesim_results::TrainedRange;
 use iesim_scenarios::{Control, Fault, Realtime, Scenario, SchedulerModel};
 use iesim_surrogates::{Cache, Job, Library, Models, Scale, Surrogate, train};
 
-/// Those on which the scenario's controllers use networks.
+/// Those on which our controllers use networks.
 pub(crate) fn scales_in_use(control: &Control) -> Vec<Scale> {
+    let is_ours = |layer| control.replacement(layer).is_none();
     let is_used = |scale: &Scale| {
         control.method.is_some_and(|method| match scale {
-            Scale::Long => method.scheduler == SchedulerModel::Relu,
-            Scale::Slow | Scale::Fast => method.realtime == Realtime::Nempc,
+            Scale::Long => method.scheduler == SchedulerModel::Relu && is_ours(Layer::Scheduler),
+            Scale::Slow => method.realtime == Realtime::Nempc && is_ours(Layer::Slow),
+            Scale::Fast => method.realtime == Realtime::Nempc && is_ours(Layer::Fast),
         })
     };
     Scale::ALL.into_iter().filter(is_used).collect()

@@ -1,8 +1,56 @@
 //! Modules that feed the loop from outside: series, and the grid operator.
 
+use iesim_controllers::custom::Expectation;
+use iesim_controllers::{Forecast, Outlook};
 use iesim_engine::{Context, Input, Module, ModuleError, Output, Ports, Time};
+use iesim_plant_models::Disturbances;
 use iesim_plant_models::signals::{BASELINE, DISTURBANCES, PRICE, REGULATION, TARGET, command_of};
-use iesim_scenarios::{Scenario, Series};
+use iesim_scenarios::{Inputs, Scenario, Series};
+
+/// The disturbances, the price and ξ.
+pub(crate) fn named_inputs(inputs: &Inputs) -> [(&'static str, &Series); 6] {
+    let [air, sun, demand, cooling] = DISTURBANCES.map(|(name, _)| name);
+    [
+        (air, &inputs.air_temperature),
+        (sun, &inputs.irradiance),
+        (demand, &inputs.demand),
+        (cooling, &inputs.cooling_load),
+        (PRICE, &inputs.price),
+        (REGULATION, &inputs.regulation),
+    ]
+}
+
+/// For our controllers, by `mean`, which is a series' forecast or its actual value. What FMUs give lowers the demand.
+pub(crate) fn outlook(scenario: &Scenario, mean: fn(&Series, Time, Time) -> f64) -> Forecast<'_> {
+    Box::new(move |from, to| {
+        let [air, sun, demand, cooling, price, regulation] =
+            named_inputs(&scenario.inputs).map(|(_, series)| mean(series, from, to));
+        let demand = scenario.fmus.iter().fold(demand, |net, unit| net - mean(&unit.forecast, from, to));
+        Outlook { disturbances: Disturbances::from([air, sun, demand, cooling]), price, regulation }
+    })
+}
+
+/// For a user's controller: what our scheduler is told, or with foresight the truth.
+pub(crate) fn expectations(scenario: &Scenario) -> Vec<Expectation> {
+    let (time_of_day, has_foresight) =
+        (scenario.time_of_day, scenario.control.method.is_some_and(|method| method.foresight));
+    let inputs = named_inputs(&scenario.inputs).map(|(name, series)| (name.to_owned(), series.clone()));
+    let expect = |(name, series): (String, Series)| -> Expectation {
+        let mean = move |from, to| {
+            if has_foresight {
+                series.actual(from, to)
+            } else {
+                series.hourly_forecast(from, to, time_of_day)
+            }
+        };
+        (name, Box::new(mean))
+    };
+    inputs
+        .into_iter()
+        .chain(scenario.fmus.iter().map(|unit| (unit.power(), unit.forecast.clone())))
+        .map(expect)
+        .collect()
+}
 
 /// Writes, at each step's start, the values held during it.
 pub(crate) struct Playback<'s> {
@@ -13,24 +61,22 @@ pub(crate) struct Playback<'s> {
 
 impl<'s> Playback<'s> {
     pub fn inputs(scenario: &'s Scenario, ports: &mut Ports) -> Self {
-        let inputs = &scenario.inputs;
-        let disturbances =
-            [&inputs.air_temperature, &inputs.irradiance, &inputs.demand, &inputs.cooling_load];
-        let named = DISTURBANCES.map(|(name, _)| name).into_iter().zip(disturbances);
-        let named = named.chain([(PRICE, &inputs.price), (REGULATION, &inputs.regulation)]);
-        let series = named.map(|(name, series)| (ports.output(name), series)).collect();
+        let series = named_inputs(&scenario.inputs).map(|(name, series)| (ports.output(name), series)).into();
         Playback { step: scenario.step, series, constants: Vec::new() }
     }
 
-    /// The scenario's commands; those that it leaves out stay nominal, and the baseline zero.
+    /// The scenario's commands. Those that it leaves out stay nominal, unless a user's controller gives them; the baseline zero.
     pub fn open_loop(scenario: &'s Scenario, ports: &mut Ports) -> Self {
         let mut playback = Playback { step: scenario.step, series: Vec::new(), constants: Vec::new() };
         for (key, nominal) in scenario.plant.command_signals().into_iter().chain([(BASELINE.to_owned(), 0.0)])
         {
-            let output = ports.output(&if key == BASELINE { key.clone() } else { command_of(&key) });
+            let mut output = || ports.output(&if key == BASELINE { key.clone() } else { command_of(&key) });
             match scenario.control.commands.iter().find(|(given, _)| *given == key) {
-                Some((_, series)) => playback.series.push((output, series)),
-                None => playback.constants.push((output, nominal)),
+                Some((_, series)) => playback.series.push((output(), series)),
+                None if key == BASELINE || scenario.control.replacements.is_empty() => {
+                    playback.constants.push((output(), nominal))
+                }
+                None => {}
             }
         }
         playback

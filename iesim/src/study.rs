@@ -77,6 +77,7 @@ impl Study<'_> {
         let is_ours = |path: &PathBuf| {
             let name = path.file_name().unwrap_or_default().to_string_lossy();
             let Some((run, rest)) = name.rsplit_once(".h5") else { return false };
+            let run = run.strip_suffix(".incomplete").unwrap_or(run);
             let is_named = runs.contains(&run) || listed.iter().any(|listed| listed.run == run);
             // An interrupted comparison leaves runs that no summary lists.
             let names_itself =

@@ -3,7 +3,7 @@
 //! Inputs jump at every step, so each step is a restart, which an explicit method does most cheaply. A library's
 //! solver is built anew for that, or carries its history on; the `integrators` benchmark has the comparison.
 
-use std::cell::RefCell;
+use std::{cell::RefCell, fmt};
 
 /// Relative and absolute tolerance; states are per unit or in °C.
 pub const TOLERANCE: f64 = 1e-6;
@@ -24,11 +24,17 @@ const STAGES: [&[f64]; 6] = [
 const ERROR: [f64; 7] =
     [71.0 / 57600.0, 0.0, -71.0 / 16695.0, 71.0 / 1920.0, -17253.0 / 339200.0, 22.0 / 525.0, -1.0 / 40.0];
 
-#[derive(Debug, thiserror::Error)]
-#[error(
-    "the plant's equations could not be integrated: {0} s into a step, a state is not finite or moves without bound"
-)]
+#[derive(Debug)]
 pub struct IntegrationError(f64);
+
+impl fmt::Display for IntegrationError {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        let cause = "a state is not finite or moves without bound";
+        write!(formatter, "the plant's equations could not be integrated: {} s into a step, {cause}", self.0)
+    }
+}
+
+impl std::error::Error for IntegrationError {}
 
 thread_local! {
     static MEMORY: RefCell<Vec<f64>> = RefCell::default();

@@ -4,26 +4,34 @@
 
 mod integrate;
 mod market;
+#[cfg(not(in_fmu))]
 mod module;
 mod outage;
 pub mod pipes;
 mod plant;
 mod quantity;
+#[cfg(not(in_fmu))]
 mod rig;
+mod running;
 mod scalar;
 pub mod signals;
+#[cfg(not(in_fmu))]
 mod step_test;
 mod unit;
 pub mod units;
 
 pub use integrate::{IntegrationError, TOLERANCE};
 pub use market::{Market, Tariff};
+#[cfg(not(in_fmu))]
 pub use module::PlantModule;
 pub use outage::Event;
 pub use plant::{Disturbances, Member, Plant, PlantFault};
 pub use quantity::{Quantity, Values};
+#[cfg(not(in_fmu))]
 pub use rig::Rig;
+pub use running::Running;
 pub use scalar::{Arithmetic, Real};
+#[cfg(not(in_fmu))]
 pub use step_test::{Response, step_test};
 pub use unit::{Command, Ratings, Role, State};
 pub use units::Unit;

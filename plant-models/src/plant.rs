@@ -4,7 +4,6 @@ use crate::Quantity::{AirTemperature, Irradiance, Load, Outage, Power};
 use crate::integrate::{IntegrationError, integrate};
 use crate::pipes::{Pipes, SMOOTH_TRICKLE, limit_charging, meter};
 use crate::{Arithmetic, Command, Event, Ratings, Real, Role, Unit, Values};
-use serde::{Deserialize, Serialize};
 use std::ops::Range;
 
 /// Small enough that the cooling balance closes, and well above the flows' rounding.
@@ -26,7 +25,8 @@ pub struct Member {
 }
 
 /// What the plant's surroundings do, w.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[cfg_attr(not(in_fmu), derive(serde::Serialize, serde::Deserialize))]
 pub struct Disturbances {
     /// [°C]
     pub air_temperature: f64,
@@ -36,6 +36,12 @@ pub struct Disturbances {
     pub demand: f64,
     /// Shared among the buildings by size [kW].
     pub cooling_load: f64,
+}
+
+impl From<[f64; 4]> for Disturbances {
+    fn from([air_temperature, irradiance, demand, cooling_load]: [f64; 4]) -> Disturbances {
+        Disturbances { air_temperature, irradiance, demand, cooling_load }
+    }
 }
 
 /// Why a list of units is no plant.

@@ -1,11 +1,10 @@
 //! What goes into and comes out of a unit.
 
-use serde::{Deserialize, Serialize};
 use std::ops::{Index, IndexMut};
 
 /// Temperatures are in °C and irradiance in W/m². All else is per unit of the unit's [`Ratings`](crate::Ratings).
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(not(in_fmu), derive(serde::Serialize, serde::Deserialize), serde(rename_all = "snake_case"))]
 pub enum Quantity {
     Fuel,
     Speed,
@@ -67,6 +66,7 @@ impl Quantity {
     };
 
     /// As in files.
+    #[cfg(not(in_fmu))]
     pub fn name(self) -> String {
         serde_json::to_value(self).ok().and_then(|name| Some(name.as_str()?.to_owned())).unwrap_or_default()
     }
@@ -75,7 +75,8 @@ impl Quantity {
 const COUNT: usize = Quantity::Stored as usize + 1;
 
 /// Every quantity of one unit; those it does not have stay zero.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(not(in_fmu), derive(serde::Serialize, serde::Deserialize))]
 pub struct Values<T = f64>([T; COUNT]);
 
 impl<T: Copy> Values<T> {

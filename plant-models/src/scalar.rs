@@ -1,6 +1,5 @@
 //! The number types that the equations are written over.
 
-use num_dual::DualNum;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
 /// Anything with the four operations, traced expressions included. Enough for the pipes and the bus.
@@ -54,18 +53,42 @@ pub trait Real: Arithmetic + Neg<Output = Self> + Sub<f64, Output = Self> + Div<
     }
 }
 
-macro_rules! forward {
-    ($($function:ident),*) => {
-        $(fn $function(self) -> Self {
-            DualNum::$function(&self)
-        })*
-    };
-}
+#[cfg(not(in_fmu))]
+mod dual {
+    use num_dual::DualNum;
 
-impl<T: DualNum<Primitive = f64> + Copy> Real for T {
-    fn value(self) -> f64 {
-        self.re()
+    macro_rules! forward {
+        ($($function:ident),*) => {
+            $(fn $function(self) -> Self {
+                DualNum::$function(&self)
+            })*
+        };
     }
 
-    forward!(exp, ln, sqrt, tanh, asinh);
+    impl<T: DualNum<Primitive = f64> + Copy> super::Real for T {
+        fn value(self) -> f64 {
+            self.re()
+        }
+
+        forward!(exp, ln, sqrt, tanh, asinh);
+    }
+}
+
+#[cfg(in_fmu)]
+mod plain {
+    macro_rules! forward {
+        ($($function:ident),*) => {
+            $(fn $function(self) -> f64 {
+                f64::$function(self)
+            })*
+        };
+    }
+
+    impl super::Real for f64 {
+        fn value(self) -> f64 {
+            self
+        }
+
+        forward!(exp, ln, sqrt, tanh, asinh);
+    }
 }

@@ -4,8 +4,10 @@
 //! during the step that just ended, or an output at that step's end.
 
 use crate::Quantity::{self, *};
-use crate::{Disturbances, Member, Plant, Role};
-use iesim_engine::{Context, Delayed, Input, Ports};
+use crate::{Member, Plant, Role};
+
+#[cfg(not(in_fmu))]
+pub use crate::module::{PastDisturbances, PresentDisturbances};
 
 pub const GRID_POWER: &str = "grid.power";
 /// The plant's states, as a `Vec<f64>`. No sensor gives them, so only controllers on the true equations read them.
@@ -14,7 +16,7 @@ pub const BASELINE: &str = "grid.baseline";
 pub const TARGET: &str = "grid.target";
 pub const PRICE: &str = "inputs.price";
 pub const REGULATION: &str = "inputs.regulation";
-/// In the order of the fields of [`Disturbances`], with their units.
+/// In the order of the fields of [`Disturbances`](crate::Disturbances), with their units.
 pub const DISTURBANCES: [(&str, &str); 4] = [
     ("inputs.air_temperature", "degC"),
     ("inputs.irradiance", "W/m2"),
@@ -125,6 +127,12 @@ pub fn command_of(path: &str) -> String {
 }
 
 impl Plant {
+    /// Every signal of every unit, with its `unit.name`.
+    pub fn signals(&self) -> impl Iterator<Item = (String, Signal)> {
+        let members = self.members().iter();
+        members.flat_map(|member| member.signals().into_iter().map(|signal| (member.path(&signal), signal)))
+    }
+
     /// Each command's `unit.name`, with its nominal value in the user's units.
     pub fn command_signals(&self) -> Vec<(String, f64)> {
         let mut commands = Vec::new();
@@ -139,45 +147,11 @@ impl Plant {
     }
 }
 
-fn disturbances([air_temperature, irradiance, demand, cooling_load]: [f64; 4]) -> Disturbances {
-    Disturbances { air_temperature, irradiance, demand, cooling_load }
-}
-
-/// Reads the disturbances of the step that begins now.
-pub struct PresentDisturbances([Input; 4]);
-
-impl PresentDisturbances {
-    pub fn connect(ports: &mut Ports) -> Self {
-        Self(DISTURBANCES.map(|(name, _)| ports.input(name)))
-    }
-
-    pub fn read(&self, context: &Context) -> Disturbances {
-        disturbances(self.0.map(|input| *context.read(input)))
-    }
-}
-
-/// Reads the disturbances of the step that ends now.
-pub struct PastDisturbances([Delayed; 4]);
-
-impl PastDisturbances {
-    pub fn connect(ports: &mut Ports) -> Self {
-        Self(DISTURBANCES.map(|(name, _)| ports.delayed(name)))
-    }
-
-    pub fn read(&self, context: &Context) -> Disturbances {
-        disturbances(self.0.map(|input| *context.read_delayed(input)))
-    }
-}
-
 /// The `group.name` of every signal that a result can hold.
 pub fn recorded(plant: &Plant) -> Vec<String> {
     let common = DISTURBANCES
         .map(|(name, _)| name)
         .into_iter()
         .chain([PRICE, REGULATION, BASELINE, TARGET, GRID_POWER]);
-    let of_units = plant
-        .members()
-        .iter()
-        .flat_map(|member| member.signals().into_iter().map(|signal| member.path(&signal)));
-    common.map(String::from).chain(of_units).collect()
+    common.map(String::from).chain(plant.signals().map(|(path, _)| path)).collect()
 }

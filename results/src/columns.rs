@@ -1,9 +1,11 @@
 //! The signals that make up a row of a result.
 
+use crate::Header;
 use iesim_plant_models::signals::{BASELINE, DISTURBANCES, GRID_POWER, PRICE, REGULATION, Source, TARGET};
 use iesim_plant_models::{Member, Plant, Quantity};
 
-pub(crate) struct Column {
+#[derive(Clone, Debug)]
+pub struct Column {
     /// `group.name`.
     pub signal: String,
     pub unit: String,
@@ -20,8 +22,7 @@ pub(crate) struct Columns {
 }
 
 impl Columns {
-    /// `chosen` are the groups and signals for the file, if not all.
-    pub fn new(plant: &Plant, currency: &str, chosen: Option<&[String]>) -> Columns {
+    pub fn new(plant: &Plant, Header { currency, signals: chosen, others, .. }: &Header) -> Columns {
         let column = |signal: &str, unit: &str, is_held| Column {
             signal: signal.to_owned(),
             unit: unit.to_owned(),
@@ -41,10 +42,11 @@ impl Columns {
                 all.push(column(&member.path(&signal), signal.unit, false));
             }
         }
+        all.extend(others.iter().cloned());
         let is_logged = |&column: &usize| {
             let signal = all[column].signal.as_str();
             let names = |name: &String| name == signal || signal.split('.').next() == Some(name);
-            chosen.is_none_or(|chosen| chosen.iter().any(names))
+            chosen.as_ref().is_none_or(|chosen| chosen.iter().any(names))
         };
         Columns { logged: (0..all.len()).filter(is_logged).collect(), all, stores }
     }

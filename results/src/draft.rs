@@ -32,6 +32,11 @@ impl Draft {
         &self.path
     }
 
+    /// Gives it another name to take.
+    pub fn redirect(&mut self, path: &Path) {
+        self.destination = Some(path.to_owned());
+    }
+
     pub fn publish(&mut self) -> io::Result<()> {
         self.destination.iter().try_for_each(|destination| fs::rename(&self.path, destination))?;
         self.destination = None;

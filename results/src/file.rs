@@ -5,7 +5,7 @@ use crate::schedule::write_plan;
 use crate::solves::SolveLog;
 use crate::stream::{Stream, set_initial};
 use crate::unfinished::Unfinished;
-use crate::{Extrapolation, Header, Metric, ResultError};
+use crate::{Extrapolation, Header, Metric, ResultError, incomplete_path};
 use iesim_controllers::{Plan, Solve};
 use iesim_engine::Time;
 use iesim_plant_models::Member;
@@ -14,6 +14,10 @@ use std::path::{Path, PathBuf};
 
 /// Goes up when a reader of older files would misread newer ones.
 pub(crate) const FORMAT: i64 = 1;
+/// The attribute that says why a run stopped early.
+pub(crate) const INCOMPLETE: &str = "incomplete";
+/// [bytes]
+const LONGEST_REASON: usize = 8000;
 
 pub(crate) struct ResultFile {
     path: PathBuf,
@@ -74,6 +78,15 @@ impl ResultFile {
     pub fn write_plan(&mut self, plan: &Plan) -> Written {
         let written = write_plan(self.unfinished.file(), self.plans, plan, &self.members);
         self.plans += 1;
+        written.map_err(|error| ResultError::writing(&self.path, error))
+    }
+
+    pub fn mark_incomplete(&mut self, reason: &str) -> Written {
+        self.path = incomplete_path(&self.path);
+        self.unfinished.draft.redirect(&self.path);
+        let mut reason = reason.replace('\0', " ");
+        reason.truncate(reason.floor_char_boundary(LONGEST_REASON));
+        let written = self.unfinished.file().set_attr_string(INCOMPLETE, &reason);
         written.map_err(|error| ResultError::writing(&self.path, error))
     }
 

@@ -82,6 +82,7 @@ pub(crate) struct Sums {
 }
 
 /// Knows where in a row to find what the metrics need.
+#[derive(Clone)]
 pub(crate) struct Meter {
     market: Market,
     step: Time,
@@ -153,6 +154,17 @@ impl Meter {
 
     /// Needs at least one step.
     pub fn metrics(&self, sums: &Sums, currency: &str) -> Vec<Metric> {
+        // Adding zero turns -0, which a table would show, into 0.
+        self.values(sums).map(|(name, value)| Metric::new(name, value + 0.0, currency)).into()
+    }
+
+    /// `E_o`.
+    pub fn objective(&self, sums: &Sums) -> f64 {
+        let [_, _, _, (_, objective), ..] = self.values(sums);
+        objective
+    }
+
+    fn values(&self, sums: &Sums) -> [(&'static str, f64); UNITS.len()] {
         let (seconds, hours, steps) = (self.step.seconds(), self.step.hours(), sums.steps as f64);
         let samples_per_step = seconds / PAPER_STEP.seconds();
         let tracking = sums.tracking_error * samples_per_step;
@@ -165,7 +177,7 @@ impl Meter {
         let stored = sums.price / steps * (sums.stored_last - sums.stored_first);
         let profit = local + grid + regulation - cost_fuel - penalty + stored;
         let fuel = sums.fuel * seconds;
-        let metrics = [
+        [
             ("E_p", tracking),
             ("E_t", comfort),
             ("E_e", profit),
@@ -182,8 +194,6 @@ impl Meter {
             ("discomfort", sums.discomfort * hours),
             ("fuel", fuel),
             ("co2", fuel * self.market.fuel_co2),
-        ];
-        // Adding zero turns -0, which a table would show, into 0.
-        metrics.map(|(name, value)| Metric::new(name, value + 0.0, currency)).into()
+        ]
     }
 }

@@ -1,6 +1,6 @@
 //! The modules that carry an engine's signals to a [`Recording`].
 
-use crate::columns::Column;
+use crate::columns::{Column, Columns};
 use crate::solves::SCHEDULER;
 use crate::{Recording, ResultError};
 use iesim_controllers::{PLAN, Plan, Solve, solve_signal};
@@ -30,29 +30,49 @@ enum Tap {
     Measured(Input),
 }
 
+pub(crate) struct Taps {
+    taps: Vec<Tap>,
+    row: Vec<f64>,
+}
+
+impl Taps {
+    pub fn connect(columns: &Columns, ports: &mut Ports) -> Taps {
+        let tap = |Column { signal, is_held, .. }: &Column| {
+            if *is_held { Tap::Held(ports.delayed(signal)) } else { Tap::Measured(ports.input(signal)) }
+        };
+        Taps { taps: columns.all.iter().map(tap).collect(), row: vec![0.0; columns.all.len()] }
+    }
+
+    /// The row of the step that ends now.
+    pub fn read(&mut self, context: &Context) -> &[f64] {
+        for (value, tap) in self.row.iter_mut().zip(&self.taps) {
+            *value = match *tap {
+                Tap::Held(signal) => *context.read_delayed(signal),
+                Tap::Measured(signal) => *context.read(signal),
+            };
+        }
+        &self.row
+    }
+}
+
 struct Recorder<'r> {
     recording: &'r mut Recording,
-    taps: Vec<Tap>,
+    taps: Taps,
     solves: Vec<Input<Option<Solve>>>,
     plan: Option<Input<Plan>>,
     step_begins: Input<()>,
-    row: Vec<f64>,
     /// After a failure the record has a hole, whatever follows.
     has_failed: bool,
 }
 
 impl<'r> Recorder<'r> {
     fn new(recording: &'r mut Recording, ports: &mut Ports) -> Self {
-        let tap = |Column { signal, is_held, .. }: &Column| {
-            if *is_held { Tap::Held(ports.delayed(signal)) } else { Tap::Measured(ports.input(signal)) }
-        };
-        let taps: Vec<Tap> = recording.columns.all.iter().map(tap).collect();
+        let taps = Taps::connect(&recording.columns, ports);
         let controllers = || recording.progress.solves.iter().map(|solves| solves.controller.as_str());
         Recorder {
             solves: controllers().map(|controller| ports.input(&solve_signal(controller))).collect(),
             plan: controllers().any(|controller| controller == SCHEDULER).then(|| ports.input(PLAN)),
             step_begins: ports.input(STEP_BEGINS),
-            row: vec![0.0; taps.len()],
             taps,
             recording,
             has_failed: false,
@@ -60,17 +80,11 @@ impl<'r> Recorder<'r> {
     }
 
     fn record(&mut self, context: &Context) -> Result<(), ResultError> {
-        let now = context.now();
-        for (value, tap) in self.row.iter_mut().zip(&self.taps) {
-            *value = match *tap {
-                Tap::Held(signal) => *context.read_delayed(signal),
-                Tap::Measured(signal) => *context.read(signal),
-            };
-        }
+        let (now, row) = (context.now(), self.taps.read(context));
         if now == Time::ZERO {
-            self.recording.start(&self.row)?;
+            self.recording.start(row)?;
         } else {
-            self.recording.add_row(now, &self.row)?;
+            self.recording.add_row(now, row)?;
         }
         for (controller, &signal) in self.solves.iter().enumerate() {
             if let Some(Some(solve)) = context.read_new(signal) {

@@ -1,7 +1,7 @@
 //! One run's record, from before its first step to the finished file.
 
 use crate::checkpoint::Entry;
-use crate::columns::Columns;
+use crate::columns::{Column, Columns};
 use crate::extrapolation::{Counts, RangeMeter};
 use crate::file::ResultFile;
 use crate::metrics::{Meter, Sums};
@@ -13,7 +13,7 @@ use iesim_engine::{Engine, Time};
 use iesim_plant_models::{Market, Plant};
 use serde::{Deserialize, Serialize};
 use std::borrow::Cow;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 /// What a result says about its run.
 #[derive(Clone, Debug)]
@@ -29,6 +29,8 @@ pub struct Header {
     pub period: Time,
     /// The groups and signals that the file keeps, if not all.
     pub signals: Option<Vec<String>>,
+    /// Signals beside the plant's, such as an FMU's.
+    pub others: Vec<Column>,
     pub seed: u64,
     pub currency: String,
     /// Of data files and weights: the name of a root attribute, and its value.
@@ -62,6 +64,14 @@ pub(crate) struct Progress {
     pub is_complete: bool,
 }
 
+/// `run.incomplete.h5` for `run.h5`. Only a whole result takes the name that was asked for.
+pub fn incomplete_path(result: &Path) -> PathBuf {
+    match result.extension() {
+        Some(extension) => result.with_extension("incomplete").with_added_extension(extension),
+        None => result.with_extension("incomplete"),
+    }
+}
+
 /// Sums a run's metrics and streams its file. Dropped before [`Recording::finish`], it leaves no file.
 pub struct Recording {
     pub(crate) step: Time,
@@ -74,7 +84,7 @@ pub struct Recording {
     /// The logged part of a row.
     logged: Vec<f64>,
     currency: String,
-    meter: Meter,
+    pub(crate) meter: Meter,
     ranges: RangeMeter,
     /// Each unit's band, if it is a building.
     comfort: Vec<Option<[f64; 2]>>,
@@ -89,7 +99,7 @@ impl Recording {
         market: &Market,
         controllers: &[&str],
     ) -> Result<Recording, ResultError> {
-        let columns = Columns::new(plant, &header.currency, header.signals.as_deref());
+        let columns = Columns::new(plant, &header);
         let file = path.map(|path| ResultFile::create(path, &header, &columns, controllers));
         let solves = controllers.iter().map(|controller| SolveSummary::new(controller)).collect();
         Ok(Recording {
@@ -124,10 +134,21 @@ impl Recording {
 
     /// Closes the file and gives it its name. Refuses a run that did not reach its end.
     pub fn finish(self) -> Result<Summary, ResultError> {
-        let Progress { sums, solves, missed, outside, is_complete } = self.progress;
-        if !is_complete {
+        if self.progress.is_complete { self.close() } else { Err(ResultError::Incomplete) }
+    }
+
+    /// Closes the record of a run that has stopped early, with the metrics so far. Its file is marked with the
+    /// `reason`, and takes the name [`incomplete_path`]. Refuses a record without a row.
+    pub fn finish_incomplete(mut self, reason: &str) -> Result<Summary, ResultError> {
+        if self.step * (self.progress.sums.steps as i64) < self.period {
             return Err(ResultError::Incomplete);
         }
+        self.file.iter_mut().try_for_each(|file| file.mark_incomplete(reason))?;
+        self.close()
+    }
+
+    fn close(self) -> Result<Summary, ResultError> {
+        let Progress { sums, solves, missed, outside, .. } = self.progress;
         let metrics = self.meter.metrics(&sums, &self.currency);
         let extrapolation = self.ranges.shares(&outside, sums.steps);
         self.file.map_or(Ok(()), |file| file.publish(&metrics, extrapolation.as_ref()))?;

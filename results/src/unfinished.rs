@@ -8,7 +8,7 @@ use std::path::Path;
 /// Is removed if it is dropped before [`Unfinished::publish`].
 pub(crate) struct Unfinished {
     file: Option<H5File>,
-    draft: Draft,
+    pub draft: Draft,
 }
 
 impl Unfinished {

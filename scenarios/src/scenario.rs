@@ -1,6 +1,6 @@
 //! A scenario that has passed every check.
 
-use crate::{Fault, Method, Scheme, Series, Summary};
+use crate::{Connection, Fault, FmuUnit, Method, Replacement, Scheme, Series, Summary};
 use iesim_controllers::{
     Failures, FastSettings, RtoSettings, RulesSettings, SchedulerSettings, SensorNoise, SlowSettings,
     SolverChoice, TrackingSettings,
@@ -22,6 +22,9 @@ pub struct Scenario {
     pub plant: Plant,
     /// The plant as the controllers are told it is.
     pub believed: Plant,
+    /// On the bus, beside the plant's own units.
+    pub fmus: Vec<FmuUnit>,
+    pub connections: Vec<Connection>,
     pub sensor_noise: SensorNoise,
     pub failures: Failures,
     pub inputs: Inputs,
@@ -34,9 +37,9 @@ pub struct Scenario {
     pub logging: Logging,
     /// YAML with every default filled in, which loads to this same scenario.
     pub resolved: String,
-    /// The key of each series that reads a file, and that file's SHA-256 in hex.
+    /// The key of each series or piece of code that is read from a file, and that file's SHA-256 in hex.
     pub data_hashes: Vec<(String, String)>,
-    /// The same keys, and what was understood of each file.
+    /// The key of each series that is read from a file, and what was understood of that.
     pub data_summaries: Vec<(String, Summary)>,
     pub warnings: Vec<Fault>,
 }
@@ -92,6 +95,11 @@ pub struct Control {
     pub scheme: Scheme,
     /// `None` for the open loop.
     pub method: Option<Method>,
+    /// The user's scheme that is built on `scheme`, if that is what runs.
+    pub own_scheme: Option<String>,
+    /// All that the scenario defines.
+    pub own_schemes: Vec<String>,
+    pub replacements: Vec<Replacement>,
     pub solver: SolverChoice,
     /// A folder made by `iesim train --out`.
     pub weights: Option<PathBuf>,
@@ -119,6 +127,11 @@ impl Control {
 
     /// What results call this way of control.
     pub fn label(&self) -> String {
-        self.method.map_or(self.scheme.name().to_owned(), Method::label)
+        let is_ours = |name: &str| Scheme::ALL.iter().any(|scheme| scheme.name().eq_ignore_ascii_case(name));
+        match self.caller().or(self.own_scheme.as_deref()) {
+            Some(name) if is_ours(name) => format!("own {name}"),
+            Some(name) => name.to_owned(),
+            None => self.method.map_or(self.scheme.name().to_owned(), Method::label),
+        }
     }
 }

@@ -52,7 +52,7 @@ pub struct Directive {
 }
 
 /// Whether the fast controller commands this unit.
-fn is_fast(member: &Member) -> bool {
+pub(crate) fn is_fast(member: &Member) -> bool {
     matches!(member.role, Role::Generator | Role::Battery)
 }
 

@@ -11,7 +11,7 @@ pub(super) fn execute(source: &Source) -> Result<Answer, Error> {
     let mut text = format!(
         "{} has no errors: {} units under {}, for {} from {} in steps of {}\n",
         source.scenario,
-        scenario.plant.members().len(),
+        scenario.plant.members().len() + scenario.fmus.len(),
         experiment.label(),
         scenario.duration,
         scenario.start,
@@ -23,6 +23,9 @@ pub(super) fn execute(source: &Source) -> Result<Answer, Error> {
             "A run will first train networks for {}; later runs find them in the cache\n",
             unit_names(&missing).join(", ")
         );
+    }
+    if scenario.has_foreign_code() {
+        text += "A run will execute the Python code or the FMUs that it names; this check has not\n";
     }
     let mut files = serde_json::Map::new();
     for (key, summary) in &scenario.data_summaries {

@@ -24,8 +24,8 @@ const SCHEME_KEY: &str = "control.scheme";
 pub(super) struct Compare {
     #[command(flatten)]
     source: Source,
-    /// The schemes, separated by commas
-    #[arg(long, value_name = "NAMES", value_delimiter = ',', default_value = "P1,P2,P3,P4")]
+    /// The schemes, separated by commas [default: P1 to P4, and the scenario's own]
+    #[arg(long, value_name = "NAMES", value_delimiter = ',')]
     schemes: Vec<String>,
     /// Run each scheme on N seeds: the scenario's and those that follow
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u64).range(1..=1000))]
@@ -45,7 +45,10 @@ pub(super) struct Compare {
 }
 
 impl Compare {
-    pub fn execute(&self) -> Result<Answer, Error> {
+    pub fn execute(mut self) -> Result<Answer, Error> {
+        if self.schemes.is_empty() {
+            self.schemes = self.usual_schemes();
+        }
         let (clock, study) = (Instant::now(), Study(&self.out));
         let mut variants = self.variants(&study)?;
         self.make_room(&study, &variants)?;
@@ -83,6 +86,13 @@ impl Compare {
             text += &format!("\nDone in {seconds:.1} s. Wrote {written}\n");
         }
         Ok(Answer { text, json })
+    }
+
+    /// A faulty scenario is refused when these are loaded.
+    fn usual_schemes(&self) -> Vec<String> {
+        let changes = [&self.source.changes[..], &[format!("{SCHEME_KEY}=P1")]].concat();
+        let own = iesim_scenarios::load(&self.source.scenario, &changes).map(|it| it.control.own_schemes);
+        ["P1", "P2", "P3", "P4"].map(String::from).into_iter().chain(own.unwrap_or_default()).collect()
     }
 
     /// Every scheme on the first seed, then on the next.

@@ -6,6 +6,7 @@ mod comparison_json;
 mod comparison_tables;
 mod editors;
 mod export;
+mod fmu;
 mod init;
 mod markup;
 mod networks;
@@ -21,12 +22,14 @@ mod train_log;
 mod validate;
 mod validation_page;
 
+pub(crate) use run::summary_json;
+
 use crate::{Error, Experiment};
 use clap::{Args, Parser, Subcommand};
 use serde_json::{Value, json};
+use std::ffi::OsString;
 use std::io::{self, Write};
 use std::path::Path;
-use std::process::ExitCode;
 
 /// Co-simulation of integrated energy systems under closed-loop control.
 #[derive(Parser)]
@@ -65,6 +68,8 @@ enum Command {
     Validate(validate::Validate),
     /// Write the controllers' networks as ONNX files, and data to train your own on
     Networks(networks::Networks),
+    /// Write a scenario's plant as an FMU for co-simulation
+    Fmu(fmu::Fmu),
     /// Print the JSON Schema of scenario or sweep files, for editors
     Schema(editors::Schema),
     /// Print a script with which a shell completes commands and flags
@@ -143,8 +148,9 @@ fn create_folder(folder: &Path) -> Result<(), Error> {
     })
 }
 
-pub fn main() -> ExitCode {
-    let Cli { command, json } = Cli::parse();
+/// Returns the exit status.
+pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    let Cli { command, json } = Cli::parse_from(arguments);
     let answer = match command {
         Command::Run(run) => run.execute(),
         Command::Compare(compare) => compare.execute(),
@@ -155,6 +161,7 @@ pub fn main() -> ExitCode {
         Command::Init(init) => init.execute(),
         Command::Check(source) => check::execute(&source),
         Command::Series(series) => series.execute(),
+        Command::Fmu(fmu) => fmu.execute(),
         Command::Schema(schema) => schema.execute(),
         Command::Completions(completions) => completions.execute(),
         Command::Steps(source) => steps::execute(&source),
@@ -174,11 +181,11 @@ pub fn main() -> ExitCode {
             (output, if error.is_bad_input() { 2 } else { 1 })
         }
     };
-    match io::stdout().write_all(output.as_bytes()) {
+    match io::stdout().write_all(output.as_bytes()).and_then(|()| io::stdout().flush()) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
             tell(format!("error: cannot write to stdout: {error}"));
-            ExitCode::FAILURE
+            1
         }
-        _ => ExitCode::from(status),
+        _ => status,
     }
 }

@@ -4,11 +4,11 @@ use super::tell;
 use crate::experiment::Monitor;
 use crate::networks::training_note;
 use crate::signals::catch_signals;
-use iesim_engine::Time;
+use iesim_engine::{Pacing, Time};
 use iesim_scenarios::Fault;
 use iesim_surrogates::{Job, training_effort};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use std::sync::{Arc, atomic::AtomicBool};
+use std::sync::{Arc, OnceLock, atomic::AtomicBool};
 
 pub(super) struct Bar(ProgressBar);
 
@@ -42,11 +42,17 @@ impl Bar {
 
 pub(super) struct RunMonitor {
     bar: Bar,
+    pace: Option<f64>,
+    pub pacing: OnceLock<Pacing>,
 }
 
 impl RunMonitor {
     pub fn new() -> RunMonitor {
-        RunMonitor { bar: Bar::new() }
+        RunMonitor::paced(None)
+    }
+
+    pub fn paced(pace: Option<f64>) -> RunMonitor {
+        RunMonitor { bar: Bar::new(), pace, pacing: OnceLock::new() }
     }
 }
 
@@ -71,6 +77,14 @@ impl Monitor for RunMonitor {
     fn run_starts(&self, seconds: f64) -> Arc<AtomicBool> {
         self.bar.begin("simulating", (seconds * 1e6) as u64);
         catch_signals()
+    }
+
+    fn pace(&self) -> Option<f64> {
+        self.pace
+    }
+
+    fn kept_pace(&self, pacing: Pacing) {
+        self.pacing.get_or_init(|| pacing);
     }
 
     fn continues(&self, from: Time) {

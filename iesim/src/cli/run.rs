@@ -6,6 +6,7 @@ use super::{Answer, Source, refuse_to_overwrite, tell};
 use crate::resume::{Checkpoints, Earlier};
 use crate::troubles::troubles;
 use crate::{Error, Experiment, Summary};
+use iesim_engine::Pacing;
 use iesim_results::{Checkpoint, Extrapolation, Metric, Missed, Reader, SolveSummary};
 use iesim_scenarios::Fault;
 use serde_json::{Map, Value, json};
@@ -26,6 +27,16 @@ pub(super) struct Run {
     /// Continue from FILE.h5.checkpoint, which an interrupted or killed run has left
     #[arg(long, requires = "out")]
     resume: bool,
+    /// Keep to the wall clock, with so many simulated seconds in a real one, and report overruns
+    #[arg(long, value_name = "FACTOR", value_parser = factor)]
+    realtime: Option<f64>,
+}
+
+fn factor(text: &str) -> Result<f64, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|factor: &f64| factor.is_finite() && *factor > 0.0)
+        .ok_or("write a number above zero; 1 is real time")
 }
 
 impl Run {
@@ -34,9 +45,10 @@ impl Run {
         let is_free = out.map_or(Ok(()), |out| refuse_to_overwrite(out, self.force || self.resume));
         let experiment = self.source.load(is_free)?;
         let scenario = &experiment.scenario;
+        let monitor = RunMonitor::paced(self.realtime);
         let Summary(summary) = match out {
-            Some(out) => self.write(&experiment, out)?,
-            None => experiment.run_monitored(None, &RunMonitor::new())?,
+            Some(out) => self.write(&experiment, out, &monitor)?,
+            None => experiment.run_monitored(None, &monitor)?,
         };
         let seconds = clock.elapsed().as_secs_f64();
         warn_of_trouble("", &summary);
@@ -54,14 +66,20 @@ impl Run {
                 100.0 * share
             );
         }
+        let mut json = summary_json(&summary, seconds);
+        if let Some(&Pacing { steps, overruns, worst_lag }) = monitor.pacing.get() {
+            let lag = worst_lag.as_secs_f64();
+            text += &format!("\nOverruns: {overruns} of {steps} steps began late, by at most {lag:.3} s.\n");
+            json["realtime"] = json!({ "steps": steps, "overruns": overruns, "worst_lag": lag });
+        }
         text += &out.map_or("\nAdd --out FILE.h5 to keep the signals.\n".into(), |out| {
             format!("\nWrote {}\n", out.display())
         });
 
-        Ok(Answer { text, json: summary_json(&summary, seconds) })
+        Ok(Answer { text, json })
     }
 
-    fn write(&self, experiment: &Experiment, out: &Path) -> Result<Summary, Error> {
+    fn write(&self, experiment: &Experiment, out: &Path, monitor: &RunMonitor) -> Result<Summary, Error> {
         let checkpoints =
             Checkpoints::beside(out, if self.resume { Earlier::Continued } else { Earlier::Replaced });
         let has_checkpoint = checkpoints.path.is_file();
@@ -84,7 +102,7 @@ impl Run {
             (false, true) if !self.force => set_aside(&checkpoints.path)?,
             _ => {}
         }
-        let summary = experiment.run_resumably(Some(out), Some(&checkpoints), None, &RunMonitor::new())?;
+        let summary = experiment.run_resumably(Some(out), Some(&checkpoints), None, monitor)?;
         // What stays of these does no harm.
         let _ = fs::remove_file(&checkpoints.path);
         if self.resume {
@@ -126,7 +144,7 @@ fn set_aside(checkpoint: &Path) -> Result<(), Error> {
     Ok(())
 }
 
-pub(super) fn summary_json(summary: &iesim_results::Summary, seconds: f64) -> Value {
+pub(crate) fn summary_json(summary: &iesim_results::Summary, seconds: f64) -> Value {
     let metrics: Map<_, _> =
         summary.metrics.iter().map(|metric| (metric.name.into(), metric.value.into())).collect();
     let solves: Map<_, _> =

@@ -4,11 +4,12 @@ use super::record::Outcome;
 use super::worker::{End, Message, Order};
 use super::{Folder, Plan, Run};
 use crate::Error;
+use crate::plugs::embedding_interpreter;
 use crate::signals::was_asked_to_stop;
 use iesim_surrogates::Cache;
 use std::collections::{HashMap, VecDeque};
 use std::io::{self, BufRead, BufReader, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::{Child, Command, Stdio};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::mpsc::{self, Sender};
@@ -52,14 +53,22 @@ struct Process {
 /// From the process of a point; `None` when it has closed its output.
 type Line = (usize, Option<String>);
 
-pub(super) fn own_binary() -> Result<PathBuf, Error> {
-    std::env::current_exe().map_err(|cause| Error::failed(format!("cannot find the iesim binary: {cause}")))
+/// The program that is iesim, and the arguments before iesim's own.
+pub(super) fn own_command() -> Result<(PathBuf, &'static [&'static str]), Error> {
+    match embedding_interpreter() {
+        Some(python) => Ok((python.into(), &["-P", "-m", "iesim"])),
+        None => Ok((
+            std::env::current_exe()
+                .map_err(|cause| Error::failed(format!("cannot find the iesim binary: {cause}")))?,
+            &[],
+        )),
+    }
 }
 
 impl Runner<'_> {
     /// A run that is stopped stays unsettled. Fails, once all processes have ended, if no more can be done.
     pub fn run(&self, runs: &[Run], tell: &mut dyn FnMut(Event)) -> Result<Tally, Error> {
-        let (binary, (sender, lines)) = (own_binary()?, mpsc::channel::<Line>());
+        let ((binary, prefix), (sender, lines)) = (own_command()?, mpsc::channel::<Line>());
         // Networks must be trained once, also where the user has no cache.
         let has_cache = Cache::of_user().is_some_and(|cache| std::fs::create_dir_all(cache.folder).is_ok());
         let (mut fresh, mut put_off) = (runs.iter().map(|&run| (run, false)), VecDeque::new());
@@ -67,7 +76,7 @@ impl Runner<'_> {
         loop {
             while active.len() < self.jobs && fatal.is_none() && !self.interrupt.load(Relaxed) {
                 let Some((run, waits)) = fresh.next().or_else(|| put_off.pop_front()) else { break };
-                match self.start(&binary, has_cache, run, waits, sender.clone()) {
+                match self.start(Command::new(&binary).args(prefix), has_cache, run, waits, sender.clone()) {
                     Ok(process) => _ = active.insert(run.point, process),
                     Err(cause) => fatal = Some(format!("cannot start {}: {cause}", binary.display())),
                 }
@@ -113,7 +122,7 @@ impl Runner<'_> {
 
     fn start(
         &self,
-        binary: &Path,
+        command: &mut Command,
         has_cache: bool,
         run: Run,
         waits: bool,
@@ -130,7 +139,7 @@ impl Runner<'_> {
             waits,
         })?;
         let (output, writer) = io::pipe()?;
-        let mut child = Command::new(binary)
+        let mut child = command
             .args(["worker", "run"])
             .envs((!has_cache).then(|| ("IESIM_CACHE", self.folder.path().join("cache"))))
             .stdin(Stdio::piped())

@@ -14,7 +14,7 @@ use crate::signals::{self, catch_signals};
 use crate::troubles::troubles;
 use crate::{Error, Summary};
 use iesim_engine::Time;
-use iesim_results::ResultError;
+use iesim_results::{ResultError, incomplete_path};
 use iesim_scenarios::Fault;
 use iesim_scenarios::sweep::Recipe;
 use iesim_surrogates::Job;
@@ -27,6 +27,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
 const BETWEEN_REPORTS: Duration = Duration::from_millis(250);
+const DRAFT: &str = "run.h5";
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct Order {
@@ -108,17 +109,18 @@ impl Order {
         if let Err(error) = self.folder.settle(self.name, &self.point, outcome) {
             return End::Fatal(error.to_string());
         }
-        // A failed run keeps its checkpoint, and without a lock another process may have drafts here.
+        // A failed run keeps its checkpoint and what it has simulated, and without a lock another process may have drafts here.
         let workplace = self.folder.workplace(self.name);
         if matches!(end, End::Ok) {
             let _ = fs::remove_file(self.checkpoints().path);
+            let _ = fs::remove_file(incomplete_path(&workplace.join(DRAFT)));
         }
         let _ = fs::remove_dir(workplace);
         end
     }
 
     fn checkpoints(&self) -> Checkpoints {
-        Checkpoints::beside(&self.folder.workplace(self.name).join("run.h5"), Earlier::ContinuedIfFit)
+        Checkpoints::beside(&self.folder.workplace(self.name).join(DRAFT), Earlier::ContinuedIfFit)
     }
 
     fn run(&self, claim: Claim, schedules: &Schedules, reporter: &Reporter) -> Result<Finished, Error> {

@@ -59,7 +59,7 @@ impl Reader {
     }
 
     /// The group and name of every signal: inputs, grid, then the units by name.
-    pub(crate) fn signals(&self) -> Result<Vec<(String, String)>, ReadError> {
+    pub fn signals(&self) -> Result<Vec<(String, String)>, ReadError> {
         let mut groups = self.groups("signals")?;
         groups.retain(|group| !COMMON_GROUPS.contains(&group.as_str()));
         let mut signals = Vec::new();
@@ -72,7 +72,7 @@ impl Reader {
         Ok(signals)
     }
 
-    pub(crate) fn unit(&self, dataset: &str) -> Result<String, ReadError> {
+    pub fn unit(&self, dataset: &str) -> Result<String, ReadError> {
         self.at(dataset, || text(self.file.dataset(dataset)?.attr("unit")))
     }
 
@@ -82,7 +82,7 @@ impl Reader {
     }
 
     /// Some rows of `/time` or of a signal.
-    pub(crate) fn rows(&self, dataset: &str, rows: Range<usize>) -> Result<Vec<f64>, ReadError> {
+    pub fn rows(&self, dataset: &str, rows: Range<usize>) -> Result<Vec<f64>, ReadError> {
         self.at(dataset, || {
             let dataset = self.file.dataset(dataset)?;
             if dataset.shape() != [self.overview.rows] {

@@ -2,6 +2,7 @@
 
 use super::{Unreadable, number, text};
 use crate::Metric;
+use crate::file::INCOMPLETE;
 use rust_hdf5::H5File;
 
 #[derive(Clone, Debug)]
@@ -17,6 +18,8 @@ pub struct Overview {
     /// Of the iesim that wrote it.
     pub version: String,
     pub metrics: Vec<Metric>,
+    /// Why the run stopped early, if it did.
+    pub incomplete: Option<String>,
 }
 
 impl Overview {
@@ -39,8 +42,10 @@ impl Overview {
             return Err(damaged("its `step` and /time do not make a time axis"));
         };
         let (start, version) = (text(file.attr("start"))?, text(file.attr("version"))?);
+        let incomplete = text(file.attr(INCOMPLETE)).ok();
         Ok(Overview {
-            scheme,
+            scheme: if incomplete.is_some() { scheme + " (incomplete)" } else { scheme },
+            incomplete,
             seed: number(file.attr("seed"))?,
             start,
             step,

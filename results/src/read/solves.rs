@@ -4,7 +4,7 @@ use super::{ReadError, Reader, Unreadable};
 use crate::SolveSummary;
 
 /// Those that a run may have, from the slowest time scale down.
-const CONTROLLERS: [&str; 5] = ["scheduler", "rto", "slow", "tracking", "fast"];
+const CONTROLLERS: [&str; 6] = ["scheduler", "rto", "slow", "tracking", "fast", "realtime"];
 
 /// One controller's; each list has one value per solve.
 pub(crate) struct Solves {

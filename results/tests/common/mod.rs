@@ -44,6 +44,7 @@ impl Run {
             header: Header {
                 period: time(step),
                 signals: None,
+                others: Vec::new(),
                 scenario: "format: 1\n".into(),
                 scheme: "P1".into(),
                 start: "2021-07-15T00:00:00-05:00".into(),

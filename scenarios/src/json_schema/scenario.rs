@@ -5,10 +5,12 @@ use crate::data::{MARKS, ORDERS, STAMPS};
 use crate::schema::{self, FILE_OPTIONS, INTERPOLATIONS, PRESETS, SOLVERS, SOURCES, keys};
 use crate::scheme::{REALTIME, SCHEDULERS};
 use crate::{BUILT_IN, Scheme};
+use iesim_controllers::custom::LAYERS;
 use iesim_controllers::{
     Failures, FastSettings, RtoSettings, RulesSettings, SchedulerSettings, SensorNoise, SlowSettings,
     TrackingSettings,
 };
+use iesim_engine::Impairment;
 use iesim_plant_models::{Market, Unit};
 use iesim_surrogates::{Adjustments, Scale};
 
@@ -33,6 +35,12 @@ pub fn scenario() -> Value {
             table(&Market::default(), &["currency"], "Prices and penalties", |_| name("Of all prices"))
         }
         "control" => object(&keys::CONTROL, "The controllers", control),
+        "connections" => map_of(
+            table(&Impairment::default(), &["from", "to"], "", |_| {
+                name("A signal, a unit, `plant`, a layer or `controllers`")
+            }),
+            "Delays, noise and losses",
+        ),
         "training" => training(),
         "logging" => object(&keys::LOGGING, "What the result keeps", |key| match key {
             "period" => duration("By default every step"),
@@ -44,7 +52,13 @@ pub fn scenario() -> Value {
 }
 
 fn unit() -> Value {
-    let kind = || with(described(json!({ "enum": Unit::TYPES }), "It may be inherited"), "type", "string");
+    let kind = || {
+        with(
+            described(json!({ "enum": ([Unit::TYPES, &[keys::FMU]].concat()) }), "It may be inherited"),
+            "type",
+            "string",
+        )
+    };
     let of_type = |name: &&str| {
         let parameters = table(Unit::of_type(name)?.parameters(), &["type"], "", |_| kind());
         Some(
@@ -114,10 +128,19 @@ fn series() -> Value {
 fn control(key: &str) -> Value {
     let settings = |settings: &dyn Parameters, description: &str| table(settings, &[], description, anything);
     match key {
-        "scheme" => choice(
-            &Scheme::ALL.map(|scheme| (scheme.name(), ())),
-            "Shorthand for a scheduler and a real-time controller",
+        "scheme" => with(
+            name("A built-in scheme, or one of `schemes`"),
+            "examples",
+            Scheme::ALL.map(Scheme::name).to_vec(),
         ),
+        "schemes" => map_of(object(&keys::SCHEME, "", own_scheme), "Your own, by name"),
+        "caller" => {
+            object(&keys::CALLER, "The controller of a program that steps the run", |key| match key {
+                "replaces" => choice(&LAYERS.map(|layer| (layer.name(), ())), ""),
+                "period" => duration(""),
+                _ => name(""),
+            })
+        }
         "realtime" => choice(&REALTIME, "In place of the scheme's real-time controller"),
         "foresight" => typed("boolean", "Whether the controllers are told the true future"),
         "solver" => choice(&SOLVERS, "Of the real-time problems"),
@@ -141,6 +164,22 @@ fn control(key: &str) -> Value {
         "networks" => by_network(object(&keys::NETWORK, "", network), "Your own networks, as ONNX files"),
         _ => anything(key),
     }
+}
+
+fn own_scheme(key: &str) -> Value {
+    if key == "base" {
+        return choice(
+            &Scheme::ALL.map(|scheme| (scheme.name(), ())),
+            "The scheme whose layers are replaced",
+        );
+    }
+    object(&keys::CODE, "What takes this layer's place", |key| match key {
+        "file" => name("A .py or an .fmu file"),
+        "class" => name("In the .py file"),
+        "period" => duration("By default that of the layer"),
+        "parameters" => typed("object", "Arguments of the class, or parameters of the FMU"),
+        _ => typed("object", "For an FMU, each `receiver: sender`"),
+    })
 }
 
 fn by_network(network: Value, description: &str) -> Value {

@@ -55,7 +55,7 @@ pub fn read(
             // A unit that could not be read may have this command.
             let unit = key.split('.').next().unwrap_or(key);
             let is_unread = !units.section.lacks(unit) && units.known.iter().all(|(name, _)| name != unit);
-            if !is_unread {
+            if !is_unread || units.fmus.contains(&unit) {
                 let names: Vec<&str> = commands.iter().map(|command| command.name.as_str()).collect();
                 report.add(Fault::new(
                     place,

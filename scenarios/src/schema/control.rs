@@ -1,9 +1,11 @@
 //! The `control` section, but for its commands.
 
+use super::schemes::{self, Seat};
 use crate::fault::{Fault, Report};
 use crate::scheme::{REALTIME, SCHEDULERS};
 use crate::yaml::{Node, Place, Section, values};
 use crate::{Control, Method, Realtime, Scheme, Series};
+use iesim_controllers::custom::{Layer, covers};
 use iesim_controllers::{
     FastSettings, IpoptMissing, RtoSettings, RulesSettings, SchedulerSettings, SlowSettings, SolverChoice,
     TrackingSettings,
@@ -12,8 +14,10 @@ use iesim_engine::Time;
 use iesim_engine::parameters::{Parameters, Value};
 use std::path::PathBuf;
 
-pub const KEYS: [&str; 17] = [
+pub const KEYS: [&str; 19] = [
     "scheme",
+    "schemes",
+    "caller",
     "realtime",
     "foresight",
     "solver",
@@ -42,15 +46,16 @@ pub struct Settings<'a> {
     /// `None` for the open loop, too.
     pub method: Option<Method>,
     pub horizon: Option<usize>,
-    /// Of the real-time controllers in use, the shortest first.
+    /// Of our real-time controllers in use, the shortest first.
     pub periods: Vec<Period<'a>>,
+    pub seats: Vec<Seat<'a>>,
     pub control: Option<Control>,
 }
 
-pub fn read<'a>(root: &Section<'a>, report: &mut Report) -> Settings<'a> {
+pub fn read<'a>(root: &Section<'a>, step: Option<Time>, report: &mut Report) -> Settings<'a> {
     let section = root.child("control", report).allow(&KEYS, report);
-    let schemes = Scheme::ALL.map(|scheme| (scheme.name(), scheme));
-    let scheme = section.read("scheme", Scheme::P1, report, |node| values::choice(node, &schemes));
+    let mut chosen = schemes::choose(&section, report);
+    let scheme = chosen.base;
     let solver = section.read("solver", SolverChoice::default(), report, solver);
     let weights = section.optional("weights", report, weights_folder);
     let save_failed = section.optional("save_failed", report, output_folder);
@@ -65,16 +70,31 @@ pub fn read<'a>(root: &Section<'a>, report: &mut Report) -> Settings<'a> {
     let (tracking, tracking_period) = table::<TrackingSettings>(&section, "tracking", report);
     let (rules, rules_period) = table::<RulesSettings>(&section, "rules", report);
     let periods = match method.map(|method| method.realtime) {
-        Some(Realtime::Nempc | Realtime::Empc) => vec![fast_period, slow_period],
-        Some(Realtime::Hierarchy) => vec![tracking_period, rto_period],
-        Some(Realtime::Rules) => vec![rules_period],
+        Some(Realtime::Nempc | Realtime::Empc) => {
+            vec![(Layer::Fast, fast_period), (Layer::Slow, slow_period)]
+        }
+        Some(Realtime::Hierarchy) => vec![(Layer::Fast, tracking_period), (Layer::Slow, rto_period)],
+        Some(Realtime::Rules) => vec![(Layer::Realtime, rules_period)],
         None => Vec::new(),
     };
+    let usual = |layer| match layer {
+        Layer::Scheduler => Some(Time::DAY),
+        Layer::Realtime => step,
+        _ => periods.iter().find(|(own, _)| *own == layer).and_then(|(_, period)| period.1),
+    };
+    schemes::settle(&mut chosen, method, usual, report);
+    let schemes::Chosen { own_name, own_names, seats, .. } = chosen;
+    let is_ours = |layer| !seats.iter().any(|seat| covers(seat.layer, layer));
+    let periods =
+        periods.into_iter().filter_map(|(layer, period)| is_ours(layer).then_some(period)).collect();
     let horizon = is_horizon_known.then_some(scheduler.horizon);
     let control = || {
         Some(Control {
             scheme: method.and_then(Method::scheme).or(scheme)?,
             method,
+            own_scheme: own_name,
+            own_schemes: own_names,
+            replacements: Vec::new(),
             solver: solver?,
             weights: weights?,
             save_failed: save_failed?,
@@ -87,7 +107,7 @@ pub fn read<'a>(root: &Section<'a>, report: &mut Report) -> Settings<'a> {
             commands: Vec::new(),
         })
     };
-    Settings { section, scheme, method, horizon, periods, control: control() }
+    Settings { section, scheme, method, horizon, periods, seats, control: control() }
 }
 
 /// The scheme's parts, but for those that are chosen one by one.
@@ -117,6 +137,12 @@ fn read_method(
 }
 
 impl Settings<'_> {
+    /// Time between plans.
+    pub fn replanning(&self) -> Time {
+        let own = self.seats.iter().find(|seat| seat.layer == Layer::Scheduler);
+        own.and_then(|seat| seat.period).unwrap_or(Time::DAY)
+    }
+
     pub fn into_control(self, commands: Vec<(String, Series)>) -> Option<Control> {
         Some(Control { commands, ..self.control? })
     }

@@ -1,19 +1,24 @@
 //! Reads the sections of a scenario, checks them against each other, and builds the [`Scenario`].
 
 mod build;
+mod code;
 mod commands;
+mod connections;
 mod control;
 mod file;
+mod fmu_units;
 mod inputs;
 mod logging;
 mod mismatch;
 mod networks;
 mod plant;
 mod plausibility;
+mod schemes;
 mod season;
 mod series;
 mod timing;
 mod training;
+mod wiring;
 
 pub use control::SOLVERS;
 pub use file::FILE_OPTIONS;
@@ -23,10 +28,12 @@ pub use training::PRESETS;
 /// The keys of the sections, for the JSON Schema.
 pub mod keys {
     pub use super::control::KEYS as CONTROL;
+    pub use super::fmu_units::TYPE as FMU;
     pub use super::inputs::{NAMES as INPUTS, REGULATION_KEYS as REGULATION};
     pub use super::logging::KEYS as LOGGING;
     pub use super::mismatch::EVENT_KEYS as EVENT;
     pub use super::networks::KEYS as NETWORK;
+    pub use super::schemes::{CALLER_KEYS as CALLER, CODE_KEYS as CODE, SCHEME_KEYS as SCHEME};
     pub use super::series::OPTIONS as SERIES;
     pub use super::training::NETWORK_KEYS as TRAINING;
 }
@@ -37,7 +44,7 @@ use crate::{DataFiles, Scenario};
 use build::Builder;
 use iesim_plant_models::Market;
 
-pub const KEYS: [&str; 14] = [
+pub const KEYS: [&str; 15] = [
     "format",
     "extends",
     "start",
@@ -50,6 +57,7 @@ pub const KEYS: [&str; 14] = [
     "regulation",
     "market",
     "control",
+    "connections",
     "training",
     "logging",
 ];
@@ -63,11 +71,12 @@ pub struct Described {
 /// `None` only after an error. Every part is read, whatever became of the others.
 pub fn read(layered: &Layered, files: &DataFiles, report: &mut Report) -> Option<Described> {
     let root = Section::new(&layered.root, String::new(), layered.is_complete, report).allow(&KEYS, report);
-    let timing = timing::read(&root, report);
+    let mut timing = timing::read(&root, report);
     let seed = root.read("seed", 1, report, values::whole_number);
     let units = plant::read(&root, report);
     let (currency, market) = read_market(&root, report);
-    let settings = control::read(&root, report);
+    let mut settings = control::read(&root, timing.step, report);
+    timing.replanning = settings.replanning();
     let plants = mismatch::plants(&root, &settings.section, &units, timing.duration, report);
     let sensor_noise = mismatch::imperfection(&settings.section, "sensor_noise", report);
     let failures = mismatch::imperfection(&settings.section, "failures", report);
@@ -75,37 +84,47 @@ pub fn read(layered: &Layered, files: &DataFiles, report: &mut Report) -> Option
     let known = plants.as_ref().map(|[_, believed]| believed).zip(settings.control.as_ref());
     training.imported = networks::read(&settings.section, &units, known, report);
     timing.check(&root, &settings, report);
-    let logging = logging::read(&root, &timing, units.plant.as_ref(), report);
+    let logging = logging::read(&root, &timing, &units, report);
 
     let mut builder = Builder::new(&timing, &settings, seed, currency.as_deref(), files);
     let inputs = inputs::read(&root, &units, settings.scheme, &mut builder, report);
     let commands = commands::read(&settings, &units, &mut builder, report);
+    let fmus = fmu_units::read(&units, currency.as_deref().unwrap_or_default(), &mut builder, report);
 
-    let ((inputs, regulation_capacity), start) = (inputs?, timing.start?);
-    let [plant, believed] = plants?;
-    let scenario = Scenario {
-        start: start.to_string(),
-        time_of_day: start.time_of_day(),
-        duration: timing.duration?,
-        step: timing.step?,
-        seed: seed?,
-        plant,
-        believed,
-        sensor_noise,
-        failures,
-        inputs,
-        regulation_capacity,
-        currency: currency?,
-        market,
-        control: settings.into_control(commands?)?,
-        training,
-        logging,
-        resolved: String::new(),
-        data_hashes: builder.data_hashes,
-        data_summaries: builder.data_summaries,
-        warnings: Vec::new(),
+    let seats = std::mem::take(&mut settings.seats);
+    let assemble = || {
+        let ((inputs, regulation_capacity), start) = (inputs?, timing.start?);
+        let [plant, believed] = plants?;
+        Some(Scenario {
+            start: start.to_string(),
+            time_of_day: start.time_of_day(),
+            duration: timing.duration?,
+            step: timing.step?,
+            seed: seed?,
+            plant,
+            believed,
+            fmus: fmus?,
+            connections: Vec::new(),
+            sensor_noise,
+            failures,
+            inputs,
+            regulation_capacity,
+            currency: currency?,
+            market,
+            control: settings.into_control(commands?)?,
+            training,
+            logging,
+            resolved: String::new(),
+            data_hashes: builder.data_hashes,
+            data_summaries: builder.data_summaries,
+            warnings: Vec::new(),
+        })
     };
-    season::check(&scenario, start, &units.section, report);
+    let mut scenario = assemble();
+    let has_code = code::read(&seats, scenario.as_mut(), report).is_some();
+    let connections = connections::read(&root, scenario.as_ref().filter(|_| has_code), report);
+    let scenario = Scenario { connections, ..scenario.filter(|_| has_code)? };
+    season::check(&scenario, timing.start?, &units.section, report);
     Some(Described { scenario, series: builder.specs })
 }
 

@@ -1,5 +1,6 @@
 //! The `plant` section.
 
+use super::fmu_units;
 use crate::fault::{Fault, Report};
 use crate::names::{list, nearest, quote, suggest};
 use crate::yaml::{Content, Entry, Node, Place, Section, values};
@@ -14,6 +15,8 @@ pub struct Units<'a> {
     /// Those whose type is known. A faulty parameter is at its default.
     pub known: Vec<(String, Unit)>,
     pub plant: Option<Plant>,
+    /// The names of those that are FMUs, and no part of `plant`.
+    pub fmus: Vec<&'a str>,
 }
 
 impl Units<'_> {
@@ -57,13 +60,17 @@ impl Units<'_> {
                 suggest(name, &names),
             ));
         }
+        if self.fmus.contains(&name) {
+            let cause = format!("the unit {} is an FMU, of which this cannot be set", quote(name));
+            report.add(Fault::new(place, cause, "use its own `parameters` or `inputs`"));
+        }
         self.known.iter().position(|(known, _)| known == name)
     }
 }
 
 pub fn read<'a>(root: &Section<'a>, report: &mut Report) -> Units<'a> {
     let section = root.child("plant", report);
-    let (mut known, mut are_all_known) = (Vec::new(), section.is_complete);
+    let (mut known, mut fmus, mut are_all_known) = (Vec::new(), Vec::new(), section.is_complete);
     let entries = || section.entries.iter().filter(|entry| !matches!(entry.node.content, Content::Removed));
     if let Some(entry) = entries().nth(MOST_UNITS) {
         let cause = format!("the plant has more than {MOST_UNITS} units");
@@ -72,10 +79,14 @@ pub fn read<'a>(root: &Section<'a>, report: &mut Report) -> Units<'a> {
             cause,
             "describe units that act as one by one unit of their total rating",
         ));
-        return Units { section, known, plant: None };
+        return Units { section, known, fmus, plant: None };
     }
     for entry in entries() {
-        report.note(check_name(entry));
+        report.note(check_name("unit", entry));
+        if entry.node.get("type").and_then(Node::scalar) == Some(fmu_units::TYPE) {
+            fmus.push(entry.key.as_str());
+            continue;
+        }
         match read_unit(&section, entry, report) {
             Some(unit) => known.push((entry.key.clone(), unit)),
             None => are_all_known = false,
@@ -92,11 +103,11 @@ pub fn read<'a>(root: &Section<'a>, report: &mut Report) -> Units<'a> {
         }
         plant.ok()
     });
-    Units { section, known, plant }
+    Units { section, known, plant, fmus }
 }
 
 /// A name becomes a group of the result file, and the first half of `unit.signal`.
-fn check_name(Entry { key, place, .. }: &Entry) -> Result<(), Fault> {
+pub fn check_name(kind: &str, Entry { key, place, .. }: &Entry) -> Result<(), Fault> {
     let why = if RESERVED.contains(&key.as_str()) {
         "results use that name themselves"
     } else if key.contains(['.', '/']) {
@@ -106,7 +117,7 @@ fn check_name(Entry { key, place, .. }: &Entry) -> Result<(), Fault> {
     } else {
         return Ok(());
     };
-    Err(Fault::new(place, format!("a unit cannot be named {}: {why}", quote(key)), "rename it"))
+    Err(Fault::new(place, format!("a {kind} cannot be named {}: {why}", quote(key)), "rename it"))
 }
 
 fn read_unit(plant: &Section, Entry { key, place, node }: &Entry, report: &mut Report) -> Option<Unit> {

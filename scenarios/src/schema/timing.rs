@@ -18,6 +18,8 @@ pub struct Timing {
     pub start: Option<Start>,
     pub duration: Option<Time>,
     pub step: Option<Time>,
+    /// Time between plans, counted from midnight.
+    pub replanning: Time,
 }
 
 pub fn positive(node: &Node) -> Result<Time, Fault> {
@@ -36,6 +38,7 @@ pub fn read(root: &Section, report: &mut Report) -> Timing {
         start: root.read("start", DEFAULT_START, report, start),
         duration: root.read("duration", Time::DAY, report, positive),
         step: root.read("step", Time::from_seconds(5), report, positive),
+        replanning: Time::DAY,
     }
 }
 
@@ -57,8 +60,14 @@ impl Timing {
                 "lengthen `step`, or shorten `duration`",
             ));
         }
-        let Some(slow) = settings.periods.last() else { return };
-        for (short, long) in [&step].into_iter().chain(&settings.periods).zip(&settings.periods) {
+        settings.seats.iter().for_each(|seat| check_divides(&step, &seat.placed_period(), root, report));
+        if settings.method.is_none() {
+            return;
+        }
+        let hourly = [("an hour of the schedule".to_owned(), Some(Time::HOUR), None)];
+        let periods = if settings.periods.is_empty() { &hourly[..] } else { &settings.periods };
+        let slow = &periods[periods.len() - 1];
+        for (short, long) in [&step].into_iter().chain(periods).zip(periods) {
             check_divides(short, long, root, report);
         }
         if let Some(period) = slow.1.filter(|&period| !Time::HOUR.is_multiple_of(period)) {
@@ -87,11 +96,11 @@ impl Timing {
         self.start.and(self.duration).map(|until| Need { until, look_ahead: None })
     }
 
-    /// What a scheduler reads that plans at the start and at each midnight before the end.
+    /// What a scheduler reads that plans at the start, and then by the clock until the end.
     pub fn look_ahead(&self, horizon: usize) -> Option<Need> {
         let (time_of_day, duration) = (self.start?.time_of_day(), self.duration?);
-        let last_midnight = Time::DAY * ((time_of_day + duration - Time::from_nanos(1)) / Time::DAY);
-        let first_hour = last_midnight.max(time_of_day - time_of_day % Time::HOUR);
+        let last_plan = self.replanning * ((time_of_day + duration - Time::from_nanos(1)) / self.replanning);
+        let first_hour = last_plan.max(time_of_day - time_of_day % Time::HOUR);
         let until = first_hour + Time::HOUR * horizon as i64 - time_of_day;
         if until > duration { Some(Need { until, look_ahead: Some(horizon) }) } else { self.run() }
     }

@@ -69,6 +69,17 @@ impl Series {
         }
     }
 
+    /// The mean over `[from, to)` of the forecast's means in each clock hour. That is all that the scheduler is told:
+    /// any finer, a forecast would give away a signal that was read from a file.
+    pub fn hourly_forecast(&self, from: Time, to: Time, time_of_day: Time) -> f64 {
+        let mut mean = Mean::default();
+        for (hour, from, to) in cut(from, not_empty(from, to), Time::HOUR, time_of_day) {
+            let start = Time::HOUR * hour - time_of_day;
+            mean.add(self.forecast(start.max(Time::ZERO), start + Time::HOUR), to - from);
+        }
+        mean.value()
+    }
+
     pub(crate) fn without_noise(&self, from: Time, to: Time) -> f64 {
         match &*self.0 {
             Kind::Given(given) => given.track.mean(from, to),

@@ -1,6 +1,7 @@
 //! Writes a scenario as YAML: resolved, or as a commented file to start from.
 
 mod departures;
+mod plugs;
 pub mod scalars;
 mod series;
 
@@ -58,6 +59,7 @@ impl<'a> Writer<'a> {
             self.entry(&["plant", &member.name, "type"], member.unit.type_name(), "");
             self.table(&["plant", &member.name], member.unit.parameters());
         }
+        self.fmu_units();
 
         self.heading("");
         self.events();
@@ -91,6 +93,10 @@ impl<'a> Writer<'a> {
         self.heading("");
         self.control(&scenario.control);
         self.beliefs();
+        self.own_controllers();
+
+        self.heading("");
+        self.connections();
 
         self.heading("How the controllers' networks are made. What is null follows the preset.");
         self.training();
@@ -104,7 +110,7 @@ impl<'a> Writer<'a> {
         self.open(&["control"], "");
         self.entry(
             &["control", "scheme"],
-            control.scheme.name(),
+            &string(control.own_scheme.as_deref().unwrap_or(control.scheme.name())),
             "P1, P2, P3, P4, rules, ideal or open_loop.",
         );
         let [model, realtime, foresight] = parts(control);

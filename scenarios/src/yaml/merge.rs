@@ -31,7 +31,7 @@ impl Shape {
             (Root, "control") => Control,
             (Plant, _) => Unit,
             (Control, "commands") => Commands,
-            (Inputs | Commands, _) | (Regulation, "signal") | (Series, "forecast") => Series,
+            (Inputs | Commands, _) | (Regulation, "signal") | (Series | Unit, "forecast") => Series,
             _ => Other,
         }
     }

@@ -8,7 +8,7 @@ use crate::identity::digest;
 use crate::sweep::folder::{failure, read_json, unwritten, write_json};
 use crate::sweep::locks::Locks;
 use crate::sweep::plan::Name;
-use crate::sweep::runner::own_binary;
+use crate::sweep::runner::own_command;
 use crate::sweep::{FORMAT, Folder, Plan, Run};
 use iesim_results::write_whole;
 use iesim_scenarios::sweep::Slurm;
@@ -143,12 +143,13 @@ fn submit_job(
     arguments
         .extend(asked.iter().filter_map(|(option, value)| Some(format!("--{option}={}", value.as_ref()?))));
     arguments.extend(options);
-    let [script, binary, path] = [folder.slurm().join("job.sh"), own_binary()?, folder.path().into()]
-        .map(|path| path.display().to_string());
+    let (binary, prefix) = own_command()?;
+    let [script, binary, path] =
+        [folder.slurm().join("job.sh"), binary, folder.path().into()].map(|path| path.display().to_string());
     arguments.extend(
-        [script, binary, "worker".into()]
+        [script, binary]
             .into_iter()
-            .chain(work.iter().map(|word| word.to_string()))
+            .chain(prefix.iter().chain(&["worker"]).chain(work.iter()).map(|word| word.to_string()))
             .chain([path]),
     );
     let help = "check the sweep's Slurm settings, and against a limit on jobs raise `runs_per_task`; \

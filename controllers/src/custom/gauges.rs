@@ -1,0 +1,119 @@
+//! What a user's controller measures: every recorded signal, with the noise that our controllers meet.
+
+use super::Layer;
+use crate::Belief;
+use iesim_engine::{Context, Input, Ports, Random};
+use iesim_plant_models::Quantity::{self, *};
+use iesim_plant_models::signals::{BASELINE, DISTURBANCES, GRID_POWER, PRICE, REGULATION, Source, TARGET};
+use iesim_plant_models::{Member, Plant, Role, Values};
+
+/// A signal that can be measured.
+#[derive(Clone, Debug)]
+pub struct Reading {
+    pub name: String,
+    pub unit: String,
+    /// Between which it usually lies, for scaling. The two are equal if that is not known.
+    pub usual: [f64; 2],
+}
+
+impl Reading {
+    /// A scheduler cannot measure what follows from its own answer.
+    pub fn is_known_to(&self, layer: Layer) -> bool {
+        layer != Layer::Scheduler || ![BASELINE, TARGET].contains(&self.name.as_str())
+    }
+
+    /// Those of the surroundings, the grid and the units. Prices reach about `price`.
+    pub fn all(plant: &Plant, currency: &str, price: f64) -> Vec<Reading> {
+        let reading = |name: &str, unit: &str, usual| Reading { name: name.into(), unit: unit.into(), usual };
+        let (size, cooling) = (plant.size(), plant.load_per_unit(1.0).recip());
+        let cooling = if cooling.is_finite() { cooling } else { 1.0 };
+        let spans = [[0.0, 40.0], [0.0, 1000.0], [0.0, size], [0.0, cooling]];
+        let mut all: Vec<Reading> =
+            DISTURBANCES.iter().zip(spans).map(|((name, unit), usual)| reading(name, unit, usual)).collect();
+        all.push(reading(PRICE, &format!("{currency}/MWh"), [-price, price]));
+        all.push(reading(REGULATION, "1", [-1.0, 1.0]));
+        all.extend([BASELINE, TARGET, GRID_POWER].map(|name| reading(name, "kW", [-size, size])));
+        for member in plant.members() {
+            let signals = member.signals().into_iter();
+            all.extend(
+                signals
+                    .map(|signal| reading(&member.path(&signal), signal.unit, usual(member, signal.source))),
+            );
+        }
+        all
+    }
+}
+
+fn usual(member: &Member, source: Source) -> [f64; 2] {
+    let scale = member.scale(source);
+    match (source, member.unit.comfort()) {
+        (Source::Quantity(Room) | Source::Constant(_), Some([low, high])) => [low - 2.0, high + 2.0],
+        (Source::Quantity(Inlet | Outlet | Warm), _) => [0.0, 20.0],
+        (Source::Quantity(Soc | Stored), _) => [0.0, scale],
+        _ if matches!(member.role, Role::Battery | Role::Tank) => [-scale, scale],
+        _ => [scale.min(0.0), scale.max(0.0)],
+    }
+}
+
+struct Gauge {
+    signal: Input,
+    /// The unit that it is on, and what it shows there.
+    origin: Option<(usize, Source)>,
+    /// The deviation in the signal's unit, and the stream that our own sensors draw from.
+    noise: Option<(f64, Random)>,
+}
+
+pub(super) struct Gauges {
+    gauges: Vec<Gauge>,
+    grid: Option<usize>,
+    /// Per unit.
+    pub values: Vec<Values>,
+}
+
+impl Gauges {
+    pub fn connect(readings: &[Reading], belief: Belief, ports: &mut Ports) -> Gauges {
+        let Belief { plant, noise, seed, .. } = belief;
+        let gauge = |Reading { name, .. }: &Reading| {
+            let origin = plant.members().iter().enumerate().find_map(|(unit, member)| {
+                Some((unit, member.signals().iter().find(|signal| member.path(signal) == *name)?.source))
+            });
+            let deviation = match origin {
+                Some((unit, source @ Source::Quantity(quantity))) => {
+                    noise.on(quantity) * plant.members()[unit].scale(source)
+                }
+                _ => 0.0,
+            };
+            let noise =
+                (deviation != 0.0).then(|| (deviation, Random::new(seed, &format!("sensors.{name}"))));
+            Gauge { signal: ports.input(&belief.measured(name)), origin, noise }
+        };
+        Gauges {
+            gauges: readings.iter().map(gauge).collect(),
+            grid: readings.iter().position(|reading| reading.name == GRID_POWER),
+            values: vec![Values::default(); plant.members().len()],
+        }
+    }
+
+    pub fn measure(&mut self, plant: &Plant, context: &Context, measured: &mut [f64]) {
+        // Our controllers have no meter at the grid, and add up the units' noisy powers.
+        let mut power_error = 0.0;
+        for (Gauge { signal, origin, noise }, value) in self.gauges.iter().zip(&mut *measured) {
+            *value = *context.read(*signal);
+            let Some((unit, source)) = *origin else { continue };
+            let is = |quantity: Quantity| source == Source::Quantity(quantity);
+            if let Some((deviation, random)) = noise {
+                let error = deviation * random.at(context.now().nanos() as u64).normal();
+                power_error += if is(Power) { error } else { 0.0 };
+                *value = if is(Soc) { (*value + error).clamp(0.0, 1.0) } else { *value + error };
+            }
+            match (source, plant.members()[unit].scale(source)) {
+                (Source::Available, _) => self.values[unit][Outage] = 1.0 - *value,
+                (Source::Quantity(quantity), scale) if scale != 0.0 => {
+                    self.values[unit][quantity] = *value / scale
+                }
+                _ => {}
+            }
+        }
+        self.grid.iter().for_each(|&grid| measured[grid] += power_error);
+    }
+}

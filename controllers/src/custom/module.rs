@@ -1,0 +1,263 @@
+//! The module that stands in for a layer, and gives a user's controller its turns.
+
+use super::gauges::Gauges;
+use super::items::{Kind, generation};
+use super::{Decider, Expectation, Item, Layer, Reading, Share, Turn, plan};
+use crate::{Belief, DIRECTIVE, Directive, Outcome, PLAN, Plan, Solve, Status, solve_signal};
+use iesim_engine::{Clock, Context, Input, Module, ModuleError, Output, Ports, Saved, Time};
+use iesim_plant_models::Quantity::Power;
+use iesim_plant_models::signals::{BASELINE, command_of};
+use iesim_plant_models::{Plant, Values};
+use std::cell::RefCell;
+use std::rc::Rc;
+use std::time::Instant;
+
+/// Where a user's controller stands in its scheme.
+pub struct Post<'a> {
+    pub layer: Layer,
+    pub period: Time,
+    pub belief: Belief<'a>,
+    pub share: Share,
+    pub is_open_loop: bool,
+    /// Hours in a plan.
+    pub horizon: usize,
+    pub min_baseline: f64,
+    /// Local time when the run starts.
+    pub time_of_day: Time,
+    /// How far into a period the run starts.
+    pub phase: Time,
+    pub duration: Time,
+}
+
+impl Post<'_> {
+    /// Without a decider, it also measures at the run's end.
+    pub fn clock(&self, has_decider: bool) -> Clock {
+        let clock =
+            Clock::every(self.period).offset((Time::ZERO - self.phase) % self.period).including_start();
+        if has_decider { clock } else { clock.including_end() }
+    }
+
+    pub fn turn(&self, mut readings: Vec<Reading>, expectations: Vec<Expectation>) -> Turn {
+        let (layer, plant) = (self.layer, self.belief.plant);
+        let items = self.share.decided(layer, plant);
+        let referenced = Item::referenced(layer, plant, self.is_open_loop);
+        readings.retain(|reading| reading.is_known_to(layer));
+        let width = if layer == Layer::Scheduler { self.horizon } else { 1 };
+        Turn {
+            layer,
+            period: self.period,
+            time: Time::ZERO,
+            span: self.period,
+            measured: vec![0.0; readings.len()],
+            readings,
+            references: vec![0.0; referenced.len()],
+            referenced,
+            limits: items.iter().map(|item| self.limits(item, &Values::default())).collect(),
+            width,
+            values: vec![0.0; items.len() * width],
+            is_given: vec![false; items.len()],
+            items,
+            expectations,
+            plan: Plan::default(),
+        }
+    }
+
+    fn limits(&self, item: &Item, measured: &Values) -> [f64; 2] {
+        let (plant, member) = (self.belief.plant, &self.belief.plant.members()[item.member]);
+        match item.kind {
+            Kind::Baseline => [self.min_baseline, generation(plant).max(self.min_baseline)],
+            Kind::Command { command, .. } => {
+                member.derated(&command, command.range, measured).map(|end| end * item.scale)
+            }
+            Kind::On => [0.0, f64::from(member.can_run(measured))],
+            Kind::Level(band) => band,
+        }
+    }
+}
+
+/// What a layer hands down.
+enum Below {
+    Plan(Output<Plan>, Output),
+    Directive(Output<Directive>),
+    Nothing,
+}
+
+pub struct Custom<'a> {
+    post: Post<'a>,
+    turn: Rc<RefCell<Turn>>,
+    /// Without one, the engine pauses and its caller answers.
+    decider: Option<Box<dyn Decider + 'a>>,
+    /// Since when a turn is open.
+    asked: Option<Instant>,
+    gauges: Gauges,
+    plan: Option<Input<Plan>>,
+    directive: Option<Input<Directive>>,
+    /// For each item, its place among the references, and its signal if it goes to the plant.
+    routes: Vec<(Option<usize>, Option<Output>)>,
+    below: Below,
+    report: Output<Option<Solve>>,
+}
+
+impl<'a> Custom<'a> {
+    pub fn new(
+        post: Post<'a>,
+        turn: Rc<RefCell<Turn>>,
+        decider: Option<Box<dyn Decider + 'a>>,
+        ports: &mut Ports,
+    ) -> Self {
+        let (layer, shown) = (post.layer, turn.borrow());
+        let route = |item: &Item| {
+            let is_applied = post.share.applies(layer, item, post.belief.plant);
+            (shown.find_reference(&item.name).ok(), is_applied.then(|| ports.output(&command_of(&item.name))))
+        };
+        Custom {
+            routes: shown.items.iter().map(route).collect(),
+            gauges: Gauges::connect(&shown.readings, post.belief, ports),
+            plan: (layer != Layer::Scheduler && !post.is_open_loop).then(|| ports.input(PLAN)),
+            directive: (layer == Layer::Fast).then(|| ports.input(DIRECTIVE)),
+            below: match layer {
+                Layer::Scheduler => Below::Plan(ports.output(PLAN), ports.output(BASELINE)),
+                Layer::Slow => Below::Directive(ports.output(DIRECTIVE)),
+                Layer::Fast | Layer::Realtime => Below::Nothing,
+            },
+            report: ports.output(&solve_signal(layer.name())),
+            turn: turn.clone(),
+            post,
+            decider,
+            asked: None,
+        }
+    }
+
+    fn show(&mut self, turn: &mut Turn, context: &Context) {
+        let (now, post) = (context.now(), &self.post);
+        (turn.time, turn.span) = (now, post.period - (now + post.phase) % post.period);
+        self.gauges.measure(post.belief.plant, context, &mut turn.measured);
+        for (limits, item) in turn.limits.iter_mut().zip(&turn.items) {
+            *limits = post.limits(item, &self.gauges.values[item.member]);
+        }
+        let plan = self.plan.map(|plan| context.read(plan));
+        if let Some(plan) = plan.filter(|plan| turn.plan.ends.is_empty() || plan.made_at != turn.plan.made_at)
+        {
+            turn.plan.clone_from(plan);
+        } else if post.layer == Layer::Scheduler {
+            let first = now - (now + post.time_of_day) % Time::HOUR;
+            let ends = (1..=post.horizon as i64).map(|hour| first + Time::HOUR * hour).collect();
+            turn.plan = Plan { made_at: now, ends, ..Plan::default() };
+        }
+        let directive = self.directive.map(|directive| context.read(directive));
+        for (reference, item) in turn.references.iter_mut().zip(&turn.referenced) {
+            *reference = match (item.kind, directive, plan) {
+                (Kind::Command { command, .. }, Some(above), _) => {
+                    above.units[item.member][command.quantity] * item.scale
+                }
+                (Kind::On, Some(above), _) => f64::from(above.on[item.member]),
+                (.., Some(plan)) => item.planned(plan, now, now),
+                _ => item.nominal(),
+            };
+        }
+        turn.clear();
+    }
+
+    fn hand_down(&self, turn: &mut Turn, context: &mut Context) -> Result<(), String> {
+        let (plant, measured) = (self.post.belief.plant, &self.gauges.values);
+        turn.check_complete()?;
+        let decided = self.routes.iter().enumerate().filter_map(|(index, &(reference, signal))| {
+            let value = turn.given(index).map_or(turn.references[reference?], |given| given[0]);
+            Some((&turn.items[index], value, signal))
+        });
+        decided
+            .clone()
+            .for_each(|(_, value, signal)| signal.into_iter().for_each(|to| context.write(to, value)));
+        match self.below {
+            Below::Plan(signal, _) => {
+                turn.plan = plan::complete(turn, plant, measured)?;
+                context.write(signal, turn.plan.clone());
+            }
+            Below::Directive(signal) => {
+                direct(
+                    context.overwrite(signal),
+                    plant,
+                    measured,
+                    decided.map(|(item, value, _)| (item, value)),
+                );
+            }
+            Below::Nothing => {}
+        }
+        Ok(())
+    }
+}
+
+/// No power is predicted for the lower layer to follow, so it is given that measured, as after a failed solve.
+fn direct<'i>(
+    directive: &mut Directive,
+    plant: &Plant,
+    measured: &[Values],
+    decided: impl Iterator<Item = (&'i Item, f64)>,
+) {
+    directive.units.resize(measured.len(), Values::default());
+    directive.on.resize(measured.len(), true);
+    // A unit's switch comes after its commands.
+    for (item, value) in decided {
+        let (unit, measured) = (&mut directive.units[item.member], &measured[item.member]);
+        if let Kind::Command { command, .. } = item.kind {
+            unit[command.quantity] = (value / item.scale).clamp(command.limits[0], command.limits[1]);
+            unit[Power] = measured[Power];
+        } else {
+            let is_on = value >= 0.5 && plant.members()[item.member].can_run(measured);
+            directive.on[item.member] = is_on;
+            if !is_on {
+                *unit = Values::default();
+            }
+        }
+    }
+}
+
+impl Module for Custom<'_> {
+    fn fire(&mut self, context: &mut Context) -> Result<(), ModuleError> {
+        let (now, shared) = (context.now(), self.turn.clone());
+        let turn = &mut *shared.borrow_mut();
+        if now == self.post.duration {
+            self.show(turn, context);
+            return Ok(());
+        }
+        if self.asked.is_none()
+            && (now == Time::ZERO || (now + self.post.phase).is_multiple_of(self.post.period))
+        {
+            self.show(turn, context);
+            self.asked = Some(Instant::now());
+            let Some(decider) = &mut self.decider else {
+                if now == Time::ZERO {
+                    context.schedule(self.post.duration);
+                }
+                context.pause();
+                return Ok(());
+            };
+            decider.decide(turn)?;
+        }
+        if let Some(asked) = self.asked.take() {
+            let outcome = Outcome { status: Status::Solved, iterations: 0, objective: f64::NAN };
+            context.write(
+                self.report,
+                Some(Solve { outcome, seconds: asked.elapsed().as_secs_f64(), gap: None }),
+            );
+            self.hand_down(turn, context)?;
+        }
+        if let Below::Plan(_, baseline) = self.below {
+            let step = turn.plan.step_at(now);
+            context.write(baseline, turn.plan.baseline[step]);
+            context.schedule(now - (now + self.post.time_of_day) % Time::HOUR + Time::HOUR);
+        }
+        Ok(())
+    }
+
+    fn save(&self) -> Result<Saved, ModuleError> {
+        let decider = self.decider.as_ref().ok_or("it lives in the calling program")?;
+        Saved::of(&(&self.turn.borrow().plan, decider.save()?))
+    }
+
+    fn restore(&mut self, saved: Saved) -> Result<(), ModuleError> {
+        let (plan, state) = saved.read()?;
+        self.turn.borrow_mut().plan = plan;
+        self.decider.as_mut().ok_or("it lives in the calling program")?.restore(state)
+    }
+}

@@ -1,0 +1,68 @@
+//! From a user's schedule to a whole [`Plan`].
+
+use super::Turn;
+use super::items::Kind;
+use crate::{Plan, UnitPlan};
+use iesim_plant_models::Quantity::{Room, Soc};
+use iesim_plant_models::signals::DISTURBANCES;
+use iesim_plant_models::{Plant, Role, Values};
+
+/// `turn.plan` holds the hours. What is left out: units run, in the middle of their range; rooms stay in the middle
+/// of their band, and take the forecast load; a store's command and charge follow from each other, and without both it rests.
+pub(super) fn complete(turn: &Turn, plant: &Plant, measured: &[Values]) -> Result<Plan, String> {
+    let loads = turn.forecast(DISTURBANCES[3].0, turn.width, None)?;
+    let Plan { made_at, ends, .. } = &turn.plan;
+    let starts = [made_at].into_iter().chain(ends);
+    let seconds: Vec<f64> = starts.zip(ends).map(|(&start, &end)| (end - start).seconds()).collect();
+    let mut plan = Plan { made_at: *made_at, ends: ends.clone(), ..Plan::default() };
+    plan.units.resize(measured.len(), UnitPlan::default());
+    for (index, item) in turn.items.iter().enumerate() {
+        let (unit, [low, high]) = (&mut plan.units[item.member], turn.limits[index]);
+        let given = turn.given(index).unwrap_or_default().iter();
+        match item.kind {
+            Kind::Baseline => plan.baseline = given.map(|value| value.max(low)).collect(),
+            Kind::Command { .. } => {
+                unit.command = given.map(|value| value.clamp(low, high) / item.scale).collect()
+            }
+            Kind::On => unit.on = given.map(|&value| value >= 0.5).collect(),
+            Kind::Level(_) if plant.members()[item.member].role.is_store() => {
+                unit.level = given.map(|value| value.clamp(low, high)).collect();
+            }
+            Kind::Level(_) => unit.level = given.copied().collect(),
+        }
+    }
+    for ((unit, member), measured) in plan.units.iter_mut().zip(plant.members()).zip(measured) {
+        let middle = |[low, high]: [f64; 2]| (low + high) / 2.0;
+        unit.initial_level = measured[if member.role == Role::Building { Room } else { Soc }];
+        if member.role.is_store() {
+            complete_store(unit, member.ratings.autonomy, &seconds);
+        }
+        member.commands.first().iter().for_each(|main| unit.command.resize(ends.len(), middle(main.range)));
+        member.unit.comfort().iter().for_each(|&band| unit.level.resize(ends.len(), middle(band)));
+        if member.role == Role::Building {
+            unit.cooling = loads.iter().map(|&load| plant.load_per_unit(load)).collect();
+        }
+        if member.unit.is_switched() {
+            unit.on.resize(ends.len(), true);
+            unit.command.iter_mut().zip(&unit.on).for_each(|(command, &on)| *command *= f64::from(on));
+        } else if member.role == Role::Tank {
+            unit.on = unit.command.iter().map(|&flow| flow > -1e-6).collect();
+        }
+    }
+    Ok(plan)
+}
+
+/// Without losses.
+fn complete_store(store: &mut UnitPlan, autonomy: f64, seconds: &[f64]) {
+    let mut level = store.initial_level;
+    for (hour, seconds) in seconds.iter().enumerate() {
+        if store.command.len() == hour {
+            let drained = store.level.get(hour).map_or(0.0, |next| level - next);
+            store.command.push((drained * autonomy / seconds).clamp(-1.0, 1.0));
+        }
+        if store.level.len() == hour {
+            store.level.push((level - store.command[hour] * seconds / autonomy).clamp(0.0, 1.0));
+        }
+        level = store.level[hour];
+    }
+}

@@ -1,0 +1,6 @@
+//! The part of this crate that an exported FMU needs. `fmi/build.rs` compiles it in the place of `lib.rs`.
+
+pub mod parameters;
+mod time;
+
+pub use time::Time;

@@ -1,0 +1,96 @@
+//! A connection over a network, which samples, disturbs, loses and delays what it carries.
+
+use crate::{Context, Input, Module, ModuleError, Output, Ports, Random, Saved, Time};
+use std::collections::VecDeque;
+
+crate::parameters! {
+    pub struct Impairment {
+        /// Time from a sample to its arrival.
+        delay: Time = Time::ZERO, 0.0 => 86_400.0;
+        /// Time between samples. By default the plant's step.
+        period: Option<Time> = None, 1e-9 => 86_400.0;
+        /// Deviation of the Gaussian noise on each sample, in the signal's unit.
+        noise: f64 = 0.0, 0.0 => 1e9;
+        /// Chance that a sample is lost.
+        dropout: f64 = 0.0, 0.0 => 1.0;
+    }
+}
+
+/// A longer queue grows as it fills.
+const RESERVED_SAMPLES: i64 = 20_000;
+
+/// One of the signals that travel together.
+pub struct Wire {
+    pub from: String,
+    pub to: String,
+    /// What the receiver has until a sample arrives. By default the first value, as of a sender that has rested.
+    pub initial: Option<f64>,
+}
+
+/// Must fire at each multiple of a step that divides its delay and period. The receiver holds the last arrival.
+pub struct Link {
+    impairment: Impairment,
+    random: Random,
+    wires: Vec<(Input, Output, Option<f64>)>,
+    /// When each sample under way arrives.
+    arrivals: VecDeque<Time>,
+    /// Their values, one for each wire.
+    values: VecDeque<f64>,
+}
+
+impl Link {
+    pub fn new(
+        impairment: &Impairment,
+        step: Time,
+        random: Random,
+        wires: &[Wire],
+        ports: &mut Ports,
+    ) -> Link {
+        let room = (impairment.delay / impairment.period.unwrap_or(step) + 1).min(RESERVED_SAMPLES) as usize;
+        let (arrivals, values) = (VecDeque::with_capacity(room), VecDeque::with_capacity(room * wires.len()));
+        let wires = wires.iter().map(|wire| (ports.input(&wire.from), ports.output(&wire.to), wire.initial));
+        Link { impairment: impairment.clone(), random, wires: wires.collect(), arrivals, values }
+    }
+
+    fn send(&mut self, context: &Context) {
+        let Impairment { delay, noise, dropout, .. } = self.impairment;
+        // Each instant has its own draws, so a higher chance loses the same samples and more.
+        let mut random = self.random.at(context.now().nanos() as u64);
+        if random.uniform(0.0, 1.0) < dropout {
+            return;
+        }
+        self.arrivals.push_back(context.now() + delay);
+        for &(from, ..) in &self.wires {
+            let value = *context.read(from);
+            self.values.push_back(if noise > 0.0 { value + noise * random.normal() } else { value });
+        }
+    }
+}
+
+impl Module for Link {
+    fn fire(&mut self, context: &mut Context) -> Result<(), ModuleError> {
+        let now = context.now();
+        if now == Time::ZERO {
+            for &(from, to, initial) in &self.wires {
+                context.write(to, initial.unwrap_or(*context.read(from)));
+            }
+        }
+        if self.impairment.period.is_none_or(|period| now.is_multiple_of(period)) {
+            self.send(context);
+        }
+        if self.arrivals.pop_front_if(|arrival| *arrival <= now).is_some() {
+            let sample = self.values.drain(..self.wires.len());
+            self.wires.iter().zip(sample).for_each(|(&(_, to, _), value)| context.write(to, value));
+        }
+        Ok(())
+    }
+
+    fn save(&self) -> Result<Saved, ModuleError> {
+        Saved::of(&(&self.arrivals, &self.values))
+    }
+
+    fn restore(&mut self, saved: Saved) -> Result<(), ModuleError> {
+        (self.arrivals, self.values) = saved.read()?;
+        Ok(())
+    }
+}

@@ -1,0 +1,102 @@
+//! Packing a plant as an FMU.
+
+use crate::archive::platform;
+use crate::{INPUTS, Model, Version, hex};
+use iesim_engine::Time;
+use iesim_plant_fmu::{PLANT_FILE, SERIES_FILE, Variable};
+use sha2::{Digest, Sha256};
+use std::env::consts::DLL_EXTENSION;
+use std::io::{self, BufWriter, Seek, Write};
+use zip::ZipWriter;
+use zip::write::SimpleFileOptions;
+
+const LIBRARY: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/plant.library"));
+const IDENTIFIER: &str = "iesim_plant";
+/// In SI, so that a master can convert.
+const UNITS: [(&str, &str); 6] = [
+    ("1", ""),
+    ("kW", r#"kg="1" m="2" s="-3" factor="1000""#),
+    ("kWh", r#"kg="1" m="2" s="-2" factor="3600000""#),
+    ("kg/s", r#"kg="1" s="-1""#),
+    ("degC", r#"K="1" offset="273.15""#),
+    ("W/m2", r#"kg="1" s="-3""#),
+];
+
+pub struct Export<'e> {
+    pub model: Model,
+    pub duration: Time,
+    /// The resolved YAML, for people.
+    pub scenario: &'e str,
+    /// The inputs held in the step that begins at a time.
+    pub inputs: &'e dyn Fn(Time) -> [f64; INPUTS],
+}
+
+/// The same scenario and build give the same bytes.
+pub fn export(
+    Export { model, duration, scenario, inputs }: &Export,
+    file: impl Write + Seek,
+) -> io::Result<()> {
+    let (mut archive, options) = (ZipWriter::new(file), SimpleFileOptions::default());
+    let (plant, mut hasher) = (model.to_text(), Sha256::new());
+    if model.rows > 0 {
+        let is_large = model.rows as u64 * 8 * INPUTS as u64 > u64::from(u32::MAX / 2);
+        archive.start_file(format!("resources/{SERIES_FILE}"), options.large_file(is_large))?;
+        let mut series = BufWriter::new(&mut archive);
+        for bytes in (0..model.rows).flat_map(|row| inputs(model.step * row)).map(f64::to_le_bytes) {
+            hasher.update(bytes);
+            series.write_all(&bytes)?;
+        }
+        series.flush()?;
+    }
+    let guid = hex(&hasher.chain_update(&plant).chain_update(LIBRARY).finalize()[..16]);
+    for (name, content) in [
+        ("modelDescription.xml".into(), description(model, *duration, &guid).as_bytes()),
+        (format!("binaries/{}/{IDENTIFIER}.{DLL_EXTENSION}", platform(Version::Two)), LIBRARY),
+        (format!("resources/{PLANT_FILE}"), plant.as_bytes()),
+        ("documentation/scenario.yaml".into(), scenario.as_bytes()),
+    ] {
+        archive.start_file(name, options.unix_permissions(0o755))?;
+        archive.write_all(content)?;
+    }
+    archive.finish()?.flush()
+}
+
+fn description(model: &Model, duration: Time, guid: &str) -> String {
+    let (mut variables, mut outputs) = (String::new(), String::new());
+    for (index, Variable { name, unit, is_input }) in model.variables().into_iter().enumerate() {
+        let name = name.replace('&', "&amp;").replace('<', "&lt;").replace('"', "&quot;");
+        let unit = if unit.is_empty() { String::new() } else { format!(" unit=\"{unit}\"") };
+        let start = model.starts.get(index).map_or(String::new(), |start| format!(" start=\"{start}\""));
+        let causality = if is_input { "input" } else { "output" };
+        variables += &format!(
+            "    <ScalarVariable name=\"{name}\" valueReference=\"{index}\" causality=\"{causality}\"><Real{unit}{start}/></ScalarVariable>\n"
+        );
+        if !is_input {
+            outputs += &format!("      <Unknown index=\"{}\" dependencies=\"\"/>\n", index + 1);
+        }
+    }
+    let units =
+        UNITS.map(|(name, base)| format!("    <Unit name=\"{name}\"><BaseUnit {base}/></Unit>\n")).concat();
+    let (version, stop, step) = (env!("CARGO_PKG_VERSION"), duration.seconds(), model.step.seconds());
+    format!(
+        r#"<?xml version="1.0" encoding="UTF-8"?>
+<fmiModelDescription fmiVersion="2.0" modelName="{IDENTIFIER}" guid="{guid}" generationTool="iesim {version}"
+    description="The plant of an iesim scenario" numberOfEventIndicators="0">
+  <CoSimulation modelIdentifier="{IDENTIFIER}" canHandleVariableCommunicationStepSize="true"
+      canNotUseMemoryManagementFunctions="true" canGetAndSetFMUstate="true" canSerializeFMUstate="true"/>
+  <UnitDefinitions>
+{units}  </UnitDefinitions>
+  <LogCategories><Category name="logStatusError"/></LogCategories>
+  <DefaultExperiment startTime="0" stopTime="{stop}" stepSize="{step}"/>
+  <ModelVariables>
+{variables}  </ModelVariables>
+  <ModelStructure>
+    <Outputs>
+{outputs}    </Outputs>
+    <InitialUnknowns>
+{outputs}    </InitialUnknowns>
+  </ModelStructure>
+</fmiModelDescription>
+"#
+    )
+}

@@ -1,0 +1,36 @@
+//! Import of co-simulation FMUs of FMI 2.0 and 3.0, and export of a plant as one of FMI 2.0.
+//!
+//! Internal to iesim: this API may change in any release.
+
+mod archive;
+mod description;
+mod export;
+mod instance;
+mod library;
+mod log;
+mod python;
+mod values;
+
+pub use archive::Fmu;
+pub use description::{Causality, Description, Kind, Variable, Version};
+pub use export::{Export, export};
+pub use iesim_plant_fmu::{INPUTS, Model};
+pub use instance::Instance;
+pub use values::Port;
+
+/// Why a file is no FMU that can run here. The cause completes a sentence that begins with the file's name.
+#[derive(Debug)]
+pub struct Refusal {
+    pub cause: String,
+    pub cure: &'static str,
+}
+
+impl Refusal {
+    fn damaged(cause: impl std::fmt::Display) -> Refusal {
+        Refusal { cause: format!("is no FMU, or is damaged: {cause}"), cure: "export it again" }
+    }
+}
+
+fn hex(bytes: &[u8]) -> String {
+    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
+}

@@ -1,0 +1,91 @@
+//! `iesim fmu`
+
+use super::{Answer, Source, refuse_to_overwrite, tell};
+use crate::Error;
+use crate::sources::named_inputs;
+use iesim_engine::Time;
+use iesim_fmi::{Export, Model, export};
+use iesim_plant_models::signals::DISTURBANCES;
+use iesim_results::write_whole;
+use iesim_scenarios::Fault;
+use serde_json::json;
+use std::io::Cursor;
+use std::path::PathBuf;
+
+/// A year at 1 s [steps].
+const MOST_ROWS: i64 = 32_000_000;
+
+#[derive(clap::Args)]
+pub(super) struct Fmu {
+    #[command(flatten)]
+    source: Source,
+    /// Write the FMU to this file
+    #[arg(long, value_name = "FILE.fmu")]
+    out: PathBuf,
+    /// Make weather and loads inputs of the FMU, instead of packing the scenario's series into it
+    #[arg(long)]
+    free_inputs: bool,
+    /// Replace the file if it exists
+    #[arg(long)]
+    force: bool,
+}
+
+impl Fmu {
+    pub fn execute(&self) -> Result<Answer, Error> {
+        let experiment = self.source.load(refuse_to_overwrite(&self.out, self.force))?;
+        let scenario = &experiment.scenario;
+        for unit in &scenario.fmus {
+            tell(Fault::warning(
+                "",
+                format!("`{}` is an FMU itself, and is left out", unit.name),
+                "add its power to `grid.power` in your master",
+            ));
+        }
+        let (step, rows) =
+            (scenario.step, if self.free_inputs { 0 } else { scenario.duration / scenario.step });
+        if rows > MOST_ROWS {
+            return Err(Error::bad_input(
+                "",
+                format!("the series of {rows} steps are too long to pack"),
+                "shorten `duration`, or add --free-inputs",
+            ));
+        }
+        let inputs =
+            |from: Time| named_inputs(&scenario.inputs).map(|(_, series)| series.actual(from, from + step));
+        let mut starts: Vec<f64> =
+            scenario.plant.command_signals().into_iter().map(|(_, nominal)| nominal).collect();
+        starts.extend(inputs(Time::ZERO).into_iter().take(if self.free_inputs {
+            DISTURBANCES.len()
+        } else {
+            0
+        }));
+        let model = Model { plant: scenario.plant.clone(), step, rows, starts };
+        let names = |is_input: bool| -> Vec<String> {
+            model
+                .variables()
+                .into_iter()
+                .filter(|variable| variable.is_input == is_input)
+                .map(|variable| variable.name)
+                .collect()
+        };
+        let (file, [ins, outs], mut archive) =
+            (self.out.display().to_string(), [true, false].map(names), Cursor::new(Vec::new()));
+        export(
+            &Export {
+                model,
+                duration: scenario.duration,
+                scenario: &scenario.without_paths(),
+                inputs: &inputs,
+            },
+            &mut archive,
+        )
+        .map_err(Error::failed)?;
+        write_whole(&self.out, archive.into_inner())?;
+        let text = format!(
+            "Wrote {file}: FMI 2.0 for co-simulation, with {} inputs and {} outputs\n",
+            ins.len(),
+            outs.len()
+        );
+        Ok(Answer { text, json: json!({ "file": file, "inputs": ins, "outputs": outs }) })
+    }
+}

@@ -1,0 +1,165 @@
+//! What a scenario plugs into the loop: the user's controllers, FMUs on the bus, and imperfect connections.
+
+use crate::{Control, Realtime, Scenario, Series};
+use iesim_controllers::custom::{Layer, Reading, Share, covers};
+use iesim_engine::{Impairment, Time};
+use iesim_fmi::{Fmu, Variable};
+use serde_json::{Map, Value};
+use std::path::PathBuf;
+use std::sync::Arc;
+
+/// Ends the name under which an FMU reads what the layers above it have decided.
+pub const REFERENCE: &str = ".reference";
+
+/// A user's controller in the place of a layer.
+#[derive(Clone, Debug)]
+pub struct Replacement {
+    pub layer: Layer,
+    pub period: Time,
+    pub code: Code,
+}
+
+#[derive(Clone, Debug)]
+pub enum Code {
+    Python(PythonClass),
+    Fmu(WiredFmu),
+    /// The program that steps the run, and what it calls its controller.
+    Caller(String),
+}
+
+#[derive(Clone, Debug)]
+pub struct PythonClass {
+    pub path: PathBuf,
+    /// What was hashed, and is run whatever becomes of the file.
+    pub source: Arc<[u8]>,
+    pub name: String,
+    pub parameters: Map<String, Value>,
+}
+
+#[derive(Clone, Debug)]
+pub struct WiredFmu {
+    pub fmu: Arc<Fmu>,
+    /// Each a number, or text.
+    pub parameters: Vec<(Variable, Value)>,
+    pub inputs: Vec<Tie>,
+    pub outputs: Vec<Tie>,
+}
+
+/// Joins a variable of an FMU to a signal.
+#[derive(Clone, Debug)]
+pub struct Tie {
+    pub variable: Variable,
+    pub signal: String,
+    /// The signal's.
+    pub unit: String,
+    pub scale: f64,
+    pub offset: f64,
+}
+
+impl Tie {
+    /// From what is sent to what is received.
+    pub fn carry(&self, value: f64) -> f64 {
+        value * self.scale + self.offset
+    }
+}
+
+/// A source or a load on the bus. The signals of its outputs are named `unit.name`.
+#[derive(Clone, Debug)]
+pub struct FmuUnit {
+    pub name: String,
+    pub wired: WiredFmu,
+    /// The power that the scheduler expects of it [kW].
+    pub forecast: Series,
+}
+
+impl FmuUnit {
+    pub fn power(&self) -> String {
+        format!("{}.power", self.name)
+    }
+
+    pub(crate) fn readings(&self, size: f64) -> impl Iterator<Item = Reading> {
+        self.wired.outputs.iter().map(move |Tie { signal, unit, .. }| {
+            let reach = if *signal == self.power() { size } else { 0.0 };
+            Reading { name: signal.clone(), unit: unit.clone(), usual: [-reach, reach] }
+        })
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Connection {
+    pub name: String,
+    /// `from` and `to`, as written.
+    pub ends: [String; 2],
+    /// The controllers that it tells of its signals. `None` if it carries commands to the plant.
+    pub receivers: Option<Vec<Layer>>,
+    /// Each with its unit.
+    pub signals: Vec<(String, String)>,
+    pub impairment: Impairment,
+}
+
+impl Connection {
+    /// The name of `signal` at the receiving end.
+    pub fn received(&self, signal: &str) -> String {
+        format!("{}.{}", self.name, signal.replace('.', "_"))
+    }
+}
+
+impl Control {
+    /// The controllers of this run, from the top down. One that is alone in real time is [`Layer::Realtime`].
+    pub fn layers(&self) -> Vec<Layer> {
+        let is_one = self.replacement(Layer::Realtime).is_some();
+        match self.method.map(|method| method.realtime) {
+            None => is_one.then_some(Layer::Realtime).into_iter().collect(),
+            Some(realtime) if is_one || realtime == Realtime::Rules => {
+                vec![Layer::Scheduler, Layer::Realtime]
+            }
+            Some(_) => vec![Layer::Scheduler, Layer::Slow, Layer::Fast],
+        }
+    }
+
+    /// The user's controller that does the work of `layer`.
+    pub fn replacement(&self, layer: Layer) -> Option<&Replacement> {
+        self.replacements.iter().find(|replacement| covers(replacement.layer, layer))
+    }
+
+    /// The name of the controller that lives in the calling program.
+    pub fn caller(&self) -> Option<&str> {
+        self.replacements.iter().find_map(|replacement| match &replacement.code {
+            Code::Caller(name) => Some(name.as_str()),
+            _ => None,
+        })
+    }
+
+    pub fn share(&self) -> Share {
+        Share {
+            fast_takes_all: self.method.is_some_and(|method| method.realtime == Realtime::Hierarchy),
+            played: self.commands.iter().map(|(name, _)| name.clone()).collect(),
+        }
+    }
+}
+
+impl Scenario {
+    /// All that can be measured.
+    pub fn readings(&self) -> Vec<Reading> {
+        let hours = (0..=self.duration / Time::HOUR).map(|hour| Time::HOUR * hour);
+        let prices = hours.map(|hour| self.inputs.price.forecast(hour, hour + Time::HOUR).abs());
+        let mut all = Reading::all(&self.believed, &self.currency, prices.fold(1.0, f64::max));
+        all.extend(self.fmus.iter().flat_map(|unit| unit.readings(self.believed.size())));
+        all
+    }
+
+    /// Whether a run of it runs code of the user's.
+    pub fn has_foreign_code(&self) -> bool {
+        !self.control.replacements.is_empty() || !self.fmus.is_empty()
+    }
+
+    /// Every FMU, as a unit or as a controller.
+    pub fn all_fmus(&self) -> impl Iterator<Item = &Fmu> {
+        let controllers =
+            self.control.replacements.iter().filter_map(|replacement| match &replacement.code {
+                Code::Fmu(wired) => Some(wired),
+                _ => None,
+            });
+        self.fmus.iter().map(|unit| &unit.wired).chain(controllers).map(|wired| &*wired.fmu)
+    }
+}

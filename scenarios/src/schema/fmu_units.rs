@@ -1,0 +1,88 @@
+//! Units of the type `fmu`: sources and loads on the bus that no controller commands.
+
+use super::build::Builder;
+use super::plant::Units;
+use super::series::{SeriesSpec, Usage};
+use super::wiring::{self, Ends, given};
+use crate::data::Measure;
+use crate::fault::{Fault, Report};
+use crate::names::quote;
+use crate::yaml::{Entry, Section};
+use crate::{FmuUnit, Series};
+use iesim_controllers::custom::Reading;
+
+pub const TYPE: &str = "fmu";
+const POWER: Usage = Usage { measure: Some(Measure::Power), ..Usage::LINEAR };
+const KEYS: [&str; 6] = ["type", "file", "parameters", "inputs", "outputs", "forecast"];
+/// Whoever reads a result takes these for part of the plant's water loop, stores or costs.
+const RESERVED: [&str; 7] = ["cooling", "fuel", "soc", "stored", "temperature", "comfort_min", "comfort_max"];
+
+pub fn read(
+    units: &Units,
+    currency: &str,
+    builder: &mut Builder,
+    report: &mut Report,
+) -> Option<Vec<FmuUnit>> {
+    let sections: Vec<(&str, Section)> = units
+        .fmus
+        .iter()
+        .map(|&name| (name, units.section.child(name, report).allow(&KEYS, report)))
+        .collect();
+    let writable: Vec<Vec<(String, String)>> =
+        sections.iter().map(|(_, section)| outputs(section, report)).collect();
+    let readable = units.plant.as_ref().map(|plant| {
+        let own = Reading::all(plant, currency, 0.0).into_iter().map(|reading| (reading.name, reading.unit));
+        let of_fmus = sections.iter().zip(&writable).flat_map(|((unit, _), outputs)| {
+            outputs.iter().map(move |(name, measure)| (format!("{unit}.{name}"), measure.clone()))
+        });
+        own.chain(of_fmus).collect::<Vec<_>>()
+    });
+    let read_one = |((name, section), writable): (&(&str, Section), Vec<(String, String)>)| {
+        if section.lacks("file") {
+            report.add(Fault::new(
+                section.place,
+                format!("{} has no `file`", section.path),
+                "name an .fmu file",
+            ));
+        }
+        let forecast = forecast(section, builder, report);
+        let fmu = wiring::open(section, report)?;
+        builder.data_hashes.push((section.path.clone(), fmu.sha256.clone()));
+        let mut wired = wiring::wire(section, fmu, &Ends { readable: readable.clone()?, writable }, report)?;
+        wired.outputs.iter_mut().for_each(|tie| tie.signal = format!("{name}.{}", tie.signal));
+        Some(FmuUnit { name: (*name).into(), wired, forecast: forecast? })
+    };
+    let read: Vec<Option<FmuUnit>> = sections.iter().zip(writable).map(read_one).collect();
+    read.into_iter().collect()
+}
+
+/// The names that a unit gives its outputs, each with its unit if that is fixed.
+fn outputs(unit: &Section, report: &mut Report) -> Vec<(String, String)> {
+    // Its faults are told when it is wired.
+    let section = unit.child("outputs", &mut Report::default());
+    if section.lacks("power") {
+        let help = "write `outputs: {power: ITS_VARIABLE}`, in kW into the bus; a load's is negative";
+        report.add(Fault::new(section.place, format!("{} has no `power`", section.path), help));
+    }
+    let output = |Entry { key, place, .. }: &Entry| {
+        let is_word = !key.is_empty() && key.chars().all(|c| c.is_alphanumeric() || c == '_');
+        if !is_word || RESERVED.contains(&key.as_str()) {
+            let why = if is_word { "results give that name another meaning" } else { "a name is one word" };
+            report.add(Fault::new(
+                place,
+                format!("an output cannot be named {}: {why}", quote(key)),
+                "rename it",
+            ));
+        }
+        (key.clone(), if key == "power" { "kW" } else { "" }.into())
+    };
+    given(&section).map(output).collect()
+}
+
+fn forecast(unit: &Section, builder: &mut Builder, report: &mut Report) -> Option<Series> {
+    if unit.get("forecast").is_none() {
+        return Some(Series::constant(0.0));
+    }
+    let spec = SeriesSpec::read(unit, "forecast", POWER, report)?;
+    Some(builder.build(spec, POWER, report)?.series())
+}

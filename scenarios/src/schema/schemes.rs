@@ -1,0 +1,141 @@
+//! `control.schemes` and `control.caller`: which layers the user's controllers replace, and how often they act.
+
+use super::control::Period;
+use super::timing::positive;
+use crate::fault::{Fault, Report};
+use crate::names::quote;
+use crate::yaml::{Content, Entry, Node, Section, values};
+use crate::{Method, Realtime, Scheme};
+use iesim_controllers::custom::{LAYERS, Layer, covers};
+use iesim_engine::Time;
+
+pub const SCHEME_KEYS: [&str; 5] = ["base", "scheduler", "slow", "fast", "realtime"];
+pub const CODE_KEYS: [&str; 6] = ["file", "class", "period", "parameters", "inputs", "outputs"];
+pub const CALLER_KEYS: [&str; 3] = ["name", "replaces", "period"];
+
+/// A layer that is replaced, before its code is read.
+pub struct Seat<'a> {
+    pub layer: Layer,
+    pub section: Section<'a>,
+    /// The controller's name, if it lives in the calling program.
+    pub caller: Option<String>,
+    /// `None` after a fault, and until [`settle`] has filled in the default.
+    pub period: Option<Time>,
+}
+
+impl<'a> Seat<'a> {
+    pub fn placed_period(&self) -> Period<'a> {
+        let place = self.section.get("period").map_or(self.section.place, |node| &node.place);
+        (self.section.path_of("period"), self.period, Some(place))
+    }
+}
+
+#[derive(Default)]
+pub struct Chosen<'a> {
+    /// The built-in scheme that is run, or built on.
+    pub base: Option<Scheme>,
+    pub own_name: Option<String>,
+    pub seats: Vec<Seat<'a>>,
+    /// Of all the user's schemes.
+    pub own_names: Vec<String>,
+}
+
+/// Checks the keys of all the user's schemes, and returns the one that `control.scheme` names.
+pub fn choose<'a>(control: &Section<'a>, report: &mut Report) -> Chosen<'a> {
+    let section = control.child("schemes", report);
+    let entries = section.entries.iter().filter(|entry| !matches!(entry.node.content, Content::Removed));
+    let mut all: Vec<Chosen> =
+        Scheme::ALL.into_iter().map(|base| Chosen { base: Some(base), ..Chosen::default() }).collect();
+    let mut names: Vec<(&str, usize)> = Scheme::ALL.map(Scheme::name).into_iter().zip(0..).collect();
+    for entry in entries {
+        report.note(check_name(entry, &names));
+        names.push((&entry.key, all.len()));
+        all.push(own_scheme(&section, &entry.key, report));
+    }
+    let index = control.read("scheme", 0, report, |node| values::choice(node, &names));
+    let mut chosen = index.map(|index| all.swap_remove(index)).unwrap_or_default();
+    chosen.own_names = names[Scheme::ALL.len()..].iter().map(|&(name, _)| name.into()).collect();
+    if let Some(caller) = caller(control, report) {
+        chosen.seats.retain(|seat| !covers(caller.layer, seat.layer));
+        chosen.seats.push(caller);
+    }
+    chosen
+}
+
+/// A name goes into `--schemes`, `--set` and the names of files.
+fn check_name(Entry { key, place, .. }: &Entry, taken: &[(&str, usize)]) -> Result<(), Fault> {
+    let why = if taken.iter().any(|(name, _)| name.eq_ignore_ascii_case(key)) {
+        "another has that name, in whatever letter case"
+    } else if key.is_empty() || !key.chars().all(|c| c.is_alphanumeric() || "_-+".contains(c)) {
+        "a name is made of letters, digits, `_`, `-` and `+`"
+    } else {
+        return Ok(());
+    };
+    Err(Fault::new(place, format!("a scheme cannot be named {}: {why}", quote(key)), "rename it"))
+}
+
+fn own_scheme<'a>(schemes: &Section<'a>, name: &str, report: &mut Report) -> Chosen<'a> {
+    let section = schemes.child(name, report).allow(&SCHEME_KEYS, report);
+    let built_in = Scheme::ALL.map(|scheme| (scheme.name(), scheme));
+    let base = section.read("base", Scheme::P1, report, |node| values::choice(node, &built_in));
+    let seat = |layer: Layer| {
+        let section = section.child(layer.name(), report).allow(&CODE_KEYS, report);
+        if section.lacks("file") {
+            let cause = format!("{} has no `file`", section.path);
+            report.add(Fault::new(section.place, cause, "name a .py file and its `class`, or an .fmu file"));
+        }
+        let period = section.optional("period", report, positive).flatten();
+        Seat { layer, section, caller: None, period }
+    };
+    let seats = LAYERS.into_iter().filter(|layer| section.get(layer.name()).is_some()).map(seat).collect();
+    Chosen { base, own_name: Some(name.into()), seats, own_names: Vec::new() }
+}
+
+fn caller<'a>(control: &Section<'a>, report: &mut Report) -> Option<Seat<'a>> {
+    control.get("caller")?;
+    let section = control.child("caller", report).allow(&CALLER_KEYS, report);
+    let layers = LAYERS.map(|layer| (layer.name(), layer));
+    let layer = section.read("replaces", Layer::Fast, report, |node: &Node| values::choice(node, &layers));
+    let name = section.read("name", "custom".into(), report, values::text);
+    let period = section.optional("period", report, positive).flatten();
+    Some(Seat { layer: layer?, section, caller: Some(name?), period })
+}
+
+/// Checks that the scheme has each layer, and gives it its `usual` period unless it has its own.
+pub fn settle(
+    chosen: &mut Chosen,
+    method: Option<Method>,
+    usual: impl Fn(Layer) -> Option<Time>,
+    report: &mut Report,
+) {
+    let is_known = chosen.base.is_some_and(|base| base.method().is_some() == method.is_some());
+    let is_one = chosen.seats.iter().any(|seat| seat.layer == Layer::Realtime);
+    for Seat { layer, section, period, .. } in &mut chosen.seats {
+        if section.get("period").is_none() {
+            *period = usual(*layer);
+        }
+        let lacking = match (*layer, method.map(|method| method.realtime)) {
+            (Layer::Realtime, _) | (Layer::Scheduler, Some(_)) => None,
+            (_, None) => Some("the loop is open"),
+            (_, Some(Realtime::Rules)) => Some("the rules are one real-time controller"),
+            _ => is_one.then_some("`realtime` is replaced as a whole"),
+        };
+        if let Some(why) = lacking.filter(|_| is_known) {
+            let cause = format!("{}: there is no {} layer to replace, as {why}", section.path, layer.name());
+            report.add(Fault::new(
+                section.place,
+                cause,
+                "replace `realtime`, or build on a scheme such as P1",
+            ));
+        }
+        let fits = |period: Time| match layer {
+            Layer::Scheduler => period.is_multiple_of(Time::HOUR) && Time::DAY.is_multiple_of(period),
+            _ => period <= Time::DAY,
+        };
+        if let Some(misfit) = period.take_if(|period| !fits(*period)) {
+            let cause = format!("{} cannot be {misfit}", section.path_of("period"));
+            let help = "no period is above a day, and a scheduler's is whole hours that divide one";
+            report.add(Fault::new(section.place_of("period"), cause, help));
+        }
+    }
+}
