@@ -27,6 +27,7 @@ bench:
 	scripts/install.sh build ipopt python
 	scripts/python-env.sh target/peers/venv benches/peers/requirements.txt
 	IESIM_PYTHON="$(CURDIR)/target/peers/venv/bin/python" cargo bench --locked --workspace --features peers --bench '*'
+	target/peers/venv/bin/python benches/peers/droop.py $(IESIM)
 	scripts/python-env.sh target/venv
 	scripts/wheel.sh target/venv target/wheel
 	PYTHONPATH="$(CURDIR)/target/wheel/site" target/venv/bin/python benches/stepping.py
@@ -53,6 +54,7 @@ tune: build
 study: build
 	scripts/install.sh python
 	python3 -B studies/tables.py
+	python3 -B studies/dispatch.py
 
 picture: build
 	scripts/install.sh browser python

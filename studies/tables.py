@@ -3,12 +3,12 @@
 Every comparison keeps its runs and its report in a folder of `target/study`.
 """
 
-import re
 from collections.abc import Iterable, Mapping, Sequence
 from statistics import mean
 from typing import Any
 
 from binary import ROOT, iesim
+from pages import rewrite, table
 
 PAGE = ROOT / "docs/ranking.md"
 SEEDS = 5
@@ -65,10 +65,6 @@ def options(folder: str, schemes: Sequence[str]) -> list[str]:
 def compare(folder: str, schemes: Sequence[str], capacity: int, changes: Mapping[str, object]) -> Any:
     settings = {"regulation.capacity": capacity / 100, "control.scheduler.gap": GAP, **changes}
     return iesim("compare", "reference", *options(folder, schemes), f"--seeds={SEEDS}", settings=settings)
-
-
-def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
-    return "\n".join(f"| {' | '.join(row)} |" for row in [header, ["---"] * len(header), *rows])
 
 
 def figures(values: Iterable[float]) -> list[str]:
@@ -150,13 +146,7 @@ def main() -> None:
         "times": times_table(alone),
         "variations": variations_table(),
     }
-    page = PAGE.read_text(encoding="utf-8")
-    for name, text in tables.items():
-        print(text, end="\n\n")
-        page, found = re.subn(rf"(<!-- {name} -->\n)(\|.*\n)*", rf"\g<1>{text}\n", page)
-        if found != 1:
-            raise SystemExit(f"{PAGE} must hold the line `<!-- {name} -->` once, where that table belongs")
-    PAGE.write_text(page, encoding="utf-8")
+    rewrite(PAGE, tables)
 
 
 if __name__ == "__main__":

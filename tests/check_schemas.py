@@ -20,6 +20,8 @@ FAULTY = [
     "{control: {slow: {horizon: many}}}",
     "{scenario: reference, grid: {seed: 1}}",
     "{scenario: reference, slurm: {partiton: a}}",
+    "{generators: [{pmin: 0, pmx: 1}], load: 1}",
+    "{generators: a.csv, load: 1, pv: {values: [1], curtailment: 2}}",
 ]
 
 repository = Path(sys.argv[1])
@@ -33,7 +35,8 @@ yaml.SafeLoader.add_constructor("tag:yaml.org,2002:timestamp", yaml.SafeLoader.c
 def faults(text):
     document = yaml.safe_load(text)
     is_sweep = not {"scenario", "grid", "sample", "slurm"}.isdisjoint(document)
-    validator = jsonschema.Draft7Validator(schemas["sweep" if is_sweep else "scenario"])
+    kind = "case" if "generators" in document else "sweep" if is_sweep else "scenario"
+    validator = jsonschema.Draft7Validator(schemas[kind])
     errors = validator.iter_errors({"scenario": "reference"} | document if is_sweep else document)
     return [f"{error.json_path}: {error.message}" for error in errors]
 

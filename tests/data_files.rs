@@ -68,7 +68,7 @@ fn workbooks_of_two_writers_give_their_values() {
 #[test]
 fn published_schemas_are_current_and_tell_sound_files_from_faulty_ones() {
     let desk = Desk::new();
-    for kind in ["scenario", "sweep"] {
+    for kind in ["scenario", "sweep", "case"] {
         let published =
             std::fs::read_to_string(repository().join(format!("docs/schema/{kind}.json"))).unwrap();
         assert!(

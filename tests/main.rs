@@ -8,6 +8,7 @@ mod compare;
 mod compare_folder;
 mod connections;
 mod data_files;
+mod dispatch;
 mod export;
 mod failures;
 mod kills;

@@ -1,6 +1,8 @@
 //! Every reader of files, with sound samples to damage. Whatever it is fed, a reader must return.
 
 mod binary;
+mod dispatch;
+mod fmu;
 mod tables;
 mod yaml;
 
@@ -13,7 +15,7 @@ pub struct Reader {
     pub read: fn(&Path, &[u8]) -> bool,
 }
 
-pub const READERS: [Reader; 10] = [
+pub const READERS: [Reader; 14] = [
     Reader { name: "table", samples: |_| split(include_str!("../samples/tables.txt")), read: tables::table },
     Reader {
         name: "weather",
@@ -32,6 +34,14 @@ pub const READERS: [Reader; 10] = [
     Reader { name: "onnx", samples: binary::onnx_files, read: binary::onnx },
     Reader { name: "result", samples: binary::results, read: binary::result },
     Reader { name: "checkpoint", samples: binary::checkpoints, read: binary::checkpoint },
+    Reader {
+        name: "fmu",
+        samples: |_| split(include_str!("../samples/descriptions.txt")),
+        read: fmu::description,
+    },
+    Reader { name: "case", samples: |_| split(include_str!("../samples/cases.txt")), read: dispatch::case },
+    Reader { name: "grid", samples: |_| split(include_str!("../samples/grids.txt")), read: dispatch::grid },
+    Reader { name: "learner", samples: dispatch::models, read: dispatch::model },
 ];
 
 fn split(samples: &str) -> Vec<Vec<u8>> {

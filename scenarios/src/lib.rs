@@ -3,6 +3,7 @@
 //! Internal to iesim: this API may change in any release.
 
 mod calendar;
+pub mod case;
 mod change;
 mod data;
 mod fault;

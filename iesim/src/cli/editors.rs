@@ -17,6 +17,7 @@ pub(super) struct Schema {
 enum Kind {
     Scenario,
     Sweep,
+    Case,
 }
 
 impl Schema {
@@ -24,6 +25,7 @@ impl Schema {
         let json = match self.kind {
             Kind::Scenario => json_schema::scenario(),
             Kind::Sweep => json_schema::sweep(),
+            Kind::Case => json_schema::case(),
         };
         Ok(Answer { text: format!("{json:#}\n"), json })
     }

@@ -4,6 +4,7 @@ mod check;
 mod compare;
 mod comparison_json;
 mod comparison_tables;
+mod dispatch;
 mod editors;
 mod export;
 mod fmu;
@@ -70,7 +71,9 @@ enum Command {
     Networks(networks::Networks),
     /// Write a scenario's plant as an FMU for co-simulation
     Fmu(fmu::Fmu),
-    /// Print the JSON Schema of scenario or sweep files, for editors
+    /// Find which generator gives how much in each period, by one method or several
+    Dispatch(dispatch::Dispatch),
+    /// Print the JSON Schema of scenario, sweep or case files, for editors
     Schema(editors::Schema),
     /// Print a script with which a shell completes commands and flags
     Completions(editors::Completions),
@@ -162,6 +165,7 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         Command::Check(source) => check::execute(&source),
         Command::Series(series) => series.execute(),
         Command::Fmu(fmu) => fmu.execute(),
+        Command::Dispatch(dispatch) => dispatch.execute(),
         Command::Schema(schema) => schema.execute(),
         Command::Completions(completions) => completions.execute(),
         Command::Steps(source) => steps::execute(&source),

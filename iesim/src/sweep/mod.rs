@@ -4,7 +4,7 @@ mod effects;
 mod folder;
 mod locks;
 mod outcomes;
-mod page;
+pub(crate) mod page;
 mod plan;
 mod record;
 mod runner;

@@ -2,9 +2,11 @@
 //!
 //! The keys are the readers' own lists, so a schema never refuses a key that iesim knows.
 
+mod case;
 mod scenario;
 mod sweep;
 
+pub use case::case;
 pub use scenario::scenario;
 pub use sweep::sweep;
 

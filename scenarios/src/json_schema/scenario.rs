@@ -90,7 +90,7 @@ fn series_of(description: &str) -> Value {
     described(json!({ "allOf": [{ "$ref": "#/definitions/series" }] }), description)
 }
 
-fn series() -> Value {
+pub(super) fn series() -> Value {
     let value = || json!({ "type": ["number", "boolean"] });
     let map = object(&[&SOURCES[..], &FILE_OPTIONS, &keys::SERIES].concat(), "", |key| match key {
         "value" => described(value(), "A constant"),

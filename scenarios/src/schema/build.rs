@@ -64,11 +64,24 @@ impl Builder {
     ) -> Builder {
         let horizon = settings.horizon.filter(|_| settings.method.is_some());
         Builder {
+            look_ahead: horizon.and_then(|horizon| timing.look_ahead(horizon)),
+            foresight: settings.method.is_some_and(|method| method.foresight),
+            ..Builder::without_scheduler(timing, seed, currency, files)
+        }
+    }
+
+    pub fn without_scheduler(
+        timing: &Timing,
+        seed: Option<u64>,
+        currency: Option<&str>,
+        files: &DataFiles,
+    ) -> Builder {
+        Builder {
             start: timing.start.unwrap_or(DEFAULT_START),
             seed: seed.unwrap_or_default(),
             run: timing.run(),
-            look_ahead: horizon.and_then(|horizon| timing.look_ahead(horizon)),
-            foresight: settings.method.is_some_and(|method| method.foresight),
+            look_ahead: None,
+            foresight: false,
             currency: currency.unwrap_or_default().into(),
             files: files.clone(),
             data_summaries: Vec::new(),

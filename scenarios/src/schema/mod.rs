@@ -1,6 +1,6 @@
 //! Reads the sections of a scenario, checks them against each other, and builds the [`Scenario`].
 
-mod build;
+pub mod build;
 mod code;
 mod commands;
 mod connections;
@@ -16,13 +16,13 @@ mod plausibility;
 mod schemes;
 mod season;
 mod series;
-mod timing;
+pub mod timing;
 mod training;
 mod wiring;
 
 pub use control::SOLVERS;
 pub use file::FILE_OPTIONS;
-pub use series::{INTERPOLATIONS, SOURCES, SeriesSpec, Source};
+pub use series::{INTERPOLATIONS, SOURCES, SeriesSpec, Source, Usage};
 pub use training::PRESETS;
 
 /// The keys of the sections, for the JSON Schema.

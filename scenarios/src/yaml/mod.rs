@@ -7,6 +7,7 @@ mod section;
 pub mod values;
 
 pub use layers::{Layered, built_in, check_format, read_layers, read_text};
+pub use merge::apply;
 pub use parse::parse;
 pub use section::Section;
 

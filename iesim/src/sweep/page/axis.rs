@@ -10,7 +10,7 @@ pub(super) const UP: [f64; 2] = [176.0, 8.0];
 /// Of a character in a label, roughly.
 pub(super) const LETTER: f64 = 6.5;
 
-pub(super) struct Scale {
+pub(crate) struct Scale {
     ends: [f64; 2],
     places: [f64; 2],
     is_logarithmic: bool,

@@ -1,6 +1,6 @@
 //! A sweep's report: one HTML page of SVG plots, which needs no script.
 
-mod axis;
+pub(crate) mod axis;
 mod heat;
 mod lines;
 mod tables;

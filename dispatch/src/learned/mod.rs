@@ -1,0 +1,159 @@
+//! Models that learn a dispatch from the exact one (Ge and Khazaei), and whose answers are projected before use.
+
+mod file;
+mod network;
+mod samples;
+mod scores;
+mod svr;
+mod train;
+
+pub use scores::{Scores, UnitScores};
+
+use crate::repair::Repair;
+use crate::{Case, Checked, Failure, Sharing};
+use iesim_engine::Random;
+use network::Network;
+use samples::{Samples, Scaling, features, recall};
+use serde::{Deserialize, Serialize};
+
+/// The periods after this share are never trained on.
+pub const MOST_TRAINING: f64 = 0.8;
+const LEAST_SAMPLES: usize = 16;
+/// The periods that the TCN sees.
+const HISTORY: usize = 8;
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Learner {
+    PiCnn,
+    Cnn,
+    Dnn,
+    Tcn,
+    Svr,
+}
+
+#[derive(Clone)]
+pub struct Model {
+    pub learner: Learner,
+    /// The names of the columns.
+    pub units: Vec<String>,
+    scalings: [Scaling; 2],
+    body: Body,
+}
+
+#[derive(Clone)]
+enum Body {
+    Network(Network),
+    Supports(Vec<f64>),
+}
+
+/// A model's way through a case. Each period follows on its own projected answer, never on the exact dispatch.
+pub struct Rollout {
+    pub dispatch: Checked,
+    /// The answers before projection.
+    pub raw: Vec<f64>,
+    /// For each period, by how much they lay outside the limits and ramps.
+    oversteps: Vec<f64>,
+}
+
+/// The first period on which models are scored.
+pub fn first_unseen(case: &Case) -> usize {
+    (MOST_TRAINING * case.periods() as f64) as usize
+}
+
+pub fn check_suits(case: &Case) -> Result<(), Failure> {
+    match case.storage.is_some() || case.sharing == Sharing::Droop {
+        true => Err(Failure::Unsuited("it is for cases with `sharing: free` and no storage".into())),
+        false => case.check_capacity(),
+    }
+}
+
+/// How many of the first periods make up `share`.
+pub fn training_periods(case: &Case, share: f64) -> Result<usize, Failure> {
+    let count = (share.min(MOST_TRAINING) * case.periods() as f64) as usize;
+    let few = || Failure::Unsuited(format!("it needs {LEAST_SAMPLES} periods to train on, and has {count}"));
+    (count >= LEAST_SAMPLES).then_some(count).ok_or_else(few)
+}
+
+impl Learner {
+    fn network(self, units: usize) -> Option<Network> {
+        let features = 1 + 2 * units;
+        match self {
+            Learner::PiCnn | Learner::Cnn => Some(Network::cnn(features, units)),
+            Learner::Dnn => Some(Network::dnn(features, units)),
+            Learner::Tcn => Some(Network::tcn(features, HISTORY, units)),
+            Learner::Svr => None,
+        }
+    }
+
+    /// On the first `share` of the periods. With one seed, both CNNs start from the same weights.
+    pub fn train(
+        self,
+        case: &Case,
+        exact: &Checked,
+        share: f64,
+        epochs: usize,
+        seed: u64,
+    ) -> Result<Model, Failure> {
+        check_suits(case)?;
+        let samples = Samples::new(case, &exact.power()[..training_periods(case, share)? * case.width()]);
+        let mut random = Random::new(seed, "training");
+        let body = match self.network(case.width()) {
+            Some(mut network) => {
+                network.randomise(&mut random);
+                train::train(
+                    &mut network,
+                    &samples,
+                    (self == Learner::PiCnn).then_some(case),
+                    epochs,
+                    &mut random,
+                );
+                Body::Network(network)
+            }
+            None => Body::Supports(svr::fit(&samples, epochs, &mut random)),
+        };
+        let units = case.names().into_iter().map(String::from).collect();
+        Ok(Model { learner: self, units, scalings: samples.scalings, body })
+    }
+}
+
+impl Model {
+    pub fn dispatch(&self, case: &Case) -> Result<Rollout, Failure> {
+        check_suits(case)?;
+        if self.units != case.names() {
+            let (own, others) = (self.units.join(", "), case.names().join(", "));
+            return Err(Failure::Unsuited(format!(
+                "its weights are for the units {own}, but the case has {others}"
+            )));
+        }
+        let (width, mut repair, mut before) = (case.width(), Repair::new(case), None::<&[f64]>);
+        let mut signals =
+            if let Body::Network(network) = &self.body { network.signals(1) } else { Vec::new() };
+        let (mut power, mut inputs, mut raw, mut oversteps) =
+            (vec![0.0; case.periods() * width], vec![], vec![], vec![]);
+        for (period, row) in power.chunks_mut(width).enumerate() {
+            repair.enter(period, before);
+            inputs.extend(self.scalings[0].shrink(features(case.load[period], &repair.windows)));
+            match &self.body {
+                Body::Network(network) => {
+                    recall(&inputs, 1 + 2 * width, period, &mut signals[0]);
+                    network.forward(&mut signals);
+                    row.copy_from_slice(&signals[signals.len() - 1][..width]);
+                }
+                Body::Supports(supports) => svr::predict(supports, &inputs[period * (1 + 2 * width)..], row),
+            }
+            row.iter_mut()
+                .enumerate()
+                .for_each(|(column, value)| *value = self.scalings[1].restore(column, *value));
+            raw.extend_from_slice(row);
+            let beyond = row
+                .iter()
+                .zip(&repair.windows)
+                .map(|(own, [low, high])| (low - own).max(own - high).max(0.0));
+            oversteps.push(beyond.sum());
+            repair.project(row);
+            before = Some(row);
+        }
+        Ok(Rollout { dispatch: case.check(power)?, raw, oversteps })
+    }
+}

@@ -1,0 +1,105 @@
+//! `iesim dispatch`
+
+mod files;
+mod method;
+mod page;
+mod plot;
+mod runs;
+mod summary;
+
+use super::{Answer, create_folder, refuse_to_overwrite, tell};
+use crate::Error;
+use clap::value_parser;
+use iesim_dispatch::learned::{MOST_TRAINING, Model};
+use method::{Kind, Method};
+use std::collections::HashSet;
+use std::path::PathBuf;
+
+#[derive(clap::Args)]
+pub(super) struct Dispatch {
+    /// A YAML file, or a built-in case: droop-island, valve-day, valve-day-cloudy, microgrid
+    case: String,
+    /// Change one key of the case; VALUE is YAML. May be repeated
+    #[arg(long = "set", value_name = "KEY.PATH=VALUE")]
+    changes: Vec<String>,
+    /// One method, or several with commas between them
+    #[arg(
+        long = "method",
+        value_name = "NAME",
+        value_delimiter = ',',
+        default_value = "exact",
+        ignore_case = true
+    )]
+    methods: Vec<Method>,
+    /// The first seed of the swarms and the learned methods
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = value_parser!(u64).range(..1 << 53))]
+    seed: u64,
+    /// Run each of those with so many seeds, in parallel
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = value_parser!(u64).range(1..=10_000))]
+    seeds: u64,
+    /// Of a swarm of 30 agents [default: 1000], or passes over the training data [default: 150]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..=1_000_000))]
+    iterations: Option<u32>,
+    /// The first share of the periods, on which a model is trained. The last fifth is always kept for scoring
+    #[arg(long, value_name = "SHARE", default_value_t = MOST_TRAINING, value_parser = train_share)]
+    train_share: f64,
+    /// Use this saved model instead of training one
+    #[arg(long, value_name = "FILE.safetensors", conflicts_with_all = ["seeds", "train_share"])]
+    weights: Option<PathBuf>,
+    /// Write dispatch.h5, summary.csv, report.html, and each method's table and weights to this folder
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Replace those files if they exist
+    #[arg(long)]
+    force: bool,
+}
+
+fn train_share(text: &str) -> Result<f64, String> {
+    let share = text.parse().ok().filter(|&share| 0.0 < share && share <= MOST_TRAINING);
+    share.ok_or_else(|| format!("give a share above 0, up to {MOST_TRAINING}"))
+}
+
+impl Dispatch {
+    pub fn execute(mut self) -> Result<Answer, Error> {
+        let loaded = iesim_scenarios::case::load(&self.case, &self.changes)?;
+        loaded.warnings.iter().for_each(tell);
+        let mut seen = HashSet::new();
+        self.methods.retain(|&method| seen.insert(method));
+        let model = self.saved_model()?;
+        self.check_methods(&loaded.case, model.is_some())?;
+        if let Some(folder) = &self.out {
+            self.file_names()
+                .iter()
+                .try_for_each(|name| refuse_to_overwrite(&folder.join(name), self.force))?;
+            create_folder(folder)?;
+        }
+        let study = self.run(&loaded.case, model.as_ref())?;
+        let (mut text, json) = (study.text(), study.json());
+        if let Some(folder) = &self.out {
+            self.write(folder, &loaded, &study)?;
+            text += &format!("\nWrote {} to {}\n", self.file_names().join(", "), folder.display());
+        }
+        Ok(Answer { text, json })
+    }
+
+    fn saved_model(&self) -> Result<Option<Model>, Error> {
+        let Some(path) = &self.weights else { return Ok(None) };
+        let refused = |why: String| {
+            Error::bad_input(path.display(), why, "name a file that `iesim dispatch --out` wrote")
+        };
+        let bytes = if path.is_file() {
+            std::fs::read(path).map_err(|why| why.to_string())
+        } else {
+            Err("it is no file".into())
+        };
+        let model = bytes.and_then(|bytes| Model::from_bytes(&bytes)).map_err(refused)?;
+        let own = Method::of(model.learner);
+        match self.methods.iter().filter(|method| matches!(method.kind(), Kind::Learned(_))).eq([&own]) {
+            true => Ok(Some(model)),
+            false => {
+                let help = format!("use them with `--method {own}`, and no other learned method");
+                Err(Error::bad_input(path.display(), format!("these are weights of {own}"), &help))
+            }
+        }
+    }
+}
