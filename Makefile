@@ -55,6 +55,7 @@ study: build
 	scripts/install.sh python
 	python3 -B studies/tables.py
 	python3 -B studies/dispatch.py
+	python3 -B studies/forecasts.py
 
 picture: build
 	scripts/install.sh browser python

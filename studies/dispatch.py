@@ -1,4 +1,7 @@
-"""Writes the dispatch papers' tables into the docs. Usage: dispatch.py [systems] [droop] [functions] [pv] [learned]"""
+"""Writes the dispatch papers' tables into the docs.
+
+Usage: dispatch.py [systems] [droop] [functions] [pv] [learned]
+"""
 
 import subprocess
 import sys
@@ -88,7 +91,9 @@ def pv() -> dict[str, str]:
             methods = found["methods"]
             cells = [f"{found['cost'] / 1e3:,.1f} ({100 * found['gap']:.2f})"]
             for own in (methods[swarm] for swarm in SWARMS):
-                cells.append(f"{own['mean'] / 1e3:,.1f} ± {own['deviation'] / 1e3:.1f} ({100 * own['gap']:.1f})")
+                cells.append(
+                    f"{own['mean'] / 1e3:,.1f} ± {own['deviation'] / 1e3:.1f} ({100 * own['gap']:.1f})"
+                )
             rows.append([f"{share} %, {sky}", *cells, str(wins(methods))])
             times.append([seconds(own) for own in methods.values()])
     rows.append(["Seconds a day", *(f"{mean(column):.2g}" for column in zip(*times, strict=True)), ""])
@@ -109,7 +114,9 @@ def learned_row(share: float, name: str, runs: list[Any]) -> list[str]:
 def learned() -> dict[str, str]:
     rows = []
     for share in (0.2, 0.5, 0.8):
-        found = dispatch("microgrid", ["exact", *LEARNERS], f"--seeds={LEARNER_SEEDS}", f"--train-share={share}")
+        found = dispatch(
+            "microgrid", ["exact", *LEARNERS], f"--seeds={LEARNER_SEEDS}", f"--train-share={share}"
+        )
         rows += [learned_row(share, name, found["methods"][name]["runs"]) for name in LEARNERS]
     methods, periods = found["methods"], len(found["load"])
     training = [mean(run["training_seconds"] or 0 for run in own["runs"]) for own in methods.values()]

@@ -11,6 +11,7 @@ mod data_files;
 mod dispatch;
 mod export;
 mod failures;
+mod forecasts;
 mod kills;
 mod library;
 mod logging;

@@ -24,7 +24,9 @@ def scip(fleet: list[dict[str, float]], load: float, pv: float, discharge: float
     powers = [running * share * unit["pmax"] for running, unit in zip(on, fleet, strict=True)]
     model.addCons(pyscipopt.quicksum(powers) + pv + battery == load)
     terms = zip(fleet, on, powers, strict=True)
-    model.addCons(fuel >= pyscipopt.quicksum(unit["a"] * running + unit["b"] * power for unit, running, power in terms))
+    model.addCons(
+        fuel >= pyscipopt.quicksum(unit["a"] * running + unit["b"] * power for unit, running, power in terms)
+    )
     model.setObjective(fuel)
     start = time.process_time()
     model.optimize()
@@ -34,7 +36,10 @@ def scip(fleet: list[dict[str, float]], load: float, pv: float, discharge: float
 def compare(binary: str, count: int) -> None:
     draw = random.Random(count).uniform
     ratings = [draw(0.5, 1.5) * 1900 / count for _ in range(count)]
-    fleet = [{"pmin": 0, "pmax": own, "a": draw(0.02, 0.05) * own, "b": draw(0.22, 0.27), "c": 0} for own in ratings]
+    fleet = [
+        {"pmin": 0, "pmax": own, "a": draw(0.02, 0.05) * own, "b": draw(0.22, 0.27), "c": 0}
+        for own in ratings
+    ]
     load = [draw(0.2, 0.95) * sum(ratings) for _ in range(HOURS)]
     pv = [max(draw(-2000, 2000), 0) for _ in range(HOURS)]
     storage = {"power": BATTERY, "capacity": CAPACITY, "initial_soc": 0.5}
@@ -44,13 +49,16 @@ def compare(binary: str, count: int) -> None:
         file.write_text(json.dumps(case))
         ours = json.loads(subprocess.check_output([binary, "dispatch", file, "--json"]))
     charges = [0.5, *ours["soc"]]
-    solves = [scip(fleet, load[hour], pv[hour], min(BATTERY, CAPACITY * charges[hour])) for hour in range(HOURS)]
+    solves = [
+        scip(fleet, load[hour], pv[hour], min(BATTERY, CAPACITY * charges[hour])) for hour in range(HOURS)
+    ]
     fuel, seconds = map(sum, zip(*solves, strict=True))
     if abs(fuel - ours["cost"]) > 1e-6 * fuel:
         raise SystemExit(f"SCIP needs {fuel} l, and we {ours['cost']} l")
     print(
-        f"{count:2} generators: we {1e6 * ours['seconds'] / HOURS:.2g} µs an hour, SCIP {1e3 * seconds / HOURS:.1f} ms, "
-        f"{seconds / ours['seconds']:,.0f} times as long; the fuel differs by {abs(fuel / ours['cost'] - 1):.0e}"
+        f"{count:2} generators: we {1e6 * ours['seconds'] / HOURS:.2g} µs an hour, "
+        f"SCIP {1e3 * seconds / HOURS:.1f} ms, {seconds / ours['seconds']:,.0f} times as long; "
+        f"the fuel differs by {abs(fuel / ours['cost'] - 1):.0e}"
     )
 
 

@@ -13,5 +13,5 @@ pub struct Outlook {
     pub regulation: f64,
 }
 
-/// The outlook from one time to another.
-pub type Forecast<'a> = Box<dyn Fn(Time, Time) -> Outlook + 'a>;
+/// The outlook, as it is at a first time, from a second to a third.
+pub type Forecast<'a> = Box<dyn Fn(Time, Time, Time) -> Outlook + 'a>;

@@ -3,6 +3,7 @@
 use crate::write;
 use iesim::Experiment;
 use iesim_engine::{Engine, Time};
+use iesim_forecasting::{Forecaster, History, Horizon, Method, Preset, Settings};
 use iesim_neural::{from_onnx, to_onnx};
 use iesim_results::report::Report;
 use iesim_results::{Checkpoint, Journal, Reader, Stamp, export_csv};
@@ -23,6 +24,25 @@ pub fn weights(folder: &Path, bytes: &[u8]) -> bool {
         narx.simulate(&vec![0.5; rows * narx.inputs()], &mut vec![0.5; rows * narx.mlp.outputs()]);
     }
     Library::default().read_folder(folder).is_ok()
+}
+
+fn ten_days() -> History {
+    History {
+        values: (0..240).map(|hour| f64::from(hour / 8 % 3)).collect(),
+        step: Time::HOUR,
+        first: Time::ZERO,
+    }
+}
+
+pub fn forecasters(_: &Path) -> Vec<Vec<u8>> {
+    let settings = |method| Settings { method, horizon: Horizon::Step, preset: Preset::Paper, seed: 1 };
+    let train =
+        |method| Forecaster::train(&ten_days(), settings(method)).expect("they are enough").to_bytes();
+    [Method::Lstm, Method::Mlr, Method::Brt, Method::Seasonal].map(train).into()
+}
+
+pub fn forecaster(_: &Path, bytes: &[u8]) -> bool {
+    Forecaster::from_bytes(bytes).is_ok_and(|forecaster| forecaster.predict(&ten_days(), 100).is_some())
 }
 
 pub fn onnx_files(folder: &Path) -> Vec<Vec<u8>> {

@@ -15,7 +15,7 @@ pub struct Reader {
     pub read: fn(&Path, &[u8]) -> bool,
 }
 
-pub const READERS: [Reader; 14] = [
+pub const READERS: [Reader; 15] = [
     Reader { name: "table", samples: |_| split(include_str!("../samples/tables.txt")), read: tables::table },
     Reader {
         name: "weather",
@@ -31,6 +31,7 @@ pub const READERS: [Reader; 14] = [
     Reader { name: "scenario", samples: yaml::scenarios, read: yaml::scenario },
     Reader { name: "sweep", samples: |_| split(include_str!("../samples/sweeps.txt")), read: yaml::sweep },
     Reader { name: "weights", samples: binary::shipped_weights, read: binary::weights },
+    Reader { name: "forecaster", samples: binary::forecasters, read: binary::forecaster },
     Reader { name: "onnx", samples: binary::onnx_files, read: binary::onnx },
     Reader { name: "result", samples: binary::results, read: binary::result },
     Reader { name: "checkpoint", samples: binary::checkpoints, read: binary::checkpoint },

@@ -12,7 +12,7 @@ use iesim_controllers::{
 };
 use iesim_engine::{Clock, Engine, ModuleError, Time};
 use iesim_plant_models::PlantModule;
-use iesim_scenarios::{Control, FmuUnit, Method, Realtime, Replacement, Scenario, Series};
+use iesim_scenarios::{Control, FmuUnit, Method, Realtime, Replacement, Scenario};
 use iesim_surrogates::{Library, Models, Scale};
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
@@ -145,7 +145,7 @@ impl<'a> Workshop<'a> {
             regulation_capacity: scenario.regulation_capacity,
             time_of_day: scenario.time_of_day,
             interrupt: self.interrupt.clone(),
-            forecast: outlook(scenario, if method.foresight { Series::actual } else { Series::forecast }),
+            forecast: outlook(scenario, method.foresight),
         };
         engine.add("the scheduler", Clock::once(), |ports| {
             Scheduler::new(scheduling, self.shelf, self.belief(), ports)
@@ -162,7 +162,7 @@ impl<'a> Workshop<'a> {
                 name,
                 belief,
                 market,
-                foresight: method.foresight.then(|| outlook(scenario, Series::actual)),
+                foresight: method.foresight.then(|| outlook(scenario, true)),
                 solver: control.solver.load().map_err(Error::failed)?,
                 observer: Box::new(move |time, problem, outcome| watcher(name, time, problem, outcome)),
             })

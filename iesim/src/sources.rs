@@ -20,12 +20,15 @@ pub(crate) fn named_inputs(inputs: &Inputs) -> [(&'static str, &Series); 6] {
     ]
 }
 
-/// For our controllers, by `mean`, which is a series' forecast or its actual value. What FMUs give lowers the demand.
-pub(crate) fn outlook(scenario: &Scenario, mean: fn(&Series, Time, Time) -> f64) -> Forecast<'_> {
-    Box::new(move |from, to| {
+/// For our controllers: the forecast, or with foresight the truth. What FMUs give lowers the demand.
+pub(crate) fn outlook(scenario: &Scenario, has_foresight: bool) -> Forecast<'_> {
+    Box::new(move |now, from, to| {
+        let mean = |series: &Series| {
+            if has_foresight { series.actual(from, to) } else { series.forecast_at(now, from, to) }
+        };
         let [air, sun, demand, cooling, price, regulation] =
-            named_inputs(&scenario.inputs).map(|(_, series)| mean(series, from, to));
-        let demand = scenario.fmus.iter().fold(demand, |net, unit| net - mean(&unit.forecast, from, to));
+            named_inputs(&scenario.inputs).map(|(_, series)| mean(series));
+        let demand = scenario.fmus.iter().fold(demand, |net, unit| net - mean(&unit.forecast));
         Outlook { disturbances: Disturbances::from([air, sun, demand, cooling]), price, regulation }
     })
 }
@@ -36,11 +39,11 @@ pub(crate) fn expectations(scenario: &Scenario) -> Vec<Expectation> {
         (scenario.time_of_day, scenario.control.method.is_some_and(|method| method.foresight));
     let inputs = named_inputs(&scenario.inputs).map(|(name, series)| (name.to_owned(), series.clone()));
     let expect = |(name, series): (String, Series)| -> Expectation {
-        let mean = move |from, to| {
+        let mean = move |now, from, to| {
             if has_foresight {
                 series.actual(from, to)
             } else {
-                series.hourly_forecast(from, to, time_of_day)
+                series.hourly_forecast(now, from, to, time_of_day)
             }
         };
         (name, Box::new(mean))

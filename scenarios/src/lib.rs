@@ -19,8 +19,9 @@ mod text;
 mod write;
 mod yaml;
 
+pub use calendar::show as show_time;
 pub use change::Change;
-pub use data::{DataFiles, Hints, Summary, inspect, read_log};
+pub use data::{DataFiles, Hints, Summary, history, inspect, read_log};
 pub use fault::{Fault, Faults, Severity};
 pub use plugs::{Code, Connection, FmuUnit, PythonClass, REFERENCE, Replacement, Tie, WiredFmu};
 pub use scenario::{Control, Inputs, Logging, Scenario};

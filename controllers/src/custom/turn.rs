@@ -8,8 +8,8 @@ use iesim_engine::Time;
 /// Keeps a slip from filling the memory.
 const MOST_FORECAST_STEPS: usize = 1_000_000;
 
-/// A signal's name, and its expected mean from one time to another.
-pub type Expectation = (String, Box<dyn Fn(Time, Time) -> f64>);
+/// A signal's name, and its mean as expected at a first time, from a second to a third.
+pub type Expectation = (String, Box<dyn Fn(Time, Time, Time) -> f64>);
 
 pub struct Turn {
     pub layer: Layer,
@@ -149,7 +149,7 @@ impl Turn {
         let ends = (0..count as i64).map(|index| first + length * index);
         let spans = ends.map(|end| ((end - length).max(self.time), end));
         if let Some((_, mean)) = self.expectations.iter().find(|(known, _)| known == name) {
-            return Ok(spans.map(|(from, to)| mean(from, to)).collect());
+            return Ok(spans.map(|(from, to)| mean(self.time, from, to)).collect());
         }
         let has_plan = self.layer != Layer::Scheduler && !self.plan.ends.is_empty();
         let mut planned = self.referenced.iter().filter(|_| has_plan);

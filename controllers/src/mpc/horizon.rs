@@ -99,7 +99,7 @@ impl<'t> Horizon<'_, 't> {
             let (past, rest) = frames.split_at_mut(known + step * units);
             let (frame, start) = (&mut rest[..units], now + self.tuning.step * step as i64);
             if let Some(foresight) = &self.equipment.foresight {
-                self.situation.outlook = foresight(start, start + self.tuning.step);
+                self.situation.outlook = foresight(start, start, start + self.tuning.step);
             }
             frame
                 .iter_mut()

@@ -19,7 +19,7 @@ fn with_random_hours(
 ) {
     let units = Unit::TYPES.iter().map(|&name| (name.to_owned(), Unit::of_type(name).unwrap()));
     let (plant, random) = (Plant::new(units.collect()).unwrap(), Random::new(seed, "hours"));
-    let forecast = |from: Time, _| {
+    let forecast = |_, from: Time, _| {
         let mut random = random.at(1 + (from / Time::HOUR) as u64);
         let disturbances = Disturbances {
             air_temperature: random.uniform(10.0, 33.0),

@@ -8,9 +8,11 @@ mod dispatch;
 mod editors;
 mod export;
 mod fmu;
+mod forecast;
 mod init;
 mod markup;
 mod networks;
+mod page;
 mod progress;
 mod report;
 mod run;
@@ -60,7 +62,7 @@ enum Command {
     /// Report every fault in a scenario and its data, without running it
     Check(Source),
     /// Show how a data file is understood
-    Series(Box<series::Series>),
+    Series(Box<series::DataFile>),
     /// Measure each unit's nominal values and time constants by a step test
     Steps(Source),
     /// Train the networks that the controllers need for a scenario's plant
@@ -73,6 +75,8 @@ enum Command {
     Fmu(fmu::Fmu),
     /// Find which generator gives how much in each period, by one method or several
     Dispatch(dispatch::Dispatch),
+    /// Train forecasters on the first 70 % of a series, and score them on the rest
+    Forecast(forecast::Forecast),
     /// Print the JSON Schema of scenario, sweep or case files, for editors
     Schema(editors::Schema),
     /// Print a script with which a shell completes commands and flags
@@ -163,9 +167,10 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         Command::Export(export) => export.execute(),
         Command::Init(init) => init.execute(),
         Command::Check(source) => check::execute(&source),
-        Command::Series(series) => series.execute(),
+        Command::Series(series) => series::execute(&series),
         Command::Fmu(fmu) => fmu.execute(),
         Command::Dispatch(dispatch) => dispatch.execute(),
+        Command::Forecast(forecast) => forecast.execute(),
         Command::Schema(schema) => schema.execute(),
         Command::Completions(completions) => completions.execute(),
         Command::Steps(source) => steps::execute(&source),

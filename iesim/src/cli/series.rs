@@ -10,10 +10,10 @@ const BARS: [char; 8] = ['▁', '▂', '▃', '▄', '▅', '▆', '▇', '█']
 const PLOT_LINES: usize = 4;
 const MOST_COLUMNS_SHOWN: usize = 24;
 
-#[derive(clap::Args)]
-pub(super) struct Series {
+#[derive(Clone, clap::Args)]
+pub(super) struct DataFile {
     /// A table as text or .xlsx, or a weather file
-    file: PathBuf,
+    pub file: PathBuf,
     /// By default the first column of numbers
     #[arg(long, value_name = "NAME")]
     column: Option<String>,
@@ -43,37 +43,28 @@ pub(super) struct Series {
     filter: Vec<String>,
 }
 
-impl Series {
-    pub fn execute(self) -> Result<Answer, Error> {
-        let Series {
-            file,
-            column,
-            timezone,
-            stamps,
-            dates,
-            decimal,
-            unit,
-            sheet,
-            time_column: time_columns,
-            filter,
-        } = self;
-        let hints = Hints { column, timezone, stamps, dates, decimal, unit, sheet, time_columns, filter };
-        let (summary, warnings) =
-            iesim_scenarios::inspect(&file, &hints).map_err(|faults| Error::refused(faults.0))?;
-        warnings.iter().for_each(tell);
-        let mut columns = quoted(summary.columns.iter().take(MOST_COLUMNS_SHOWN));
-        if summary.columns.len() > MOST_COLUMNS_SHOWN {
-            columns +=
-                &format!(" and {} more, which --json lists", summary.columns.len() - MOST_COLUMNS_SHOWN);
-        }
-        let text = format!("{}: {}\n", summary.file, summary.details.format)
-            + &line("Columns", &columns)
-            + &describe(&summary)
-            + &plots(&summary);
-        let mut json = json!(summary);
-        json["warnings"] = json!(warnings);
-        Ok(Answer { text, json })
+impl DataFile {
+    pub fn hints(&self) -> Hints {
+        let DataFile { column, timezone, stamps, dates, decimal, unit, sheet, time_column, filter, .. } =
+            self.clone();
+        Hints { column, timezone, stamps, dates, decimal, unit, sheet, time_columns: time_column, filter }
     }
+}
+
+pub(super) fn execute(data: &DataFile) -> Result<Answer, Error> {
+    let (summary, warnings) = iesim_scenarios::inspect(&data.file, &data.hints())?;
+    warnings.iter().for_each(tell);
+    let mut columns = quoted(summary.columns.iter().take(MOST_COLUMNS_SHOWN));
+    if summary.columns.len() > MOST_COLUMNS_SHOWN {
+        columns += &format!(" and {} more, which --json lists", summary.columns.len() - MOST_COLUMNS_SHOWN);
+    }
+    let text = format!("{}: {}\n", summary.file, summary.details.format)
+        + &line("Columns", &columns)
+        + &describe(&summary)
+        + &plots(&summary);
+    let mut json = json!(summary);
+    json["warnings"] = json!(warnings);
+    Ok(Answer { text, json })
 }
 
 fn quoted<'a>(names: impl Iterator<Item = &'a String>) -> String {

@@ -87,7 +87,10 @@ fn lay_over_run(
         Some(from) => from.local() + from.offset.map_or(Time::ZERO, |own| offset - own),
     };
     let until = origin + request.need.map_or(Time::ZERO, |need| need.until);
-    let days = origin / Time::DAY - MARGIN..until / Time::DAY + 1 + MARGIN;
+    // A year's own days in the run are no history of it.
+    let room = (Time::DAY * (365 - 2 * MARGIN - 2) - (until - origin)).max(Time::ZERO);
+    let back = request.hours.map_or(Time::ZERO, |[first, _]| room.min(Time::ZERO - first));
+    let days = (origin - back) / Time::DAY - MARGIN..until / Time::DAY + 1 + MARGIN;
     let [begin, end] = [days.start, days.end].map(|day| Time::DAY * day + year.begin % year.step);
     if (end - begin) / year.step > MOST_SAMPLES {
         return Err(column

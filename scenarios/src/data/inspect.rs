@@ -1,11 +1,12 @@
 //! Reads a file on its own, without a scenario.
 
-use super::records::Purpose;
+use super::records::{Purpose, Timeline};
 use super::{Alignment, Column, MARKS, ORDERS, Reading, STAMPS, Summary, Unit, source};
 use crate::calendar::Zone;
 use crate::fault::{Fault, Faults, Report};
 use crate::names::{quote, suggest};
 use crate::series::track::Interpolation;
+use iesim_forecasting::History;
 use std::path::Path;
 
 /// The options of a series, as the command line gives them.
@@ -25,6 +26,18 @@ pub struct Hints {
 
 /// With the warnings.
 pub fn inspect(path: &Path, hints: &Hints) -> Result<(Summary, Vec<Fault>), Faults> {
+    read(path, hints).map(|((summary, _), warnings)| (summary, warnings))
+}
+
+/// The same with its values, in the file's unit.
+pub fn history(path: &Path, hints: &Hints) -> Result<(Summary, History, Vec<Fault>), Faults> {
+    let ((summary, timeline), warnings) = read(path, hints)?;
+    let too_long =
+        || Fault::new(path.display(), "its span is over 20 million steps", "cut it at its longest gap");
+    Ok((summary, super::history::whole(&timeline).ok_or_else(too_long)?, warnings))
+}
+
+fn read(path: &Path, hints: &Hints) -> Result<((Summary, Timeline), Vec<Fault>), Faults> {
     let pair = |text: &String| {
         let pair = text.split_once('=').map(|(name, value)| (name.trim().into(), value.into()));
         pair.ok_or_else(|| Fault::new("--where", format!("{} has no `=`", quote(text)), "write COLUMN=VALUE"))
@@ -49,7 +62,7 @@ pub fn inspect(path: &Path, hints: &Hints) -> Result<(Summary, Vec<Fault>), Faul
         records.timeline(&column, &mut alignment, Purpose::Display, Interpolation::Linear, &mut report)?;
     let unit = unit.as_ref().or(records.origin.unit.as_ref());
     let conversion = unit.map_or([1.0, 0.0], |unit| unit.conversion(timeline.samples.step));
-    report.finish(Some(Summary::new(&column, &records, &timeline, unit, conversion)))
+    report.finish(Some((Summary::new(&column, &records, &timeline, unit, conversion), timeline)))
 }
 
 fn parsed<T>(

@@ -9,6 +9,7 @@ mod coverage;
 mod files;
 mod grid;
 mod headings;
+mod history;
 mod inspect;
 mod log;
 mod numbers;
@@ -27,7 +28,7 @@ pub use column::{Column, Reading};
 pub use conversion::Scaling;
 pub use files::DataFiles;
 pub use grid::{Grid, Record};
-pub use inspect::{Hints, inspect};
+pub use inspect::{Hints, history, inspect};
 pub use log::read_log;
 pub use numbers::MARKS;
 pub use summary::Summary;
@@ -76,6 +77,8 @@ pub struct Request {
     /// `None` if the values are never used, or the run's span is not known.
     pub need: Option<Need>,
     pub interpolation: Interpolation,
+    /// The run's times at which the first and the last hour begin that a forecaster may learn of.
+    pub hours: Option<[Time; 2]>,
 }
 
 /// A column as it stands in its file.
@@ -91,7 +94,8 @@ impl Data {
         Ok(Data { sha256, records: source::records(bytes, column)? })
     }
 
-    /// In the scenario's unit. The summary's scale and offset are those that brought it there.
+    /// In the scenario's unit. The summary's scale and offset are those that brought it there. Last come
+    /// the values of `request.hours`.
     pub fn track(
         &self,
         column: &Column,
@@ -99,7 +103,7 @@ impl Data {
         request: Request,
         scaling: &Scaling,
         report: &mut Report,
-    ) -> Option<(Track, Summary)> {
+    ) -> Option<(Track, Summary, Vec<f64>)> {
         let timeline = self.records.timeline(
             column,
             alignment,
@@ -115,7 +119,12 @@ impl Data {
         request.need.is_none_or(|need| coverage::check(&samples, column, need, report)).then(|| {
             let mut track = samples.track();
             track.transform(summary.scale, summary.offset);
-            (track, summary)
+            let hours = request.hours.iter().flat_map(|&[first, last]| {
+                (0..=(last - first) / Time::HOUR).map(move |hour| first + Time::HOUR * hour)
+            });
+            let hours =
+                hours.map(|from| history::hour(&samples, from) * summary.scale + summary.offset).collect();
+            (track, summary, hours)
         })
     }
 }

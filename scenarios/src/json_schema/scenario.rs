@@ -11,6 +11,7 @@ use iesim_controllers::{
     TrackingSettings,
 };
 use iesim_engine::Impairment;
+use iesim_forecasting::METHODS;
 use iesim_plant_models::{Market, Unit};
 use iesim_surrogates::{Adjustments, Scale};
 
@@ -119,10 +120,25 @@ pub(super) fn series() -> Value {
         "offset" => typed("number", "Added after `scale`"),
         "interpolate" => choice(&INTERPOLATIONS, ""),
         "noise" => share("The largest share by which the actual value departs"),
-        "forecast" => series_of("What the scheduler is told"),
+        "forecast" => {
+            json!({ "anyOf": [series_of("What the scheduler is told"), choice(&METHODS, "A forecaster"), forecaster()] })
+        }
         _ => anything(key),
     });
     with(map, "type", json!(["object", "number", "boolean", "null"]))
+}
+
+fn forecaster() -> Value {
+    object(
+        &crate::schema::forecaster::KEYS,
+        "A forecaster, trained on the data before the run's start",
+        |key| match key {
+            "method" => choice(&METHODS, ""),
+            "history" => duration("The most that it learns from"),
+            "preset" => choice(&iesim_forecasting::PRESETS, ""),
+            _ => typed("integer", "Of the training"),
+        },
+    )
 }
 
 fn control(key: &str) -> Value {

@@ -8,8 +8,9 @@ use crate::calendar::{Start, show};
 use crate::data::{DataFiles, Need, Request, Scaling, Summary};
 use crate::fault::{Fault, Report};
 use crate::series::track::{Axis, Mean, Track};
-use crate::series::{Given, Noise};
+use crate::series::{Given, Learned, Noise};
 use iesim_engine::{Random, Time};
+use iesim_forecasting::History;
 
 pub struct Builder {
     /// Stand-ins where the scenario's own are faulty; `run` is then unknown, or the result is dropped.
@@ -49,6 +50,7 @@ impl Built {
     pub fn regulation(mut self, capacity: f64) -> Series {
         self.given.track.transform(capacity, 0.0);
         self.given.forecast.iter_mut().for_each(|forecast| forecast.transform(capacity, 0.0));
+        self.given.learned.iter_mut().for_each(|learned| learned.factor = capacity);
         self.given.noise.iter_mut().for_each(|noise| noise.limit = capacity);
         self.series()
     }
@@ -95,7 +97,8 @@ impl Builder {
     }
 
     pub fn build(&mut self, mut spec: SeriesSpec, usage: Usage, report: &mut Report) -> Option<Built> {
-        let is_own_forecast = usage.has_forecast && (spec.forecast.is_none() || self.foresight);
+        let is_own_forecast =
+            usage.has_forecast && ((spec.forecast.is_none() && spec.forecaster.is_none()) || self.foresight);
         let need = self.look_ahead.filter(|_| is_own_forecast).or(self.run);
         let is_scaled = spec.scale.is_some();
         let actual = self.track(&mut spec, usage, need, report);
@@ -109,7 +112,8 @@ impl Builder {
             phase: self.start.time_of_day() % Time::MINUTE,
             limit: f64::INFINITY,
         });
-        let (track, extremes) = actual?;
+        let (track, extremes, hours) = actual?;
+        let learned = report.note(self.learned(&spec, usage, &track, hours))?;
         let summary = self.data_summaries.iter().find(|(key, _)| *key == spec.key);
         let is_from_file = summary.is_some();
         let unitless = summary.filter(|(_, file)| file.unit.is_none() && !is_scaled);
@@ -118,12 +122,59 @@ impl Builder {
             self.run.filter(|_| is_from_file).and_then(|run| self.mean_at_midnight(&track, run.until));
         self.specs.push(spec);
         Some(Built {
-            given: Given { track, forecast, noise },
+            given: Given { track, forecast, learned, noise },
             extremes,
             is_from_file,
             unitless_peak,
             at_midnight,
         })
+    }
+
+    /// The beginnings of the first and the last clock hour that a series' forecaster learns of, if one is asked.
+    fn hours_for(&self, spec: &SeriesSpec) -> Option<[Time; 2]> {
+        let (history, run) = (spec.forecaster?.history, self.run.filter(|_| !self.foresight)?);
+        let on_the_hour = |time: Time| time - (time + self.start.time_of_day()) % Time::HOUR;
+        Some([Time::ZERO - history, run.until].map(on_the_hour))
+    }
+
+    /// `known` are a file's hours.
+    fn learned(
+        &self,
+        spec: &SeriesSpec,
+        usage: Usage,
+        track: &Track,
+        known: Vec<f64>,
+    ) -> Result<Option<Learned>, Fault> {
+        let (Some([first, last]), Some(forecaster)) = (self.hours_for(spec), spec.forecaster) else {
+            return Ok(None);
+        };
+        let fault = |why: &str, help| {
+            Fault::new(
+                &spec.place,
+                format!("{}.forecast: the series before the run's start {why}", spec.key),
+                help,
+            )
+        };
+        let hours = (0..=(last - first) / Time::HOUR).map(|hour| first + Time::HOUR * hour);
+        let mut values = match spec.source {
+            Source::File(..) => known,
+            Source::Steps(_) => {
+                return Err(fault("is unknown, as `steps` begin there", "use a `file` or `hourly`"));
+            }
+            _ => hours.map(|from| track.mean(from, from + Time::HOUR)).collect(),
+        };
+        let absent = values
+            .iter()
+            .take((Time::ZERO - first).hours() as usize)
+            .take_while(|value| value.is_nan())
+            .count();
+        let (begin, _) = (first + Time::HOUR * absent as i64, values.drain(..absent).count());
+        let hours = History { values, step: Time::HOUR, first: self.start.local + begin };
+        let help =
+            "start later, raise `history`, or use a file that begins earlier, with a value in each hour";
+        Learned::new(hours, begin, forecaster.settings, usage.range)
+            .map(Some)
+            .map_err(|why| fault(&why, help))
     }
 
     /// Over the run's first year at most.
@@ -146,12 +197,13 @@ impl Builder {
         usage: Usage,
         need: Option<Need>,
         report: &mut Report,
-    ) -> Option<(Track, [f64; 2])> {
+    ) -> Option<(Track, [f64; 2], Vec<f64>)> {
         let (start, interpolation) = (self.start, spec.interpolation);
         let scaled = |mut track: Track| {
             track.transform(spec.scale.unwrap_or(1.0), spec.offset);
             track
         };
+        let (hours, mut known) = (self.hours_for(spec), Vec::new());
         let track = match &mut spec.source {
             Source::Value(value) => scaled(Track::constant(*value)),
             Source::Hourly(values) => scaled(Track::daily(values, interpolation, start.time_of_day())),
@@ -169,8 +221,14 @@ impl Builder {
                     scale: spec.scale,
                     offset: spec.offset,
                 };
-                let (track, summary) =
-                    data.track(column, alignment, Request { start, need, interpolation }, &scaling, report)?;
+                let (track, summary);
+                (track, summary, known) = data.track(
+                    column,
+                    alignment,
+                    Request { start, need, interpolation, hours },
+                    &scaling,
+                    report,
+                )?;
                 (spec.scale, spec.offset) = (Some(summary.scale), summary.offset);
                 self.data_summaries.push((spec.key.clone(), summary));
                 track
@@ -199,6 +257,6 @@ impl Builder {
             report.add(Fault::new(&spec.place, cause, usage.range_help));
             return None;
         }
-        Some((track, extremes))
+        Some((track, extremes, known))
     }
 }

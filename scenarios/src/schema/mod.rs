@@ -7,6 +7,7 @@ mod connections;
 mod control;
 mod file;
 mod fmu_units;
+pub mod forecaster;
 mod inputs;
 mod logging;
 mod mismatch;

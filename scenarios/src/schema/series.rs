@@ -1,6 +1,7 @@
 //! A series as the scenario describes it.
 
 use super::file::{self, FILE_OPTIONS};
+use super::forecaster::{self, ForecasterSpec};
 use crate::data::{Alignment, Column, Measure, Unit};
 use crate::fault::{Fault, Report};
 use crate::series::track::Interpolation;
@@ -61,6 +62,8 @@ pub struct SeriesSpec {
     pub interpolation: Interpolation,
     pub noise: f64,
     pub forecast: Option<Box<SeriesSpec>>,
+    /// In the place of `forecast`.
+    pub forecaster: Option<ForecasterSpec>,
     /// False if a fault in its options leaves its values unknowable. Its file is still checked.
     pub is_sound: bool,
 }
@@ -78,6 +81,7 @@ impl SeriesSpec {
             interpolation,
             noise: 0.0,
             forecast: None,
+            forecaster: None,
             is_sound: true,
         }
     }
@@ -110,7 +114,13 @@ impl SeriesSpec {
                 "put `noise` on the series itself",
             ));
         }
-        let forecast = read_forecast(&section, usage, report);
+        let (forecast, forecaster) = match section.get("forecast") {
+            Some(node) if usage.has_forecast && forecaster::is_named(node) => {
+                let forecaster = forecaster::read(&section, report);
+                (forecaster.map(|_| None), forecaster)
+            }
+            _ => (read_forecast(&section, usage, report), None),
+        };
         let (source, is_aligned) = source?;
         Some(SeriesSpec {
             key,
@@ -125,6 +135,7 @@ impl SeriesSpec {
                 && scale.and(offset).and(interpolation).and(forecast.as_ref()).is_some(),
             unit: unit.flatten(),
             forecast: forecast.flatten().map(Box::new),
+            forecaster,
         })
     }
 }

@@ -1,9 +1,11 @@
 //! A quantity over the time of a run: what happens, and what the scheduler is told.
 
+mod learned;
 mod regulation;
 pub(crate) mod track;
 
 use iesim_engine::{Random, Time};
+pub(crate) use learned::Learned;
 use regulation::Generated;
 use std::sync::Arc;
 use track::{Mean, Track, cut};
@@ -22,6 +24,7 @@ enum Kind {
 pub(crate) struct Given {
     pub track: Track,
     pub forecast: Option<Track>,
+    pub learned: Option<Learned>,
     pub noise: Option<Noise>,
 }
 
@@ -37,7 +40,7 @@ pub(crate) struct Noise {
 
 impl Series {
     pub(crate) fn constant(value: f64) -> Series {
-        Series::given(Given { track: Track::constant(value), forecast: None, noise: None })
+        Series::given(Given { track: Track::constant(value), forecast: None, learned: None, noise: None })
     }
 
     pub(crate) fn given(given: Given) -> Series {
@@ -60,7 +63,14 @@ impl Series {
         }
     }
 
-    /// The mean of the forecast over `[from, to)`.
+    /// The mean over `[from, to)` of the forecast that is made at `now`.
+    pub fn forecast_at(&self, now: Time, from: Time, to: Time) -> f64 {
+        let learned = if let Kind::Given(given) = &*self.0 { given.learned.as_ref() } else { None };
+        learned
+            .map_or_else(|| self.forecast(from, to), |learned| learned.mean(now, from, not_empty(from, to)))
+    }
+
+    /// The same without any forecaster, in whose place stands the series itself.
     pub fn forecast(&self, from: Time, to: Time) -> f64 {
         let to = not_empty(from, to);
         match &*self.0 {
@@ -71,11 +81,11 @@ impl Series {
 
     /// The mean over `[from, to)` of the forecast's means in each clock hour. That is all that the scheduler is told:
     /// any finer, a forecast would give away a signal that was read from a file.
-    pub fn hourly_forecast(&self, from: Time, to: Time, time_of_day: Time) -> f64 {
+    pub fn hourly_forecast(&self, now: Time, from: Time, to: Time, time_of_day: Time) -> f64 {
         let mut mean = Mean::default();
         for (hour, from, to) in cut(from, not_empty(from, to), Time::HOUR, time_of_day) {
             let start = Time::HOUR * hour - time_of_day;
-            mean.add(self.forecast(start.max(Time::ZERO), start + Time::HOUR), to - from);
+            mean.add(self.forecast_at(now, start.max(Time::ZERO), start + Time::HOUR), to - from);
         }
         mean.value()
     }

@@ -3,13 +3,17 @@
 use super::Writer;
 use super::scalars::{number, quoted};
 use crate::data::{Alignment, MARKS, ORDERS, Reading, STAMPS};
+use crate::schema::forecaster::ForecasterSpec;
 use crate::schema::{INTERPOLATIONS, SeriesSpec, Source};
 use crate::yaml::values::name_of;
+use iesim_forecasting::PRESETS;
 
 impl Writer<'_> {
     pub(super) fn series(&mut self, path: &[&str], spec: &SeriesSpec, comment: &str) {
         let scale = spec.scale.unwrap_or(1.0);
-        let is_plain = (scale, spec.offset, spec.noise) == (1.0, 0.0, 0.0) && spec.forecast.is_none();
+        let is_plain = (scale, spec.offset, spec.noise) == (1.0, 0.0, 0.0)
+            && spec.forecast.is_none()
+            && spec.forecaster.is_none();
         if let (Source::Value(value), true) = (&spec.source, is_plain) {
             return self.entry(path, &number(*value), comment);
         }
@@ -23,6 +27,12 @@ impl Writer<'_> {
         ]);
         for (key, value) in entries {
             self.entry(&[path, &[key]].concat(), &value, "");
+        }
+        if let Some(ForecasterSpec { settings, history }) = spec.forecaster {
+            let (method, preset, seed) =
+                (settings.method.name(), name_of(settings.preset, &PRESETS), settings.seed);
+            let map = format!("{{method: {method}, history: {history}, preset: {preset}, seed: {seed}}}");
+            self.entry(&[path, &["forecast"]].concat(), &map, "");
         }
         if let Some(forecast) = &spec.forecast {
             self.series(&[path, &["forecast"]].concat(), forecast, "What the scheduler is told.");

@@ -5,7 +5,7 @@ use super::{Content, Entry, Node, Origin, Place, find};
 use crate::Change;
 use crate::fault::{Fault, Report};
 use crate::names::quote;
-use crate::schema::{FILE_OPTIONS, SOURCES};
+use crate::schema::{FILE_OPTIONS, SOURCES, forecaster};
 
 /// The places in a scenario that merge in a way of their own, and those that lead to them.
 #[derive(Clone, Copy, PartialEq)]
@@ -179,7 +179,8 @@ fn open_up(entry: &mut Entry, shape: Shape, place: &Place) {
         entry.place = place.clone();
         entry.node = Node { place: place.clone(), content: Content::Map(Vec::new()) };
     } else if shape == Shape::Series && entry.node.scalar().is_some() {
-        let value = Entry { key: "value".into(), ..entry.clone() };
+        let key = if forecaster::is_named(&entry.node) { "method" } else { "value" };
+        let value = Entry { key: key.into(), ..entry.clone() };
         entry.node.content = Content::Map(vec![value]);
     }
 }

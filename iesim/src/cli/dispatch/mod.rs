@@ -3,7 +3,6 @@
 mod files;
 mod method;
 mod page;
-mod plot;
 mod runs;
 mod summary;
 

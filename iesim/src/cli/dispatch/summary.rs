@@ -1,18 +1,12 @@
 //! What the methods achieved, as tables and as JSON.
 
 use super::runs::{Run, Runs, Study};
-use crate::cli::table::{fixed, table};
+use crate::cli::page::Table;
+use crate::cli::table::fixed;
 use crate::statistics::Estimate;
 use iesim_dispatch::exact::gap;
 use iesim_dispatch::learned::{Scores, UnitScores, first_unseen};
 use serde_json::{Map, Value, json};
-
-/// The first column names the rows; the others hold numbers.
-pub struct Table {
-    pub caption: String,
-    pub header: Vec<&'static str>,
-    pub rows: Vec<Vec<String>>,
-}
 
 fn mean(values: impl Iterator<Item = f64>) -> Option<f64> {
     Estimate::of(&values.collect::<Vec<_>>()).map(|estimate| estimate.mean)
@@ -102,10 +96,7 @@ impl Study<'_> {
     }
 
     pub fn text(&self) -> String {
-        let text = |Table { caption, header, rows }| {
-            format!("{caption}\n\n{}", table(&format!("l{}", "r".repeat(header.len() - 1)), &header, rows))
-        };
-        self.tables().into_iter().map(text).collect::<Vec<_>>().join("\n")
+        self.tables().iter().map(Table::text).collect::<Vec<_>>().join("\n")
     }
 
     pub fn tables(&self) -> Vec<Table> {

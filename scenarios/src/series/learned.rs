@@ -1,0 +1,85 @@
+//! A forecaster that a scenario names. It is trained when it is first asked, on the hours before the run's start.
+
+use super::track::{Mean, cut};
+use iesim_engine::Time;
+use iesim_forecasting::{Forecaster, History, Settings};
+use iesim_surrogates::Cache;
+use sha2::{Digest, Sha256};
+use std::fs;
+use std::sync::{Mutex, OnceLock, PoisonError};
+
+#[derive(Debug)]
+pub struct Learned {
+    /// Clock hours, to the run's end.
+    hours: History,
+    /// The run's time at which the first begins.
+    begin: Time,
+    settings: Settings,
+    /// What the series can be.
+    range: [f64; 2],
+    /// Turns a forecast into the run's unit.
+    pub factor: f64,
+    /// With `hours`, its gaps held.
+    trained: OnceLock<(Forecaster, History)>,
+    /// The last origin, and its forecast.
+    last: Mutex<(usize, Vec<f64>)>,
+}
+
+impl Learned {
+    /// The error completes a sentence about the data before the start.
+    pub fn new(hours: History, begin: Time, settings: Settings, range: [f64; 2]) -> Result<Learned, String> {
+        let learned = Learned {
+            hours,
+            begin,
+            settings,
+            range,
+            factor: 1.0,
+            trained: OnceLock::new(),
+            last: Mutex::default(),
+        };
+        Forecaster::check(&learned.past(), &settings).map(|()| learned)
+    }
+
+    fn origin(&self, now: Time) -> usize {
+        (((now - self.begin) / Time::HOUR) as usize).min(self.hours.values.len())
+    }
+
+    fn past(&self) -> History {
+        self.hours.before(self.origin(Time::ZERO))
+    }
+
+    /// A cache that cannot be used costs only time.
+    fn train(&self) -> Forecaster {
+        let past = self.past();
+        let train = || Forecaster::train(&past, self.settings).expect("it was checked");
+        let Some(cache) = Cache::of_user().filter(|_| self.settings.method.learns()) else { return train() };
+        let key = Sha256::digest(format!("{} {:?} {past:?}", iesim_forecasting::RECIPE, self.settings));
+        let name: String = key[..16].iter().map(|byte| format!("{byte:02x}")).collect();
+        let path = cache.folder.join(format!("forecaster.{name}.safetensors"));
+        let _ = fs::create_dir_all(&cache.folder);
+        // Of many runs, one trains and the others wait for it.
+        let _turn = fs::File::create(path.with_extension("lock")).inspect(|file| drop(file.lock()));
+        fs::read(&path).ok().and_then(|bytes| Forecaster::from_bytes(&bytes).ok()).unwrap_or_else(|| {
+            let (forecaster, draft) =
+                (train(), path.with_extension(format!("{}.unfinished", std::process::id())));
+            let _ = fs::write(&draft, forecaster.to_bytes()).and_then(|()| fs::rename(&draft, &path));
+            forecaster
+        })
+    }
+
+    /// The mean over `[from, to)` as expected from the clock hours that have ended by `now`. Beyond a day it repeats.
+    pub fn mean(&self, now: Time, from: Time, to: Time) -> f64 {
+        let (forecaster, held) = self.trained.get_or_init(|| (self.train(), self.hours.clone().held()));
+        let (origin, (last, day)) =
+            (self.origin(now), &mut *self.last.lock().unwrap_or_else(PoisonError::into_inner));
+        if *last != origin {
+            (*last, *day) =
+                (origin, forecaster.predict(held, origin).unwrap_or(vec![held.values[origin - 1]]));
+        }
+        let mut mean = Mean::default();
+        for (hour, from, to) in cut(from, to, Time::HOUR, Time::ZERO - self.begin) {
+            mean.add(day[(hour - origin as i64).rem_euclid(day.len() as i64) as usize], to - from);
+        }
+        self.factor * mean.value().clamp(self.range[0], self.range[1])
+    }
+}
