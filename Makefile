@@ -45,7 +45,7 @@ fuzz:
 	fuzz/run.sh 600
 
 weights: build
-	$(IESIM) train reference --out surrogates/weights --force
+	$(IESIM) train reference --set plant.genset.type=genset --out surrogates/weights --force
 
 tune: build
 	scripts/install.sh python
@@ -56,6 +56,7 @@ study: build
 	python3 -B studies/tables.py
 	python3 -B studies/dispatch.py
 	python3 -B studies/forecasts.py
+	python3 -B studies/islands.py
 
 picture: build
 	scripts/install.sh browser python

@@ -53,7 +53,12 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         let (mut state, mut values, mut random) =
             (plant.initial_state(), plant.nominal_commands(), Random::new(1, "bench"));
         plant.expose(
-            &Disturbances { air_temperature: 30.0, irradiance: 800.0, demand: 0.0, cooling_load: 90.0 },
+            &Disturbances {
+                air_temperature: 30.0,
+                irradiance: 800.0,
+                cooling_load: 90.0,
+                ..Disturbances::default()
+            },
             &mut values,
         );
         let clock = Instant::now();

@@ -78,7 +78,7 @@ def readouts(page, share):
 def browse(report):
     with open_report(report, 1280, 800) as (page, problems):
         seen = look(page) | {"at_three_quarters": readouts(page, 0.75)}
-        plot = page.locator("#grid .plot, #error .plot").last
+        plot = page.locator("#grid .plot, #error .plot, #island .plot").last
         point_at(page, plot, 0.25)
         page.mouse.down()
         point_at(page, plot, 0.5)

@@ -116,6 +116,8 @@ fn docs_give_every_parameter_with_its_default() {
     documented("mismatch.md", &SensorNoise::default());
     documented("mismatch.md", &Failures::default());
     documented("connections.md", &iesim_engine::Impairment::default());
+    documented("islands.md", &iesim_plant_models::Island::default());
+    documented("islands.md", &iesim_controllers::DispatchSettings::default());
     documented("baselines.md", &RtoSettings::default());
     documented("baselines.md", &TrackingSettings::default());
     documented("baselines.md", &RulesSettings::default());

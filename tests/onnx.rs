@@ -84,7 +84,7 @@ fn unfit_networks_are_refused_by_name_before_the_run() {
         ("battery.long", "file: single.onnx", "the scheduler takes only ReLU"),
         ("battery.fast", "file: ours/battery.slow.onnx", "made for a battery on the slow scale"),
         ("pump.fast", "file: ours/pv.fast.onnx", "made for a pv"),
-        ("tank.fast", "file: relu.onnx", "a tank has no network"),
+        ("tank.fast", "file: relu.onnx", "has no network"),
         ("batery.fast", "file: relu.onnx", "did you mean `battery`"),
     ] {
         let (unit, scale) = unit.split_once('.').unwrap();

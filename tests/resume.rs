@@ -66,6 +66,25 @@ fn every_scheme_continues_to_the_same_bits_also_from_within_a_search() {
 }
 
 #[test]
+fn island_continues_to_the_same_bits_from_within_a_start() {
+    let desk = Desk::new();
+    let events = "[{at: 23h, unit: medium, available: 0}, {at: 1430min, unit: medium, available: 1}]";
+    desk.write(
+        "days.yaml",
+        &format!("extends: island\nduration: 4d\nplant: {{medium: {{start_time: 900}}}}\nevents: {events}"),
+    );
+    desk.json("run days.yaml --set control.scheme=exact --out whole.h5");
+    let resume = format!("{DAYS} --set control.scheme=exact --resume");
+    assert_eq!(
+        stop_after_checkpoint(&desk, &resume, "run.h5.checkpoint", libc::SIGTERM).status.code(),
+        Some(1)
+    );
+    desk.json(&resume);
+    let digests = desk.digests(".");
+    assert_eq!(digests["run.h5"], digests["whole.h5"]);
+}
+
+#[test]
 fn checkpoint_of_another_scenario_or_build_is_refused_and_kept() {
     let desk = interrupted();
     let (path, resume) = (desk.path("run.h5.checkpoint"), format!("{DAYS} --resume"));

@@ -1,6 +1,7 @@
 //! The signals on which controllers command the plant.
 
-use iesim_engine::{Context, Output, Ports};
+use crate::Plan;
+use iesim_engine::{Context, Input, Output, Ports, Time};
 use iesim_plant_models::signals::{Source, command_of};
 use iesim_plant_models::{Command, Member, Plant};
 
@@ -11,18 +12,34 @@ pub(crate) fn connect(member: &Member, command: &Command, ports: &mut Ports) -> 
     (ports.output(&command_of(&path)), member.scale(source))
 }
 
-/// The `on` command of each switched unit.
-pub(crate) struct Switches(Vec<(usize, Output)>);
+/// The `on` command of each switched unit, with the time that its start takes.
+pub(crate) struct Switches(Vec<(usize, Output, Time)>);
 
 impl Switches {
     pub fn connect(plant: &Plant, ports: &mut Ports) -> Switches {
         let switch = |(unit, member): (usize, &Member)| {
-            Some((unit, ports.output(&command_of(&member.path_of(Source::On)?))))
+            let start = member.unit.genset().and_then(|genset| Time::nearest(genset.start_time));
+            Some((unit, ports.output(&command_of(&member.path_of(Source::On)?)), start.unwrap_or(Time::ZERO)))
         };
         Switches(plant.members().iter().enumerate().filter_map(switch).collect())
     }
 
     pub fn set(&self, context: &mut Context, is_on: impl Fn(usize) -> bool) {
-        self.0.iter().for_each(|&(unit, switch)| context.write(switch, f64::from(is_on(unit))));
+        self.0.iter().for_each(|&(unit, switch, _)| context.write(switch, f64::from(is_on(unit))));
+    }
+
+    /// Also starts a unit that would be late for the plan if it waited another `period`.
+    pub fn set_ahead(
+        &self,
+        context: &mut Context,
+        plan: Input<Plan>,
+        period: Time,
+        is_on: impl Fn(usize) -> bool,
+    ) {
+        for &(unit, switch, start) in &self.0 {
+            let ready = context.now() + period + start - Time::from_nanos(1);
+            let is_due = start > Time::ZERO && context.read(plan).is_on(unit, ready);
+            context.write(switch, f64::from(is_due || is_on(unit)));
+        }
     }
 }

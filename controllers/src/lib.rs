@@ -10,6 +10,7 @@
 
 mod actuators;
 pub mod custom;
+mod dispatch;
 mod equations;
 mod failures;
 mod mpc;
@@ -20,6 +21,7 @@ mod scheduler;
 mod sensors;
 mod settings;
 
+pub use dispatch::{DISPATCH, Dispatch, Dispatcher, Dispatching};
 pub use failures::{Failures, Meters};
 pub use iesim_solvers::{IpoptMissing, Outcome, Status};
 pub use mpc::{DIRECTIVE, Directive, Equipment, Fast, Observer, Problem, Slow};
@@ -29,7 +31,8 @@ pub use rules::{Rules, Site};
 pub use scheduler::{Planned, Scheduler, Scheduling, Shelf, linear_models};
 pub use sensors::{Belief, SensorNoise};
 pub use settings::{
-    FastSettings, RtoSettings, RulesSettings, SchedulerSettings, SlowSettings, SolverChoice, TrackingSettings,
+    DispatchSettings, FastSettings, RtoSettings, RulesSettings, SchedulerSettings, SlowSettings,
+    SolverChoice, TrackingSettings,
 };
 
 /// Cooling per flow, per unit, of a chiller whose little water leaves it at the low limit.

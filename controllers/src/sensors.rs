@@ -58,6 +58,8 @@ pub(crate) struct Sensors {
     /// Per unit, the commands of the step that just ended and the outputs at its end.
     pub values: Vec<Values>,
     pub on: Vec<bool>,
+    /// Whether a genset has finished its start.
+    pub online: Vec<bool>,
 }
 
 impl Sensors {
@@ -82,7 +84,8 @@ impl Sensors {
                 });
             }
         }
-        Sensors { channels, values: plant.nominal_commands(), on: vec![true; plant.members().len()] }
+        let on = vec![true; plant.members().len()];
+        Sensors { channels, values: plant.nominal_commands(), online: on.clone(), on }
     }
 
     pub fn measure(&mut self, context: &Context) {
@@ -95,6 +98,7 @@ impl Sensors {
                 Source::Quantity(Soc) => values[Soc] = value.clamp(0.0, 1.0),
                 Source::Quantity(quantity) => values[quantity] = value,
                 Source::On => self.on[*unit] = value > 0.5,
+                Source::Online => self.online[*unit] = value > 0.5,
                 Source::Available => values[Outage] = 1.0 - value,
                 Source::NetFlow => (values[Discharge], values[Charge]) = (value.max(0.0), (-value).max(0.0)),
                 Source::Constant(_) => {}

@@ -15,7 +15,7 @@ parameters! {
         comfort_margin: f64 = 0.3, 0.0 => 5.0;
         /// Lowest and highest planned charge of every store; the rest is kept for real time.
         soc: [f64; 2] = [0.15, 0.85], 0.0 => 1.0;
-        /// Power kept free each way beyond the regulation capacity, as a share of demand plus solar output.
+        /// Power kept free each way beyond the regulation capacity, as a share of demand plus PV and wind.
         reserve: f64 = 0.08, 0.0 => 1.0;
         /// Cost of starting a unit, as hours of its rated power at the usual value of a kWh.
         start_cost: f64 = 0.15, 0.0 => 100.0;
@@ -23,6 +23,22 @@ parameters! {
         gap: f64 = 0.02, 0.0 => 1.0;
         /// The search also stops after this many branch-and-bound nodes.
         max_nodes: usize = 5000, 1.0 => 1e9;
+    }
+}
+
+parameters! {
+    /// The dispatch methods as controllers.
+    pub struct DispatchSettings {
+        /// Time between dispatches. By default 1h under droop, 24h for `exact` and the swarms, and 5min for learned methods.
+        period: Option<Time> = None, 1.0 => 86_400.0;
+        /// The share of their rating that the droop methods leave unplanned in the gensets that run.
+        reserve: f64 = 0.1, 0.0 => 0.9;
+        /// Another genset is started once less power is in hand than this share of demand plus PV and wind.
+        headroom: f64 = 0.08, 0.0 => 1.0;
+        /// Lowest and highest planned charge of the batteries.
+        soc: [f64; 2] = [0.1, 0.95], 0.0 => 1.0;
+        /// Of a swarm.
+        iterations: usize = 1000, 1.0 => 1e6;
     }
 }
 

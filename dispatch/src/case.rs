@@ -66,7 +66,7 @@ impl Storage {
     }
 
     /// The powers that it can hold for a period that begins at `soc`, and after which so many hours are left.
-    pub(crate) fn window(&self, soc: f64, hours: f64, hours_left: f64) -> [f64; 2] {
+    pub fn window(&self, soc: f64, hours: f64, hours_left: f64) -> [f64; 2] {
         [self.max_soc, self.floor(hours_left)]
             .map(|end| self.power_for(soc - end, hours).clamp(-self.power, self.power))
     }

@@ -1,7 +1,7 @@
 //! Packing a plant as an FMU.
 
 use crate::archive::platform;
-use crate::{INPUTS, Model, Version, hex};
+use crate::{Model, Version, hex};
 use iesim_engine::Time;
 use iesim_plant_fmu::{PLANT_FILE, SERIES_FILE, Variable};
 use sha2::{Digest, Sha256};
@@ -13,13 +13,15 @@ use zip::write::SimpleFileOptions;
 const LIBRARY: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/plant.library"));
 const IDENTIFIER: &str = "iesim_plant";
 /// In SI, so that a master can convert.
-const UNITS: [(&str, &str); 6] = [
+const UNITS: [(&str, &str); 8] = [
     ("1", ""),
     ("kW", r#"kg="1" m="2" s="-3" factor="1000""#),
     ("kWh", r#"kg="1" m="2" s="-2" factor="3600000""#),
     ("kg/s", r#"kg="1" s="-1""#),
     ("degC", r#"K="1" offset="273.15""#),
     ("W/m2", r#"kg="1" s="-3""#),
+    ("m/s", r#"m="1" s="-1""#),
+    ("Hz", r#"s="-1""#),
 ];
 
 pub struct Export<'e> {
@@ -28,7 +30,7 @@ pub struct Export<'e> {
     /// The resolved YAML, for people.
     pub scenario: &'e str,
     /// The inputs held in the step that begins at a time.
-    pub inputs: &'e dyn Fn(Time) -> [f64; INPUTS],
+    pub inputs: &'e dyn Fn(Time) -> Vec<f64>,
 }
 
 /// The same scenario and build give the same bytes.
@@ -39,7 +41,7 @@ pub fn export(
     let (mut archive, options) = (ZipWriter::new(file), SimpleFileOptions::default());
     let (plant, mut hasher) = (model.to_text(), Sha256::new());
     if model.rows > 0 {
-        let is_large = model.rows as u64 * 8 * INPUTS as u64 > u64::from(u32::MAX / 2);
+        let is_large = model.rows as u64 * 8 * model.series() as u64 > u64::from(u32::MAX / 2);
         archive.start_file(format!("resources/{SERIES_FILE}"), options.large_file(is_large))?;
         let mut series = BufWriter::new(&mut archive);
         for bytes in (0..model.rows).flat_map(|row| inputs(model.step * row)).map(f64::to_le_bytes) {

@@ -14,7 +14,7 @@ mod values;
 pub use archive::Fmu;
 pub use description::{Causality, Description, Kind, Variable, Version};
 pub use export::{Export, export};
-pub use iesim_plant_fmu::{INPUTS, Model};
+pub use iesim_plant_fmu::Model;
 pub use instance::Instance;
 pub use values::Port;
 

@@ -2,12 +2,13 @@
 
 use crate::{split, write};
 use iesim_engine::Time;
-use iesim_scenarios::{BUILT_IN, DataFiles, Scenario, load};
+use iesim_scenarios::{DataFiles, Scenario, load};
 use std::path::Path;
 
 pub fn scenarios(_: &Path) -> Vec<Vec<u8>> {
-    let resolved =
-        BUILT_IN.iter().take(1).map(|name| load(name, &[]).expect("it is built in").resolved.into_bytes());
+    let resolved = ["reference", "microgrid"]
+        .into_iter()
+        .map(|name| load(name, &[]).expect("it is built in").resolved.into_bytes());
     split(include_str!("../samples/scenarios.txt")).into_iter().chain(resolved).collect()
 }
 

@@ -7,8 +7,8 @@ use crate::plugs::{self, Connections, Desk, FmuOnBus};
 use crate::sources::{Operator, Playback, expectations, outlook};
 use iesim_controllers::custom::{Custom, Layer, Post, Turn};
 use iesim_controllers::{
-    Belief, Equipment, Fast, Meters, Outcome, Problem, Rules, Scheduler, Scheduling, Shelf, Site, Slow,
-    linear_models,
+    Belief, DISPATCH, Dispatch, Dispatcher, Dispatching, Equipment, Fast, Meters, Outcome, Problem, Rules,
+    Scheduler, Scheduling, Shelf, Site, Slow, linear_models,
 };
 use iesim_engine::{Clock, Engine, ModuleError, Time};
 use iesim_plant_models::PlantModule;
@@ -25,7 +25,7 @@ pub type Watcher<'w> = dyn Fn(&'static str, Time, &Problem, Outcome) -> Result<(
 pub(crate) fn controllers(control: &Control) -> Vec<&'static str> {
     let is_hierarchy = control.method.is_some_and(|method| method.realtime == Realtime::Hierarchy);
     let name = |layer: Layer| match (layer, control.replacement(layer)) {
-        (Layer::Realtime, None) => None,
+        (Layer::Realtime, None) => control.dispatcher().map(|_| DISPATCH),
         (Layer::Slow, None) if is_hierarchy => Some("rto"),
         (Layer::Fast, None) if is_hierarchy => Some("tracking"),
         _ => Some(layer.name()),
@@ -81,7 +81,7 @@ pub(crate) fn assemble_into<'a>(
             FmuOnBus::start(unit, scenario).map_err(Error::failed)?,
         );
     }
-    if control.method.is_none() {
+    if control.method.is_none() && control.dispatcher().is_none() {
         engine.add("the open loop", each_step, |ports| Playback::open_loop(scenario, ports));
     }
     if scenario.failures.measurements > 0.0 {
@@ -97,7 +97,9 @@ pub(crate) fn assemble_into<'a>(
             (Some(replacement), _) => callers = workshop.add_own(engine, replacement)?.or(callers),
             (None, Some(method)) if layer == Layer::Scheduler => workshop.add_scheduler(engine, method)?,
             (None, Some(method)) => workshop.add_realtime(engine, method, layer)?,
-            (None, None) => {}
+            (None, None) => {
+                control.dispatcher().into_iter().for_each(|method| workshop.add_dispatch(engine, method))
+            }
         }
     }
     engine.reroute(Vec::new());
@@ -151,6 +153,23 @@ impl<'a> Workshop<'a> {
             Scheduler::new(scheduling, self.shelf, self.belief(), ports)
         });
         Ok(())
+    }
+
+    fn add_dispatch(&self, engine: &mut Engine<'a>, method: Dispatcher) {
+        let (scenario, belief) = (self.scenario, self.belief());
+        let &Scenario { ref market, ref control, time_of_day, duration, step, .. } = scenario;
+        let forecast = outlook(scenario, false);
+        let work = Dispatching {
+            method,
+            belief,
+            market,
+            settings: &control.dispatch,
+            forecast,
+            time_of_day,
+            duration,
+        };
+        self.connections().route_to_ours(engine, Layer::Realtime);
+        engine.add("the dispatch", Clock::every(step), |ports| Dispatch::new(work, ports));
     }
 
     fn add_realtime(&self, engine: &mut Engine<'a>, method: Method, layer: Layer) -> Result<(), Error> {

@@ -23,9 +23,15 @@ impl Figures {
         Figures([metrics, &totals].concat())
     }
 
-    /// In the order of the values.
-    pub fn names() -> impl Iterator<Item = &'static str> {
-        Metric::names().chain([FAILED_SOLVES, SOLVE_SECONDS])
+    /// An island's own come last, so that the other columns of a summary keep their places.
+    pub fn names(with_island: bool) -> impl Iterator<Item = &'static str> {
+        Metric::names()
+            .chain([FAILED_SOLVES, SOLVE_SECONDS])
+            .chain(Metric::island_names().filter(move |_| with_island))
+    }
+
+    pub fn is_of_island(&self) -> bool {
+        Metric::island_names().all(|name| self.get(name).is_some())
     }
 
     pub fn get(&self, name: &str) -> Option<&Metric> {
@@ -57,6 +63,10 @@ pub(crate) struct Comparison(pub Vec<Entry>);
 impl Comparison {
     pub fn schemes(&self) -> Vec<&str> {
         distinct(self.0.iter().map(|entry| entry.scheme.as_str()))
+    }
+
+    pub fn is_of_island(&self) -> bool {
+        self.0.iter().flat_map(|entry| &entry.figures).any(Figures::is_of_island)
     }
 
     pub fn seeds(&self) -> Vec<u64> {

@@ -7,17 +7,17 @@ use iesim_plant_models::Disturbances;
 use iesim_plant_models::signals::{BASELINE, DISTURBANCES, PRICE, REGULATION, TARGET, command_of};
 use iesim_scenarios::{Inputs, Scenario, Series};
 
-/// The disturbances, the price and ξ.
-pub(crate) fn named_inputs(inputs: &Inputs) -> [(&'static str, &Series); 6] {
-    let [air, sun, demand, cooling] = DISTURBANCES.map(|(name, _)| name);
-    [
-        (air, &inputs.air_temperature),
-        (sun, &inputs.irradiance),
-        (demand, &inputs.demand),
-        (cooling, &inputs.cooling_load),
-        (PRICE, &inputs.price),
-        (REGULATION, &inputs.regulation),
-    ]
+/// In the order of [`DISTURBANCES`].
+fn disturbances(inputs: &Inputs) -> [&Series; DISTURBANCES.len()] {
+    [&inputs.air_temperature, &inputs.irradiance, &inputs.demand, &inputs.cooling_load, &inputs.wind_speed]
+}
+
+/// The plant's disturbances, the price and ξ.
+pub(crate) fn named_inputs(
+    Scenario { plant, inputs, .. }: &Scenario,
+) -> impl Iterator<Item = (&'static str, &Series)> {
+    let names = plant.disturbances().iter().map(|&(name, _)| name);
+    names.zip(disturbances(inputs)).chain([(PRICE, &inputs.price), (REGULATION, &inputs.regulation)])
 }
 
 /// For our controllers: the forecast, or with foresight the truth. What FMUs give lowers the demand.
@@ -26,10 +26,10 @@ pub(crate) fn outlook(scenario: &Scenario, has_foresight: bool) -> Forecast<'_> 
         let mean = |series: &Series| {
             if has_foresight { series.actual(from, to) } else { series.forecast_at(now, from, to) }
         };
-        let [air, sun, demand, cooling, price, regulation] =
-            named_inputs(&scenario.inputs).map(|(_, series)| mean(series));
-        let demand = scenario.fmus.iter().fold(demand, |net, unit| net - mean(&unit.forecast));
-        Outlook { disturbances: Disturbances::from([air, sun, demand, cooling]), price, regulation }
+        let inputs = &scenario.inputs;
+        let mut disturbances: Disturbances = disturbances(inputs).into_iter().map(mean).collect();
+        scenario.fmus.iter().for_each(|unit| disturbances.demand -= mean(&unit.forecast));
+        Outlook { disturbances, price: mean(&inputs.price), regulation: mean(&inputs.regulation) }
     })
 }
 
@@ -37,7 +37,7 @@ pub(crate) fn outlook(scenario: &Scenario, has_foresight: bool) -> Forecast<'_> 
 pub(crate) fn expectations(scenario: &Scenario) -> Vec<Expectation> {
     let (time_of_day, has_foresight) =
         (scenario.time_of_day, scenario.control.method.is_some_and(|method| method.foresight));
-    let inputs = named_inputs(&scenario.inputs).map(|(name, series)| (name.to_owned(), series.clone()));
+    let inputs = named_inputs(scenario).map(|(name, series)| (name.to_owned(), series.clone()));
     let expect = |(name, series): (String, Series)| -> Expectation {
         let mean = move |now, from, to| {
             if has_foresight {
@@ -48,11 +48,7 @@ pub(crate) fn expectations(scenario: &Scenario) -> Vec<Expectation> {
         };
         (name, Box::new(mean))
     };
-    inputs
-        .into_iter()
-        .chain(scenario.fmus.iter().map(|unit| (unit.power(), unit.forecast.clone())))
-        .map(expect)
-        .collect()
+    inputs.chain(scenario.fmus.iter().map(|unit| (unit.power(), unit.forecast.clone()))).map(expect).collect()
 }
 
 /// Writes, at each step's start, the values held during it.
@@ -64,7 +60,7 @@ pub(crate) struct Playback<'s> {
 
 impl<'s> Playback<'s> {
     pub fn inputs(scenario: &'s Scenario, ports: &mut Ports) -> Self {
-        let series = named_inputs(&scenario.inputs).map(|(name, series)| (ports.output(name), series)).into();
+        let series = named_inputs(scenario).map(|(name, series)| (ports.output(name), series)).collect();
         Playback { step: scenario.step, series, constants: Vec::new() }
     }
 

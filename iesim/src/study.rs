@@ -117,7 +117,7 @@ impl Study<'_> {
 
     pub fn write_summary(&self, comparison: &Comparison) -> Result<(), Error> {
         let row = |entry: &Entry| {
-            let values = Figures::names().map(|name| entry.value(name));
+            let values = Figures::names(comparison.is_of_island()).map(|name| entry.value(name));
             summary_row(
                 &entry.run,
                 entry.figures.is_some(),
@@ -125,7 +125,7 @@ impl Study<'_> {
                 values,
             )
         };
-        let header: Vec<&str> = KEYS.into_iter().chain(Figures::names()).collect();
+        let header: Vec<&str> = KEYS.into_iter().chain(Figures::names(comparison.is_of_island())).collect();
         Ok(self.write_table(SUMMARY, &header, comparison.0.iter().map(row))?)
     }
 }

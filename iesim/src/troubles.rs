@@ -36,6 +36,14 @@ pub(crate) fn troubles(summary: &Summary) -> Vec<Fault> {
             "their predictions are poor there; check the unit's size against its load",
         );
     }
+    if let Some(shed) =
+        summary.metrics.iter().find(|metric| metric.name == "unserved_energy" && metric.value > 1e-6)
+    {
+        warn(
+            format!("the island was short of power, and shed {:.3} kWh of load", shed.value),
+            "/signals/island/unserved in the result file says when",
+        );
+    }
     let Missed { balance, comfort } = summary.missed;
     if balance > 0.01 {
         warn(

@@ -1,16 +1,14 @@
 //! What an exported FMU is of, its variables, and the file in its resources that says so.
 
 use iesim_engine::Time;
-use iesim_engine::parameters::Value;
-use iesim_plant_models::signals::{DISTURBANCES, GRID_POWER, PRICE, REGULATION};
-use iesim_plant_models::{Event, Plant, Unit};
+use iesim_engine::parameters::{Parameters, Value};
+use iesim_plant_models::signals::{PRICE, REGULATION};
+use iesim_plant_models::{Event, Island, Plant, Unit};
 use std::fmt::Write;
 
 pub const PLANT_FILE: &str = "plant.txt";
-/// For each step, its [`INPUTS`] as little-endian doubles.
+/// For each step, its [`Model::series`] as little-endian doubles.
 pub const SERIES_FILE: &str = "inputs.bin";
-/// The disturbances, the price and ξ.
-pub const INPUTS: usize = DISTURBANCES.len() + 2;
 const SIGNATURE: &str = "iesim plant 1";
 
 pub struct Model {
@@ -31,17 +29,22 @@ pub struct Variable {
 }
 
 impl Model {
+    /// How many there are: the disturbances, the price and ξ.
+    pub fn series(&self) -> usize {
+        self.plant.disturbances().len() + 2
+    }
+
     /// The commands, the surroundings, the grid's power, and the units' signals. The inputs come first.
     pub fn variables(&self) -> Vec<Variable> {
         let variable = |name: &str, unit, is_input| Variable { name: name.to_owned(), unit, is_input };
         let commands = self.plant.signals().filter(|(_, signal)| signal.is_command);
         let mut all: Vec<Variable> =
             commands.map(|(path, signal)| variable(&path, signal.unit, true)).collect();
-        all.extend(DISTURBANCES.map(|(name, unit)| variable(name, unit, self.rows == 0)));
+        all.extend(self.plant.disturbances().iter().map(|(name, unit)| variable(name, unit, self.rows == 0)));
         if self.rows > 0 {
             all.extend([variable(PRICE, "", false), variable(REGULATION, "1", false)]);
         }
-        all.push(variable(GRID_POWER, "kW", false));
+        all.extend(self.plant.bus_signals().iter().map(|(name, unit)| variable(name, unit, false)));
         all.extend(self.plant.signals().map(|(path, signal)| {
             variable(&if signal.is_command { path + ".applied" } else { path }, signal.unit, false)
         }));
@@ -53,18 +56,13 @@ impl Model {
         let mut text = format!("{SIGNATURE}\nstep {}\nrows {}\n", self.step, self.rows);
         let mut line = |line: String| writeln!(text, "{line}").expect("a string takes any text");
         self.starts.iter().for_each(|start| line(format!("start {start}")));
+        if let Some(island) = &self.plant.island {
+            line("bus island".into());
+            facts(island).for_each(&mut line);
+        }
         for member in self.plant.members() {
             line(format!("unit {} {}", member.unit.type_name(), member.name));
-            let parameters = member.unit.parameters();
-            for name in parameters.table().iter().map(|parameter| parameter.name) {
-                match parameters.get(name) {
-                    Some(Value::Number(number)) => line(format!("number {name} {number}")),
-                    Some(Value::Count(count)) => line(format!("count {name} {count}")),
-                    Some(Value::Duration(time)) => line(format!("duration {name} {time}")),
-                    Some(Value::Band([low, high])) => line(format!("band {name} {low} {high}")),
-                    Some(Value::Unset) | None => {}
-                }
-            }
+            facts(member.unit.parameters()).for_each(&mut line);
             member.events.iter().for_each(|event| line(format!("event {} {}", event.at, event.available)));
         }
         text
@@ -74,11 +72,14 @@ impl Model {
         let mut lines = text.lines();
         lines.next().filter(|&first| first == SIGNATURE)?;
         let (mut step, mut rows, mut starts) = (Time::ZERO, 0, Vec::new());
-        let (mut units, mut events) = (Vec::<(String, Unit)>::new(), Vec::new());
+        let (mut units, mut events, mut island) = (Vec::<(String, Unit)>::new(), Vec::new(), None::<Island>);
         for line in lines {
             let (kind, rest) = line.split_once(' ')?;
             let (first, second) = rest.split_once(' ').unwrap_or((rest, ""));
-            let mut set = |value| units.last_mut()?.1.parameters_mut().set(first, value).ok();
+            let mut set = |value| match units.last_mut() {
+                Some((_, unit)) => unit.parameters_mut().set(first, value).ok(),
+                None => island.as_mut()?.set(first, value).ok(),
+            };
             match kind {
                 "number" => set(Value::Number(second.parse().ok()?))?,
                 "count" => set(Value::Count(second.parse().ok()?))?,
@@ -87,6 +88,7 @@ impl Model {
                     let (low, high) = second.split_once(' ')?;
                     set(Value::Band([low.parse().ok()?, high.parse().ok()?]))?;
                 }
+                "bus" => island = Some(Island::default()),
                 "step" => step = first.parse().ok()?,
                 "rows" => rows = first.parse().ok()?,
                 "start" => starts.push(first.parse().ok()?),
@@ -99,9 +101,22 @@ impl Model {
             }
         }
         let mut plant = Plant::new(units).ok()?;
+        plant.island = island;
         events.into_iter().for_each(|(unit, event)| plant.add_event(unit, event));
         let model = Model { plant, step, rows, starts };
         let inputs = model.variables().iter().filter(|variable| variable.is_input).count();
         (step > Time::ZERO && model.starts.len() == inputs).then_some(model)
     }
+}
+
+fn facts(parameters: &dyn Parameters) -> impl Iterator<Item = String> {
+    parameters.table().iter().map(|parameter| parameter.name).filter_map(|name| {
+        match parameters.get(name)? {
+            Value::Number(number) => Some(format!("number {name} {number}")),
+            Value::Count(count) => Some(format!("count {name} {count}")),
+            Value::Duration(time) => Some(format!("duration {name} {time}")),
+            Value::Band([low, high]) => Some(format!("band {name} {low} {high}")),
+            Value::Unset => None,
+        }
+    })
 }

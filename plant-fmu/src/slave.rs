@@ -1,7 +1,8 @@
 //! One instance of the plant, stepped by a master.
 
-use crate::{INPUTS, Model, PLANT_FILE, SERIES_FILE};
+use crate::{Model, PLANT_FILE, SERIES_FILE};
 use iesim_engine::Time;
+use iesim_plant_models::signals::DISTURBANCES;
 use iesim_plant_models::{Disturbances, Running};
 use std::fs::{self, File};
 use std::io::{Read, Seek, SeekFrom};
@@ -89,7 +90,8 @@ impl Slave {
             let next = end.min(self.time - self.time % step + step);
             self.read_series()?;
             let (plant, values) = (&self.model.plant, &self.values);
-            let held = Disturbances::from(std::array::from_fn(|index| values[self.commands + index]));
+            let held: Disturbances =
+                values[self.commands..][..plant.disturbances().len()].iter().copied().collect();
             self.running.command(plant, self.time, |index| values[index])?;
             self.running.advance(plant, &held, next - self.time).map_err(|error| error.to_string())?;
             self.time = next;
@@ -110,35 +112,33 @@ impl Slave {
             let end = (self.model.step * self.model.rows).seconds();
             return Err(format!("the scenario ends at {end} s; export it with a longer `duration`"));
         }
-        let mut bytes = [0; 8 * INPUTS];
-        let read = file
-            .seek(SeekFrom::Start(row as u64 * bytes.len() as u64))
-            .and_then(|_| file.read_exact(&mut bytes));
+        let bytes = &mut [0; 8 * (DISTURBANCES.len() + 2)][..8 * self.model.series()];
+        let read =
+            file.seek(SeekFrom::Start(row as u64 * bytes.len() as u64)).and_then(|_| file.read_exact(bytes));
         read.map_err(|cause| format!("cannot read {SERIES_FILE}: {cause}"))?;
-        self.values[self.commands..].iter_mut().zip(numbers(&bytes)).for_each(|(value, read)| *value = read);
+        self.values[self.commands..].iter_mut().zip(numbers(bytes)).for_each(|(value, read)| *value = read);
         Ok(())
     }
 
     fn publish(&mut self) {
-        let first = if self.series.is_some() { self.commands + INPUTS } else { self.model.starts.len() };
-        let outputs = [self.running.export(&self.model.plant)]
-            .into_iter()
-            .chain(self.running.signals(&self.model.plant));
+        let first =
+            if self.series.is_some() { self.commands + self.model.series() } else { self.model.starts.len() };
+        let outputs = self.running.bus(&self.model.plant).chain(self.running.signals(&self.model.plant));
         self.values[first..].iter_mut().zip(outputs).for_each(|(value, output)| *value = output);
     }
 
     pub fn save(&self) -> Vec<u8> {
-        let numbers = self.values.iter().chain(&self.running.state).flat_map(|number| number.to_le_bytes());
+        let numbers = self.values.iter().copied().chain(self.running.memory()).flat_map(f64::to_le_bytes);
         self.time.nanos().to_le_bytes().into_iter().chain(numbers).collect()
     }
 
     pub fn restore(&mut self, saved: &[u8]) -> Result<(), String> {
-        let length = 8 * (self.values.len() + self.running.state.len());
+        let length = 8 * (self.values.len() + self.running.memory().count());
         let parts = saved.split_first_chunk().filter(|(_, rest)| rest.len() == length);
         let (time, rest) = parts.ok_or("this state is of another FMU")?;
         self.time = Time::from_nanos(i64::from_le_bytes(*time));
-        let all = self.values.iter_mut().chain(&mut self.running.state);
-        all.zip(numbers(rest)).for_each(|(value, saved)| *value = saved);
+        self.values.iter_mut().zip(numbers(rest)).for_each(|(value, saved)| *value = saved);
+        self.running.recall(numbers(rest).skip(self.values.len()));
         Ok(())
     }
 }

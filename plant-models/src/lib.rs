@@ -3,6 +3,7 @@
 //! Internal to iesim: this API may change in any release.
 
 mod integrate;
+mod island;
 mod market;
 #[cfg(not(in_fmu))]
 mod module;
@@ -21,6 +22,7 @@ mod unit;
 pub mod units;
 
 pub use integrate::{IntegrationError, TOLERANCE};
+pub use island::Island;
 pub use market::{Market, Tariff};
 #[cfg(not(in_fmu))]
 pub use module::PlantModule;
@@ -33,7 +35,7 @@ pub use running::Running;
 pub use scalar::{Arithmetic, Real};
 #[cfg(not(in_fmu))]
 pub use step_test::{Response, step_test};
-pub use unit::{Command, Ratings, Role, State};
+pub use unit::{Command, FuelCurve, Ratings, Role, State};
 pub use units::Unit;
 
 /// Specific heat of water, C_w [kJ/(kg K)].

@@ -47,6 +47,11 @@ impl Market {
         member.unit.fuel_price().unwrap_or(self.fuel_price)
     }
 
+    /// Emitted in burning a kg of it [kg].
+    pub fn fuel_co2_of(&self, member: &Member) -> f64 {
+        member.unit.genset().and_then(|genset| genset.fuel_co2).unwrap_or(self.fuel_co2)
+    }
+
     /// What a kg of the plant's dearest fuel costs.
     pub fn dearest_fuel(&self, plant: &Plant) -> f64 {
         let burners = plant.members().iter().filter(|member| member.ratings.fuel > 0.0);

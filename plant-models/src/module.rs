@@ -1,6 +1,6 @@
 //! The plant as a module of the engine.
 
-use crate::signals::{DISTURBANCES, GRID_POWER, STATE, command_of};
+use crate::signals::{STATE, command_of};
 use crate::{Disturbances, Plant, Running};
 use iesim_engine::{Context, Delayed, Input, Module, ModuleError, Output, Ports, Saved, Time};
 
@@ -14,7 +14,7 @@ pub struct PlantModule<'p> {
     sensors: Vec<Output>,
     disturbances: PastDisturbances,
     others: Vec<Input>,
-    export: Output,
+    bus: Vec<Output>,
     published_state: Output<Vec<f64>>,
 }
 
@@ -28,9 +28,9 @@ impl<'p> PlantModule<'p> {
             running: Running::new(plant),
             commands: commands.collect(),
             sensors: plant.signals().map(|(path, _)| ports.output(&path)).collect(),
-            disturbances: PastDisturbances::connect(ports),
+            disturbances: PastDisturbances::connect(plant, ports),
             others: others.iter().map(|signal| ports.input(signal)).collect(),
-            export: ports.output(GRID_POWER),
+            bus: plant.bus_signals().iter().map(|(name, _)| ports.output(name)).collect(),
             published_state: ports.output(STATE),
         }
     }
@@ -48,43 +48,45 @@ impl Module for PlantModule<'_> {
             .zip(running.signals(plant))
             .for_each(|(&output, value)| context.write(output, value));
         context.overwrite(self.published_state).clone_from(&running.state);
-        let export = self.others.iter().fold(running.export(plant), |sum, &power| sum + context.read(power));
-        context.write(self.export, export);
+        for (index, (&output, own)) in self.bus.iter().zip(running.bus(plant)).enumerate() {
+            let others = self.others.iter().filter(|_| index == 0);
+            context.write(output, others.fold(own, |export, &power| export + context.read(power)));
+        }
         Ok(())
     }
 
     fn save(&self) -> Result<Saved, ModuleError> {
-        Saved::of(&self.running.state)
+        Saved::of(&self.running.memory().collect::<Vec<_>>())
     }
 
     fn restore(&mut self, saved: Saved) -> Result<(), ModuleError> {
-        self.running.state = saved.read()?;
+        self.running.recall(saved.read::<Vec<f64>>()?.into_iter());
         Ok(())
     }
 }
 
 /// Reads the disturbances of the step that begins now.
-pub struct PresentDisturbances([Input; 4]);
+pub struct PresentDisturbances(Vec<Input>);
 
 impl PresentDisturbances {
-    pub fn connect(ports: &mut Ports) -> Self {
-        Self(DISTURBANCES.map(|(name, _)| ports.input(name)))
+    pub fn connect(plant: &Plant, ports: &mut Ports) -> Self {
+        Self(plant.disturbances().iter().map(|(name, _)| ports.input(name)).collect())
     }
 
     pub fn read(&self, context: &Context) -> Disturbances {
-        Disturbances::from(self.0.map(|input| *context.read(input)))
+        self.0.iter().map(|&input| *context.read(input)).collect()
     }
 }
 
 /// Reads the disturbances of the step that ends now.
-pub struct PastDisturbances([Delayed; 4]);
+pub struct PastDisturbances(Vec<Delayed>);
 
 impl PastDisturbances {
-    pub fn connect(ports: &mut Ports) -> Self {
-        Self(DISTURBANCES.map(|(name, _)| ports.delayed(name)))
+    pub fn connect(plant: &Plant, ports: &mut Ports) -> Self {
+        Self(plant.disturbances().iter().map(|(name, _)| ports.delayed(name)).collect())
     }
 
     pub fn read(&self, context: &Context) -> Disturbances {
-        Disturbances::from(self.0.map(|input| *context.read_delayed(input)))
+        self.0.iter().map(|&input| *context.read_delayed(input)).collect()
     }
 }

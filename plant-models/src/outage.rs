@@ -1,6 +1,6 @@
 //! Units that trip, are derated, and come back.
 
-use crate::Quantity::Outage;
+use crate::Quantity::{Curtailment, Outage};
 use crate::{Command, Member, Role, Values};
 use iesim_engine::Time;
 
@@ -31,7 +31,7 @@ impl Member {
     /// `span` of a command, cut to what is available. Only the main command is derated.
     pub fn derated(&self, command: &Command, span: [f64; 2], values: &Values) -> [f64; 2] {
         let available = 1.0 - values[Outage];
-        match command.quantity == self.commands[0].quantity {
+        match command.quantity == self.commands[0].quantity && command.quantity != Curtailment {
             true => span.map(|end| end.clamp(-available, available)),
             false => span,
         }

@@ -1,9 +1,9 @@
 //! A list of named units, joined by the bus and the water loop.
 
-use crate::Quantity::{AirTemperature, Irradiance, Load, Outage, Power};
+use crate::Quantity::{AirTemperature, Irradiance, Load, Outage, Power, WindSpeed};
 use crate::integrate::{IntegrationError, integrate};
 use crate::pipes::{Pipes, SMOOTH_TRICKLE, limit_charging, meter};
-use crate::{Arithmetic, Command, Event, Ratings, Real, Role, Unit, Values};
+use crate::{Arithmetic, Command, Event, Island, Ratings, Real, Role, Unit, Values};
 use std::ops::Range;
 
 /// Small enough that the cooling balance closes, and well above the flows' rounding.
@@ -24,6 +24,14 @@ pub struct Member {
     pub events: Vec<Event>,
 }
 
+impl Member {
+    /// The main command where nothing has been decided: no curtailment, and else the middle of its range.
+    pub fn usual_command(&self) -> Option<f64> {
+        let [low, high] = self.commands.first()?.range;
+        Some(if self.unit.follows_weather() { 0.0 } else { (low + high) / 2.0 })
+    }
+}
+
 /// What the plant's surroundings do, w.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[cfg_attr(not(in_fmu), derive(serde::Serialize, serde::Deserialize))]
@@ -36,11 +44,17 @@ pub struct Disturbances {
     pub demand: f64,
     /// Shared among the buildings by size [kW].
     pub cooling_load: f64,
+    /// [m/s]
+    pub wind_speed: f64,
 }
 
-impl From<[f64; 4]> for Disturbances {
-    fn from([air_temperature, irradiance, demand, cooling_load]: [f64; 4]) -> Disturbances {
-        Disturbances { air_temperature, irradiance, demand, cooling_load }
+/// In the order of the fields. Those that are left out are zero.
+impl FromIterator<f64> for Disturbances {
+    fn from_iter<I: IntoIterator<Item = f64>>(values: I) -> Disturbances {
+        let mut values = values.into_iter().fuse();
+        let [air_temperature, irradiance, demand, cooling_load, wind_speed] =
+            std::array::from_fn(|_| values.next().unwrap_or(0.0));
+        Disturbances { air_temperature, irradiance, demand, cooling_load, wind_speed }
     }
 }
 
@@ -54,6 +68,8 @@ pub struct PlantFault {
 
 #[derive(Clone, Debug)]
 pub struct Plant {
+    /// `None` on a grid.
+    pub island: Option<Island>,
     members: Vec<Member>,
     by_role: [Vec<usize>; 6],
     rated_flows: [f64; 6],
@@ -79,7 +95,7 @@ impl Plant {
                 Role::Battery if unit.ratings(0.0).autonomy > 3.6e6 => {
                     ("its capacity lasts more than 1000 h at its rated power", "give `capacity` in kWh")
                 }
-                _ => return None,
+                _ => unit.fault()?.into(),
             };
             Some(PlantFault { unit: name.clone(), cause, cure })
         };
@@ -108,7 +124,7 @@ impl Plant {
                 events: Vec::new(),
             });
         }
-        Ok(Plant { members, by_role, rated_flows, trickle: TRICKLE })
+        Ok(Plant { island: None, members, by_role, rated_flows, trickle: TRICKLE })
     }
 
     /// The same plant with junctions that stay smooth when their water stops, for a solver to work on.
@@ -138,6 +154,10 @@ impl Plant {
     /// The ratings of all units on the bus, added up without sign: a measure of the plant's size [kW].
     pub fn size(&self) -> f64 {
         self.members.iter().map(|member| member.ratings.power.abs()).sum()
+    }
+
+    pub fn has_wind(&self) -> bool {
+        self.members.iter().any(|member| member.unit.conditions().contains(&WindSpeed))
     }
 
     /// How many there are.
@@ -173,6 +193,7 @@ impl Plant {
             unit[AirTemperature] = disturbances.air_temperature.into();
             unit[Irradiance] = (unit[Outage] * -1.0 + 1.0) * disturbances.irradiance;
             unit[Load] = load.into();
+            unit[WindSpeed] = disturbances.wind_speed.into();
         }
     }
 

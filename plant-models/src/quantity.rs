@@ -7,6 +7,7 @@ use std::ops::{Index, IndexMut};
 #[cfg_attr(not(in_fmu), derive(serde::Serialize, serde::Deserialize), serde(rename_all = "snake_case"))]
 pub enum Quantity {
     Fuel,
+    /// A compressor's; an engine's is one while it turns.
     Speed,
     Setpoint,
     /// Water through the unit. A tank's is its command: positive discharges.
@@ -34,6 +35,10 @@ pub enum Quantity {
     Charge,
     /// The share of its rating that a unit has lost.
     Outage,
+    /// [m/s]
+    WindSpeed,
+    /// The share of what the weather offers that is forgone.
+    Curtailment,
     Soc,
     Stored,
 }
@@ -60,6 +65,8 @@ impl Quantity {
             Discharge,
             Charge,
             Outage,
+            WindSpeed,
+            Curtailment,
             Soc,
             Stored,
         ]

@@ -30,6 +30,9 @@ impl Rig {
         if let Unit::Building(building) = unit {
             values[Load] = 1.0 - building.envelope * (NOMINAL_AIR - NOMINAL_ROOM);
         }
+        if let Unit::WindTurbine(turbine) = unit {
+            values[WindSpeed] = turbine.rated_speed;
+        }
         unit.commands().iter().for_each(|command| values[command.quantity] = command.nominal);
         let mut rig = Rig { unit: unit.clone(), state: unit.initial_state(), values };
         rig.observe();

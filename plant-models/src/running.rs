@@ -1,9 +1,13 @@
 //! A plant in motion: its state, and what its actuators make of commands.
 
-use crate::Quantity::{Charge, Discharge, Outage};
+use crate::Quantity::{Charge, Discharge, Outage, Speed};
+use crate::island::{Balance, Response, Step};
 use crate::signals::Source;
 use crate::{Disturbances, IntegrationError, NOMINAL_AIR, Plant, Values};
 use iesim_engine::Time;
+
+/// Of a sum of steps [s].
+const ROUNDING: f64 = 1e-6;
 
 /// Each method takes the plant that it was made for.
 #[derive(Clone)]
@@ -11,7 +15,13 @@ pub struct Running {
     pub state: Vec<f64>,
     values: Vec<Values>,
     on: Vec<bool>,
+    online: Vec<bool>,
+    /// For each unit, how much of its start is still ahead [s].
+    waits: Vec<f64>,
     demand: f64,
+    balance: Balance,
+    /// Working memory.
+    responses: Vec<Response>,
     /// The unit and the source of each of [`Plant::signals`].
     sources: Vec<(usize, Source)>,
 }
@@ -25,24 +35,53 @@ impl Running {
         let members = plant.members().iter().enumerate();
         let sources = members
             .flat_map(|(unit, member)| member.signals().into_iter().map(move |signal| (unit, signal.source)));
-        Running { state, on: vec![true; values.len()], values, demand: 0.0, sources: sources.collect() }
+        Running {
+            state,
+            on: vec![true; values.len()],
+            online: vec![true; values.len()],
+            waits: vec![0.0; values.len()],
+            values,
+            demand: 0.0,
+            balance: [plant.island.as_ref().map_or(0.0, |island| island.frequency), 0.0, 0.0],
+            responses: Vec::new(),
+            sources: sources.collect(),
+        }
+    }
+
+    /// All that one step leaves to the next.
+    pub fn memory(&self) -> impl Iterator<Item = f64> {
+        self.state.iter().chain(&self.waits).copied()
+    }
+
+    pub fn recall(&mut self, memory: impl Iterator<Item = f64>) {
+        self.state.iter_mut().chain(&mut self.waits).zip(memory).for_each(|(value, saved)| *value = saved);
     }
 
     /// Sets the actuators for the step that begins at `time`. `given` is each of [`Plant::command_signals`].
     pub fn command(&mut self, plant: &Plant, time: Time, given: impl Fn(usize) -> f64) -> Result<(), String> {
         let mut first = 0;
-        for ((member, values), on) in plant.members().iter().zip(&mut self.values).zip(&mut self.on) {
+        for (unit, (member, values)) in plant.members().iter().zip(&mut self.values).enumerate() {
             let switch = first + member.commands.len();
             let end = switch + usize::from(member.unit.is_switched());
             if let Some(index) = (first..end).find(|&index| given(index).is_nan()) {
                 return Err(format!("the command `{}` is not a number", plant.command_signals()[index].0));
             }
             values[Outage] = member.outage_at(time);
-            *on = (switch == end || given(switch) >= 0.5) && member.can_run(values);
+            let on = (switch == end || given(switch) >= 0.5) && member.can_run(values);
+            let online = on && self.waits[unit] < ROUNDING;
+            (self.on[unit], self.online[unit]) = (on, online);
+            if let Some(genset) = member.unit.genset() {
+                values[Speed] = f64::from(on);
+                if !on {
+                    // Its breaker opens at once.
+                    self.state[member.states.clone()].fill(0.0);
+                    self.waits[unit] = genset.start_time;
+                }
+            }
             for (index, command) in (first..).zip(&member.commands) {
                 let wanted = given(index) / member.ratings.scale(command.quantity);
                 let [low, high] = member.derated(command, command.limits, values);
-                values[command.quantity] = if *on { wanted.clamp(low, high) } else { 0.0 };
+                values[command.quantity] = if online { wanted.clamp(low, high) } else { 0.0 };
             }
             first = end;
         }
@@ -57,7 +96,16 @@ impl Running {
     ) -> Result<(), IntegrationError> {
         self.demand = held.demand;
         plant.expose(held, &mut self.values);
-        plant.advance(&mut self.state, &mut self.values, span.seconds())
+        let Running { state, values, .. } = self;
+        let seconds = span.seconds();
+        plant.advance(state, values, seconds)?;
+        if let Some(island) = &plant.island {
+            let step = Step { plant, seconds, demand: held.demand, state, values };
+            self.balance = island.settle(step, &self.online, &mut self.responses);
+        }
+        let starting = self.waits.iter_mut().zip(&self.on).filter(|(_, on)| **on);
+        starting.for_each(|(wait, _)| *wait = (*wait - seconds).max(0.0));
+        Ok(())
     }
 
     /// The value of each of [`Plant::signals`], in the user's units.
@@ -67,6 +115,7 @@ impl Running {
             let value = match source {
                 Source::Quantity(quantity) => values[quantity],
                 Source::On => f64::from(self.on[unit]),
+                Source::Online => f64::from(self.online[unit]),
                 Source::Available => 1.0 - values[Outage],
                 Source::NetFlow => values[Discharge] - values[Charge],
                 Source::Constant(value) => value,
@@ -75,8 +124,9 @@ impl Running {
         })
     }
 
-    /// What goes to the grid [kW].
-    pub fn export(&self, plant: &Plant) -> f64 {
-        plant.export(&self.values, self.demand)
+    /// The value of each of [`Plant::bus_signals`].
+    pub fn bus(&self, plant: &Plant) -> impl Iterator<Item = f64> + use<> {
+        let export = if plant.island.is_some() { 0.0 } else { plant.export(&self.values, self.demand) };
+        [export].into_iter().chain(self.balance).take(plant.bus_signals().len())
     }
 }

@@ -17,18 +17,24 @@ pub const TARGET: &str = "grid.target";
 pub const PRICE: &str = "inputs.price";
 pub const REGULATION: &str = "inputs.regulation";
 /// In the order of the fields of [`Disturbances`](crate::Disturbances), with their units.
-pub const DISTURBANCES: [(&str, &str); 4] = [
+pub const DISTURBANCES: [(&str, &str); 5] = [
     ("inputs.air_temperature", "degC"),
     ("inputs.irradiance", "W/m2"),
     ("inputs.demand", "kW"),
     ("inputs.cooling_load", "kW"),
+    ("inputs.wind_speed", "m/s"),
 ];
+pub const ISLAND: [(&str, &str); 3] =
+    [("island.frequency", "Hz"), ("island.unserved", "kW"), ("island.curtailed", "kW")];
+const BUS: [(&str, &str); 4] = [(GRID_POWER, "kW"), ISLAND[0], ISLAND[1], ISLAND[2]];
 
 /// Where a signal's value comes from.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Source {
     Quantity(Quantity),
     On,
+    /// Whether a genset has finished its start.
+    Online,
     /// A tank's discharge less its charge.
     NetFlow,
     /// One less the outage.
@@ -53,6 +59,7 @@ impl Member {
             Fuel => of("fuel", "kg/s", Fuel),
             Speed => of("speed", "1", Speed),
             Setpoint => of("setpoint", "kW", Setpoint),
+            Curtailment => of("curtailment", "1", Curtailment),
             _ => of("flow", "kg/s", Flow),
         };
         let mut signals: Vec<Signal> = self.commands.iter().map(|each| command(each.quantity)).collect();
@@ -64,6 +71,9 @@ impl Member {
             signals.extend([of("soc", "1", Soc), of("stored", "kWh", Stored)]);
         }
         signals.extend(match self.role {
+            Role::Generator if self.unit.genset().is_some() => {
+                vec![of("fuel", "kg/s", Fuel), signal("online", "1", Source::Online)]
+            }
             Role::Generator => vec![],
             Role::Battery => vec![of("current", "1", Current)],
             Role::Pump => vec![of("flow", "kg/s", Flow)],
@@ -102,7 +112,7 @@ impl Member {
 
     /// The signal that shows a quantity which the unit reads or gives, and the factor to it from per unit.
     pub fn shown_as(&self, quantity: Quantity, plant: &Plant) -> Option<(String, f64)> {
-        let [air, irradiance, _, load] = DISTURBANCES.map(|(name, _)| name.to_owned());
+        let [air, irradiance, _, load, _] = DISTURBANCES.map(|(name, _)| name.to_owned());
         match quantity {
             AirTemperature => Some((air, 1.0)),
             Irradiance => Some((irradiance, 1.0)),
@@ -116,7 +126,7 @@ impl Member {
         match source {
             Source::Quantity(quantity) => self.ratings.scale(quantity),
             Source::NetFlow => self.ratings.flow,
-            Source::On | Source::Available | Source::Constant(_) => 1.0,
+            Source::On | Source::Online | Source::Available | Source::Constant(_) => 1.0,
         }
     }
 }
@@ -127,6 +137,16 @@ pub fn command_of(path: &str) -> String {
 }
 
 impl Plant {
+    /// Those of [`DISTURBANCES`] that are signals: the wind only if a unit feels it.
+    pub fn disturbances(&self) -> &'static [(&'static str, &'static str)] {
+        &DISTURBANCES[..DISTURBANCES.len() - usize::from(!self.has_wind())]
+    }
+
+    /// The export, and what an island shows, with their units.
+    pub fn bus_signals(&self) -> &'static [(&'static str, &'static str)] {
+        if self.island.is_some() { &BUS } else { &BUS[..1] }
+    }
+
     /// Every signal of every unit, with its `unit.name`.
     pub fn signals(&self) -> impl Iterator<Item = (String, Signal)> {
         let members = self.members().iter();
@@ -149,9 +169,7 @@ impl Plant {
 
 /// The `group.name` of every signal that a result can hold.
 pub fn recorded(plant: &Plant) -> Vec<String> {
-    let common = DISTURBANCES
-        .map(|(name, _)| name)
-        .into_iter()
-        .chain([PRICE, REGULATION, BASELINE, TARGET, GRID_POWER]);
+    let own = plant.disturbances().iter().chain(plant.bus_signals()).map(|&(name, _)| name);
+    let common = own.chain([PRICE, REGULATION, BASELINE, TARGET]);
     common.map(String::from).chain(plant.signals().map(|(path, _)| path)).collect()
 }

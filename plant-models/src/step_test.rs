@@ -1,6 +1,6 @@
 //! Nominal values and time constants, measured on each unit alone.
 
-use crate::Quantity::{self, Cooling, Flow, Inlet, Irradiance, Power, Room, Soc};
+use crate::Quantity::{self, Cooling, Flow, Inlet, Irradiance, Power, Room, Soc, WindSpeed};
 use crate::{IntegrationError, Member, Rig, Role, Values};
 
 /// The step in the main input, over its rated value.
@@ -23,9 +23,13 @@ pub struct Response {
 /// The unit's outputs at the nominal point, and how fast each follows a step down in its main input.
 pub fn step_test(member: &Member) -> Result<Vec<Response>, IntegrationError> {
     let mut rig = Rig::new(&member.unit);
-    let (input, step, outputs): (_, _, &[Quantity]) = match (member.role, member.commands.first()) {
+    let main = member.commands.first().filter(|_| !member.unit.follows_weather());
+    let (input, step, outputs): (_, _, &[Quantity]) = match (member.role, main) {
         (Role::Building, _) => (Inlet, 0.75, &[Cooling, Room]),
         (Role::Pump, _) => (Flow, -STEP, &[Power]),
+        _ if member.unit.conditions().contains(&WindSpeed) => {
+            (WindSpeed, -STEP * rig.values[WindSpeed], &[Power])
+        }
         (_, None) => (Irradiance, -STEP * rig.values[Irradiance], &[Power]),
         (Role::Generator, Some(main)) => (main.quantity, -STEP, &[Power]),
         (Role::Chiller, Some(main)) => (main.quantity, -STEP, &[Power, Cooling]),

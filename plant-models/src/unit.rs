@@ -62,7 +62,7 @@ impl Ratings {
             Load | Cooling => self.cooling,
             Stored => self.energy,
             Speed | Current | Outage | Soc | Irradiance | AirTemperature | Inlet | Chilled | Outlet
-            | Warm | Room => 1.0,
+            | Warm | Room | WindSpeed | Curtailment => 1.0,
         }
     }
 }
@@ -92,9 +92,27 @@ impl Command {
         Command { limits: [0.0, 1.2], range: [min, 1.2], ..Command::throttle(Quantity::Flow, min, 240.0) }
     }
 
+    pub(crate) fn curtailment(most: f64) -> Command {
+        Command { limits: [0.0, most], range: [0.0, most], ..Command::reversible(Quantity::Curtailment) }
+    }
+
     /// Either way up to rated, as fast as wanted.
     pub(crate) fn reversible(quantity: Quantity) -> Command {
         Command { quantity, limits: [-1.0, 1.0], range: [-1.0, 1.0], nominal: 0.0, rate: f64::INFINITY }
+    }
+}
+
+/// A running unit's fuel by its main command, both per unit.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct FuelCurve {
+    pub idle: f64,
+    pub linear: f64,
+    pub square: f64,
+}
+
+impl FuelCurve {
+    pub fn at(self, command: f64) -> f64 {
+        self.idle + (self.linear + self.square * command) * command
     }
 }
 
@@ -145,6 +163,21 @@ pub(crate) trait Model: Sized {
     fn observe<T: Real>(&self, state: &[T], values: &mut Values<T>);
 
     fn derivatives<T: Real>(&self, _state: &[T], _values: &Values<T>, _rates: &mut [T]) {}
+
+    /// By default the main command is the fuel itself.
+    fn fuel_curve(&self) -> FuelCurve {
+        FuelCurve { idle: 0.0, linear: 1.0, square: 0.0 }
+    }
+
+    /// If not, controllers work with its equations.
+    fn has_network(&self) -> bool {
+        Self::ROLE != Role::Tank
+    }
+
+    /// Why its parameters do not fit together, and the cure.
+    fn fault(&self) -> Option<[&'static str; 2]> {
+        None
+    }
 
     /// Its own price of gas, if it has one.
     fn fuel_price(&self) -> Option<f64> {

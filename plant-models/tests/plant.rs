@@ -14,7 +14,7 @@ fn unit(type_name: &str, parameters: &[(&str, f64)]) -> Unit {
 }
 
 fn reference() -> Plant {
-    Plant::new(Unit::TYPES.iter().map(|&name| (name.to_owned(), unit(name, &[]))).collect()).unwrap()
+    Plant::new(Unit::TYPES[..8].iter().map(|&name| (name.to_owned(), unit(name, &[]))).collect()).unwrap()
 }
 
 /// One to three of each type, of any size, with small stores that run full and empty.
@@ -54,6 +54,7 @@ fn shake(plant: &Plant, values: &mut [Values], random: &mut Random) {
         irradiance: random.uniform(-200.0, 1100.0).max(0.0),
         demand: 0.0,
         cooling_load: random.uniform(0.0, 120.0),
+        wind_speed: random.uniform(0.0, 30.0),
     };
     plant.expose(&disturbances, values);
 }
@@ -62,8 +63,12 @@ fn shake(plant: &Plant, values: &mut [Values], random: &mut Random) {
 fn reference_plant_has_23_states_and_rests_at_its_nominal_point() {
     let plant = reference();
     let (state, mut values) = (plant.initial_state(), plant.nominal_commands());
-    let nominal =
-        Disturbances { air_temperature: 30.0, irradiance: 1000.0, demand: 0.0, cooling_load: 104.0 };
+    let nominal = Disturbances {
+        air_temperature: 30.0,
+        irradiance: 1000.0,
+        cooling_load: 104.0,
+        ..Disturbances::default()
+    };
     plant.expose(&nominal, &mut values);
     let mut rates = vec![f64::NAN; 23];
     assert_eq!(state.len(), 23);

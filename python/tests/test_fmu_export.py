@@ -25,10 +25,11 @@ def instance():
 
 
 @pytest.mark.parametrize(
-    ("scenario", "flags"), [("reference", []), ("campus", ["--free-inputs"]), ("workshop", [])]
+    ("scenario", "flags"),
+    [("reference", []), ("campus", ["--free-inputs"]), ("workshop", []), ("microgrid", [])],
 )
 def test_fmpy_validates_it_and_replays_our_closed_loop(scenario, flags):
-    changes = BRIEF | {"control.scheme": "rules"}
+    changes = BRIEF | {"control.scheme": "droop" if scenario == "microgrid" else "rules"}
     if scenario == "reference":
         changes |= {
             "events": [{"at": "5min", "unit": "fuel_cell", "available": 0}],

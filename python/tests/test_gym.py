@@ -27,6 +27,13 @@ def test_check_env_passes_without_a_warning():
     check_env(make().unwrapped)
 
 
+def test_an_agent_on_an_island_sees_the_frequency_and_pays_for_what_is_shed():
+    env = make("island")
+    _, rewards, info = episode(env, 1)
+    assert "island.frequency" in env.unwrapped.observation_names and info["metrics"]["unserved_energy"] > 0
+    assert rewards.sum() == pytest.approx(-info["metrics"]["E_o"]) and rewards.sum() < 0
+
+
 @pytest.mark.parametrize(
     ("scenario", "period", "replaces", "steps"),
     [("reference", None, "realtime", 240), ("office", 60, "slow", 20), ("campus", "15min", "realtime", 2)],

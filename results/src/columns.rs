@@ -1,7 +1,7 @@
 //! The signals that make up a row of a result.
 
 use crate::Header;
-use iesim_plant_models::signals::{BASELINE, DISTURBANCES, GRID_POWER, PRICE, REGULATION, Source, TARGET};
+use iesim_plant_models::signals::{BASELINE, PRICE, REGULATION, Source, TARGET};
 use iesim_plant_models::{Member, Plant, Quantity};
 
 #[derive(Clone, Debug)]
@@ -30,9 +30,9 @@ impl Columns {
         };
         let price_unit = format!("{currency}/MWh");
         let market = [(PRICE, price_unit.as_str()), (REGULATION, "1"), (BASELINE, "kW"), (TARGET, "kW")];
-        let held = DISTURBANCES.into_iter().chain(market);
+        let held = plant.disturbances().iter().copied().chain(market);
         let mut all: Vec<Column> = held.map(|(signal, unit)| column(signal, unit, true)).collect();
-        all.push(column(GRID_POWER, "kW", false));
+        all.extend(plant.bus_signals().iter().map(|(signal, unit)| column(signal, unit, false)));
         let mut stores = Vec::new();
         for member in plant.members() {
             for signal in member.signals() {

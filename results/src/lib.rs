@@ -11,6 +11,7 @@ mod export;
 mod extrapolation;
 mod file;
 mod frames;
+mod island;
 mod metrics;
 mod missed;
 mod peak;

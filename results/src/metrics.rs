@@ -1,6 +1,7 @@
 //! Eq. 50 of Wu et al. and the metrics of building-control benchmarks, summed over the plant's steps.
 
 use crate::columns::Columns;
+use crate::island::{self, IslandMeter, IslandSums};
 use crate::peak::PeakImport;
 use iesim_engine::Time;
 use iesim_plant_models::signals::{BASELINE, DISTURBANCES, GRID_POWER, PRICE, REGULATION, TARGET};
@@ -14,7 +15,7 @@ const TRACKING_WEIGHT: f64 = 0.05;
 /// Of `E_t` in `E_o`.
 const COMFORT_WEIGHT: f64 = 0.5;
 
-/// Every metric, with its unit unless it is money.
+/// Every metric that all runs have, with its unit unless it is money.
 const UNITS: [(&str, Option<&str>); 16] = [
     ("E_p", Some("kW·5s")),
     ("E_t", Some("K·5s")),
@@ -47,8 +48,17 @@ impl Metric {
         UNITS.iter().map(|(name, _)| *name)
     }
 
+    /// Those that follow them on an island.
+    pub fn island_names() -> impl Iterator<Item = &'static str> {
+        island::UNITS.iter().map(|(name, _)| *name)
+    }
+
     pub fn new(name: &'static str, value: f64, currency: &str) -> Metric {
-        let (_, unit) = UNITS.iter().find(|(known, _)| *known == name).expect("every metric has a unit");
+        let (_, unit) = UNITS
+            .iter()
+            .chain(&island::UNITS)
+            .find(|(known, _)| *known == name)
+            .expect("every metric has a unit");
         Metric { name, value, unit: unit.unwrap_or(currency).to_owned() }
     }
 }
@@ -65,6 +75,8 @@ pub(crate) struct Sums {
     scheduled_export: f64,
     /// [kg/s]
     fuel: f64,
+    /// Beyond what as much gas would emit [kg/s].
+    extra_co2: f64,
     /// [per s]
     cost_fuel: f64,
     /// This and the next three are [per h].
@@ -79,6 +91,7 @@ pub(crate) struct Sums {
     /// In all stores now [kWh].
     stored_last: f64,
     peak_import: PeakImport,
+    island: IslandSums,
 }
 
 /// Knows where in a row to find what the metrics need.
@@ -92,18 +105,25 @@ pub(crate) struct Meter {
     price: usize,
     regulation: usize,
     demand: usize,
-    /// With the price per kg.
-    fuels: Vec<(usize, f64)>,
+    /// With the price and the CO₂ of a kg.
+    fuels: Vec<(usize, f64, f64)>,
     /// With the comfort band.
     rooms: Vec<(usize, [f64; 2])>,
     stores: Vec<usize>,
+    island: Option<IslandMeter>,
 }
 
 impl Meter {
     pub fn new(plant: &Plant, market: &Market, step: Time, columns: &Columns) -> Meter {
-        let fuel = |member| Some((columns.index_of(member, Quantity::Fuel)?, market.fuel_price_of(member)));
+        let fuel = |member| {
+            Some((
+                columns.index_of(member, Quantity::Fuel)?,
+                market.fuel_price_of(member),
+                market.fuel_co2_of(member),
+            ))
+        };
         let room = |member: &Member| columns.index_of(member, Quantity::Room).zip(member.unit.comfort());
-        let [_, _, (demand, _), _] = DISTURBANCES;
+        let [_, _, (demand, _), ..] = DISTURBANCES;
         Meter {
             market: market.clone(),
             step,
@@ -116,6 +136,7 @@ impl Meter {
             fuels: plant.members().iter().filter_map(fuel).collect(),
             rooms: plant.members().iter().filter_map(room).collect(),
             stores: columns.stores.clone(),
+            island: IslandMeter::new(plant, columns),
         }
     }
 
@@ -143,9 +164,15 @@ impl Meter {
         sums.price += tariff.grid;
         sums.stored_last = self.stored(row);
         sums.peak_import.add((-power).max(0.0), self.step);
-        for &(fuel, price) in &self.fuels {
+        for &(fuel, price, co2) in &self.fuels {
+            sums.extra_co2 += (co2 - self.market.fuel_co2) * row[fuel];
             sums.fuel += row[fuel];
             sums.cost_fuel += price * row[fuel];
+        }
+        if let Some(meter) = &self.island {
+            let unserved = meter.add(row, &mut sums.island);
+            sums.revenue_local -= tariff.local * unserved.min(row[self.demand]);
+            sums.cost_penalty += meter.island.unserved_price / 1000.0 * unserved;
         }
         for &(room, [low, high]) in &self.rooms {
             sums.discomfort += (low - row[room]).max(row[room] - high).max(0.0);
@@ -154,8 +181,14 @@ impl Meter {
 
     /// Needs at least one step.
     pub fn metrics(&self, sums: &Sums, currency: &str) -> Vec<Metric> {
+        let island =
+            Metric::island_names().zip(sums.island.values(self.step)).filter(|_| self.island.is_some());
         // Adding zero turns -0, which a table would show, into 0.
-        self.values(sums).map(|(name, value)| Metric::new(name, value + 0.0, currency)).into()
+        self.values(sums)
+            .into_iter()
+            .chain(island)
+            .map(|(name, value)| Metric::new(name, value + 0.0, currency))
+            .collect()
     }
 
     /// `E_o`.
@@ -193,7 +226,7 @@ impl Meter {
             ("peak_import", sums.peak_import.power()),
             ("discomfort", sums.discomfort * hours),
             ("fuel", fuel),
-            ("co2", fuel * self.market.fuel_co2),
+            ("co2", fuel * self.market.fuel_co2 + sums.extra_co2 * seconds),
         ]
     }
 }

@@ -3,7 +3,7 @@
 use crate::columns::{Column, Columns};
 use crate::solves::SCHEDULER;
 use crate::{Recording, ResultError};
-use iesim_controllers::{PLAN, Plan, Solve, solve_signal};
+use iesim_controllers::{DISPATCH, PLAN, Plan, Solve, solve_signal};
 use iesim_engine::{Clock, Context, Delayed, Engine, Input, Module, ModuleError, Output, Ports, Saved, Time};
 
 /// Written whenever a step begins, so its absence marks the run's end.
@@ -71,7 +71,9 @@ impl<'r> Recorder<'r> {
         let controllers = || recording.progress.solves.iter().map(|solves| solves.controller.as_str());
         Recorder {
             solves: controllers().map(|controller| ports.input(&solve_signal(controller))).collect(),
-            plan: controllers().any(|controller| controller == SCHEDULER).then(|| ports.input(PLAN)),
+            plan: controllers()
+                .any(|controller| [SCHEDULER, DISPATCH].contains(&controller))
+                .then(|| ports.input(PLAN)),
             step_begins: ports.input(STEP_BEGINS),
             taps,
             recording,

@@ -32,7 +32,8 @@ use fault::Report;
 use std::path::Path;
 
 /// The names of the scenarios that are embedded in the binary.
-pub const BUILT_IN: &[&str] = &["reference", "nominal", "office", "workshop", "campus"];
+pub const BUILT_IN: &[&str] =
+    &["reference", "nominal", "office", "workshop", "campus", "island", "microgrid"];
 
 /// Reads and checks a YAML file or a built-in scenario, changed by `--set key.path=VALUE` arguments.
 pub fn load(source: &str, sets: &[String]) -> Result<Scenario, Faults> {
@@ -40,6 +41,13 @@ pub fn load(source: &str, sets: &[String]) -> Result<Scenario, Faults> {
     let changes: Vec<Change> = sets.iter().filter_map(|set| report.note(Change::of_argument(set))).collect();
     let layered = yaml::read_layers(source, Path::new(""), "", &changes, &mut report);
     checked(layered, &DataFiles::default(), report)
+}
+
+/// Whether it says so, whatever its faults.
+pub fn is_island(source: &str, sets: &[String]) -> bool {
+    let changes: Vec<Change> = sets.iter().filter_map(|set| Change::of_argument(set).ok()).collect();
+    let layered = yaml::read_layers(source, Path::new(""), "", &changes, &mut Report::default());
+    layered.is_some_and(|layered| schema::island::is_given(layered.root.get(schema::island::KEY)))
 }
 
 fn checked(

@@ -109,7 +109,7 @@ impl Control {
     pub fn layers(&self) -> Vec<Layer> {
         let is_one = self.replacement(Layer::Realtime).is_some();
         match self.method.map(|method| method.realtime) {
-            None => is_one.then_some(Layer::Realtime).into_iter().collect(),
+            None => (is_one || self.dispatcher().is_some()).then_some(Layer::Realtime).into_iter().collect(),
             Some(realtime) if is_one || realtime == Realtime::Rules => {
                 vec![Layer::Scheduler, Layer::Realtime]
             }

@@ -2,8 +2,8 @@
 
 use crate::{Connection, Fault, FmuUnit, Method, Replacement, Scheme, Series, Summary};
 use iesim_controllers::{
-    Failures, FastSettings, RtoSettings, RulesSettings, SchedulerSettings, SensorNoise, SlowSettings,
-    SolverChoice, TrackingSettings,
+    DispatchSettings, Dispatcher, Failures, FastSettings, RtoSettings, RulesSettings, SchedulerSettings,
+    SensorNoise, SlowSettings, SolverChoice, TrackingSettings,
 };
 use iesim_engine::Time;
 use iesim_plant_models::{Market, Plant};
@@ -83,6 +83,8 @@ pub struct Inputs {
     pub demand: Series,
     /// [kW]
     pub cooling_load: Series,
+    /// [m/s]
+    pub wind_speed: Series,
     /// Wholesale [per MWh].
     pub price: Series,
     /// ξ: the share of the baseline that the grid asks for on top of it.
@@ -93,7 +95,7 @@ pub struct Inputs {
 pub struct Control {
     /// The one that stands for `method`; if there is none, the one that `method` was made from.
     pub scheme: Scheme,
-    /// `None` for the open loop.
+    /// `None` for the open loop and for dispatch.
     pub method: Option<Method>,
     /// The user's scheme that is built on `scheme`, if that is what runs.
     pub own_scheme: Option<String>,
@@ -111,11 +113,20 @@ pub struct Control {
     pub rto: RtoSettings,
     pub tracking: TrackingSettings,
     pub rules: RulesSettings,
+    pub dispatch: DispatchSettings,
     /// Keyed `unit.command` or `grid.baseline`; only those given, and none unless the loop is open.
     pub commands: Vec<(String, Series)>,
 }
 
 impl Control {
+    /// The dispatch method, unless a user's controller takes its place.
+    pub fn dispatcher(&self) -> Option<Dispatcher> {
+        match self.scheme {
+            Scheme::Dispatch(method) if self.replacements.is_empty() => Some(method),
+            _ => None,
+        }
+    }
+
     /// The time step of the networks on a scale.
     pub fn step_of(&self, scale: Scale) -> Time {
         match scale {
@@ -127,7 +138,8 @@ impl Control {
 
     /// What results call this way of control.
     pub fn label(&self) -> String {
-        let is_ours = |name: &str| Scheme::ALL.iter().any(|scheme| scheme.name().eq_ignore_ascii_case(name));
+        let is_ours =
+            |name: &str| Scheme::BASES.iter().any(|scheme| scheme.name().eq_ignore_ascii_case(name));
         match self.caller().or(self.own_scheme.as_deref()) {
             Some(name) if is_ours(name) => format!("own {name}"),
             Some(name) => name.to_owned(),

@@ -1,8 +1,9 @@
 //! A scheme is shorthand for a scheduler and a real-time controller.
 
 use crate::yaml::values::name_of;
+use iesim_controllers::Dispatcher;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Scheme {
     P1,
     P2,
@@ -11,6 +12,7 @@ pub enum Scheme {
     Rules,
     Ideal,
     OpenLoop,
+    Dispatch(Dispatcher),
 }
 
 /// The hourly models that the scheduler plans on.
@@ -50,8 +52,13 @@ pub(crate) const REALTIME: [(&str, Realtime); 4] = [
 ];
 
 impl Scheme {
-    pub const ALL: [Scheme; 7] =
+    /// Those that a user's scheme can be built on, and whose names it cannot take.
+    pub const BASES: [Scheme; 7] =
         [Scheme::P1, Scheme::P2, Scheme::P3, Scheme::P4, Scheme::Rules, Scheme::Ideal, Scheme::OpenLoop];
+
+    pub fn all() -> impl Iterator<Item = Scheme> {
+        Scheme::BASES.into_iter().chain(Dispatcher::ALL.map(|(_, method)| Scheme::Dispatch(method)))
+    }
 
     /// As a scenario writes it.
     pub fn name(self) -> &'static str {
@@ -63,10 +70,11 @@ impl Scheme {
             Scheme::Rules => "rules",
             Scheme::Ideal => "ideal",
             Scheme::OpenLoop => "open_loop",
+            Scheme::Dispatch(method) => name_of(method, &Dispatcher::ALL),
         }
     }
 
-    /// `None` for the open loop.
+    /// `None` for the open loop and for dispatch.
     pub fn method(self) -> Option<Method> {
         use SchedulerModel::{Linear, Relu};
         let (scheduler, realtime) = match self {
@@ -76,7 +84,7 @@ impl Scheme {
             Scheme::P4 => (Linear, Realtime::Hierarchy),
             Scheme::Rules => (Linear, Realtime::Rules),
             Scheme::Ideal => (Relu, Realtime::Empc),
-            Scheme::OpenLoop => return None,
+            Scheme::OpenLoop | Scheme::Dispatch(_) => return None,
         };
         Some(Method { scheduler, realtime, foresight: self == Scheme::Ideal })
     }
@@ -85,7 +93,7 @@ impl Scheme {
 impl Method {
     /// The scheme that is shorthand for this, if there is one.
     pub fn scheme(self) -> Option<Scheme> {
-        Scheme::ALL.into_iter().find(|scheme| scheme.method() == Some(self))
+        Scheme::BASES.into_iter().find(|scheme| scheme.method() == Some(self))
     }
 
     /// Its scheme's name, or else its parts, as in `relu+rules`.

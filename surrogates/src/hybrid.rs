@@ -67,7 +67,14 @@ impl<'p> Hybrid<'p> {
         past: &[Values<Expr<'t>>],
         now: &mut [Values<Expr<'t>>],
     ) {
-        let Some(Surrogate { about, narx }) = &self.models[unit] else { return };
+        let Some(Surrogate { about, narx }) = &self.models[unit] else {
+            let (unit, values) = (&self.plant.members()[unit].unit, &mut now[unit]);
+            if unit.follows_weather() {
+                let offered = unit.uncurtailed(&values.map(|value| value.constant().unwrap_or(f64::NAN)));
+                values[Power] = values[Curtailment] * -offered + offered;
+            }
+            return;
+        };
         let (inputs, outputs) = (&about.purpose.inputs, &about.purpose.outputs);
         let at = |age: usize, quantity: Quantity| match age {
             0 => now[unit][quantity],

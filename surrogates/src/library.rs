@@ -80,7 +80,7 @@ impl Purpose {
     }
 }
 
-/// The surrogate of each member of a plant on one time scale; a tank has none.
+/// The surrogate of each member of a plant on one time scale; none for a unit that stays physics.
 pub type Models = Vec<Option<Surrogate>>;
 
 /// Of two networks with one purpose, the later one counts.

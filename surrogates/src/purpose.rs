@@ -46,12 +46,12 @@ pub struct Purpose {
 }
 
 impl Purpose {
-    /// `None` for a tank, which stays physics.
+    /// `None` for a unit that stays physics.
     pub fn of(unit: &Unit, scale: Scale, step: Time) -> Option<Purpose> {
         let commands = unit.commands().into_iter().map(|command| command.quantity);
         let conditions = unit.conditions().iter().copied();
         let (inputs, outputs) = match (scale, unit.role()) {
-            (_, Role::Tank) => return None,
+            _ if !unit.has_network() => return None,
             (Scale::Slow | Scale::Fast, _) | (_, Role::Pump) => {
                 (commands.chain(conditions).collect(), unit.outputs().to_vec())
             }
@@ -107,7 +107,7 @@ pub struct Job {
 }
 
 impl Job {
-    /// `None` for a tank.
+    /// `None` for a unit that stays physics.
     pub fn of(member: &Member, scale: Scale, step: Time, training: &Training) -> Option<Job> {
         let recipe = training.recipe(&member.name, &member.unit, scale);
         let changed =

@@ -157,6 +157,8 @@ fn departure(unit: &Unit, scale: Scale) -> Option<Shape> {
         // Its generator remembers the fuel of several minutes, which a bypassed outlet does not show.
         (Scale::Slow, "microturbine_absorption") => (&[34, 16], 2, 5),
         (Scale::Slow, "electric_chiller") => (&[36, 18], 1, 2),
+        // One lag, and linear.
+        (Scale::Slow | Scale::Fast, "genset") => (&[6, 4], 1, 1),
         (Scale::Long, "pv") => (&[7], 0, 1),
         (Scale::Long, "fuel_cell") => (&[4], 0, 1),
         _ => return None,

@@ -39,7 +39,13 @@ fn frames(plant: &Plant, step: Time, count: usize) -> Vec<Vec<Values>> {
         }
         let irradiance = random.uniform(0.0, 1000.0);
         plant.expose(
-            &Disturbances { air_temperature: 27.0, irradiance, demand: 0.0, cooling_load: 80.0 },
+            &Disturbances {
+                air_temperature: 27.0,
+                irradiance,
+                demand: 0.0,
+                cooling_load: 80.0,
+                wind_speed: irradiance / 70.0,
+            },
             &mut values,
         );
         plant.advance(&mut state, &mut values, step.seconds()).unwrap();

@@ -4,7 +4,7 @@ use super::Layer;
 use crate::Belief;
 use iesim_engine::{Context, Input, Ports, Random};
 use iesim_plant_models::Quantity::{self, *};
-use iesim_plant_models::signals::{BASELINE, DISTURBANCES, GRID_POWER, PRICE, REGULATION, Source, TARGET};
+use iesim_plant_models::signals::{BASELINE, GRID_POWER, ISLAND, PRICE, REGULATION, Source, TARGET};
 use iesim_plant_models::{Member, Plant, Role, Values};
 
 /// A signal that can be measured.
@@ -27,12 +27,21 @@ impl Reading {
         let reading = |name: &str, unit: &str, usual| Reading { name: name.into(), unit: unit.into(), usual };
         let (size, cooling) = (plant.size(), plant.load_per_unit(1.0).recip());
         let cooling = if cooling.is_finite() { cooling } else { 1.0 };
-        let spans = [[0.0, 40.0], [0.0, 1000.0], [0.0, size], [0.0, cooling]];
-        let mut all: Vec<Reading> =
-            DISTURBANCES.iter().zip(spans).map(|((name, unit), usual)| reading(name, unit, usual)).collect();
+        let spans = [[0.0, 40.0], [0.0, 1000.0], [0.0, size], [0.0, cooling], [0.0, 25.0]];
+        let mut all: Vec<Reading> = plant
+            .disturbances()
+            .iter()
+            .zip(spans)
+            .map(|((name, unit), usual)| reading(name, unit, usual))
+            .collect();
         all.push(reading(PRICE, &format!("{currency}/MWh"), [-price, price]));
         all.push(reading(REGULATION, "1", [-1.0, 1.0]));
         all.extend([BASELINE, TARGET, GRID_POWER].map(|name| reading(name, "kW", [-size, size])));
+        if let Some(island) = &plant.island {
+            let frequency = [-1.0, 1.0].map(|side| island.frequency * (1.0 + side * island.max_deviation));
+            let spans = ISLAND.iter().zip([frequency, [0.0, size], [0.0, size]]);
+            all.extend(spans.map(|((name, unit), usual)| reading(name, unit, usual)));
+        }
         for member in plant.members() {
             let signals = member.signals().into_iter();
             all.extend(
@@ -89,7 +98,7 @@ impl Gauges {
         };
         Gauges {
             gauges: readings.iter().map(gauge).collect(),
-            grid: readings.iter().position(|reading| reading.name == GRID_POWER),
+            grid: readings.iter().position(|reading| reading.name == GRID_POWER && plant.island.is_none()),
             values: vec![Values::default(); plant.members().len()],
         }
     }

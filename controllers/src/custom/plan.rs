@@ -37,7 +37,7 @@ pub(super) fn complete(turn: &Turn, plant: &Plant, measured: &[Values]) -> Resul
         if member.role.is_store() {
             complete_store(unit, member.ratings.autonomy, &seconds);
         }
-        member.commands.first().iter().for_each(|main| unit.command.resize(ends.len(), middle(main.range)));
+        member.usual_command().iter().for_each(|&usual| unit.command.resize(ends.len(), usual));
         member.unit.comfort().iter().for_each(|&band| unit.level.resize(ends.len(), middle(band)));
         if member.role == Role::Building {
             unit.cooling = loads.iter().map(|&load| plant.load_per_unit(load)).collect();

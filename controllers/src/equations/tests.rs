@@ -13,7 +13,12 @@ const TANK: usize = 5;
 fn random_plant(seed: u64, random: &mut Random) -> Plant {
     let unit = |&name: &&str| {
         let mut unit = Unit::of_type(name).unwrap();
-        for lag in unit.parameters().table().iter().filter(|lag| seed > 0 && lag.name.ends_with("_time")) {
+        for lag in unit
+            .parameters()
+            .table()
+            .iter()
+            .filter(|lag| seed > 0 && lag.min > 0.0 && lag.name.ends_with("_time"))
+        {
             let seconds = lag.min * (lag.max / lag.min).powf(random.uniform(0.0, 1.0));
             unit.parameters_mut().set(lag.name, Value::Number(seconds)).unwrap();
         }
@@ -41,6 +46,7 @@ fn random_inputs(plant: &Plant, random: &mut Random) -> (Vec<Values>, Vec<bool>)
         irradiance: random.uniform(0.0, 1000.0),
         demand: 0.0,
         cooling_load: random.uniform(20.0, 110.0),
+        wind_speed: 8.0,
     };
     plant.expose(&disturbances, &mut values);
     (values, on)

@@ -7,7 +7,7 @@ use crate::equations::Traced;
 use crate::{CHARGING_SHARE, Outlook, Plan};
 use iesim_engine::Time;
 use iesim_neural::trace::{Expr, Tape};
-use iesim_plant_models::Quantity::{Charge, Discharge, Flow, Fuel, Outage, Power, Soc};
+use iesim_plant_models::Quantity::{Charge, Discharge, Flow, Outage, Power, Soc};
 use iesim_plant_models::units::STORE_TAPER;
 use iesim_plant_models::{Plant, Role, Values};
 
@@ -248,7 +248,12 @@ impl<'t> Horizon<'_, 't> {
         for (member, unit) in
             plant.members().iter().zip(frame).filter(|(member, _)| member.ratings.fuel > 0.0)
         {
-            self.tape.add_linear(profit * market.hourly_fuel_cost(member), unit[Fuel]);
+            let (cost, curve) = (profit * market.hourly_fuel_cost(member), member.unit.fuel_curve());
+            let command = unit[member.commands[0].quantity];
+            self.tape.add_linear(cost * curve.linear, command);
+            if curve.square > 0.0 {
+                self.tape.add_square(cost * curve.square, command);
+            }
         }
     }
 }

@@ -124,7 +124,9 @@ impl Module for Slow<'_> {
         directive.states.clear();
         directive.states.extend(self.agent.steady_state());
         let decisions = || self.agent.levers.iter().zip(&self.agent.memory.decisions.issued);
-        self.switches.set(context, |unit| decisions().any(|(lever, issued)| lever.unit == unit && issued.on));
+        self.switches.set_ahead(context, self.agent.plan, self.settings.period, |unit| {
+            decisions().any(|(lever, issued)| lever.unit == unit && issued.on)
+        });
         Ok(())
     }
 

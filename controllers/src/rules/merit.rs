@@ -38,8 +38,9 @@ pub(super) fn commission(plant: &Plant, market: &Market) -> Result<Vec<Machine>,
         let ends = [least?, most?];
         let [power, cooling] =
             [Power, Cooling].map(|output| ends.map(|end| end[output] * member.ratings.scale(output)));
+        let fuel = main.range.map(|command| member.unit.fuel_curve().at(command));
         let cost = match power[1] > 0.0 {
-            true => market.hourly_fuel_cost(member) * (main.range[1] - main.range[0]) / (power[1] - power[0]),
+            true => market.hourly_fuel_cost(member) * (fuel[1] - fuel[0]) / (power[1] - power[0]),
             false => (power[0] - power[1]) / (cooling[1] - cooling[0]),
         };
         machines.push((cost, Machine { unit, main, power, cooling }));

@@ -13,7 +13,7 @@ use crate::actuators::{self, Switches};
 use crate::sensors::Sensors;
 use crate::{Belief, PLAN, Plan, RulesSettings};
 use iesim_engine::{Context, Input, Module, ModuleError, Output, Ports, Saved, Time};
-use iesim_plant_models::Quantity::{Power, Setpoint, Soc};
+use iesim_plant_models::Quantity::{Curtailment, Power, Setpoint, Soc};
 use iesim_plant_models::signals::{PresentDisturbances, TARGET};
 use iesim_plant_models::{Command, IntegrationError, Market, Plant, Role, Values};
 use merit::Machine;
@@ -142,7 +142,7 @@ impl<'a> Rules<'a> {
             commands: commands.collect(),
             switches: Switches::connect(site.plant, ports),
             sensors: Sensors::connect(belief, ports),
-            present: PresentDisturbances::connect(ports),
+            present: PresentDisturbances::connect(site.plant, ports),
             target: ports.input(TARGET),
             plan: ports.input(PLAN),
             memory: Memory::default(),
@@ -166,6 +166,9 @@ impl<'a> Rules<'a> {
         site.share_cooling(&mut sample, cooling);
 
         for (unit, member) in site.plant.members().iter().enumerate() {
+            if member.unit.follows_weather() {
+                sample.wanted[unit][Curtailment] = sample.planned(&plan.units[unit].command);
+            }
             let (on, mut issued) = (sample.is_on(unit), Values::default());
             for command in member.commands.iter().filter(|_| on || !member.unit.is_switched()) {
                 let (wanted, [low, high]) =
@@ -197,7 +200,7 @@ impl Module for Rules<'_> {
                 context.write(signal, values[command.quantity] * scale);
             }
         }
-        self.switches.set(context, |unit| issued[unit].1);
+        self.switches.set_ahead(context, self.plan, self.site.settings.period, |unit| issued[unit].1);
         Ok(())
     }
 

@@ -18,9 +18,9 @@ pub use shelf::{Planned, Shelf};
 use crate::sensors::Sensors;
 use crate::{Belief, Forecast, Outlook, PLAN, Plan, SchedulerSettings, Solve, solve_signal};
 use iesim_engine::{Context, Module, ModuleError, Output, Ports, Saved, Time};
-use iesim_plant_models::Quantity::{self, Outage, Power, Room, Soc};
+use iesim_plant_models::Quantity::{self, Outage, Room, Soc};
 use iesim_plant_models::signals::BASELINE;
-use iesim_plant_models::{Market, Member, Plant, Rig, Role, Values};
+use iesim_plant_models::{Market, Member, Plant, Role, Values};
 use iesim_surrogates::{Models, Surrogate};
 use serde::{Deserialize, Serialize};
 use std::sync::{Arc, atomic::AtomicBool};
@@ -44,13 +44,10 @@ impl Scheduling<'_> {
         self.models[unit].as_ref().expect("a unit with a choice or a level has a model")
     }
 
-    /// What a generator without a command gives: by its network, or else by its own equation.
-    fn uncommanded_power(&self, unit: usize, hour: &Hour) -> f64 {
-        let unit_type = &self.plant.members()[unit].unit;
+    /// What the weather offers a generator: by its network, or else by its own equation.
+    fn offered_power(&self, unit: usize, hour: &Hour) -> f64 {
         let Some(Surrogate { about, narx }) = &self.models[unit] else {
-            let inputs: Vec<_> =
-                unit_type.conditions().iter().map(|&input| (input, hour.conditions[unit][input])).collect();
-            return Rig::settled(unit_type, &inputs).map_or(f64::NAN, |settled| settled[Power]);
+            return self.plant.members()[unit].unit.uncurtailed(&hour.conditions[unit]);
         };
         narx.mlp.evaluate(&hour.known(unit, &about.purpose.inputs))[0]
     }

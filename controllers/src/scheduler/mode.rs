@@ -5,12 +5,13 @@ use super::day::{Day, penalty};
 use super::encoding::Curve;
 use crate::THROTTLED_COOLING;
 use iesim_plant_models::Quantity::{self, Cooling, Current, Flow, Power};
-use iesim_plant_models::Role;
+use iesim_plant_models::{Command, FuelCurve, Role};
 use iesim_solvers::milp::Linear;
 use iesim_surrogates::Surrogate;
 
 /// A unit counts as reserve with the share of its range that it can travel in this time [s].
 const RESERVE_TIME: f64 = 30.0;
+const TANGENTS: u32 = 8;
 
 /// Every expression in it is multiplied by `share`.
 #[derive(Clone, Default)]
@@ -70,6 +71,7 @@ impl Day<'_> {
         let plant = self.scheduling.plant;
         for (unit, member) in plant.members().iter().enumerate() {
             let (mut result, drain) = match member.role {
+                _ if member.unit.follows_weather() => (self.add_weather(unit, hour, mode), Linear::default()),
                 Role::Generator | Role::Battery | Role::Chiller => self.add_machine(unit, hour, mode),
                 Role::Tank => {
                     let [low, high] =
@@ -104,16 +106,42 @@ impl Day<'_> {
         self.add_grid(mode, hour);
     }
 
+    fn add_weather(&mut self, unit: usize, hour: &Hour, mode: &Mode) -> UnitHour {
+        let (member, offered) =
+            (&self.scheduling.plant.members()[unit], self.scheduling.offered_power(unit, hour));
+        let mut result =
+            UnitHour { power: &mode.share * offered, power_span: [offered; 2], ..UnitHour::default() };
+        if let Some(&Command { range: [_, most], .. }) = member.commands.first().filter(|_| offered > 0.0) {
+            result.command = self.scaled(&mode.share, [0.0, most]);
+            result.power = result.power - &result.command * offered;
+            result.power_span[0] *= 1.0 - most;
+            result.headroom = [&mode.share * most - &result.command, result.command.clone()]
+                .map(|share| share * (offered * member.ratings.power));
+        }
+        result
+    }
+
+    /// A curved one is held above its tangents, onto which its cost presses it.
+    fn fuel(&mut self, curve: FuelCurve, on: &Linear, command: &Linear) -> Linear {
+        let tangent = |at: f64| {
+            on * (curve.idle - curve.square * at * at) + command * (curve.linear + 2.0 * curve.square * at)
+        };
+        match (curve.idle, curve.square) {
+            (0.0, 0.0) => command * curve.linear,
+            (_, 0.0) => tangent(0.0),
+            _ => {
+                let fuel = self.milp.continuous(0.0, 1.0);
+                (1..=TANGENTS)
+                    .for_each(|at| self.milp.at_most(tangent(f64::from(at) / f64::from(TANGENTS)), &fuel));
+                fuel
+            }
+        }
+    }
+
     /// A unit whose network has at most one free input, its main command; and a battery's current.
     fn add_machine(&mut self, unit: usize, hour: &Hour, mode: &Mode) -> (UnitHour, Linear) {
         let member = &self.scheduling.plant.members()[unit];
-        let Some(main) = member.commands.first() else {
-            let power = self.scheduling.uncommanded_power(unit, hour);
-            return (
-                UnitHour { power: &mode.share * power, power_span: [power; 2], ..UnitHour::default() },
-                Linear::default(),
-            );
-        };
+        let main = &member.commands[0];
         let Surrogate { about, narx } = self.scheduling.model(unit);
         let (known, ratings) = (hour.known(unit, &about.purpose.inputs), member.ratings);
         let on = match self.pivot == Some(unit) {
@@ -128,8 +156,8 @@ impl Day<'_> {
             &known[1..],
         );
         let point = curve.encode(&mut self.milp, &on, &mut self.encoding);
-        self.milp
-            .add_cost(&point.argument * (self.scheduling.market.hourly_fuel_cost(member) * hour.length()));
+        let fuel = self.fuel(member.unit.fuel_curve(), &on, &point.argument);
+        self.milp.add_cost(fuel * (self.scheduling.market.hourly_fuel_cost(member) * hour.length()));
 
         let output = |quantity: Quantity| about.purpose.outputs.iter().position(|&output| output == quantity);
         let [power, cooling, current] = [Power, Cooling, Current]
@@ -176,8 +204,7 @@ impl Day<'_> {
         let imbalance = surplus - deficit;
         self.milp.equal(&export, &baseline * (1.0 + regulation) + &imbalance);
 
-        let uncommanded =
-            members().filter(|(member, _)| member.role == Role::Generator && member.commands.is_empty());
+        let uncommanded = members().filter(|(member, _)| member.unit.follows_weather());
         let uncertain = uncommanded.map(|(member, unit)| &unit.power * member.ratings.power).sum::<Linear>()
             + share * demand.abs();
         for (side, sign) in [(0, 1.0), (1, -1.0)] {

@@ -88,16 +88,14 @@ fn safe(scheduling: &Scheduling, start: &Start, hours: &[Hour]) -> Plan {
                 true;
                 if member.unit.is_switched() || member.role == Role::Tank { hours.len() } else { 0 }
             ],
-            command: repeated(member.commands.first().map(|main| middle(main.range))),
+            command: repeated(member.usual_command()),
             level: repeated(has_level(member).then(|| member.unit.comfort().map_or(level, middle))),
             initial_level: level,
             ..UnitPlan::default()
         }
     };
-    let supply: f64 = members
-        .iter()
-        .filter_map(|member| Some(middle(member.commands.first()?.range) * member.ratings.power))
-        .sum();
+    let supply: f64 =
+        members.iter().filter_map(|member| Some(member.usual_command()? * member.ratings.power)).sum();
     let baseline =
         |hour: &Hour| (supply - hour.outlook.disturbances.demand).max(scheduling.market.min_baseline);
     Plan {

@@ -17,8 +17,10 @@ pub(super) fn mismatch(scheduling: &Scheduling, hours: &[Hour], plan: &Plan) -> 
                 Role::Building => {
                     level = hour.next_room(unit, scheduling.model(unit), level, planned.cooling[step])
                 }
-                Role::Generator if member.commands.is_empty() => {
-                    worst = worst.max((planned.power[step] - scheduling.uncommanded_power(unit, hour)).abs())
+                _ if member.unit.follows_weather() => {
+                    let used = 1.0 - planned.command.get(step).unwrap_or(&0.0);
+                    worst =
+                        worst.max((planned.power[step] - used * scheduling.offered_power(unit, hour)).abs())
                 }
                 _ => {
                     let model = scheduling.model(unit);

@@ -17,7 +17,7 @@ fn with_random_hours(
     prices: [f64; 2],
     test: impl Fn(&Scheduling, &Start, &[Hour]),
 ) {
-    let units = Unit::TYPES.iter().map(|&name| (name.to_owned(), Unit::of_type(name).unwrap()));
+    let units = Unit::TYPES[..8].iter().map(|&name| (name.to_owned(), Unit::of_type(name).unwrap()));
     let (plant, random) = (Plant::new(units.collect()).unwrap(), Random::new(seed, "hours"));
     let forecast = |_, from: Time, _| {
         let mut random = random.at(1 + (from / Time::HOUR) as u64);
@@ -26,6 +26,7 @@ fn with_random_hours(
             irradiance: random.uniform(0.0, 900.0),
             demand: random.uniform(30.0, 90.0),
             cooling_load: random.uniform(20.0, 100.0),
+            wind_speed: 0.0,
         };
         Outlook {
             disturbances,

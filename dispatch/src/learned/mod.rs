@@ -18,6 +18,7 @@ use serde::{Deserialize, Serialize};
 
 /// The periods after this share are never trained on.
 pub const MOST_TRAINING: f64 = 0.8;
+pub const EPOCHS: usize = 150;
 const LEAST_SAMPLES: usize = 16;
 /// The periods that the TCN sees.
 const HISTORY: usize = 8;
@@ -118,6 +119,44 @@ impl Learner {
 }
 
 impl Model {
+    fn signals(&self) -> Vec<Vec<f64>> {
+        if let Body::Network(network) = &self.body { network.signals(1) } else { Vec::new() }
+    }
+
+    /// Adds a period to those `seen`, and answers it in `row`.
+    fn predict(
+        &self,
+        load: f64,
+        windows: &[[f64; 2]],
+        seen: &mut Vec<f64>,
+        signals: &mut [Vec<f64>],
+        row: &mut [f64],
+    ) {
+        let (earlier, length) = (seen.len(), 1 + 2 * row.len());
+        seen.extend(self.scalings[0].shrink(features(load, windows)));
+        match &self.body {
+            Body::Network(network) => {
+                recall(seen, length, earlier / length, &mut signals[0]);
+                network.forward(signals);
+                row.copy_from_slice(&signals[signals.len() - 1][..row.len()]);
+            }
+            Body::Supports(supports) => svr::predict(supports, &seen[earlier..], row),
+        }
+        row.iter_mut()
+            .enumerate()
+            .for_each(|(column, value)| *value = self.scalings[1].restore(column, *value));
+    }
+
+    /// For a case of one period with the model's units, as near to balance as they allow. `seen` carries the past.
+    pub fn answer(&self, case: &Case, seen: &mut Vec<f64>) -> Vec<f64> {
+        let (mut repair, mut row) = (Repair::new(case), vec![0.0; case.width()]);
+        seen.drain(..seen.len().saturating_sub(HISTORY * (1 + 2 * row.len())));
+        repair.enter(0, None);
+        self.predict(case.load[0], &repair.windows, seen, &mut self.signals(), &mut row);
+        repair.project(&mut row);
+        row
+    }
+
     pub fn dispatch(&self, case: &Case) -> Result<Rollout, Failure> {
         check_suits(case)?;
         if self.units != case.names() {
@@ -127,24 +166,12 @@ impl Model {
             )));
         }
         let (width, mut repair, mut before) = (case.width(), Repair::new(case), None::<&[f64]>);
-        let mut signals =
-            if let Body::Network(network) = &self.body { network.signals(1) } else { Vec::new() };
+        let mut signals = self.signals();
         let (mut power, mut inputs, mut raw, mut oversteps) =
             (vec![0.0; case.periods() * width], vec![], vec![], vec![]);
         for (period, row) in power.chunks_mut(width).enumerate() {
             repair.enter(period, before);
-            inputs.extend(self.scalings[0].shrink(features(case.load[period], &repair.windows)));
-            match &self.body {
-                Body::Network(network) => {
-                    recall(&inputs, 1 + 2 * width, period, &mut signals[0]);
-                    network.forward(&mut signals);
-                    row.copy_from_slice(&signals[signals.len() - 1][..width]);
-                }
-                Body::Supports(supports) => svr::predict(supports, &inputs[period * (1 + 2 * width)..], row),
-            }
-            row.iter_mut()
-                .enumerate()
-                .for_each(|(column, value)| *value = self.scalings[1].restore(column, *value));
+            self.predict(case.load[period], &repair.windows, &mut inputs, &mut signals, row);
             raw.extend_from_slice(row);
             let beyond = row
                 .iter()

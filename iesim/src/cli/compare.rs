@@ -19,12 +19,14 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 const SCHEME_KEY: &str = "control.scheme";
+const ON_GRID: [&str; 4] = ["P1", "P2", "P3", "P4"];
+const ON_ISLAND: [&str; 6] = ["all-on", "droop", "look-ahead", "exact", "issa", "pi-cnn"];
 
 #[derive(clap::Args)]
 pub(super) struct Compare {
     #[command(flatten)]
     source: Source,
-    /// The schemes, separated by commas [default: P1 to P4, and the scenario's own]
+    /// The schemes, separated by commas [default: P1 to P4, or on an island the main dispatch methods; and the scenario's own]
     #[arg(long, value_name = "NAMES", value_delimiter = ',')]
     schemes: Vec<String>,
     /// Run each scheme on N seeds: the scenario's and those that follow
@@ -90,9 +92,13 @@ impl Compare {
 
     /// A faulty scenario is refused when these are loaded.
     fn usual_schemes(&self) -> Vec<String> {
-        let changes = [&self.source.changes[..], &[format!("{SCHEME_KEY}=P1")]].concat();
-        let own = iesim_scenarios::load(&self.source.scenario, &changes).map(|it| it.control.own_schemes);
-        ["P1", "P2", "P3", "P4"].map(String::from).into_iter().chain(own.unwrap_or_default()).collect()
+        let Source { scenario, changes } = &self.source;
+        let ours = if iesim_scenarios::is_island(scenario, changes) { &ON_ISLAND[..] } else { &ON_GRID };
+        let changes = [changes, &[format!("{SCHEME_KEY}={}", ours[0])][..]].concat();
+        let own =
+            iesim_scenarios::load(scenario, &changes).map(|it| it.control.own_schemes).unwrap_or_default();
+        let is_free = |name: &&&str| !own.iter().any(|own| own.eq_ignore_ascii_case(name));
+        ours.iter().filter(is_free).map(|&name| name.into()).chain(own.clone()).collect()
     }
 
     /// Every scheme on the first seed, then on the next.

@@ -8,19 +8,22 @@ use serde_json::{Map, Value, json};
 
 /// `outcomes` belong to the comparison's entries, one each.
 pub(super) fn comparison_json(comparison: &Comparison, outcomes: &[Outcome]) -> Value {
-    let means = |scheme: &str| by_figure(|name| comparison.mean(scheme, name).map(Value::from));
+    let means = |scheme: &str| by_figure(comparison, |name| comparison.mean(scheme, name).map(Value::from));
     let means: Map<_, _> =
         comparison.schemes().into_iter().map(|scheme| (scheme.into(), means(scheme))).collect();
     json!({
         "runs": comparison.0.iter().zip(outcomes).map(run_json).collect::<Vec<_>>(),
         "means": means,
-        "pairs": comparison.pairs().iter().map(pair_json).collect::<Vec<_>>(),
+        "pairs": comparison.pairs().iter().map(|pair| pair_json(comparison, pair)).collect::<Vec<_>>(),
     })
 }
 
 /// `null` where a failed run leaves nothing to say.
-fn by_figure(value: impl Fn(&str) -> Option<Value>) -> Value {
-    Figures::names().map(|name| Some((name.to_owned(), value(name)?))).collect::<Option<Map<_, _>>>().into()
+fn by_figure(comparison: &Comparison, value: impl Fn(&str) -> Option<Value>) -> Value {
+    Figures::names(comparison.is_of_island())
+        .map(|name| Some((name.to_owned(), value(name)?)))
+        .collect::<Option<Map<_, _>>>()
+        .into()
 }
 
 fn run_json((entry, outcome): (&Entry, &Outcome)) -> Value {
@@ -35,7 +38,7 @@ fn run_json((entry, outcome): (&Entry, &Outcome)) -> Value {
     json
 }
 
-fn pair_json(pair: &Pair) -> Value {
+fn pair_json(comparison: &Comparison, pair: &Pair) -> Value {
     let interval = |Estimate { mean, half_width }| {
         let bound = |side: f64| half_width.map(|half_width| mean + side * half_width);
         json!({ "mean": mean, "low": bound(-1.0), "high": bound(1.0) })
@@ -44,6 +47,6 @@ fn pair_json(pair: &Pair) -> Value {
         "scheme": pair.scheme,
         "against": pair.against,
         "seeds": pair.runs.iter().map(|(own, _)| own.seed).collect::<Vec<_>>(),
-        "differences": by_figure(|name| pair.difference(name).map(interval)),
+        "differences": by_figure(comparison, |name| pair.difference(name).map(interval)),
     })
 }

@@ -5,6 +5,8 @@ use crate::comparison::{Comparison, FAILED_SOLVES, Pair, SOLVE_SECONDS};
 use crate::statistics::Estimate;
 
 const METRICS: [&str; 4] = ["E_p", "E_t", "E_e", "E_o"];
+const OF_ISLAND: [&str; 6] =
+    ["fuel", "unserved_energy", "curtailed_energy", "starts", "frequency_deviation", "E_e"];
 const DECIMALS: usize = 2;
 const MOST_DECIMALS: usize = 6;
 
@@ -23,16 +25,27 @@ pub(super) fn tables(comparison: &Comparison) -> Vec<Table> {
         tables.push(Table {
             caption: "Differences on the same seed, as mean and 95 % Student-t interval.".into(),
             header: header(comparison, "difference", &["seeds"]),
-            rows: pairs.iter().map(pair_row).collect(),
+            rows: pairs.iter().map(|pair| pair_row(comparison, pair)).collect(),
         });
     }
     tables
 }
 
+fn metrics(comparison: &Comparison) -> impl Iterator<Item = &'static str> {
+    if comparison.is_of_island() { &OF_ISLAND[..] } else { &METRICS }.iter().copied()
+}
+
 fn header(comparison: &Comparison, first: &str, last: &[&str]) -> Vec<Cell> {
     let figures = comparison.0.iter().find_map(|entry| entry.figures.as_ref());
     let unit = |name| figures.and_then(|figures| figures.get(name)).map(|metric| metric.unit.clone());
-    let symbols = METRICS.map(|name| Cell::Symbol(name, unit(name).unwrap_or_default()));
+    let symbols =
+        metrics(comparison).map(|name| match (name.starts_with("E_"), unit(name).unwrap_or_default()) {
+            (true, unit) => Cell::Symbol(name, unit),
+            (false, unit) if unit.is_empty() => text(name),
+            (false, unit) => {
+                text(&format!("{} ({unit})", name.trim_end_matches("_energy").replace('_', " ")))
+            }
+        });
     [text(first)].into_iter().chain(symbols).chain(last.iter().copied().map(text)).collect()
 }
 
@@ -46,10 +59,10 @@ fn scheme_row(comparison: &Comparison, scheme: &str) -> Vec<Cell> {
     let failed_solves =
         comparison.runs_of(scheme).map(|entry| entry.value(FAILED_SOLVES)).sum::<Option<f64>>();
     let solves = [failed_solves.map_or(text("failed"), |total| Cell::Number(total, 0)), mean(SOLVE_SECONDS)];
-    [text(scheme)].into_iter().chain(METRICS.map(mean)).chain(solves).collect()
+    [text(scheme)].into_iter().chain(metrics(comparison).map(mean)).chain(solves).collect()
 }
 
-fn pair_row(pair: &Pair) -> Vec<Cell> {
+fn pair_row(comparison: &Comparison, pair: &Pair) -> Vec<Cell> {
     let difference = |name| match pair.difference(name) {
         Some(Estimate { mean, half_width: Some(width) }) => Cell::Interval(mean, width, decimals_for(width)),
         Some(Estimate { mean, .. }) => Cell::Number(mean, DECIMALS),
@@ -58,7 +71,7 @@ fn pair_row(pair: &Pair) -> Vec<Cell> {
     let name = Cell::Difference(pair.scheme.to_owned(), pair.against.to_owned());
     [name]
         .into_iter()
-        .chain(METRICS.map(difference))
+        .chain(metrics(comparison).map(difference))
         .chain([Cell::Number(pair.runs.len() as f64, 0)])
         .collect()
 }

@@ -5,7 +5,6 @@ use crate::Error;
 use crate::sources::named_inputs;
 use iesim_engine::Time;
 use iesim_fmi::{Export, Model, export};
-use iesim_plant_models::signals::DISTURBANCES;
 use iesim_results::write_whole;
 use iesim_scenarios::Fault;
 use serde_json::json;
@@ -50,12 +49,13 @@ impl Fmu {
                 "shorten `duration`, or add --free-inputs",
             ));
         }
-        let inputs =
-            |from: Time| named_inputs(&scenario.inputs).map(|(_, series)| series.actual(from, from + step));
+        let inputs = |from: Time| {
+            named_inputs(scenario).map(|(_, series)| series.actual(from, from + step)).collect::<Vec<_>>()
+        };
         let mut starts: Vec<f64> =
             scenario.plant.command_signals().into_iter().map(|(_, nominal)| nominal).collect();
         starts.extend(inputs(Time::ZERO).into_iter().take(if self.free_inputs {
-            DISTURBANCES.len()
+            scenario.plant.disturbances().len()
         } else {
             0
         }));

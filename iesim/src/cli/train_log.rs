@@ -5,7 +5,7 @@ use super::progress::Bar;
 use super::table::{fixed, table};
 use super::{Answer, create_folder, refuse_to_overwrite, tell};
 use crate::Error;
-use iesim_plant_models::{Member, Role};
+use iesim_plant_models::Member;
 use iesim_results::write_whole;
 use iesim_scenarios::{Fault, Scenario, read_log};
 use iesim_surrogates::{Job, Lesson, Log, Scale, training_effort};
@@ -14,7 +14,7 @@ use std::path::Path;
 
 /// Without a name, the plant's only unit that has networks.
 fn choose<'s>(scenario: &'s Scenario, name: Option<&str>) -> Result<&'s Member, Error> {
-    let modelled = scenario.believed.members().iter().filter(|member| member.role != Role::Tank);
+    let modelled = scenario.believed.members().iter().filter(|member| member.unit.has_network());
     let names: Vec<String> = modelled.clone().map(|member| format!("`{}`", member.name)).collect();
     let named: Vec<&Member> = modelled.filter(|member| name.is_none_or(|name| member.name == name)).collect();
     let cause = name.map_or("it is not said which unit the log is of".into(), |name| {

@@ -97,7 +97,7 @@ impl<'e> Effects<'e> {
             };
             let cell = &mut cells[runs[0].0];
             (cell.finished, cell.estimates) =
-                (runs.len(), (0..Figures::names().count()).filter_map(estimate).collect());
+                (runs.len(), (0..Figures::names(true).count()).filter_map(estimate).collect());
         }
         cells
     }

@@ -5,7 +5,7 @@ use super::{Folder, Plan, Run, Standing, page};
 use crate::Error;
 use crate::comparison::{Figures, SOLVE_SECONDS};
 use crate::study::{KEYS, REPORT, SUMMARY, summary_row};
-use iesim_results::{spreadsheet_text, write_whole};
+use iesim_results::{Metric, spreadsheet_text, write_whole};
 
 const UNFINISHED: &str =
     "it has not finished\n  help: the sweep's command, given again, does what is missing";
@@ -14,9 +14,11 @@ const MOST_NAMED: usize = 200;
 
 #[derive(Default)]
 pub(crate) struct Outcomes {
-    /// For each run of the plan, in the order of [`Figures::names`]; none unless it finished.
+    /// For each run of the plan, in the order of [`Figures::names`]; none unless it finished, and NaN where it has no such figure.
     pub(super) figures: Vec<Option<Box<[f64]>>>,
     pub(super) currencies: Vec<String>,
+    /// Whether any run is of an island.
+    pub(super) has_island: bool,
     pub failed: Remarks,
     pub warned: Remarks,
 }
@@ -52,7 +54,8 @@ impl Outcomes {
             return vec![name, String::new(), String::new(), String::new(), cause];
         };
         let figure = |name| finished.figures.get(name).copied().unwrap_or(f64::NAN);
-        self.figures.push(Some(Figures::names().map(figure).collect()));
+        self.figures.push(Some(Figures::names(true).map(figure).collect()));
+        self.has_island |= Metric::island_names().any(|name| finished.figures.contains_key(name));
         let warnings = finished.warnings.join("; ");
         if !warnings.is_empty() {
             self.warned.add(run, &warnings);
@@ -77,11 +80,13 @@ pub(crate) fn gather(folder: &Folder, plan: &Plan) -> Result<Outcomes, Error> {
         .map_err(failure)?;
     write_whole(&folder.path().join(REPORT), page(plan, &outcomes)).map_err(failure)?;
 
-    let repeatable = || Figures::names().enumerate().filter(|(_, name)| *name != SOLVE_SECONDS);
+    let repeatable =
+        || Figures::names(outcomes.has_island).enumerate().filter(|(_, name)| *name != SOLVE_SECONDS);
     let mut header = [&KEYS[..2], &plan.sweep.keys()].concat();
     header.extend(repeatable().map(|(_, name)| -> &str { name }));
     let row = |(run, figures): (&Run, &Option<Box<[f64]>>)| {
-        let values = repeatable().map(|(index, _)| figures.as_ref().map(|figures| figures[index]));
+        let values = repeatable()
+            .map(|(index, _)| figures.as_ref().map(|figures| figures[index]).filter(|value| !value.is_nan()));
         summary_row(&run.name.to_string(), figures.is_some(), &plan.sweep.labels(run.point), values)
     };
     study.write_table(SUMMARY, &header, plan.runs.iter().zip(&outcomes.figures).map(row)).map_err(failure)?;

@@ -43,6 +43,30 @@ impl Battery {
     fn ohmic(&self) -> f64 {
         self.resistance * (1.0 - POLARISATION)
     }
+
+    /// The voltage behind the whole resistance, through which a current beyond the converter's own flows.
+    fn source_voltage(&self, state: &[f64]) -> f64 {
+        open_circuit(state[2]) - state[1] + state[0] * (self.resistance - self.ohmic())
+    }
+
+    /// The least and the most power that its charge would have allowed in the step that has ended at `state`.
+    pub(crate) fn reach(&self, state: &[f64], seconds: f64) -> [f64; 2] {
+        let before = (state[2] + state[0] * seconds / self.autonomy()).clamp(0.0, 1.0);
+        [before - 1.0, before].map(|charge| {
+            let current = (charge * self.autonomy() / (STORE_TAPER + seconds)).clamp(-2.0, 2.0);
+            (self.source_voltage(state) - current * self.resistance) * current
+        })
+    }
+
+    /// Amends that step, as if it had given `power` all through it.
+    pub(crate) fn deliver(&self, power: f64, seconds: f64, state: &mut [f64], values: &mut Values) {
+        let voltage = self.source_voltage(state);
+        let root = (voltage * voltage - 4.0 * self.resistance * power).max(0.0).sqrt();
+        let current = 2.0 * power / (voltage + root);
+        state[2] -= (current - state[0]) * seconds / self.autonomy();
+        self.observe(state, values);
+        (values[Power], values[Current]) = (power, current);
+    }
 }
 
 impl Model for Battery {

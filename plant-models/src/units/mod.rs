@@ -5,12 +5,14 @@ mod building;
 mod cold_storage;
 mod electric_chiller;
 mod fuel_cell;
+mod genset;
 mod laws;
 mod microturbine_absorption;
 mod pump;
 mod pv;
+mod wind_turbine;
 
-use crate::unit::{Command, Model, Ratings, Role, State};
+use crate::unit::{Command, FuelCurve, Model, Ratings, Role, State};
 use crate::{Quantity, Real, Values};
 use iesim_engine::parameters::Parameters;
 
@@ -85,6 +87,8 @@ register! {
     cold_storage::ColdStorage,
     pump::Pump,
     building::Building,
+    genset::Genset,
+    wind_turbine::WindTurbine,
 }
 
 pub use laws::STORE_TAPER;
@@ -100,6 +104,36 @@ impl Unit {
 
     pub fn commands(&self) -> Vec<Command> {
         each!(self, model => model.commands())
+    }
+
+    pub fn fuel_curve(&self) -> FuelCurve {
+        each!(self, model => model.fuel_curve())
+    }
+
+    /// If not, controllers work with its equations.
+    pub fn has_network(&self) -> bool {
+        each!(self, model => model.has_network())
+    }
+
+    pub(crate) fn fault(&self) -> Option<[&'static str; 2]> {
+        each!(self, model => model.fault())
+    }
+
+    pub fn genset(&self) -> Option<&Genset> {
+        if let Unit::Genset(genset) = self { Some(genset) } else { None }
+    }
+
+    /// As PV and wind do, which have no state, and at most the command to curtail.
+    pub fn follows_weather(&self) -> bool {
+        self.role() == Role::Generator && !self.is_switched() && self.states().is_empty()
+    }
+
+    /// What a unit that follows the weather could give, per unit.
+    pub fn uncurtailed(&self, conditions: &Values) -> f64 {
+        let mut values = *conditions;
+        values[Quantity::Curtailment] = 0.0;
+        self.observe(&[], &mut values);
+        values[Quantity::Power]
     }
 
     /// Its own price of gas, if it has one.

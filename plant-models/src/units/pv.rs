@@ -1,6 +1,6 @@
 use super::laws::{KELVIN, LARGEST, SMALLEST};
-use crate::Quantity::{self, AirTemperature, Irradiance, Power};
-use crate::unit::{Model, Ratings, Role};
+use crate::Quantity::{self, AirTemperature, Curtailment, Irradiance, Power};
+use crate::unit::{Command, Model, Ratings, Role};
 use crate::{NOMINAL_AIR, NOMINAL_IRRADIANCE, Real, Values};
 
 iesim_engine::parameters! {
@@ -10,6 +10,8 @@ iesim_engine::parameters! {
         rated_power: f64 = 44.0, SMALLEST => LARGEST;
         /// Cell temperature at 800 W/m² and 20 °C air [°C].
         noct: f64 = 45.0, 25.0 => 70.0;
+        /// The largest share of its power that controllers may forgo. If set, it has the command `curtailment`.
+        max_curtailment: Option<f64> = None, 0.01 => 1.0;
     }
 }
 
@@ -54,8 +56,19 @@ impl Model for Pv {
         Pv { noct: self.noct, ..Pv::default() }
     }
 
+    fn commands(&self) -> Vec<Command> {
+        self.max_curtailment.into_iter().map(Command::curtailment).collect()
+    }
+
+    fn has_network(&self) -> bool {
+        self.max_curtailment.is_none()
+    }
+
     fn observe<T: Real>(&self, _: &[T], values: &mut Values<T>) {
         let nominal = self.cell_power(NOMINAL_AIR, NOMINAL_IRRADIANCE);
         values[Power] = self.cell_power(values[AirTemperature], values[Irradiance]) / nominal;
+        if self.max_curtailment.is_some() {
+            values[Power] = values[Power] * values[Curtailment].complement();
+        }
     }
 }

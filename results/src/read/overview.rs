@@ -27,7 +27,8 @@ impl Overview {
         let damaged = |what: &str| Unreadable::Damaged(what.to_owned());
         let (currency, stated) = (text(file.attr("currency"))?, file.root_group().group("metrics")?);
         let metric = |name| Ok(Metric::new(name, number(stated.attr(name))?, &currency));
-        let metrics = Metric::names().map(metric).collect::<Result<_, Unreadable>>()?;
+        let of_island = Metric::island_names().filter(|name| stated.attr(name).is_ok());
+        let metrics = Metric::names().chain(of_island).map(metric).collect::<Result<_, Unreadable>>()?;
         let scheme = match file.attr("scheme") {
             Ok(scheme) => scheme.read_string()?,
             Err(_) => {
@@ -54,6 +55,10 @@ impl Overview {
             version,
             metrics,
         })
+    }
+
+    pub fn is_island(&self) -> bool {
+        self.metrics.len() > Metric::names().count()
     }
 
     /// [s]

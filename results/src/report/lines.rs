@@ -12,6 +12,7 @@ pub(super) const MOST_POINTS: usize = 40_000;
 pub(super) enum Section {
     Grid,
     Error,
+    Island,
     Rooms,
     Power,
     Cooling,
@@ -62,6 +63,7 @@ fn place_of(group: &str, name: &str) -> Option<(Section, Role)> {
         ("grid", "power") => (Section::Grid, Role::Output),
         ("grid", "target") => (Section::Grid, Role::Target),
         ("grid", "baseline") => (Section::Grid, Role::Baseline),
+        ("island", _) => (Section::Island, Role::Output),
         (_, "temperature") => (Section::Rooms, Role::Output),
         (_, "comfort_min") => (Section::Rooms, Role::Floor),
         (_, "comfort_max") => (Section::Rooms, Role::Ceiling),
@@ -81,7 +83,10 @@ pub(super) fn lines(result: &Reader) -> Result<Vec<Line>, ReadError> {
             .map(|(value, row)| [f64::from(row) * result.overview.step, value])
             .collect()
     };
-    let (signals, mut lines) = (result.signals()?, Vec::new());
+    let (mut signals, mut lines) = (result.signals()?, Vec::new());
+    if result.overview.is_island() {
+        signals.retain(|(group, name)| group != "grid" && (group != "inputs" || name != "regulation"));
+    }
     if ["power", "target"].iter().all(|name| signals.contains(&("grid".into(), (*name).into()))) {
         let (power, target) = (signal("grid/power")?, signal("grid/target")?);
         let errors = power.iter().zip(target).map(|(power, target)| power - target).collect();
@@ -89,7 +94,10 @@ pub(super) fn lines(result: &Reader) -> Result<Vec<Line>, ReadError> {
     }
     for (group, name) in signals {
         let Some((section, role)) = place_of(&group, &name) else { continue };
-        let (path, title) = (format!("{group}/{name}"), if role == Role::Input { &name } else { &group });
+        let (path, title) = (
+            format!("{group}/{name}"),
+            if role == Role::Input || group == "island" { &name } else { &group },
+        );
         let chart = (section, title.as_str(), &*result.unit(&format!("signals/{path}"))?);
         let mut points = timed(signal(&path)?);
         if role != Role::Output {

@@ -22,9 +22,9 @@ pub fn unit(name: &str, type_name: &str) -> (String, Unit) {
     (name.to_owned(), Unit::of_type(type_name).unwrap())
 }
 
-/// One default unit of each type, named after it.
+/// The reference plant's units, each named after its type.
 pub fn every_unit() -> Vec<(String, Unit)> {
-    Unit::TYPES.iter().map(|name| unit(name, name)).collect()
+    Unit::TYPES[..8].iter().map(|name| unit(name, name)).collect()
 }
 
 pub struct Run {

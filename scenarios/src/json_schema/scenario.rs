@@ -7,12 +7,12 @@ use crate::scheme::{REALTIME, SCHEDULERS};
 use crate::{BUILT_IN, Scheme};
 use iesim_controllers::custom::LAYERS;
 use iesim_controllers::{
-    Failures, FastSettings, RtoSettings, RulesSettings, SchedulerSettings, SensorNoise, SlowSettings,
-    TrackingSettings,
+    DispatchSettings, Failures, FastSettings, RtoSettings, RulesSettings, SchedulerSettings, SensorNoise,
+    SlowSettings, TrackingSettings,
 };
 use iesim_engine::Impairment;
 use iesim_forecasting::METHODS;
-use iesim_plant_models::{Market, Unit};
+use iesim_plant_models::{Island, Market, Unit};
 use iesim_surrogates::{Adjustments, Scale};
 
 pub fn scenario() -> Value {
@@ -24,6 +24,11 @@ pub fn scenario() -> Value {
         "step" => duration("The plant's time step"),
         "seed" => count("Of all that is random"),
         "plant" => map_of(unit(), "Your names for the units"),
+        "island" => with(
+            table(&Island::default(), &[], "If given, there is no grid", anything),
+            "type",
+            json!(["object", "boolean", "null"]),
+        ),
         "events" => list(object(&keys::EVENT, "", event), "Trips, deratings and returns of units"),
         "inputs" => object(&keys::INPUTS, "What the plant meets", input),
         "regulation" => {
@@ -82,6 +87,7 @@ fn input(key: &str) -> Value {
         "air_temperature" => "°C",
         "irradiance" => "W/m²",
         "demand" | "cooling_load" => "kW",
+        "wind_speed" => "m/s",
         "price" => "Wholesale, per MWh",
         _ => "",
     })
@@ -147,7 +153,7 @@ fn control(key: &str) -> Value {
         "scheme" => with(
             name("A built-in scheme, or one of `schemes`"),
             "examples",
-            Scheme::ALL.map(Scheme::name).to_vec(),
+            Scheme::all().map(Scheme::name).collect::<Vec<_>>(),
         ),
         "schemes" => map_of(object(&keys::SCHEME, "", own_scheme), "Your own, by name"),
         "caller" => {
@@ -170,6 +176,7 @@ fn control(key: &str) -> Value {
         "rto" => settings(&RtoSettings::default(), "The hierarchy's steady-state optimiser"),
         "tracking" => settings(&TrackingSettings::default(), "The hierarchy's tracking MPC"),
         "rules" => settings(&RulesSettings::default(), "The rule-based controller"),
+        "dispatch" => settings(&DispatchSettings::default(), "The dispatch methods as controllers"),
         "failures" => settings(&Failures::default(), "How often solves and measurements fail at random"),
         "sensor_noise" => settings(&SensorNoise::default(), "Errors of what the controllers measure"),
         "commands" => map_of(
@@ -185,7 +192,7 @@ fn control(key: &str) -> Value {
 fn own_scheme(key: &str) -> Value {
     if key == "base" {
         return choice(
-            &Scheme::ALL.map(|scheme| (scheme.name(), ())),
+            &Scheme::BASES.map(|scheme| (scheme.name(), ())),
             "The scheme whose layers are replaced",
         );
     }

@@ -3,12 +3,12 @@
 use super::control::Settings;
 use super::series::{SeriesSpec, Source, Usage};
 use super::timing::{DEFAULT_START, Timing};
-use crate::Series;
 use crate::calendar::{Start, show};
 use crate::data::{DataFiles, Need, Request, Scaling, Summary};
 use crate::fault::{Fault, Report};
 use crate::series::track::{Axis, Mean, Track};
 use crate::series::{Given, Learned, Noise};
+use crate::{Scheme, Series};
 use iesim_engine::{Random, Time};
 use iesim_forecasting::History;
 
@@ -65,8 +65,13 @@ impl Builder {
         files: &DataFiles,
     ) -> Builder {
         let horizon = settings.horizon.filter(|_| settings.method.is_some());
+        let is_dispatch = matches!(settings.scheme, Some(Scheme::Dispatch(_)));
         Builder {
-            look_ahead: horizon.and_then(|horizon| timing.look_ahead(horizon)),
+            look_ahead: if is_dispatch {
+                timing.run()
+            } else {
+                horizon.and_then(|horizon| timing.look_ahead(horizon))
+            },
             foresight: settings.method.is_some_and(|method| method.foresight),
             ..Builder::without_scheduler(timing, seed, currency, files)
         }

@@ -4,11 +4,11 @@ use super::build::Builder;
 use super::control::Settings;
 use super::plant::Units;
 use super::series::{SeriesSpec, Usage};
-use crate::Series;
 use crate::data::Measure;
 use crate::fault::{Fault, Report};
 use crate::names::{quote, suggest};
 use crate::yaml::{Content, Entry};
+use crate::{Scheme, Series};
 use iesim_plant_models::signals::{BASELINE, Source};
 use iesim_plant_models::{Plant, Unit};
 
@@ -34,7 +34,7 @@ pub fn read(
     let section = settings.section.child("commands", report);
     let entries: Vec<&Entry> =
         section.entries.iter().filter(|entry| !matches!(entry.node.content, Content::Removed)).collect();
-    if let Some(scheme) = settings.scheme.filter(|scheme| scheme.method().is_some()) {
+    if let Some(scheme) = settings.scheme.filter(|scheme| *scheme != Scheme::OpenLoop) {
         if !entries.is_empty() {
             let cause = format!(
                 "control.commands has no effect, because the scheme {} sets every command itself",
@@ -92,6 +92,7 @@ fn available(units: &Units) -> Vec<Command> {
         usage: Usage { measure: Some(Measure::Power), ..CONTINUOUS },
         limits: None,
     }];
+    commands.retain(|_| units.island.is_none());
     // Nameless stand-ins close the water loop, so that commands are checked even if the plant is refused.
     let stand_ins = Unit::TYPES.iter().filter_map(|name| Some((String::new(), Unit::of_type(name)?)));
     let Ok(plant) = Plant::new(units.known.iter().cloned().chain(stand_ins).collect()) else {

@@ -7,14 +7,14 @@ use crate::yaml::{Node, Place, Section, values};
 use crate::{Control, Method, Realtime, Scheme, Series};
 use iesim_controllers::custom::{Layer, covers};
 use iesim_controllers::{
-    FastSettings, IpoptMissing, RtoSettings, RulesSettings, SchedulerSettings, SlowSettings, SolverChoice,
-    TrackingSettings,
+    DispatchSettings, FastSettings, IpoptMissing, RtoSettings, RulesSettings, SchedulerSettings,
+    SlowSettings, SolverChoice, TrackingSettings,
 };
 use iesim_engine::Time;
 use iesim_engine::parameters::{Parameters, Value};
 use std::path::PathBuf;
 
-pub const KEYS: [&str; 19] = [
+pub const KEYS: [&str; 20] = [
     "scheme",
     "schemes",
     "caller",
@@ -29,6 +29,7 @@ pub const KEYS: [&str; 19] = [
     "rto",
     "tracking",
     "rules",
+    "dispatch",
     "commands",
     "model",
     "networks",
@@ -69,13 +70,20 @@ pub fn read<'a>(root: &Section<'a>, step: Option<Time>, report: &mut Report) -> 
     let (rto, rto_period) = table::<RtoSettings>(&section, "rto", report);
     let (tracking, tracking_period) = table::<TrackingSettings>(&section, "tracking", report);
     let (rules, rules_period) = table::<RulesSettings>(&section, "rules", report);
+    let (dispatch, dispatch_period) = table::<DispatchSettings>(&section, "dispatch", report);
     let periods = match method.map(|method| method.realtime) {
         Some(Realtime::Nempc | Realtime::Empc) => {
             vec![(Layer::Fast, fast_period), (Layer::Slow, slow_period)]
         }
         Some(Realtime::Hierarchy) => vec![(Layer::Fast, tracking_period), (Layer::Slow, rto_period)],
         Some(Realtime::Rules) => vec![(Layer::Realtime, rules_period)],
-        None => Vec::new(),
+        None => match scheme {
+            Some(Scheme::Dispatch(method)) => {
+                let (key, period, place) = dispatch_period;
+                vec![(Layer::Realtime, (key, period.or(Some(method.usual_period())), place))]
+            }
+            _ => Vec::new(),
+        },
     };
     let usual = |layer| match layer {
         Layer::Scheduler => Some(Time::DAY),
@@ -104,6 +112,7 @@ pub fn read<'a>(root: &Section<'a>, step: Option<Time>, report: &mut Report) -> 
             rto,
             tracking,
             rules,
+            dispatch,
             commands: Vec::new(),
         })
     };
@@ -123,7 +132,12 @@ fn read_method(
     let Some(shorthand) = scheme?.method() else {
         for (section, key) in [(scheduler, "model"), (control, "realtime"), (control, "foresight")] {
             if section.get(key).is_some() {
-                let cause = format!("{} has no effect, because the loop is open", section.path_of(key));
+                let why = if scheme == Some(Scheme::OpenLoop) {
+                    "the loop is open"
+                } else {
+                    "the scheme is a dispatch method"
+                };
+                let cause = format!("{} has no effect, because {why}", section.path_of(key));
                 report.add(Fault::warning(section.place_of_key(key), cause, "choose another control.scheme"));
             }
         }

@@ -10,7 +10,8 @@ use crate::yaml::{Section, values};
 use crate::{Inputs, Scheme, Series};
 use iesim_plant_models::{NOMINAL_AIR, Quantity};
 
-pub const NAMES: [&str; 5] = ["air_temperature", "irradiance", "demand", "cooling_load", "price"];
+pub const NAMES: [&str; 6] =
+    ["air_temperature", "irradiance", "demand", "cooling_load", "wind_speed", "price"];
 pub const REGULATION_KEYS: [&str; 2] = ["capacity", "signal"];
 const AIR: Usage = Usage {
     measure: Some(Measure::Temperature),
@@ -32,6 +33,17 @@ const SIGNAL: Usage = Usage {
     ..Usage::HELD
 };
 const LOAD: Usage = Usage { measure: Some(Measure::Power), ..Usage::LINEAR };
+const ISLAND_LOAD: Usage = Usage {
+    range: [0.0, f64::MAX],
+    range_help: "an island cannot export; make generation a unit of the plant",
+    ..LOAD
+};
+const WIND: Usage = Usage {
+    measure: Some(Measure::Speed),
+    range: [0.0, 120.0],
+    range_help: "it is in m/s; a file's `unit`, or `scale`, converts others",
+    ..Usage::LINEAR
+};
 const PRICE: Usage = Usage { measure: Some(Measure::Price), ..Usage::HELD };
 
 /// With the regulation capacity.
@@ -64,9 +76,13 @@ pub fn read(
     };
     let air_temperature = input("air_temperature", AIR, NOMINAL_AIR, user_of(Quantity::AirTemperature));
     let irradiance = input("irradiance", SUN, 0.0, user_of(Quantity::Irradiance));
-    let demand = input("demand", LOAD, 0.0, None);
+    let demand = input("demand", if units.island.is_some() { ISLAND_LOAD } else { LOAD }, 0.0, None);
     let cooling_load = input("cooling_load", LOAD, 0.0, user_of(Quantity::Load));
-    let closed_loop = scheme.filter(|scheme| scheme.method().is_some());
+    let wind_speed = match user_of(Quantity::WindSpeed) {
+        None if section.get("wind_speed").is_none() => Some(Series::constant(0.0)),
+        user => input("wind_speed", WIND, 0.0, user).map(Built::series),
+    };
+    let closed_loop = scheme.filter(|scheme| scheme.method().is_some() && units.island.is_none());
     let price = input("price", PRICE, 0.0, closed_loop.map(|scheme| format!("the scheme {}", scheme.name())));
     let regulation = read_regulation(root, builder, report);
 
@@ -80,7 +96,18 @@ pub fn read(
     }
     let [air_temperature, irradiance, demand, cooling_load, price] =
         [air_temperature, irradiance, demand, cooling_load, price].map(Built::series);
-    Some((Inputs { air_temperature, irradiance, demand, cooling_load, price, regulation }, capacity))
+    Some((
+        Inputs {
+            air_temperature,
+            irradiance,
+            demand,
+            cooling_load,
+            wind_speed: wind_speed?,
+            price,
+            regulation,
+        },
+        capacity,
+    ))
 }
 
 fn read_regulation(root: &Section, builder: &mut Builder, report: &mut Report) -> Option<(Series, f64)> {

@@ -37,6 +37,7 @@ pub fn plants(
         }
     });
     let mut plants = [plant, believed.ok()?];
+    plants[1].island.clone_from(&units.island);
     for (unit, event) in events {
         plants.iter_mut().for_each(|plant| plant.add_event(unit, event));
     }

@@ -9,6 +9,7 @@ mod file;
 mod fmu_units;
 pub mod forecaster;
 mod inputs;
+pub mod island;
 mod logging;
 mod mismatch;
 mod networks;
@@ -45,7 +46,7 @@ use crate::{DataFiles, Scenario};
 use build::Builder;
 use iesim_plant_models::Market;
 
-pub const KEYS: [&str; 15] = [
+pub const KEYS: [&str; 16] = [
     "format",
     "extends",
     "start",
@@ -53,6 +54,7 @@ pub const KEYS: [&str; 15] = [
     "step",
     "seed",
     "plant",
+    island::KEY,
     "events",
     "inputs",
     "regulation",
@@ -77,6 +79,7 @@ pub fn read(layered: &Layered, files: &DataFiles, report: &mut Report) -> Option
     let units = plant::read(&root, report);
     let (currency, market) = read_market(&root, report);
     let mut settings = control::read(&root, timing.step, report);
+    island::check(&root, &units, &settings, report);
     timing.replanning = settings.replanning();
     let plants = mismatch::plants(&root, &settings.section, &units, timing.duration, report);
     let sensor_noise = mismatch::imperfection(&settings.section, "sensor_noise", report);

@@ -4,7 +4,7 @@ use super::fmu_units;
 use crate::fault::{Fault, Report};
 use crate::names::{list, nearest, quote, suggest};
 use crate::yaml::{Content, Entry, Node, Place, Section, values};
-use iesim_plant_models::{Plant, PlantFault, Role, Unit};
+use iesim_plant_models::{Island, Plant, PlantFault, Unit};
 use iesim_surrogates::Scale;
 
 const MOST_UNITS: usize = 2000;
@@ -15,6 +15,7 @@ pub struct Units<'a> {
     /// Those whose type is known. A faulty parameter is at its default.
     pub known: Vec<(String, Unit)>,
     pub plant: Option<Plant>,
+    pub island: Option<Island>,
     /// The names of those that are FMUs, and no part of `plant`.
     pub fmus: Vec<&'a str>,
 }
@@ -38,8 +39,9 @@ impl Units<'_> {
         let mut networks = Vec::new();
         for (unit, section) in self.sections(section, report) {
             let (name, unit) = &self.known[unit];
-            if unit.role() == Role::Tank {
-                let cause = format!("{}: a tank has no network", section.path);
+            if !unit.has_network() {
+                let cause =
+                    format!("{}: this unit has no network, as controllers use its equations", section.path);
                 report.add(Fault::new(section.place, cause, "remove this entry"));
                 continue;
             }
@@ -79,7 +81,7 @@ pub fn read<'a>(root: &Section<'a>, report: &mut Report) -> Units<'a> {
             cause,
             "describe units that act as one by one unit of their total rating",
         ));
-        return Units { section, known, fmus, plant: None };
+        return Units { section, known, fmus, plant: None, island: None };
     }
     for entry in entries() {
         report.note(check_name("unit", entry));
@@ -97,13 +99,15 @@ pub fn read<'a>(root: &Section<'a>, report: &mut Report) -> Units<'a> {
             "list them under `plant`, such as `battery: {type: battery}`, or write `extends: reference`";
         report.add(Fault::new(section.place, "the plant has no units", help));
     }
-    let plant = are_all_known.then(|| Plant::new(known.clone())).and_then(|plant| {
+    let mut plant = are_all_known.then(|| Plant::new(known.clone())).and_then(|plant| {
         for PlantFault { unit, cause, cure } in plant.as_ref().err().into_iter().flatten() {
             report.add(Fault::new(section.place_of_key(unit), format!("plant.{unit}: {cause}"), *cure));
         }
         plant.ok()
     });
-    Units { section, known, plant, fmus }
+    let island = super::island::read(root, report);
+    plant.iter_mut().for_each(|plant| plant.island.clone_from(&island));
+    Units { section, known, plant, island, fmus }
 }
 
 /// A name becomes a group of the result file, and the first half of `unit.signal`.

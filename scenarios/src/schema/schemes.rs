@@ -44,17 +44,22 @@ pub struct Chosen<'a> {
 pub fn choose<'a>(control: &Section<'a>, report: &mut Report) -> Chosen<'a> {
     let section = control.child("schemes", report);
     let entries = section.entries.iter().filter(|entry| !matches!(entry.node.content, Content::Removed));
-    let mut all: Vec<Chosen> =
-        Scheme::ALL.into_iter().map(|base| Chosen { base: Some(base), ..Chosen::default() }).collect();
-    let mut names: Vec<(&str, usize)> = Scheme::ALL.map(Scheme::name).into_iter().zip(0..).collect();
+    let built_in = |base| Chosen { base: Some(base), ..Chosen::default() };
+    let mut all: Vec<Chosen> = Scheme::BASES.map(built_in).into();
+    let mut names: Vec<(&str, usize)> = Scheme::BASES.map(Scheme::name).into_iter().zip(0..).collect();
     for entry in entries {
         report.note(check_name(entry, &names));
         names.push((&entry.key, all.len()));
         all.push(own_scheme(&section, &entry.key, report));
     }
+    let own_names = names[Scheme::BASES.len()..].iter().map(|&(name, _)| name.into()).collect();
+    // These come last, so that a user's scheme of the same name hides them.
+    for scheme in Scheme::all().skip(Scheme::BASES.len()) {
+        names.push((scheme.name(), all.len()));
+        all.push(built_in(scheme));
+    }
     let index = control.read("scheme", 0, report, |node| values::choice(node, &names));
-    let mut chosen = index.map(|index| all.swap_remove(index)).unwrap_or_default();
-    chosen.own_names = names[Scheme::ALL.len()..].iter().map(|&(name, _)| name.into()).collect();
+    let mut chosen = Chosen { own_names, ..index.map(|index| all.swap_remove(index)).unwrap_or_default() };
     if let Some(caller) = caller(control, report) {
         chosen.seats.retain(|seat| !covers(caller.layer, seat.layer));
         chosen.seats.push(caller);
@@ -76,7 +81,7 @@ fn check_name(Entry { key, place, .. }: &Entry, taken: &[(&str, usize)]) -> Resu
 
 fn own_scheme<'a>(schemes: &Section<'a>, name: &str, report: &mut Report) -> Chosen<'a> {
     let section = schemes.child(name, report).allow(&SCHEME_KEYS, report);
-    let built_in = Scheme::ALL.map(|scheme| (scheme.name(), scheme));
+    let built_in = Scheme::BASES.map(|scheme| (scheme.name(), scheme));
     let base = section.read("base", Scheme::P1, report, |node| values::choice(node, &built_in));
     let seat = |layer: Layer| {
         let section = section.child(layer.name(), report).allow(&CODE_KEYS, report);
@@ -109,6 +114,7 @@ pub fn settle(
     report: &mut Report,
 ) {
     let is_known = chosen.base.is_some_and(|base| base.method().is_some() == method.is_some());
+    let is_dispatch = matches!(chosen.base, Some(Scheme::Dispatch(_)));
     let is_one = chosen.seats.iter().any(|seat| seat.layer == Layer::Realtime);
     for Seat { layer, section, period, .. } in &mut chosen.seats {
         if section.get("period").is_none() {
@@ -116,6 +122,7 @@ pub fn settle(
         }
         let lacking = match (*layer, method.map(|method| method.realtime)) {
             (Layer::Realtime, _) | (Layer::Scheduler, Some(_)) => None,
+            (_, None) if is_dispatch => Some("a dispatch method is one controller"),
             (_, None) => Some("the loop is open"),
             (_, Some(Realtime::Rules)) => Some("the rules are one real-time controller"),
             _ => is_one.then_some("`realtime` is replaced as a whole"),

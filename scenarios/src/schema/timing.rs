@@ -62,6 +62,10 @@ impl Timing {
         }
         settings.seats.iter().for_each(|seat| check_divides(&step, &seat.placed_period(), root, report));
         if settings.method.is_none() {
+            for period in &settings.periods {
+                check_divides(&step, period, root, report);
+                check_divides(period, &("a day".into(), Some(Time::DAY), None), root, report);
+            }
             return;
         }
         let hourly = [("an hour of the schedule".to_owned(), Some(Time::HOUR), None)];

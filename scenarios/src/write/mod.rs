@@ -61,6 +61,12 @@ impl<'a> Writer<'a> {
         }
         self.fmu_units();
 
+        if let Some(island) = &scenario.plant.island {
+            self.heading("There is no grid.");
+            self.open(&["island"], "");
+            self.table(&["island"], island);
+        }
+
         self.heading("");
         self.events();
 
@@ -111,7 +117,7 @@ impl<'a> Writer<'a> {
         self.entry(
             &["control", "scheme"],
             &string(control.own_scheme.as_deref().unwrap_or(control.scheme.name())),
-            "P1, P2, P3, P4, rules, ideal or open_loop.",
+            "P1, P2, P3, P4, rules, ideal, open_loop, or a dispatch method such as droop, exact or pi-cnn.",
         );
         let [model, realtime, foresight] = parts(control);
         self.part(&["control", "realtime"], realtime, "nempc, empc, hierarchy or rules.");
@@ -148,6 +154,13 @@ impl<'a> Writer<'a> {
         for (key, settings, comment) in tables {
             self.open(&["control", key], comment);
             self.table(&["control", key], settings);
+        }
+        // Elsewhere it is left out, since the resolved text names the runs of a sweep.
+        let has_gensets =
+            self.described.scenario.plant.members().iter().any(|member| member.unit.genset().is_some());
+        if has_gensets {
+            self.open(&["control", "dispatch"], "");
+            self.table(&["control", "dispatch"], &control.dispatch);
         }
     }
 
@@ -238,6 +251,7 @@ fn unit_of_input(name: &str) -> &'static str {
         "irradiance" => "On the PV array [W/m²].",
         "demand" => "Electricity for local customers [kW].",
         "cooling_load" => "Heat gains of the buildings, beside those through the envelope [kW].",
+        "wind_speed" => "At the hub [m/s].",
         _ => "Wholesale electricity [per MWh].",
     }
 }

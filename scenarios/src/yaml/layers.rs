@@ -15,6 +15,8 @@ const LIBRARY: [&str; BUILT_IN.len()] = [
     include_str!("../../library/office.yaml"),
     include_str!("../../library/workshop.yaml"),
     include_str!("../../library/campus.yaml"),
+    include_str!("../../library/island.yaml"),
+    include_str!("../../library/microgrid.yaml"),
 ];
 const MOST_MEGABYTES: u64 = 8;
 const LONGEST_CHAIN: usize = 32;

@@ -7,7 +7,7 @@ use crate::{Recipe, Scale};
 use iesim_neural::Delays;
 use iesim_neural::train::Episode;
 use iesim_plant_models::IntegrationError;
-use iesim_plant_models::Quantity::{AirTemperature, Irradiance, Load};
+use iesim_plant_models::Quantity::{AirTemperature, Irradiance, Load, WindSpeed};
 use rayon::prelude::*;
 
 impl Trial<'_> {
@@ -61,6 +61,7 @@ impl Trial<'_> {
                 episode.inputs.extend(member.commands.iter().map(|command| values[command.quantity]));
             }
             episode.inputs.extend([AirTemperature, Irradiance, Load].map(|input| frame[0][input]));
+            episode.inputs.extend(self.plant.has_wind().then(|| frame[0][WindSpeed]));
             episode.outputs.extend(Trial::outputs(self.plant, frame));
         }
         episode

@@ -9,6 +9,8 @@ use iesim_plant_models::{Disturbances, Member, Plant, Role, Values};
 
 /// Air [°C], irradiance [W/m²] and the buildings' load per unit, of a cooling season.
 const WEATHER: [[f64; 2]; 3] = [[10.0, 35.0], [0.0, 1100.0], [0.2, 1.0]];
+/// [m/s]
+const WIND: [f64; 2] = [0.0, 15.0];
 /// Stores stay within this charge, as under a controller.
 const CHARGE: [f64; 2] = [0.05, 0.95];
 /// Of the chillers' water, which tanks may take.
@@ -18,6 +20,7 @@ pub(super) struct Drive<'p> {
     plant: &'p Plant,
     step: Time,
     weather: [Excitation; 3],
+    wind: Option<Excitation>,
     /// Each unit's switch and commands.
     units: Vec<(Excitation, Vec<Excitation>)>,
 }
@@ -28,6 +31,7 @@ impl<'p> Drive<'p> {
         let signal =
             |range: [f64; 2], random: &mut Random| Excitation::new(range, 10, 1.0, longest_hold, random);
         let weather = WEATHER.map(|range| signal(range, random));
+        let wind = plant.has_wind().then(|| signal(WIND, random));
         let unit = |member: &Member| {
             // The scheduler commands no water.
             let ranges = member.commands.iter().enumerate().map(|(index, command)| match (scale, index) {
@@ -36,7 +40,7 @@ impl<'p> Drive<'p> {
             });
             (Excitation::switch(longest_hold, random), ranges.map(|range| signal(range, random)).collect())
         };
-        Drive { plant, step, weather, units: plant.members().iter().map(unit).collect() }
+        Drive { plant, step, weather, wind, units: plant.members().iter().map(unit).collect() }
     }
 
     /// Sets the next step's inputs in `values`, which hold the outputs of the last.
@@ -44,7 +48,11 @@ impl<'p> Drive<'p> {
         let (plant, [air_temperature, irradiance, load]) =
             (self.plant, self.weather.each_mut().map(|each| each.next(random)));
         let cooling_load = load / plant.load_per_unit(1.0).max(f64::MIN_POSITIVE);
-        plant.expose(&Disturbances { air_temperature, irradiance, demand: 0.0, cooling_load }, values);
+        let wind_speed = self.wind.as_mut().map_or(0.0, |wind| wind.next(random));
+        plant.expose(
+            &Disturbances { air_temperature, irradiance, demand: 0.0, cooling_load, wind_speed },
+            values,
+        );
         for ((member, (switch, signals)), values) in
             plant.members().iter().zip(&mut self.units).zip(&mut *values)
         {

@@ -6,7 +6,7 @@
 use super::Trial;
 use super::plant::Run;
 use crate::{Purpose, Scale};
-use iesim_plant_models::Quantity::{self, Cooling, Flow, Room};
+use iesim_plant_models::Quantity::{self, Cooling, Curtailment, Flow, Power, Room};
 use iesim_plant_models::{IntegrationError, Plant, Rig, Role, Values};
 
 /// Completes a frame of inputs. `evaluate` gives a unit's outputs for the hour.
@@ -22,6 +22,9 @@ fn assemble<E>(
             Role::Pump | Role::Building => continue,
             Role::Tank => frame[unit][Cooling] = frame[unit][Flow],
             _ if is_off => {}
+            _ if !member.unit.has_network() => {
+                frame[unit][Power] = member.unit.uncurtailed(&frame[unit]) * (1.0 - frame[unit][Curtailment]);
+            }
             _ => evaluate(unit, &mut frame[unit])?,
         }
         water += frame[unit][Flow].abs() * member.ratings.flow;
@@ -54,7 +57,7 @@ impl Trial<'_> {
                 let mut frame = self.inputs_of(actual);
                 assemble(self.plant, &mut frame, |unit, values| {
                     let purpose =
-                        Purpose::of(&members[unit].unit, Scale::Long, self.step).expect("it is no tank");
+                        Purpose::of(&members[unit].unit, Scale::Long, self.step).expect("it has a network");
                     let inputs: Vec<(Quantity, f64)> =
                         purpose.inputs.iter().map(|&input| (input, values[input])).collect();
                     let outputs = if members[unit].role == Role::Building {
@@ -81,7 +84,7 @@ impl Trial<'_> {
             for actual in &run[run.len() - self.horizon()..] {
                 let mut frame = self.as_believed(&self.inputs_of(actual));
                 let Ok(()) = assemble(self.believed, &mut frame, |unit, values| {
-                    let model = self.models[unit].as_ref().expect("only a tank has none");
+                    let model = self.models[unit].as_ref().expect("it has a network");
                     let (Purpose { inputs, outputs, .. }, room) = (&model.about.purpose, before[unit][Room]);
                     let fed_back = (model.narx.delays.outputs > 0).then_some(room);
                     let read: Vec<f64> = inputs.iter().map(|&input| values[input]).chain(fed_back).collect();

@@ -5,7 +5,7 @@ use super::drive::Drive;
 use crate::{History, Hybrid};
 use iesim_engine::Random;
 use iesim_neural::trace::{Expr, Tape};
-use iesim_plant_models::Quantity::{AirTemperature, Charge, Discharge, Irradiance, Load};
+use iesim_plant_models::Quantity::{AirTemperature, Charge, Discharge, Irradiance, Load, WindSpeed};
 use iesim_plant_models::{IntegrationError, Values};
 use rayon::prelude::*;
 
@@ -47,7 +47,7 @@ impl Trial<'_> {
         for ((member, inputs), actual) in self.plant.members().iter().zip(&mut inputs).zip(frame) {
             let commands = member.commands.iter().map(|command| command.quantity);
             commands
-                .chain([AirTemperature, Irradiance, Load, Charge, Discharge])
+                .chain([AirTemperature, Irradiance, Load, WindSpeed, Charge, Discharge])
                 .for_each(|input| inputs[input] = actual[input]);
         }
         inputs

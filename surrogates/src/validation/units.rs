@@ -6,7 +6,7 @@ use crate::experiment::Experiment;
 use crate::{Job, Scale, Training};
 use iesim_plant_models::Quantity::{self, Cooling, Flow};
 use iesim_plant_models::signals::Source;
-use iesim_plant_models::{IntegrationError, Rig};
+use iesim_plant_models::{IntegrationError, Rig, Role};
 
 const EPISODES: usize = 400;
 
@@ -16,7 +16,7 @@ impl Trial<'_> {
         for (unit, member) in self.plant.members().iter().enumerate() {
             let traces = match (Job::of(member, self.scale, self.step, &Training::default()), self.scale) {
                 (Some(job), _) => self.network(unit, &job)?,
-                (None, Scale::Long) => vec![(Cooling, self.tank(unit)?)],
+                (None, Scale::Long) if member.role == Role::Tank => vec![(Cooling, self.tank(unit)?)],
                 (None, _) => Vec::new(),
             };
             for (quantity, mut trace) in traces {
@@ -34,7 +34,7 @@ impl Trial<'_> {
 
     /// Per unit of the believed ratings.
     fn network(&self, unit: usize, job: &Job) -> Result<Vec<(Quantity, Trace)>, IntegrationError> {
-        let (narx, purpose) = (&self.models[unit].as_ref().expect("only a tank has none").narx, &job.purpose);
+        let (narx, purpose) = (&self.models[unit].as_ref().expect("it has a job").narx, &job.purpose);
         let mut experiment = Experiment::new(job);
         experiment.length = narx.delays.history() + self.horizon();
         let mut episodes = experiment.episodes(EPISODES, &self.random(&job.unit_name))?;

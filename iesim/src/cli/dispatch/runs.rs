@@ -8,7 +8,6 @@ use iesim_dispatch::{Case, Checked, Failure, Sharing, droop, exact, timed};
 use rayon::prelude::*;
 
 const SWARM_ITERATIONS: u32 = 1000;
-const EPOCHS: u32 = 150;
 
 pub struct Run {
     /// Absent where nothing is random.
@@ -118,8 +117,15 @@ impl Dispatch {
                 found.map(|(dispatch, history)| Run { history, ..Run::new(seed, dispatch, seconds) })
             }
             Kind::Learned(learner) => {
-                let train =
-                    |seed| learner.train(case, solved().0, self.train_share, iterations(EPOCHS), seed);
+                let train = |seed| {
+                    learner.train(
+                        case,
+                        solved().0,
+                        self.train_share,
+                        iterations(learned::EPOCHS as u32),
+                        seed,
+                    )
+                };
                 let (trained, training) = timed(|| seed.map(train).transpose());
                 let trained = trained?;
                 let model = trained.as_ref().or(saved).expect("without a seed there is a saved model");

@@ -96,9 +96,13 @@ pub(crate) fn page(plan: &Plan, outcomes: &Outcomes) -> String {
 /// Those that differ between runs, and the others as text.
 fn figures(outcomes: &Outcomes) -> (Vec<Figure>, Vec<String>) {
     let (mut varying, mut constant) = (Vec::new(), Vec::new());
-    for (index, name) in Figures::names().enumerate() {
+    for (index, name) in Figures::names(true).enumerate() {
         let mut values = outcomes.figures.iter().flatten().map(|figures| figures[index]);
-        let Some(first) = values.next().filter(|first| first.is_finite()) else { continue };
+        let Some(first) =
+            values.next().filter(|first| first.is_finite() && values.clone().all(f64::is_finite))
+        else {
+            continue;
+        };
         let unit = match name {
             FAILED_SOLVES => String::new(),
             SOLVE_SECONDS => "s".into(),

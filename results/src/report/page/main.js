@@ -12,9 +12,7 @@ function showRuns(shown) {
     end: shown.reduce((end, run) => Math.max(end, run.duration), 0) || view.end,
   });
   charts = [];
-  const plots = ["grid", "error", "rooms", "power", "cooling", "stores", "inputs"].flatMap((id) =>
-    chartSection(id),
-  );
+  const plots = [...SECTIONS.keys()].filter((id) => id !== "solves").flatMap((id) => chartSection(id));
   document
     .querySelector("main")
     .replaceChildren(metricsSection(), ...plots, profitSection(), ...chartSection("solves"));

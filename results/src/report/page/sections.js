@@ -3,6 +3,7 @@
 const SECTIONS = new Map([
   ["grid", ["Grid power", "Export is positive. Grey: the target. Dashed: the scheduled baseline."]],
   ["error", ["Tracking error", ""]],
+  ["island", ["Island", "Its frequency, the load that is shed, and the power that goes unused."]],
   ["rooms", ["Room temperature", "Green: the comfort band."]],
   ["power", ["Power of each unit", "Positive into the bus."]],
   ["cooling", ["Cooling of each unit", "Delivered by a chiller or tank, received by a building."]],
@@ -11,7 +12,7 @@ const SECTIONS = new Map([
   ["solves", ["Solves", "Wall-clock time of each. A black cross marks a failed one."]],
 ]);
 /** These fill the page's width when they have few charts. */
-const WIDE_SECTIONS = ["grid", "error", "rooms", "stores"];
+const WIDE_SECTIONS = ["grid", "error", "island", "rooms", "stores"];
 /** With more runs than this, they share one chart of the grid. */
 const MOST_GRID_CHARTS = 12;
 

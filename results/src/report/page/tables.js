@@ -13,6 +13,17 @@ const METRICS = [
   ["fuel", "", 1],
   ["co2", "", 1],
 ];
+/** These take their place if all runs on show are of islands. */
+const ISLAND_METRICS = [
+  ["fuel", "", 1],
+  ["unserved_energy", "", 1],
+  ["curtailed_energy", "", 1],
+  ["starts", "", 0],
+  ["frequency_deviation", "worst", 2],
+  ["co2", "", 1],
+  ["E_e", "profit", 2],
+  ["E_o", "overall", 2],
+];
 /** Each with the sign by which it counts. */
 const PROFIT_PARTS = [
   ["revenue_local", 1],
@@ -51,8 +62,10 @@ const failedSolves = (run) => run.solves.reduce((sum, solves) => sum + solves.fa
 const countOfFailures = (count) => element("span", { className: count ? "alarm" : "" }, fixed(count, 0));
 
 function metricsSection() {
-  const header = ["run", ...METRICS.map(([name, meaning]) => metricHeading(name, meaning)), "failed solves"];
-  const values = (run) => METRICS.map(([name, , decimals]) => fixed(metricOf(run, name), decimals));
+  const areIslands = view.runs.length > 0 && view.runs.every((run) => "starts" in run.metrics);
+  const metrics = areIslands ? ISLAND_METRICS : METRICS;
+  const header = ["run", ...metrics.map(([name, meaning]) => metricHeading(name, meaning)), "failed solves"];
+  const values = (run) => metrics.map(([name, , decimals]) => fixed(metricOf(run, name), decimals));
   const rows = view.runs.map((run) => [runCell(run), ...values(run), countOfFailures(failedSolves(run))]);
   const about = "Over the whole run. E_o = 0.05 E_p + 0.5 E_t − E_e; lower is better.";
   return section("metrics", "Metrics", about, table(header, rows));

@@ -1,0 +1,147 @@
+//! A bus without a grid, whose frequency settles where supply meets demand.
+//!
+//! That takes a second or two, so it is solved at each step's end, and has no inertia.
+
+use crate::Quantity::{Outage, Power};
+use crate::{Member, Plant, Unit, Values};
+
+iesim_engine::parameters! {
+    pub struct Island {
+        /// Nominal [Hz].
+        frequency: f64 = 50.0, 1.0 => 1000.0;
+        /// At this share below nominal load is shed, and at this share above it surplus is dumped.
+        max_deviation: f64 = 0.05, 0.001 => 0.5;
+        /// Between these shares above nominal, PV and wind fall from all that they can give to nothing.
+        curtailment: [f64; 2] = [0.02, 0.04], 0.0 => 0.5;
+        /// The fall in frequency that adds a battery's rated power, as a share of nominal.
+        battery_droop: f64 = 0.02, 0.001 => 0.2;
+        /// What load that is shed costs [per MWh].
+        unserved_price: f64 = 10_000.0, 0.0 => 1e12;
+    }
+}
+
+/// Halvings of the frequency's range, which leave only rounding.
+const BISECTIONS: usize = 54;
+
+/// In the order of [`ISLAND`](crate::signals::ISLAND).
+pub(crate) type Balance = [f64; 3];
+
+/// A unit's power as the frequency rises by a share of nominal [kW].
+#[derive(Clone, Copy)]
+pub(crate) struct Response {
+    /// Where it would be at nominal frequency, without its limits.
+    base: f64,
+    slope: f64,
+    limits: [f64; 2],
+    sets_frequency: bool,
+}
+
+impl Response {
+    fn fixed(power: f64) -> Response {
+        Response { base: power, slope: 0.0, limits: [power; 2], sets_frequency: false }
+    }
+
+    fn at(&self, rise: f64) -> f64 {
+        (self.base - self.slope * rise).max(self.limits[0]).min(self.limits[1])
+    }
+}
+
+/// A step that has been integrated as if the frequency were nominal.
+pub(crate) struct Step<'s> {
+    pub plant: &'s Plant,
+    pub seconds: f64,
+    pub demand: f64,
+    pub state: &'s mut [f64],
+    pub values: &'s mut [Values],
+}
+
+impl Island {
+    fn response(&self, member: &Member, values: &Values, step: &Step, is_online: bool) -> Response {
+        let (rated, available) = (member.ratings.power, 1.0 - values[Outage]);
+        let power = values[Power] * rated;
+        let by_droop = |droop: f64, limits: [f64; 2]| Response {
+            base: power,
+            slope: rated / droop,
+            limits: limits.map(|limit| limit.clamp(-available, available) * rated),
+            sets_frequency: available > 0.0,
+        };
+        match &member.unit {
+            Unit::Genset(genset) if is_online => {
+                by_droop(genset.droop, [genset.min_load.min(values[Power]), 1.0])
+            }
+            Unit::Battery(battery) => {
+                by_droop(self.battery_droop, battery.reach(&step.state[member.states.clone()], step.seconds))
+            }
+            unit if unit.follows_weather() && power > 0.0 => {
+                let slope = power / (self.curtailment[1] - self.curtailment[0]);
+                Response {
+                    base: slope * self.curtailment[1],
+                    slope,
+                    limits: [0.0, power],
+                    sets_frequency: false,
+                }
+            }
+            _ => Response::fixed(power),
+        }
+    }
+
+    /// The rise nearest to zero at which supply meets demand, and the surplus if there is none within the limits.
+    fn equilibrium(&self, responses: &[Response], demand: f64) -> (f64, f64) {
+        let surplus = |rise: f64| responses.iter().map(|response| response.at(rise)).sum::<f64>() - demand;
+        if surplus(0.0) == 0.0 {
+            return (0.0, 0.0);
+        }
+        let (mut near, mut far) = (0.0, self.max_deviation.copysign(surplus(0.0)));
+        if surplus(far) * far > 0.0 {
+            return (far, surplus(far));
+        }
+        for _ in 0..BISECTIONS {
+            let middle = (near + far) / 2.0;
+            if surplus(middle) * middle > 0.0 { near = middle } else { far = middle }
+        }
+        (far, 0.0)
+    }
+
+    /// Moves the units' outputs, and the batteries' charge, to what the frequency asks of them.
+    pub(crate) fn settle(&self, step: Step, online: &[bool], responses: &mut Vec<Response>) -> Balance {
+        let members = step.plant.members();
+        responses.clear();
+        responses.extend(
+            (0..members.len())
+                .map(|unit| self.response(&members[unit], &step.values[unit], &step, online[unit])),
+        );
+        let is_live = responses.iter().any(|response| response.sets_frequency);
+        let (rise, surplus) = if is_live { self.equilibrium(responses, step.demand) } else { (0.0, 0.0) };
+        let generated: f64 = responses.iter().map(|response| response.at(rise).max(0.0)).sum();
+        let dumped = match (is_live, surplus > 0.0) {
+            (false, _) => 1.0,
+            (true, true) => (surplus / generated).min(1.0),
+            (true, false) => 0.0,
+        };
+        let mut curtailed = dumped * generated;
+        for ((member, values), response) in members.iter().zip(&mut *step.values).zip(&*responses) {
+            let (rated, power) = (member.ratings.power, response.at(rise));
+            match &member.unit {
+                Unit::Genset(genset) => genset.deliver(power / rated, values),
+                Unit::Battery(battery) => battery.deliver(
+                    power / rated,
+                    step.seconds,
+                    &mut step.state[member.states.clone()],
+                    values,
+                ),
+                unit if unit.follows_weather() => {
+                    curtailed += (unit.uncurtailed(values) * rated - power).max(0.0);
+                    values[Power] = power / rated;
+                }
+                _ => {}
+            }
+            if power > 0.0 {
+                values[Power] *= 1.0 - dumped;
+            }
+        }
+        match is_live {
+            true => [self.frequency * (1.0 + rise), (-surplus).max(0.0) + 0.0, curtailed],
+            false => [0.0, (-step.plant.export(step.values, step.demand)).max(0.0), curtailed],
+        }
+    }
+}

@@ -1,0 +1,79 @@
+//! The `island` section, and whether plant, bus and scheme go together.
+
+use super::control::Settings;
+use super::plant::Units;
+use crate::Scheme;
+use crate::fault::{Fault, Report};
+use crate::yaml::{Node, Section, values};
+use iesim_plant_models::{Island, Role, Unit};
+
+pub const KEY: &str = "island";
+/// As many as droop dispatch can search.
+const MOST_GENSETS: usize = 32;
+
+/// `island: true` is one with the default settings.
+pub fn is_given(node: Option<&Node>) -> bool {
+    node.is_some_and(|node| values::boolean(node).unwrap_or(true))
+}
+
+pub fn read(root: &Section, report: &mut Report) -> Option<Island> {
+    let (node, mut island) = (root.get(KEY), Island::default());
+    if node.is_some_and(|node| values::boolean(node).is_err()) {
+        root.child(KEY, report).allow_table(&island, &[], report).read_table(&mut island, report);
+    }
+    root.warn_if_blank(KEY, report);
+    is_given(node).then_some(island)
+}
+
+pub fn check(root: &Section, units: &Units, settings: &Settings, report: &mut Report) {
+    let gensets = units.known.iter().filter(|(_, unit)| unit.genset().is_some()).count();
+    let is_given = settings.section.get("scheme").is_some();
+    let scheme = if is_given { settings.section.place_of("scheme") } else { root.place_of_key(KEY) };
+    if units.island.is_some() {
+        if let Some(base) = settings.scheme.filter(|scheme| scheme.method().is_some()) {
+            let cause = format!(
+                "the scheme {} schedules an exchange with the grid, and an island has none",
+                base.name()
+            );
+            let help = "set control.scheme to a dispatch method such as `droop`, or to `open_loop`; build your own on `base: open_loop`";
+            report.add(Fault::new(scheme, cause, help));
+        }
+        if units.plant.as_ref().is_some_and(|plant| gensets == 0 && plant.with_role(Role::Battery).is_empty())
+        {
+            report.add(Fault::new(
+                root.place_of_key(KEY),
+                "nothing on this island sets its frequency",
+                "add a genset or a battery",
+            ));
+        }
+        for name in &units.fmus {
+            let cause = format!("plant.{name}: an FMU cannot follow an island's frequency");
+            report.add(Fault::new(
+                units.section.place_of_key(name),
+                cause,
+                "remove it, and take its power off inputs.demand",
+            ));
+        }
+    }
+    let Some(Scheme::Dispatch(method)) = settings.scheme.filter(|_| settings.seats.is_empty()) else {
+        return;
+    };
+    let name = Scheme::Dispatch(method).name();
+    let is_dispatched =
+        |unit: &Unit| unit.genset().is_some() || unit.role() == Role::Battery || unit.follows_weather();
+    let others: Vec<&str> =
+        units.known.iter().filter(|(_, unit)| !is_dispatched(unit)).map(|(name, _)| name.as_str()).collect();
+    let (cause, help) = if !others.is_empty() {
+        (
+            format!("commands only gensets, batteries, PV and wind, and not {}", crate::names::list(&others)),
+            "remove those, or choose another scheme",
+        )
+    } else if gensets == 0 && units.plant.is_some() {
+        ("has no genset to dispatch".into(), "add one, or choose another scheme")
+    } else if gensets > MOST_GENSETS && method.commits() {
+        (format!("chooses among at most {MOST_GENSETS} gensets"), "join some, or choose `exact`")
+    } else {
+        return;
+    };
+    report.add(Fault::new(scheme, format!("the scheme {name} {cause}"), help));
+}
