@@ -28,7 +28,7 @@ def test_check_env_passes_without_a_warning():
 
 
 def test_an_agent_on_an_island_sees_the_frequency_and_pays_for_what_is_shed():
-    env = make("island")
+    env = make("island", set={"duration": "10min"})
     _, rewards, info = episode(env, 1)
     assert "island.frequency" in env.unwrapped.observation_names and info["metrics"]["unserved_energy"] > 0
     assert rewards.sum() == pytest.approx(-info["metrics"]["E_o"]) and rewards.sum() < 0
