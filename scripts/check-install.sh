@@ -2,7 +2,7 @@
 # Installs iesim as users do, each time into a clean environment outside the checkout, and runs the reference day there.
 # Usage: check-install.sh [wheel] [pip] [cargo]
 # Each result must have the bits of target/release/iesim's. `wheel` takes the one in target/wheel; the other two build
-# the last commit from nothing, and share only their compiled dependencies.
+# the last commit from nothing.
 set -euo pipefail
 
 root=$(cd "$(dirname "$0")/.." && pwd)
@@ -10,8 +10,8 @@ url=file://$(dirname "$(git -C "$root" rev-parse --path-format=absolute --git-co
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 cd "$scratch"
-unset IESIM_PYTHON PYTHONPATH
-export IESIM_CACHE=$scratch/cache CARGO_TARGET_DIR=$scratch/target
+unset IESIM_PYTHON PYTHONPATH CARGO_TARGET_DIR
+export IESIM_CACHE=$scratch/cache
 
 # Usage: with_pip NAME REQUIREMENT
 with_pip() {
