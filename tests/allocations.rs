@@ -1,8 +1,8 @@
 //! The hot loop takes no memory from the heap.
 
-use iesim::Experiment;
-use iesim::internal::{assemble, parts};
 use iesim_engine::Time;
+use iesim_experiments::Experiment;
+use iesim_experiments::assemble::assemble;
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 
@@ -35,7 +35,7 @@ fn steady_stepping_allocates_nothing_under_any_scheme() {
     for scheme in ["P1", "P4", "rules", "ideal", "open_loop"] {
         let changes = [format!("control.scheme={scheme}"), "duration=3h".into()];
         let experiment = Experiment::load("nominal", &changes).unwrap();
-        let (scenario, library) = parts(&experiment);
+        let Experiment { scenario, library } = &experiment;
         let mut engine = assemble(scenario, library, &|_, _, _, _| Ok(()), Default::default()).unwrap();
         let mut allocations_until = |minutes: i64| {
             let before = ALLOCATIONS.get();

@@ -1,9 +1,8 @@
 use crate::probe::probed;
 use crate::support::{Desk, number, run_yaml, stderr};
-use iesim::Experiment;
-use iesim::internal::parts;
 use iesim_controllers::Problem;
 use iesim_engine::{Context, Time};
+use iesim_experiments::Experiment;
 use iesim_plant_models::signals::STATE;
 use std::cell::RefCell;
 
@@ -145,7 +144,7 @@ fn closed_loop_continues_from_a_snapshot_to_the_same_bits() {
 fn stored_schedule_balances_and_matches_the_forward_pass_of_its_networks() {
     let run = Desk::new().run("reference --set duration=5s");
     let experiment = Experiment::load("reference", &["seed=1"]).unwrap();
-    let (scenario, library) = parts(&experiment);
+    let Experiment { scenario, library } = &experiment;
     let (plant, inputs) = (&scenario.plant, &scenario.inputs);
     let models =
         library.models(plant, iesim_surrogates::Scale::Long, Time::HOUR, &scenario.training).unwrap();

@@ -1,8 +1,7 @@
 //! Solves that fail and measurements that are NaN, at random.
 
 use crate::support::{Desk, Run, number, stderr};
-use iesim::Experiment;
-use iesim::internal::parts;
+use iesim_experiments::Experiment;
 use iesim_plant_models::signals::Source;
 
 const FAILURES: &str = "control.failures={solves: 0.05, measurements: 0.05}";
@@ -15,7 +14,7 @@ fn is_one_in_twenty(count: f64, trials: f64) -> bool {
 /// Each command of a unit that is on keeps to its range, and moves no faster than its rate over a slow period.
 fn assert_commands_keep_their_limits(run: &Run) {
     let experiment = Experiment::load("reference", &[FAILURES]).unwrap();
-    for member in parts(&experiment).0.plant.members() {
+    for member in experiment.scenario.plant.members() {
         let on = member.path_of(Source::On).map(|path| run.signal(&path));
         let is_on = |step: usize| on.as_ref().is_none_or(|on| on[step] == 1.0);
         for (command, signal) in member.commands.iter().zip(member.signals()) {

@@ -1,9 +1,9 @@
 //! Watches a run's signals from inside the engine.
 
-use iesim::Experiment;
-use iesim::internal::{assemble, parts};
 use iesim_controllers::Problem;
 use iesim_engine::{Clock, Context, Engine, Module, ModuleError, Ports};
+use iesim_experiments::Experiment;
+use iesim_experiments::assemble::assemble;
 
 struct Probe<F>(F);
 
@@ -19,7 +19,7 @@ pub fn probed<'e, F: FnMut(&Context) + 'e>(
     experiment: &'e Experiment,
     connect: impl FnOnce(&mut Ports) -> F,
 ) -> Engine<'e> {
-    let (scenario, library) = parts(experiment);
+    let Experiment { scenario, library } = experiment;
     let mut engine = assemble(scenario, library, &|_, _, _: &Problem, _| Ok(()), Default::default()).unwrap();
     engine.add("the probe", Clock::every(scenario.step), |ports| Probe(connect(ports)));
     engine

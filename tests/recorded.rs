@@ -1,15 +1,15 @@
 //! Real-time problems as they arise in a run. The benchmarks use this too.
 
-use iesim::Experiment;
-use iesim::internal::{assemble, parts};
-use iesim_controllers::{Outcome, Problem};
-use iesim_engine::Time;
+use iesim_controllers::Problem;
+use iesim_engine::{Outcome, Time};
+use iesim_experiments::Experiment;
+use iesim_experiments::assemble::assemble;
 use iesim_solvers::NlpSolver;
 use std::cell::RefCell;
 
 /// About `count` problems of each real-time controller, spread evenly over the run.
 pub fn record(experiment: &Experiment, count: i64) -> Vec<(&'static str, Vec<Problem>)> {
-    let (scenario, library) = parts(experiment);
+    let Experiment { scenario, library } = experiment;
     let recorded = RefCell::new(Vec::<(&str, Vec<Problem>)>::new());
     let watcher = |name, time: Time, problem: &Problem, _| {
         let mut recorded = recorded.borrow_mut();

@@ -2,10 +2,9 @@
 
 use crate::probe::probed;
 use crate::support::{Desk, Run, number, run_yaml};
-use iesim::Experiment;
-use iesim::internal::parts;
 use iesim_controllers::{DIRECTIVE, Directive};
 use iesim_engine::Context;
+use iesim_experiments::Experiment;
 use iesim_plant_models::State;
 use iesim_plant_models::signals::STATE;
 
@@ -58,7 +57,7 @@ fn tracking_mpc_settles_on_the_optimisers_steady_state() {
             &control,
         ];
         let experiment = Experiment::load("reference", &changes).unwrap();
-        let (members, mut distances) = (parts(&experiment).0.plant.members(), Vec::new());
+        let (members, mut distances) = (experiment.scenario.plant.members(), Vec::new());
         let mut engine = probed(&experiment, |ports| {
             let (state, directive) = (ports.input::<Vec<f64>>(STATE), ports.input::<Directive>(DIRECTIVE));
             let distances = &mut distances;

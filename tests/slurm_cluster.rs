@@ -70,7 +70,7 @@ impl Cluster {
             || ["munged", "slurmctld", "slurmd", "sbatch"].iter().any(|program| find(program).is_none())
         {
             assert!(!is_root || std::env::var_os("CI").is_none(), "Slurm is missing");
-            skip("the tests on Slurm need root, and `scripts/install.sh slurm`");
+            skip("the tests on Slurm need root, and `tools/scripts/install.sh slurm`");
             return None;
         }
         let mut cluster = Cluster { folder: tempfile::tempdir().unwrap(), daemons: Vec::new() };

@@ -1,9 +1,9 @@
 //! The solvers on the controllers' own problems.
 
 use crate::recorded::{excesses, record, solve};
-use iesim::Experiment;
-use iesim_controllers::{Problem, Status};
-use iesim_engine::Random;
+use iesim_controllers::Problem;
+use iesim_engine::{Random, Status};
+use iesim_experiments::Experiment;
 use iesim_solvers::{Curvature, Ipopt, Nlp, Sqp};
 
 #[test]

@@ -164,7 +164,7 @@ impl Desk {
         let python = std::env::var_os("IESIM_PYTHON")
             .map_or(repository().join("target/venv/bin/python"), PathBuf::from);
         let mut command = Command::new(python);
-        command.args(arguments).current_dir(&self.0).env("PYTHONPATH", repository().join("scripts"));
+        command.args(arguments).current_dir(&self.0).env("PYTHONPATH", repository().join("tools/scripts"));
         let output = command.output().expect("`make test` sets up Python with h5py");
         assert!(output.status.success(), "{}{}", stdout(&output), stderr(&output));
         stdout(&output)

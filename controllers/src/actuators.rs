@@ -1,7 +1,7 @@
 //! The signals on which controllers command the plant.
 
-use crate::Plan;
 use iesim_engine::{Context, Input, Output, Ports, Time};
+use iesim_plant_models::records::Plan;
 use iesim_plant_models::signals::{Source, command_of};
 use iesim_plant_models::{Command, Member, Plant};
 

@@ -1,4 +1,4 @@
-//! The part of this crate that an exported FMU needs. `fmi/build.rs` compiles it in the place of `lib.rs`.
+//! The part of this crate that an exported FMU needs. `formats/fmi/build.rs` compiles it in the place of `lib.rs`.
 
 pub mod parameters;
 mod time;

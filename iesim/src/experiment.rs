@@ -1,23 +1,33 @@
-//! A checked scenario with its networks, and running it.
+//! A checked scenario, and what running it gives.
 
-use crate::assemble::{Workshop, assemble_into, controllers};
-use crate::identity::{arithmetic, digest};
-use crate::networks::{self, jobs, scales_in_use};
-use crate::resume::{Checkpoints, Stepper};
-use crate::{Error, Simulation, plugs};
-use iesim_controllers::Shelf;
-use iesim_engine::{Engine, Pacing, Time};
-use iesim_results::{Header, Journal, Reader, Recording, Stamp, incomplete_path};
-use iesim_scenarios::{Fault, Scenario};
-use iesim_surrogates::{Imported, Job, Library, Scale, Surrogate};
-use std::path::{Path, PathBuf};
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use crate::Simulation;
+use std::fmt;
+use std::path::Path;
 
 /// A scenario that has passed every check.
-pub struct Experiment {
-    pub(crate) scenario: Scenario,
-    pub(crate) library: Library,
+pub struct Experiment(iesim_experiments::Experiment);
+
+impl Experiment {
+    /// Reads a YAML file or a built-in scenario. Each of `changes` reads `key.path=VALUE`, as after `--set`.
+    pub fn load(scenario: &str, changes: &[impl AsRef<str>]) -> Result<Experiment, Error> {
+        iesim_experiments::Experiment::load(scenario, changes).map(Experiment).map_err(Error)
+    }
+
+    /// What is allowed but may not be meant.
+    pub fn warnings(&self) -> Vec<String> {
+        self.0.warnings()
+    }
+
+    /// Simulates the scenario, after training any network that it lacks. With `out`, writes the result file,
+    /// which replaces an older one only once it is whole.
+    pub fn run(&self, out: Option<&Path>) -> Result<Summary, Error> {
+        self.0.run_monitored(out, &()).map(Summary).map_err(Error)
+    }
+
+    /// Starts a run in which your program takes the place of the layer that `control.caller` names.
+    pub fn simulate(self, out: Option<&Path>) -> Result<Simulation, Error> {
+        self.0.simulate(out).map(Simulation).map_err(Error)
+    }
 }
 
 /// The figures of a finished run.
@@ -36,237 +46,21 @@ impl Summary {
     }
 }
 
-/// How a caller follows a run, and stops it.
-pub(crate) trait Monitor: Sync {
-    /// Another process is training this.
-    fn waiting_for(&self, _job: &Job) {}
-    fn warn(&self, _warning: Fault) {}
-    fn training_starts(&self, _jobs: &[Job]) {}
-    fn trained(&self, _effort: u64) {}
-    /// So many seconds are to be simulated. Setting the flag that this returns stops that.
-    fn run_starts(&self, _seconds: f64) -> Arc<AtomicBool> {
-        Arc::default()
-    }
-    /// A checkpoint has brought the run this far.
-    fn continues(&self, _from: Time) {}
-    fn simulated(&self, _span: Time) {}
-    /// A checkpoint was written.
-    fn saved(&self) {}
-    /// The simulated seconds in a real one, if the run is to keep to the wall clock.
-    fn pace(&self) -> Option<f64> {
-        None
-    }
-    fn kept_pace(&self, _pacing: Pacing) {}
-}
+/// Its text names the place, the cause and the cure of every fault found.
+#[derive(Debug)]
+pub struct Error(pub(crate) iesim_experiments::Error);
 
-impl Monitor for () {}
-
-/// What it is made of.
-pub fn parts(experiment: &Experiment) -> (&Scenario, &Library) {
-    (&experiment.scenario, &experiment.library)
-}
-
-impl Experiment {
-    /// Reads a YAML file or a built-in scenario. Each of `changes` reads `key.path=VALUE`, as after `--set`.
-    pub fn load(scenario: &str, changes: &[impl AsRef<str>]) -> Result<Experiment, Error> {
-        let changes: Vec<String> = changes.iter().map(|change| change.as_ref().to_owned()).collect();
-        Experiment::of(iesim_scenarios::load(scenario, &changes)?)
-    }
-
-    pub(crate) fn of(mut scenario: Scenario) -> Result<Experiment, Error> {
-        let mut library = Library::shipped();
-        if let Some(folder) = &scenario.control.weights {
-            let help = "remove the file, or make it again with `iesim train`";
-            let files = library.read_folder(folder).map_err(|errors| {
-                Error::refused(errors.iter().map(|error| Fault::new("", error.to_string(), help)).collect())
-            })?;
-            if files == 0 {
-                let help = "fill it with `iesim train SCENARIO --out FOLDER`";
-                scenario.warnings.push(Fault::warning(
-                    folder.display(),
-                    "this folder holds no weights",
-                    help,
-                ));
-            }
-        }
-        Ok(Experiment { scenario, library })
-    }
-
-    /// What is allowed but may not be meant.
-    pub fn warnings(&self) -> Vec<String> {
-        self.scenario.warnings.iter().map(Fault::to_string).collect()
-    }
-
-    /// Simulates the scenario, after training any network that it lacks. With `out`, writes the result file,
-    /// which replaces an older one only once it is whole.
-    pub fn run(&self, out: Option<&Path>) -> Result<Summary, Error> {
-        self.run_monitored(out, &())
-    }
-
-    /// Starts a run in which your program takes the place of the layer that `control.caller` names.
-    pub fn simulate(self, out: Option<&Path>) -> Result<Simulation, Error> {
-        Simulation::start(self.with_networks(&())?, out)
-    }
-
-    pub(crate) fn with_networks(self, monitor: &dyn Monitor) -> Result<Experiment, Error> {
-        Ok(Experiment { library: self.library_for(&scales_in_use(&self.scenario.control), monitor)?, ..self })
-    }
-
-    /// What results, tables and plots call the controllers of this run.
-    pub(crate) fn label(&self) -> String {
-        self.scenario.control.label()
-    }
-
-    /// Saved problems are named by controller and time alone, so each of many runs needs a folder of its own.
-    pub(crate) fn save_failures_under(&mut self, run: &str) {
-        let folder = &mut self.scenario.control.save_failed;
-        folder.iter_mut().filter(|folder| !folder.ends_with(run)).for_each(|folder| folder.push(run));
-    }
-
-    /// Takes those of `trained` that a run would otherwise have to train.
-    pub(crate) fn adopt(&mut self, trained: &[Surrogate]) {
-        let missing = self.needs_training();
-        let is_missing =
-            |surrogate: &&Surrogate| missing.iter().any(|job| job.purpose == surrogate.about.purpose);
-        self.library.extend(trained.iter().filter(is_missing).cloned().collect());
-    }
-
-    /// The networks on these scales that are neither shipped nor the user's.
-    pub(crate) fn missing(&self, scales: &[Scale]) -> Vec<Job> {
-        self.library.missing(&jobs(&self.scenario, scales))
-    }
-
-    /// Those that a run must take from the cache or train.
-    pub(crate) fn needs_training(&self) -> Vec<Job> {
-        self.missing(&scales_in_use(&self.scenario.control))
-    }
-
-    /// With every network on these scales.
-    pub(crate) fn library_for(&self, scales: &[Scale], monitor: &dyn Monitor) -> Result<Library, Error> {
-        let mut library = self.library.clone();
-        library.extend(networks::obtain(&self.missing(scales), monitor)?);
-        Ok(library)
-    }
-
-    /// A hash of the resolved scenario, its data and its weights, wherever their files are. Networks that are
-    /// still to be trained follow from the scenario.
-    pub(crate) fn identity(&self) -> u128 {
-        let hashes = self.hashes(&self.library).into_iter().flat_map(|(name, hash)| [name, hash]);
-        digest(hashes.chain([self.scenario.without_paths()]))
-    }
-
-    pub(crate) fn has_written(&self, result: &Reader) -> bool {
-        let mut attributes = self.hashes(&self.library);
-        attributes.push(("scenario".into(), self.scenario.resolved.clone()));
-        attributes.into_iter().all(|(name, value)| result.attribute(&name) == Some(value))
-    }
-
-    pub(crate) fn run_monitored(&self, out: Option<&Path>, monitor: &dyn Monitor) -> Result<Summary, Error> {
-        self.run_resumably(out, None, None, monitor)
-    }
-
-    /// Leaves it to the caller to remove the checkpoint of a finished run.
-    pub(crate) fn run_resumably(
-        &self,
-        out: Option<&Path>,
-        checkpoints: Option<&Checkpoints>,
-        shelf: Option<&dyn Shelf>,
-        monitor: &dyn Monitor,
-    ) -> Result<Summary, Error> {
-        let scenario = &self.scenario;
-        if let Some(name) = scenario.control.caller() {
-            let help = "remove control.caller, or run the scenario from that program";
-            return Err(Error::bad_input(
-                "control.caller",
-                format!("the controller `{name}` lives in another program"),
-                help,
-            ));
-        }
-        let open = |checkpoints: &Checkpoints, library: &Library, is_whole: bool| {
-            let (scenario, hashes) = (scenario.without_paths(), self.hashes(library));
-            let stamp = Stamp { build: arithmetic(), scenario, hashes, has_signals: out.is_some() };
-            let earlier = checkpoints.find(&stamp, is_whole, monitor)?;
-            Ok::<_, Error>((Journal::new(&checkpoints.path, stamp), earlier))
-        };
-        if !self.needs_training().is_empty() {
-            // A file that cannot be written, or a checkpoint that does not fit, should not cost the training first.
-            checkpoints.map(|checkpoints| open(checkpoints, &self.library, false)).transpose()?;
-            drop(self.recording(out, &self.library)?);
-        }
-        let library = self.library_for(&scales_in_use(&scenario.control), monitor)?;
-        let (journal, earlier) =
-            checkpoints.map(|checkpoints| open(checkpoints, &library, true)).transpose()?.unzip();
-        let (earlier, interrupt) = (earlier.flatten(), monitor.run_starts(scenario.duration.seconds()));
-        let mut recording = self.recording(out, &library)?;
-        if let Some(journal) = &journal {
-            recording.keep_journal(journal.clone(), earlier.as_ref()).map_err(Error::failed)?;
-        }
-        let (mut engine, mut workshop) = (Engine::new(scenario.duration), Workshop::new(scenario, &library));
-        (workshop.interrupt, workshop.shelf) = (interrupt.clone(), shelf);
-        let lost = workshop.lost.clone();
-        assemble_into(&mut engine, workshop)?;
-        recording.attach(&mut engine);
-        match (Stepper { scenario, monitor, interrupt: &interrupt, journal }).run(engine, earlier) {
-            Ok(()) => Ok(Summary(iesim_results::Summary {
-                lost_measurements: lost.get(),
-                ..recording.finish().map_err(Error::failed)?
-            })),
-            Err(error) if scenario.has_foreign_code() && !interrupt.load(Relaxed) => {
-                let kept =
-                    keep_unfinished(recording, &error.faults.0[0].cause, out).and_then(|(_, file)| file);
-                Err(kept.into_iter().fold(error, Error::keeping))
-            }
-            Err(error) => Err(error),
-        }
-    }
-
-    /// Of data files and weights, under the names that they have in a result.
-    fn hashes(&self, library: &Library) -> Vec<(String, String)> {
-        let scenario = &self.scenario;
-        let data = scenario.data_hashes.iter().map(|(key, hash)| (format!("sha256.{key}"), hash.clone()));
-        let (scales, mut weights) = (scales_in_use(&scenario.control), Vec::new());
-        for Job { purpose, .. } in jobs(scenario, &scales) {
-            weights.extend(
-                library
-                    .find(&purpose)
-                    .map(|model| (format!("sha256.weights.{}", purpose.name()), model.sha256())),
-            );
-        }
-        for Imported { unit, surrogate, .. } in &scenario.training.imported {
-            let scale = Some(surrogate.about.purpose.scale).filter(|scale| scales.contains(scale));
-            weights.extend(scale.map(|scale| {
-                (format!("sha256.control.networks.{unit}.{}", scale.name()), surrogate.sha256())
-            }));
-        }
-        data.chain(weights).collect()
-    }
-
-    pub(crate) fn recording(&self, out: Option<&Path>, library: &Library) -> Result<Recording, Error> {
-        let scenario = &self.scenario;
-        let header = Header {
-            scenario: scenario.resolved.clone(),
-            scheme: self.label(),
-            start: scenario.start.clone(),
-            step: scenario.step,
-            period: scenario.logging.period.unwrap_or(scenario.step),
-            signals: scenario.logging.signals.clone(),
-            others: plugs::columns(scenario),
-            seed: scenario.seed,
-            currency: scenario.currency.clone(),
-            hashes: self.hashes(library),
-            believed: scenario.believed.clone(),
-            ranges: networks::trained_ranges(scenario, library),
-        };
-        Recording::create(out, header, &scenario.plant, &scenario.market, &controllers(&scenario.control))
-            .map_err(|error| Error::bad_input("", error, ""))
+impl Error {
+    /// Whether the input was refused before the first step, rather than the run having failed.
+    pub fn is_bad_input(&self) -> bool {
+        self.0.is_bad_input()
     }
 }
 
-/// The figures so far, and the file if there is one. `None` if there is no row yet, or the file cannot be written.
-pub(crate) fn keep_unfinished(
-    recording: Recording,
-    reason: &str,
-    out: Option<&Path>,
-) -> Option<(iesim_results::Summary, Option<PathBuf>)> {
-    Some((recording.finish_incomplete(reason).ok()?, out.map(incomplete_path)))
+impl fmt::Display for Error {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        self.0.fmt(formatter)
+    }
 }
+
+impl std::error::Error for Error {}

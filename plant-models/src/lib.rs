@@ -12,6 +12,8 @@ pub mod pipes;
 mod plant;
 mod quantity;
 #[cfg(not(in_fmu))]
+pub mod records;
+#[cfg(not(in_fmu))]
 mod rig;
 mod running;
 mod scalar;

@@ -2,6 +2,7 @@
 
 from importlib.util import find_spec
 
+from . import _native
 from ._native import __version__
 from ._result import Error, InputError, Result, load
 from ._simulation import Simulation, run
@@ -22,6 +23,8 @@ __all__ = [
     "run",
     "sweep",
 ]
+
+_native.set_library_file(_native.__file__)
 
 if find_spec("gymnasium"):
     import gymnasium as _gymnasium

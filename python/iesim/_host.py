@@ -1,4 +1,4 @@
-"""The process that holds a class which a scenario names. `iesim/src/plugs/host.rs` is the other end."""
+"""The process that holds a class which a scenario names. `experiments/src/plugs/host.rs` is the other end."""
 
 import json
 import linecache

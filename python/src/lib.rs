@@ -1,7 +1,8 @@
 //! The compiled part of the Python package. It passes text and bytes; `python/iesim` makes objects of them.
 
-use iesim::Experiment;
-use iesim::internal::{self, Binding};
+mod calls;
+
+use iesim_experiments::{Error, Experiment, Simulation, identity, plugs};
 use pyo3::exceptions::{PyException, PyRuntimeError};
 use pyo3::prelude::*;
 use pyo3::types::{PyByteArray, PyBytes};
@@ -26,14 +27,14 @@ pyo3::create_exception!(
     "Its arguments: the message, whether the input was bad, and the file that was kept."
 );
 
-fn failure(error: iesim::Error) -> PyErr {
-    Failure::new_err((error.to_string(), error.is_bad_input(), internal::kept(&error)))
+fn failure(error: Error) -> PyErr {
+    Failure::new_err((error.to_string(), error.is_bad_input(), error.kept))
 }
 
 /// On another thread, so that this one can give up the GIL and still notice signals.
 fn interruptibly<T: Send + 'static>(
     py: Python,
-    work: impl FnOnce(Arc<AtomicBool>) -> Result<T, iesim::Error> + Send + 'static,
+    work: impl FnOnce(Arc<AtomicBool>) -> Result<T, Error> + Send + 'static,
 ) -> PyResult<T> {
     let (interrupt, (sender, receiver)) = (Arc::<AtomicBool>::default(), mpsc::channel());
     let (flag, receiver) = (interrupt.clone(), Mutex::new(receiver));
@@ -73,13 +74,13 @@ impl Loaded {
     fn run(&mut self, py: Python, out: PathBuf) -> PyResult<String> {
         let experiment = self.experiment.take().ok_or_else(spent)?;
         interruptibly(py, move |interrupt| {
-            Ok(internal::summary_text(&internal::run(&experiment, &out, interrupt)?))
+            Ok(calls::summary_text(&calls::run(&experiment, &out, interrupt)?))
         })
     }
 
     fn simulate(&mut self, py: Python, out: Option<PathBuf>) -> PyResult<Stepped> {
         let experiment = self.experiment.take().ok_or_else(spent)?;
-        let experiment = interruptibly(py, |_| internal::trained(experiment))?;
+        let experiment = interruptibly(py, |_| calls::trained(experiment))?;
         py.detach(|| experiment.simulate(out.as_deref()).map(|simulation| Stepped(Some(Whole(simulation)))))
             .map_err(failure)
     }
@@ -89,7 +90,7 @@ fn spent() -> PyErr {
     Failure::new_err(("this run has ended", false, None::<PathBuf>))
 }
 
-struct Whole(iesim::Simulation);
+struct Whole(Simulation);
 
 // SAFETY: every `Rc` in a simulation has all its clones in that simulation, so they move together. It is only ever reached
 // through `&mut`, which pyo3 grants to one thread at a time.
@@ -148,13 +149,13 @@ impl Stepped {
 
     fn close(&mut self, reason: &str) -> PyResult<(String, Option<PathBuf>)> {
         let (summary, file) = self.0.take().ok_or_else(spent)?.0.close(reason).map_err(failure)?;
-        Ok((internal::summary_text(&summary), file))
+        Ok((calls::summary_text(&summary), file))
     }
 }
 
 #[pyfunction]
 fn read_result(py: Python<'_>, path: PathBuf) -> PyResult<(String, Bound<'_, PyByteArray>)> {
-    let (about, values) = py.detach(|| internal::read_result(&path)).map_err(failure)?;
+    let (about, values) = py.detach(|| calls::read_result(&path)).map_err(failure)?;
     let fill = |bytes: &mut [u8]| {
         bytes
             .as_chunks_mut()
@@ -169,17 +170,23 @@ fn read_result(py: Python<'_>, path: PathBuf) -> PyResult<(String, Bound<'_, PyB
 
 #[pyfunction]
 fn main(py: Python, arguments: Vec<OsString>) -> u8 {
-    py.detach(|| internal::main(arguments))
+    py.detach(|| iesim::internal::main(arguments))
+}
+
+#[pyfunction]
+fn set_library_file(file: PathBuf) {
+    identity::set_library_file(file);
 }
 
 #[pymodule]
 fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     let executable: Option<PathBuf> = module.py().import("sys")?.getattr("executable")?.extract()?;
-    executable.into_iter().for_each(internal::set_interpreter);
+    executable.into_iter().for_each(plugs::set_interpreter);
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add("Failure", module.py().get_type::<Failure>())?;
     module.add_class::<Loaded>()?;
     module.add_class::<Stepped>()?;
     module.add_function(wrap_pyfunction!(read_result, module)?)?;
+    module.add_function(wrap_pyfunction!(set_library_file, module)?)?;
     module.add_function(wrap_pyfunction!(main, module)?)
 }

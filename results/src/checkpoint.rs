@@ -6,8 +6,8 @@
 use crate::ResultError;
 use crate::draft::Draft;
 use crate::frames::{self, Kind};
-use iesim_controllers::{Plan, Solve};
 use iesim_engine::{Snapshot, Time};
+use iesim_plant_models::records::{Plan, Solve};
 use serde::{Deserialize, Serialize};
 use std::borrow::Cow;
 use std::cell::RefCell;

@@ -22,7 +22,7 @@ impl ResultError {
     /// The cure of a full disk.
     pub const MAKE_SPACE: &str = "free some space, or write to another disk";
 
-    pub(crate) fn refusal(path: &Path, cause: impl Into<String>, cure: &'static str) -> ResultError {
+    pub fn refusal(path: &Path, cause: impl Into<String>, cure: &'static str) -> ResultError {
         ResultError::Write { path: path.to_owned(), cause: cause.into(), cure }
     }
 

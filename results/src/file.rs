@@ -6,9 +6,9 @@ use crate::solves::SolveLog;
 use crate::stream::{Stream, set_initial};
 use crate::unfinished::Unfinished;
 use crate::{Extrapolation, Header, Metric, ResultError, incomplete_path};
-use iesim_controllers::{Plan, Solve};
 use iesim_engine::Time;
 use iesim_plant_models::Member;
+use iesim_plant_models::records::{Plan, Solve};
 use rust_hdf5::{H5File, Result};
 use std::path::{Path, PathBuf};
 

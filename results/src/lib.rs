@@ -1,4 +1,4 @@
-//! Result files, their metrics, and the report on them.
+//! Metrics, the result file and checkpoints.
 //!
 //! Internal to iesim: this API may change in any release.
 
@@ -18,7 +18,6 @@ mod peak;
 mod read;
 mod recorder;
 mod recording;
-pub mod report;
 mod schedule;
 mod score;
 mod solves;

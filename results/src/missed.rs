@@ -1,6 +1,6 @@
 //! Soft limits that the scheduler could not keep.
 
-use iesim_controllers::Plan;
+use iesim_plant_models::records::Plan;
 use serde::{Deserialize, Serialize};
 
 /// The worst in any step of any plan.

@@ -3,8 +3,8 @@
 use crate::columns::{Column, Columns};
 use crate::solves::SCHEDULER;
 use crate::{Recording, ResultError};
-use iesim_controllers::{DISPATCH, PLAN, Plan, Solve, solve_signal};
 use iesim_engine::{Clock, Context, Delayed, Engine, Input, Module, ModuleError, Output, Ports, Saved, Time};
+use iesim_plant_models::records::{DISPATCH, PLAN, Plan, Solve, solve_signal};
 
 /// Written whenever a step begins, so its absence marks the run's end.
 const STEP_BEGINS: &str = "recorder.step_begins";

@@ -8,8 +8,8 @@ use crate::metrics::{Meter, Sums};
 use crate::{
     Checkpoint, Extrapolation, Journal, Metric, Missed, ResultError, SolveSummary, TrainedRange, recorder,
 };
-use iesim_controllers::{Plan, Solve};
 use iesim_engine::{Engine, Time};
+use iesim_plant_models::records::{Plan, Solve};
 use iesim_plant_models::{Market, Plant};
 use serde::{Deserialize, Serialize};
 use std::borrow::Cow;

@@ -1,7 +1,7 @@
 //! Plans under `/schedule`, in the user's units.
 
 use crate::stream::{set_initial, set_unit};
-use iesim_controllers::{Plan, UnitPlan};
+use iesim_plant_models::records::{Plan, UnitPlan};
 use iesim_plant_models::{Member, Role};
 use rust_hdf5::{H5Dataset, H5File, Result};
 

@@ -1,8 +1,8 @@
 //! What each controller's solves came to: a summary, and a log in the file.
 
 use crate::stream::Stream;
-use iesim_controllers::{Solve, Status};
-use iesim_engine::Time;
+use iesim_engine::{Status, Time};
+use iesim_plant_models::records::Solve;
 use rust_hdf5::{H5File, Result};
 use serde::{Deserialize, Serialize};
 

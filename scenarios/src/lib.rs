@@ -1,34 +1,26 @@
-//! The scenario schema, its checks, and readers of data files.
+//! The scenario schema, its checks and the built-in scenarios; sweep files and dispatch cases.
 //!
 //! Internal to iesim: this API may change in any release.
 
-mod calendar;
 pub mod case;
-mod change;
-mod data;
-mod fault;
 pub mod json_schema;
-mod names;
+mod merging;
 mod plugs;
 mod scenario;
 mod schema;
 mod scheme;
 mod series;
 pub mod sweep;
-mod text;
 mod write;
-mod yaml;
 
-pub use calendar::show as show_time;
-pub use change::Change;
-pub use data::{DataFiles, Hints, Summary, history, inspect, read_log};
-pub use fault::{Fault, Faults, Severity};
 pub use plugs::{Code, Connection, FmuUnit, PythonClass, REFERENCE, Replacement, Tie, WiredFmu};
 pub use scenario::{Control, Inputs, Logging, Scenario};
 pub use scheme::{Method, Realtime, SchedulerModel, Scheme};
 pub use series::Series;
 
-use fault::Report;
+use iesim_config::{Change, Faults, Report, yaml};
+use iesim_series::DataFiles;
+use merging::Shape;
 use std::path::Path;
 
 /// The names of the scenarios that are embedded in the binary.
@@ -39,14 +31,14 @@ pub const BUILT_IN: &[&str] =
 pub fn load(source: &str, sets: &[String]) -> Result<Scenario, Faults> {
     let mut report = Report::default();
     let changes: Vec<Change> = sets.iter().filter_map(|set| report.note(Change::of_argument(set))).collect();
-    let layered = yaml::read_layers(source, Path::new(""), "", &changes, &mut report);
+    let layered = yaml::read_layers::<Shape>(source, Path::new(""), "", &changes, &mut report);
     checked(layered, &DataFiles::default(), report)
 }
 
 /// Whether it says so, whatever its faults.
 pub fn is_island(source: &str, sets: &[String]) -> bool {
     let changes: Vec<Change> = sets.iter().filter_map(|set| Change::of_argument(set).ok()).collect();
-    let layered = yaml::read_layers(source, Path::new(""), "", &changes, &mut Report::default());
+    let layered = yaml::read_layers::<Shape>(source, Path::new(""), "", &changes, &mut Report::default());
     layered.is_some_and(|layered| schema::island::is_given(layered.root.get(schema::island::KEY)))
 }
 
@@ -64,7 +56,7 @@ fn checked(
 /// A commented scenario file that loads to the same as the built-in scenario `from`.
 pub fn template(from: &str) -> Result<String, Faults> {
     let mut report = Report::default();
-    let text = yaml::built_in(from, &mut report).and_then(|layered| {
+    let text = yaml::built_in::<Shape>(from, &mut report).and_then(|layered| {
         Some(write::template(&schema::read(&layered, &DataFiles::default(), &mut report)?, &layered.root))
     });
     Ok(report.finish(text)?.0)

@@ -1,12 +1,14 @@
 //! A scenario that has passed every check.
 
-use crate::{Connection, Fault, FmuUnit, Method, Replacement, Scheme, Series, Summary};
+use crate::{Connection, FmuUnit, Method, Replacement, Scheme, Series};
+use iesim_config::Fault;
 use iesim_controllers::{
     DispatchSettings, Dispatcher, Failures, FastSettings, RtoSettings, RulesSettings, SchedulerSettings,
     SensorNoise, SlowSettings, SolverChoice, TrackingSettings,
 };
 use iesim_engine::Time;
 use iesim_plant_models::{Market, Plant};
+use iesim_series::Summary;
 use iesim_surrogates::{Scale, Training};
 use std::path::PathBuf;
 

@@ -1,6 +1,6 @@
 //! A scheme is shorthand for a scheduler and a real-time controller.
 
-use crate::yaml::values::name_of;
+use iesim_config::yaml::values::name_of;
 use iesim_controllers::Dispatcher;
 
 #[derive(Clone, Copy, Debug, PartialEq)]

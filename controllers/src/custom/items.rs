@@ -1,9 +1,9 @@
 //! What controllers decide, by name and in the user's units.
 
 use super::Layer;
-use crate::Plan;
 use crate::mpc::is_fast;
 use iesim_engine::Time;
+use iesim_plant_models::records::Plan;
 use iesim_plant_models::signals::{BASELINE, Source};
 use iesim_plant_models::{Command, Plant, Quantity};
 

@@ -3,9 +3,10 @@
 use super::gauges::Gauges;
 use super::items::{Kind, generation};
 use super::{Decider, Expectation, Item, Layer, Reading, Share, Turn, plan};
-use crate::{Belief, DIRECTIVE, Directive, Outcome, PLAN, Plan, Solve, Status, solve_signal};
-use iesim_engine::{Clock, Context, Input, Module, ModuleError, Output, Ports, Saved, Time};
+use crate::{Belief, DIRECTIVE, Directive};
+use iesim_engine::{Clock, Context, Input, Module, ModuleError, Outcome, Output, Ports, Saved, Status, Time};
 use iesim_plant_models::Quantity::Power;
+use iesim_plant_models::records::{PLAN, Plan, Solve, solve_signal};
 use iesim_plant_models::signals::{BASELINE, command_of};
 use iesim_plant_models::{Plant, Values};
 use std::cell::RefCell;

@@ -2,8 +2,8 @@
 
 use super::Turn;
 use super::items::Kind;
-use crate::{Plan, UnitPlan};
 use iesim_plant_models::Quantity::{Room, Soc};
+use iesim_plant_models::records::{Plan, UnitPlan};
 use iesim_plant_models::signals::DISTURBANCES;
 use iesim_plant_models::{Plant, Role, Values};
 

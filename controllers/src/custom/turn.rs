@@ -2,8 +2,8 @@
 
 use super::items::Kind;
 use super::{Item, Layer, Reading};
-use crate::Plan;
 use iesim_engine::Time;
+use iesim_plant_models::records::Plan;
 
 /// Keeps a slip from filling the memory.
 const MOST_FORECAST_STEPS: usize = 1_000_000;

@@ -2,10 +2,10 @@
 //!
 //! PV and wind are one source, and the batteries one store.
 
-use crate::{Plan, UnitPlan};
 use iesim_dispatch::{Case, Generator, Storage};
 use iesim_engine::Time;
 use iesim_plant_models::Quantity::{Outage, Soc};
+use iesim_plant_models::records::{Plan, UnitPlan};
 use iesim_plant_models::{Disturbances, Market, Member, Plant, Unit, Values};
 
 /// The units as they are measured now. An outage is taken to last.

@@ -12,19 +12,17 @@ pub use method::Dispatcher;
 
 use crate::actuators::{self, Switches};
 use crate::sensors::Sensors;
-use crate::{Belief, DispatchSettings, Forecast, Outcome, PLAN, Plan, Solve, Status, solve_signal};
+use crate::{Belief, DispatchSettings, Forecast};
 use fleet::Fleet;
 use iesim_dispatch::learned::Model;
 use iesim_dispatch::{Case, Renewable, Sharing};
-use iesim_engine::{Context, Module, ModuleError, Output, Ports, Random, Saved, Time};
+use iesim_engine::{Context, Module, ModuleError, Outcome, Output, Ports, Random, Saved, Status, Time};
 use iesim_plant_models::Quantity::{Outage, Setpoint};
+use iesim_plant_models::records::{DISPATCH, PLAN, Plan, Solve, solve_signal};
 use iesim_plant_models::signals::{BASELINE, PresentDisturbances};
 use iesim_plant_models::{Disturbances, Market, Values};
 use serde::{Deserialize, Serialize};
 use std::time::Instant;
-
-/// The name under which it reports its solves.
-pub const DISPATCH: &str = "dispatch";
 
 /// What a dispatch controller works with.
 pub struct Dispatching<'a> {

@@ -4,10 +4,11 @@ use super::agent::{Lever, Memory, Tuning};
 use super::model::Model;
 use super::{Equipment, Problem, importance};
 use crate::equations::Traced;
-use crate::{CHARGING_SHARE, Outlook, Plan};
+use crate::{CHARGING_SHARE, Outlook};
 use iesim_engine::Time;
 use iesim_neural::trace::{Expr, Tape};
 use iesim_plant_models::Quantity::{Charge, Discharge, Flow, Outage, Power, Soc};
+use iesim_plant_models::records::Plan;
 use iesim_plant_models::units::STORE_TAPER;
 use iesim_plant_models::{Plant, Role, Values};
 

@@ -11,9 +11,10 @@ mod merit;
 
 use crate::actuators::{self, Switches};
 use crate::sensors::Sensors;
-use crate::{Belief, PLAN, Plan, RulesSettings};
+use crate::{Belief, RulesSettings};
 use iesim_engine::{Context, Input, Module, ModuleError, Output, Ports, Saved, Time};
 use iesim_plant_models::Quantity::{Curtailment, Power, Setpoint, Soc};
+use iesim_plant_models::records::{PLAN, Plan};
 use iesim_plant_models::signals::{PresentDisturbances, TARGET};
 use iesim_plant_models::{Command, IntegrationError, Market, Plant, Role, Values};
 use merit::Machine;

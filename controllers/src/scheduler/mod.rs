@@ -16,9 +16,10 @@ pub use linear::linear_models;
 pub use shelf::{Planned, Shelf};
 
 use crate::sensors::Sensors;
-use crate::{Belief, Forecast, Outlook, PLAN, Plan, SchedulerSettings, Solve, solve_signal};
+use crate::{Belief, Forecast, Outlook, SchedulerSettings};
 use iesim_engine::{Context, Module, ModuleError, Output, Ports, Saved, Time};
 use iesim_plant_models::Quantity::{self, Outage, Room, Soc};
+use iesim_plant_models::records::{PLAN, Plan, Solve, solve_signal};
 use iesim_plant_models::signals::BASELINE;
 use iesim_plant_models::{Market, Member, Plant, Role, Values};
 use iesim_surrogates::{Models, Surrogate};

@@ -3,7 +3,7 @@
 use super::day::{Day, pivot};
 use super::mode::UnitHour;
 use super::{Hour, Scheduling, Start, has_level, replay, search};
-use crate::{Plan, UnitPlan};
+use iesim_plant_models::records::{Plan, UnitPlan};
 use iesim_plant_models::{Member, Role};
 use iesim_solvers::milp::{Linear, Search};
 use iesim_solvers::{Outcome, Status};

@@ -1,9 +1,9 @@
 //! Checks a plan against the networks' own forward pass, which knows nothing of the encoding.
 
 use super::{Hour, Scheduling};
-use crate::Plan;
 use iesim_plant_models::Quantity::{Cooling, Current, Power};
 use iesim_plant_models::Role;
+use iesim_plant_models::records::Plan;
 
 /// The largest difference, per unit or in kelvin. A chiller may deliver less than its network, by throttling.
 pub(super) fn mismatch(scheduling: &Scheduling, hours: &[Hour], plan: &Plan) -> f64 {

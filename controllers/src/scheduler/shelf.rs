@@ -1,8 +1,8 @@
 //! Making a plan, or taking it from another run that had the same problem.
 
 use super::{Hour, Scheduling, Start, planning};
-use crate::{Plan, Solve};
 use iesim_engine::{ModuleError, Time};
+use iesim_plant_models::records::{Plan, Solve};
 use iesim_surrogates::Surrogate;
 use std::sync::atomic::Ordering;
 use std::time::Instant;

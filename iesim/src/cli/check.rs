@@ -1,8 +1,8 @@
 //! `iesim check`
 
 use super::{Answer, Source, series};
-use crate::Error;
-use crate::networks::{uncached, unit_names};
+use iesim_experiments::Error;
+use iesim_experiments::networks::{uncached, unit_names};
 use serde_json::json;
 
 pub(super) fn execute(source: &Source) -> Result<Answer, Error> {

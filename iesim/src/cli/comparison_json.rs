@@ -1,9 +1,9 @@
 //! A comparison for programs.
 
-use super::run::summary_json;
-use crate::batch::{Finished, Outcome};
-use crate::comparison::{Comparison, Entry, Figures, Pair};
-use crate::statistics::Estimate;
+use iesim_experiments::batch::{Finished, Outcome};
+use iesim_experiments::comparison::{Comparison, Entry, Figures, Pair};
+use iesim_experiments::statistics::Estimate;
+use iesim_experiments::summary::summary_json;
 use serde_json::{Map, Value, json};
 
 /// `outcomes` belong to the comparison's entries, one each.

@@ -1,8 +1,8 @@
 //! A comparison's tables.
 
 use super::markup::{Cell, Table};
-use crate::comparison::{Comparison, FAILED_SOLVES, Pair, SOLVE_SECONDS};
-use crate::statistics::Estimate;
+use iesim_experiments::comparison::{Comparison, FAILED_SOLVES, Pair, SOLVE_SECONDS};
+use iesim_experiments::statistics::Estimate;
 
 const METRICS: [&str; 4] = ["E_p", "E_t", "E_e", "E_o"];
 const OF_ISLAND: [&str; 6] =

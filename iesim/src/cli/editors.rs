@@ -1,8 +1,8 @@
 //! `iesim schema` and `iesim completions`: what editors and shells need to help with typing.
 
 use super::{Answer, Cli};
-use crate::Error;
 use clap::{CommandFactory, ValueEnum};
+use iesim_experiments::Error;
 use iesim_scenarios::json_schema;
 use serde_json::json;
 

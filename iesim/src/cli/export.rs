@@ -1,7 +1,7 @@
 //! `iesim export`
 
 use super::{Answer, protect_inputs};
-use crate::Error;
+use iesim_experiments::Error;
 use iesim_results::{Reader, export_csv};
 use serde_json::json;
 use std::path::PathBuf;

@@ -1,12 +1,12 @@
 //! `iesim fmu`
 
 use super::{Answer, Source, refuse_to_overwrite, tell};
-use crate::Error;
-use crate::sources::named_inputs;
+use iesim_config::Fault;
 use iesim_engine::Time;
+use iesim_experiments::Error;
+use iesim_experiments::sources::named_inputs;
 use iesim_fmi::{Export, Model, export};
 use iesim_results::write_whole;
-use iesim_scenarios::Fault;
 use serde_json::json;
 use std::io::Cursor;
 use std::path::PathBuf;

@@ -4,13 +4,14 @@ use super::page::{HEAD, INK, Plot, Point, Table, colour};
 use super::series::DataFile;
 use super::table::fixed;
 use super::{Answer, create_folder, refuse_to_overwrite, tell};
-use crate::Error;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use iesim_dispatch::timed;
+use iesim_experiments::Error;
 use iesim_forecasting::{Forecaster, History, Horizon, METHODS, Method, PRESETS, Preset, Settings, Trial};
-use iesim_results::report::escaped;
+use iesim_report::escaped;
 use iesim_results::write_whole;
-use iesim_scenarios::show_time;
+use iesim_series::Regular;
+use iesim_series::calendar::show as show_time;
 use rayon::prelude::*;
 use serde_json::{Map, Value, json};
 use std::path::{Path, PathBuf};
@@ -60,8 +61,10 @@ impl Forecast {
     pub fn execute(&self) -> Result<Answer, Error> {
         let saved = self.weights.as_deref().map(read_weights).transpose()?;
         let horizon = saved.as_ref().map_or(self.horizon, |saved| saved.settings.horizon);
-        let (summary, history, warnings) = iesim_scenarios::history(&self.data.file, &self.data.hints())?;
+        let (summary, Regular { values, step, first }, warnings) =
+            iesim_series::history(&self.data.file, &self.data.hints())?;
         warnings.iter().for_each(tell);
+        let history = History { values, step, first };
         let history = if horizon == Horizon::Day { history.hourly() } else { history };
         let refuse = |cause: String| {
             Error::bad_input(self.data.file.display(), cause, "use a longer or another series")

@@ -1,7 +1,7 @@
 //! `iesim init`
 
 use super::{Answer, create_folder, refuse_to_overwrite};
-use crate::Error;
+use iesim_experiments::Error;
 use serde_json::json;
 use std::path::{Path, PathBuf};
 

@@ -25,10 +25,8 @@ mod train_log;
 mod validate;
 mod validation_page;
 
-pub(crate) use run::summary_json;
-
-use crate::{Error, Experiment};
 use clap::{Args, Parser, Subcommand};
+use iesim_experiments::{Error, Experiment};
 use serde_json::{Value, json};
 use std::ffi::OsString;
 use std::io::{self, Write};

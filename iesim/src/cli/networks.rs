@@ -3,8 +3,8 @@
 use super::progress::RunMonitor;
 use super::table::table;
 use super::{Answer, Source, create_folder, refuse_to_overwrite};
-use crate::Error;
-use crate::networks::models;
+use iesim_experiments::Error;
+use iesim_experiments::networks::models;
 use iesim_plant_models::Member;
 use iesim_results::write_whole;
 use iesim_surrogates::{Job, Scale, Surrogate, samples};

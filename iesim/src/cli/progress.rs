@@ -1,11 +1,11 @@
 //! Progress bars on stderr, drawn only on a terminal.
 
 use super::tell;
-use crate::experiment::Monitor;
-use crate::networks::training_note;
-use crate::signals::catch_signals;
+use iesim_config::Fault;
 use iesim_engine::{Pacing, Time};
-use iesim_scenarios::Fault;
+use iesim_experiments::Monitor;
+use iesim_experiments::networks::training_note;
+use iesim_experiments::signals::catch_signals;
 use iesim_surrogates::{Job, training_effort};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use std::sync::{Arc, OnceLock, atomic::AtomicBool};

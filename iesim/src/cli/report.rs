@@ -3,13 +3,13 @@
 use super::comparison_tables::tables;
 use super::markup::{Markup, Table};
 use super::{Answer, protect_inputs, refuse_to_overwrite, tell};
-use crate::Error;
-use crate::comparison::{Comparison, Entry, Figures};
-use crate::study::{Listed, SUMMARY, Study, files_in};
-use crate::sweep::{Folder, Outcomes, page};
-use iesim_results::report::{self, TextTable, Warning, some_of};
+use iesim_config::Fault;
+use iesim_experiments::Error;
+use iesim_experiments::comparison::{Comparison, Entry, Figures};
+use iesim_experiments::study::{Listed, SUMMARY, Study, files_in};
+use iesim_experiments::sweep::{Folder, Outcomes, page};
+use iesim_report::{TextTable, Warning, some_of};
 use iesim_results::write_whole;
-use iesim_scenarios::Fault;
 use serde_json::json;
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
@@ -59,7 +59,7 @@ pub(super) fn write_report(results: &[PathBuf], out: &Path, force: bool) -> Resu
     let files: Vec<&PathBuf> = found.iter().flat_map(|found| &found.files).filter(is_new).collect();
     protect_inputs(out, force, files.iter().map(|file| file.as_path()))?;
     let study = if let [Found { listed: Some(listed), .. }] = found.as_slice() { Some(listed) } else { None };
-    let mut report = report::Report::read(&named(&files), study.is_some()).map_err(|errors| {
+    let mut report = iesim_report::Report::read(&named(&files), study.is_some()).map_err(|errors| {
         Error::refused(errors.into_iter().flat_map(|error| Error::from(error).faults.0).collect())
     })?;
     if let Some(comparison) =
@@ -122,7 +122,7 @@ fn named(files: &[&PathBuf]) -> Vec<(String, PathBuf)> {
 }
 
 /// The study as a comparison, if it has each scheme once on each of several seeds.
-fn paired(listed: &[Listed], report: &report::Report) -> Option<Comparison> {
+fn paired(listed: &[Listed], report: &iesim_report::Report) -> Option<Comparison> {
     let entry = |Listed { run, scheme, seed, .. }: &Listed| {
         let finished = report.runs.iter().find(|finished| finished.name == *run);
         let known = finished.map(|finished| (finished.overview.scheme.clone(), finished.overview.seed));

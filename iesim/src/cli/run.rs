@@ -3,13 +3,13 @@
 use super::progress::RunMonitor;
 use super::table::{fixed, table};
 use super::{Answer, Source, refuse_to_overwrite, tell};
-use crate::resume::{Checkpoints, Earlier};
-use crate::troubles::troubles;
-use crate::{Error, Experiment, Summary};
+use iesim_config::Fault;
 use iesim_engine::Pacing;
-use iesim_results::{Checkpoint, Extrapolation, Metric, Missed, Reader, SolveSummary};
-use iesim_scenarios::Fault;
-use serde_json::{Map, Value, json};
+use iesim_experiments::resume::{Checkpoints, Earlier};
+use iesim_experiments::summary::{summary_json, troubles};
+use iesim_experiments::{Error, Experiment};
+use iesim_results::{Checkpoint, Extrapolation, Metric, Missed, Reader, SolveSummary, Summary};
+use serde_json::json;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
@@ -46,7 +46,7 @@ impl Run {
         let experiment = self.source.load(is_free)?;
         let scenario = &experiment.scenario;
         let monitor = RunMonitor::paced(self.realtime);
-        let Summary(summary) = match out {
+        let summary = match out {
             Some(out) => self.write(&experiment, out, &monitor)?,
             None => experiment.run_monitored(None, &monitor)?,
         };
@@ -116,13 +116,7 @@ impl Run {
 fn finished(experiment: &Experiment, out: &Path) -> Option<Summary> {
     let result = Reader::open(out).ok().filter(|result| experiment.has_written(result))?;
     let (solves, metrics) = (result.solve_summaries().ok()?, result.overview.metrics);
-    Some(Summary(iesim_results::Summary {
-        metrics,
-        solves,
-        missed: Missed::default(),
-        extrapolation: None,
-        lost_measurements: 0,
-    }))
+    Some(Summary { metrics, solves, missed: Missed::default(), extrapolation: None, lost_measurements: 0 })
 }
 
 /// A forgotten `--resume` must not cost what the checkpoint holds.
@@ -144,24 +138,8 @@ fn set_aside(checkpoint: &Path) -> Result<(), Error> {
     Ok(())
 }
 
-pub(crate) fn summary_json(summary: &iesim_results::Summary, seconds: f64) -> Value {
-    let metrics: Map<_, _> =
-        summary.metrics.iter().map(|metric| (metric.name.into(), metric.value.into())).collect();
-    let solves: Map<_, _> =
-        summary.solves.iter().map(|solves| (solves.controller.clone(), solves_json(solves))).collect();
-    let mut json = json!({ "metrics": metrics, "solves": solves, "seconds": seconds });
-    if summary.lost_measurements > 0 {
-        json["lost_measurements"] = json!(summary.lost_measurements);
-    }
-    if let Some(Extrapolation { share, inputs }) = &summary.extrapolation {
-        json["extrapolation"] =
-            json!({ "share": share, "inputs": inputs.iter().cloned().collect::<Value>() });
-    }
-    json
-}
-
 /// `run` names the run where there are several.
-pub(super) fn warn_of_trouble(run: &str, summary: &iesim_results::Summary) {
+pub(super) fn warn_of_trouble(run: &str, summary: &Summary) {
     troubles(summary).into_iter().for_each(|fault| tell(Fault { place: run.into(), ..fault }));
 }
 
@@ -178,13 +156,4 @@ fn solves_row(solves: &SolveSummary) -> Vec<String> {
         fixed(1000.0 * solves.seconds / solves.count as f64, 3),
         solves.worst_gap.map_or(String::new(), |gap| format!("{:.2} %", 100.0 * gap)),
     ]
-}
-
-fn solves_json(solves: &SolveSummary) -> Value {
-    let SolveSummary { count, failed, seconds, iterations, worst_gap, .. } = solves;
-    let mut json = json!({ "count": count, "failed": failed, "seconds": seconds, "iterations": iterations });
-    if let Some(gap) = worst_gap {
-        json["worst_gap"] = json!(gap);
-    }
-    json
 }

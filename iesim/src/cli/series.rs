@@ -1,8 +1,8 @@
 //! `iesim series`
 
 use super::{Answer, tell};
-use crate::Error;
-use iesim_scenarios::{Hints, Summary};
+use iesim_experiments::Error;
+use iesim_series::{Hints, Summary};
 use serde_json::json;
 use std::path::PathBuf;
 
@@ -52,7 +52,7 @@ impl DataFile {
 }
 
 pub(super) fn execute(data: &DataFile) -> Result<Answer, Error> {
-    let (summary, warnings) = iesim_scenarios::inspect(&data.file, &data.hints())?;
+    let (summary, warnings) = iesim_series::inspect(&data.file, &data.hints())?;
     warnings.iter().for_each(tell);
     let mut columns = quoted(summary.columns.iter().take(MOST_COLUMNS_SHOWN));
     if summary.columns.len() > MOST_COLUMNS_SHOWN {

@@ -2,7 +2,7 @@
 
 use super::table::{fixed, table};
 use super::{Answer, Source};
-use crate::Error;
+use iesim_experiments::Error;
 use iesim_plant_models::signals::Source::Quantity;
 use iesim_plant_models::{Response, step_test};
 use serde_json::{Map, json};

@@ -3,8 +3,8 @@
 use super::progress::Bar;
 use super::table::{fixed, table};
 use super::{Answer, Source, create_folder, refuse_to_overwrite, train_log};
-use crate::Error;
-use crate::networks::jobs;
+use iesim_experiments::Error;
+use iesim_experiments::networks::jobs;
 use iesim_surrogates::{About, Scale, train, training_effort};
 use serde_json::{Map, json};
 use std::path::PathBuf;

@@ -1,7 +1,7 @@
 //! Predictions against the plant, as one HTML page of small SVG plots.
 
 use super::table::fixed;
-use iesim_results::report::escaped;
+use iesim_report::escaped;
 use iesim_surrogates::Trace;
 
 /// Free runs shown in each plot.

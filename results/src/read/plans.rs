@@ -4,7 +4,7 @@ use super::{ReadError, Reader, Unreadable, number};
 
 impl Reader {
     /// A store's planned charge as [time, value], linear in between. Each plan counts until the next is made.
-    pub(crate) fn planned_charge(&self, unit: &str) -> Result<Vec<[f64; 2]>, ReadError> {
+    pub fn planned_charge(&self, unit: &str) -> Result<Vec<[f64; 2]>, ReadError> {
         let made_at = |name: &String| {
             let group = format!("schedule/{name}");
             let time = self.at(&group, || number(self.file.root_group().group(&group)?.attr("made_at")))?;

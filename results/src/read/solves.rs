@@ -7,7 +7,7 @@ use crate::SolveSummary;
 const CONTROLLERS: [&str; 6] = ["scheduler", "rto", "slow", "tracking", "fast", "realtime"];
 
 /// One controller's; each list has one value per solve.
-pub(crate) struct Solves {
+pub struct Solves {
     pub summary: SolveSummary,
     pub time: Vec<f64>,
     pub seconds: Vec<f64>,
@@ -19,7 +19,7 @@ impl Reader {
         Ok(self.solves()?.into_iter().map(|solves| solves.summary).collect())
     }
 
-    pub(crate) fn solves(&self) -> Result<Vec<Solves>, ReadError> {
+    pub fn solves(&self) -> Result<Vec<Solves>, ReadError> {
         let mut controllers = self.groups("solves")?;
         controllers
             .sort_by_key(|name| CONTROLLERS.iter().position(|known| known == name).unwrap_or(usize::MAX));

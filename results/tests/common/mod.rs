@@ -2,8 +2,8 @@
 
 #![allow(dead_code, reason = "each test file uses a part")]
 
-use iesim_controllers::{Outcome, PLAN, Plan, Solve, Status, UnitPlan, solve_signal};
-use iesim_engine::{Clock, Context, Engine, EngineError, Module, ModuleError, Ports, Time};
+use iesim_engine::{Clock, Context, Engine, EngineError, Module, ModuleError, Outcome, Ports, Status, Time};
+use iesim_plant_models::records::{PLAN, Plan, Solve, UnitPlan, solve_signal};
 use iesim_plant_models::signals::{BASELINE, DISTURBANCES, GRID_POWER, PRICE, REGULATION, TARGET};
 use iesim_plant_models::{Market, Plant, Role, Unit};
 use iesim_results::{Header, Recording, Summary};

@@ -2,11 +2,11 @@
 
 use super::Hashes;
 use super::tables::records;
-use crate::data::Record;
-use crate::fault::{Fault, Report};
-use crate::names::{quote, suggest};
-use crate::yaml::Section;
+use iesim_config::names::{quote, suggest};
+use iesim_config::yaml::Section;
+use iesim_config::{Fault, Report};
 use iesim_dispatch::Generator;
+use iesim_series::Record;
 use std::f64::consts::PI;
 
 pub const KEYS: [&str; 11] = ["unit", "pmin", "pmax", "a", "b", "c", "e", "f", "p0", "ramp_up", "ramp_down"];

@@ -2,9 +2,9 @@
 
 use super::tables::{grid, records};
 use super::{Hashes, number, numbers};
-use crate::fault::{Fault, Report};
-use crate::names::quote;
-use crate::yaml::{Content, Node, Section, values};
+use iesim_config::names::quote;
+use iesim_config::yaml::{Content, Node, Section, values};
+use iesim_config::{Fault, Report};
 use iesim_dispatch::{Generator, Losses};
 
 pub const KEYS: [&str; 3] = ["B", "B0", "B00"];

@@ -9,10 +9,10 @@ mod tables;
 
 pub use library::BUILT_IN;
 
-use crate::Change;
-use crate::fault::{Fault, Faults, Report};
-use crate::names::{list, nearest};
-use crate::yaml::{self, Content, Node, Origin, Section, values};
+use crate::merging::Shape;
+use iesim_config::names::{list, nearest};
+use iesim_config::yaml::{self, Content, Node, Origin, Section, values};
+use iesim_config::{Change, Fault, Faults, Report};
 use iesim_dispatch::{Case, Sharing};
 use std::path::Path;
 
@@ -84,7 +84,8 @@ fn tree(source: &str, sets: &[String], report: &mut Report) -> Result<(Node, Str
         return Err(Fault::new(&root.place, "a case is a map of keys", "give it `generators` and `load`"));
     };
     for set in sets {
-        let outcome = Change::of_argument(set).and_then(|change| yaml::apply(entries, &change, report));
+        let outcome =
+            Change::of_argument(set).and_then(|change| yaml::apply::<Shape>(entries, &change, report));
         report.note(outcome);
     }
     yaml::check_format(&root)?;

@@ -1,14 +1,14 @@
 //! The load and the renewables, as one value for each period.
 
 use super::{Hashes, LARGEST, number, numbers};
-use crate::DataFiles;
-use crate::fault::{Fault, Report};
 use crate::schema::build::Builder;
 use crate::schema::timing::{self, Timing};
 use crate::schema::{SeriesSpec, Usage};
-use crate::yaml::{Content, Entry, Node, Section, values};
+use iesim_config::yaml::{Content, Entry, Node, Section, values};
+use iesim_config::{Fault, Report};
 use iesim_dispatch::Renewable;
 use iesim_engine::Time;
+use iesim_series::DataFiles;
 
 const RENEWABLES: [&str; 2] = ["pv", "wind"];
 const RENEWABLE_KEYS: [&str; 2] = ["cost", "curtailment"];

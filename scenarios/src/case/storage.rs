@@ -1,8 +1,8 @@
 //! The storage of a case.
 
 use super::number;
-use crate::fault::{Fault, Report};
-use crate::yaml::{Node, Section, values};
+use iesim_config::yaml::{Node, Section, values};
+use iesim_config::{Fault, Report};
 use iesim_dispatch::Storage;
 
 pub const KEYS: [&str; 7] =

@@ -1,9 +1,9 @@
 //! Records, from a table in a file or from a list in the case.
 
 use super::{Hashes, LARGEST, number};
-use crate::data::{Grid, Record};
-use crate::fault::{Fault, Report};
-use crate::yaml::{Content, Node, Section, values};
+use iesim_config::yaml::{Content, Node, Section, values};
+use iesim_config::{Fault, Report};
+use iesim_series::{Grid, Record};
 
 /// The file that `key` names.
 pub fn grid(node: &Node, key: String, hashes: &mut Hashes) -> Result<Grid, Fault> {

@@ -1,7 +1,6 @@
 //! The schema of scenario files.
 
 use super::*;
-use crate::data::{MARKS, ORDERS, STAMPS};
 use crate::schema::{self, FILE_OPTIONS, INTERPOLATIONS, PRESETS, SOLVERS, SOURCES, keys};
 use crate::scheme::{REALTIME, SCHEDULERS};
 use crate::{BUILT_IN, Scheme};
@@ -13,6 +12,7 @@ use iesim_controllers::{
 use iesim_engine::Impairment;
 use iesim_forecasting::METHODS;
 use iesim_plant_models::{Island, Market, Unit};
+use iesim_series::{MARKS, ORDERS, STAMPS};
 use iesim_surrogates::{Adjustments, Scale};
 
 pub fn scenario() -> Value {

@@ -3,14 +3,14 @@
 use super::control::Settings;
 use super::series::{SeriesSpec, Source, Usage};
 use super::timing::{DEFAULT_START, Timing};
-use crate::calendar::{Start, show};
-use crate::data::{DataFiles, Need, Request, Scaling, Summary};
-use crate::fault::{Fault, Report};
-use crate::series::track::{Axis, Mean, Track};
 use crate::series::{Given, Learned, Noise};
 use crate::{Scheme, Series};
+use iesim_config::{Fault, Report};
 use iesim_engine::{Random, Time};
 use iesim_forecasting::History;
+use iesim_series::calendar::{Start, show};
+use iesim_series::track::{Axis, Mean, Track};
+use iesim_series::{DataFiles, Need, Request, Scaling, Summary};
 
 pub struct Builder {
     /// Stand-ins where the scenario's own are faulty; `run` is then unknown, or the result is dropped.

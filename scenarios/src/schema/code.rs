@@ -2,9 +2,9 @@
 
 use super::schemes::Seat;
 use super::wiring::{self, Ends};
-use crate::fault::{Fault, Report};
-use crate::yaml::{Content, Entry, Node, Section, values};
-use crate::{Code, PythonClass, REFERENCE, Replacement, Scenario, text};
+use crate::{Code, PythonClass, REFERENCE, Replacement, Scenario};
+use iesim_config::yaml::{Content, Entry, Node, Section, values};
+use iesim_config::{Fault, Report, text};
 use iesim_controllers::custom::{Item, Layer};
 use iesim_plant_models::signals::BASELINE;
 use serde_json::{Map, Value};

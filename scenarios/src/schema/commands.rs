@@ -4,13 +4,13 @@ use super::build::Builder;
 use super::control::Settings;
 use super::plant::Units;
 use super::series::{SeriesSpec, Usage};
-use crate::data::Measure;
-use crate::fault::{Fault, Report};
-use crate::names::{quote, suggest};
-use crate::yaml::{Content, Entry};
 use crate::{Scheme, Series};
+use iesim_config::names::{quote, suggest};
+use iesim_config::yaml::{Content, Entry};
+use iesim_config::{Fault, Report};
 use iesim_plant_models::signals::{BASELINE, Source};
 use iesim_plant_models::{Plant, Unit};
+use iesim_series::Measure;
 
 const CONTINUOUS: Usage = Usage { has_forecast: false, ..Usage::HELD };
 const SWITCH: Usage =

@@ -2,10 +2,10 @@
 
 use super::timing::check_divides;
 use super::wiring::given;
-use crate::fault::{Fault, Report};
-use crate::names::{list, nearest, quote, suggest};
-use crate::yaml::{Entry, Section, values};
 use crate::{Connection, Realtime, Scenario};
+use iesim_config::names::{list, nearest, quote, suggest};
+use iesim_config::yaml::{Entry, Section, values};
+use iesim_config::{Fault, Report};
 use iesim_controllers::custom::{Item, LAYERS, Layer, Reading, covers};
 use iesim_engine::Impairment;
 use iesim_plant_models::signals::{BASELINE, GRID_POWER, PRICE, REGULATION, TARGET};

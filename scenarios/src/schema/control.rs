@@ -1,10 +1,10 @@
 //! The `control` section, but for its commands.
 
 use super::schemes::{self, Seat};
-use crate::fault::{Fault, Report};
 use crate::scheme::{REALTIME, SCHEDULERS};
-use crate::yaml::{Node, Place, Section, values};
 use crate::{Control, Method, Realtime, Scheme, Series};
+use iesim_config::yaml::{Node, Place, Section, values};
+use iesim_config::{Fault, Report};
 use iesim_controllers::custom::{Layer, covers};
 use iesim_controllers::{
     DispatchSettings, FastSettings, IpoptMissing, RtoSettings, RulesSettings, SchedulerSettings,

@@ -1,10 +1,10 @@
 //! The options of a series that reads a file.
 
 use super::series::Source;
-use crate::calendar::{Stamp, Zone};
-use crate::data::{Alignment, Column, MARKS, Measure, ORDERS, Reading, STAMPS, Unit};
-use crate::fault::{Fault, Report};
-use crate::yaml::{Content, Entry, Node, Section, values};
+use iesim_config::yaml::{Content, Entry, Node, Section, values};
+use iesim_config::{Fault, Report};
+use iesim_series::calendar::{Stamp, Zone};
+use iesim_series::{Alignment, Column, MARKS, Measure, ORDERS, Reading, STAMPS, Unit};
 
 pub const FILE_OPTIONS: [&str; 11] = [
     "column",

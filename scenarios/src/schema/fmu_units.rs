@@ -4,12 +4,12 @@ use super::build::Builder;
 use super::plant::Units;
 use super::series::{SeriesSpec, Usage};
 use super::wiring::{self, Ends, given};
-use crate::data::Measure;
-use crate::fault::{Fault, Report};
-use crate::names::quote;
-use crate::yaml::{Entry, Section};
 use crate::{FmuUnit, Series};
+use iesim_config::names::quote;
+use iesim_config::yaml::{Entry, Section};
+use iesim_config::{Fault, Report};
 use iesim_controllers::custom::Reading;
+use iesim_series::Measure;
 
 pub const TYPE: &str = "fmu";
 const POWER: Usage = Usage { measure: Some(Measure::Power), ..Usage::LINEAR };

@@ -1,8 +1,8 @@
 //! A series' `forecast` where that is a forecaster: `lstm`, or `{method: lstm, history: 90d}`.
 
 use super::timing::positive;
-use crate::fault::Report;
-use crate::yaml::{Node, Section, values};
+use iesim_config::Report;
+use iesim_config::yaml::{Node, Section, values};
 use iesim_engine::Time;
 use iesim_forecasting::{Horizon, METHODS, PRESETS, Preset, Settings};
 

@@ -4,11 +4,11 @@ use super::build::{Builder, Built};
 use super::plant::Units;
 use super::plausibility::Doubts;
 use super::series::{SeriesSpec, Usage};
-use crate::data::Measure;
-use crate::fault::{Fault, Report};
-use crate::yaml::{Section, values};
 use crate::{Inputs, Scheme, Series};
+use iesim_config::yaml::{Section, values};
+use iesim_config::{Fault, Report};
 use iesim_plant_models::{NOMINAL_AIR, Quantity};
+use iesim_series::Measure;
 
 pub const NAMES: [&str; 6] =
     ["air_temperature", "irradiance", "demand", "cooling_load", "wind_speed", "price"];

@@ -3,8 +3,8 @@
 use super::control::Settings;
 use super::plant::Units;
 use crate::Scheme;
-use crate::fault::{Fault, Report};
-use crate::yaml::{Node, Section, values};
+use iesim_config::yaml::{Node, Section, values};
+use iesim_config::{Fault, Report};
 use iesim_plant_models::{Island, Role, Unit};
 
 pub const KEY: &str = "island";
@@ -65,7 +65,10 @@ pub fn check(root: &Section, units: &Units, settings: &Settings, report: &mut Re
         units.known.iter().filter(|(_, unit)| !is_dispatched(unit)).map(|(name, _)| name.as_str()).collect();
     let (cause, help) = if !others.is_empty() {
         (
-            format!("commands only gensets, batteries, PV and wind, and not {}", crate::names::list(&others)),
+            format!(
+                "commands only gensets, batteries, PV and wind, and not {}",
+                iesim_config::names::list(&others)
+            ),
             "remove those, or choose another scheme",
         )
     } else if gensets == 0 && units.plant.is_some() {

@@ -3,9 +3,9 @@
 use super::plant::Units;
 use super::timing::{Timing, check_divides, positive};
 use crate::Logging;
-use crate::fault::{Fault, Report};
-use crate::names::{quote, suggest};
-use crate::yaml::{Node, Section, values};
+use iesim_config::names::{quote, suggest};
+use iesim_config::yaml::{Node, Section, values};
+use iesim_config::{Fault, Report};
 use iesim_plant_models::signals::recorded;
 
 pub const KEYS: [&str; 2] = ["period", "signals"];

@@ -1,8 +1,8 @@
 //! Where the plant departs from what its controllers are told: `events`, and `model`, `sensor_noise` and `failures` under `control`.
 
 use super::plant::Units;
-use crate::fault::{Fault, Report};
-use crate::yaml::{Node, Section, values};
+use iesim_config::yaml::{Node, Section, values};
+use iesim_config::{Fault, Report};
 use iesim_engine::Time;
 use iesim_engine::parameters::Parameters;
 use iesim_plant_models::{Event, Plant, PlantFault};

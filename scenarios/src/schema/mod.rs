@@ -40,11 +40,12 @@ pub mod keys {
     pub use super::training::NETWORK_KEYS as TRAINING;
 }
 
-use crate::fault::Report;
-use crate::yaml::{Layered, Section, values};
-use crate::{DataFiles, Scenario};
+use crate::Scenario;
 use build::Builder;
+use iesim_config::Report;
+use iesim_config::yaml::{Layered, Section, values};
 use iesim_plant_models::Market;
+use iesim_series::DataFiles;
 
 pub const KEYS: [&str; 16] = [
     "format",

@@ -2,9 +2,9 @@
 
 use super::plant::Units;
 use super::training::read_delays;
-use crate::fault::{Fault, Report};
-use crate::yaml::{Content, Node, Section, values};
-use crate::{Control, text};
+use crate::Control;
+use iesim_config::yaml::{Content, Node, Section, values};
+use iesim_config::{Fault, Report, text};
 use iesim_plant_models::Plant;
 use iesim_surrogates::{Declared, Imported, Purpose, Scale, Surrogate};
 

@@ -1,9 +1,9 @@
 //! The `plant` section.
 
 use super::fmu_units;
-use crate::fault::{Fault, Report};
-use crate::names::{list, nearest, quote, suggest};
-use crate::yaml::{Content, Entry, Node, Place, Section, values};
+use iesim_config::names::{list, nearest, quote, suggest};
+use iesim_config::yaml::{Content, Entry, Node, Place, Section, values};
+use iesim_config::{Fault, Report};
 use iesim_plant_models::{Island, Plant, PlantFault, Unit};
 use iesim_surrogates::Scale;
 

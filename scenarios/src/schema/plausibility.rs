@@ -1,8 +1,8 @@
 //! Warns of inputs that are possible, but more likely in another unit or zone than meant.
 
 use super::build::Built;
-use crate::fault::{Fault, Report};
-use crate::yaml::Section;
+use iesim_config::yaml::Section;
+use iesim_config::{Fault, Report};
 use iesim_plant_models::{Plant, Role};
 
 /// A load this many times the plant's rating, or this many times less.

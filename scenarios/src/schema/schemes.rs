@@ -2,10 +2,10 @@
 
 use super::control::Period;
 use super::timing::positive;
-use crate::fault::{Fault, Report};
-use crate::names::quote;
-use crate::yaml::{Content, Entry, Node, Section, values};
 use crate::{Method, Realtime, Scheme};
+use iesim_config::names::quote;
+use iesim_config::yaml::{Content, Entry, Node, Section, values};
+use iesim_config::{Fault, Report};
 use iesim_controllers::custom::{LAYERS, Layer, covers};
 use iesim_engine::Time;
 

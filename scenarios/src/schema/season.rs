@@ -1,13 +1,13 @@
 //! Warns of a run in which a room needs the heating that the plant does not have.
 
 use crate::Scenario;
-use crate::calendar::{Start, show};
-use crate::fault::{Fault, Report};
-use crate::series::track::cut;
-use crate::yaml::Section;
+use iesim_config::yaml::Section;
+use iesim_config::{Fault, Report};
 use iesim_engine::Time;
 use iesim_plant_models::Unit;
 use iesim_plant_models::units::Building;
+use iesim_series::calendar::{Start, show};
+use iesim_series::track::cut;
 
 /// Less than this below the band is within the error of an hourly estimate [K].
 const SLACK: f64 = 0.05;

@@ -2,11 +2,11 @@
 
 use super::file::{self, FILE_OPTIONS};
 use super::forecaster::{self, ForecasterSpec};
-use crate::data::{Alignment, Column, Measure, Unit};
-use crate::fault::{Fault, Report};
-use crate::series::track::Interpolation;
-use crate::yaml::{Content, Node, Place, Section, values};
+use iesim_config::yaml::{Content, Node, Place, Section, values};
+use iesim_config::{Fault, Report};
 use iesim_engine::Time;
+use iesim_series::track::Interpolation;
+use iesim_series::{Alignment, Column, Measure, Unit};
 
 pub const SOURCES: [&str; 4] = ["value", "hourly", "steps", "file"];
 pub const OPTIONS: [&str; 5] = ["scale", "offset", "interpolate", "noise", "forecast"];

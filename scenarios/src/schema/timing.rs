@@ -1,11 +1,11 @@
 //! When the run starts, how long it lasts, and whether its periods fit into each other.
 
 use super::control::{Period, Settings};
-use crate::calendar::{Start, show_clock};
-use crate::data::Need;
-use crate::fault::{Fault, Report};
-use crate::yaml::{Node, Section, values};
+use iesim_config::yaml::{Node, Section, values};
+use iesim_config::{Fault, Report};
 use iesim_engine::Time;
+use iesim_series::Need;
+use iesim_series::calendar::{Start, show_clock};
 
 /// 2021-07-15T00:00:00-05:00.
 pub const DEFAULT_START: Start =

@@ -1,8 +1,8 @@
 //! The `training` section.
 
 use super::plant::Units;
-use crate::fault::{Fault, Report};
-use crate::yaml::{Content, Node, Section, values};
+use iesim_config::yaml::{Content, Node, Section, values};
+use iesim_config::{Fault, Report};
 use iesim_surrogates::{Adjustments, NetworkSettings, Preset, Scale, Training};
 
 pub const PRESETS: [(&str, Preset); 2] = [("default", Preset::Default), ("paper", Preset::Paper)];

@@ -1,10 +1,10 @@
 //! An FMU's `file`, `parameters`, `inputs` and `outputs`. A wire is written `receiver: sender`.
 
 use super::code::file_fault;
-use crate::fault::{Fault, Report};
-use crate::names::{quote, suggest};
-use crate::yaml::{Content, Entry, Node, Section, values};
 use crate::{Tie, WiredFmu};
+use iesim_config::names::{quote, suggest};
+use iesim_config::yaml::{Content, Entry, Node, Section, values};
+use iesim_config::{Fault, Report};
 use iesim_fmi::{Causality, Fmu, Kind, Refusal, Variable};
 use serde_json::Value;
 
@@ -43,7 +43,8 @@ pub fn wire(section: &Section, fmu: Fmu, ends: &Ends, report: &mut Report) -> Op
     };
     let open: Vec<&str> = fmu.description.variables.iter().filter(is_open).map(|open| &*open.name).collect();
     if !open.is_empty() && tied.is_some() {
-        let cause = format!("{}: nothing drives the FMU's {}", section.path, crate::names::list(&open));
+        let cause =
+            format!("{}: nothing drives the FMU's {}", section.path, iesim_config::names::list(&open));
         let help = "each keeps its start value; tie it under `inputs`, or fix it under `parameters`";
         report.add(Fault::warning(section.place, cause, help));
     }

@@ -1,8 +1,8 @@
 //! A forecaster that a scenario names. It is trained when it is first asked, on the hours before the run's start.
 
-use super::track::{Mean, cut};
 use iesim_engine::Time;
 use iesim_forecasting::{Forecaster, History, Settings};
+use iesim_series::track::{Mean, cut};
 use iesim_surrogates::Cache;
 use sha2::{Digest, Sha256};
 use std::fs;

@@ -2,13 +2,12 @@
 
 mod learned;
 mod regulation;
-pub(crate) mod track;
 
 use iesim_engine::{Random, Time};
+use iesim_series::track::{Mean, Track, cut};
 pub(crate) use learned::Learned;
 use regulation::Generated;
 use std::sync::Arc;
-use track::{Mean, Track, cut};
 
 /// Cheap to clone. Times count from the start of the run; beyond its data a series holds its outer values.
 #[derive(Clone, Debug)]

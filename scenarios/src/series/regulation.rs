@@ -1,7 +1,7 @@
 //! The regulation signal ξ that is generated when a scenario gives none.
 
-use super::track::{Mean, cut};
 use iesim_engine::{Random, Time};
+use iesim_series::track::{Mean, cut};
 
 /// The hourly curve passes through an independent draw this many hours apart.
 const HOURS_BETWEEN_DRAWS: i64 = 3;

@@ -1,8 +1,8 @@
 //! The keys of a grid, and their values.
 
-use crate::fault::{Fault, Report};
 use crate::write::scalars::quoted;
-use crate::yaml::{Content, Entry, Node, Section, values};
+use iesim_config::yaml::{Content, Entry, Node, Section, values};
+use iesim_config::{Fault, Report};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

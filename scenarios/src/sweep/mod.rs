@@ -17,8 +17,10 @@ pub use read::read;
 pub use sample::{Range, Sample};
 pub use slurm::{Slurm, slurm_memory, slurm_time};
 
-use crate::fault::Report;
-use crate::{Change, DataFiles, Fault, Faults, Scenario, yaml};
+use crate::Scenario;
+use crate::merging::Shape;
+use iesim_config::{Change, Fault, Faults, Report, yaml};
+use iesim_series::DataFiles;
 use serde::{Deserialize, Serialize};
 use std::path::PathBuf;
 
@@ -132,7 +134,7 @@ impl Recipe {
     pub fn load(&self, files: &DataFiles) -> Result<Scenario, Faults> {
         let mut report = Report::default();
         let layered =
-            yaml::read_layers(&self.scenario, &self.folder, &self.place, &self.changes, &mut report);
+            yaml::read_layers::<Shape>(&self.scenario, &self.folder, &self.place, &self.changes, &mut report);
         crate::checked(layered, files, report)
     }
 }

@@ -2,9 +2,8 @@
 
 use super::grid::{leaves, one_line};
 use super::{Axis, MOST_RUNS, Sample, Slurm, Sweep};
-use crate::Change;
-use crate::fault::{Fault, Faults, Report};
-use crate::yaml::{self, Content, Entry, Node, Origin, Section, values};
+use iesim_config::yaml::{self, Content, Entry, Node, Origin, Section, values};
+use iesim_config::{Change, Fault, Faults, Report};
 use std::path::{Path, PathBuf};
 
 pub const KEEP: [(&str, bool); 2] = [("signals", true), ("metrics", false)];

@@ -2,8 +2,8 @@
 
 use super::grid::leaves;
 use super::read::{positive, required};
-use crate::fault::{Fault, Report};
-use crate::yaml::{Content, Node, Section, values};
+use iesim_config::yaml::{Content, Node, Section, values};
+use iesim_config::{Fault, Report};
 use iesim_engine::Random;
 use serde::{Deserialize, Serialize};
 use std::sync::OnceLock;

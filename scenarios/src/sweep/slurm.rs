@@ -1,9 +1,9 @@
 //! What a sweep asks of a Slurm cluster.
 
 use super::read::positive;
-use crate::fault::{Fault, Report};
-use crate::names::quote;
-use crate::yaml::{Content, Node, Section, values};
+use iesim_config::names::quote;
+use iesim_config::yaml::{Content, Node, Section, values};
+use iesim_config::{Fault, Report};
 use iesim_engine::Time;
 use serde::{Deserialize, Serialize};
 

@@ -3,7 +3,7 @@
 use super::Writer;
 use super::scalars::{self, number, quoted, string};
 use crate::schema::PRESETS;
-use crate::yaml::values::name_of;
+use iesim_config::yaml::values::name_of;
 use iesim_engine::parameters::Parameters;
 use iesim_surrogates::{Imported, NetworkSettings};
 

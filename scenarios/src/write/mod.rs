@@ -7,9 +7,9 @@ mod series;
 
 use crate::schema::{Described, SOLVERS, SeriesSpec};
 use crate::scheme::{REALTIME, SCHEDULERS};
-use crate::yaml::Node;
-use crate::yaml::values::name_of;
 use crate::{Control, Method, Scheme};
+use iesim_config::yaml::Node;
+use iesim_config::yaml::values::name_of;
 use iesim_engine::parameters::Parameters;
 use scalars::{number, quoted, string};
 

@@ -2,11 +2,11 @@
 
 use super::Writer;
 use super::scalars::{number, quoted};
-use crate::data::{Alignment, MARKS, ORDERS, Reading, STAMPS};
 use crate::schema::forecaster::ForecasterSpec;
 use crate::schema::{INTERPOLATIONS, SeriesSpec, Source};
-use crate::yaml::values::name_of;
+use iesim_config::yaml::values::name_of;
 use iesim_forecasting::PRESETS;
+use iesim_series::{Alignment, MARKS, ORDERS, Reading, STAMPS};
 
 impl Writer<'_> {
     pub(super) fn series(&mut self, path: &[&str], spec: &SeriesSpec, comment: &str) {

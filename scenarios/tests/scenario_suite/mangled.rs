@@ -2,8 +2,9 @@
 
 use crate::support::*;
 use crate::weather::epw;
+use iesim_config::Faults;
 use iesim_engine::Time;
-use iesim_scenarios::{Faults, Scenario};
+use iesim_scenarios::Scenario;
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::RngSeed;

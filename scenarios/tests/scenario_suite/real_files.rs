@@ -2,7 +2,8 @@
 
 use crate::support::*;
 use iesim_engine::Time;
-use iesim_scenarios::{Hints, Scenario, Series, inspect};
+use iesim_scenarios::{Scenario, Series};
+use iesim_series::{Hints, inspect};
 use std::path::{Path, PathBuf};
 
 const YEAR: [&str; 2] = ["start=2021-01-01T00:00:00-05:00", "duration=365d"];

@@ -1,5 +1,6 @@
+use iesim_config::Faults;
 use iesim_engine::Time;
-use iesim_scenarios::{Faults, Scenario, Series, load};
+use iesim_scenarios::{Scenario, Series, load};
 use jiff::SignedDuration;
 use jiff::civil::DateTime;
 use std::path::PathBuf;

@@ -1,6 +1,7 @@
 use crate::support::*;
+use iesim_config::Faults;
 use iesim_engine::Time;
-use iesim_scenarios::{Faults, Scenario};
+use iesim_scenarios::Scenario;
 
 /// A run of three hours from 2021-07-15 00:00 at -05:00, unless `sets` say otherwise.
 fn read(text: &str, options: &str, sets: &[&str]) -> Result<Scenario, Faults> {

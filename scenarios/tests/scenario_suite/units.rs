@@ -1,8 +1,9 @@
 //! Units in headings, and values that are possible but suspect.
 
 use crate::support::*;
+use iesim_config::Faults;
 use iesim_engine::Time;
-use iesim_scenarios::{Faults, Scenario};
+use iesim_scenarios::Scenario;
 
 /// One day by quarters of an hour.
 fn read(input: &str, heading: &str, options: &str, value: impl Fn(i64) -> f64) -> Result<Scenario, Faults> {

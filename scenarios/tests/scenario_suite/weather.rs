@@ -1,5 +1,6 @@
 use crate::support::*;
-use iesim_scenarios::{Faults, Scenario};
+use iesim_config::Faults;
+use iesim_scenarios::Scenario;
 use jiff::civil::date;
 
 /// Irradiance is the hour's number, and the temperature is month + day / 100 + hour / 10,000.

@@ -3,7 +3,7 @@
 use super::Dispatch;
 use super::method::Kind;
 use super::runs::{Runs, Study};
-use crate::Error;
+use iesim_experiments::Error;
 use iesim_results::arrays::{self, Group};
 use iesim_results::{spreadsheet_text, write_whole};
 use iesim_scenarios::case::Loaded;

@@ -7,9 +7,9 @@ mod runs;
 mod summary;
 
 use super::{Answer, create_folder, refuse_to_overwrite, tell};
-use crate::Error;
 use clap::value_parser;
 use iesim_dispatch::learned::{MOST_TRAINING, Model};
+use iesim_experiments::Error;
 use method::{Kind, Method};
 use std::collections::HashSet;
 use std::path::PathBuf;

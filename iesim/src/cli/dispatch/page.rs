@@ -2,7 +2,7 @@
 
 use super::runs::{Runs, Study};
 use crate::cli::page::{HEAD, INK, Plot, Point, Table, colour};
-use iesim_results::report::escaped;
+use iesim_report::escaped;
 
 /// Of a plot over time. Longer cases are averaged over several periods.
 const MOST_STEPS: usize = 744;

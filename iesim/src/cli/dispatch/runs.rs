@@ -2,9 +2,9 @@
 
 use super::Dispatch;
 use super::method::{Kind, Method};
-use crate::Error;
 use iesim_dispatch::learned::{self, Model, Scores};
 use iesim_dispatch::{Case, Checked, Failure, Sharing, droop, exact, timed};
+use iesim_experiments::Error;
 use rayon::prelude::*;
 
 const SWARM_ITERATIONS: u32 = 1000;

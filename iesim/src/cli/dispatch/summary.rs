@@ -3,9 +3,9 @@
 use super::runs::{Run, Runs, Study};
 use crate::cli::page::Table;
 use crate::cli::table::fixed;
-use crate::statistics::Estimate;
 use iesim_dispatch::exact::gap;
 use iesim_dispatch::learned::{Scores, UnitScores, first_unseen};
+use iesim_experiments::statistics::Estimate;
 use serde_json::{Map, Value, json};
 
 fn mean(values: impl Iterator<Item = f64>) -> Option<f64> {

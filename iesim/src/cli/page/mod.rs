@@ -5,7 +5,7 @@ mod plot;
 pub use plot::{Plot, Point};
 
 use super::table::table;
-use iesim_results::report::escaped;
+use iesim_report::escaped;
 
 pub const HEAD: &str = r#"<!doctype html>
 <html lang="en">

@@ -1,7 +1,7 @@
 //! An SVG plot with two axes and a legend.
 
-use crate::sweep::page::axis::Scale;
-use iesim_results::report::escaped;
+use iesim_experiments::sweep::page::axis::Scale;
+use iesim_report::escaped;
 
 const SIZE: [f64; 2] = [620.0, 270.0];
 const ACROSS: [f64; 2] = [68.0, 610.0];

@@ -2,10 +2,10 @@
 
 use super::status::queue_text;
 use super::{Sweep, conclusion};
-use crate::Error;
 use crate::cli::progress::Bar;
 use crate::cli::{Answer, tell};
-use crate::sweep::{Folder, Plan, gather, slurm};
+use iesim_experiments::Error;
+use iesim_experiments::sweep::{Folder, Plan, gather, slurm};
 use iesim_scenarios::sweep::{Slurm, slurm_memory, slurm_time};
 use serde_json::json;
 use std::num::NonZeroUsize;

@@ -1,12 +1,12 @@
 //! A sweep, or a shard of it, on this machine.
 
 use super::{MOST_TOLD, Sweep, conclusion, failure};
-use crate::Error;
 use crate::cli::progress::Bar;
 use crate::cli::{Answer, tell};
-use crate::signals::catch_signals;
-use crate::sweep::{Event, Folder, Plan, Run, Runner, gather};
-use iesim_scenarios::Fault;
+use iesim_config::Fault;
+use iesim_experiments::Error;
+use iesim_experiments::signals::catch_signals;
+use iesim_experiments::sweep::{Event, Folder, Plan, Run, Runner, gather};
 use serde_json::json;
 use std::io::IsTerminal;
 use std::sync::atomic::Ordering::Relaxed;

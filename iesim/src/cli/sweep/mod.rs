@@ -9,10 +9,11 @@ pub(super) use worker::Worker;
 
 use super::progress::Bar;
 use super::{Answer, tell};
-use crate::Error;
-use crate::study::{REPORT, SUMMARY};
-use crate::sweep::{Folder, Outcomes, Plan, Shard};
-use iesim_scenarios::{Fault, sweep};
+use iesim_config::Fault;
+use iesim_experiments::Error;
+use iesim_experiments::study::{REPORT, SUMMARY};
+use iesim_experiments::sweep::{Folder, Outcomes, Plan, Shard};
+use iesim_scenarios::sweep;
 use serde_json::json;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};

@@ -1,12 +1,12 @@
 //! `--dry-run` and `--status`, which change nothing.
 
 use super::{MOST_TOLD, failure};
-use crate::Error;
 use crate::cli::table::table;
 use crate::cli::{Answer, tell};
-use crate::sweep::slurm::{self, Queued};
-use crate::sweep::{Folder, Plan, Run, Shard, Standing};
-use iesim_scenarios::{Fault, Severity};
+use iesim_config::{Fault, Severity};
+use iesim_experiments::Error;
+use iesim_experiments::sweep::slurm::{self, Queued};
+use iesim_experiments::sweep::{Folder, Plan, Run, Shard, Standing};
 use serde_json::{Map, Value, json};
 use std::collections::BTreeMap;
 

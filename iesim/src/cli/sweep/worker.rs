@@ -1,9 +1,9 @@
 //! `iesim worker`: the processes that a sweep starts.
 
 use super::conclusion;
-use crate::Error;
 use crate::cli::{Answer, tell};
-use crate::sweep::{Folder, gather, serve, slurm};
+use iesim_experiments::Error;
+use iesim_experiments::sweep::{Folder, gather, serve, slurm};
 use serde_json::Value;
 use std::path::PathBuf;
 

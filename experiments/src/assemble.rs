@@ -1,0 +1,257 @@
+//! From a scenario to the modules of an engine.
+
+use crate::Error;
+use crate::failures::FailureLog;
+use crate::networks::{models, scales_in_use};
+use crate::plugs::{self, Connections, Desk, FmuOnBus};
+use crate::sources::{Operator, Playback, expectations, outlook};
+use iesim_controllers::custom::{Custom, Layer, Post, Turn};
+use iesim_controllers::{
+    Belief, Dispatch, Dispatcher, Dispatching, Equipment, Fast, Meters, Problem, Rules, Scheduler,
+    Scheduling, Shelf, Site, Slow, linear_models,
+};
+use iesim_engine::{Clock, Engine, ModuleError, Outcome, Time};
+use iesim_plant_models::PlantModule;
+use iesim_plant_models::records::DISPATCH;
+use iesim_scenarios::{Control, FmuUnit, Method, Realtime, Replacement, Scenario};
+use iesim_surrogates::{Library, Models, Scale};
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
+use std::sync::{Arc, atomic::AtomicBool};
+
+/// Is shown each real-time problem after its solve, with its controller's name.
+pub type Watcher<'w> = dyn Fn(&'static str, Time, &Problem, Outcome) -> Result<(), ModuleError> + 'w;
+
+/// The controllers that report their solves.
+pub fn controllers(control: &Control) -> Vec<&'static str> {
+    let is_hierarchy = control.method.is_some_and(|method| method.realtime == Realtime::Hierarchy);
+    let name = |layer: Layer| match (layer, control.replacement(layer)) {
+        (Layer::Realtime, None) => control.dispatcher().map(|_| DISPATCH),
+        (Layer::Slow, None) if is_hierarchy => Some("rto"),
+        (Layer::Fast, None) if is_hierarchy => Some("tracking"),
+        _ => Some(layer.name()),
+    };
+    control.layers().into_iter().filter_map(name).collect()
+}
+
+/// What modules are made from.
+pub struct Workshop<'a> {
+    scenario: &'a Scenario,
+    library: &'a Library,
+    watcher: Rc<Watcher<'a>>,
+    pub interrupt: Arc<AtomicBool>,
+    /// For a run that shares its first plan with others.
+    pub shelf: Option<&'a dyn Shelf>,
+    /// Counts the steps with lost measurements.
+    pub lost: Rc<Cell<u64>>,
+}
+
+/// The plant, its surroundings and its controllers, ready for the first instant.
+pub fn assemble<'a>(
+    scenario: &'a Scenario,
+    library: &'a Library,
+    watcher: &'a Watcher<'a>,
+    interrupt: Arc<AtomicBool>,
+) -> Result<Engine<'a>, Error> {
+    let mut engine = Engine::new(scenario.duration);
+    assemble_into(
+        &mut engine,
+        Workshop { watcher: Rc::new(watcher), interrupt, ..Workshop::new(scenario, library) },
+    )?;
+    Ok(engine)
+}
+
+/// Returns the turn of the controller that lives in the calling program, if there is one.
+pub fn assemble_into<'a>(
+    engine: &mut Engine<'a>,
+    workshop: Workshop<'a>,
+) -> Result<Option<Rc<RefCell<Turn>>>, Error> {
+    let (scenario, connections) = (workshop.scenario, workshop.connections());
+    let (Scenario { plant, control, step, fmus, .. }, each_step) = (scenario, Clock::every(scenario.step));
+    let others: Vec<String> = fmus.iter().map(FmuUnit::power).collect();
+    engine.reroute(connections.detours(None));
+    engine
+        .add("the plant", each_step.including_end(), |ports| PlantModule::new(plant, *step, &others, ports));
+    engine.reroute(Vec::new());
+    engine.add("the inputs", each_step, |ports| Playback::inputs(scenario, ports));
+    engine.add("the grid operator", each_step, Operator::new);
+    for unit in fmus {
+        engine.add(
+            &format!("the unit `{}`", unit.name),
+            each_step.including_end(),
+            FmuOnBus::start(unit, scenario).map_err(Error::failed)?,
+        );
+    }
+    if control.method.is_none() && control.dispatcher().is_none() {
+        engine.add("the open loop", each_step, |ports| Playback::open_loop(scenario, ports));
+    }
+    if scenario.failures.measurements > 0.0 {
+        engine.add("the meters", each_step, |ports| {
+            Meters::new(connections.belief, workshop.lost.clone(), ports)
+        });
+    }
+    connections.add(engine);
+    let mut callers = None;
+    for layer in control.layers() {
+        engine.reroute(connections.detours(Some(layer)));
+        match (control.replacement(layer), control.method) {
+            (Some(replacement), _) => callers = workshop.add_own(engine, replacement)?.or(callers),
+            (None, Some(method)) if layer == Layer::Scheduler => workshop.add_scheduler(engine, method)?,
+            (None, Some(method)) => workshop.add_realtime(engine, method, layer)?,
+            (None, None) => {
+                control.dispatcher().into_iter().for_each(|method| workshop.add_dispatch(engine, method))
+            }
+        }
+    }
+    engine.reroute(Vec::new());
+    Ok(callers)
+}
+
+impl<'a> Workshop<'a> {
+    pub fn new(scenario: &'a Scenario, library: &'a Library) -> Self {
+        let failures = FailureLog::new(scenario.control.save_failed.as_deref());
+        let watcher = Rc::new(move |name, time, problem: &Problem, outcome| {
+            failures.note(name, time, problem, outcome)
+        });
+        Workshop { scenario, library, watcher, interrupt: Arc::default(), shelf: None, lost: Rc::default() }
+    }
+
+    fn belief(&self) -> Belief<'a> {
+        let Scenario { plant, believed, sensor_noise, failures, seed, .. } = self.scenario;
+        let is_exact =
+            plant.members().iter().zip(believed.members()).all(|(real, told)| real.unit == told.unit);
+        Belief { plant: believed, is_exact, noise: sensor_noise, failures, seed: *seed }
+    }
+
+    fn connections(&self) -> Connections<'a> {
+        Connections { scenario: self.scenario, belief: self.belief() }
+    }
+
+    /// `None` if our controllers use no networks on this scale.
+    fn networks(&self, scale: Scale) -> Result<Option<Models>, Error> {
+        scales_in_use(&self.scenario.control)
+            .contains(&scale)
+            .then(|| models(self.scenario, self.library, scale))
+            .transpose()
+    }
+
+    fn add_scheduler(&self, engine: &mut Engine<'a>, method: Method) -> Result<(), Error> {
+        let scenario = self.scenario;
+        let scheduling = Scheduling {
+            plant: &scenario.believed,
+            market: &scenario.market,
+            settings: &scenario.control.scheduler,
+            models: match self.networks(Scale::Long)? {
+                Some(networks) => networks,
+                None => linear_models(&scenario.believed).map_err(Error::failed)?,
+            },
+            regulation_capacity: scenario.regulation_capacity,
+            time_of_day: scenario.time_of_day,
+            interrupt: self.interrupt.clone(),
+            forecast: outlook(scenario, method.foresight),
+        };
+        engine.add("the scheduler", Clock::once(), |ports| {
+            Scheduler::new(scheduling, self.shelf, self.belief(), ports)
+        });
+        Ok(())
+    }
+
+    fn add_dispatch(&self, engine: &mut Engine<'a>, method: Dispatcher) {
+        let (scenario, belief) = (self.scenario, self.belief());
+        let &Scenario { ref market, ref control, time_of_day, duration, step, .. } = scenario;
+        let forecast = outlook(scenario, false);
+        let work = Dispatching {
+            method,
+            belief,
+            market,
+            settings: &control.dispatch,
+            forecast,
+            time_of_day,
+            duration,
+        };
+        self.connections().route_to_ours(engine, Layer::Realtime);
+        engine.add("the dispatch", Clock::every(step), |ports| Dispatch::new(work, ports));
+    }
+
+    fn add_realtime(&self, engine: &mut Engine<'a>, method: Method, layer: Layer) -> Result<(), Error> {
+        let (scenario, belief) = (self.scenario, self.belief());
+        let Scenario { market, control, time_of_day, .. } = scenario;
+        let equip = |name: &'static str| -> Result<Equipment<'a>, Error> {
+            let watcher = self.watcher.clone();
+            Ok(Equipment {
+                name,
+                belief,
+                market,
+                foresight: method.foresight.then(|| outlook(scenario, true)),
+                solver: control.solver.load().map_err(Error::failed)?,
+                observer: Box::new(move |time, problem, outcome| watcher(name, time, problem, outcome)),
+            })
+        };
+        // Samples then fall on the hours, where the baseline changes and units switch.
+        let on_the_clock =
+            |period| Clock::every(period).offset((Time::ZERO - *time_of_day) % period).including_start();
+        self.connections().route_to_ours(engine, layer);
+        match (method.realtime, layer) {
+            (Realtime::Nempc | Realtime::Empc, Layer::Slow) => {
+                let (slow, models) = (equip("slow")?, self.networks(Scale::Slow)?);
+                engine.add("the slow controller", on_the_clock(control.slow.period), |ports| {
+                    Slow::economic(slow, models, &control.slow, ports)
+                });
+            }
+            (Realtime::Nempc | Realtime::Empc, _) => {
+                let (fast, models) = (equip("fast")?, self.networks(Scale::Fast)?);
+                engine.add("the fast controller", on_the_clock(control.fast.period), |ports| {
+                    Fast::economic(fast, models, &control.fast, ports)
+                });
+            }
+            (Realtime::Hierarchy, Layer::Slow) => {
+                let rto = equip("rto")?;
+                engine.add("the steady-state optimiser", on_the_clock(control.rto.period), |ports| {
+                    Slow::steady(rto, &control.rto, ports)
+                });
+            }
+            (Realtime::Hierarchy, _) => {
+                let tracking = equip("tracking")?;
+                engine.add("the tracking MPC", on_the_clock(control.tracking.period), |ports| {
+                    Fast::tracking(tracking, &control.tracking, ports)
+                });
+            }
+            (Realtime::Rules, _) => {
+                let site = Site::new(belief.plant, market, &control.rules).map_err(Error::failed)?;
+                engine.add("the rules", on_the_clock(control.rules.period), |ports| {
+                    Rules::new(site, belief, ports)
+                });
+            }
+        }
+        Ok(())
+    }
+
+    /// Returns its turn if the calling program is to take it.
+    fn add_own(
+        &self,
+        engine: &mut Engine<'a>,
+        replacement: &'a Replacement,
+    ) -> Result<Option<Rc<RefCell<Turn>>>, Error> {
+        let (scenario, &Replacement { layer, period, .. }) = (self.scenario, replacement);
+        let post = Post {
+            layer,
+            period,
+            belief: self.belief(),
+            share: scenario.control.share(),
+            is_open_loop: scenario.control.method.is_none(),
+            horizon: scenario.control.scheduler.horizon,
+            min_baseline: scenario.market.min_baseline,
+            time_of_day: scenario.time_of_day,
+            phase: scenario.time_of_day % period,
+            duration: scenario.duration,
+        };
+        let turn = post.turn(scenario.readings(), expectations(scenario));
+        let decider =
+            plugs::start(replacement, &turn, Desk::new(scenario, self.library), self.interrupt.clone())
+                .map_err(Error::failed)?;
+        let (turn, has_decider) = (Rc::new(RefCell::new(turn)), decider.is_some());
+        let name = format!("the {} layer of `{}`", layer.name(), scenario.control.label());
+        engine.add(&name, post.clock(has_decider), |ports| Custom::new(post, turn.clone(), decider, ports));
+        Ok((!has_decider).then_some(turn))
+    }
+}

@@ -1,0 +1,127 @@
+//! Schemes side by side: each one's means over the seeds, and the paired differences between any two.
+
+use crate::statistics::Estimate;
+use iesim_results::{Metric, SolveSummary};
+
+pub const FAILED_SOLVES: &str = "failed_solves";
+pub const SOLVE_SECONDS: &str = "solve_seconds";
+
+/// What a finished run is judged by.
+pub struct Figures(pub Vec<Metric>);
+
+impl Figures {
+    pub fn new(metrics: &[Metric], solves: &[SolveSummary]) -> Figures {
+        let total = |name, unit: &str, of: fn(&SolveSummary) -> f64| Metric {
+            name,
+            value: solves.iter().map(of).fold(0.0, |sum, value| sum + value),
+            unit: unit.to_owned(),
+        };
+        let totals = [
+            total(FAILED_SOLVES, "", |solves| solves.failed as f64),
+            total(SOLVE_SECONDS, "s", |solves| solves.seconds),
+        ];
+        Figures([metrics, &totals].concat())
+    }
+
+    /// An island's own come last, so that the other columns of a summary keep their places.
+    pub fn names(with_island: bool) -> impl Iterator<Item = &'static str> {
+        Metric::names()
+            .chain([FAILED_SOLVES, SOLVE_SECONDS])
+            .chain(Metric::island_names().filter(move |_| with_island))
+    }
+
+    pub fn is_of_island(&self) -> bool {
+        Metric::island_names().all(|name| self.get(name).is_some())
+    }
+
+    pub fn get(&self, name: &str) -> Option<&Metric> {
+        self.0.iter().find(|figure| figure.name == name)
+    }
+}
+
+pub struct Entry {
+    pub run: String,
+    pub scheme: String,
+    pub seed: u64,
+    /// Absent if the run failed.
+    pub figures: Option<Figures>,
+}
+
+impl Entry {
+    pub fn status(&self) -> &'static str {
+        if self.figures.is_some() { "ok" } else { "failed" }
+    }
+
+    pub fn value(&self, name: &str) -> Option<f64> {
+        Some(self.figures.as_ref()?.get(name)?.value)
+    }
+}
+
+/// At most one entry for each scheme and seed.
+pub struct Comparison(pub Vec<Entry>);
+
+impl Comparison {
+    pub fn schemes(&self) -> Vec<&str> {
+        distinct(self.0.iter().map(|entry| entry.scheme.as_str()))
+    }
+
+    pub fn is_of_island(&self) -> bool {
+        self.0.iter().flat_map(|entry| &entry.figures).any(Figures::is_of_island)
+    }
+
+    pub fn seeds(&self) -> Vec<u64> {
+        distinct(self.0.iter().map(|entry| entry.seed))
+    }
+
+    pub fn runs_of<'a>(&'a self, scheme: &'a str) -> impl Iterator<Item = &'a Entry> {
+        self.0.iter().filter(move |entry| entry.scheme == scheme)
+    }
+
+    /// `None` if a run failed: a mean over other seeds than the other schemes' would mislead.
+    pub fn mean(&self, scheme: &str, figure: &str) -> Option<f64> {
+        let values: Vec<f64> =
+            self.runs_of(scheme).map(|entry| entry.value(figure)).collect::<Option<_>>()?;
+        Some(Estimate::of(&values)?.mean)
+    }
+
+    /// Each scheme with each one before it.
+    pub fn pairs(&self) -> Vec<Pair<'_>> {
+        let (schemes, mut pairs) = (self.schemes(), Vec::new());
+        for (index, &against) in schemes.iter().enumerate() {
+            for &scheme in &schemes[index + 1..] {
+                let finished = |scheme| self.runs_of(scheme).filter(|entry| entry.figures.is_some());
+                let with_partner = |own: &'_ Entry| finished(against).find(|other| other.seed == own.seed);
+                let runs = finished(scheme).filter_map(|own| Some((own, with_partner(own)?))).collect();
+                pairs.push(Pair { scheme, against, runs });
+            }
+        }
+        pairs
+    }
+}
+
+pub struct Pair<'c> {
+    pub scheme: &'c str,
+    pub against: &'c str,
+    /// On the seeds where both finished.
+    pub runs: Vec<(&'c Entry, &'c Entry)>,
+}
+
+impl Pair<'_> {
+    /// `scheme` less `against`.
+    pub fn difference(&self, figure: &str) -> Option<Estimate> {
+        Estimate::of_differences(
+            self.runs.iter().filter_map(|(own, other)| own.value(figure).zip(other.value(figure))),
+        )
+    }
+}
+
+/// In the order of first appearance.
+pub fn distinct<T: PartialEq>(items: impl IntoIterator<Item = T>) -> Vec<T> {
+    let mut seen = Vec::new();
+    for item in items {
+        if !seen.contains(&item) {
+            seen.push(item);
+        }
+    }
+    seen
+}

@@ -1,0 +1,67 @@
+//! Hashes that tell runs, builds and machines apart.
+
+use sha2::{Digest, Sha256};
+use std::fs::File;
+use std::hint::black_box;
+use std::io::{self, BufRead, BufReader};
+use std::path::PathBuf;
+use std::sync::OnceLock;
+
+static BUILD: OnceLock<String> = OnceLock::new();
+
+/// The version, and a checksum of the file that holds this code. Results of different builds are told apart by it.
+pub fn build() -> &'static str {
+    // On Linux this stays the running program, even after a new build has taken its name.
+    let running = Some(PathBuf::from("/proc/self/exe")).filter(|path| path.exists());
+    BUILD.get_or_init(|| name_of_build(running.map_or_else(std::env::current_exe, Ok)))
+}
+
+/// For code that runs within another program, as the Python package does. It is read at once, since an update may
+/// replace it.
+pub fn set_library_file(file: PathBuf) {
+    BUILD.get_or_init(|| name_of_build(Ok(file)));
+}
+
+fn name_of_build(file: io::Result<PathBuf>) -> String {
+    let version = env!("CARGO_PKG_VERSION");
+    match file.and_then(File::open).and_then(checksum) {
+        Ok((length, checksum)) => format!("{version}+{length:08x}{checksum:08x}"),
+        // A program that may be run but not read is known by its version alone.
+        Err(_) => version.to_owned(),
+    }
+}
+
+/// The length and the CRC-32, which takes a few milliseconds where SHA-256 may take a hundred.
+fn checksum(file: File) -> io::Result<(usize, u32)> {
+    let mut reader = BufReader::with_capacity(1 << 16, file);
+    let mut hasher = crc32fast::Hasher::new();
+    let mut length = 0;
+    while let block @ [_, ..] = reader.fill_buf()? {
+        let size = block.len();
+        hasher.update(block);
+        reader.consume(size);
+        length += size;
+    }
+    Ok((length, hasher.finalize()))
+}
+
+/// The first 128 bits of a SHA-256.
+pub fn digest(parts: impl IntoIterator<Item = impl AsRef<[u8]>>) -> u128 {
+    let mut hasher = Sha256::new();
+    for part in parts {
+        hasher.update((part.as_ref().len() as u64).to_le_bytes());
+        hasher.update(part);
+    }
+    hasher.finalize()[..16].iter().fold(0, |number, &byte| number << 8 | u128::from(byte))
+}
+
+/// The [`build`], and how this machine's mathematics library rounds, which is no part of the binary.
+pub fn arithmetic() -> String {
+    let sample = |index: u32| {
+        let x = black_box(f64::from(index) / 97.0);
+        [(-x).exp(), x.ln(), x.powf(0.8), (x / 8.0).tanh(), x.sin(), x.cos()].map(f64::to_bits)
+    };
+    let mixed =
+        (1..4096).flat_map(sample).fold(0_u64, |mixed, bits| mixed.wrapping_mul(0x100_0000_01b3) ^ bits);
+    format!("{}, mathematics {mixed:016x}", build())
+}

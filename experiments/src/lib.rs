@@ -1,0 +1,26 @@
+//! Assembling and running a scenario; comparisons, sweeps and Slurm.
+//!
+//! Internal to iesim: this API may change in any release.
+
+pub mod assemble;
+pub mod batch;
+pub mod comparison;
+mod error;
+mod experiment;
+mod failures;
+pub mod identity;
+pub mod networks;
+pub mod plugs;
+mod realtime;
+pub mod resume;
+pub mod signals;
+mod simulation;
+pub mod sources;
+pub mod statistics;
+pub mod study;
+pub mod summary;
+pub mod sweep;
+
+pub use error::Error;
+pub use experiment::{Experiment, Monitor};
+pub use simulation::Simulation;

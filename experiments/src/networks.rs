@@ -1,0 +1,112 @@
+//! Which networks a scenario needs, and getting them: shipped, from the user, from the cache, or by training.
+
+use crate::{Error, Monitor};
+use iesim_config::Fault;
+use iesim_controllers::custom::Layer;
+use iesim_engine::Time;
+use iesim_plant_models::signals::Source;
+use iesim_results::TrainedRange;
+use iesim_scenarios::{Control, Realtime, Scenario, SchedulerModel};
+use iesim_surrogates::{Cache, Job, Library, Models, Scale, Surrogate, train};
+
+/// Those on which our controllers use networks.
+pub fn scales_in_use(control: &Control) -> Vec<Scale> {
+    let is_ours = |layer| control.replacement(layer).is_none();
+    let is_used = |scale: &Scale| {
+        control.method.is_some_and(|method| match scale {
+            Scale::Long => method.scheduler == SchedulerModel::Relu && is_ours(Layer::Scheduler),
+            Scale::Slow => method.realtime == Realtime::Nempc && is_ours(Layer::Slow),
+            Scale::Fast => method.realtime == Realtime::Nempc && is_ours(Layer::Fast),
+        })
+    };
+    Scale::ALL.into_iter().filter(is_used).collect()
+}
+
+/// Every network on these scales that the user does not bring.
+pub fn jobs(scenario: &Scenario, scales: &[Scale]) -> Vec<Job> {
+    let scales: Vec<(Scale, Time)> =
+        scales.iter().map(|&scale| (scale, scenario.control.step_of(scale))).collect();
+    Job::all(&scenario.believed, &scales, &scenario.training)
+}
+
+pub fn models(scenario: &Scenario, library: &Library, scale: Scale) -> Result<Models, Error> {
+    let models =
+        library.models(&scenario.believed, scale, scenario.control.step_of(scale), &scenario.training);
+    models.ok_or_else(|| Error::failed("a network that the controllers need has not been trained"))
+}
+
+/// Those of `jobs` that no earlier run has left in the cache.
+pub fn uncached(jobs: &[Job]) -> Vec<Job> {
+    let cache = Cache::of_user();
+    jobs.iter().filter(|job| cache.as_ref().is_none_or(|cache| cache.find(job).is_none())).cloned().collect()
+}
+
+/// The units that `jobs` are for, each once.
+pub fn unit_names(jobs: &[Job]) -> Vec<&str> {
+    let mut names: Vec<&str> = jobs.iter().map(|job| job.unit_name.as_str()).collect();
+    names.sort_unstable();
+    names.dedup();
+    names
+}
+
+pub fn training_note(jobs: &[Job]) -> String {
+    let names = unit_names(jobs).join(", ");
+    format!("note: training networks for {names}, as none at hand fits; later runs find them in the cache")
+}
+
+/// From the cache, or else trained and left there. Of several processes that need a network, one trains it.
+pub fn obtain(jobs: &[Job], monitor: &dyn Monitor) -> Result<Vec<Surrogate>, Error> {
+    let (cache, lacking) = (Cache::of_user(), uncached(jobs));
+    let reserve = |cache: &Cache| cache.reserve(&lacking, |job| monitor.waiting_for(job));
+    let _locks = cache.as_ref().filter(|_| !lacking.is_empty()).map(reserve);
+    let (mut surrogates, mut missing) = (Vec::new(), Vec::new());
+    for job in jobs {
+        match cache.as_ref().and_then(|cache| cache.find(job)) {
+            Some(surrogate) => surrogates.push(surrogate),
+            None => missing.push(job.clone()),
+        }
+    }
+    if !missing.is_empty() {
+        monitor.training_starts(&missing);
+        let trained = train(&missing, &|effort| monitor.trained(effort)).map_err(Error::failed)?;
+        let kept = cache.map_or(Err("there is no folder for it".into()), |cache| {
+            cache.keep(&trained).map_err(|error| error.to_string())
+        });
+        if let Err(cause) = kept {
+            let cause = format!("the next run must train again, as the cache cannot be written: {cause}");
+            monitor.warn(Fault::warning(
+                "",
+                cause,
+                "set the variable IESIM_CACHE to a folder that you may write to",
+            ));
+        }
+        surrogates.extend(trained);
+    }
+    Ok(surrogates)
+}
+
+/// For each input of each unit, what all of its networks in use were trained on.
+pub fn trained_ranges(scenario: &Scenario, library: &Library) -> Vec<TrainedRange> {
+    let (plant, mut ranges) = (&scenario.believed, Vec::<TrainedRange>::new());
+    let scales = scales_in_use(&scenario.control).into_iter();
+    for models in scales.filter_map(|scale| models(scenario, library, scale).ok()) {
+        for (member, model) in plant.members().iter().zip(&models) {
+            let inputs =
+                model.iter().flat_map(|model| model.about.purpose.inputs.iter().zip(&model.about.ranges));
+            for (&input, bounds) in inputs {
+                let Some((signal, scale)) = member.shown_as(input, plant) else { continue };
+                let (name, [low, high]) =
+                    (format!("{}.{}", member.name, input.name()), bounds.map(|end| end * scale));
+                let is_command = member.commands.iter().any(|command| command.quantity == input);
+                match ranges.iter_mut().find(|known| known.name == name) {
+                    Some(TrainedRange { bounds, .. }) => *bounds = [bounds[0].max(low), bounds[1].min(high)],
+                    None => {
+                        let switch = member.path_of(Source::On).filter(|_| is_command);
+                        ranges.push(TrainedRange { name, signal, bounds: [low, high], switch });
+                    }
+                }
+            }
+        }
+    }
+    ranges
+}

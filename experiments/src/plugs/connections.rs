@@ -1,0 +1,104 @@
+//! Routes signals through the scenario's connections, and hides the FMUs on the bus in the demand.
+
+use iesim_controllers::Belief;
+use iesim_controllers::custom::Layer;
+use iesim_engine::{Clock, Context, Engine, Input, Link, Module, ModuleError, Output, Random, Wire};
+use iesim_plant_models::signals::{DISTURBANCES, command_of};
+use iesim_results::Column;
+use iesim_scenarios::{Connection, Scenario};
+
+const DEMAND: &str = DISTURBANCES[2].0;
+
+pub struct Connections<'a> {
+    pub scenario: &'a Scenario,
+    pub belief: Belief<'a>,
+}
+
+/// What a result keeps of FMUs and connections.
+pub fn columns(scenario: &Scenario) -> Vec<Column> {
+    let outputs = scenario.fmus.iter().flat_map(|unit| &unit.wired.outputs);
+    let outputs =
+        outputs.map(|tie| Column { signal: tie.signal.clone(), unit: tie.unit.clone(), is_held: false });
+    let received = scenario.connections.iter().flat_map(|connection| {
+        connection.signals.iter().map(|(signal, unit)| Column {
+            signal: connection.received(signal),
+            unit: unit.clone(),
+            is_held: true,
+        })
+    });
+    outputs.chain(received).collect()
+}
+
+impl<'a> Connections<'a> {
+    /// The name under which `signal` enters `connection`.
+    fn sent(&self, connection: &Connection, signal: &str) -> String {
+        if connection.receivers.is_some() { self.belief.measured(signal) } else { command_of(signal) }
+    }
+
+    pub fn add(&self, engine: &mut Engine<'a>) {
+        let Scenario { connections, plant, seed, step, .. } = self.scenario;
+        let nominal = plant.command_signals();
+        for connection in connections {
+            let wire = |(signal, _): &(String, String)| Wire {
+                from: self.sent(connection, signal),
+                to: connection.received(signal),
+                initial: nominal
+                    .iter()
+                    .find(|(name, _)| name == signal && connection.receivers.is_none())
+                    .map(|(_, value)| *value),
+            };
+            let wires: Vec<Wire> = connection.signals.iter().map(wire).collect();
+            let random = Random::new(*seed, &format!("connections.{}", connection.name));
+            engine.add(&format!("the connection `{}`", connection.name), Clock::every(*step), |ports| {
+                Link::new(&connection.impairment, *step, random, &wires, ports)
+            });
+        }
+    }
+
+    /// For a controller, or with `None` for the plant.
+    pub fn detours(&self, receiver: Option<Layer>) -> Vec<(String, String)> {
+        let reaches = |connection: &&Connection| match (&connection.receivers, receiver) {
+            (Some(layers), Some(layer)) => layers.contains(&layer),
+            (layers, layer) => layers.is_none() && layer.is_none(),
+        };
+        let connections = self.scenario.connections.iter().filter(reaches);
+        let detours = connections.flat_map(|connection| {
+            connection
+                .signals
+                .iter()
+                .map(|(signal, _)| (self.sent(connection, signal), connection.received(signal)))
+        });
+        detours.collect()
+    }
+
+    /// Prepares `engine` for one of our real-time controllers, to which an FMU's power is so much less demand.
+    pub fn route_to_ours(&self, engine: &mut Engine<'a>, layer: Layer) {
+        let mut detours = self.detours(Some(layer));
+        engine.reroute(detours.clone());
+        if !self.scenario.fmus.is_empty() {
+            let net = format!("{}/net demand", layer.name());
+            engine.add("the net demand", Clock::every(self.scenario.step), |ports| NetDemand {
+                demand: ports.input(DEMAND),
+                sources: self.scenario.fmus.iter().map(|unit| ports.input(&unit.power())).collect(),
+                net: ports.output(&net),
+            });
+            detours.insert(0, (DEMAND.into(), net));
+            engine.reroute(detours);
+        }
+    }
+}
+
+struct NetDemand {
+    demand: Input,
+    sources: Vec<Input>,
+    net: Output,
+}
+
+impl Module for NetDemand {
+    fn fire(&mut self, context: &mut Context) -> Result<(), ModuleError> {
+        let net =
+            self.sources.iter().fold(*context.read(self.demand), |net, &power| net - context.read(power));
+        context.write(self.net, net);
+        Ok(())
+    }
+}

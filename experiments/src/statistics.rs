@@ -1,0 +1,96 @@
+//! Means with their 95 % confidence intervals, by Student's t.
+
+use std::f64::consts::FRAC_PI_2;
+
+const CONFIDENCE: f64 = 0.95;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Estimate {
+    pub mean: f64,
+    /// The interval is the mean plus and minus this. One sample gives none.
+    pub half_width: Option<f64>,
+}
+
+impl Estimate {
+    /// `None` without samples.
+    pub fn of(samples: &[f64]) -> Option<Estimate> {
+        let (freedom, count) = (samples.len().checked_sub(1)?, samples.len() as f64);
+        // Summing offsets from one sample keeps equal samples at their exact mean, with no spread.
+        let mean = samples[0] + samples.iter().map(|sample| sample - samples[0]).sum::<f64>() / count;
+        let squares: f64 = samples.iter().map(|sample| (sample - mean).powi(2)).sum();
+        let half_width =
+            (freedom > 0).then(|| critical_t(freedom) * (squares / (count - 1.0) / count).sqrt());
+        Some(Estimate { mean, half_width })
+    }
+
+    /// Of the first less the second of each pair.
+    pub fn of_differences(pairs: impl IntoIterator<Item = (f64, f64)>) -> Option<Estimate> {
+        Estimate::of(&pairs.into_iter().map(|(first, second)| first - second).collect::<Vec<_>>())
+    }
+}
+
+/// The bound that |t| stays within with probability [`CONFIDENCE`].
+fn critical_t(freedom: usize) -> f64 {
+    let (mut low, mut high) = (0.0, FRAC_PI_2);
+    for _ in 0..f64::MANTISSA_DIGITS {
+        let angle = (low + high) / 2.0;
+        *(if probability_within(angle, freedom) < CONFIDENCE { &mut low } else { &mut high }) = angle;
+    }
+    (freedom as f64).sqrt() * high.tan()
+}
+
+/// Of |t| < √freedom · tan(angle). In the angle, the density is proportional to cos^(freedom − 1), and
+/// integrating by parts lowers that power by two at a time.
+fn probability_within(angle: f64, freedom: usize) -> f64 {
+    let (sin, cos) = angle.sin_cos();
+    let (mut power, mut part, mut whole) =
+        if freedom % 2 == 1 { (0, angle, FRAC_PI_2) } else { (1, sin, 1.0) };
+    while power + 1 < freedom {
+        power += 2;
+        let n = power as f64;
+        part = (cos.powi(power as i32 - 1) * sin + (n - 1.0) * part) / n;
+        whole *= (n - 1.0) / n;
+    }
+    part / whole
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn critical_values_are_those_of_scipy() {
+        // scipy.stats.t.ppf(0.975, freedom)
+        let published = [
+            (1, 12.7062047362),
+            (2, 4.3026527297),
+            (3, 3.1824463053),
+            (4, 2.7764451052),
+            (9, 2.2621571628),
+            (29, 2.0452296421),
+            (30, 2.0422724563),
+            (120, 1.9799304051),
+            (999, 1.9623414611),
+        ];
+        for (freedom, t) in published {
+            assert!((critical_t(freedom) / t - 1.0).abs() < 1e-9, "{freedom}: {}", critical_t(freedom));
+        }
+    }
+
+    #[test]
+    fn students_sleep_data_give_their_known_interval() {
+        let first = [1.9, 0.8, 1.1, 0.1, -0.1, 4.4, 5.5, 1.6, 4.6, 3.4];
+        let second = [0.7, -1.6, -0.2, -1.2, -0.1, 3.4, 3.7, 0.8, 0.0, 2.0];
+        let Estimate { mean, half_width } = Estimate::of_differences(first.into_iter().zip(second)).unwrap();
+        // scipy.stats.ttest_rel(first, second).confidence_interval()
+        assert!((mean - half_width.unwrap() - 0.7001142367).abs() < 1e-9);
+        assert!((mean + half_width.unwrap() - 2.4598857633).abs() < 1e-9);
+    }
+
+    #[test]
+    fn one_sample_has_no_interval_and_equal_samples_no_spread() {
+        assert_eq!(Estimate::of(&[]), None);
+        assert_eq!(Estimate::of(&[3.0]), Some(Estimate { mean: 3.0, half_width: None }));
+        assert_eq!(Estimate::of(&[0.1; 3]), Some(Estimate { mean: 0.1, half_width: Some(0.0) }));
+    }
+}

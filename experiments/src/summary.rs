@@ -1,0 +1,89 @@
+//! What is told of a finished run: its figures as JSON, and its warnings.
+
+use iesim_config::Fault;
+use iesim_results::{Extrapolation, Missed, SolveSummary, Summary};
+use serde_json::{Map, Value, json};
+
+pub fn summary_json(summary: &Summary, seconds: f64) -> Value {
+    let metrics: Map<_, _> =
+        summary.metrics.iter().map(|metric| (metric.name.into(), metric.value.into())).collect();
+    let solves: Map<_, _> =
+        summary.solves.iter().map(|solves| (solves.controller.clone(), solves_json(solves))).collect();
+    let mut json = json!({ "metrics": metrics, "solves": solves, "seconds": seconds });
+    if summary.lost_measurements > 0 {
+        json["lost_measurements"] = json!(summary.lost_measurements);
+    }
+    if let Some(Extrapolation { share, inputs }) = &summary.extrapolation {
+        json["extrapolation"] =
+            json!({ "share": share, "inputs": inputs.iter().cloned().collect::<Value>() });
+    }
+    json
+}
+
+fn solves_json(solves: &SolveSummary) -> Value {
+    let SolveSummary { count, failed, seconds, iterations, worst_gap, .. } = solves;
+    let mut json = json!({ "count": count, "failed": failed, "seconds": seconds, "iterations": iterations });
+    if let Some(gap) = worst_gap {
+        json["worst_gap"] = json!(gap);
+    }
+    json
+}
+
+pub fn troubles(summary: &Summary) -> Vec<Fault> {
+    let mut warnings = Vec::new();
+    let mut warn = |cause: String, help: &str| warnings.push(Fault::warning("", cause, help));
+    for SolveSummary { controller, count, failed, .. } in
+        summary.solves.iter().filter(|solves| solves.failed > 0)
+    {
+        warn(
+            format!(
+                "{failed} of {count} {controller} solves failed; the run went on with the best plan at hand"
+            ),
+            &format!("/solves/{controller}/status in the result file says when and why"),
+        );
+    }
+    if summary.lost_measurements > 0 {
+        warn(
+            format!(
+                "measurements were NaN after {} steps; the controllers went on with the last valid ones",
+                summary.lost_measurements
+            ),
+            "control.failures asks for this",
+        );
+    }
+    for (input, share) in
+        summary.extrapolation.iter().flat_map(|shares| &shares.inputs).filter(|input| input.1 > 0.01)
+    {
+        warn(
+            format!(
+                "{input} was outside its networks' training range for {:.0} % of the time",
+                100.0 * share
+            ),
+            "their predictions are poor there; check the unit's size against its load",
+        );
+    }
+    if let Some(shed) =
+        summary.metrics.iter().find(|metric| metric.name == "unserved_energy" && metric.value > 1e-6)
+    {
+        warn(
+            format!("the island was short of power, and shed {:.3} kWh of load", shed.value),
+            "/signals/island/unserved in the result file says when",
+        );
+    }
+    let Missed { balance, comfort } = summary.missed;
+    if balance > 0.01 {
+        warn(
+            format!(
+                "the plant cannot keep its power balance: the schedule misses it by up to {balance:.2} kW"
+            ),
+            "add generation, or lower `market.min_baseline`; below zero it allows planned import",
+        );
+    }
+    if comfort > 0.01 {
+        warn(
+            format!("the schedule lets a room rise up to {comfort:.2} K above its comfort band"),
+            "add cooling, or leave the chillers more power by lowering `market.min_baseline`",
+        );
+    }
+    warnings
+}

@@ -1,0 +1,196 @@
+//! The folder of a sweep: a [`Study`]'s, and what it takes to carry on.
+
+use super::plan::Name;
+use super::{FORMAT, Plan, Run, Standing};
+use crate::Error;
+use crate::study::{REPORT, SUMMARY, Study};
+use iesim_results::{ResultError, stream_whole};
+use serde::{Deserialize, Serialize, de::DeserializeOwned};
+use std::collections::HashSet;
+use std::fs;
+use std::io::{self, ErrorKind};
+use std::path::{Path, PathBuf};
+
+pub(super) const DETAILS: &str = "details.csv";
+const PLAN: &str = "sweep.json";
+const RECORDS: &str = "records";
+const UNFINISHED: &str = "unfinished";
+
+/// Absolute, as runs may start anywhere.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Folder(PathBuf);
+
+impl Folder {
+    pub fn at(path: &Path) -> Result<Folder, Error> {
+        let refused = |cause: &dyn ToString| {
+            Error::bad_input(path.display(), cause.to_string(), "choose another --out")
+        };
+        match std::path::absolute(path) {
+            Ok(path) if path.to_str().is_none() => Err(refused(&"this path is not UTF-8")),
+            Ok(path) if path.exists() && !path.is_dir() => Err(refused(&"this is a file, not a folder")),
+            Ok(path) => Ok(Folder(path)),
+            Err(cause) => Err(refused(&cause)),
+        }
+    }
+
+    pub fn holds_sweep(path: &Path) -> bool {
+        path.join(PLAN).is_file() && path.join(RECORDS).is_dir()
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.0
+    }
+
+    pub(super) fn study(&self) -> Study<'_> {
+        Study(&self.0)
+    }
+
+    pub(super) fn result(&self, name: Name) -> PathBuf {
+        self.study().result(&name.to_string())
+    }
+
+    pub(super) fn record(&self, name: Name) -> PathBuf {
+        self.0.join(RECORDS).join(format!("{name}.json"))
+    }
+
+    /// For a run's drafts and checkpoint, which can then be found without listing all runs.
+    pub(super) fn workplace(&self, name: Name) -> PathBuf {
+        self.0.join(UNFINISHED).join(name.to_string())
+    }
+
+    /// Removes what a kill has left of runs just as they finished.
+    pub(super) fn tidy(&self, plan: &Plan) {
+        for entry in fs::read_dir(self.0.join(UNFINISHED)).into_iter().flatten().flatten() {
+            let name = entry.file_name().to_str().and_then(Name::parse);
+            if name.is_some_and(|name| matches!(self.standing(plan, name), Standing::Ok(_))) {
+                let _ = fs::remove_dir_all(entry.path());
+            }
+        }
+    }
+
+    /// Makes an NFS client forget that records were absent when it last looked.
+    pub fn refresh(&self) {
+        let _ = [self.0.join(RECORDS), self.study().runs()].map(fs::read_dir);
+    }
+
+    /// The sweep that was last started here.
+    pub fn plan(&self) -> Result<Plan, Error> {
+        if !Folder::holds_sweep(&self.0) {
+            return Err(Error::bad_input(self.0.display(), "this folder holds no sweep", "check --out"));
+        }
+        read_json(&self.0.join(PLAN))
+    }
+
+    /// Makes `plan` the folder's, and returns those of `runs` that are still to be done, each with whether it
+    /// has been tried. Their records are gone afterwards.
+    pub fn prepare(&self, plan: &Plan, runs: &[Run], force: bool) -> Result<Vec<(Run, bool)>, Error> {
+        self.check_owner(force)?;
+        let (mut open, mut foreign, mut other_build) = (Vec::new(), Vec::new(), None);
+        for &run in runs {
+            match self.standing(plan, run.name) {
+                Standing::Ok(_) => {}
+                Standing::Missing => open.push((run, false)),
+                Standing::Failed(_) | Standing::LacksSignals => open.push((run, true)),
+                Standing::OfOtherBuild(build) => {
+                    open.push((run, true));
+                    foreign.push(run.name);
+                    other_build = Some(build);
+                }
+            }
+        }
+        if let Some(build) = other_build.filter(|_| !force) {
+            let cause = format!(
+                "{} of its runs were made by iesim {build}; this is {}, whose numbers may differ",
+                foreign.len(),
+                plan.build
+            );
+            let help =
+                "go on with the earlier binary, choose another --out, or add --force to do those runs again";
+            return Err(Error::bad_input(self.0.display(), cause, help));
+        }
+        for folder in [self.study().runs(), self.0.join(RECORDS)] {
+            fs::create_dir_all(&folder).map_err(|cause| unwritten(&folder, cause))?;
+        }
+        // A summary may lack runs until the next one is written, but must have none of another sweep.
+        let names: HashSet<Name> = plan.runs.iter().map(|run| run.name).collect();
+        let is_planned = |run: &str| Name::parse(run).is_some_and(|name| names.contains(&name));
+        let mut listed =
+            csv::Reader::from_path(self.0.join(SUMMARY)).into_iter().flat_map(csv::Reader::into_records);
+        if !foreign.is_empty() || listed.any(|row| !row.is_ok_and(|row| is_planned(&row[0]))) {
+            [SUMMARY, DETAILS, REPORT].iter().try_for_each(|name| remove(&self.0.join(name)))?;
+        }
+        write_json(&self.0.join(PLAN), plan)?;
+        foreign.iter().try_for_each(|&name| remove(&self.result(name)))?;
+        open.iter()
+            .filter(|(_, is_tried)| *is_tried)
+            .try_for_each(|(run, _)| remove(&self.record(run.name)))?;
+        Ok(open)
+    }
+
+    /// Refuses to replace what no sweep has written, or one in a newer format.
+    fn check_owner(&self, force: bool) -> Result<(), Error> {
+        let taken = [PLAN, SUMMARY, DETAILS, REPORT]
+            .map(|name| self.0.join(name))
+            .into_iter()
+            .find(|path| path.exists());
+        match taken {
+            Some(_) if Folder::holds_sweep(&self.0) => {
+                let path = self.0.join(PLAN);
+                fs::read(&path).map_or(Ok(()), |bytes| check_format(&path, &bytes))
+            }
+            Some(path) if !force => Err(Error::bad_input(
+                path.display(),
+                "it exists already, and is of no sweep",
+                "choose another --out, or add --force",
+            )),
+            _ => Ok(()),
+        }
+    }
+}
+
+fn remove(path: &Path) -> Result<(), Error> {
+    match fs::remove_file(path) {
+        Err(cause) if cause.kind() != ErrorKind::NotFound => Err(unwritten(path, cause)),
+        _ => Ok(()),
+    }
+}
+
+pub(super) fn unwritten(path: &Path, cause: io::Error) -> Error {
+    failure(ResultError::writing(path, cause))
+}
+
+/// A place that cannot be written is bad input, but a full disk is not.
+pub(super) fn failure(error: ResultError) -> Error {
+    match error {
+        ResultError::Write { cure: ResultError::MAKE_SPACE, .. } => Error::failed(error),
+        other => other.into(),
+    }
+}
+
+pub(super) fn write_json(path: &Path, content: &impl Serialize) -> Result<(), Error> {
+    stream_whole(path, |file| Ok(serde_json::to_writer(file, content)?)).map_err(failure)
+}
+
+pub(super) fn read_json<T: DeserializeOwned>(path: &Path) -> Result<T, Error> {
+    let refused = |cause: String| {
+        Error::bad_input(path.display(), format!("cannot read this: {cause}"), "start the sweep again")
+    };
+    let bytes = fs::read(path).map_err(|cause| refused(cause.to_string()))?;
+    check_format(path, &bytes)?;
+    serde_json::from_slice(&bytes).map_err(|cause| refused(cause.to_string()))
+}
+
+fn check_format(path: &Path, json: &[u8]) -> Result<(), Error> {
+    #[derive(Deserialize)]
+    struct Versioned {
+        format: u64,
+    }
+    match serde_json::from_slice(json) {
+        Ok(Versioned { format }) if format > FORMAT.into() => {
+            let cause =
+                format!("format {format} is newer than this version of iesim, which reads format {FORMAT}");
+            Err(Error::bad_input(path.display(), cause, "update iesim"))
+        }
+        _ => Ok(()),
+    }
+}

@@ -1,0 +1,94 @@
+//! All of a sweep's records together, and the tables and the report that are made from them.
+
+use super::folder::{DETAILS, failure};
+use super::{Folder, Plan, Run, Standing, page};
+use crate::Error;
+use crate::comparison::{Figures, SOLVE_SECONDS};
+use crate::study::{KEYS, REPORT, SUMMARY, summary_row};
+use iesim_results::{Metric, spreadsheet_text, write_whole};
+
+const UNFINISHED: &str =
+    "it has not finished\n  help: the sweep's command, given again, does what is missing";
+/// Of the failed runs, and of those with warnings, so many are kept with their text.
+const MOST_NAMED: usize = 200;
+
+#[derive(Default)]
+pub struct Outcomes {
+    /// For each run of the plan, in the order of [`Figures::names`]; none unless it finished, and NaN where it has no such figure.
+    pub(super) figures: Vec<Option<Box<[f64]>>>,
+    pub(super) currencies: Vec<String>,
+    /// Whether any run is of an island.
+    pub(super) has_island: bool,
+    pub failed: Remarks,
+    pub warned: Remarks,
+}
+
+#[derive(Default)]
+pub struct Remarks {
+    pub count: usize,
+    pub first: Vec<(Run, String)>,
+}
+
+impl Remarks {
+    fn add(&mut self, run: Run, text: &str) {
+        self.count += 1;
+        self.first.extend((self.count <= MOST_NAMED).then(|| (run, text.to_owned())));
+    }
+}
+
+impl Outcomes {
+    pub fn read(folder: &Folder, plan: &Plan) -> Outcomes {
+        let mut outcomes = Outcomes::default();
+        plan.runs.iter().for_each(|&run| drop(outcomes.add(run, folder.standing(plan, run.name))));
+        outcomes
+    }
+
+    /// Returns the run's row of details.
+    fn add(&mut self, run: Run, standing: Standing) -> Vec<String> {
+        let name = run.name.to_string();
+        let Standing::Ok(finished) = standing else {
+            let cause = if let Standing::Failed(cause) = &standing { cause } else { UNFINISHED };
+            self.failed.add(run, cause);
+            self.figures.push(None);
+            let cause = spreadsheet_text(&cause.lines().map(str::trim).collect::<Vec<_>>().join("; "));
+            return vec![name, String::new(), String::new(), String::new(), cause];
+        };
+        let figure = |name| finished.figures.get(name).copied().unwrap_or(f64::NAN);
+        self.figures.push(Some(Figures::names(true).map(figure).collect()));
+        self.has_island |= Metric::island_names().any(|name| finished.figures.contains_key(name));
+        let warnings = finished.warnings.join("; ");
+        if !warnings.is_empty() {
+            self.warned.add(run, &warnings);
+        }
+        let [seconds, solving] =
+            [finished.seconds, figure(SOLVE_SECONDS)].map(|seconds| format!("{seconds:.6}"));
+        if !self.currencies.contains(&finished.currency) {
+            self.currencies.push(finished.currency);
+        }
+        vec![name, seconds, solving, spreadsheet_text(&warnings), String::new()]
+    }
+}
+
+/// Writes the tables and the report. The summary holds no wall-clock time, so it repeats byte for byte.
+pub fn gather(folder: &Folder, plan: &Plan) -> Result<Outcomes, Error> {
+    folder.refresh();
+    folder.tidy(plan);
+    let (study, mut outcomes) = (folder.study(), Outcomes::default());
+    let details = plan.runs.iter().map(|&run| outcomes.add(run, folder.standing(plan, run.name)));
+    study
+        .write_table(DETAILS, &["run", "seconds", SOLVE_SECONDS, "warnings", "cause"], details)
+        .map_err(failure)?;
+    write_whole(&folder.path().join(REPORT), page(plan, &outcomes)).map_err(failure)?;
+
+    let repeatable =
+        || Figures::names(outcomes.has_island).enumerate().filter(|(_, name)| *name != SOLVE_SECONDS);
+    let mut header = [&KEYS[..2], &plan.sweep.keys()].concat();
+    header.extend(repeatable().map(|(_, name)| -> &str { name }));
+    let row = |(run, figures): (&Run, &Option<Box<[f64]>>)| {
+        let values = repeatable()
+            .map(|(index, _)| figures.as_ref().map(|figures| figures[index]).filter(|value| !value.is_nan()));
+        summary_row(&run.name.to_string(), figures.is_some(), &plan.sweep.labels(run.point), values)
+    };
+    study.write_table(SUMMARY, &header, plan.runs.iter().zip(&outcomes.figures).map(row)).map_err(failure)?;
+    Ok(outcomes)
+}

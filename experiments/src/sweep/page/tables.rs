@@ -1,0 +1,78 @@
+//! The report's tables.
+
+use super::{Figure, section};
+use crate::sweep::Plan;
+use crate::sweep::effects::{Cell, Effects, Factor, rounded};
+use crate::sweep::outcomes::Remarks;
+use iesim_report::escaped;
+
+const MOST_ROWS: usize = 200;
+const MOST_FIGURES: usize = 4;
+
+/// A mean with its interval, and a mark if runs are missing from it.
+pub(super) fn shown(cell: &Cell, figure: usize, digits: usize) -> String {
+    let Some(estimate) = cell.estimates.get(figure) else { return "failed".into() };
+    let interval =
+        estimate.half_width.map_or(String::new(), |width| format!(" ± {}", rounded(width, digits - 2)));
+    format!(
+        "{}{interval}{}",
+        rounded(estimate.mean, digits),
+        if cell.finished < cell.runs { " *" } else { "" }
+    )
+}
+
+/// A row for each combination of `factors`, if they are few.
+pub(super) fn combinations(effects: &Effects, factors: &[&Factor], figures: &[Figure]) -> String {
+    let count = factors.iter().fold(1, |count: usize, factor| count.saturating_mul(factor.labels.len()));
+    if count > MOST_ROWS || figures.is_empty() || factors.iter().any(|factor| factor.is_binned) {
+        return String::new();
+    }
+    let (figures, cells) = (&figures[..figures.len().min(MOST_FIGURES)], effects.cells(factors));
+    let row = |(index, cell): (usize, &Cell)| {
+        let mut stride = count;
+        let label = |factor: &&Factor| {
+            stride /= factor.labels.len();
+            factor.labels[index / stride % factor.labels.len()].clone()
+        };
+        let values = figures.iter().map(|figure| shown(cell, figure.index, 5));
+        factors
+            .iter()
+            .map(label)
+            .chain(values)
+            .chain([format!("{} of {}", cell.finished, cell.runs)])
+            .collect()
+    };
+    let titles = figures.iter().map(|figure| match figure.unit.as_str() {
+        "" => figure.name.to_owned(),
+        unit => format!("{} ({unit})", figure.name),
+    });
+    let header = factors.iter().map(|factor| factor.key.to_owned()).chain(titles).chain(["finished".into()]);
+    let rows = cells.iter().enumerate().filter(|(_, cell)| cell.runs > 0).map(row);
+    let about = "With several seeds, the mean and its 95 % Student-t interval.";
+    section("means", "Means", about, &table(header.collect(), rows))
+}
+
+pub(super) fn remarks(class: &str, title: &str, plan: &Plan, Remarks { count, first }: &Remarks) -> String {
+    if *count == 0 {
+        return String::new();
+    }
+    let rows = first
+        .iter()
+        .map(|(run, text)| vec![run.name.to_string(), plan.sweep.describe(run.point), text.clone()]);
+    let about = match first.len() < *count {
+        true => format!("The first {} of {count} runs; details.csv has all.", first.len()),
+        false => format!("{count} of {} runs.", plan.runs.len()),
+    };
+    section(class, title, &about, &table(["run", "point", "cause"].map(String::from).into(), rows))
+}
+
+fn table(header: Vec<String>, rows: impl Iterator<Item = Vec<String>>) -> String {
+    let line = |tag: &str, cells: Vec<String>| {
+        format!(
+            "<tr>{}</tr>\n",
+            cells.iter().map(|cell| format!("<{tag}>{}</{tag}>", escaped(cell))).collect::<String>()
+        )
+    };
+    let rows: String = rows.map(|row| line("td", row)).collect();
+    format!("<div class=\"scroll\"><table>\n{}{rows}</table></div>", line("th", header))
+}

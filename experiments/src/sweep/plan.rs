@@ -1,0 +1,195 @@
+//! A sweep whose points have all been checked, and named.
+
+use super::FORMAT;
+use crate::batch::MAIN_STACK;
+use crate::identity;
+use crate::{Error, Experiment};
+use iesim_config::Fault;
+use iesim_scenarios::sweep::{Recipe, Sweep};
+use iesim_series::DataFiles;
+use serde::{Deserialize, Serialize};
+use std::collections::HashMap;
+use std::str::FromStr;
+use std::{fmt, thread};
+
+/// Points that one thread checks before faults are looked for.
+const BATCH: usize = 128;
+/// A thousand points with one slip need not say so a thousand times.
+const MOST_MESSAGES: usize = 20;
+
+/// The first 64 bits of [`Experiment::identity`]. Its text never looks like a number to a spreadsheet.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct Name(pub u64);
+
+impl Name {
+    pub fn parse(text: &str) -> Option<Name> {
+        u64::from_str_radix(text.strip_prefix('r')?, 16).ok().map(Name)
+    }
+}
+
+impl fmt::Display for Name {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        write!(formatter, "r{:016x}", self.0)
+    }
+}
+
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub struct Run {
+    pub name: Name,
+    pub point: usize,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Plan {
+    pub format: u32,
+    pub build: String,
+    pub sweep: Sweep,
+    /// In the order of the points. No two have one name.
+    pub runs: Vec<Run>,
+}
+
+pub(super) fn load(recipe: &Recipe, files: &DataFiles) -> Result<(Name, Experiment), Error> {
+    let experiment = Experiment::of(recipe.load(files)?)?;
+    Ok((Name((experiment.identity() >> 64) as u64), experiment))
+}
+
+impl Plan {
+    /// With the points' warnings. `progress` is told how many more have passed.
+    pub fn check(
+        sweep: Sweep,
+        threads: usize,
+        progress: &dyn Fn(usize),
+    ) -> Result<(Plan, Vec<Fault>), Error> {
+        let (points, batch, files) = (sweep.points(), BATCH * threads, DataFiles::default());
+        if points > batch {
+            // A fault in the last value of a slow axis would otherwise show only near the end.
+            let levels = |axis: usize| {
+                let (count, stride) = (sweep.grid[axis].count(), sweep.stride(axis + 1));
+                (0..count).rev().step_by(count.div_ceil(BATCH)).map(move |level| level * stride)
+            };
+            let probes: Vec<usize> = (0..sweep.grid.len()).flat_map(levels).collect();
+            check_points(&sweep, &files, &probes, threads, &mut Vec::new())?;
+        }
+        let (mut runs, mut warnings, mut seen, mut twins) = (Vec::new(), Vec::new(), HashMap::new(), None);
+        for first in (0..points).step_by(batch) {
+            let numbers: Vec<usize> = (first..points.min(first + batch)).collect();
+            for run in check_points(&sweep, &files, &numbers, threads, &mut warnings)? {
+                match *seen.entry(run.name).or_insert(run.point) {
+                    point if point == run.point => runs.push(run),
+                    earlier => twins = twins.or(Some([earlier, run.point])),
+                }
+            }
+            progress(numbers.len());
+        }
+        if let Some([earlier, later]) = twins.map(|points| points.map(|point| sweep.describe(point))) {
+            let repeats = points - runs.len();
+            let cause = format!(
+                "{repeats} of {points} points repeat an earlier one, and are left out: ({later}) is the same run as ({earlier})"
+            );
+            warnings.push(Fault::warning(
+                "",
+                cause,
+                "look for a value that is listed twice, or a key that another overrides",
+            ));
+        }
+        Ok((Plan { format: FORMAT, build: identity::build().into(), sweep, runs }, warnings))
+    }
+
+    /// Such as `r0123456789abcdef (seed=3)`.
+    pub fn title(&self, run: Run) -> String {
+        format!("{} ({})", run.name, self.sweep.describe(run.point))
+    }
+}
+
+/// Adds to `warnings` those that are new.
+fn check_points(
+    sweep: &Sweep,
+    files: &DataFiles,
+    points: &[usize],
+    threads: usize,
+    warnings: &mut Vec<Fault>,
+) -> Result<Vec<Run>, Error> {
+    let check = |&point: &usize| {
+        load(&sweep.recipe(point), files).map(|(name, experiment)| (name, experiment.scenario.warnings))
+    };
+    let outcomes: Vec<_> = thread::scope(|scope| {
+        let start = |part| {
+            let work = move || <[usize]>::iter(part).map(check).collect::<Vec<_>>();
+            // Where the system refuses a thread, this one does its share.
+            thread::Builder::new().stack_size(MAIN_STACK).spawn_scoped(scope, work).map_err(|_| work())
+        };
+        let parts: Vec<_> = points.chunks(points.len().div_ceil(threads).max(1)).map(start).collect();
+        let finish = |part: Result<thread::ScopedJoinHandle<_>, _>| {
+            part.map_or_else(
+                |done| done,
+                |thread| thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+            )
+        };
+        parts.into_iter().flat_map(finish).collect()
+    });
+    // Each fault, the first point with it, and how many have it.
+    let (mut runs, mut faults) = (Vec::new(), Vec::<(Fault, usize, usize)>::new());
+    for (&point, outcome) in points.iter().zip(outcomes) {
+        match outcome {
+            Ok((name, own)) => {
+                runs.push(Run { name, point });
+                for warning in own {
+                    if warnings.len() < MOST_MESSAGES && !warnings.contains(&warning) {
+                        warnings.push(warning);
+                    }
+                }
+            }
+            Err(error) => {
+                for fault in error.faults.0.into_iter().map(|fault| sweep.advise(fault)) {
+                    // A misspelt key has a place for each of its values, and a range a cause for each.
+                    let is_alike = |known: &Fault| {
+                        known.help == fault.help && (known.place == fault.place || known.cause == fault.cause)
+                    };
+                    match faults.iter_mut().find(|(known, first, _)| *first != point && is_alike(known)) {
+                        Some((.., count)) => *count += 1,
+                        None => faults.push((fault, point, 1)),
+                    }
+                }
+            }
+        }
+    }
+    let located = |(fault, point, count): (Fault, usize, usize)| match count < points.len() {
+        true => {
+            Fault { cause: format!("{}, at the point ({})", fault.cause, sweep.describe(point)), ..fault }
+        }
+        false => fault,
+    };
+    let faults: Vec<Fault> = faults.into_iter().take(MOST_MESSAGES).map(located).collect();
+    if faults.is_empty() { Ok(runs) } else { Err(Error::refused(faults)) }
+}
+
+/// One of several equal parts of a sweep. Batch systems count from 0 or from 1, so part N of N is part 0.
+#[derive(Clone, Copy)]
+pub struct Shard {
+    index: usize,
+    count: usize,
+}
+
+impl Shard {
+    /// Dealt out by name, so that no part gets all the slow values of a key.
+    pub fn of(self, runs: &[Run]) -> Vec<Run> {
+        let mut runs = runs.to_vec();
+        runs.sort_by_key(|run| run.name);
+        let mut own: Vec<Run> = runs.into_iter().skip(self.index % self.count).step_by(self.count).collect();
+        own.sort_by_key(|run| run.point);
+        own
+    }
+}
+
+impl FromStr for Shard {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Shard, &'static str> {
+        let numbers =
+            text.split_once('/').and_then(|(index, count)| index.parse().ok().zip(count.parse().ok()));
+        match numbers {
+            Some((index, count @ 1..)) if index <= count => Ok(Shard { index, count }),
+            _ => Err("write I/N, such as 2/8, with I from 1 to N or from 0 to N - 1"),
+        }
+    }
+}

@@ -1,0 +1,91 @@
+//! What became of one run. A run is settled once it has a record.
+
+use super::plan::Name;
+use super::{FORMAT, Folder, Plan};
+use crate::identity;
+use iesim_results::{ResultError, write_whole};
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+use std::fs;
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Record {
+    format: u32,
+    build: String,
+    /// Says what a run was after its point has left the sweep.
+    point: String,
+    #[serde(flatten)]
+    outcome: Outcome,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(tag = "status", rename_all = "lowercase")]
+pub(super) enum Outcome {
+    Ok(Finished),
+    Failed { cause: String },
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Finished {
+    pub figures: BTreeMap<String, f64>,
+    pub currency: String,
+    /// Wall-clock time of the process that finished it.
+    pub seconds: f64,
+    /// The size of its result file, if it has one.
+    pub bytes: Option<u64>,
+    pub warnings: Vec<String>,
+}
+
+/// A run, as a sweep finds it.
+pub enum Standing {
+    Ok(Finished),
+    Failed(String),
+    Missing,
+    /// It finished, but the result file that the sweep wants is absent or not whole.
+    LacksSignals,
+    /// It finished under that build.
+    OfOtherBuild(String),
+}
+
+impl Standing {
+    pub fn name(&self) -> &'static str {
+        match self {
+            Standing::Ok(_) => "ok",
+            Standing::Failed(_) => "failed",
+            _ => "missing",
+        }
+    }
+
+    pub fn is_settled(&self) -> bool {
+        matches!(self, Standing::Ok(_) | Standing::Failed(_))
+    }
+}
+
+impl Folder {
+    pub fn standing(&self, plan: &Plan, name: Name) -> Standing {
+        self.standing_for(name, &plan.build, plan.sweep.keeps_signals)
+    }
+
+    pub(super) fn standing_for(&self, name: Name, own_build: &str, wants_signals: bool) -> Standing {
+        // A record that a power cut has emptied counts as none.
+        let record = fs::read(self.record(name)).ok().and_then(|bytes| serde_json::from_slice(&bytes).ok());
+        let Some(Record { build, outcome, format: FORMAT, .. }) = record else { return Standing::Missing };
+        let has_size = |bytes| fs::metadata(self.result(name)).is_ok_and(|file| file.len() == bytes);
+        match outcome {
+            Outcome::Failed { cause } => Standing::Failed(cause),
+            Outcome::Ok(_) if build != own_build => Standing::OfOtherBuild(build),
+            Outcome::Ok(run) if wants_signals && !run.bytes.is_some_and(has_size) => Standing::LacksSignals,
+            Outcome::Ok(run) => Standing::Ok(run),
+        }
+    }
+
+    /// A failure never replaces what another process has finished meanwhile.
+    pub(super) fn settle(&self, name: Name, point: &str, outcome: Outcome) -> Result<(), ResultError> {
+        let is_finished = || matches!(self.standing_for(name, identity::build(), false), Standing::Ok(_));
+        if matches!(outcome, Outcome::Failed { .. }) && is_finished() {
+            return Ok(());
+        }
+        let record = Record { format: FORMAT, build: identity::build().into(), point: point.into(), outcome };
+        write_whole(&self.record(name), serde_json::to_vec(&record).expect("a record is plain data"))
+    }
+}

@@ -1,0 +1,115 @@
+//! Finds the time of day among columns of plain numbers.
+
+use super::numeric::{share_of_day, whole_number};
+use super::{Cell, Clock, Date, Notation, Specimen, zones};
+use crate::headings::{Sense, has, is_just};
+
+impl Specimen<'_> {
+    pub(super) fn clock_in_numbers(&self, date: Option<Date>) -> Option<Clock> {
+        // With one row a day, `hours` may as well be those of sunshine.
+        let repeats = date.is_some_and(|date| {
+            self.rows
+                .windows(2)
+                .any(|pair| date.read(&pair[1]).is_none_or(|next| date.read(&pair[0]) == Some(next)))
+        });
+        if date.is_some() && !repeats && self.rows.len() > 3 {
+            return None;
+        }
+        let taken = date.map(Date::indices).unwrap_or_default();
+        let free = || self.candidates.iter().copied().filter(|index| !taken.contains(index));
+        if let Some(cell) = free().filter(|_| date.is_some()).find_map(|index| self.as_clock(index)) {
+            return Some(Clock::Cell(cell));
+        }
+        let counts: Vec<usize> = free()
+            .filter(|&index| self.cells(index).take(4).any(|cell| whole_number(cell).is_some()))
+            .collect();
+        let find = |is_wanted: &dyn Fn(usize) -> bool| counts.iter().copied().find(|&index| is_wanted(index));
+        let headed = |sense: Sense| {
+            find(&|index| is_just(&self.headings[index], sense))
+                .or_else(|| find(&|index| has(&self.headings[index], sense) && self.counts_up(index)))
+        };
+        let period = headed(Sense::Period).filter(|&index| self.counts_up(index));
+        let Some(hour) = headed(Sense::Hour) else {
+            // Under any other heading, the count after the date.
+            let next = find(&|index| {
+                repeats && (self.are_named || taken.iter().max() == index.checked_sub(1).as_ref())
+            });
+            let is_hours =
+                |&index: &usize| period.is_none() && self.numbers(index).all(|number| number <= 25);
+            return next
+                .filter(is_hours)
+                .map(|hour| Clock::Hour { hour, part: None })
+                .or(period.or(next).map(Clock::Period));
+        };
+        // `min` may be a minimum.
+        let is_minute = |index: usize| {
+            is_just(&self.headings[index], Sense::Minute)
+                && (self.stays(hour) || self.stays(index) || self.rows.len() < 4)
+        };
+        Some(
+            match (find(&|index| index + 1 >= hour && is_minute(index)), period.filter(|_| self.stays(hour)))
+            {
+                (Some(minute), _) => Clock::Parts {
+                    hour,
+                    minute,
+                    second: find(&|index| index > minute && is_just(&self.headings[index], Sense::Second)),
+                },
+                (None, Some(part)) if self.restarts_with(part, hour) => {
+                    Clock::Hour { hour, part: Some(part) }
+                }
+                (None, Some(period)) => Clock::Period(period),
+                (None, None) => Clock::Hour { hour, part: None },
+            },
+        )
+    }
+
+    /// `1300`, or a share of the day.
+    fn as_clock(&self, index: usize) -> Option<Cell> {
+        let heading = &self.headings[index];
+        let notation = if !(self.are_named
+            || has(heading, Sense::Time)
+            || zones::in_heading(heading).is_some())
+        {
+            None
+        } else if self.cells(index).any(|cell| whole_number(cell).is_none() && share_of_day(cell).is_some()) {
+            Some(Notation::ShareOfDay)
+        } else {
+            let is_long = |cell: &str| cell.len() > 2 && whole_number(cell).is_some();
+            (self.cells(index).any(is_long) && !self.counts_up(index)).then_some(Notation::CompactClock)
+        };
+        Some(Cell { index, notation: notation? }).filter(|&cell| self.mostly(cell))
+    }
+
+    fn cells(&self, index: usize) -> impl Iterator<Item = &str> {
+        self.rows.iter().map(move |row| row.cell(index))
+    }
+
+    fn numbers(&self, index: usize) -> impl Iterator<Item = i64> {
+        self.cells(index).filter_map(whole_number)
+    }
+
+    fn changes(&self, index: usize, is_counted: fn(i64) -> bool) -> usize {
+        self.numbers(index)
+            .zip(self.numbers(index).skip(1))
+            .filter(|(before, after)| is_counted((after - before).abs()))
+            .count()
+    }
+
+    /// Most changes from row to row are by one, or else back to the start.
+    fn counts_up(&self, index: usize) -> bool {
+        self.changes(index, |change| change == 1) >= self.changes(index, |change| change > 1).max(1)
+    }
+
+    /// About every other row, or more, has the number of the one before.
+    fn stays(&self, index: usize) -> bool {
+        self.changes(index, |change| change == 0) + 1 >= self.changes(index, |change| change > 0).max(2)
+    }
+
+    fn restarts_with(&self, part: usize, hour: usize) -> bool {
+        let is_first = |cell: &str| whole_number(cell).is_none_or(|part| part == 1);
+        let restarts = self.rows.windows(2).all(|pair| {
+            pair[0].cell(hour) == pair[1].cell(hour) || pair.iter().any(|row| is_first(row.cell(part)))
+        });
+        restarts && self.numbers(part).all(|part| part <= 60)
+    }
+}

@@ -1,0 +1,120 @@
+//! The built-in scenarios, and how a scenario is laid over the one that it extends.
+
+use crate::BUILT_IN;
+use crate::schema::{FILE_OPTIONS, SOURCES, forecaster};
+use iesim_config::names::quote;
+use iesim_config::yaml::{Content, Entry, Library, Merging, Node, find};
+use iesim_config::{Fault, Report};
+
+/// The places in a scenario that merge in a way of their own, and those that lead to them.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Shape {
+    #[default]
+    Root,
+    Plant,
+    Unit,
+    Inputs,
+    Regulation,
+    Control,
+    Commands,
+    Series,
+    Other,
+}
+
+impl Merging for Shape {
+    fn child(self, key: &str) -> Shape {
+        use Shape::*;
+        match (self, key) {
+            (Root, "plant") => Plant,
+            (Root, "inputs") => Inputs,
+            (Root, "regulation") => Regulation,
+            (Root, "control") => Control,
+            (Plant, _) => Unit,
+            (Control, "commands") => Commands,
+            (Inputs | Commands, _) | (Regulation, "signal") | (Series | Unit, "forecast") => Series,
+            _ => Other,
+        }
+    }
+
+    fn is_replaced_whole(self) -> bool {
+        self == Shape::Series
+    }
+
+    fn prepare(self, base: &mut Vec<Entry>, over: &mut Vec<Entry>, report: &mut Report) {
+        match self {
+            Shape::Unit => forget_old_type(base, over),
+            Shape::Series => forget_old_source(base, over),
+            Shape::Commands => *over = flatten_commands(base, std::mem::take(over), report),
+            _ => {}
+        }
+    }
+
+    /// A command's key has a dot of its own.
+    fn names_in_key(self) -> usize {
+        if self == Shape::Commands { 2 } else { 1 }
+    }
+
+    fn key_of_scalar(self, scalar: &Node) -> Option<&'static str> {
+        (self == Shape::Series).then(|| if forecaster::is_named(scalar) { "method" } else { "value" })
+    }
+}
+
+impl Library for Shape {
+    const NAMES: &[&str] = BUILT_IN;
+    const TEXTS: &[&str] = &[
+        include_str!("../library/reference.yaml"),
+        include_str!("../library/nominal.yaml"),
+        include_str!("../library/office.yaml"),
+        include_str!("../library/workshop.yaml"),
+        include_str!("../library/campus.yaml"),
+        include_str!("../library/island.yaml"),
+        include_str!("../library/microgrid.yaml"),
+    ];
+}
+
+/// A unit whose type changes starts afresh. What the command line says stays, whatever its order.
+fn forget_old_type(base: &mut Vec<Entry>, over: &[Entry]) {
+    let [old, new] = [&base[..], over].map(|entries| find(entries, "type").and_then(Node::scalar));
+    if new.is_some() && new != old {
+        base.retain(|entry| entry.place.origin.is_argument);
+    }
+}
+
+/// `--set inputs.price.file=...` takes the place of the series' `hourly`, and so on.
+fn forget_old_source(base: &mut Vec<Entry>, over: &[Entry]) {
+    if let Some(source) = SOURCES.iter().find(|source| find(over, source).is_some()) {
+        let is_stale =
+            |key: &str| SOURCES.contains(&key) || (*source != "file" && FILE_OPTIONS.contains(&key));
+        base.retain(|entry| !is_stale(&entry.key));
+    }
+}
+
+/// Turns `battery: {setpoint: 10}` into `battery.setpoint: 10`, and `battery: null` into a null for each.
+fn flatten_commands(base: &[Entry], over: Vec<Entry>, report: &mut Report) -> Vec<Entry> {
+    let mut flat: Vec<Entry> = Vec::new();
+    for entry in over {
+        let prefix = format!("{}.", entry.key);
+        let inherited = base.iter().filter(|old| old.key.starts_with(&prefix));
+        let commands = match entry.node.content {
+            Content::Map(commands) if !entry.key.contains('.') => commands
+                .into_iter()
+                .map(|command| Entry { key: format!("{prefix}{}", command.key), ..command })
+                .collect(),
+            Content::Null if inherited.clone().next().is_some() => {
+                inherited.map(|old| Entry { key: old.key.clone(), ..entry.clone() }).collect()
+            }
+            _ => vec![entry],
+        };
+        for command in commands {
+            if !command.node.is_null() && find(&flat, &command.key).is_some() {
+                report.add(Fault::new(
+                    &command.place,
+                    format!("{} is given twice", quote(&command.key)),
+                    "remove one",
+                ));
+            }
+            flat.push(command);
+        }
+    }
+    flat
+}

@@ -1,0 +1,43 @@
+//! Scenarios and sweeps.
+
+use crate::{split, write};
+use iesim_engine::Time;
+use iesim_scenarios::{Scenario, load};
+use iesim_series::DataFiles;
+use std::path::Path;
+
+pub fn scenarios(_: &Path) -> Vec<Vec<u8>> {
+    let resolved = ["reference", "microgrid"]
+        .into_iter()
+        .map(|name| load(name, &[]).expect("it is built in").resolved.into_bytes());
+    split(include_str!("../samples/scenarios.txt")).into_iter().chain(resolved).collect()
+}
+
+/// What is accepted has finite inputs, and its resolved text means the same.
+pub fn scenario(folder: &Path, bytes: &[u8]) -> bool {
+    let read = |bytes: &[u8]| load(&write(folder, "scenario.yaml", bytes).to_string_lossy(), &[]);
+    let scenario = match read(bytes) {
+        Ok(scenario) => scenario,
+        Err(faults) => {
+            assert!(!faults.0.is_empty(), "it was refused without a reason");
+            return false;
+        }
+    };
+    let again =
+        read(scenario.resolved.as_bytes()).unwrap_or_else(|faults| panic!("{}\n{faults}", scenario.resolved));
+    let first = |scenario: &Scenario| {
+        [&scenario.inputs.price, &scenario.inputs.demand]
+            .map(|series| series.actual(Time::ZERO, scenario.step.min(Time::HOUR)))
+    };
+    assert_eq!(again.resolved, scenario.resolved);
+    assert!(first(&scenario).iter().all(|value| value.is_finite()) && first(&scenario) == first(&again));
+    true
+}
+
+pub fn sweep(folder: &Path, bytes: &[u8]) -> bool {
+    iesim_scenarios::sweep::read(&write(folder, "sweep.yaml", bytes), &[]).is_ok_and(|(sweep, _)| {
+        let last = sweep.points() - 1;
+        assert_eq!(sweep.labels(last).len(), sweep.keys().len());
+        sweep.recipe(last).load(&DataFiles::default()).is_ok()
+    })
+}
