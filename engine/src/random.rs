@@ -32,6 +32,13 @@ impl Random {
         self.uniform(0.0, count as f64) as usize
     }
 
+    /// By Fisher and Yates.
+    pub fn shuffle<T>(&mut self, items: &mut [T]) {
+        for last in (1..items.len()).rev() {
+            items.swap(last, self.below(last + 1));
+        }
+    }
+
     /// Standard normal, by Box and Muller. `libm` gives the same bits on every system.
     pub fn normal(&mut self) -> f64 {
         let radius = (-2.0 * libm::log(1.0 - self.uniform(0.0, 1.0))).sqrt();

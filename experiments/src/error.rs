@@ -1,6 +1,7 @@
 //! Why there is no result.
 
 use iesim_config::{Fault, Faults};
+use iesim_files::WriteError;
 use iesim_results::{ReadError, ResultError};
 use std::fmt;
 use std::path::PathBuf;
@@ -70,14 +71,18 @@ impl From<ReadError> for Error {
     }
 }
 
+impl From<WriteError> for Error {
+    fn from(WriteError { path, cause, cure }: WriteError) -> Error {
+        Error::bad_input(path.display(), format!("cannot write this: {cause}"), cure)
+    }
+}
+
 /// For files that are made from results, where nothing is simulated that could fail.
 impl From<ResultError> for Error {
     fn from(error: ResultError) -> Error {
         match error {
             ResultError::Read(error) => error.into(),
-            ResultError::Write { path, cause, cure } => {
-                Error::bad_input(path.display(), format!("cannot write this: {cause}"), cure)
-            }
+            ResultError::Write(error) => error.into(),
             other => Error::failed(other),
         }
     }

@@ -2,7 +2,8 @@
 
 use crate::Error;
 use crate::comparison::{Comparison, Entry, Figures};
-use iesim_results::{Reader, ResultError, spreadsheet_text, stream_whole, write_whole};
+use iesim_files::{WriteError, stream_whole, write_whole};
+use iesim_results::{Reader, spreadsheet_text};
 use std::fs;
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf, is_separator};
@@ -101,7 +102,7 @@ impl Study<'_> {
         name: &str,
         header: &[&str],
         mut rows: impl Iterator<Item = Vec<String>>,
-    ) -> Result<(), ResultError> {
+    ) -> Result<(), WriteError> {
         stream_whole(&self.0.join(name), |file| {
             let mut table = csv::Writer::from_writer(file);
             let written = table.write_record(header.iter().map(|name| spreadsheet_text(name)));

@@ -4,9 +4,9 @@
 //! with the engine's state in between, and a run that continues writes its result anew from that.
 
 use crate::ResultError;
-use crate::draft::Draft;
 use crate::frames::{self, Kind};
 use iesim_engine::{Snapshot, Time};
+use iesim_files::Draft;
 use iesim_plant_models::records::{Plan, Solve};
 use serde::{Deserialize, Serialize};
 use std::borrow::Cow;

@@ -1,7 +1,7 @@
 //! A result's signals as a CSV table.
 
-use crate::draft::Draft;
 use crate::{Reader, ResultError};
+use iesim_files::Draft;
 use std::io;
 use std::path::Path;
 

@@ -7,6 +7,7 @@ use crate::stream::{Stream, set_initial};
 use crate::unfinished::Unfinished;
 use crate::{Extrapolation, Header, Metric, ResultError, incomplete_path};
 use iesim_engine::Time;
+use iesim_files::WriteError;
 use iesim_plant_models::Member;
 use iesim_plant_models::records::{Plan, Solve};
 use rust_hdf5::{H5File, Result};
@@ -48,7 +49,7 @@ impl ResultFile {
         let unusable = |name: &str| name.is_empty() || name.contains(['.', '/', '\0']);
         if let Some(Member { name, .. }) = members.iter().find(|member| unusable(&member.name)) {
             let cause = format!("{name:?} cannot name an HDF5 group");
-            return Err(ResultError::refusal(path, cause, "give the unit a name without `.`, `/` or NUL"));
+            return Err(WriteError::new(path, cause, "give the unit a name without `.`, `/` or NUL").into());
         }
         let unfinished = Unfinished::create(path)?;
         let file = unfinished.file();

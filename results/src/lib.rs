@@ -5,7 +5,6 @@
 pub mod arrays;
 mod checkpoint;
 mod columns;
-mod draft;
 mod error;
 mod export;
 mod extrapolation;
@@ -26,7 +25,6 @@ mod unfinished;
 
 pub use checkpoint::{Checkpoint, Journal, Stamp};
 pub use columns::Column;
-pub use draft::{is_draft, stream_whole, write_whole};
 pub use error::ResultError;
 pub use export::{export_csv, spreadsheet_text};
 pub use extrapolation::{Extrapolation, TrainedRange};

@@ -1,7 +1,7 @@
 //! An HDF5 file that is being written as a [`Draft`].
 
 use crate::ResultError;
-use crate::draft::Draft;
+use iesim_files::Draft;
 use rust_hdf5::H5File;
 use std::path::Path;
 

@@ -4,7 +4,7 @@ use super::plan::Name;
 use super::{FORMAT, Plan, Run, Standing};
 use crate::Error;
 use crate::study::{REPORT, SUMMARY, Study};
-use iesim_results::{ResultError, stream_whole};
+use iesim_files::{WriteError, stream_whole};
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 use std::collections::HashSet;
 use std::fs;
@@ -156,15 +156,12 @@ fn remove(path: &Path) -> Result<(), Error> {
 }
 
 pub(super) fn unwritten(path: &Path, cause: io::Error) -> Error {
-    failure(ResultError::writing(path, cause))
+    failure(WriteError::of(path, cause))
 }
 
 /// A place that cannot be written is bad input, but a full disk is not.
-pub(super) fn failure(error: ResultError) -> Error {
-    match error {
-        ResultError::Write { cure: ResultError::MAKE_SPACE, .. } => Error::failed(error),
-        other => other.into(),
-    }
+pub(super) fn failure(error: WriteError) -> Error {
+    if error.cure == WriteError::MAKE_SPACE { Error::failed(error) } else { error.into() }
 }
 
 pub(super) fn write_json(path: &Path, content: &impl Serialize) -> Result<(), Error> {

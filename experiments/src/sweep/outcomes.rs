@@ -5,7 +5,8 @@ use super::{Folder, Plan, Run, Standing, page};
 use crate::Error;
 use crate::comparison::{Figures, SOLVE_SECONDS};
 use crate::study::{KEYS, REPORT, SUMMARY, summary_row};
-use iesim_results::{Metric, spreadsheet_text, write_whole};
+use iesim_files::write_whole;
+use iesim_results::{Metric, spreadsheet_text};
 
 const UNFINISHED: &str =
     "it has not finished\n  help: the sweep's command, given again, does what is missing";

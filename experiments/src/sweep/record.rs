@@ -3,7 +3,7 @@
 use super::plan::Name;
 use super::{FORMAT, Folder, Plan};
 use crate::identity;
-use iesim_results::{ResultError, write_whole};
+use iesim_files::{WriteError, write_whole};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::fs;
@@ -80,7 +80,7 @@ impl Folder {
     }
 
     /// A failure never replaces what another process has finished meanwhile.
-    pub(super) fn settle(&self, name: Name, point: &str, outcome: Outcome) -> Result<(), ResultError> {
+    pub(super) fn settle(&self, name: Name, point: &str, outcome: Outcome) -> Result<(), WriteError> {
         let is_finished = || matches!(self.standing_for(name, identity::build(), false), Standing::Ok(_));
         if matches!(outcome, Outcome::Failed { .. }) && is_finished() {
             return Ok(());

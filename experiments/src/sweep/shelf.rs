@@ -3,8 +3,8 @@
 use super::locks::{Claim, Locks};
 use crate::identity::{arithmetic, digest};
 use iesim_controllers::{Planned, Shelf};
+use iesim_files::write_whole;
 use iesim_plant_models::records::{Plan, Solve};
-use iesim_results::write_whole;
 use std::cell::Cell;
 use std::fs;
 use std::path::{Path, PathBuf};

@@ -7,14 +7,14 @@ use super::record::{Finished, Outcome};
 use super::shelf::Schedules;
 use super::{Folder, Standing};
 use crate::comparison::Figures;
-use crate::identity;
 use crate::resume::{Checkpoints, Earlier};
 use crate::signals::{self, catch_signals};
 use crate::summary::troubles;
-use crate::{Error, Monitor};
+use crate::{Error, Monitor, identity};
 use iesim_config::Fault;
 use iesim_engine::Time;
-use iesim_results::{ResultError, incomplete_path};
+use iesim_files::WriteError;
+use iesim_results::incomplete_path;
 use iesim_scenarios::sweep::Recipe;
 use iesim_surrogates::Job;
 use serde::{Deserialize, Serialize};
@@ -101,7 +101,7 @@ impl Order {
             Err(_) if schedules.gave_up.get() => return End::Busy,
             Err(error) => {
                 let cause = error.to_string().trim_start_matches("error: ").to_owned();
-                let end = if cause.contains(ResultError::MAKE_SPACE) { End::Fatal } else { End::Failed };
+                let end = if cause.contains(WriteError::MAKE_SPACE) { End::Fatal } else { End::Failed };
                 (Outcome::Failed { cause: cause.clone() }, end(cause))
             }
         };
@@ -131,7 +131,7 @@ impl Order {
         experiment.save_failures_under(&name.to_string());
         let (workplace, checkpoints) = (self.folder.workplace(name), self.checkpoints());
         let (draft, result) = (checkpoints.path.with_extension(""), self.folder.result(name));
-        fs::create_dir_all(&workplace).map_err(|cause| ResultError::writing(&workplace, cause))?;
+        fs::create_dir_all(&workplace).map_err(|cause| WriteError::of(&workplace, cause))?;
         if claim == Claim::Ours {
             checkpoints.remove_drafts(&draft);
         }
@@ -144,7 +144,7 @@ impl Order {
         let publish =
             |draft| fs::metadata(draft).and_then(|file| fs::rename(draft, &result).map(|()| file.len()));
         Ok(Finished {
-            bytes: out.map(publish).transpose().map_err(|cause| ResultError::writing(&result, cause))?,
+            bytes: out.map(publish).transpose().map_err(|cause| WriteError::of(&result, cause))?,
             figures: figures.iter().map(|figure| (figure.name.to_owned(), figure.value)).collect(),
             currency: experiment.scenario.currency,
             seconds: clock.elapsed().as_secs_f64(),

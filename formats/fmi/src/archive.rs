@@ -1,6 +1,7 @@
 //! An FMU as a file: checked without running any of it, and unpacked for each instance.
 
-use crate::{Description, Refusal, Version, hex};
+use crate::{Description, Refusal, Version};
+use iesim_files::hex;
 use sha2::{Digest, Sha256};
 use std::env::consts::{ARCH, DLL_EXTENSION, OS};
 use std::fs::{self, File};

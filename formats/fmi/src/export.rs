@@ -1,8 +1,9 @@
 //! Packing a plant as an FMU.
 
 use crate::archive::platform;
-use crate::{Model, Version, hex};
+use crate::{Model, Version};
 use iesim_engine::Time;
+use iesim_files::hex;
 use iesim_plant_fmu::{PLANT_FILE, SERIES_FILE, Variable};
 use sha2::{Digest, Sha256};
 use std::env::consts::DLL_EXTENSION;

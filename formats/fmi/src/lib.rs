@@ -30,7 +30,3 @@ impl Refusal {
         Refusal { cause: format!("is no FMU, or is damaged: {cause}"), cure: "export it again" }
     }
 }
-
-fn hex(bytes: &[u8]) -> String {
-    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
-}

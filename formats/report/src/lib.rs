@@ -6,7 +6,8 @@ mod pack;
 mod thin;
 
 use disturbances::Fingerprint;
-use iesim_results::{Overview, ReadError, Reader, ResultError, SolveSummary, write_whole};
+use iesim_files::{WriteError, write_whole};
+use iesim_results::{Overview, ReadError, Reader, ResultError, SolveSummary};
 use pack::Pool;
 use serde::Serialize;
 use serde_json::{Value, json};
@@ -98,11 +99,9 @@ impl Report {
         let mut data =
             json!({ "runs": listed, "sets": sets, "tables": self.tables, "warnings": self.warnings });
         let Some(mut room) = MOST_BYTES.checked_sub(page(&data).len() + SPARE_BYTES) else {
-            return Err(ResultError::refusal(
-                out,
-                "its tables alone pass 15 MB",
-                "shorten the scenario's names",
-            ));
+            return Err(
+                WriteError::new(out, "its tables alone pass 15 MB", "shorten the scenario's names").into()
+            );
         };
         let (mut pool, mut plotted) = (Pool::default(), 0);
         for run in runs {
@@ -120,7 +119,7 @@ impl Report {
             data["warnings"] = json!(self.warnings);
         }
         data["lists"] = json!(pool.into_lists());
-        write_whole(out, page(&data))
+        Ok(write_whole(out, page(&data))?)
     }
 }
 

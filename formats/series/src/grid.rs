@@ -7,7 +7,6 @@ use super::{Column, source};
 use iesim_config::names::{list, nearest, quote};
 use iesim_config::yaml::{Node, values};
 use iesim_config::{Fault, Report};
-use sha2::{Digest, Sha256};
 
 /// The column that holds names, not numbers.
 const LABEL: &str = "unit";
@@ -56,7 +55,7 @@ impl Grid {
         let separator =
             [semicolon, tab, bar, comma, space, spaces].into_iter().find(parts_most_rows).unwrap_or(comma);
         let rows = rows(&text, separator).filter(|row| !row.cell(0).starts_with('#')).collect();
-        let sha256 = Sha256::digest(&bytes).iter().map(|byte| format!("{byte:02x}")).collect();
+        let sha256 = iesim_files::sha256(&bytes);
         Ok(Grid { file, rows, separator, sha256 })
     }
 

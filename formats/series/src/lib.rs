@@ -45,7 +45,6 @@ use crate::track::{Interpolation, Track};
 use iesim_config::{Fault, Report};
 use iesim_engine::Time;
 use records::{Purpose, Records};
-use sha2::{Digest, Sha256};
 
 /// What a row's time says about its value.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -95,7 +94,7 @@ pub struct Data {
 impl Data {
     fn read(column: &Column) -> Result<Data, Fault> {
         let bytes = source::bytes(column)?;
-        let sha256 = Sha256::digest(&bytes).iter().map(|byte| format!("{byte:02x}")).collect();
+        let sha256 = iesim_files::sha256(&bytes);
         Ok(Data { sha256, records: source::records(bytes, column)? })
     }
 

@@ -6,7 +6,7 @@ use super::validation_page::{Plot, page};
 use super::{Answer, Source, refuse_to_overwrite};
 use iesim_experiments::Error;
 use iesim_experiments::networks::models;
-use iesim_results::write_whole;
+use iesim_files::write_whole;
 use iesim_surrogates::{Assembled, Findings, Scale, Trace, Trial};
 use serde_json::{Value, json};
 use std::path::PathBuf;

@@ -1,7 +1,7 @@
 //! Networks that runs had to train, kept for all later runs.
 
-use crate::purpose::sha256;
-use crate::{Job, Surrogate, WeightsError, library};
+use crate::{Job, Surrogate, library};
+use iesim_files::{WriteError, sha256};
 use std::fs::{self, File};
 use std::path::PathBuf;
 
@@ -16,7 +16,7 @@ impl Cache {
         let variable = |name| std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
         let caches = || variable("XDG_CACHE_HOME").or(variable("HOME").map(|home| home.join(".cache")));
         let root = variable("IESIM_CACHE").or_else(|| Some(caches()?.join("iesim")))?;
-        Some(Cache { folder: root.join(format!("networks-{}", &sha256(&library::SHIPPED.concat())[..12])) })
+        Some(Cache { folder: root.join(format!("networks-{}", &sha256(library::SHIPPED.concat())[..12])) })
     }
 
     /// A damaged file counts as none, and so is made again.
@@ -44,7 +44,7 @@ impl Cache {
         jobs.into_iter().filter_map(lock).collect()
     }
 
-    pub fn keep(&self, surrogates: &[Surrogate]) -> Result<(), WeightsError> {
+    pub fn keep(&self, surrogates: &[Surrogate]) -> Result<(), WriteError> {
         surrogates.iter().try_for_each(|surrogate| surrogate.save(&self.folder))
     }
 }

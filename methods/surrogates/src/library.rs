@@ -1,12 +1,11 @@
 //! The networks at hand: shipped, read from a folder, or just trained.
 
-use crate::purpose::sha256;
 use crate::{Job, Purpose, Scale, Training};
 use iesim_engine::Time;
+use iesim_files::{WriteError, sha256, write_whole};
 use iesim_neural::{Activation, FileError, Narx, from_safetensors, to_safetensors};
 use iesim_plant_models::{Member, Plant};
 use serde::{Deserialize, Serialize};
-use std::hash::{BuildHasher, RandomState};
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
@@ -62,15 +61,12 @@ impl Surrogate {
     }
 
     pub fn sha256(&self) -> String {
-        sha256(&self.to_bytes())
+        sha256(self.to_bytes())
     }
 
     /// Writes the file whole or not at all, even if a process on another machine does so too.
-    pub fn save(&self, folder: &Path) -> Result<(), WeightsError> {
-        let path = self.about.purpose.path_in(folder);
-        let unfinished = path.with_extension(format!("{:016x}.part", RandomState::new().hash_one(())));
-        let written = fs::write(&unfinished, self.to_bytes()).and_then(|()| fs::rename(&unfinished, &path));
-        written.map_err(|cause| WeightsError::Io { path, cause })
+    pub fn save(&self, folder: &Path) -> Result<(), WriteError> {
+        write_whole(&self.about.purpose.path_in(folder), self.to_bytes())
     }
 }
 

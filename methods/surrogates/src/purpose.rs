@@ -2,10 +2,10 @@
 
 use crate::{Preset, Recipe, Training};
 use iesim_engine::{Time, parameters::Value};
+use iesim_files::sha256;
 use iesim_plant_models::Quantity::{self, *};
 use iesim_plant_models::{Member, Plant, Role, Unit};
 use serde::{Deserialize, Serialize};
-use sha2::{Digest, Sha256};
 use std::collections::BTreeMap;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -90,10 +90,6 @@ impl Purpose {
         }
         format!("{name}.{}", &sha256(format!("{:?}", self.parameters).as_bytes())[..12])
     }
-}
-
-pub(crate) fn sha256(bytes: &[u8]) -> String {
-    Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
 /// A network to be trained.

@@ -1,8 +1,8 @@
 //! Tells a whole result of a known format from every other file.
 
 use super::Unreadable;
-use crate::draft::UNFINISHED;
 use crate::file::FORMAT;
+use iesim_files::UNFINISHED;
 use rust_hdf5::H5File;
 use std::fs::{self, File};
 use std::io::Read;

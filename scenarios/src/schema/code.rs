@@ -8,7 +8,6 @@ use iesim_config::{Fault, Report, text};
 use iesim_controllers::custom::{Item, Layer};
 use iesim_plant_models::signals::BASELINE;
 use serde_json::{Map, Value};
-use sha2::{Digest, Sha256};
 use std::path::{Path, PathBuf};
 
 const MOST_MEGABYTES: u64 = 16;
@@ -68,7 +67,7 @@ fn python(section: &Section, path: PathBuf, report: &mut Report) -> Option<(Code
     let parameters = map(section.child("parameters", report).entries);
     let source = text::read(&path, MOST_MEGABYTES);
     let source = report.note(source.map_err(|why| file_fault(section, &path, &why, "check the path")))?;
-    let hash = Sha256::digest(&source).iter().map(|byte| format!("{byte:02x}")).collect();
+    let hash = iesim_files::sha256(&source);
     Some((Code::Python(PythonClass { path, source: source.into(), name: name??, parameters }), hash))
 }
 

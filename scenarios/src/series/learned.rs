@@ -1,10 +1,10 @@
 //! A forecaster that a scenario names. It is trained when it is first asked, on the hours before the run's start.
 
 use iesim_engine::Time;
+use iesim_files::{sha256, write_whole};
 use iesim_forecasting::{Forecaster, History, Settings};
 use iesim_series::track::{Mean, cut};
 use iesim_surrogates::Cache;
-use sha2::{Digest, Sha256};
 use std::fs;
 use std::sync::{Mutex, OnceLock, PoisonError};
 
@@ -53,16 +53,14 @@ impl Learned {
         let past = self.past();
         let train = || Forecaster::train(&past, self.settings).expect("it was checked");
         let Some(cache) = Cache::of_user().filter(|_| self.settings.method.learns()) else { return train() };
-        let key = Sha256::digest(format!("{} {:?} {past:?}", iesim_forecasting::RECIPE, self.settings));
-        let name: String = key[..16].iter().map(|byte| format!("{byte:02x}")).collect();
-        let path = cache.folder.join(format!("forecaster.{name}.safetensors"));
+        let key = sha256(format!("{} {:?} {past:?}", iesim_forecasting::RECIPE, self.settings));
+        let path = cache.folder.join(format!("forecaster.{}.safetensors", &key[..32]));
         let _ = fs::create_dir_all(&cache.folder);
         // Of many runs, one trains and the others wait for it.
         let _turn = fs::File::create(path.with_extension("lock")).inspect(|file| drop(file.lock()));
         fs::read(&path).ok().and_then(|bytes| Forecaster::from_bytes(&bytes).ok()).unwrap_or_else(|| {
-            let (forecaster, draft) =
-                (train(), path.with_extension(format!("{}.unfinished", std::process::id())));
-            let _ = fs::write(&draft, forecaster.to_bytes()).and_then(|()| fs::rename(&draft, &path));
+            let forecaster = train();
+            let _ = write_whole(&path, forecaster.to_bytes());
             forecaster
         })
     }

@@ -91,7 +91,7 @@ impl Sample {
 
 fn shuffled(count: usize, mut random: Random) -> Vec<u32> {
     let mut order: Vec<u32> = (0..count as u32).collect();
-    (1..count).rev().for_each(|last| order.swap(last, random.below(last + 1)));
+    random.shuffle(&mut order);
     order
 }
 

@@ -10,7 +10,7 @@ use crate::sweep::locks::Locks;
 use crate::sweep::plan::Name;
 use crate::sweep::runner::own_command;
 use crate::sweep::{FORMAT, Folder, Plan, Run};
-use iesim_results::write_whole;
+use iesim_files::write_whole;
 use iesim_scenarios::sweep::Slurm;
 use std::collections::{BTreeSet, HashMap, HashSet};
 use std::fs::{self, File};

@@ -4,8 +4,9 @@ use super::Dispatch;
 use super::method::Kind;
 use super::runs::{Runs, Study};
 use iesim_experiments::Error;
+use iesim_files::write_whole;
 use iesim_results::arrays::{self, Group};
-use iesim_results::{spreadsheet_text, write_whole};
+use iesim_results::spreadsheet_text;
 use iesim_scenarios::case::Loaded;
 use std::path::Path;
 

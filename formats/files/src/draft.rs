@@ -1,14 +1,15 @@
 //! A file that takes its name only when it is whole.
 
-use crate::ResultError;
+use crate::WriteError;
 use std::fs::{self, File};
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf, is_separator};
 
-pub(crate) const UNFINISHED: &str = "unfinished";
+/// The extension of a draft.
+pub const UNFINISHED: &str = "unfinished";
 
 /// Is removed if it is dropped before [`Draft::publish`].
-pub(crate) struct Draft {
+pub struct Draft {
     path: PathBuf,
     /// Absent once the draft has moved there.
     destination: Option<PathBuf>,
@@ -16,15 +17,15 @@ pub(crate) struct Draft {
 
 impl Draft {
     /// Creates an empty file beside `path`.
-    pub fn create(path: &Path) -> Result<Draft, ResultError> {
+    pub fn create(path: &Path) -> Result<Draft, WriteError> {
         // Renaming onto a folder would fail only after the work, and onto a device would replace it.
         let looks_like_folder = path.file_name().is_none() || path.to_string_lossy().ends_with(is_separator);
         if looks_like_folder || fs::metadata(path).is_ok_and(|found| !found.is_file()) {
-            return Err(ResultError::refusal(path, "it is a folder or a device", "name a file"));
+            return Err(WriteError::new(path, "it is a folder or a device", "name a file"));
         }
         // A symbolic link keeps pointing at the result.
         let destination = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-        let reserved = reserve(&destination).map_err(|error| ResultError::writing(path, error))?;
+        let reserved = reserve(&destination).map_err(|error| WriteError::of(path, error))?;
         Ok(Draft { path: reserved, destination: Some(destination) })
     }
 
@@ -67,24 +68,24 @@ fn reserve(destination: &Path) -> io::Result<PathBuf> {
 }
 
 /// Writes all of `content`, or leaves what was there.
-pub fn write_whole(path: &Path, content: impl AsRef<[u8]>) -> Result<(), ResultError> {
+pub fn write_whole(path: &Path, content: impl AsRef<[u8]>) -> Result<(), WriteError> {
     let mut draft = Draft::create(path)?;
     let written = fs::write(draft.path(), content).and_then(|()| draft.publish());
-    written.map_err(|error| ResultError::writing(path, error))
+    written.map_err(|error| WriteError::of(path, error))
 }
 
 /// As [`write_whole`], for content that is made bit by bit and must outlast a power cut.
 pub fn stream_whole(
     path: &Path,
     write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
-) -> Result<(), ResultError> {
+) -> Result<(), WriteError> {
     let mut draft = Draft::create(path)?;
     let written = File::create(draft.path()).map(BufWriter::new).and_then(|mut file| {
         write(&mut file)?;
         file.into_inner()?.sync_all()?;
         draft.publish()
     });
-    written.map_err(|error| ResultError::writing(path, error))
+    written.map_err(|error| WriteError::of(path, error))
 }
 
 /// Whether `path` is named as a draft of `destination` in the same folder would be.
