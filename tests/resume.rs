@@ -85,7 +85,7 @@ fn island_continues_to_the_same_bits_from_within_a_start() {
 }
 
 #[test]
-fn checkpoint_of_another_scenario_or_build_is_refused_and_kept() {
+fn checkpoint_of_another_scenario_or_format_is_refused_and_kept() {
     let desk = interrupted();
     let (path, resume) = (desk.path("run.h5.checkpoint"), format!("{DAYS} --resume"));
     let kept = std::fs::read(&path).unwrap();
@@ -95,6 +95,17 @@ fn checkpoint_of_another_scenario_or_build_is_refused_and_kept() {
     assert!(desk.refusal(&resume).contains("the file of `inputs.price` has changed"));
     assert!(std::fs::read(&path).unwrap() == kept);
 
+    for (content, cause) in
+        [(&b"iesim checkpoint 2\n"[..], "newer"), (&kept[..40], "damaged"), (b"", "no checkpoint")]
+    {
+        std::fs::write(&path, content).unwrap();
+        assert!(desk.refusal(&resume).contains(cause), "{cause}");
+    }
+}
+
+#[test]
+fn checkpoint_of_another_build_becomes_an_incomplete_result_and_the_run_starts_again() {
+    let desk = interrupted();
     // After the first line comes a frame: its kind, its length, a checksum that starts from the kind, and JSON.
     desk.execute(
         "import re, zlib
@@ -104,13 +115,15 @@ end = start + int.from_bytes(data[start - 8:start - 4], 'little')
 stamp = re.sub(rb'\\+[0-9a-f]{16}', b'+' + b'0' * 16, data[start:end], count=1)
 open('run.h5.checkpoint', 'wb').write(data[:start - 4] + zlib.crc32(stamp, 1).to_bytes(4, 'little') + stamp + data[end:])",
     );
-    assert!(desk.refusal(&resume).contains("may not continue to the same bits"));
-    for (content, cause) in
-        [(&b"iesim checkpoint 2\n"[..], "newer"), (&kept[..40], "damaged"), (b"", "no checkpoint")]
-    {
-        std::fs::write(&path, content).unwrap();
-        assert!(desk.refusal(&resume).contains(cause), "{cause}");
-    }
+    let kept = std::fs::read(desk.path("run.h5.checkpoint")).unwrap();
+    let output = desk.iesim(&format!("{DAYS} --resume"));
+    assert!(output.status.success() && stderr(&output).contains("its rows are now in run.incomplete.h5"));
+    assert!(std::fs::read(desk.path("run.h5.checkpoint.old")).unwrap() == kept);
+
+    // The audit computes the incomplete result's metrics from its rows.
+    let (part, whole) = (desk.result("run.incomplete.h5"), desk.result("run.h5"));
+    let [part, whole] = [&part, &whole].map(|file| file["signals/grid/power"].as_array().unwrap());
+    assert!(!part.is_empty() && part.len() < whole.len() && whole.starts_with(part));
 }
 
 #[test]

@@ -45,7 +45,7 @@ fn repeated_point_is_run_and_counted_once() {
 }
 
 #[test]
-fn folder_of_another_kind_build_or_format_is_not_taken_over() {
+fn folder_of_another_kind_or_format_is_not_taken_over_and_runs_of_another_build_are_kept() {
     let desk = desk_with(&tiny("grid: {seed: [1, 2]}"));
     desk.json("compare nominal --schemes open_loop --out study");
     assert!(desk.refusal(SWEEP).contains("--force"));
@@ -56,7 +56,8 @@ fn folder_of_another_kind_build_or_format_is_not_taken_over() {
 
     let record = format!("study/records/{}", desk.files_in("study/records")[0]);
     desk.write(&record, &desk.read(&record).replace("\"build\":\"", "\"build\":\"older-"));
-    assert!(desk.refusal(SWEEP).contains("1 of its runs were made by iesim older-"));
+    assert!(stderr(&desk.iesim(SWEEP)).contains("1 by iesim older-"));
+    assert!(desk.read(&record).contains("older-"));
     assert_eq!(desk.json(&format!("{SWEEP} --force"))["ran"], 1);
     desk.write("study/sweep.json", "{\"format\": 2}");
     assert!(desk.refusal(&format!("{SWEEP} --force")).contains("update iesim"));

@@ -40,6 +40,13 @@ pub struct Snapshot {
     signals: Vec<Saved>,
 }
 
+impl Snapshot {
+    /// The state of the module that was added last.
+    pub fn last_module(&self) -> Option<&Saved> {
+        self.modules.last().map(|(_, state)| state)
+    }
+}
+
 /// Where an instant was left unfinished, by a module that paused or failed.
 #[derive(Clone, Copy)]
 struct Halt {

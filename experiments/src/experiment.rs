@@ -3,12 +3,13 @@
 use crate::assemble::{Workshop, assemble_into, controllers};
 use crate::identity::{arithmetic, digest};
 use crate::networks::{self, jobs, scales_in_use};
-use crate::resume::{Checkpoints, Stepper};
+use crate::resume::Checkpoints;
+use crate::stepper::Stepper;
 use crate::{Error, Simulation, plugs};
 use iesim_config::Fault;
 use iesim_controllers::Shelf;
 use iesim_engine::{Engine, Pacing, Time};
-use iesim_results::{Header, Journal, Reader, Recording, Stamp, Summary, incomplete_path};
+use iesim_results::{Checkpoint, Header, Journal, Reader, Recording, Stamp, Summary, incomplete_path};
 use iesim_scenarios::Scenario;
 use iesim_surrogates::{Imported, Job, Library, Scale, Surrogate};
 use std::path::{Path, PathBuf};
@@ -157,21 +158,22 @@ impl Experiment {
                 help,
             ));
         }
-        let open = |checkpoints: &Checkpoints, library: &Library, is_whole: bool| {
-            let (scenario, hashes) = (scenario.without_paths(), self.hashes(library));
-            let stamp = Stamp { build: arithmetic(), scenario, hashes, has_signals: out.is_some() };
-            let earlier = checkpoints.find(&stamp, is_whole, monitor)?;
-            Ok::<_, Error>((Journal::new(&checkpoints.path, stamp), earlier))
-        };
         if !self.needs_training().is_empty() {
             // A file that cannot be written, or a checkpoint that does not fit, should not cost the training first.
-            checkpoints.map(|checkpoints| open(checkpoints, &self.library, false)).transpose()?;
+            if let Some(checkpoints) = checkpoints {
+                checkpoints.find(&self.stamp(&self.library, out), false, monitor)?;
+            }
             drop(self.recording(out, &self.library)?);
         }
         let library = self.library_for(&scales_in_use(&scenario.control), monitor)?;
-        let (journal, earlier) =
-            checkpoints.map(|checkpoints| open(checkpoints, &library, true)).transpose()?.unzip();
-        let (earlier, interrupt) = (earlier.flatten(), monitor.run_starts(scenario.duration.seconds()));
+        let (journal, earlier) = match checkpoints {
+            Some(checkpoints) => {
+                let journal = Journal::new(&checkpoints.path, self.stamp(&library, out));
+                (Some(journal), self.checkpoint_to_continue(checkpoints, &library, out, monitor)?)
+            }
+            None => (None, None),
+        };
+        let interrupt = monitor.run_starts(scenario.duration.seconds());
         let mut recording = self.recording(out, &library)?;
         if let Some(journal) = &journal {
             recording.keep_journal(journal.clone(), earlier.as_ref()).map_err(Error::failed)?;
@@ -191,6 +193,28 @@ impl Experiment {
                 Err(kept.into_iter().fold(error, Error::keeping))
             }
             Err(error) => Err(error),
+        }
+    }
+
+    fn stamp(&self, library: &Library, out: Option<&Path>) -> Stamp {
+        let (scenario, hashes) = (self.scenario.without_paths(), self.hashes(library));
+        Stamp { build: arithmetic(), scenario, hashes, has_signals: out.is_some() }
+    }
+
+    fn checkpoint_to_continue(
+        &self,
+        checkpoints: &Checkpoints,
+        library: &Library,
+        out: Option<&Path>,
+        monitor: &dyn Monitor,
+    ) -> Result<Option<Checkpoint>, Error> {
+        let own = self.stamp(library, out);
+        match checkpoints.find(&own, true, monitor)? {
+            Some(found) if found.stamp.build != own.build => {
+                let recording = self.recording_with(found.stamp.hashes.clone(), out, library)?;
+                checkpoints.salvage(&found, recording, out, monitor).map(|()| None)
+            }
+            found => Ok(found),
         }
     }
 
@@ -216,6 +240,15 @@ impl Experiment {
     }
 
     pub fn recording(&self, out: Option<&Path>, library: &Library) -> Result<Recording, Error> {
+        self.recording_with(self.hashes(library), out, library)
+    }
+
+    fn recording_with(
+        &self,
+        hashes: Vec<(String, String)>,
+        out: Option<&Path>,
+        library: &Library,
+    ) -> Result<Recording, Error> {
         let scenario = &self.scenario;
         let header = Header {
             scenario: scenario.resolved.clone(),
@@ -227,7 +260,7 @@ impl Experiment {
             others: plugs::columns(scenario),
             seed: scenario.seed,
             currency: scenario.currency.clone(),
-            hashes: self.hashes(library),
+            hashes,
             believed: scenario.believed.clone(),
             ranges: networks::trained_ranges(scenario, library),
         };

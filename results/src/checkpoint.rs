@@ -2,6 +2,9 @@
 //!
 //! An HDF5 file that was never closed cannot be read. So a checkpoint repeats all that went into the result,
 //! with the engine's state in between, and a run that continues writes its result anew from that.
+//!
+//! Every later build must get the rows and the metrics out of it. So the format's number stands for the layout of
+//! [`Stamp`], [`Entry`], [`Snapshot`] and the recorder's `Progress`. The other modules' states may change freely.
 
 use crate::ResultError;
 use crate::frames::{self, Kind};
@@ -147,7 +150,7 @@ impl Checkpoint {
         Ok(Some(Checkpoint { stamp, path: path.to_owned(), file, state, frames }))
     }
 
-    /// The last instant that it holds, and the state after it. Only the build in the stamp can read this.
+    /// The last instant that it holds, and the state after it. Only the build in the stamp can continue from this.
     pub fn state(&self) -> Result<Option<(Time, Snapshot)>, ResultError> {
         self.state.as_deref().map(postcard::from_bytes).transpose().map_err(|cause| self.lost(cause))
     }
@@ -171,7 +174,7 @@ impl Checkpoint {
         Ok(())
     }
 
-    fn lost(&self, cause: impl ToString) -> ResultError {
+    pub(crate) fn lost(&self, cause: impl ToString) -> ResultError {
         ResultError::Checkpoint { path: self.path.clone(), cause: cause.to_string() }
     }
 }

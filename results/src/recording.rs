@@ -53,7 +53,7 @@ pub struct Summary {
     pub lost_measurements: u64,
 }
 
-/// All that a recording remembers beside its file.
+/// All that a recording remembers beside its file. Its layout is a part of the checkpoint's format.
 #[derive(Default, Serialize, Deserialize)]
 pub(crate) struct Progress {
     pub sums: Sums,
@@ -81,6 +81,8 @@ pub struct Recording {
     /// Is told all that the file is.
     pub(crate) journal: Option<Journal>,
     period: Time,
+    /// The number of those that report their solves.
+    controllers: usize,
     /// The logged part of a row.
     logged: Vec<f64>,
     currency: String,
@@ -107,6 +109,7 @@ impl Recording {
             file: file.transpose()?,
             journal: None,
             period: header.period,
+            controllers: controllers.len(),
             logged: Vec::new(),
             meter: Meter::new(plant, market, header.step, &columns),
             ranges: RangeMeter::new(header.ranges, &columns),
@@ -127,7 +130,31 @@ impl Recording {
         earlier.map_or(Ok(()), |earlier| earlier.replay(|entry| self.write(entry)))
     }
 
-    /// Adds the modules that record `engine`, whose duration must be a whole number of steps.
+    /// Writes what a checkpoint of any build holds as an incomplete result. False if it holds no row.
+    pub fn salvage(mut self, checkpoint: &Checkpoint, reason: &str) -> Result<bool, ResultError> {
+        let Some((_, snapshot)) = checkpoint.state()? else { return Ok(false) };
+        let recorder = snapshot.last_module().ok_or_else(|| checkpoint.lost("it holds no metrics"))?;
+        self.progress = recorder.read().map_err(|cause| checkpoint.lost(cause))?;
+        checkpoint.replay(|entry| match self.fits(&entry) {
+            true => self.write(entry),
+            false => Err(checkpoint.lost("it holds other signals or controllers")),
+        })?;
+        match self.finish_incomplete(reason) {
+            Err(ResultError::Incomplete) => Ok(false),
+            written => written.map(|_| true),
+        }
+    }
+
+    fn fits(&self, entry: &Entry) -> bool {
+        match entry {
+            Entry::Start(row) => row.len() == self.columns.all.len(),
+            Entry::Row(_, row) => row.len() == self.columns.logged.len(),
+            Entry::Solve(controller, ..) => *controller < self.controllers,
+            Entry::Plan(plan) => plan.units.len() == self.comfort.len(),
+        }
+    }
+
+    /// Adds the modules that record `engine`, whose duration must be a whole number of steps. They come last.
     pub fn attach<'m>(&'m mut self, engine: &mut Engine<'m>) {
         recorder::attach(self, engine);
     }

@@ -82,31 +82,20 @@ impl Folder {
     }
 
     /// Makes `plan` the folder's, and returns those of `runs` that are still to be done, each with whether it
-    /// has been tried. Their records are gone afterwards.
+    /// has been tried. Their records are gone afterwards. With `force`, the runs of other builds are among them.
     pub fn prepare(&self, plan: &Plan, runs: &[Run], force: bool) -> Result<Vec<(Run, bool)>, Error> {
         self.check_owner(force)?;
-        let (mut open, mut foreign, mut other_build) = (Vec::new(), Vec::new(), None);
+        let (mut open, mut foreign) = (Vec::new(), Vec::new());
         for &run in runs {
             match self.standing(plan, run.name) {
+                Standing::Ok(finished) if force && finished.build != plan.build => {
+                    open.push((run, true));
+                    foreign.push(run.name);
+                }
                 Standing::Ok(_) => {}
                 Standing::Missing => open.push((run, false)),
                 Standing::Failed(_) | Standing::LacksSignals => open.push((run, true)),
-                Standing::OfOtherBuild(build) => {
-                    open.push((run, true));
-                    foreign.push(run.name);
-                    other_build = Some(build);
-                }
             }
-        }
-        if let Some(build) = other_build.filter(|_| !force) {
-            let cause = format!(
-                "{} of its runs were made by iesim {build}; this is {}, whose numbers may differ",
-                foreign.len(),
-                plan.build
-            );
-            let help =
-                "go on with the earlier binary, choose another --out, or add --force to do those runs again";
-            return Err(Error::bad_input(self.0.display(), cause, help));
         }
         for folder in [self.study().runs(), self.0.join(RECORDS)] {
             fs::create_dir_all(&folder).map_err(|cause| unwritten(&folder, cause))?;

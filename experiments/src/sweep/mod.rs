@@ -13,7 +13,7 @@ pub mod slurm;
 mod worker;
 
 pub use folder::Folder;
-pub use outcomes::{Outcomes, gather};
+pub use outcomes::{Builds, Outcomes, gather};
 pub use page::page;
 pub use plan::{Plan, Run, Shard};
 pub use record::Standing;

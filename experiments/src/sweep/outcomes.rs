@@ -5,9 +5,14 @@ use super::{Folder, Plan, Run, Standing, page};
 use crate::Error;
 use crate::comparison::{Figures, SOLVE_SECONDS};
 use crate::study::{KEYS, REPORT, SUMMARY, summary_row};
+use iesim_config::Fault;
 use iesim_files::write_whole;
 use iesim_results::{Metric, spreadsheet_text};
+use serde::Serialize;
+use std::collections::BTreeMap;
+use std::fmt;
 
+const BUILD: &str = "build";
 const UNFINISHED: &str =
     "it has not finished\n  help: the sweep's command, given again, does what is missing";
 /// Of the failed runs, and of those with warnings, so many are kept with their text.
@@ -20,6 +25,7 @@ pub struct Outcomes {
     pub(super) currencies: Vec<String>,
     /// Whether any run is of an island.
     pub(super) has_island: bool,
+    pub builds: Builds,
     pub failed: Remarks,
     pub warned: Remarks,
 }
@@ -34,6 +40,36 @@ impl Remarks {
     fn add(&mut self, run: Run, text: &str) {
         self.count += 1;
         self.first.extend((self.count <= MOST_NAMED).then(|| (run, text.to_owned())));
+    }
+}
+
+/// The number of finished runs that each build has made.
+#[derive(Default, Serialize)]
+pub struct Builds(BTreeMap<String, usize>);
+
+impl Builds {
+    pub fn add(&mut self, build: &str) {
+        *self.0.entry(build.to_owned()).or_default() += 1;
+    }
+
+    pub fn are_several(&self) -> bool {
+        self.0.len() > 1
+    }
+
+    /// Unless `own` has made them all.
+    pub fn warning(&self, own: &str) -> Option<Fault> {
+        let cause =
+            format!("not all runs are by this build, {own}, and numbers may differ between builds: {self}");
+        let help = "details.csv names each run's build; add --force to do the others' runs again";
+        self.0.keys().any(|build| build != own).then(|| Fault::warning("", cause, help))
+    }
+}
+
+impl fmt::Display for Builds {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        let counts: Vec<String> =
+            self.0.iter().map(|(build, runs)| format!("{runs} by iesim {build}")).collect();
+        formatter.write_str(&counts.join(", "))
     }
 }
 
@@ -52,7 +88,7 @@ impl Outcomes {
             self.failed.add(run, cause);
             self.figures.push(None);
             let cause = spreadsheet_text(&cause.lines().map(str::trim).collect::<Vec<_>>().join("; "));
-            return vec![name, String::new(), String::new(), String::new(), cause];
+            return vec![name, String::new(), String::new(), String::new(), cause, String::new()];
         };
         let figure = |name| finished.figures.get(name).copied().unwrap_or(f64::NAN);
         self.figures.push(Some(Figures::names(true).map(figure).collect()));
@@ -66,7 +102,15 @@ impl Outcomes {
         if !self.currencies.contains(&finished.currency) {
             self.currencies.push(finished.currency);
         }
-        vec![name, seconds, solving, spreadsheet_text(&warnings), String::new()]
+        self.builds.add(&finished.build);
+        vec![
+            name,
+            seconds,
+            solving,
+            spreadsheet_text(&warnings),
+            String::new(),
+            spreadsheet_text(&finished.build),
+        ]
     }
 }
 
@@ -77,7 +121,7 @@ pub fn gather(folder: &Folder, plan: &Plan) -> Result<Outcomes, Error> {
     let (study, mut outcomes) = (folder.study(), Outcomes::default());
     let details = plan.runs.iter().map(|&run| outcomes.add(run, folder.standing(plan, run.name)));
     study
-        .write_table(DETAILS, &["run", "seconds", SOLVE_SECONDS, "warnings", "cause"], details)
+        .write_table(DETAILS, &["run", "seconds", SOLVE_SECONDS, "warnings", "cause", BUILD], details)
         .map_err(failure)?;
     write_whole(&folder.path().join(REPORT), page(plan, &outcomes)).map_err(failure)?;
 
@@ -85,10 +129,20 @@ pub fn gather(folder: &Folder, plan: &Plan) -> Result<Outcomes, Error> {
         || Figures::names(outcomes.has_island).enumerate().filter(|(_, name)| *name != SOLVE_SECONDS);
     let mut header = [&KEYS[..2], &plan.sweep.keys()].concat();
     header.extend(repeatable().map(|(_, name)| -> &str { name }));
+    let names_builds = outcomes.builds.are_several();
+    header.extend(names_builds.then_some(BUILD));
     let row = |(run, figures): (&Run, &Option<Box<[f64]>>)| {
         let values = repeatable()
             .map(|(index, _)| figures.as_ref().map(|figures| figures[index]).filter(|value| !value.is_nan()));
-        summary_row(&run.name.to_string(), figures.is_some(), &plan.sweep.labels(run.point), values)
+        let mut row =
+            summary_row(&run.name.to_string(), figures.is_some(), &plan.sweep.labels(run.point), values);
+        if names_builds {
+            row.push(match folder.standing(plan, run.name) {
+                Standing::Ok(finished) => spreadsheet_text(&finished.build),
+                _ => String::new(),
+            });
+        }
+        row
     };
     study.write_table(SUMMARY, &header, plan.runs.iter().zip(&outcomes.figures).map(row)).map_err(failure)?;
     Ok(outcomes)

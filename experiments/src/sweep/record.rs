@@ -27,6 +27,9 @@ pub(super) enum Outcome {
 
 #[derive(Serialize, Deserialize)]
 pub struct Finished {
+    /// The build that made it. On disk it stands in the record.
+    #[serde(skip)]
+    pub build: String,
     pub figures: BTreeMap<String, f64>,
     pub currency: String,
     /// Wall-clock time of the process that finished it.
@@ -43,8 +46,6 @@ pub enum Standing {
     Missing,
     /// It finished, but the result file that the sweep wants is absent or not whole.
     LacksSignals,
-    /// It finished under that build.
-    OfOtherBuild(String),
 }
 
 impl Standing {
@@ -63,25 +64,24 @@ impl Standing {
 
 impl Folder {
     pub fn standing(&self, plan: &Plan, name: Name) -> Standing {
-        self.standing_for(name, &plan.build, plan.sweep.keeps_signals)
+        self.standing_for(name, plan.sweep.keeps_signals)
     }
 
-    pub(super) fn standing_for(&self, name: Name, own_build: &str, wants_signals: bool) -> Standing {
+    pub(super) fn standing_for(&self, name: Name, wants_signals: bool) -> Standing {
         // A record that a power cut has emptied counts as none.
         let record = fs::read(self.record(name)).ok().and_then(|bytes| serde_json::from_slice(&bytes).ok());
         let Some(Record { build, outcome, format: FORMAT, .. }) = record else { return Standing::Missing };
         let has_size = |bytes| fs::metadata(self.result(name)).is_ok_and(|file| file.len() == bytes);
         match outcome {
             Outcome::Failed { cause } => Standing::Failed(cause),
-            Outcome::Ok(_) if build != own_build => Standing::OfOtherBuild(build),
             Outcome::Ok(run) if wants_signals && !run.bytes.is_some_and(has_size) => Standing::LacksSignals,
-            Outcome::Ok(run) => Standing::Ok(run),
+            Outcome::Ok(run) => Standing::Ok(Finished { build, ..run }),
         }
     }
 
     /// A failure never replaces what another process has finished meanwhile.
     pub(super) fn settle(&self, name: Name, point: &str, outcome: Outcome) -> Result<(), WriteError> {
-        let is_finished = || matches!(self.standing_for(name, identity::build(), false), Standing::Ok(_));
+        let is_finished = || matches!(self.standing_for(name, false), Standing::Ok(_));
         if matches!(outcome, Outcome::Failed { .. }) && is_finished() {
             return Ok(());
         }

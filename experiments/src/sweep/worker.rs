@@ -86,7 +86,7 @@ impl Order {
         let (locks, reporter) = (Locks::of(&self.folder), Reporter::default());
         let keeps_waiting = || self.waits && !reporter.is_interrupted();
         let claim = locks.claim(self.name.0, keeps_waiting);
-        match (claim, self.folder.standing_for(self.name, identity::build(), self.keeps_signals)) {
+        match (claim, self.folder.standing_for(self.name, self.keeps_signals)) {
             (_, Standing::Ok(_)) => return End::Ok,
             (Claim::Taken, _) => return End::Busy,
             (_, Standing::Failed(cause)) => return End::Failed(cause),
@@ -144,6 +144,7 @@ impl Order {
         let publish =
             |draft| fs::metadata(draft).and_then(|file| fs::rename(draft, &result).map(|()| file.len()));
         Ok(Finished {
+            build: identity::build().into(),
             bytes: out.map(publish).transpose().map_err(|cause| WriteError::of(&result, cause))?,
             figures: figures.iter().map(|figure| (figure.name.to_owned(), figure.value)).collect(),
             currency: experiment.scenario.currency,

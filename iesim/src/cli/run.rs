@@ -99,7 +99,7 @@ impl Run {
         }
         match (self.resume, has_checkpoint) {
             (true, false) => tell("note: there is no checkpoint, so the run starts from its beginning"),
-            (false, true) if !self.force => set_aside(&checkpoints.path)?,
+            (false, true) if !self.force => set_aside(&checkpoints)?,
             _ => {}
         }
         let summary = experiment.run_resumably(Some(out), Some(&checkpoints), None, monitor)?;
@@ -120,18 +120,11 @@ fn finished(experiment: &Experiment, out: &Path) -> Option<Summary> {
 }
 
 /// A forgotten `--resume` must not cost what the checkpoint holds.
-fn set_aside(checkpoint: &Path) -> Result<(), Error> {
-    let old = checkpoint.with_added_extension("old");
-    fs::rename(checkpoint, &old).map_err(|cause| {
-        Error::bad_input(
-            checkpoint.display(),
-            format!("cannot move this aside: {cause}"),
-            "choose another --out",
-        )
-    })?;
+fn set_aside(checkpoints: &Checkpoints) -> Result<(), Error> {
+    let old = checkpoints.set_aside()?;
     let cause = format!("the run starts from its beginning, and this checkpoint is now {}", old.display());
     tell(Fault::warning(
-        checkpoint.display(),
+        checkpoints.path.display(),
         cause,
         "to continue from it, give it its name back and add --resume",
     ));

@@ -45,15 +45,19 @@ pub fn page(plan: &Plan, outcomes: &Outcomes) -> String {
     let (effects, (figures, constants)) = (Effects::new(plan, outcomes, 1), figures(outcomes));
     let (all, failed) = (plan.runs.len(), outcomes.failed.count);
     let mut header = format!(
-        "<h1>iesim sweep</h1>\n<p id=\"facts\">{} · {all} runs, {} finished and {failed} failed · varies {} · iesim {}</p>\n",
+        "<h1>iesim sweep</h1>\n<p id=\"facts\">{} · {all} runs, {} finished and {failed} failed · varies {} · {}</p>\n",
         escaped(&plan.sweep.scenario),
         all - failed,
         escaped(&plan.sweep.keys().join(", ")),
-        escaped(&plan.build),
+        escaped(&outcomes.builds.to_string()),
     );
     if failed > 0 {
         header += "<p class=\"warning\">Warning: means leave out the runs that failed.\
             <span>A hollow mark or an asterisk shows a mean that lacks some, and so may not be comparable.</span></p>\n";
+    }
+    if outcomes.builds.are_several() {
+        header +=
+            "<p class=\"warning\">Warning: several builds of iesim made the runs, and means mix them.</p>\n";
     }
     if outcomes.currencies.len() > 1 {
         header += "<p class=\"warning\">Warning: the runs differ in currency, and means mix them.</p>\n";

@@ -52,7 +52,7 @@ pub(super) struct Sweep {
     /// Cancel the Slurm jobs of the sweep in DIR
     #[arg(long)]
     cancel: bool,
-    /// Replace runs of another build of iesim, and a summary or report that no sweep wrote
+    /// Do the runs of other builds of iesim again, and replace a summary or report that no sweep wrote
     #[arg(long)]
     force: bool,
     #[command(flatten)]
@@ -115,6 +115,7 @@ fn conclusion(folder: &Path, plan: &Plan, outcomes: &Outcomes, ran: usize) -> (A
         let cause = format!("{warned} of {all} runs have warnings, such as {}: {warning}", plan.title(*run));
         tell(Fault::warning("", cause, "details.csv has them all"));
     }
+    outcomes.builds.warning(&plan.build).iter().for_each(tell);
     let [summary, report] = [SUMMARY, REPORT].map(|name| folder.join(name).display().to_string());
     let mut text = format!(
         "{} of {all} runs finished and {failed} failed; {} were done before.\n",
@@ -122,6 +123,6 @@ fn conclusion(folder: &Path, plan: &Plan, outcomes: &Outcomes, ran: usize) -> (A
         all - ran
     );
     text += &format!("Wrote {summary} and {report}\n");
-    let json = json!({ "total": all, "ok": all - failed, "failed": failed, "missing": 0, "ran": ran, "errors": errors });
+    let json = json!({ "total": all, "ok": all - failed, "failed": failed, "missing": 0, "ran": ran, "builds": outcomes.builds, "errors": errors });
     (Answer { text, json }, errors)
 }

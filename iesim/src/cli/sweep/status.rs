@@ -6,7 +6,7 @@ use crate::cli::{Answer, tell};
 use iesim_config::{Fault, Severity};
 use iesim_experiments::Error;
 use iesim_experiments::sweep::slurm::{self, Queued};
-use iesim_experiments::sweep::{Folder, Plan, Run, Shard, Standing};
+use iesim_experiments::sweep::{Builds, Folder, Plan, Run, Shard, Standing};
 use serde_json::{Map, Value, json};
 use std::collections::BTreeMap;
 
@@ -51,9 +51,13 @@ pub(super) fn status(folder: &Folder) -> Result<Answer, Error> {
         error.faults.0.into_iter().for_each(|fault| tell(Fault { severity: Severity::Warning, ..fault }));
         Vec::new()
     });
+    let mut builds = Builds::default();
     for &run in &plan.runs {
         match folder.standing(&plan, run.name) {
-            Standing::Ok(_) => ok += 1,
+            Standing::Ok(finished) => {
+                ok += 1;
+                builds.add(&finished.build);
+            }
             Standing::Failed(cause) => {
                 failed += 1;
                 failures.extend((failed <= MOST_TOLD).then(|| failure(plan.title(run), &cause)));
@@ -63,6 +67,9 @@ pub(super) fn status(folder: &Folder) -> Result<Answer, Error> {
     }
     let (all, missing) = (plan.runs.len(), plan.runs.len() - ok - failed);
     let mut text = format!("{ok} of {all} runs finished, {failed} failed, and {missing} are missing.\n");
+    if ok > 0 {
+        text += &format!("Of the finished runs, {builds}.\n");
+    }
     if !queued.is_empty() {
         text += &format!("In Slurm's queue: {}.\n", queue_text(&queued));
     }
@@ -70,7 +77,7 @@ pub(super) fn status(folder: &Folder) -> Result<Answer, Error> {
     let job =
         |job: &Queued| json!({ "job": job.job, "task": job.task, "state": job.state, "reason": job.reason });
     let queue: Vec<Value> = queued.iter().map(job).collect();
-    let json = json!({ "total": all, "ok": ok, "failed": failed, "missing": missing, "failures": failures, "queue": queue, "errors": [] });
+    let json = json!({ "total": all, "ok": ok, "failed": failed, "missing": missing, "builds": builds, "failures": failures, "queue": queue, "errors": [] });
     Ok(Answer { text, json })
 }
 
