@@ -1,7 +1,7 @@
 //! Schemes side by side: each one's means over the seeds, and the paired differences between any two.
 
 use crate::statistics::Estimate;
-use iesim_results::{Metric, SolveSummary};
+use iesim_results::{METRICS, Metric, SolveSummary};
 
 pub const FAILED_SOLVES: &str = "failed_solves";
 pub const SOLVE_SECONDS: &str = "solve_seconds";
@@ -25,13 +25,14 @@ impl Figures {
 
     /// An island's own come last, so that the other columns of a summary keep their places.
     pub fn names(with_island: bool) -> impl Iterator<Item = &'static str> {
-        Metric::names()
-            .chain([FAILED_SOLVES, SOLVE_SECONDS])
-            .chain(Metric::island_names().filter(move |_| with_island))
+        let metrics = |of_islands| {
+            METRICS.iter().filter(move |metric| metric.is_of_islands == of_islands).map(|metric| metric.name)
+        };
+        metrics(false).chain([FAILED_SOLVES, SOLVE_SECONDS]).chain(metrics(true).filter(move |_| with_island))
     }
 
     pub fn is_of_island(&self) -> bool {
-        Metric::island_names().all(|name| self.get(name).is_some())
+        self.0.iter().any(|figure| Metric::is_of_islands(figure.name))
     }
 
     pub fn get(&self, name: &str) -> Option<&Metric> {

@@ -92,7 +92,7 @@ impl Outcomes {
         };
         let figure = |name| finished.figures.get(name).copied().unwrap_or(f64::NAN);
         self.figures.push(Some(Figures::names(true).map(figure).collect()));
-        self.has_island |= Metric::island_names().any(|name| finished.figures.contains_key(name));
+        self.has_island |= finished.figures.keys().any(|name| Metric::is_of_islands(name));
         let warnings = finished.warnings.join("; ");
         if !warnings.is_empty() {
             self.warned.add(run, &warnings);

@@ -7,7 +7,7 @@ mod thin;
 
 use disturbances::Fingerprint;
 use iesim_files::{WriteError, write_whole};
-use iesim_results::{Overview, ReadError, Reader, ResultError, SolveSummary};
+use iesim_results::{METRICS, Overview, ReadError, Reader, ResultError, SolveSummary};
 use pack::Pool;
 use serde::Serialize;
 use serde_json::{Value, json};
@@ -96,8 +96,7 @@ impl Report {
         let listed: Vec<Value> = self.runs.iter().map(run_json).take_while(fits).collect();
         let runs = &self.runs[..listed.len()];
         let sets = disturbances::sets(runs);
-        let mut data =
-            json!({ "runs": listed, "sets": sets, "tables": self.tables, "warnings": self.warnings });
+        let mut data = json!({ "runs": listed, "sets": sets, "metrics": METRICS, "tables": self.tables, "warnings": self.warnings });
         let Some(mut room) = MOST_BYTES.checked_sub(page(&data).len() + SPARE_BYTES) else {
             return Err(
                 WriteError::new(out, "its tables alone pass 15 MB", "shorten the scenario's names").into()

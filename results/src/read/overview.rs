@@ -1,8 +1,8 @@
 //! What a result says about its run as a whole.
 
 use super::{Unreadable, number, text};
-use crate::Metric;
 use crate::file::INCOMPLETE;
+use crate::{METRICS, Metric};
 use rust_hdf5::H5File;
 
 #[derive(Clone, Debug)]
@@ -26,9 +26,12 @@ impl Overview {
     pub(super) fn read(file: &H5File) -> Result<Overview, Unreadable> {
         let damaged = |what: &str| Unreadable::Damaged(what.to_owned());
         let (currency, stated) = (text(file.attr("currency"))?, file.root_group().group("metrics")?);
-        let metric = |name| Ok(Metric::new(name, number(stated.attr(name))?, &currency));
-        let of_island = Metric::island_names().filter(|name| stated.attr(name).is_ok());
-        let metrics = Metric::names().chain(of_island).map(metric).collect::<Result<_, Unreadable>>()?;
+        let mut metrics = Vec::new();
+        for metric in
+            METRICS.iter().filter(|metric| !metric.is_of_islands || stated.attr(metric.name).is_ok())
+        {
+            metrics.push(metric.with_value(number(stated.attr(metric.name))?, &currency));
+        }
         let scheme = match file.attr("scheme") {
             Ok(scheme) => scheme.read_string()?,
             Err(_) => {
@@ -58,7 +61,7 @@ impl Overview {
     }
 
     pub fn is_island(&self) -> bool {
-        self.metrics.len() > Metric::names().count()
+        self.metrics.iter().any(|metric| Metric::is_of_islands(metric.name))
     }
 
     /// [s]

@@ -7,9 +7,9 @@ mod tables;
 
 use super::effects::{Effects, Factor, SEED, rounded};
 use super::{Outcomes, Plan};
-use crate::comparison::{FAILED_SOLVES, Figures, SOLVE_SECONDS};
+use crate::comparison::{Figures, SOLVE_SECONDS};
 use iesim_report::{STYLE, escaped};
-use iesim_results::Metric;
+use iesim_results::Definition;
 
 const HEAD: &str = r#"<!doctype html>
 <html lang="en">
@@ -107,10 +107,10 @@ fn figures(outcomes: &Outcomes) -> (Vec<Figure>, Vec<String>) {
         else {
             continue;
         };
-        let unit = match name {
-            FAILED_SOLVES => String::new(),
-            SOLVE_SECONDS => "s".into(),
-            _ => Metric::new(name, first, &outcomes.currencies.join(" or ")).unit,
+        let unit = match Definition::named(name) {
+            Some(metric) => metric.with_value(first, &outcomes.currencies.join(" or ")).unit,
+            None if name == SOLVE_SECONDS => "s".into(),
+            None => String::new(),
         };
         match values.all(|value| value == first) {
             true => constant.push(escaped(format!("{name} = {} {unit}", rounded(first, 6)).trim_end())),

@@ -1,38 +1,15 @@
 // The tables of the runs on show.
 
-/** Each with its meaning and decimals. */
-const METRICS = [
-  ["E_p", "tracking", 2],
-  ["E_t", "comfort", 2],
-  ["E_e", "profit", 2],
-  ["E_o", "overall", 2],
-  ["mean_tracking_error", "", 3],
-  ["discomfort", "", 3],
-  ["scheduled_export", "", 1],
-  ["peak_import", "", 1],
-  ["fuel", "", 1],
-  ["co2", "", 1],
-];
+const DEFINITIONS = new Map(data.metrics.map((metric) => [metric.name, metric]));
+const named = (names) => names.split(" ").map((name) => DEFINITIONS.get(name));
+
+const METRICS = named("E_p E_t E_e E_o mean_tracking_error discomfort scheduled_export peak_import fuel co2");
 /** These take their place if all runs on show are of islands. */
-const ISLAND_METRICS = [
-  ["fuel", "", 1],
-  ["unserved_energy", "", 1],
-  ["curtailed_energy", "", 1],
-  ["starts", "", 0],
-  ["frequency_deviation", "worst", 2],
-  ["co2", "", 1],
-  ["E_e", "profit", 2],
-  ["E_o", "overall", 2],
-];
+const ISLAND_METRICS = named("fuel unserved_energy curtailed_energy starts frequency_deviation co2 E_e E_o");
 /** Each with the sign by which it counts. */
-const PROFIT_PARTS = [
-  ["revenue_local", 1],
-  ["revenue_grid", 1],
-  ["revenue_regulation", 1],
-  ["cost_fuel", -1],
-  ["cost_penalty", -1],
-  ["value_stored", 1],
-];
+const PROFIT_PARTS = named(
+  "revenue_local revenue_grid revenue_regulation cost_fuel cost_penalty value_stored",
+).map(({ name, better }) => [name, better === "higher" ? 1 : -1]);
 
 function swatch(colour, dash = []) {
   const made = element("span", { className: "swatch" });
@@ -55,7 +32,9 @@ const metricOf = (run, name) => run.metrics[name][0];
 function metricHeading(name, meaning, sign = "") {
   const unit = distinct(view.runs.map((run) => run.metrics[name][1])).join(" or ");
   const words = (sign + name).split(/(?<=\w\w_)/).flatMap((word) => [word, element("wbr")]);
-  return [...words, element("small", {}, [meaning, unit].filter(Boolean).join(", "))];
+  const { formula, better } = DEFINITIONS.get(name);
+  const title = formula.replaceAll("`", "") + (better === "neither" ? "" : `. The ${better}, the better.`);
+  return element("div", { title }, ...words, element("small", {}, [meaning, unit].filter(Boolean).join(", ")));
 }
 
 const failedSolves = (run) => run.solves.reduce((sum, solves) => sum + solves.failed, 0);
@@ -64,8 +43,8 @@ const countOfFailures = (count) => element("span", { className: count ? "alarm" 
 function metricsSection() {
   const areIslands = view.runs.length > 0 && view.runs.every((run) => "starts" in run.metrics);
   const metrics = areIslands ? ISLAND_METRICS : METRICS;
-  const header = ["run", ...metrics.map(([name, meaning]) => metricHeading(name, meaning)), "failed solves"];
-  const values = (run) => metrics.map(([name, , decimals]) => fixed(metricOf(run, name), decimals));
+  const header = ["run", ...metrics.map(({ name, word }) => metricHeading(name, word)), "failed solves"];
+  const values = (run) => metrics.map(({ name, decimals }) => fixed(metricOf(run, name), decimals));
   const rows = view.runs.map((run) => [runCell(run), ...values(run), countOfFailures(failedSolves(run))]);
   const about = "Over the whole run. E_o = 0.05 E_p + 0.5 E_t − E_e; lower is better.";
   return section("metrics", "Metrics", about, table(header, rows));

@@ -1,26 +1,18 @@
 //! The metrics that only an island has.
 
 use crate::columns::Columns;
-use iesim_engine::Time;
 use iesim_plant_models::signals::{ISLAND, Source};
 use iesim_plant_models::{Island, Plant};
 use serde::{Deserialize, Serialize};
 
-pub(crate) const UNITS: [(&str, Option<&str>); 4] = [
-    ("unserved_energy", Some("kWh")),
-    ("curtailed_energy", Some("kWh")),
-    ("starts", Some("")),
-    ("frequency_deviation", Some("Hz")),
-];
-
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub(crate) struct IslandSums {
     /// This and the next are [kW].
-    unserved: f64,
-    curtailed: f64,
-    starts: f64,
+    pub unserved: f64,
+    pub curtailed: f64,
+    pub starts: f64,
     /// The worst [Hz].
-    deviation: f64,
+    pub deviation: f64,
     was_on: Vec<bool>,
 }
 
@@ -53,12 +45,5 @@ impl IslandMeter {
             sums.starts += f64::from(!std::mem::replace(was_on, row[switch] > 0.5) && row[switch] > 0.5);
         }
         unserved
-    }
-}
-
-impl IslandSums {
-    /// In the order of [`UNITS`].
-    pub fn values(&self, step: Time) -> [f64; UNITS.len()] {
-        [self.unserved * step.hours(), self.curtailed * step.hours(), self.starts, self.deviation]
     }
 }

@@ -1,0 +1,139 @@
+//! Eq. 50 of Wu et al., and the metrics of building-control benchmarks.
+//!
+//! Each metric is one entry of [`METRICS`]. Result files, tables, reports and the manual all read it there.
+
+mod island;
+mod meter;
+mod peak;
+mod totals;
+
+pub(crate) use meter::{Meter, Sums};
+
+use Better::{Higher, Lower, Neither};
+use serde::Serialize;
+use totals::Totals;
+
+/// Stands for the scenario's currency.
+const MONEY: &str = "money";
+
+/// In the order of every table.
+pub static METRICS: &[Definition] = &[
+    metric("E_p", "kW·5s", Lower, |run| run.tracking())
+        .defined("Σ |e| dt / 5 s").called("tracking"),
+    metric("E_t", "K·5s", Lower, |run| run.comfort())
+        .defined("Σ (kelvin outside the comfort band) dt / 5 s, over all buildings").called("comfort"),
+    metric("E_e", MONEY, Higher, |run| run.profit())
+        .defined("The three revenues − the two costs + `value_stored`").called("profit"),
+    metric("E_o", "", Lower, |run| run.objective())
+        .defined("0.05 `E_p` + 0.5 `E_t` − `E_e`").called("overall"),
+    metric("revenue_local", MONEY, Higher, |run| run.hourly(run.sums.revenue_local))
+        .defined("Σ local_price · demand · h. On an island, only the demand that is served counts"),
+    metric("revenue_grid", MONEY, Higher, |run| run.hourly(run.sums.revenue_grid))
+        .defined("Σ price · power · h"),
+    metric("revenue_regulation", MONEY, Higher, |run| run.hourly(run.sums.revenue_regulation))
+        .defined("Σ subsidy_factor · max(price, 0) · |ξ| · max(baseline, 0) · h"),
+    metric("cost_fuel", MONEY, Lower, |run| run.cost_fuel())
+        .defined("Σ fuel_price · fuel · dt; a unit may have its own `fuel_price`"),
+    metric("cost_penalty", MONEY, Lower, |run| run.hourly(run.sums.cost_penalty))
+        .defined("Σ penalty_factor · max(price, 0) · (e² / 1 kW) · h. On an island, Σ unserved_price · unserved · h"),
+    metric("value_stored", MONEY, Higher, |run| run.value_stored())
+        .defined("Mean price · Σ over stores (last `stored` − `initial`)"),
+    metric("mean_tracking_error", "kW", Lower, |run| run.sums.tracking_error / run.sums.steps as f64)
+        .defined("Mean of |e|").with_decimals(3),
+    metric("scheduled_export", "kWh", Neither, |run| run.hourly(run.sums.scheduled_export))
+        .defined("Σ max(baseline, 0) · h").with_decimals(1),
+    metric("peak_import", "kW", Lower, |run| run.sums.peak_import.power())
+        .defined("The largest mean of max(−power, 0) over a 15-minute window").with_decimals(1),
+    metric("discomfort", "K·h", Lower, |run| run.hourly(run.sums.discomfort))
+        .defined("Σ (kelvin outside the comfort band) · h, over all buildings").with_decimals(3),
+    metric("fuel", "kg", Lower, |run| run.fuel())
+        .defined("Σ fuel · dt, over all units").with_decimals(1),
+    metric("co2", "kg", Lower, |run| run.fuel() * run.fuel_co2 + run.sums.extra_co2 * run.step.seconds())
+        .defined("Σ fuel_co2 · fuel · dt; a genset may have its own `fuel_co2`. Imported electricity is not counted").with_decimals(1),
+    metric("unserved_energy", "kWh", Lower, |run| run.hourly(run.sums.island.unserved))
+        .defined("Σ `island/unserved` · h").with_decimals(1).of_islands(),
+    metric("curtailed_energy", "kWh", Lower, |run| run.hourly(run.sums.island.curtailed))
+        .defined("Σ `island/curtailed` · h").with_decimals(1).of_islands(),
+    metric("starts", "", Lower, |run| run.sums.island.starts)
+        .defined("How often a unit's `on` rises after the first step").with_decimals(0).of_islands(),
+    metric("frequency_deviation", "Hz", Lower, |run| run.sums.island.deviation)
+        .defined("The largest distance from nominal").called("worst").of_islands(),
+];
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Better {
+    Lower,
+    Higher,
+    Neither,
+}
+
+#[derive(Serialize)]
+pub struct Definition {
+    pub name: &'static str,
+    pub unit: &'static str,
+    pub better: Better,
+    /// In the symbols of the manual's page on results.
+    pub formula: &'static str,
+    /// A word for a heading, where the name does not speak for itself.
+    pub word: &'static str,
+    /// In a report's table.
+    pub decimals: usize,
+    /// Whether only islands have it.
+    pub is_of_islands: bool,
+    #[serde(skip)]
+    value: fn(&Totals) -> f64,
+}
+
+const fn metric(
+    name: &'static str,
+    unit: &'static str,
+    better: Better,
+    value: fn(&Totals) -> f64,
+) -> Definition {
+    Definition { name, unit, better, formula: "", word: "", decimals: 2, is_of_islands: false, value }
+}
+
+impl Definition {
+    const fn defined(self, formula: &'static str) -> Definition {
+        Definition { formula, ..self }
+    }
+
+    const fn called(self, word: &'static str) -> Definition {
+        Definition { word, ..self }
+    }
+
+    const fn with_decimals(self, decimals: usize) -> Definition {
+        Definition { decimals, ..self }
+    }
+
+    const fn of_islands(self) -> Definition {
+        Definition { is_of_islands: true, ..self }
+    }
+
+    pub fn named(name: &str) -> Option<&'static Definition> {
+        METRICS.iter().find(|definition| definition.name == name)
+    }
+
+    pub fn with_value(&self, value: f64, currency: &str) -> Metric {
+        Metric {
+            name: self.name,
+            value,
+            unit: if self.unit == MONEY { currency } else { self.unit }.to_owned(),
+        }
+    }
+}
+
+/// One figure of one run.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Metric {
+    pub name: &'static str,
+    pub value: f64,
+    pub unit: String,
+}
+
+impl Metric {
+    pub fn is_of_islands(name: &str) -> bool {
+        Definition::named(name).is_some_and(|definition| definition.is_of_islands)
+    }
+}

@@ -1,0 +1,61 @@
+//! The amounts that several metrics are made of.
+
+use super::Sums;
+use iesim_engine::Time;
+
+/// The paper sums its errors over samples this far apart.
+const PAPER_STEP: Time = Time::from_seconds(5);
+/// Of `E_p` in `E_o`.
+const TRACKING_WEIGHT: f64 = 0.05;
+/// Of `E_t` in `E_o`.
+const COMFORT_WEIGHT: f64 = 0.5;
+
+/// A run of at least one step.
+pub(super) struct Totals<'s> {
+    pub sums: &'s Sums,
+    pub step: Time,
+    /// Emitted in burning a kg of gas [kg].
+    pub fuel_co2: f64,
+}
+
+impl Totals<'_> {
+    /// The amount, from the sum of a rate per hour.
+    pub fn hourly(&self, sum: f64) -> f64 {
+        sum * self.step.hours()
+    }
+
+    fn samples_per_step(&self) -> f64 {
+        self.step.seconds() / PAPER_STEP.seconds()
+    }
+
+    pub fn tracking(&self) -> f64 {
+        self.sums.tracking_error * self.samples_per_step()
+    }
+
+    pub fn comfort(&self) -> f64 {
+        self.sums.discomfort * self.samples_per_step()
+    }
+
+    pub fn fuel(&self) -> f64 {
+        self.sums.fuel * self.step.seconds()
+    }
+
+    pub fn cost_fuel(&self) -> f64 {
+        self.sums.cost_fuel * self.step.seconds()
+    }
+
+    pub fn value_stored(&self) -> f64 {
+        self.sums.price / self.sums.steps as f64 * (self.sums.stored_last - self.sums.stored_first)
+    }
+
+    pub fn profit(&self) -> f64 {
+        let &Sums { revenue_local, revenue_grid, revenue_regulation, cost_penalty, .. } = self.sums;
+        let revenue =
+            self.hourly(revenue_local) + self.hourly(revenue_grid) + self.hourly(revenue_regulation);
+        revenue - self.cost_fuel() - self.hourly(cost_penalty) + self.value_stored()
+    }
+
+    pub fn objective(&self) -> f64 {
+        TRACKING_WEIGHT * self.tracking() + COMFORT_WEIGHT * self.comfort() - self.profit()
+    }
+}
