@@ -3,6 +3,7 @@
 use super::{Outcomes, Plan};
 use crate::comparison::Figures;
 use crate::statistics::Estimate;
+use iesim_report::rounded;
 
 pub(super) const SEED: &str = "seed";
 /// More numbers than this on a grid's axis are put into bins.
@@ -134,16 +135,5 @@ impl<'p> Factor<'p> {
                 .map(|value| lowest.partition_point(|low| low <= value) as u32 - 1)
                 .collect(),
         }
-    }
-}
-
-/// To so many significant digits, but with all before the point, and no zeros after the last.
-pub(super) fn rounded(value: f64, digits: usize) -> String {
-    let whole_digits = if value.abs() < 1e9 { value.abs().log10().max(0.0) as usize + 1 } else { 1 };
-    let value = format!("{value:.*e}", digits.max(whole_digits) - 1).parse().unwrap_or(value) + 0.0;
-    if value == 0.0 || (1e-4..1e9).contains(&f64::abs(value)) {
-        value.to_string()
-    } else {
-        format!("{value:e}")
     }
 }

@@ -1,15 +1,15 @@
 //! `iesim forecast`
 
-use super::page::{HEAD, INK, Plot, Point, Table, colour};
 use super::series::DataFile;
-use super::table::fixed;
+use super::table::{captioned, fixed};
 use super::{Answer, create_folder, refuse_to_overwrite, tell};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use iesim_dispatch::timed;
 use iesim_experiments::Error;
 use iesim_files::write_whole;
 use iesim_forecasting::{Forecaster, History, Horizon, METHODS, Method, PRESETS, Preset, Settings, Trial};
-use iesim_report::escaped;
+use iesim_report::plot::{Axis, INK, Plot, Shape, colour};
+use iesim_report::{Page, Section, Table};
 use iesim_series::Regular;
 use iesim_series::calendar::show as show_time;
 use rayon::prelude::*;
@@ -116,12 +116,12 @@ impl Forecast {
         let (count, since) = (trial.actual.len(), show_time(history.time(first)));
         let caption = format!("`{}`{unit}, {ahead} ahead, on {count} values from {since} on", summary.column);
         let table = scores(caption, &all, &trial, &seconds);
-        let mut text = table.text();
+        let mut text = captioned(&table);
         if let Some(folder) = &self.out {
             for own in all.iter().filter(|own| own.settings.method.learns() && self.weights.is_none()) {
                 write_whole(&folder.join(weights_file(own.settings.method)), own.to_bytes())?;
             }
-            write_whole(&folder.join(FILES[0]), page(&table, &history, &trial, &names))?;
+            write_whole(&folder.join(FILES[0]), page(table, &history, &trial, &names))?;
             write_whole(&folder.join(FILES[1]), rows(&history, &trial, &names))?;
             text += &format!("\nWrote {}; its plots are in {}\n", folder.display(), FILES[0]);
         }
@@ -166,8 +166,8 @@ fn scores(caption: String, all: &[Forecaster], trial: &Trial, seconds: &[f64]) -
             better.join(", "),
         ]
     };
-    let header = vec!["method", "RMSE", "MAE", "over persistence", "training (s)", "does not beat"];
-    Table { caption, header, rows: all.iter().enumerate().map(row).collect() }
+    let header = ["method", "RMSE", "MAE", "over persistence", "training (s)", "does not beat"];
+    Table::new(caption, &header, all.iter().enumerate().map(row))
 }
 
 fn rows(history: &History, trial: &Trial, names: &[&str]) -> String {
@@ -180,21 +180,19 @@ fn rows(history: &History, trial: &Trial, names: &[&str]) -> String {
         + &trial.indices.iter().enumerate().map(row).collect::<String>()
 }
 
-fn page(table: &Table, history: &History, trial: &Trial, names: &[&str]) -> String {
+fn page(table: Table, history: &History, trial: &Trial, names: &[&str]) -> String {
     let hours = trial.indices.iter().map(|index| (index - trial.indices[0]) as f64 * history.step.hours());
     let curve =
-        |values: &[f64]| -> Vec<Point> { hours.clone().zip(values.iter().copied()).take(PLOTTED).collect() };
-    let all: Vec<Point> =
-        trial.forecasts.iter().chain([&trial.actual]).flat_map(|values| curve(values)).collect();
-    let figure = |(index, name): (usize, &&str)| {
-        let mut plot = Plot::new(&all);
-        plot.line("actual", INK, &curve(&trial.actual));
-        plot.line(name, &colour(1), &curve(&trial.forecasts[index]));
-        plot.figure(&escaped(name), "hours from the first scored value", &[])
-    };
-    let figures: String = names.iter().enumerate().map(figure).collect();
-    format!(
-        "{HEAD}<h1>Forecasts</h1>\n{}<h2>The first forecasts</h2>\n<section>{figures}</section>\n",
-        table.html()
-    )
+        |values: &[f64]| Shape::Line(hours.clone().zip(values.iter().copied()).take(PLOTTED).collect());
+    let mut section = Section::new("The first forecasts", "");
+    for (name, forecast) in names.iter().zip(&trial.forecasts) {
+        let mut plot = Plot::large(name, Axis::titled("hours from the first scored value"));
+        plot.add("actual", INK, curve(&trial.actual));
+        plot.add(name, &colour(1), curve(forecast));
+        section.plots.push(plot);
+    }
+    let mut page = Page::new("Forecasts");
+    page.add(Section { tables: vec![table], ..Section::new("Scores", "") });
+    page.add(section);
+    page.html()
 }

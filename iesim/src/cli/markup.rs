@@ -1,6 +1,6 @@
 //! One table as plain text, Markdown or LaTeX. Names in it stay text.
 
-use super::table::{fixed, table};
+use super::table::{captioned, fixed};
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 pub(super) enum Markup {
@@ -42,10 +42,7 @@ impl Markup {
         let (rows, numbers) = (rows.iter().map(|row| self.cells(row)), header.len() - 1);
         let alignment = format!("l{}", "r".repeat(numbers));
         match self {
-            Markup::Text => {
-                let header: Vec<&str> = header.iter().map(String::as_str).collect();
-                format!("{caption}\n\n{}", table(&alignment, &header, rows))
-            }
+            Markup::Text => captioned(&iesim_report::Table::new(caption, &header, rows)),
             Markup::Markdown => {
                 let line = |cells: Vec<String>| format!("| {} |\n", cells.join(" | "));
                 let (header, rows) = (line(header), rows.map(line).collect::<String>());

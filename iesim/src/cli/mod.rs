@@ -12,7 +12,6 @@ mod forecast;
 mod init;
 mod markup;
 mod networks;
-mod page;
 mod progress;
 mod report;
 mod run;
@@ -23,7 +22,6 @@ mod table;
 mod train;
 mod train_log;
 mod validate;
-mod validation_page;
 
 use clap::{Args, Parser, Subcommand};
 use iesim_experiments::{Error, Experiment};

@@ -9,7 +9,7 @@ use iesim_experiments::comparison::{Comparison, Entry, Figures};
 use iesim_experiments::study::{Listed, SUMMARY, Study, files_in};
 use iesim_experiments::sweep::{Folder, Outcomes, page};
 use iesim_files::write_whole;
-use iesim_report::{TextTable, Warning, some_of};
+use iesim_report::{Warning, some_of};
 use serde_json::json;
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
@@ -136,7 +136,10 @@ fn paired(listed: &[Listed], report: &iesim_report::Report) -> Option<Comparison
     (seeds > 1 && cells == listed.len() && cells == schemes * seeds).then_some(comparison)
 }
 
-fn as_text(Table { caption, header, rows }: &Table) -> TextTable {
-    let rows = rows.iter().map(|row| Markup::Text.cells(row)).collect();
-    TextTable { caption: caption.clone(), header: Markup::Text.cells(header), rows }
+fn as_text(Table { caption, header, rows }: &Table) -> iesim_report::Table {
+    iesim_report::Table::new(
+        caption,
+        &Markup::Text.cells(header),
+        rows.iter().map(|row| Markup::Text.cells(row)),
+    )
 }

@@ -1,5 +1,7 @@
 //! Plain-text tables.
 
+use iesim_report::Table;
+
 /// `alignment` has an `l` or `r` for each column.
 pub(super) fn table(alignment: &str, header: &[&str], rows: impl IntoIterator<Item = Vec<String>>) -> String {
     let mut lines = vec![header.iter().map(|&title| title.to_owned()).collect::<Vec<_>>()];
@@ -16,6 +18,13 @@ pub(super) fn table(alignment: &str, header: &[&str], rows: impl IntoIterator<It
         format!("{}\n", padded.join("  ").trim_end())
     };
     lines.iter().map(line).collect()
+}
+
+/// With its caption. The first column names the rows; the others hold numbers.
+pub(super) fn captioned(Table { caption, header, rows, .. }: &Table) -> String {
+    let alignment = format!("l{}", "r".repeat(header.len() - 1));
+    let header: Vec<&str> = header.iter().map(String::as_str).collect();
+    format!("{caption}\n\n{}", table(&alignment, &header, rows.iter().cloned()))
 }
 
 /// With fixed decimals, and no minus sign on a zero.

@@ -2,11 +2,12 @@
 
 use super::progress::{Bar, RunMonitor};
 use super::table::{fixed, table};
-use super::validation_page::{Plot, page};
 use super::{Answer, Source, refuse_to_overwrite};
 use iesim_experiments::Error;
 use iesim_experiments::networks::models;
 use iesim_files::write_whole;
+use iesim_report::plot::{Axis, Plot, Shape};
+use iesim_report::{Page, Section};
 use iesim_surrogates::{Assembled, Findings, Scale, Trace, Trial};
 use serde_json::{Value, json};
 use std::path::PathBuf;
@@ -25,6 +26,11 @@ pub(super) struct Validate {
     #[arg(long)]
     force: bool,
 }
+
+/// Free runs shown in each plot.
+const PLOTTED_RUNS: usize = 3;
+const ABOUT_PLOTS: &str = "Grey: the plant. Blue: the prediction, which starts from the plant and then runs free. \
+    A plot shows the first three such runs; its NRMSE is over all.";
 
 /// Its key in the JSON, and how the table and the page name it.
 const HYBRID: (&str, &str) = ("nrmse", "");
@@ -77,12 +83,17 @@ impl Validate {
         let found = Trial::run_all(&trials, !self.no_black_box, &|| bar.advance(1)).map_err(Error::failed)?;
         drop(bar);
 
-        let (mut json, mut text, mut sections) = (json!({}), String::new(), Vec::new());
+        let (mut json, mut text) = (json!({}), String::new());
+        let mut page = Page::new("iesim validation");
+        page.remark(ABOUT_PLOTS);
         for (Trial { scale, step, .. }, findings) in trials.iter().zip(&found) {
-            let (scale, mut plots) = (scale.name(), Vec::new());
+            let scale = scale.name();
+            let (mut plots, mut rows) = (Vec::new(), Vec::new());
             for ((key, remark), signal, unit, trace) in entries(findings) {
                 json[key][scale][&signal] = json!(trace.nrmse());
-                plots.push(Plot { title: signal + remark, unit, trace });
+                let title = signal + remark;
+                plots.push(plot(&title, unit, trace, findings.horizon));
+                rows.push(vec![title, fixed(trace.nrmse(), 5)]);
             }
             json["horizon"][scale] = json!(findings.horizon);
             json["weights"][scale] = json!({ "hybrid": findings.weights });
@@ -97,14 +108,29 @@ impl Validate {
             if findings.full_plant.is_some() {
                 heading += "\nThe reference is the streamlined plant, with each unit settled at nominal flow and return temperature.";
             }
-            let rows = plots.iter().map(|plot| vec![plot.title.clone(), fixed(plot.trace.nrmse(), 5)]);
             text += &format!("{heading}\n\n{}\n", table("lr", &["signal", "NRMSE"], rows));
-            sections.push((heading, findings.horizon, plots));
+            let (title, about) = heading.split_once('\n').unwrap_or((&heading, ""));
+            page.add(Section { plots, ..Section::new(title, about) });
         }
         text += &match out {
-            Some(out) => write_whole(out, page(&sections)).map(|()| format!("Wrote {}\n", out.display()))?,
+            Some(out) => write_whole(out, page.html()).map(|()| format!("Wrote {}\n", out.display()))?,
             None => "Add --out FILE.html to see the predictions.\n".to_owned(),
         };
         Ok(Answer { text, json })
     }
+}
+
+/// `horizon` is the number of steps in a free run.
+fn plot(title: &str, unit: &str, trace: &Trace, horizon: usize) -> Plot {
+    let remark = format!("[{unit}] · NRMSE {}", fixed(trace.nrmse(), 5));
+    let runs = Axis::of_names((1..=PLOTTED_RUNS).map(|run| format!("run {run}")).collect());
+    let mut plot = Plot::small(title, remark, runs);
+    for run in 0..PLOTTED_RUNS {
+        // Each run takes nine tenths of its place, so that the runs stand apart.
+        let across = (0..horizon).map(|step| run as f64 + 0.9 * ((step as f64 + 0.5) / horizon as f64 - 0.5));
+        let points = |values: &[f64]| across.clone().zip(values[run * horizon..].iter().copied()).collect();
+        plot.add("plant", "#c4c4c4", Shape::BroadLine(points(&trace.actual)));
+        plot.add("prediction", "#0072b2", Shape::Line(points(&trace.predicted)));
+    }
+    plot
 }

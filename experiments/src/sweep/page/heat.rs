@@ -1,20 +1,16 @@
 //! Each figure against two keys.
 
-use super::Figure;
-use super::axis::{ACROSS, LETTER, UP, bottom_labels, extremes, is_flat, middle, short_labels, side_label};
 use super::tables::shown;
-use crate::sweep::effects::{Cell, Effects, Factor, MOST_LEVELS, SEED, rounded};
-use iesim_report::escaped;
+use super::{Figure, short_labels};
+use crate::sweep::effects::{Cell, Effects, Factor, MOST_LEVELS, SEED};
+use iesim_report::plot::{Axis, Plot, Tile, extremes, is_flat, letters_across, lines_up};
+use iesim_report::{Section, rounded};
 
-/// The colours of the lowest and the highest mean.
-const SHADES: [[f64; 3]; 2] = [[232.0, 241.0, 250.0], [8.0, 60.0, 125.0]];
-/// What a line of text needs.
-const LEAST_HEIGHT: f64 = 12.0;
 /// Each two of the first so many keys get maps.
 const MOST_KEYS: usize = 4;
 
 /// The seed counts as a key only for want of two others.
-pub(super) fn sections(effects: &Effects, figures: &[Figure]) -> String {
+pub(super) fn sections(effects: &Effects, figures: &[Figure]) -> Vec<Section> {
     let mut keys: Vec<&Factor> =
         effects.factors.iter().filter(|factor| (2..=MOST_LEVELS).contains(&factor.labels.len())).collect();
     if keys.len() > 2 {
@@ -25,64 +21,45 @@ pub(super) fn sections(effects: &Effects, figures: &[Figure]) -> String {
     pairs.map(|(rows, columns)| section(effects, keys[rows], keys[columns], figures)).collect()
 }
 
-fn section(effects: &Effects, rows: &Factor, columns: &Factor, figures: &[Figure]) -> String {
-    let (cells, high, wide) = (effects.cells(&[rows, columns]), rows.labels.len(), columns.labels.len());
-    let (width, height) = ((ACROSS[1] - ACROSS[0]) / wide as f64, (UP[0] - UP[1]) / high as f64);
-    let room = (width / LETTER) as usize;
-    let [(side, side_legend), (bottom, bottom_legend)] =
-        [(rows, 10), (columns, room.max(5))].map(|(factor, room)| short_labels(factor, room));
-    let mut labels = bottom_labels(
-        bottom.into_iter().enumerate().map(|(level, label)| (middle(level, wide, ACROSS), label)),
+fn section(effects: &Effects, rows: &Factor, columns: &Factor, figures: &[Figure]) -> Section {
+    let binned = if rows.is_binned || columns.is_binned { " A label is the mean of its bin." } else { "" };
+    let mut section = Section::new(
+        format!("{} (up) and {} (across)", rows.key, columns.key),
+        format!("Means, from light for the lowest to dark for the highest. White: no finished run.{binned}"),
     );
-    let spaced = side.iter().enumerate().step_by((LEAST_HEIGHT / height).ceil() as usize);
-    labels.extend(spaced.map(|(level, label)| side_label(middle(level, high, UP), label)));
-
-    let chart = |figure: &Figure| {
+    let room = letters_across(columns.labels.len());
+    let up = Axis::of_names(short_labels(rows, 10, &mut section));
+    let across = Axis::of_names(short_labels(columns, room.max(5), &mut section));
+    let cells = effects.cells(&[rows, columns]);
+    for figure in figures {
         let mean = |cell: &Cell| cell.estimates.get(figure.index).map(|estimate| estimate.mean);
-        let ([lowest, highest], mut svg) = (extremes(cells.iter().filter_map(mean)), labels.clone());
-        let (is_flat, largest) = (is_flat([lowest, highest]), highest.abs().max(lowest.abs()));
+        let [lowest, highest] = extremes(cells.iter().filter_map(mean));
+        let is_flat = is_flat([lowest, highest]);
         // Enough to tell the lowest from the highest.
+        let largest = highest.abs().max(lowest.abs());
         let digits =
             if is_flat { 3 } else { ((largest / (highest - lowest)).log10() + 2.5).max(3.0) as usize };
-        let has_room = height >= LEAST_HEIGHT
+        let has_room = rows.labels.len() <= lines_up()
             && cells.iter().filter_map(mean).all(|mean| rounded(mean, digits).len() < room);
+        let range = format!("{} to {} {}", rounded(lowest, digits), rounded(highest, digits), figure.unit);
+        let mut plot = Plot { up: up.clone(), ..Plot::small(figure.name, range, across.clone()) };
         for (index, cell) in cells.iter().enumerate() {
-            let (Some(mean), row, column) = (mean(cell), index / wide, index % wide) else { continue };
-            let (x, y) = (middle(column, wide, ACROSS), middle(row, high, UP));
-            let share = if is_flat { 0.0 } else { (mean - lowest) / (highest - lowest) };
-            let [red, green, blue] =
-                [0, 1, 2].map(|part| (SHADES[0][part] + share * (SHADES[1][part] - SHADES[0][part])) as u8);
-            let title =
-                format!("{}, {}: {}", rows.labels[row], columns.labels[column], shown(cell, figure.index, 6));
-            svg += &format!(
-                r##"<rect x="{:.1}" y="{:.1}" width="{:.1}" height="{:.1}" fill="#{red:02x}{green:02x}{blue:02x}"><title>{}</title></rect>"##,
-                x - width / 2.0,
-                y - height / 2.0,
-                width - 1.0,
-                height - 1.0,
-                escaped(&title)
-            );
-            let value = has_room.then(|| rounded(mean, digits));
-            let text = value.unwrap_or_default() + if cell.finished < cell.runs { "*" } else { "" };
-            if !text.is_empty() {
-                let class = if share > 0.5 { "light" } else { "dark" };
-                svg += &format!(
-                    r#"<text class="{class}" x="{x:.1}" y="{:.1}" text-anchor="middle">{text}</text>"#,
-                    y + 4.0
-                );
-            }
+            let Some(mean) = mean(cell) else { continue };
+            let (row, column) = (index / columns.labels.len(), index % columns.labels.len());
+            let value = if has_room { rounded(mean, digits) } else { String::new() };
+            plot.tiles.push(Tile {
+                point: (column as f64, row as f64),
+                shade: if is_flat { 0.0 } else { (mean - lowest) / (highest - lowest) },
+                text: value + if cell.finished < cell.runs { "*" } else { "" },
+                title: format!(
+                    "{}, {}: {}",
+                    rows.labels[row],
+                    columns.labels[column],
+                    shown(cell, figure.index, 6)
+                ),
+            });
         }
-        figure.frame(&format!("{} to {}", rounded(lowest, digits), rounded(highest, digits)), &svg)
-    };
-    let title = format!("{} (up) and {} (across)", rows.key, columns.key);
-    let binned = if rows.is_binned || columns.is_binned { " A label is the mean of its bin." } else { "" };
-    let about =
-        format!("Means, from light for the lowest to dark for the highest. White: no finished run.{binned}");
-    let charts: String = figures.iter().map(chart).collect();
-    super::section(
-        "heat",
-        &title,
-        &about,
-        &format!("{side_legend}{bottom_legend}<div class=\"charts\">\n{charts}</div>"),
-    )
+        section.plots.push(plot);
+    }
+    section
 }

@@ -1,40 +1,26 @@
 //! Each figure against one key.
 
-use super::axis::{ACROSS, LETTER, Scale, UP, bottom_labels, middle, short_labels, side_label};
 use super::tables::shown;
-use super::{Figure, MOST_LINES};
-use crate::statistics::Estimate;
-use crate::sweep::effects::{Cell, Effects, Factor};
+use super::{Figure, short_labels};
+use crate::sweep::effects::{Effects, Factor, SEED};
 use crate::sweep::{Outcomes, Plan};
-use iesim_report::escaped;
+use iesim_report::Section;
+use iesim_report::plot::{Axis, INK, Mark, Plot, SCHEME_COLOURS, Shape, colour, letters_across};
 
-/// The schemes have the colours of the report on runs.
-const COLOURS: [(&str, &str); MOST_LINES] = [
-    ("P1", "#0072b2"),
-    ("P2", "#e69f00"),
-    ("P3", "#009e73"),
-    ("P4", "#d1352b"),
-    ("rules", "#8e5cc2"),
-    ("ideal", "#3cb8d9"),
-    ("open_loop", "#8c6a4a"),
-    ("", "#e06fae"),
-];
 /// About so many runs are shown as dots against a sampled key.
 const MOST_DOTS: usize = 400;
+/// Lines stand so far apart, so that their bars do not hide each other [pixels].
+const SPACING: f64 = 3.0;
 
-struct Plots<'p> {
-    factor: &'p Factor<'p>,
-    /// By level, then by line.
-    cells: Vec<Cell>,
-    /// Each line's name and colour.
-    lines: Vec<(&'p str, &'static str)>,
-    /// Of each level.
-    places: Vec<f64>,
-    labels: String,
-    /// Single runs: the line, the place and the figures.
-    dots: Vec<(usize, f64, &'p [f64])>,
+/// A single run.
+struct Dot<'o> {
+    line: usize,
+    /// Of the sampled key.
+    value: f64,
+    figures: &'o [f64],
 }
 
+/// With a line for each value of `split`.
 pub(super) fn section(
     plan: &Plan,
     outcomes: &Outcomes,
@@ -42,50 +28,8 @@ pub(super) fn section(
     factor: &Factor,
     split: Option<&Factor>,
     figures: &[Figure],
-) -> String {
-    let (sweep, count) = (&plan.sweep, factor.labels.len());
-    let mut dots = Vec::new();
-    if let Some(range) = sweep.ranges().iter().position(|range| range.key == factor.key) {
-        // Names are hashes, so this choice favours no value of any key.
-        let every = plan.runs.len().div_ceil(MOST_DOTS) as u64;
-        for (index, run) in plan.runs.iter().enumerate().filter(|(_, run)| run.name.0 % every == 0) {
-            let line = split.map_or(0, |split| split.levels[index] as usize);
-            dots.extend(
-                outcomes.figures[index].as_deref().map(|own| (line, sweep.drawn(run.point, range), own)),
-            );
-        }
-    }
-    let room = ((ACROSS[1] - ACROSS[0]) / LETTER) as usize / count.min(12);
-    let (names, mut legend) = short_labels(factor, room.max(4) - 1);
-    let (places, labels): (Vec<f64>, _) = match &factor.positions {
-        Some(positions) => {
-            let all = positions.iter().copied().chain(dots.iter().map(|dot| dot.1));
-            let scale = Scale::around(all, ACROSS, factor.is_logarithmic);
-            dots.iter_mut().for_each(|dot| dot.1 = scale.place(dot.1));
-            let places: Vec<f64> = positions.iter().map(|&position| scale.place(position)).collect();
-            let labels = if factor.is_binned {
-                scale.ticks()
-            } else {
-                places.iter().copied().zip(factor.labels.clone()).collect()
-            };
-            (places, labels)
-        }
-        None => {
-            let places: Vec<f64> = (0..count).map(|level| middle(level, count, ACROSS)).collect();
-            (places.clone(), places.into_iter().zip(names).collect())
-        }
-    };
-    let lines = split.map_or(vec![("", "#24356b")], coloured);
-    if let Some(split) = split {
-        let entry = |(name, colour): &(&str, &str)| {
-            format!("<span><span class=\"swatch\" style=\"color:{colour}\"></span>{}</span> ", escaped(name))
-        };
-        legend += &format!(
-            "<p class=\"legend\"><span>{}</span>{}</p>",
-            escaped(split.key),
-            lines.iter().map(entry).collect::<String>()
-        );
-    }
+) -> Section {
+    let dots = dots(plan, outcomes, factor, split);
     let cells = effects.cells(&[factor].into_iter().chain(split).collect::<Vec<_>>());
     let has_bars =
         cells.iter().flat_map(|cell| &cell.estimates).any(|estimate| estimate.half_width.is_some());
@@ -97,68 +41,79 @@ pub(super) fn section(
         (factor.is_logarithmic, "The axis is logarithmic."),
     ];
     let about: Vec<&str> = about.into_iter().filter(|(applies, _)| *applies).map(|(_, text)| text).collect();
-    let plots = Plots { factor, cells, lines, places, labels: bottom_labels(labels), dots };
-    let charts: String = figures.iter().map(|figure| figure.frame("", &plots.draw(figure.index))).collect();
-    let content = format!("{legend}<div class=\"charts\">\n{charts}</div>");
-    super::section("key", &format!("Against {}", factor.key), &about.join(" "), &content)
+    let mut section = Section::new(format!("Against {}", factor.key), about.join(" "));
+    let across = axis(factor, &mut section);
+    let lines = split.map_or(vec![(String::new(), INK.into())], coloured);
+    section.legends.extend(split.map(|split| (split.key.into(), lines.clone())));
+
+    for figure in figures {
+        let mut plot = Plot::small(figure.name, &figure.unit, across.clone());
+        for (line, (name, colour)) in lines.iter().enumerate() {
+            let own_dots =
+                dots.iter().filter(|dot| dot.line == line).map(|dot| (dot.value, dot.figures[figure.index]));
+            let series = plot.add(name, colour, Shape::FaintDots(own_dots.collect()));
+            series.shift = (line as f64 - (lines.len() - 1) as f64 / 2.0) * SPACING;
+            let mut marks = Vec::new();
+            for (level, cell) in cells.iter().skip(line).step_by(lines.len()).enumerate() {
+                let Some(estimate) = cell.estimates.get(figure.index) else { continue };
+                let title = format!("{name} at {}: {}", factor.labels[level], shown(cell, figure.index, 6));
+                marks.push(Mark {
+                    point: (
+                        factor.positions.as_ref().map_or(level as f64, |positions| positions[level]),
+                        estimate.mean,
+                    ),
+                    half_width: estimate.half_width,
+                    is_hollow: cell.finished < cell.runs,
+                    title: title.trim_start().into(),
+                });
+            }
+            // Nothing lies between two names, or two seeds.
+            if factor.positions.is_some() && factor.key != SEED {
+                series.shapes.push(Shape::Line(marks.iter().map(|mark| mark.point).collect()));
+            }
+            series.shapes.extend(marks.into_iter().map(Shape::Mark));
+        }
+        section.plots.push(plot);
+    }
+    section
 }
 
-fn coloured<'f>(split: &'f Factor) -> Vec<(&'f str, &'static str)> {
-    let own = |label: &String| {
-        COLOURS.iter().find(|(scheme, _)| scheme.eq_ignore_ascii_case(label)).map(|known| known.1)
+fn axis(factor: &Factor, section: &mut Section) -> Axis {
+    let Some(positions) = &factor.positions else {
+        let room = letters_across(factor.labels.len().min(12));
+        return Axis::of_names(short_labels(factor, room.max(4) - 1, section));
     };
-    let colours: Option<Vec<&str>> = split.labels.iter().map(own).collect();
-    split
-        .labels
-        .iter()
-        .map(String::as_str)
-        .zip(colours.unwrap_or(COLOURS.map(|known| known.1).into()))
+    let labels = positions.iter().copied().zip(factor.labels.clone()).filter(|_| !factor.is_binned);
+    Axis { labels: labels.collect(), is_logarithmic: factor.is_logarithmic, ..Axis::default() }
+}
+
+/// None unless the key is sampled.
+fn dots<'o>(plan: &Plan, outcomes: &'o Outcomes, factor: &Factor, split: Option<&Factor>) -> Vec<Dot<'o>> {
+    let Some(range) = plan.sweep.ranges().iter().position(|range| range.key == factor.key) else {
+        return Vec::new();
+    };
+    // Names are hashes, so this choice favours no value of any key.
+    let every = plan.runs.len().div_ceil(MOST_DOTS) as u64;
+    let chosen = plan.runs.iter().enumerate().filter(|(_, run)| run.name.0 % every == 0);
+    chosen
+        .filter_map(|(index, run)| {
+            let line = split.map_or(0, |split| split.levels[index] as usize);
+            Some(Dot {
+                line,
+                value: plan.sweep.drawn(run.point, range),
+                figures: outcomes.figures[index].as_deref()?,
+            })
+        })
         .collect()
 }
 
-impl Plots<'_> {
-    fn draw(&self, figure: usize) -> String {
-        let bounds = |estimate: &Estimate| {
-            [-1.0, 1.0].map(|side| estimate.mean + side * estimate.half_width.unwrap_or(0.0))
-        };
-        let all = self.cells.iter().filter_map(|cell| cell.estimates.get(figure)).flat_map(bounds);
-        let scale = Scale::around(all.chain(self.dots.iter().map(|dot| dot.2[figure])), UP, false);
-        let ([left, right], mut svg) = (ACROSS, self.labels.clone());
-        for (y, label) in scale.ticks() {
-            svg += &format!(r#"<path class="rule" d="M{left} {y:.1}H{right}"/>{}"#, side_label(y, &label));
-        }
-        for (line, (name, colour)) in self.lines.iter().enumerate() {
-            // Lines stand a little apart, so that their bars do not hide each other.
-            let shift = (line as f64 - (self.lines.len() - 1) as f64 / 2.0) * 3.0;
-            let dots = self.dots.iter().filter(|dot| dot.0 == line);
-            let dots: String =
-                dots.map(|&(_, x, own)| format!("M{x:.1} {:.1}h0", scale.place(own[figure]))).collect();
-            let (mut corners, mut marks) = (String::new(), String::new());
-            for (level, cell) in self.cells.iter().skip(line).step_by(self.lines.len()).enumerate() {
-                let Some(estimate) = cell.estimates.get(figure) else { continue };
-                let (x, y) = (self.places[level] + shift, scale.place(estimate.mean));
-                corners += &format!("{x:.1},{y:.1} ");
-                if estimate.half_width.is_some() {
-                    let [low, high] = bounds(estimate).map(|bound| scale.place(bound));
-                    marks += &format!(r#"<path d="M{x:.1} {low:.1}V{high:.1}"/>"#);
-                }
-                let class = if cell.finished < cell.runs { r#" class="partial""# } else { "" };
-                let title = escaped(
-                    format!("{name} at {}: {}", self.factor.labels[level], shown(cell, figure, 6))
-                        .trim_start(),
-                );
-                marks += &format!(
-                    r#"<circle cx="{x:.1}" cy="{y:.1}" r="3"{class}><title>{title}</title></circle>"#
-                );
-            }
-            // Nothing lies between two names, or two seeds.
-            if self.factor.positions.is_none() || self.factor.key == super::SEED {
-                corners.clear();
-            }
-            svg += &format!(
-                r#"<g class="series" style="color:{colour}"><path class="dots" d="{dots}"/><polyline points="{corners}"/>{marks}</g>"#
-            );
-        }
-        svg
-    }
+/// Each line's name and colour. If all are built-in schemes, they have their own.
+fn coloured(split: &Factor) -> Vec<(String, String)> {
+    let of_scheme = |label: &String| {
+        let (_, colour) = SCHEME_COLOURS.iter().find(|(scheme, _)| scheme.eq_ignore_ascii_case(label))?;
+        Some(colour.to_string())
+    };
+    let colours: Option<Vec<String>> = split.labels.iter().map(of_scheme).collect();
+    let colours = colours.unwrap_or_else(|| (0..split.labels.len()).map(colour).collect());
+    split.labels.iter().cloned().zip(colours).collect()
 }

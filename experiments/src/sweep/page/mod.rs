@@ -1,24 +1,15 @@
-//! A sweep's report: one HTML page of SVG plots, which needs no script.
+//! What a sweep's report shows.
 
-pub mod axis;
 mod heat;
 mod lines;
 mod tables;
 
-use super::effects::{Effects, Factor, SEED, rounded};
+use super::effects::{Effects, Factor, SEED};
 use super::{Outcomes, Plan};
 use crate::comparison::{Figures, SOLVE_SECONDS};
-use iesim_report::{STYLE, escaped};
+use iesim_report::{Page, Section, rounded};
 use iesim_results::Definition;
 
-const HEAD: &str = r#"<!doctype html>
-<html lang="en">
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; img-src data:">
-<link rel="icon" href="data:,">
-<title>iesim sweep</title>
-"#;
 /// Beyond this many names, a key's plots would show nothing.
 const MOST_NAMES: usize = 400;
 const MOST_LINES: usize = 8;
@@ -30,71 +21,62 @@ struct Figure {
     unit: String,
 }
 
-impl Figure {
-    fn frame(&self, remark: &str, svg: &str) -> String {
-        let ([width, height], unit) = (axis::SIZE, escaped(&self.unit));
-        format!(
-            "<figure><figcaption>{}<span>{unit}</span><span>{remark}</span></figcaption>\
-             <svg viewBox=\"0 0 {width} {height}\">{svg}</svg></figure>\n",
-            self.name
-        )
-    }
-}
-
 pub fn page(plan: &Plan, outcomes: &Outcomes) -> String {
-    let (effects, (figures, constants)) = (Effects::new(plan, outcomes, 1), figures(outcomes));
-    let (all, failed) = (plan.runs.len(), outcomes.failed.count);
-    let mut header = format!(
-        "<h1>iesim sweep</h1>\n<p id=\"facts\">{} · {all} runs, {} finished and {failed} failed · varies {} · {}</p>\n",
-        escaped(&plan.sweep.scenario),
-        all - failed,
-        escaped(&plan.sweep.keys().join(", ")),
-        escaped(&outcomes.builds.to_string()),
-    );
-    if failed > 0 {
-        header += "<p class=\"warning\">Warning: means leave out the runs that failed.\
-            <span>A hollow mark or an asterisk shows a mean that lacks some, and so may not be comparable.</span></p>\n";
-    }
-    if outcomes.builds.are_several() {
-        header +=
-            "<p class=\"warning\">Warning: several builds of iesim made the runs, and means mix them.</p>\n";
-    }
-    if outcomes.currencies.len() > 1 {
-        header += "<p class=\"warning\">Warning: the runs differ in currency, and means mix them.</p>\n";
-    }
-    if !constants.is_empty() {
-        header += &format!(
-            "<p class=\"about\">The same in every finished run, and not plotted: {}.</p>\n",
-            constants.join(", ")
-        );
-    }
-
-    let mut main = tables::remarks("failures", "Failures", plan, &outcomes.failed);
-    let chosen: Vec<&Factor> = effects.factors.iter().filter(|factor| factor.key != SEED).collect();
-    main += &tables::combinations(&effects, &chosen, &figures);
+    let effects = Effects::new(plan, outcomes, 1);
+    let (figures, constants) = figures(outcomes);
+    let mut page = header(plan, outcomes, &constants);
+    let (seed, chosen): (Vec<&Factor>, Vec<_>) =
+        effects.factors.iter().partition(|factor| factor.key == SEED);
+    let mut sections = Vec::from_iter(tables::remarks("Failures", plan, &outcomes.failed));
     if !figures.is_empty() {
-        let seed_last =
-            chosen.iter().copied().chain(effects.factors.iter().filter(|factor| factor.key == SEED));
-        for factor in seed_last {
-            main += &match factor.labels.len() {
+        sections.extend(tables::combinations(&effects, &chosen, &figures));
+        for factor in chosen.iter().chain(&seed) {
+            sections.push(match factor.labels.len() {
                 0..=MOST_NAMES => {
                     lines::section(plan, outcomes, &effects, factor, split(factor, &chosen), &figures)
                 }
-                _ => section(
-                    "key",
-                    &format!("Against {}", factor.key),
+                _ => Section::new(
+                    format!("Against {}", factor.key),
                     "Too many values to plot; see summary.csv.",
-                    "",
                 ),
-            };
+            });
         }
-        main += &heat::sections(&Effects::new(plan, outcomes, 2), &figures);
+        sections.extend(heat::sections(&Effects::new(plan, outcomes, 2), &figures));
     }
-    main += &tables::remarks("warnings", "Warnings", plan, &outcomes.warned);
-    format!(
-        "{HEAD}<style>\n{STYLE}{}</style>\n<body aria-busy=\"false\">\n<header>\n{header}</header>\n<main>\n{main}</main>\n",
-        include_str!("sweep.css")
-    )
+    sections.extend(tables::remarks("Warnings", plan, &outcomes.warned));
+    for section in sections {
+        page.add(section);
+    }
+    page.html()
+}
+
+fn header(Plan { sweep, runs, .. }: &Plan, outcomes: &Outcomes, constants: &[String]) -> Page {
+    let (all, failed) = (runs.len(), outcomes.failed.count);
+    let mut page = Page::new("iesim sweep");
+    page.remark(&format!(
+        "{} · {all} runs, {} finished and {failed} failed · varies {} · {}",
+        sweep.scenario,
+        all - failed,
+        sweep.keys().join(", "),
+        outcomes.builds,
+    ));
+    if failed > 0 {
+        let help = "A hollow mark or an asterisk shows a mean that lacks some, and so may not be comparable.";
+        page.warn("means leave out the runs that failed.", help);
+    }
+    if outcomes.builds.are_several() {
+        page.warn(
+            "several builds of iesim made the runs, and means mix them.",
+            "summary.csv names each run's build.",
+        );
+    }
+    if outcomes.currencies.len() > 1 {
+        page.warn("the runs differ in currency, and means mix them.", "");
+    }
+    if !constants.is_empty() {
+        page.remark(&format!("The same in every finished run, and not plotted: {}.", constants.join(", ")));
+    }
+    page
 }
 
 /// Those that differ between runs, and the others as text.
@@ -113,7 +95,7 @@ fn figures(outcomes: &Outcomes) -> (Vec<Figure>, Vec<String>) {
             None => String::new(),
         };
         match values.all(|value| value == first) {
-            true => constant.push(escaped(format!("{name} = {} {unit}", rounded(first, 6)).trim_end())),
+            true => constant.push(format!("{name} = {} {unit}", rounded(first, 6)).trim_end().to_owned()),
             false => varying.push(Figure { index, name, unit }),
         }
     }
@@ -127,10 +109,22 @@ fn split<'f>(factor: &Factor, chosen: &[&'f Factor<'f>]) -> Option<&'f Factor<'f
     others.iter().copied().find(|other| other.key == "control.scheme" || others.len() == 1).filter(fits)
 }
 
-/// `about` and `content` are HTML.
-fn section(class: &str, title: &str, about: &str, content: &str) -> String {
-    format!(
-        "<section class=\"{class}\"><h2>{}</h2><span class=\"about\">{about}</span>\n{content}</section>\n",
-        escaped(title)
-    )
+/// Labels of at most `room` characters. Any that have to become numbers are explained in the `section`.
+fn short_labels(factor: &Factor, room: usize, section: &mut Section) -> Vec<String> {
+    if let Some(positions) = &factor.positions {
+        let label = |(label, &position): (&String, &f64)| {
+            if factor.is_binned || label.len() > room { rounded(position, 3) } else { label.clone() }
+        };
+        return factor.labels.iter().zip(positions).map(label).collect();
+    }
+    if factor.labels.iter().all(|label| label.chars().count() <= room) {
+        return factor.labels.clone();
+    }
+    let numbers: Vec<String> = (1..=factor.labels.len()).map(|number| format!("#{number}")).collect();
+    let entries = numbers
+        .iter()
+        .zip(&factor.labels)
+        .map(|(number, label)| (format!("{number}: {label}"), String::new()));
+    section.legends.push((factor.key.into(), entries.collect()));
+    numbers
 }

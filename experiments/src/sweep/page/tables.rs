@@ -1,10 +1,10 @@
 //! The report's tables.
 
-use super::{Figure, section};
+use super::Figure;
 use crate::sweep::Plan;
-use crate::sweep::effects::{Cell, Effects, Factor, rounded};
+use crate::sweep::effects::{Cell, Effects, Factor};
 use crate::sweep::outcomes::Remarks;
-use iesim_report::escaped;
+use iesim_report::{Section, Table, rounded};
 
 const MOST_ROWS: usize = 200;
 const MOST_FIGURES: usize = 4;
@@ -22,10 +22,10 @@ pub(super) fn shown(cell: &Cell, figure: usize, digits: usize) -> String {
 }
 
 /// A row for each combination of `factors`, if they are few.
-pub(super) fn combinations(effects: &Effects, factors: &[&Factor], figures: &[Figure]) -> String {
+pub(super) fn combinations(effects: &Effects, factors: &[&Factor], figures: &[Figure]) -> Option<Section> {
     let count = factors.iter().fold(1, |count: usize, factor| count.saturating_mul(factor.labels.len()));
-    if count > MOST_ROWS || figures.is_empty() || factors.iter().any(|factor| factor.is_binned) {
-        return String::new();
+    if count > MOST_ROWS || factors.iter().any(|factor| factor.is_binned) {
+        return None;
     }
     let (figures, cells) = (&figures[..figures.len().min(MOST_FIGURES)], effects.cells(factors));
     let row = |(index, cell): (usize, &Cell)| {
@@ -49,12 +49,13 @@ pub(super) fn combinations(effects: &Effects, factors: &[&Factor], figures: &[Fi
     let header = factors.iter().map(|factor| factor.key.to_owned()).chain(titles).chain(["finished".into()]);
     let rows = cells.iter().enumerate().filter(|(_, cell)| cell.runs > 0).map(row);
     let about = "With several seeds, the mean and its 95 % Student-t interval.";
-    section("means", "Means", about, &table(header.collect(), rows))
+    let table = Table::new("", &header.collect::<Vec<_>>(), rows);
+    Some(Section { tables: vec![table], ..Section::new("Means", about) })
 }
 
-pub(super) fn remarks(class: &str, title: &str, plan: &Plan, Remarks { count, first }: &Remarks) -> String {
+pub(super) fn remarks(title: &str, plan: &Plan, Remarks { count, first }: &Remarks) -> Option<Section> {
     if *count == 0 {
-        return String::new();
+        return None;
     }
     let rows = first
         .iter()
@@ -63,16 +64,6 @@ pub(super) fn remarks(class: &str, title: &str, plan: &Plan, Remarks { count, fi
         true => format!("The first {} of {count} runs; details.csv has all.", first.len()),
         false => format!("{count} of {} runs.", plan.runs.len()),
     };
-    section(class, title, &about, &table(["run", "point", "cause"].map(String::from).into(), rows))
-}
-
-fn table(header: Vec<String>, rows: impl Iterator<Item = Vec<String>>) -> String {
-    let line = |tag: &str, cells: Vec<String>| {
-        format!(
-            "<tr>{}</tr>\n",
-            cells.iter().map(|cell| format!("<{tag}>{}</{tag}>", escaped(cell))).collect::<String>()
-        )
-    };
-    let rows: String = rows.map(|row| line("td", row)).collect();
-    format!("<div class=\"scroll\"><table>\n{}{rows}</table></div>", line("th", header))
+    let table = Table { is_prose: true, ..Table::new("", &["run", "point", "cause"], rows) };
+    Some(Section { tables: vec![table], ..Section::new(title, about) })
 }

@@ -1,25 +1,22 @@
 //! The report.
 
 use super::runs::{Runs, Study};
-use crate::cli::page::{HEAD, INK, Plot, Point, Table, colour};
-use iesim_report::escaped;
+use iesim_report::plot::{Axis, INK, Plot, Point, Shape, colour};
+use iesim_report::{Page, Section};
 
 /// Of a plot over time. Longer cases are averaged over several periods.
 const MOST_STEPS: usize = 744;
+
 pub fn page(name: &str, study: &Study) -> String {
-    let tables: String = study.tables().iter().map(Table::html).collect();
-    let mut page = format!("{HEAD}<h1>Dispatch of {}</h1>\n<section>{tables}</section>\n", escaped(name));
-    page += &format!("<h2>Methods</h2>\n<section>{}{}</section>\n", costs(study), convergence(study));
+    let mut page = Page::new(&format!("Dispatch of {name}"));
+    let plots = [costs(study)].into_iter().chain(convergence(study)).collect();
+    page.add(Section { tables: study.tables(), plots, ..Section::new("Methods", "") });
     for runs in &study.methods {
         let seed = runs.best().seed.map(|seed| format!(", seed {seed}")).unwrap_or_default();
-        page += &format!(
-            "<h2>{}{seed}</h2>\n<section>{}{}</section>\n",
-            runs.method,
-            generation(study, runs),
-            storage(study, runs)
-        );
+        let plots = [generation(study, runs)].into_iter().chain(storage(study, runs)).collect();
+        page.add(Section { plots, ..Section::new(format!("{}{seed}", runs.method), "") });
     }
-    page
+    page.html()
 }
 
 /// The gap in per cent if there is a bound, or else the cost.
@@ -31,20 +28,26 @@ fn quantity(study: &Study) -> &'static str {
     if study.lower_bound.is_some() { "Gap to the lower bound (%)" } else { "Cost" }
 }
 
-fn costs(study: &Study) -> String {
-    let dots = |(index, runs): (usize, &Runs)| {
-        runs.costs().map(|cost| (index as f64, height(study, cost))).collect()
-    };
-    let dots: Vec<Vec<Point>> = study.methods.iter().enumerate().map(dots).collect();
-    let floor = study.lower_bound.map_or(dots[0][0].1, |_| 0.0);
+fn costs(study: &Study) -> Plot {
+    let names = Axis::of_names(study.methods.iter().map(|runs| runs.method.to_string()).collect());
     let mut plot =
-        Plot::new(&[dots.concat(), vec![(-0.4, floor), (dots.len() as f64 - 0.6, floor)]].concat());
-    let names: Vec<String> = study.methods.iter().map(|runs| runs.method.to_string()).collect();
-    dots.iter().enumerate().for_each(|(index, dots)| plot.dots(&names[index], &colour(index), dots));
-    plot.figure(&format!("{} of each run", quantity(study)), "", &names)
+        Plot { has_legend: false, ..Plot::large(format!("{} of each run", quantity(study)), names) };
+    if study.lower_bound.is_some() {
+        plot.add(
+            "lower bound",
+            "#9aa5b1",
+            Shape::Line(vec![(-0.5, 0.0), (study.methods.len() as f64 - 0.5, 0.0)]),
+        );
+    }
+    for (index, runs) in study.methods.iter().enumerate() {
+        let dots = runs.costs().map(|cost| (index as f64, height(study, cost))).collect();
+        plot.add(&runs.method.to_string(), &colour(index), Shape::Dots(dots));
+    }
+    plot
 }
 
-fn convergence(study: &Study) -> String {
+/// `None` without a swarm.
+fn convergence(study: &Study) -> Option<Plot> {
     let curve = |runs: &Runs| -> Vec<Point> {
         let mean =
             |step: usize| runs.all.iter().map(|run| run.history[step]).sum::<f64>() / runs.all.len() as f64;
@@ -53,19 +56,15 @@ fn convergence(study: &Study) -> String {
             (0..length).step_by(1 + length / 2000).map(|step| (step as f64 + 1.0, height(study, mean(step))));
         points.filter(|point| point.1.is_finite()).collect()
     };
-    let curves: Vec<Vec<Point>> = study.methods.iter().map(curve).collect();
-    if curves.iter().all(Vec::is_empty) {
-        return String::new();
+    let title = format!("{} of the best so far, as a mean over the seeds", quantity(study));
+    let mut plot = Plot::large(title, Axis::titled("iteration"));
+    for (index, runs) in study.methods.iter().enumerate() {
+        let points = curve(runs);
+        if !points.is_empty() {
+            plot.add(&runs.method.to_string(), &colour(index), Shape::Line(points));
+        }
     }
-    let mut plot = Plot::new(&curves.concat());
-    for (index, curve) in curves.iter().enumerate().filter(|(_, curve)| !curve.is_empty()) {
-        plot.line(&study.methods[index].method.to_string(), &colour(index), curve);
-    }
-    plot.figure(
-        &format!("{} of the best so far, as a mean over the seeds", quantity(study)),
-        "iteration",
-        &[],
-    )
+    (!plot.series.is_empty()).then_some(plot)
 }
 
 /// Each value held for its period, against hours.
@@ -78,38 +77,36 @@ fn steps(study: &Study, values: &[f64]) -> Vec<Point> {
     values.chunks(size).enumerate().flat_map(step).collect()
 }
 
-fn generation(study: &Study, runs: &Runs) -> String {
-    let (case, mut below, mut layers) = (study.case, vec![0.0; study.case.periods()], Vec::new());
-    let zero = steps(study, &below);
+fn generation(study: &Study, runs: &Runs) -> Plot {
+    let case = study.case;
+    let size = case.periods().div_ceil(MOST_STEPS);
+    let title = if size > 1 { format!("Power, in means of {size} periods") } else { "Power".into() };
+    let mut plot = Plot::large(title, Axis::titled("hours"));
+    let band = |lower: &[f64], upper: &[f64]| {
+        Shape::Area(steps(study, lower).into_iter().chain(steps(study, upper).into_iter().rev()).collect())
+    };
+    let zero = vec![0.0; case.periods()];
+    let mut below = zero.clone();
     for (index, (name, power)) in study.columns(runs.best()).into_iter().take(case.width()).enumerate() {
-        let colour = if name == "pv" { "#f2c230".into() } else { colour(index) };
         if name == "storage" {
             let charging: Vec<f64> = power.iter().map(|power| power.min(0.0)).collect();
-            layers.push(("charging", "#9aa5b1".into(), zero.clone(), steps(study, &charging)));
+            plot.add("charging", "#9aa5b1", band(&zero, &charging));
         }
-        let lower = steps(study, &below);
-        below.iter_mut().zip(power).for_each(|(sum, power)| *sum += power.max(0.0));
-        layers.push((name, colour, lower, steps(study, &below)));
+        let above: Vec<f64> = below.iter().zip(power).map(|(sum, power)| sum + power.max(0.0)).collect();
+        let colour = if name == "pv" { "#f2c230".into() } else { colour(index) };
+        plot.add(name, &colour, band(&below, &above));
+        below = above;
     }
-    let load = steps(study, &case.load);
-    let all: Vec<Point> =
-        layers.iter().flat_map(|layer| &layer.3).chain(&zero).chain(&load).copied().collect();
-    let mut plot = Plot::new(&all);
-    for (name, colour, lower, upper) in layers {
-        plot.area(name, &colour, &lower.into_iter().chain(upper.into_iter().rev()).collect::<Vec<_>>());
-    }
-    plot.line("load", INK, &load);
-    let size = case.periods().div_ceil(MOST_STEPS);
-    let caption = if size > 1 { format!("Power, in means of {size} periods") } else { "Power".into() };
-    plot.figure(&caption, "hours", &[])
+    plot.add("load", INK, Shape::Line(steps(study, &case.load)));
+    plot
 }
 
-fn storage(study: &Study, runs: &Runs) -> String {
-    let Some(storage) = &study.case.storage else { return String::new() };
-    let socs = [storage.initial_soc].into_iter().chain(study.case.soc(runs.best().dispatch.power()));
-    let points: Vec<Point> =
-        socs.enumerate().map(|(index, soc)| (index as f64 * study.case.hours, soc)).collect();
-    let mut plot = Plot::new(&[(0.0, 0.0), (points[points.len() - 1].0, 1.0)]);
-    plot.line("storage", &colour(0), &points);
-    plot.figure("State of charge", "hours", &[])
+fn storage(study: &Study, runs: &Runs) -> Option<Plot> {
+    let initial = study.case.storage.as_ref()?.initial_soc;
+    let socs = [initial].into_iter().chain(study.case.soc(runs.best().dispatch.power()));
+    let points = socs.enumerate().map(|(index, soc)| (index as f64 * study.case.hours, soc)).collect();
+    let mut plot = Plot::large("State of charge", Axis::titled("hours"));
+    plot.up.ends = Some([-0.05, 1.05]);
+    plot.add("storage", &colour(0), Shape::Line(points));
+    Some(plot)
 }

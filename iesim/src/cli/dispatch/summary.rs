@@ -1,11 +1,11 @@
 //! What the methods achieved, as tables and as JSON.
 
 use super::runs::{Run, Runs, Study};
-use crate::cli::page::Table;
-use crate::cli::table::fixed;
+use crate::cli::table::{captioned, fixed};
 use iesim_dispatch::exact::gap;
 use iesim_dispatch::learned::{Scores, UnitScores, first_unseen};
 use iesim_experiments::statistics::Estimate;
+use iesim_report::Table;
 use serde_json::{Map, Value, json};
 
 fn mean(values: impl Iterator<Item = f64>) -> Option<f64> {
@@ -96,7 +96,7 @@ impl Study<'_> {
     }
 
     pub fn text(&self) -> String {
-        self.tables().iter().map(Table::text).collect::<Vec<_>>().join("\n")
+        self.tables().iter().map(captioned).collect::<Vec<_>>().join("\n")
     }
 
     pub fn tables(&self) -> Vec<Table> {
@@ -125,15 +125,15 @@ impl Study<'_> {
             }
             None => "Add `exact` to --method for a lower bound".into(),
         };
-        let header = vec!["method", "runs", "mean cost", "deviation", "least cost", "gap (%)", "seconds"];
-        Table { caption, header, rows: self.methods.iter().map(row).collect() }
+        let header = ["method", "runs", "mean cost", "deviation", "least cost", "gap (%)", "seconds"];
+        Table::new(caption, &header, self.methods.iter().map(row))
     }
 
     fn powers(&self) -> Table {
         let (first, row) =
             (&self.methods[0], |(name, values): (&str, Vec<f64>)| vec![name.into(), fixed(values[0], 4)]);
-        let rows = self.columns(first.best()).into_iter().map(row).collect();
-        Table { caption: format!("The dispatch by {}", first.method), header: vec!["unit", "power"], rows }
+        let rows = self.columns(first.best()).into_iter().map(row);
+        Table::new(format!("The dispatch by {}", first.method), &["unit", "power"], rows)
     }
 
     fn scored(&self) -> impl Iterator<Item = &Runs> {
@@ -157,11 +157,7 @@ impl Study<'_> {
             .scored()
             .flat_map(|runs| names.iter().enumerate().map(move |(unit, name)| row(runs, unit, name)));
         let caption = format!("Errors before projection, from period {} on", first_unseen(self.case) + 1);
-        Table {
-            caption,
-            header: vec!["method and unit", "R²", "MSE", "MAE", "MAPE (%)"],
-            rows: rows.collect(),
-        }
+        Table::new(caption, &["method and unit", "R²", "MSE", "MAE", "MAPE (%)"], rows)
     }
 
     fn violations(&self) -> Table {
@@ -175,8 +171,8 @@ impl Study<'_> {
             ]
         };
         let caption =
-            "In those periods: mean violations before projection, and the cost above exact after it".into();
-        let header = vec!["method", "imbalance", "beyond limits", "extra cost (%)"];
-        Table { caption, header, rows: self.scored().map(row).collect() }
+            "In those periods: mean violations before projection, and the cost above exact after it";
+        let header = ["method", "imbalance", "beyond limits", "extra cost (%)"];
+        Table::new(caption, &header, self.scored().map(row))
     }
 }

@@ -3,15 +3,7 @@
 const data = JSON.parse(document.getElementById("data").textContent);
 const { runs } = data;
 
-const SCHEME_COLOURS = new Map([
-  ["P1", "#0072b2"],
-  ["P2", "#e69f00"],
-  ["P3", "#009e73"],
-  ["P4", "#d1352b"],
-  ["rules", "#8e5cc2"],
-  ["ideal", "#3cb8d9"],
-  ["open_loop", "#8c6a4a"],
-]);
+const SCHEME_COLOURS = new Map(data.colours);
 const FURTHER_COLOURS = ["#e06fae", "#7f9a1a", "#24356b", "#f2784b", "#0b5d51", "#8a1c55"];
 
 const distinct = (values) => [...new Set(values)];
