@@ -2,7 +2,7 @@
 
 use super::series::DataFile;
 use super::table::{captioned, fixed};
-use super::{Answer, create_folder, refuse_to_overwrite, tell};
+use super::{Answer, create_folder, read_weights, refuse_to_overwrite, tell};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use iesim_dispatch::timed;
 use iesim_experiments::Error;
@@ -14,7 +14,7 @@ use iesim_series::Regular;
 use iesim_series::calendar::show as show_time;
 use rayon::prelude::*;
 use serde_json::{Map, Value, json};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 const FILES: [&str; 2] = ["report.html", "forecasts.csv"];
 /// A week of hours.
@@ -59,7 +59,11 @@ fn weights_file(method: Method) -> String {
 
 impl Forecast {
     pub fn execute(&self) -> Result<Answer, Error> {
-        let saved = self.weights.as_deref().map(read_weights).transpose()?;
+        let saved = self
+            .weights
+            .as_deref()
+            .map(|path| read_weights(path, "forecast", Forecaster::from_bytes))
+            .transpose()?;
         let horizon = saved.as_ref().map_or(self.horizon, |saved| saved.settings.horizon);
         let (summary, Regular { values, step, first }, warnings) =
             iesim_series::history(&self.data.file, &self.data.hints())?;
@@ -137,16 +141,6 @@ impl Forecast {
         });
         Ok(Answer { text, json })
     }
-}
-
-fn read_weights(path: &Path) -> Result<Forecaster, Error> {
-    let bytes = if path.is_file() {
-        std::fs::read(path).map_err(|why| why.to_string())
-    } else {
-        Err("it is no file".into())
-    };
-    let read = bytes.and_then(|bytes| Forecaster::from_bytes(&bytes));
-    read.map_err(|why| Error::bad_input(path.display(), why, "name a file that `iesim forecast --out` wrote"))
 }
 
 fn scores(caption: String, all: &[Forecaster], trial: &Trial, seconds: &[f64]) -> Table {

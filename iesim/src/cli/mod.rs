@@ -151,6 +151,22 @@ fn create_folder(folder: &Path) -> Result<(), Error> {
     })
 }
 
+/// `command` is the one that writes such weights.
+fn read_weights<T, E: ToString>(
+    path: &Path,
+    command: &str,
+    decode: fn(&[u8]) -> Result<T, E>,
+) -> Result<T, Error> {
+    let refused = |why: String| {
+        Error::bad_input(path.display(), why, &format!("name a file that `iesim {command} --out` wrote"))
+    };
+    if !path.is_file() {
+        return Err(refused("it is no file".into()));
+    }
+    let bytes = std::fs::read(path).map_err(|why| refused(why.to_string()))?;
+    decode(&bytes).map_err(|why| refused(why.to_string()))
+}
+
 /// Returns the exit status.
 pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     let Cli { command, json } = Cli::parse_from(arguments);

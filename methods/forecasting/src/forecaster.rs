@@ -1,11 +1,9 @@
 //! A method with what it has learned.
 
-use crate::descent::{self, Network, Schedule};
 use crate::design::Design;
-use crate::lstm::Lstm;
-use crate::mlp::Mlp;
-use crate::{History, Horizon, Method, Preset, Settings, linear, trees};
+use crate::{History, Method, Settings, linear, networks, trees};
 use iesim_engine::{Random, Time};
+use iesim_neural::stack::Pass;
 
 /// A week of hours.
 const LEAST_SAMPLES: usize = 168;
@@ -57,42 +55,21 @@ impl Forecaster {
         if settings.method != Method::Lstm {
             samples.inputs.iter_mut().for_each(|inputs| *inputs = design.flatten(inputs));
         }
-        // A short history gets as many steps of descent as a long one, within reason.
-        let epochs = |visits: usize| (visits / samples.inputs.len()).clamp(1, 200);
-        let usual = |visits| Schedule { epochs: epochs(visits), batch: 32, rate: 5e-3, holds_out: true };
-        forecaster.weights = match (settings.method, settings.preset) {
-            (Method::Lstm, Preset::Paper) => {
-                let schedule = Schedule { epochs: 100, batch: 1, rate: 1e-3, holds_out: false };
-                descent::train(&mut forecaster.lstm(), &samples, &schedule, random)
-            }
-            (Method::Lstm, _) => {
-                let visits = if settings.horizon == Horizon::Step { 200_000 } else { 100_000 };
-                descent::train(&mut forecaster.lstm(), &samples, &usual(visits), random)
-            }
-            (Method::Ann, _) => descent::train(&mut forecaster.mlp(), &samples, &usual(1_000_000), random),
-            (Method::Mlr, _) => linear::fit(&samples),
-            (Method::Brt, _) => trees::fit(&samples, random),
-            (Method::Persistence | Method::Seasonal, _) => Vec::new(),
+        forecaster.weights = match settings.method {
+            Method::Lstm | Method::Ann => networks::train(&settings, design, &samples, random),
+            Method::Mlr => linear::fit(&samples),
+            Method::Brt => trees::fit(&samples, random),
+            Method::Persistence | Method::Seasonal => Vec::new(),
         };
         Ok(forecaster)
     }
 
-    fn lstm(&self) -> Lstm {
-        let Design { lags, channels, outputs, .. } = self.design;
-        Lstm::new(lags, channels, if self.settings.preset == Preset::Paper { 4 } else { 32 }, outputs)
-    }
-
-    fn mlp(&self) -> Mlp {
-        Mlp::new(self.design.flat_width(), self.design.outputs)
-    }
-
     /// Whether the weights fit the design.
     pub(crate) fn is_sound(&self) -> bool {
-        let (design, random, count) = (&self.design, &mut Random::new(0, ""), self.weights.len());
+        let (design, count) = (&self.design, self.weights.len());
         design.is_sound()
             && match self.settings.method {
-                Method::Lstm => count == self.lstm().initial(random).len(),
-                Method::Ann => count == self.mlp().initial(random).len(),
+                Method::Lstm | Method::Ann => count == networks::stack(&self.settings, design).weights(),
                 Method::Mlr => count == (design.flat_width() + 1) * design.outputs,
                 _ => true,
             }
@@ -104,13 +81,16 @@ impl Forecaster {
         let inputs = || design.inputs(history, origin);
         let flat = || inputs().map(|inputs| design.flatten(&inputs));
         let restore = |answer: &[f64]| design.restore(history, origin, answer);
+        let network = |inputs: &[f64]| {
+            networks::stack(&self.settings, design).forward(weights, inputs, &mut Pass::default()).to_vec()
+        };
         let values = match self.settings.method {
             Method::Persistence => vec![*known.last()?; design.outputs],
             Method::Seasonal => {
                 known[origin.checked_sub(history.steps_a_day())?..].get(..design.outputs)?.to_vec()
             }
-            Method::Lstm => restore(self.lstm().forward(weights, &inputs()?)),
-            Method::Ann => restore(self.mlp().forward(weights, &flat()?)),
+            Method::Lstm => restore(&network(&inputs()?)),
+            Method::Ann => restore(&network(&flat()?)),
             Method::Mlr => restore(&linear::predict(weights, &flat()?)),
             Method::Brt => restore(&trees::predict(weights, &flat()?, design.outputs)?),
         };

@@ -4,14 +4,12 @@
 //!
 //! Internal to iesim: this API may change in any release.
 
-mod descent;
 mod design;
 mod file;
 mod forecaster;
 mod history;
 mod linear;
-mod lstm;
-mod mlp;
+mod networks;
 mod trees;
 mod trial;
 
@@ -22,7 +20,7 @@ pub use trial::{TRAINING_SHARE, Trial};
 use serde::{Deserialize, Serialize};
 
 /// Goes up with any change to what training gives, so that no cache hands out older forecasters.
-pub const RECIPE: u32 = 1;
+pub const RECIPE: u32 = 2;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]

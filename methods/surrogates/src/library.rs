@@ -57,7 +57,7 @@ impl Surrogate {
     }
 
     fn to_bytes(&self) -> Vec<u8> {
-        to_safetensors(&self.narx, &self.about).expect("a network's layers and description can be written")
+        to_safetensors(&self.narx, &self.about)
     }
 
     pub fn sha256(&self) -> String {

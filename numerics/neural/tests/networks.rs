@@ -146,7 +146,7 @@ fn free_running_fit_recovers_a_slow_system_from_under_its_noise() {
 fn saved_network_reads_back_and_damaged_ones_are_refused() {
     let mlp = random_mlp(&[7, 5, 2], Activation::Relu, &mut Random::new(1, "file")).into();
     let narx = Narx { mlp, delays: Delays { inputs: 3, outputs: 2 }, increments: vec![true, false] };
-    let bytes = to_safetensors(&narx, &"note").unwrap();
+    let bytes = to_safetensors(&narx, &"note");
     assert_eq!(from_safetensors::<String>(&bytes).unwrap(), (narx, "note".to_owned()));
     let edited = |from: &str, to: &str| {
         let at = bytes.windows(from.len()).position(|window| window == from.as_bytes()).unwrap();

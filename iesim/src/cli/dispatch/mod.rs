@@ -6,7 +6,7 @@ mod page;
 mod runs;
 mod summary;
 
-use super::{Answer, create_folder, refuse_to_overwrite, tell};
+use super::{Answer, create_folder, read_weights, refuse_to_overwrite, tell};
 use clap::value_parser;
 use iesim_dispatch::learned::{MOST_TRAINING, Model};
 use iesim_experiments::Error;
@@ -83,15 +83,7 @@ impl Dispatch {
 
     fn saved_model(&self) -> Result<Option<Model>, Error> {
         let Some(path) = &self.weights else { return Ok(None) };
-        let refused = |why: String| {
-            Error::bad_input(path.display(), why, "name a file that `iesim dispatch --out` wrote")
-        };
-        let bytes = if path.is_file() {
-            std::fs::read(path).map_err(|why| why.to_string())
-        } else {
-            Err("it is no file".into())
-        };
-        let model = bytes.and_then(|bytes| Model::from_bytes(&bytes)).map_err(refused)?;
+        let model = read_weights(path, "dispatch", Model::from_bytes)?;
         let own = Method::of(model.learner);
         match self.methods.iter().filter(|method| matches!(method.kind(), Kind::Learned(_))).eq([&own]) {
             true => Ok(Some(model)),

@@ -1,18 +1,19 @@
 //! Models that learn a dispatch from the exact one (Ge and Khazaei), and whose answers are projected before use.
 
 mod file;
-mod network;
+mod loss;
+mod networks;
 mod samples;
 mod scores;
 mod svr;
-mod train;
 
 pub use scores::{Scores, UnitScores};
 
 use crate::repair::Repair;
 use crate::{Case, Checked, Failure, Sharing};
 use iesim_engine::Random;
-use network::Network;
+use iesim_neural::stack::{Pass, Schedule, Stack};
+use loss::Imitation;
 use samples::{Samples, Scaling, features, recall};
 use serde::{Deserialize, Serialize};
 
@@ -39,13 +40,9 @@ pub struct Model {
     /// The names of the columns.
     pub units: Vec<String>,
     scalings: [Scaling; 2],
-    body: Body,
-}
-
-#[derive(Clone)]
-enum Body {
-    Network(Network),
-    Supports(Vec<f64>),
+    /// `None` for the SVR, whose weights are its support vectors.
+    network: Option<Stack>,
+    weights: Vec<f64>,
 }
 
 /// A model's way through a case. Each period follows on its own projected answer, never on the exact dispatch.
@@ -77,12 +74,12 @@ pub fn training_periods(case: &Case, share: f64) -> Result<usize, Failure> {
 }
 
 impl Learner {
-    fn network(self, units: usize) -> Option<Network> {
+    fn network(self, units: usize) -> Option<Stack> {
         let features = 1 + 2 * units;
         match self {
-            Learner::PiCnn | Learner::Cnn => Some(Network::cnn(features, units)),
-            Learner::Dnn => Some(Network::dnn(features, units)),
-            Learner::Tcn => Some(Network::tcn(features, HISTORY, units)),
+            Learner::PiCnn | Learner::Cnn => Some(networks::cnn(features, units)),
+            Learner::Dnn => Some(networks::dnn(features, units)),
+            Learner::Tcn => Some(networks::tcn(features, HISTORY, units)),
             Learner::Svr => None,
         }
     }
@@ -99,48 +96,38 @@ impl Learner {
         check_suits(case)?;
         let samples = Samples::new(case, &exact.power()[..training_periods(case, share)? * case.width()]);
         let mut random = Random::new(seed, "training");
-        let body = match self.network(case.width()) {
-            Some(mut network) => {
-                network.randomise(&mut random);
-                train::train(
-                    &mut network,
-                    &samples,
-                    (self == Learner::PiCnn).then_some(case),
-                    epochs,
-                    &mut random,
-                );
-                Body::Network(network)
+        let network = self.network(case.width());
+        let weights = match &network {
+            Some(network) => {
+                let task = Imitation { samples: &samples, physics: (self == Learner::PiCnn).then_some(case) };
+                network.train(&task, &Schedule { epochs, batch: 32, rate: 3e-3 }, &mut random)
             }
-            None => Body::Supports(svr::fit(&samples, epochs, &mut random)),
+            None => svr::fit(&samples, epochs, &mut random),
         };
         let units = case.names().into_iter().map(String::from).collect();
-        Ok(Model { learner: self, units, scalings: samples.scalings, body })
+        Ok(Model { learner: self, units, scalings: samples.scalings, network, weights })
     }
 }
 
 impl Model {
-    fn signals(&self) -> Vec<Vec<f64>> {
-        if let Body::Network(network) = &self.body { network.signals(1) } else { Vec::new() }
-    }
-
     /// Adds a period to those `seen`, and answers it in `row`.
     fn predict(
         &self,
         load: f64,
         windows: &[[f64; 2]],
         seen: &mut Vec<f64>,
-        signals: &mut [Vec<f64>],
+        pass: &mut Pass,
         row: &mut [f64],
     ) {
         let (earlier, length) = (seen.len(), 1 + 2 * row.len());
         seen.extend(self.scalings[0].shrink(features(load, windows)));
-        match &self.body {
-            Body::Network(network) => {
-                recall(seen, length, earlier / length, &mut signals[0]);
-                network.forward(signals);
-                row.copy_from_slice(&signals[signals.len() - 1][..row.len()]);
+        match &self.network {
+            Some(network) => {
+                let mut inputs = vec![0.0; network.inputs()];
+                recall(seen, length, earlier / length, &mut inputs);
+                row.copy_from_slice(&network.forward(&self.weights, &inputs, pass)[..row.len()]);
             }
-            Body::Supports(supports) => svr::predict(supports, &seen[earlier..], row),
+            None => svr::predict(&self.weights, &seen[earlier..], row),
         }
         row.iter_mut()
             .enumerate()
@@ -152,7 +139,7 @@ impl Model {
         let (mut repair, mut row) = (Repair::new(case), vec![0.0; case.width()]);
         seen.drain(..seen.len().saturating_sub(HISTORY * (1 + 2 * row.len())));
         repair.enter(0, None);
-        self.predict(case.load[0], &repair.windows, seen, &mut self.signals(), &mut row);
+        self.predict(case.load[0], &repair.windows, seen, &mut Pass::default(), &mut row);
         repair.project(&mut row);
         row
     }
@@ -166,12 +153,12 @@ impl Model {
             )));
         }
         let (width, mut repair, mut before) = (case.width(), Repair::new(case), None::<&[f64]>);
-        let mut signals = self.signals();
+        let mut pass = Pass::default();
         let (mut power, mut inputs, mut raw, mut oversteps) =
             (vec![0.0; case.periods() * width], vec![], vec![], vec![]);
         for (period, row) in power.chunks_mut(width).enumerate() {
             repair.enter(period, before);
-            self.predict(case.load[period], &repair.windows, &mut inputs, &mut signals, row);
+            self.predict(case.load[period], &repair.windows, &mut inputs, &mut pass, row);
             raw.extend_from_slice(row);
             let beyond = row
                 .iter()

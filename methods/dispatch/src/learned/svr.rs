@@ -1,7 +1,6 @@
 //! Support vector regression with a Gaussian kernel, one machine for each unit.
 
 use super::samples::Samples;
-use super::train::shuffle;
 use iesim_engine::Random;
 
 /// In the scaled targets.
@@ -28,7 +27,7 @@ pub fn fit(samples: &Samples, passes: usize, random: &mut Random) -> Vec<f64> {
         let (mut errors, mut coefficients): (Vec<f64>, Vec<f64>) =
             targets.map(|&target| (target, 0.0)).unzip();
         for _ in 0..passes {
-            shuffle(&mut order, random);
+            random.shuffle(&mut order);
             for &index in &order {
                 let diagonal = f64::from(matrix[index][index]);
                 let free = coefficients[index] + errors[index] / diagonal;

@@ -3,11 +3,11 @@
 //! A one-step fit reads noisy outputs as its inputs, and so learns to pull them towards their mean. A free run
 //! reads only its own predictions, and has no such bias.
 
-mod adam;
 mod marquardt;
 mod model;
 mod scaling;
 
+use crate::adam::Adam;
 use crate::{Activation, Delays, Narx};
 use iesim_engine::Random;
 use marquardt::Marquardt;
@@ -45,6 +45,12 @@ const FEWEST_ERRORS: usize = 5000;
 /// Levenberg-Marquardt's time grows with the cube of the weights.
 const MOST_WEIGHTS_FOR_MARQUARDT: usize = 2500;
 
+/// Episodes in a step of Adam, and its first rate.
+const BATCH: usize = 4;
+const FIRST_RATE: f64 = 5e-3;
+/// A free run that diverges has a gradient of any size, so none counts as longer than this.
+const LONGEST_GRADIENT: f64 = 1.0;
+
 /// Calls `progress` after each iteration. The result depends on the arguments alone.
 pub fn fit(
     design: &Design,
@@ -60,7 +66,7 @@ pub fn fit(
     for start in 0..design.starts {
         let mut weights = model.first_weights(start, random);
         if weights.len() > MOST_WEIGHTS_FOR_MARQUARDT {
-            adam::descend(&model, &mut weights, &training, design.iterations, random, progress);
+            descend(&model, &mut weights, &training, design.iterations, random, progress);
         } else {
             let mut optimiser = Marquardt::new(&model, weights);
             for iteration in 0..design.iterations {
@@ -84,4 +90,29 @@ pub fn fit(
     }
     let (_, weights) = best.expect("a design has at least one start");
     scaling.fold_into(&model.narx(&weights))
+}
+
+/// Makes `passes` of Adam over the episodes, and calls `progress` after each.
+fn descend(
+    model: &Model,
+    weights: &mut [f64],
+    episodes: &[Episode],
+    passes: usize,
+    random: &mut Random,
+    progress: &dyn Fn(),
+) {
+    let batches = episodes.len().div_ceil(BATCH);
+    let mut adam = Adam::new(weights.len(), FIRST_RATE, passes * batches);
+    for _ in 0..passes {
+        for _ in 0..batches {
+            let batch = [(); BATCH].map(|()| &episodes[random.below(episodes.len())]);
+            let mut gradient = model.gradient(weights, &batch);
+            let length = gradient.iter().map(|slope| slope * slope).sum::<f64>().sqrt();
+            for slope in &mut gradient {
+                *slope *= (LONGEST_GRADIENT / length).min(1.0);
+            }
+            adam.step(weights, &gradient);
+        }
+        progress();
+    }
 }
