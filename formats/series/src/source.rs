@@ -30,7 +30,7 @@ pub fn bytes(column: &Column) -> Result<Vec<u8>, Fault> {
 }
 
 pub fn records(bytes: Vec<u8>, column: &Column) -> Result<Records, Fault> {
-    if workbook::is_archive(&bytes) {
+    if workbook::is_workbook(&bytes) {
         return of_workbook(&bytes, column);
     }
     if column.reading.sheet.is_some() {
@@ -43,7 +43,7 @@ pub fn records(bytes: Vec<u8>, column: &Column) -> Result<Records, Fault> {
 
 /// The text, or that of a workbook's first sheet.
 pub fn first_table(bytes: &[u8], column: &Column) -> Result<String, Fault> {
-    if !workbook::is_archive(bytes) {
+    if !workbook::is_workbook(bytes) {
         return decode(bytes, column);
     }
     let (mut workbook, sheets) = open(bytes, column)?;
@@ -51,11 +51,7 @@ pub fn first_table(bytes: &[u8], column: &Column) -> Result<String, Fault> {
 }
 
 fn decode(bytes: &[u8], column: &Column) -> Result<String, Fault> {
-    let known: [(&[u8], &str); 3] = [
-        (b"\xD0\xCF\x11\xE0", "is an old or an encrypted Excel file"),
-        (b"\x1F\x8B", "is packed with gzip"),
-        (b"PAR1", "is a Parquet file"),
-    ];
+    let known: [(&[u8], &str); 2] = [(b"\x1F\x8B", "is packed with gzip"), (b"PAR1", "is a Parquet file")];
     if let Some((_, what)) = known.iter().find(|(signature, _)| bytes.starts_with(signature)) {
         return Err(column.fault(what, SAVE_AS));
     }

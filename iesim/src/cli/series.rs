@@ -12,7 +12,7 @@ const MOST_COLUMNS_SHOWN: usize = 24;
 
 #[derive(Clone, clap::Args)]
 pub(super) struct DataFile {
-    /// A table as text or .xlsx, or a weather file
+    /// A table as text or as a workbook, or a weather file
     pub file: PathBuf,
     /// By default the first column of numbers
     #[arg(long, value_name = "NAME")]

@@ -1,0 +1,187 @@
+//! A workbook's sheets as comma-separated text, row for line, so that one reader serves both.
+//!
+//! Errors complete a sentence that begins with the file's name.
+
+use super::source::MOST_MEGABYTES;
+use crate::calendar::civil;
+use calamine::{
+    Data, ExcelDateTime, ExcelDateTimeType, Ods, Reader, SheetType, SheetVisible, Sheets, Xls, Xlsx,
+};
+use iesim_engine::Time;
+use std::io::{self, Cursor, Read};
+use zip::ZipArchive;
+
+const ZIP: &[u8] = b"PK\x03\x04";
+/// The container of `.xls`, and of an encrypted `.xlsx`.
+const COMPOUND_FILE: &[u8] = b"\xD0\xCF\x11\xE0";
+/// Of one part of an archive, such as a sheet, and of all parts together.
+const MOST_UNPACKED_MEGABYTES: u64 = 512;
+const MOST_MEGABYTES_OF_ALL_PARTS: u64 = 4096;
+const MOST_COLUMNS: u32 = 16_384;
+const MOST_ROWS: u32 = 1_048_576;
+/// The serials of 1970-01-01 in the two date systems.
+const EPOCH_FROM_1900: i64 = 25_569;
+const EPOCH_FROM_1904: i64 = 24_107;
+/// Adding an hour to the cell above, row after row, gathers rounding errors well below this [ms].
+const DRIFT: i64 = 50;
+
+pub struct Sheet {
+    pub name: String,
+    pub is_hidden: bool,
+}
+
+pub struct Workbook<'a>(Sheets<Cursor<&'a [u8]>>);
+
+pub fn is_workbook(bytes: &[u8]) -> bool {
+    bytes.starts_with(ZIP) || bytes.starts_with(COMPOUND_FILE)
+}
+
+fn damaged(why: impl std::fmt::Display) -> String {
+    format!("is a damaged workbook: {why}")
+}
+
+impl<'a> Workbook<'a> {
+    pub fn open(bytes: &'a [u8]) -> Result<(Workbook<'a>, Vec<Sheet>), String> {
+        let file = Cursor::new(bytes);
+        let book = if bytes.starts_with(ZIP) {
+            let archive = checked_archive(bytes)?;
+            match ["xl/workbook.xml", "content.xml"].map(|part| archive.index_for_name(part).is_some()) {
+                [true, _] => Sheets::Xlsx(Xlsx::new(file).map_err(damaged)?),
+                [_, true] => Sheets::Ods(Ods::new(file).map_err(damaged)?),
+                _ => return Err("is a ZIP archive, but no .xlsx or .ods workbook".into()),
+            }
+        } else {
+            Sheets::Xls(
+                Xls::new(file).map_err(|why| format!("is an encrypted or a damaged workbook: {why}"))?,
+            )
+        };
+        let sheets = book.sheets_metadata().iter().filter(|sheet| sheet.typ == SheetType::WorkSheet);
+        let sheets = sheets
+            .map(|sheet| Sheet {
+                name: sheet.name.clone(),
+                is_hidden: sheet.visible != SheetVisible::Visible,
+            })
+            .collect();
+        Ok((Workbook(book), sheets))
+    }
+
+    pub fn text(&mut self, sheet: &Sheet) -> Result<String, String> {
+        let mut table = Table::default();
+        if let Sheets::Xlsx(book) = &mut self.0 {
+            // Cell by cell, since two cells far apart would make a vast range.
+            let mut cells = book.worksheet_cells_reader(&sheet.name).map_err(damaged)?;
+            while let Some(cell) = cells.next_cell().map_err(damaged)? {
+                table.put(cell.get_position(), &shown(&cell.get_value().clone().into()))?;
+            }
+        } else {
+            let range = self.0.worksheet_range(&sheet.name).map_err(damaged)?;
+            let (top, left) = range.start().unwrap_or_default();
+            for (row, column, cell) in range.used_cells() {
+                table.put((top + row as u32, left + column as u32), &shown(cell))?;
+            }
+        }
+        Ok(table.finish())
+    }
+}
+
+/// Unpacks every part once. calamine neither limits their size nor reads on to their checksums.
+fn checked_archive(bytes: &[u8]) -> Result<ZipArchive<Cursor<&[u8]>>, String> {
+    let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
+    let mut total = 0;
+    for index in 0..archive.len() {
+        let part = archive.by_index(index).map_err(damaged)?;
+        let size = part.size();
+        if size > MOST_UNPACKED_MEGABYTES << 20 {
+            return Err(format!("has a part that unpacks to more than {MOST_UNPACKED_MEGABYTES} MB"));
+        }
+        total += size;
+        if total > MOST_MEGABYTES_OF_ALL_PARTS << 20 {
+            return Err(format!("unpacks to more than {MOST_MEGABYTES_OF_ALL_PARTS} MB"));
+        }
+        if io::copy(&mut part.take(size + 1), &mut io::sink()).map_err(damaged)? != size {
+            return Err(damaged("a part has not the size that it states"));
+        }
+    }
+    Ok(archive)
+}
+
+fn shown(cell: &Data) -> String {
+    match cell {
+        Data::Bool(truth) => u8::from(*truth).to_string(),
+        Data::DateTime(time) if (0.0..100_000.0).contains(&time.as_f64()) => {
+            // calamine does not tell a cell's date system, but it compares by it.
+            let is_from_1904 = *time == ExcelDateTime::new(time.as_f64(), ExcelDateTimeType::DateTime, true);
+            shown_time(time.as_f64(), if is_from_1904 { EPOCH_FROM_1904 } else { EPOCH_FROM_1900 })
+        }
+        // An .ods file writes a clock time like PT13H30M00S.
+        Data::DurationIso(text) => {
+            match text.parse::<jiff::SignedDuration>().map(|span| span.as_secs_f64() / 86_400.0) {
+                Ok(days @ 0.0..=1.0) => shown_time(days, EPOCH_FROM_1900),
+                _ => text.clone(),
+            }
+        }
+        other => other.to_string(),
+    }
+}
+
+/// `serial` counts days. Up to one day, it is a clock time.
+fn shown_time(serial: f64, epoch: i64) -> String {
+    let millis = (serial * 86_400e3).round() as i64;
+    let second = (millis + 500) / 1000 * 1000;
+    let time = Time::from_nanos(1_000_000 * if (second - millis).abs() <= DRIFT { second } else { millis });
+    match time {
+        Time::DAY => "24:00".into(),
+        _ if time < Time::DAY => civil(time).time().to_string(),
+        _ => civil(time - Time::DAY * epoch).to_string().replace('T', " "),
+    }
+}
+
+#[derive(Default)]
+struct Table {
+    text: String,
+    /// That of the last cell, from 0.
+    row: u32,
+    /// The cells so far in that row.
+    columns: u32,
+    /// A sheet leaves out the empty cells at the end of a row, which does not make it ragged.
+    widest: u32,
+}
+
+impl Table {
+    fn put(&mut self, (row, column): (u32, u32), cell: &str) -> Result<(), String> {
+        if cell.is_empty() {
+            return Ok(());
+        }
+        if (row, column) < (self.row, self.columns) || row >= MOST_ROWS || column >= MOST_COLUMNS {
+            return Err(damaged("its cells are out of order"));
+        }
+        if row > self.row {
+            self.end_row();
+            self.text += &"\n".repeat((row - self.row) as usize);
+            (self.row, self.columns) = (row, 0);
+        }
+        self.text += &",".repeat((column + 1 - self.columns.max(1)) as usize);
+        self.columns = column + 1;
+        if cell.contains([',', '"', '\n', '\r']) {
+            self.text += &format!("\"{}\"", cell.replace('"', "\"\"").replace(['\n', '\r'], " "));
+        } else {
+            self.text += cell;
+        }
+        match self.text.len() as u64 > MOST_MEGABYTES << 20 {
+            true => Err(format!("has a sheet of more than {MOST_MEGABYTES} MB of text")),
+            false => Ok(()),
+        }
+    }
+
+    fn end_row(&mut self) {
+        self.widest = self.widest.max(self.columns);
+        if self.columns > 0 {
+            self.text += &",".repeat((self.widest - self.columns) as usize);
+        }
+    }
+
+    fn finish(mut self) -> String {
+        self.end_row();
+        self.text + "\n"
+    }
+}
