@@ -1,6 +1,7 @@
 # Each target first installs what it needs and the machine lacks.
 
 export CARGO_TARGET_DIR := $(CURDIR)/target
+export CMAKE_TOOLCHAIN_FILE ?= $(CURDIR)/tools/scripts/highs.cmake
 IESIM := target/release/iesim
 
 .PHONY: demo test bench wheel installs fuzz weights tune study picture build

@@ -13,6 +13,7 @@ pub mod custom;
 mod dispatch;
 mod equations;
 mod failures;
+pub mod kinds;
 mod mpc;
 mod outlook;
 mod rules;
@@ -29,7 +30,7 @@ pub use rules::{Rules, Site};
 pub use scheduler::{Planned, Scheduler, Scheduling, Shelf, linear_models};
 pub use sensors::{Belief, SensorNoise};
 pub use settings::{
-    DispatchSettings, FastSettings, RtoSettings, RulesSettings, SchedulerSettings, SlowSettings,
+    DispatchSettings, FastSettings, RtoSettings, RulesSettings, SchedulerSettings, Settings, SlowSettings,
     SolverChoice, TrackingSettings,
 };
 

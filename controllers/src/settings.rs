@@ -6,6 +6,18 @@
 use iesim_engine::{Time, parameters};
 use iesim_solvers::{Ipopt, IpoptMissing, NlpSolver, Sqp};
 
+/// Those of all controllers, whichever are in use.
+#[derive(Clone, Debug)]
+pub struct Settings {
+    pub scheduler: SchedulerSettings,
+    pub slow: SlowSettings,
+    pub fast: FastSettings,
+    pub rto: RtoSettings,
+    pub tracking: TrackingSettings,
+    pub rules: RulesSettings,
+    pub dispatch: DispatchSettings,
+}
+
 parameters! {
     /// The day-ahead scheduler.
     pub struct SchedulerSettings {

@@ -2,19 +2,20 @@
 
 use crate::Error;
 use crate::failures::FailureLog;
-use crate::networks::{models, scales_in_use};
+use crate::networks::models;
 use crate::plugs::{self, Connections, Desk, FmuOnBus};
 use crate::sources::{Operator, Playback, expectations, outlook};
 use iesim_controllers::custom::{Custom, Layer, Post, Turn};
+use iesim_controllers::kinds::{Kind, Setup};
 use iesim_controllers::{
-    Belief, Dispatch, Dispatcher, Dispatching, Equipment, Fast, Meters, Problem, Rules, Scheduler,
-    Scheduling, Shelf, Site, Slow, linear_models,
+    Belief, Dispatch, Dispatcher, Dispatching, Equipment, Meters, Problem, Scheduler, Scheduling, Shelf,
+    linear_models,
 };
 use iesim_engine::{Clock, Engine, ModuleError, Outcome, Time};
 use iesim_plant_models::PlantModule;
 use iesim_plant_models::records::DISPATCH;
-use iesim_scenarios::{Control, FmuUnit, Method, Realtime, Replacement, Scenario};
-use iesim_surrogates::{Library, Models, Scale};
+use iesim_scenarios::{Control, FmuUnit, Method, Replacement, Scenario, SchedulerModel};
+use iesim_surrogates::{Library, Scale};
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 use std::sync::{Arc, atomic::AtomicBool};
@@ -24,18 +25,16 @@ pub type Watcher<'w> = dyn Fn(&'static str, Time, &Problem, Outcome) -> Result<(
 
 /// The controllers that report their solves.
 pub fn controllers(control: &Control) -> Vec<&'static str> {
-    let is_hierarchy = control.method.is_some_and(|method| method.realtime == Realtime::Hierarchy);
-    let name = |layer: Layer| match (layer, control.replacement(layer)) {
-        (Layer::Realtime, None) => control.dispatcher().map(|_| DISPATCH),
-        (Layer::Slow, None) if is_hierarchy => Some("rto"),
-        (Layer::Fast, None) if is_hierarchy => Some("tracking"),
-        _ => Some(layer.name()),
+    let name = |layer: Layer| match control.ours(layer) {
+        Some(kind) => kind.optimises.then_some(kind.name),
+        None if control.dispatcher().is_some() => Some(DISPATCH),
+        None => Some(layer.name()),
     };
     control.layers().into_iter().filter_map(name).collect()
 }
 
 /// What modules are made from.
-pub struct Workshop<'a> {
+pub struct LoopBuilder<'a> {
     scenario: &'a Scenario,
     library: &'a Library,
     watcher: Rc<Watcher<'a>>,
@@ -56,7 +55,7 @@ pub fn assemble<'a>(
     let mut engine = Engine::new(scenario.duration);
     assemble_into(
         &mut engine,
-        Workshop { watcher: Rc::new(watcher), interrupt, ..Workshop::new(scenario, library) },
+        LoopBuilder { watcher: Rc::new(watcher), interrupt, ..LoopBuilder::new(scenario, library) },
     )?;
     Ok(engine)
 }
@@ -64,9 +63,9 @@ pub fn assemble<'a>(
 /// Returns the turn of the controller that lives in the calling program, if there is one.
 pub fn assemble_into<'a>(
     engine: &mut Engine<'a>,
-    workshop: Workshop<'a>,
+    builder: LoopBuilder<'a>,
 ) -> Result<Option<Rc<RefCell<Turn>>>, Error> {
-    let (scenario, connections) = (workshop.scenario, workshop.connections());
+    let (scenario, connections) = (builder.scenario, builder.connections());
     let (Scenario { plant, control, step, fmus, .. }, each_step) = (scenario, Clock::every(scenario.step));
     let others: Vec<String> = fmus.iter().map(FmuUnit::power).collect();
     engine.reroute(connections.detours(None));
@@ -87,33 +86,41 @@ pub fn assemble_into<'a>(
     }
     if scenario.failures.measurements > 0.0 {
         engine.add("the meters", each_step, |ports| {
-            Meters::new(connections.belief, workshop.lost.clone(), ports)
+            Meters::new(connections.belief, builder.lost.clone(), ports)
         });
     }
     connections.add(engine);
     let mut callers = None;
     for layer in control.layers() {
         engine.reroute(connections.detours(Some(layer)));
-        match (control.replacement(layer), control.method) {
-            (Some(replacement), _) => callers = workshop.add_own(engine, replacement)?.or(callers),
-            (None, Some(method)) if layer == Layer::Scheduler => workshop.add_scheduler(engine, method)?,
-            (None, Some(method)) => workshop.add_realtime(engine, method, layer)?,
-            (None, None) => {
-                control.dispatcher().into_iter().for_each(|method| workshop.add_dispatch(engine, method))
-            }
+        if let Some(replacement) = control.replacement(layer) {
+            callers = builder.add_own(engine, replacement)?.or(callers);
+        } else if let Some(kind) = control.ours(layer) {
+            builder.add_realtime(engine, kind)?;
+        } else if let Some(method) = control.method {
+            builder.add_scheduler(engine, method)?;
+        } else if let Some(method) = control.dispatcher() {
+            builder.add_dispatch(engine, method);
         }
     }
     engine.reroute(Vec::new());
     Ok(callers)
 }
 
-impl<'a> Workshop<'a> {
+impl<'a> LoopBuilder<'a> {
     pub fn new(scenario: &'a Scenario, library: &'a Library) -> Self {
         let failures = FailureLog::new(scenario.control.save_failed.as_deref());
         let watcher = Rc::new(move |name, time, problem: &Problem, outcome| {
             failures.note(name, time, problem, outcome)
         });
-        Workshop { scenario, library, watcher, interrupt: Arc::default(), shelf: None, lost: Rc::default() }
+        LoopBuilder {
+            scenario,
+            library,
+            watcher,
+            interrupt: Arc::default(),
+            shelf: None,
+            lost: Rc::default(),
+        }
     }
 
     fn belief(&self) -> Belief<'a> {
@@ -127,23 +134,15 @@ impl<'a> Workshop<'a> {
         Connections { scenario: self.scenario, belief: self.belief() }
     }
 
-    /// `None` if our controllers use no networks on this scale.
-    fn networks(&self, scale: Scale) -> Result<Option<Models>, Error> {
-        scales_in_use(&self.scenario.control)
-            .contains(&scale)
-            .then(|| models(self.scenario, self.library, scale))
-            .transpose()
-    }
-
     fn add_scheduler(&self, engine: &mut Engine<'a>, method: Method) -> Result<(), Error> {
         let scenario = self.scenario;
         let scheduling = Scheduling {
             plant: &scenario.believed,
             market: &scenario.market,
-            settings: &scenario.control.scheduler,
-            models: match self.networks(Scale::Long)? {
-                Some(networks) => networks,
-                None => linear_models(&scenario.believed).map_err(Error::failed)?,
+            settings: &scenario.control.settings.scheduler,
+            models: match method.scheduler {
+                SchedulerModel::Relu => models(scenario, self.library, Scale::Long)?,
+                SchedulerModel::Linear => linear_models(&scenario.believed).map_err(Error::failed)?,
             },
             regulation_capacity: scenario.regulation_capacity,
             time_of_day: scenario.time_of_day,
@@ -164,7 +163,7 @@ impl<'a> Workshop<'a> {
             method,
             belief,
             market,
-            settings: &control.dispatch,
+            settings: &control.settings.dispatch,
             forecast,
             time_of_day,
             duration,
@@ -173,57 +172,25 @@ impl<'a> Workshop<'a> {
         engine.add("the dispatch", Clock::every(step), |ports| Dispatch::new(work, ports));
     }
 
-    fn add_realtime(&self, engine: &mut Engine<'a>, method: Method, layer: Layer) -> Result<(), Error> {
-        let (scenario, belief) = (self.scenario, self.belief());
-        let Scenario { market, control, time_of_day, .. } = scenario;
-        let equip = |name: &'static str| -> Result<Equipment<'a>, Error> {
-            let watcher = self.watcher.clone();
-            Ok(Equipment {
-                name,
-                belief,
-                market,
-                foresight: method.foresight.then(|| outlook(scenario, true)),
-                solver: control.solver.load().map_err(Error::failed)?,
-                observer: Box::new(move |time, problem, outcome| watcher(name, time, problem, outcome)),
-            })
+    fn add_realtime(&self, engine: &mut Engine<'a>, kind: &'static Kind) -> Result<(), Error> {
+        let Scenario { market, control, time_of_day, .. } = self.scenario;
+        let watcher = self.watcher.clone();
+        let has_foresight = control.method.is_some_and(|method| method.foresight);
+        let equipment = Equipment {
+            name: kind.name,
+            belief: self.belief(),
+            market,
+            foresight: has_foresight.then(|| outlook(self.scenario, true)),
+            solver: control.solver.load().map_err(Error::failed)?,
+            observer: Box::new(move |time, problem, outcome| watcher(kind.name, time, problem, outcome)),
         };
         // Samples then fall on the hours, where the baseline changes and units switch.
-        let on_the_clock =
-            |period| Clock::every(period).offset((Time::ZERO - *time_of_day) % period).including_start();
-        self.connections().route_to_ours(engine, layer);
-        match (method.realtime, layer) {
-            (Realtime::Nempc | Realtime::Empc, Layer::Slow) => {
-                let (slow, models) = (equip("slow")?, self.networks(Scale::Slow)?);
-                engine.add("the slow controller", on_the_clock(control.slow.period), |ports| {
-                    Slow::economic(slow, models, &control.slow, ports)
-                });
-            }
-            (Realtime::Nempc | Realtime::Empc, _) => {
-                let (fast, models) = (equip("fast")?, self.networks(Scale::Fast)?);
-                engine.add("the fast controller", on_the_clock(control.fast.period), |ports| {
-                    Fast::economic(fast, models, &control.fast, ports)
-                });
-            }
-            (Realtime::Hierarchy, Layer::Slow) => {
-                let rto = equip("rto")?;
-                engine.add("the steady-state optimiser", on_the_clock(control.rto.period), |ports| {
-                    Slow::steady(rto, &control.rto, ports)
-                });
-            }
-            (Realtime::Hierarchy, _) => {
-                let tracking = equip("tracking")?;
-                engine.add("the tracking MPC", on_the_clock(control.tracking.period), |ports| {
-                    Fast::tracking(tracking, &control.tracking, ports)
-                });
-            }
-            (Realtime::Rules, _) => {
-                let site = Site::new(belief.plant, market, &control.rules).map_err(Error::failed)?;
-                engine.add("the rules", on_the_clock(control.rules.period), |ports| {
-                    Rules::new(site, belief, ports)
-                });
-            }
-        }
-        Ok(())
+        let period = (kind.period)(&control.settings);
+        let clock = Clock::every(period).offset((Time::ZERO - *time_of_day) % period).including_start();
+        let models = kind.networks.map(|scale| models(self.scenario, self.library, scale)).transpose()?;
+        self.connections().route_to_ours(engine, kind.layer);
+        let setup = Setup { title: kind.title, clock, equipment, models, settings: &control.settings };
+        (kind.add)(engine, setup).map_err(Error::failed)
     }
 
     /// Returns its turn if the calling program is to take it.
@@ -239,7 +206,7 @@ impl<'a> Workshop<'a> {
             belief: self.belief(),
             share: scenario.control.share(),
             is_open_loop: scenario.control.method.is_none(),
-            horizon: scenario.control.scheduler.horizon,
+            horizon: scenario.control.settings.scheduler.horizon,
             min_baseline: scenario.market.min_baseline,
             time_of_day: scenario.time_of_day,
             phase: scenario.time_of_day % period,

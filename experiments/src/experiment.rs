@@ -1,6 +1,6 @@
 //! A checked scenario with its networks, and running it.
 
-use crate::assemble::{Workshop, assemble_into, controllers};
+use crate::assemble::{LoopBuilder, assemble_into, controllers};
 use crate::identity::{arithmetic, digest};
 use crate::networks::{self, jobs, scales_in_use};
 use crate::resume::Checkpoints;
@@ -178,10 +178,11 @@ impl Experiment {
         if let Some(journal) = &journal {
             recording.keep_journal(journal.clone(), earlier.as_ref()).map_err(Error::failed)?;
         }
-        let (mut engine, mut workshop) = (Engine::new(scenario.duration), Workshop::new(scenario, &library));
-        (workshop.interrupt, workshop.shelf) = (interrupt.clone(), shelf);
-        let lost = workshop.lost.clone();
-        assemble_into(&mut engine, workshop)?;
+        let (mut engine, mut builder) =
+            (Engine::new(scenario.duration), LoopBuilder::new(scenario, &library));
+        (builder.interrupt, builder.shelf) = (interrupt.clone(), shelf);
+        let lost = builder.lost.clone();
+        assemble_into(&mut engine, builder)?;
         recording.attach(&mut engine);
         match (Stepper { scenario, monitor, interrupt: &interrupt, journal }).run(engine, earlier) {
             Ok(()) => {

@@ -6,20 +6,15 @@ use iesim_controllers::custom::Layer;
 use iesim_engine::Time;
 use iesim_plant_models::signals::Source;
 use iesim_results::TrainedRange;
-use iesim_scenarios::{Control, Realtime, Scenario, SchedulerModel};
+use iesim_scenarios::{Control, Scenario, SchedulerModel};
 use iesim_surrogates::{Cache, Job, Library, Models, Scale, Surrogate, train};
 
 /// Those on which our controllers use networks.
 pub fn scales_in_use(control: &Control) -> Vec<Scale> {
-    let is_ours = |layer| control.replacement(layer).is_none();
-    let is_used = |scale: &Scale| {
-        control.method.is_some_and(|method| match scale {
-            Scale::Long => method.scheduler == SchedulerModel::Relu && is_ours(Layer::Scheduler),
-            Scale::Slow => method.realtime == Realtime::Nempc && is_ours(Layer::Slow),
-            Scale::Fast => method.realtime == Realtime::Nempc && is_ours(Layer::Fast),
-        })
-    };
-    Scale::ALL.into_iter().filter(is_used).collect()
+    let has_relu = control.method.is_some_and(|method| method.scheduler == SchedulerModel::Relu);
+    let scheduler = (has_relu && control.replacement(Layer::Scheduler).is_none()).then_some(Scale::Long);
+    let realtime = control.layers().into_iter().filter_map(|layer| control.ours(layer)?.networks);
+    scheduler.into_iter().chain(realtime).collect()
 }
 
 /// Every network on these scales that the user does not bring.

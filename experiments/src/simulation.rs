@@ -1,6 +1,6 @@
 //! A run that the calling program steps, with a controller of its own.
 
-use crate::assemble::{Workshop, assemble_into};
+use crate::assemble::{LoopBuilder, assemble_into};
 use crate::experiment::keep_unfinished;
 use crate::plugs::{Desk, describe, flatten};
 use crate::{Error, Experiment};
@@ -47,10 +47,10 @@ impl Simulation {
         let recording = MutBorrow::new(experiment.recording(out, &experiment.library)?);
         let staged = Staged::try_new(Stage { experiment, recording }, |Stage { experiment, recording }| {
             let (Experiment { scenario, library, .. }, recording) = (experiment, recording.borrow_mut());
-            let (mut engine, workshop) = (Engine::new(scenario.duration), Workshop::new(scenario, library));
-            let (score, lost) = (recording.keep_score(&mut engine), workshop.lost.clone());
+            let (mut engine, builder) = (Engine::new(scenario.duration), LoopBuilder::new(scenario, library));
+            let (score, lost) = (recording.keep_score(&mut engine), builder.lost.clone());
             let help = "add a change such as `control.caller={name: mine, replaces: fast}`";
-            let turn = assemble_into(&mut engine, workshop)?
+            let turn = assemble_into(&mut engine, builder)?
                 .ok_or_else(|| Error::bad_input("", "no layer is left to the calling program", help))?;
             recording.attach(&mut engine);
             Ok::<_, Error>(Cast { engine, turn, desk: Desk::new(scenario, library), score, lost })

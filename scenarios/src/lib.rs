@@ -3,7 +3,7 @@
 //! Internal to iesim: this API may change in any release.
 
 pub mod case;
-pub mod json_schema;
+pub mod keys;
 mod merging;
 mod plugs;
 mod scenario;
@@ -15,7 +15,7 @@ mod write;
 
 pub use plugs::{Code, Connection, FmuUnit, PythonClass, REFERENCE, Replacement, Tie, WiredFmu};
 pub use scenario::{Control, Inputs, Logging, Scenario};
-pub use scheme::{Method, Realtime, SchedulerModel, Scheme};
+pub use scheme::{Method, SchedulerModel, Scheme};
 pub use series::Series;
 
 use iesim_config::{Change, Faults, Report, yaml};
@@ -39,7 +39,7 @@ pub fn load(source: &str, sets: &[String]) -> Result<Scenario, Faults> {
 pub fn is_island(source: &str, sets: &[String]) -> bool {
     let changes: Vec<Change> = sets.iter().filter_map(|set| Change::of_argument(set).ok()).collect();
     let layered = yaml::read_layers::<Shape>(source, Path::new(""), "", &changes, &mut Report::default());
-    layered.is_some_and(|layered| schema::island::is_given(layered.root.get(schema::island::KEY)))
+    layered.is_some_and(|layered| schema::island::is_given(layered.root.get(keys::ROOT.island.name())))
 }
 
 fn checked(
@@ -47,9 +47,10 @@ fn checked(
     files: &DataFiles,
     mut report: Report,
 ) -> Result<Scenario, Faults> {
-    let described = layered.and_then(|layered| schema::read(&layered, files, &mut report));
-    let (described, warnings) = report.finish(described)?;
-    let resolved = write::resolved(&described);
+    let described =
+        layered.and_then(|layered| Some((schema::read(&layered, files, &mut report)?, layered.root)));
+    let ((described, tree), warnings) = report.finish(described)?;
+    let resolved = write::resolved(&described, &tree);
     Ok(Scenario { resolved, warnings, ..described.scenario })
 }
 

@@ -1,7 +1,9 @@
 //! The built-in scenarios, and how a scenario is laid over the one that it extends.
 
 use crate::BUILT_IN;
-use crate::schema::{FILE_OPTIONS, SOURCES, forecaster};
+use crate::keys::{FILE, SOURCE};
+use crate::schema::forecaster;
+use iesim_config::keys::Keys;
 use iesim_config::names::quote;
 use iesim_config::yaml::{Content, Entry, Library, Merging, Node, find};
 use iesim_config::{Fault, Report};
@@ -82,9 +84,10 @@ fn forget_old_type(base: &mut Vec<Entry>, over: &[Entry]) {
 
 /// `--set inputs.price.file=...` takes the place of the series' `hourly`, and so on.
 fn forget_old_source(base: &mut Vec<Entry>, over: &[Entry]) {
-    if let Some(source) = SOURCES.iter().find(|source| find(over, source).is_some()) {
+    let (sources, file_options) = (SOURCE.names(), FILE.names());
+    if let Some(source) = sources.iter().find(|source| find(over, source).is_some()) {
         let is_stale =
-            |key: &str| SOURCES.contains(&key) || (*source != "file" && FILE_OPTIONS.contains(&key));
+            |key: &str| sources.contains(&key) || (*source != "file" && file_options.contains(&key));
         base.retain(|entry| !is_stale(&entry.key));
     }
 }

@@ -1,7 +1,8 @@
 //! What a scenario plugs into the loop: the user's controllers, FMUs on the bus, and imperfect connections.
 
-use crate::{Control, Realtime, Scenario, Series};
+use crate::{Control, Scenario, Series};
 use iesim_controllers::custom::{Layer, Reading, Share, covers};
+use iesim_controllers::kinds::Kind;
 use iesim_engine::{Impairment, Time};
 use iesim_fmi::{Fmu, Variable};
 use serde_json::{Map, Value};
@@ -108,13 +109,23 @@ impl Control {
     /// The controllers of this run, from the top down. One that is alone in real time is [`Layer::Realtime`].
     pub fn layers(&self) -> Vec<Layer> {
         let is_one = self.replacement(Layer::Realtime).is_some();
-        match self.method.map(|method| method.realtime) {
+        match self.method {
             None => (is_one || self.dispatcher().is_some()).then_some(Layer::Realtime).into_iter().collect(),
-            Some(realtime) if is_one || realtime == Realtime::Rules => {
-                vec![Layer::Scheduler, Layer::Realtime]
+            Some(_) if is_one => vec![Layer::Scheduler, Layer::Realtime],
+            Some(_) => {
+                [Layer::Scheduler].into_iter().chain(self.kinds().iter().map(|kind| kind.layer)).collect()
             }
-            Some(_) => vec![Layer::Scheduler, Layer::Slow, Layer::Fast],
         }
+    }
+
+    /// The scheme's real-time controllers, with any that the user replaces.
+    fn kinds(&self) -> &'static [Kind] {
+        self.method.map_or(&[], |method| method.realtime.controllers)
+    }
+
+    /// Our real-time controller that does the work of `layer` in this run.
+    pub fn ours(&self, layer: Layer) -> Option<&'static Kind> {
+        self.method?.realtime.at(layer).filter(|_| self.replacement(layer).is_none())
     }
 
     /// The user's controller that does the work of `layer`.
@@ -132,7 +143,7 @@ impl Control {
 
     pub fn share(&self) -> Share {
         Share {
-            fast_takes_all: self.method.is_some_and(|method| method.realtime == Realtime::Hierarchy),
+            fast_takes_all: self.kinds().iter().any(|kind| kind.commands_all),
             played: self.commands.iter().map(|(name, _)| name.clone()).collect(),
         }
     }

@@ -2,10 +2,7 @@
 
 use crate::{Connection, FmuUnit, Method, Replacement, Scheme, Series};
 use iesim_config::Fault;
-use iesim_controllers::{
-    DispatchSettings, Dispatcher, Failures, FastSettings, RtoSettings, RulesSettings, SchedulerSettings,
-    SensorNoise, SlowSettings, SolverChoice, TrackingSettings,
-};
+use iesim_controllers::{Dispatcher, Failures, SensorNoise, Settings, SolverChoice};
 use iesim_engine::Time;
 use iesim_plant_models::{Market, Plant};
 use iesim_series::Summary;
@@ -109,13 +106,7 @@ pub struct Control {
     pub weights: Option<PathBuf>,
     /// The folder to which failed solver problems are saved. It need not exist yet.
     pub save_failed: Option<PathBuf>,
-    pub scheduler: SchedulerSettings,
-    pub slow: SlowSettings,
-    pub fast: FastSettings,
-    pub rto: RtoSettings,
-    pub tracking: TrackingSettings,
-    pub rules: RulesSettings,
-    pub dispatch: DispatchSettings,
+    pub settings: Settings,
     /// Keyed `unit.command` or `grid.baseline`; only those given, and none unless the loop is open.
     pub commands: Vec<(String, Series)>,
 }
@@ -133,8 +124,8 @@ impl Control {
     pub fn step_of(&self, scale: Scale) -> Time {
         match scale {
             Scale::Long => Time::HOUR,
-            Scale::Slow => self.slow.period,
-            Scale::Fast => self.fast.period,
+            Scale::Slow => self.settings.slow.period,
+            Scale::Fast => self.settings.fast.period,
         }
     }
 

@@ -1,4 +1,4 @@
-//! The methods, by the names of their schemes.
+//! The methods, by the names that schemes and `iesim dispatch` give them.
 
 use iesim_dispatch::learned::Learner;
 use iesim_dispatch::swarm::Swarm;
@@ -15,21 +15,34 @@ pub enum Dispatcher {
 }
 
 impl Dispatcher {
-    pub const ALL: [(&str, Dispatcher); 13] = [
-        ("droop", Dispatcher::Droop),
-        ("look-ahead", Dispatcher::LookAhead),
-        ("all-on", Dispatcher::AllOn),
-        ("exact", Dispatcher::Exact),
-        ("issa", Dispatcher::Swarm(Swarm::Issa)),
-        ("ssa", Dispatcher::Swarm(Swarm::Ssa)),
-        ("mfo", Dispatcher::Swarm(Swarm::Mfo)),
-        ("mvo", Dispatcher::Swarm(Swarm::Mvo)),
-        ("pi-cnn", Dispatcher::Learned(Learner::PiCnn)),
-        ("cnn", Dispatcher::Learned(Learner::Cnn)),
-        ("dnn", Dispatcher::Learned(Learner::Dnn)),
-        ("tcn", Dispatcher::Learned(Learner::Tcn)),
-        ("svr", Dispatcher::Learned(Learner::Svr)),
+    /// Each with its name and a line of help.
+    pub const ALL: [(Dispatcher, &str, &str); 13] = [
+        (Dispatcher::Droop, "droop", "Under droop, the best set of generators hour by hour"),
+        (Dispatcher::LookAhead, "look-ahead", "Under droop, with the battery planned over a day"),
+        (Dispatcher::AllOn, "all-on", "Under droop, all generators whenever one is needed"),
+        (
+            Dispatcher::Exact,
+            "exact",
+            "With a proven lower bound. Under droop, the best set of generators hour by hour",
+        ),
+        (Dispatcher::Swarm(Swarm::Issa), "issa", "Salp swarm with a mutation"),
+        (Dispatcher::Swarm(Swarm::Ssa), "ssa", "Salp swarm"),
+        (Dispatcher::Swarm(Swarm::Mfo), "mfo", "Moth-flame optimisation"),
+        (Dispatcher::Swarm(Swarm::Mvo), "mvo", "Multi-verse optimiser"),
+        (
+            Dispatcher::Learned(Learner::PiCnn),
+            "pi-cnn",
+            "Convolutional network, trained with penalties on the constraints",
+        ),
+        (Dispatcher::Learned(Learner::Cnn), "cnn", "The same without them"),
+        (Dispatcher::Learned(Learner::Dnn), "dnn", "Four dense layers of eight"),
+        (Dispatcher::Learned(Learner::Tcn), "tcn", "Temporal convolutional network"),
+        (Dispatcher::Learned(Learner::Svr), "svr", "Support vector regression"),
     ];
+
+    pub fn name(self) -> &'static str {
+        Dispatcher::ALL.iter().find(|(method, ..)| *method == self).map_or("", |&(_, name, _)| name)
+    }
 
     pub fn usual_period(self) -> Time {
         match self {
@@ -46,5 +59,11 @@ impl Dispatcher {
 
     pub(super) fn plans_a_day(self) -> bool {
         matches!(self, Dispatcher::LookAhead | Dispatcher::Exact | Dispatcher::Swarm(_))
+    }
+}
+
+impl std::fmt::Display for Dispatcher {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        formatter.write_str(self.name())
     }
 }

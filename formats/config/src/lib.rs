@@ -4,6 +4,7 @@
 
 mod change;
 mod fault;
+pub mod keys;
 pub mod names;
 pub mod text;
 pub mod yaml;

@@ -35,8 +35,9 @@ pub use grid::{Grid, Record};
 pub use history::Regular;
 pub use inspect::{Hints, history, inspect};
 pub use log::read_log;
-pub use numbers::MARKS;
+pub use numbers::{MARKS, Mark};
 pub use summary::Summary;
+pub use times::Order;
 pub use times::order::ORDERS;
 pub use units::{Measure, Unit};
 

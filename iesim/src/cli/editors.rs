@@ -3,7 +3,7 @@
 use super::{Answer, Cli};
 use clap::{CommandFactory, ValueEnum};
 use iesim_experiments::Error;
-use iesim_scenarios::json_schema;
+use iesim_scenarios::{case, keys, sweep};
 use serde_json::json;
 
 #[derive(clap::Args)]
@@ -23,9 +23,9 @@ enum Kind {
 impl Schema {
     pub fn execute(&self) -> Result<Answer, Error> {
         let json = match self.kind {
-            Kind::Scenario => json_schema::scenario(),
-            Kind::Sweep => json_schema::sweep(),
-            Kind::Case => json_schema::case(),
+            Kind::Scenario => keys::json_schema(),
+            Kind::Sweep => sweep::keys::json_schema(),
+            Kind::Case => case::keys::json_schema(),
         };
         Ok(Answer { text: format!("{json:#}\n"), json })
     }

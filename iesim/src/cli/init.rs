@@ -33,7 +33,7 @@ impl Init {
         };
         write(&path, format!("# yaml-language-server: $schema={SCHEMA}\n{template}"))?;
         if self.force || !schema.exists() {
-            write(&schema, format!("{:#}\n", iesim_scenarios::json_schema::scenario()))?;
+            write(&schema, format!("{:#}\n", iesim_scenarios::keys::json_schema()))?;
         }
         let text = format!(
             "Wrote {shown}, and {SCHEMA} for your editor\nEdit it, try it with `iesim check`, and simulate it with `iesim run`.\n"

@@ -1,6 +1,7 @@
 //! The generators and their prohibited zones.
 
 use super::Hashes;
+use super::keys::{GENERATOR, ZONE};
 use super::tables::records;
 use iesim_config::names::{quote, suggest};
 use iesim_config::yaml::Section;
@@ -9,8 +10,6 @@ use iesim_dispatch::Generator;
 use iesim_series::Record;
 use std::f64::consts::PI;
 
-pub const KEYS: [&str; 11] = ["unit", "pmin", "pmax", "a", "b", "c", "e", "f", "p0", "ramp_up", "ramp_down"];
-pub const ZONE_KEYS: [&str; 3] = ["unit", "low", "high"];
 const MOST_GENERATORS: usize = 2000;
 const MOST_VALVE_POINTS: f64 = 100.0;
 /// They head other columns of the results.
@@ -23,8 +22,8 @@ pub fn read(
     hashes: &mut Hashes,
     report: &mut Report,
 ) -> Option<Vec<Generator>> {
-    let rows = records(root, "generators", &KEYS, &KEYS[1..6], hashes, report);
-    let zones = records(root, "zones", &ZONE_KEYS, &ZONE_KEYS, hashes, report);
+    let rows = records(root, "generators", &GENERATOR, &GENERATOR[1..6], hashes, report);
+    let zones = records(root, "zones", &ZONE, &ZONE, hashes, report);
     let rows = rows.filter(|_| root.get("generators").is_some())?;
     if !(1..=MOST_GENERATORS).contains(&rows.len()) {
         let cause = format!("there are {} generators", rows.len());

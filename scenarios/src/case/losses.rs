@@ -1,13 +1,13 @@
 //! The coefficients of the transmission losses.
 
+use super::keys::{CASE, LOSSES};
 use super::tables::{grid, records};
-use super::{Hashes, number, numbers};
+use super::{Hashes, numbers};
 use iesim_config::names::quote;
 use iesim_config::yaml::{Content, Node, Section, values};
 use iesim_config::{Fault, Report};
 use iesim_dispatch::{Generator, Losses};
 
-pub const KEYS: [&str; 3] = ["B", "B0", "B00"];
 /// Of further power. Near 1, more generation would no longer deliver more.
 const STEEPEST: f64 = 0.8;
 
@@ -20,10 +20,10 @@ pub fn read(
     if root.get("losses").is_none() {
         return Some(None);
     }
-    let section = root.child("losses", report).allow(&KEYS, report);
+    let section = root.open(&CASE.losses, report);
     let names: Vec<&str> = generators.iter().map(|generator| generator.name.as_str()).collect();
     let zeros = vec![vec![0.0; names.len()]; names.len()];
-    let matrix = section.read("B", zeros, report, |node| matrix(node, &names, hashes));
+    let matrix = section.optional(LOSSES.B.name(), report, |node| matrix(node, &names, hashes));
     let linear = linear(&section, &names, hashes, report);
     let constant = match section.get("B00").and_then(Node::scalar).filter(|text| is_file_name(text)) {
         Some(_) => {
@@ -39,9 +39,9 @@ pub fn read(
                 rows.first().filter(|_| rows.len() == 1).and_then(|row| row.get("B00")).ok_or_else(fault),
             )
         }
-        None => section.read("B00", 0.0, report, number),
+        None => section.value(&LOSSES.B00, report),
     };
-    let losses = Losses::new(&matrix?, linear?, constant?);
+    let losses = Losses::new(&matrix?.unwrap_or(zeros), linear?, constant?);
     let limits: Vec<[f64; 2]> = generators.iter().map(|generator| [generator.pmin, generator.pmax]).collect();
     if let Some(unit) = (0..names.len()).find(|&unit| losses.steepest(unit, &limits) > STEEPEST) {
         let share = 100.0 * losses.steepest(unit, &limits);
@@ -91,7 +91,10 @@ fn linear(section: &Section, names: &[&str], hashes: &mut Hashes, report: &mut R
             let rows = records(section, "B0", &["unit", "B0"], &["B0"], hashes, report)?;
             rows.into_iter().map(|row| (row.label.clone(), row.get("B0").unwrap_or_default())).unzip()
         }
-        None => (Vec::new(), section.read("B0", vec![0.0; names.len()], report, numbers)?),
+        None => (
+            Vec::new(),
+            section.optional(LOSSES.B0.name(), report, numbers)?.unwrap_or(vec![0.0; names.len()]),
+        ),
     };
     let fault = |what: String| {
         Fault::new(section.place_of("B0"), format!("losses.B0 has {what}"), "give one for each generator")

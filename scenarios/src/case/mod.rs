@@ -1,6 +1,7 @@
 //! The file that describes a case of economic dispatch.
 
 mod generators;
+pub mod keys;
 mod library;
 mod losses;
 mod profiles;
@@ -13,32 +14,8 @@ use crate::merging::Shape;
 use iesim_config::names::{list, nearest};
 use iesim_config::yaml::{self, Content, Node, Origin, Section, values};
 use iesim_config::{Change, Fault, Faults, Report};
-use iesim_dispatch::{Case, Sharing};
+use iesim_dispatch::Case;
 use std::path::Path;
-
-/// The keys of the sections, for the JSON Schema.
-pub(crate) mod keys {
-    pub use super::generators::{KEYS as GENERATOR, ZONE_KEYS as ZONE};
-    pub use super::losses::KEYS as LOSSES;
-    pub use super::storage::KEYS as STORAGE;
-
-    pub const ROOT: [&str; 12] = [
-        "format",
-        "generators",
-        "zones",
-        "losses",
-        "load",
-        "pv",
-        "wind",
-        "storage",
-        "sharing",
-        "start",
-        "period",
-        "duration",
-    ];
-    pub const SHARING: [(&str, super::Sharing); 2] =
-        [("free", super::Sharing::Free), ("droop", super::Sharing::Droop)];
-}
 
 /// No number of a case is larger, which keeps every cost finite.
 const LARGEST: f64 = 1e12;
@@ -93,11 +70,11 @@ fn tree(source: &str, sets: &[String], report: &mut Report) -> Result<(Node, Str
 }
 
 fn read(root: &Node, hashes: &mut Hashes, report: &mut Report) -> Option<Case> {
-    let root = Section::new(root, String::new(), true, report).allow(&keys::ROOT, report);
+    let root = Section::new(root, String::new(), true, report).allow(&keys::CASE, report);
     for key in ["generators", "load"].into_iter().filter(|key| root.lacks(key)) {
         report.add(Fault::new(root.place, format!("the case has no `{key}`"), "add it"));
     }
-    let sharing = root.read("sharing", Sharing::Free, report, |node| values::choice(node, &keys::SHARING));
+    let sharing = root.value(&keys::CASE.sharing, report);
     let profiles = profiles::read(&root, hashes, report);
     let hours = profiles.as_ref().map(|profiles| profiles.hours);
     let generators = generators::read(&root, hours, hashes, report);

@@ -1,17 +1,18 @@
 //! The load and the renewables, as one value for each period.
 
+use super::keys::{CASE, LISTED, RENEWABLE};
 use super::{Hashes, LARGEST, number, numbers};
 use crate::schema::build::Builder;
-use crate::schema::timing::{self, Timing};
+use crate::schema::timing::Timing;
 use crate::schema::{SeriesSpec, Usage};
-use iesim_config::yaml::{Content, Entry, Node, Section, values};
+use iesim_config::keys::Keys;
+use iesim_config::yaml::{Content, Entry, Node, Section};
 use iesim_config::{Fault, Report};
 use iesim_dispatch::Renewable;
 use iesim_engine::Time;
 use iesim_series::DataFiles;
 
 const RENEWABLES: [&str; 2] = ["pv", "wind"];
-const RENEWABLE_KEYS: [&str; 2] = ["cost", "curtailment"];
 /// A year at five minutes.
 const MOST_PERIODS: i64 = 366 * 288;
 /// A case's powers are in a unit of its own, so no file's unit is converted.
@@ -36,14 +37,15 @@ enum Profile {
 }
 
 pub fn read(root: &Section, hashes: &mut Hashes, report: &mut Report) -> Option<Profiles> {
-    let period = root.read("period", Time::HOUR, report, timing::positive);
-    let Timing { start, duration, .. } = timing::read(root, report);
+    let period = root.value(&CASE.period, report);
+    let start = root.value(&CASE.start, report);
+    let duration = root.given(&CASE.duration, report);
     let given = ["load"].into_iter().chain(RENEWABLES).filter(|key| root.get(key).is_some());
     let profiles: Vec<_> = given.map(|key| Some((key, profile(root, key, report)?))).collect();
     let terms = RENEWABLES.map(|key| renewable(root, key, report));
     let (profiles, period) = (profiles.into_iter().collect::<Option<Vec<_>>>()?, period?);
     root.get("load")?;
-    let count = report.note(count(root, &profiles, period, duration?))?;
+    let count = report.note(count(root, &profiles, period, duration?.unwrap_or(Time::DAY)))?;
     let timing = Timing { start, duration: Some(period * count), step: Some(period), replanning: Time::DAY };
     let mut builder = Builder::without_scheduler(&timing, Some(1), None, &DataFiles::default());
     let sample = |(key, profile): (&str, Profile)| match profile {
@@ -120,7 +122,7 @@ fn profile(root: &Section, key: &str, report: &mut Report) -> Option<Profile> {
         })?;
     };
     let is_series_key = |entry: &&Entry| {
-        (key == "load" || !RENEWABLE_KEYS.contains(&entry.key.as_str()))
+        (key == "load" || !RENEWABLE.names().contains(&entry.key.as_str()))
             && !(entry.key == "values" && entry.node.is_null())
     };
     let node = Node {
@@ -128,8 +130,8 @@ fn profile(root: &Section, key: &str, report: &mut Report) -> Option<Profile> {
         content: Content::Map(entries.iter().filter(is_series_key).cloned().collect()),
     };
     if node.get("values").is_some() {
-        let section = Section::new(&node, key.into(), true, report).allow(&["values", "scale"], report);
-        let scale = section.read("scale", 1.0, report, number)?;
+        let section = Section::new(&node, key.into(), true, report).allow(&LISTED, report);
+        let scale = section.value(&LISTED.scale, report)?;
         let scaled = |node: &Node| powers(node, numbers(node)?.iter().map(|value| scale * value).collect());
         return section.optional("values", report, scaled)?.map(Profile::Periods);
     }
@@ -143,12 +145,9 @@ fn profile(root: &Section, key: &str, report: &mut Report) -> Option<Profile> {
 /// Without its powers.
 fn renewable(root: &Section, key: &str, report: &mut Report) -> Option<Option<Renewable>> {
     let Some(node) = root.get(key) else { return Some(None) };
-    let mut own = Renewable { name: key.into(), available: Vec::new(), cost: 0.0, curtailment: 1.0 };
-    if matches!(node.content, Content::Map(_)) {
-        let section = root.child(key, report);
-        let cost = section.read("cost", own.cost, report, number);
-        own.curtailment = section.read("curtailment", own.curtailment, report, values::share)?;
-        own.cost = cost?;
-    }
-    Some(Some(own))
+    let section =
+        if matches!(node.content, Content::Map(_)) { root.child(key, report) } else { root.without_keys() };
+    let cost = section.value(&RENEWABLE.cost, report);
+    let curtailment = section.value(&RENEWABLE.curtailment, report)?;
+    Some(Some(Renewable { name: key.into(), available: Vec::new(), cost: cost?, curtailment }))
 }

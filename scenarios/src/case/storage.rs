@@ -1,36 +1,22 @@
 //! The storage of a case.
 
-use super::number;
-use iesim_config::yaml::{Node, Section, values};
+use super::keys::{CASE, STORAGE};
+use iesim_config::yaml::Section;
 use iesim_config::{Fault, Report};
 use iesim_dispatch::Storage;
-
-pub const KEYS: [&str; 7] =
-    ["power", "capacity", "efficiency", "min_soc", "max_soc", "initial_soc", "final_soc"];
 
 /// `hours` is the length of the whole case, if that is known.
 pub fn read(root: &Section, hours: Option<f64>, report: &mut Report) -> Option<Option<Storage>> {
     if root.get("storage").is_none() {
         return Some(None);
     }
-    let section = root.child("storage", report).allow(&KEYS, report);
-    let size = |node: &Node| match number(node)? {
-        size @ 1e-9.. => Ok(size),
-        _ => {
-            Err(values::unexpected(node, "a number above zero", "to do without storage, set `storage: null`"))
-        }
-    };
-    let [power, capacity] = ["power", "capacity"].map(|key| {
-        if section.lacks(key) {
-            report.add(Fault::new(section.place, format!("storage has no `{key}`"), "add it"));
-        }
-        section.optional(key, report, size).flatten()
-    });
-    let mut share = |key: &str, default: f64| section.read(key, default, report, values::share);
-    let (efficiency, min_soc, max_soc) =
-        (share("efficiency", 1.0), share("min_soc", 0.0), share("max_soc", 1.0));
+    let section = root.open(&CASE.storage, report);
+    let [power, capacity] =
+        [&STORAGE.power, &STORAGE.capacity].map(|key| section.required(key, "add it", report));
+    let [efficiency, min_soc, max_soc] =
+        [&STORAGE.efficiency, &STORAGE.min_soc, &STORAGE.max_soc].map(|key| section.value(key, report));
     let [initial_soc, final_soc] =
-        ["initial_soc", "final_soc"].map(|key| share(key, min_soc.unwrap_or_default()));
+        [&STORAGE.initial_soc, &STORAGE.final_soc].map(|key| section.given(key, report)?.or(min_soc));
     let (min_soc, max_soc, initial_soc, final_soc) = (min_soc?, max_soc?, initial_soc?, final_soc?);
     let storage = Storage {
         power: power?,

@@ -51,7 +51,7 @@ pub fn records(
 }
 
 fn of_map(node: &Node, path: &str, keys: &[&'static str], report: &mut Report) -> Option<Record> {
-    let section = Section::new(node, path.into(), true, report).allow(keys, report);
+    let section = Section::new(node, path.into(), true, report).allow_names(keys, report);
     let label = section.optional("unit", report, values::text);
     let read = |&key: &&'static str| Some(section.optional(key, report, number)?.map(|number| (key, number)));
     let numbers: Vec<_> = keys.iter().filter(|&&key| key != "unit").map(read).collect();

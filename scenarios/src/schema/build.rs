@@ -2,7 +2,8 @@
 
 use super::control::Settings;
 use super::series::{SeriesSpec, Source, Usage};
-use super::timing::{DEFAULT_START, Timing};
+use super::timing::Timing;
+use crate::keys::ROOT;
 use crate::series::{Given, Learned, Noise};
 use crate::{Scheme, Series};
 use iesim_config::{Fault, Report};
@@ -84,7 +85,7 @@ impl Builder {
         files: &DataFiles,
     ) -> Builder {
         Builder {
-            start: timing.start.unwrap_or(DEFAULT_START),
+            start: timing.start.unwrap_or_else(|| ROOT.start.default_value()),
             seed: seed.unwrap_or_default(),
             run: timing.run(),
             look_ahead: None,

@@ -2,6 +2,7 @@
 
 use super::schemes::Seat;
 use super::wiring::{self, Ends};
+use crate::keys::CODE;
 use crate::{Code, PythonClass, REFERENCE, Replacement, Scenario};
 use iesim_config::yaml::{Content, Entry, Node, Section, values};
 use iesim_config::{Fault, Report, text};
@@ -32,7 +33,7 @@ pub fn read(seats: &[Seat], mut scenario: Option<&mut Scenario>, report: &mut Re
 }
 
 fn code(seat: &Seat, scenario: Option<&Scenario>, report: &mut Report) -> Option<(Code, String)> {
-    let (section, path) = (&seat.section, seat.section.optional("file", report, values::path)??);
+    let (section, path) = (&seat.section, seat.section.given(&CODE.file, report)??);
     let has = |extension: &str| path.extension().is_some_and(|found| found.eq_ignore_ascii_case(extension));
     let (kind, foreign) = match (has("py"), has("fmu")) {
         (true, _) => ("a Python class", &["inputs", "outputs"][..]),
@@ -59,16 +60,12 @@ pub fn file_fault(section: &Section, path: &Path, cause: &str, cure: &str) -> Fa
 }
 
 fn python(section: &Section, path: PathBuf, report: &mut Report) -> Option<(Code, String)> {
-    if section.lacks("class") {
-        let cause = format!("{} has no `class`", section.path);
-        report.add(Fault::new(section.place, cause, "name the class in the file that has the method `step`"));
-    }
-    let name = section.optional("class", report, values::text);
+    let name = section.required(&CODE.class, "name the class in the file that has the method `step`", report);
     let parameters = map(section.child("parameters", report).entries);
     let source = text::read(&path, MOST_MEGABYTES);
     let source = report.note(source.map_err(|why| file_fault(section, &path, &why, "check the path")))?;
     let hash = iesim_files::sha256(&source);
-    Some((Code::Python(PythonClass { path, source: source.into(), name: name??, parameters }), hash))
+    Some((Code::Python(PythonClass { path, source: source.into(), name: name?, parameters }), hash))
 }
 
 fn map(entries: &[Entry]) -> Map<String, Value> {

@@ -2,9 +2,10 @@
 
 use super::timing::check_divides;
 use super::wiring::given;
-use crate::{Connection, Realtime, Scenario};
+use crate::keys::CONNECTION;
+use crate::{Connection, Scenario};
 use iesim_config::names::{list, nearest, quote, suggest};
-use iesim_config::yaml::{Entry, Section, values};
+use iesim_config::yaml::{Entry, Section};
 use iesim_config::{Fault, Report};
 use iesim_controllers::custom::{Item, LAYERS, Layer, Reading, covers};
 use iesim_engine::Impairment;
@@ -21,13 +22,10 @@ pub fn read(root: &Section, scenario: Option<&Scenario>, report: &mut Report) ->
     let (all, mut connections) = (root.child("connections", report), Vec::<Connection>::new());
     for entry in given(&all) {
         let mut impairment = Impairment::default();
-        let section = all.child(&entry.key, report).allow_table(&impairment, &["from", "to"], report);
+        let section = all.child(&entry.key, report).allow_table(&impairment, &CONNECTION, report);
         section.read_table(&mut impairment, report);
-        for key in ["from", "to"].into_iter().filter(|key| section.lacks(key)) {
-            let help = "write it like `{from: battery.power, to: controllers, delay: 10s}`";
-            report.add(Fault::new(section.place, format!("{} has no `{key}`", section.path), help));
-        }
-        let [from, to] = ["from", "to"].map(|key| section.optional(key, report, values::text).flatten());
+        let help = "write it like `{from: battery.power, to: controllers, delay: 10s}`";
+        let [from, to] = [&CONNECTION.from, &CONNECTION.to].map(|key| section.required(key, help, report));
         let Some(((from, to), scenario)) = from.zip(to).zip(scenario) else { continue };
         report.note(check_name(entry, scenario));
         for (key, time) in [("delay", Some(impairment.delay)), ("period", impairment.period)] {
@@ -145,13 +143,13 @@ fn check(connection: Connection, earlier: &[Connection]) -> Result<Connection, R
 /// Where our controllers do not read what it carries.
 fn doubt(connection: &Connection, Scenario { control, .. }: &Scenario) -> Option<Refusal> {
     let (receivers, label) = (connection.receivers.as_ref()?, control.label());
-    let realtime = control.method.map(|method| method.realtime);
+    let follows_target = |layer| control.ours(layer).is_some_and(|kind| !kind.optimises);
     let reads = |layer: Layer, signal: &str| match (layer, signal) {
         _ if control.replacement(layer).is_some() => true,
         (_, GRID_POWER | BASELINE) => false,
         (Layer::Scheduler, _) => signal != TARGET && !signal.starts_with("inputs."),
-        (_, TARGET) => realtime == Some(Realtime::Rules),
-        (_, PRICE | REGULATION) => realtime != Some(Realtime::Rules),
+        (_, TARGET) => follows_target(layer),
+        (_, PRICE | REGULATION) => !follows_target(layer),
         _ => true,
     };
     let signals = || connection.signals.iter().map(|(signal, _)| signal.as_str());
@@ -163,13 +161,7 @@ fn doubt(connection: &Connection, Scenario { control, .. }: &Scenario) -> Option
             help.into(),
         ));
     }
-    let reads_state = |layer: &Layer| {
-        let is_on_equations = matches!(
-            (realtime, layer),
-            (Some(Realtime::Empc), Layer::Slow | Layer::Fast) | (Some(Realtime::Hierarchy), Layer::Fast)
-        );
-        is_on_equations && control.replacement(*layer).is_none()
-    };
+    let reads_state = |layer: &Layer| control.ours(*layer).is_some_and(|kind| kind.reads_states);
     let is_of_unit = |signal: &str| !signal.starts_with("inputs.") && !signal.starts_with("grid.");
     (receivers.iter().any(reads_state) && signals().any(is_of_unit)).then(|| {
         let cause = format!("leaves out the plant's true states, which the MPC of {label} also reads");

@@ -1,42 +1,14 @@
 //! The `control` section, but for its commands.
 
 use super::schemes::{self, Seat};
-use crate::scheme::{REALTIME, SCHEDULERS};
-use crate::{Control, Method, Realtime, Scheme, Series};
-use iesim_config::yaml::{Node, Place, Section, values};
+use crate::keys::{CONTROL, ROOT, SCHEDULER};
+use crate::{Control, Method, Scheme, Series};
+use iesim_config::keys::Key;
+use iesim_config::yaml::{Place, Section};
 use iesim_config::{Fault, Report};
 use iesim_controllers::custom::{Layer, covers};
-use iesim_controllers::{
-    DispatchSettings, FastSettings, IpoptMissing, RtoSettings, RulesSettings, SchedulerSettings,
-    SlowSettings, SolverChoice, TrackingSettings,
-};
 use iesim_engine::Time;
-use iesim_engine::parameters::{Parameters, Value};
-use std::path::PathBuf;
-
-pub const KEYS: [&str; 20] = [
-    "scheme",
-    "schemes",
-    "caller",
-    "realtime",
-    "foresight",
-    "solver",
-    "weights",
-    "save_failed",
-    "scheduler",
-    "slow",
-    "fast",
-    "rto",
-    "tracking",
-    "rules",
-    "dispatch",
-    "commands",
-    "model",
-    "networks",
-    "sensor_noise",
-    "failures",
-];
-pub const SOLVERS: [(&str, SolverChoice); 2] = [("sqp", SolverChoice::Sqp), ("ipopt", SolverChoice::Ipopt)];
+use iesim_engine::parameters::Parameters;
 
 /// A period's key, its value unless that is faulty, and where it was given.
 pub type Period<'a> = (String, Option<Time>, Option<&'a Place>);
@@ -54,36 +26,36 @@ pub struct Settings<'a> {
 }
 
 pub fn read<'a>(root: &Section<'a>, step: Option<Time>, report: &mut Report) -> Settings<'a> {
-    let section = root.child("control", report).allow(&KEYS, report);
+    let section = root.open(&ROOT.control, report);
     let mut chosen = schemes::choose(&section, report);
     let scheme = chosen.base;
-    let solver = section.read("solver", SolverChoice::default(), report, solver);
-    let weights = section.optional("weights", report, weights_folder);
-    let save_failed = section.optional("save_failed", report, output_folder);
+    let solver = section.value(&CONTROL.solver, report);
+    let weights = section.given(&CONTROL.weights, report);
+    let save_failed = section.given(&CONTROL.save_failed, report);
 
-    let mut scheduler = SchedulerSettings::default();
-    let planning = section.child("scheduler", report).allow_table(&scheduler, &["model"], report);
-    let is_horizon_known = !planning.read_table(&mut scheduler, report).contains(&"horizon");
+    let (scheduler, planning) = section.settings(&CONTROL.scheduler, report);
+    let horizon = (!planning.unknowable.contains(&"horizon")).then_some(scheduler.horizon);
     let method = read_method(&section, &planning, scheme, report);
-    let (slow, slow_period) = table::<SlowSettings>(&section, "slow", report);
-    let (fast, fast_period) = table::<FastSettings>(&section, "fast", report);
-    let (rto, rto_period) = table::<RtoSettings>(&section, "rto", report);
-    let (tracking, tracking_period) = table::<TrackingSettings>(&section, "tracking", report);
-    let (rules, rules_period) = table::<RulesSettings>(&section, "rules", report);
-    let (dispatch, dispatch_period) = table::<DispatchSettings>(&section, "dispatch", report);
-    let periods = match method.map(|method| method.realtime) {
-        Some(Realtime::Nempc | Realtime::Empc) => {
-            vec![(Layer::Fast, fast_period), (Layer::Slow, slow_period)]
+    let mut tables = Tables { control: &section, faulty_periods: Vec::new() };
+    let settings = iesim_controllers::Settings {
+        scheduler,
+        slow: tables.read(&CONTROL.slow, report),
+        fast: tables.read(&CONTROL.fast, report),
+        rto: tables.read(&CONTROL.rto, report),
+        tracking: tables.read(&CONTROL.tracking, report),
+        rules: tables.read(&CONTROL.rules, report),
+        dispatch: tables.read(&CONTROL.dispatch, report),
+    };
+    let periods: Vec<(Layer, Period)> = match (method, scheme) {
+        (Some(method), _) => {
+            let kinds = method.realtime.controllers.iter().rev();
+            kinds.map(|kind| (kind.layer, tables.period(kind.name, (kind.period)(&settings)))).collect()
         }
-        Some(Realtime::Hierarchy) => vec![(Layer::Fast, tracking_period), (Layer::Slow, rto_period)],
-        Some(Realtime::Rules) => vec![(Layer::Realtime, rules_period)],
-        None => match scheme {
-            Some(Scheme::Dispatch(method)) => {
-                let (key, period, place) = dispatch_period;
-                vec![(Layer::Realtime, (key, period.or(Some(method.usual_period())), place))]
-            }
-            _ => Vec::new(),
-        },
+        (None, Some(Scheme::Dispatch(method))) => {
+            let period = settings.dispatch.period.unwrap_or(method.usual_period());
+            vec![(Layer::Realtime, tables.period(CONTROL.dispatch.name(), period))]
+        }
+        _ => Vec::new(),
     };
     let usual = |layer| match layer {
         Layer::Scheduler => Some(Time::DAY),
@@ -95,7 +67,6 @@ pub fn read<'a>(root: &Section<'a>, step: Option<Time>, report: &mut Report) -> 
     let is_ours = |layer| !seats.iter().any(|seat| covers(seat.layer, layer));
     let periods =
         periods.into_iter().filter_map(|(layer, period)| is_ours(layer).then_some(period)).collect();
-    let horizon = is_horizon_known.then_some(scheduler.horizon);
     let control = || {
         Some(Control {
             scheme: method.and_then(Method::scheme).or(scheme)?,
@@ -106,13 +77,7 @@ pub fn read<'a>(root: &Section<'a>, step: Option<Time>, report: &mut Report) -> 
             solver: solver?,
             weights: weights?,
             save_failed: save_failed?,
-            scheduler,
-            slow,
-            fast,
-            rto,
-            tracking,
-            rules,
-            dispatch,
+            settings,
             commands: Vec::new(),
         })
     };
@@ -126,9 +91,9 @@ fn read_method(
     scheme: Option<Scheme>,
     report: &mut Report,
 ) -> Option<Method> {
-    let model = scheduler.optional("model", report, |node| values::choice(node, &SCHEDULERS));
-    let realtime = control.optional("realtime", report, |node| values::choice(node, &REALTIME));
-    let foresight = control.optional("foresight", report, values::boolean);
+    let model = scheduler.given(&SCHEDULER.model, report);
+    let realtime = control.given(&CONTROL.realtime, report);
+    let foresight = control.given(&CONTROL.foresight, report);
     let Some(shorthand) = scheme?.method() else {
         for (section, key) in [(scheduler, "model"), (control, "realtime"), (control, "foresight")] {
             if section.get(key).is_some() {
@@ -162,43 +127,23 @@ impl Settings<'_> {
     }
 }
 
-/// A real-time controller's settings.
-fn table<'a, T: Parameters + Default>(
-    control: &Section<'a>,
-    key: &str,
-    report: &mut Report,
-) -> (T, Period<'a>) {
-    let mut settings = T::default();
-    let section = control.child(key, report).allow_table(&settings, &[], report);
-    let is_known = !section.read_table(&mut settings, report).contains(&"period");
-    let period = match settings.get("period") {
-        Some(Value::Duration(period)) if is_known => Some(period),
-        _ => None,
-    };
-    (settings, (section.path_of("period"), period, section.get("period").map(|node| &node.place)))
+/// Reads the real-time controllers' settings.
+struct Tables<'s, 'a> {
+    control: &'s Section<'a>,
+    /// The controllers whose period could not be read.
+    faulty_periods: Vec<&'static str>,
 }
 
-fn solver(node: &Node) -> Result<SolverChoice, Fault> {
-    let choice = values::choice(node, &SOLVERS)?;
-    choice.load().map_err(|missing| Fault::new(&node.place, missing.to_string(), IpoptMissing::CURE))?;
-    Ok(choice)
-}
-
-fn weights_folder(node: &Node) -> Result<PathBuf, Fault> {
-    let path = values::path(node)?;
-    if !path.is_dir() {
-        let cause = format!("there is no folder {}", path.display());
-        return Err(Fault::new(&node.place, cause, "name a folder made by `iesim train SCENARIO --out DIR`"));
+impl<'a> Tables<'_, 'a> {
+    fn read<T: Parameters + Default>(&mut self, key: &Key<T>, report: &mut Report) -> T {
+        let (settings, section) = self.control.settings(key, report);
+        self.faulty_periods.extend(section.unknowable.contains(&"period").then_some(key.name()));
+        settings
     }
-    Ok(path)
-}
 
-fn output_folder(node: &Node) -> Result<PathBuf, Fault> {
-    let path = values::path(node)?;
-    if let Some(file) =
-        path.ancestors().find(|ancestor| ancestor.exists()).filter(|ancestor| !ancestor.is_dir())
-    {
-        return Err(Fault::new(&node.place, format!("{} is a file", file.display()), "name a folder"));
+    fn period(&self, controller: &str, period: Time) -> Period<'a> {
+        let given = self.control.get(controller).and_then(|settings| settings.get("period"));
+        let key = format!("{}.period", self.control.path_of(controller));
+        (key, (!self.faulty_periods.contains(&controller)).then_some(period), given.map(|node| &node.place))
     }
-    Ok(path)
 }

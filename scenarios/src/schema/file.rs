@@ -1,35 +1,22 @@
 //! The options of a series that reads a file.
 
 use super::series::Source;
-use iesim_config::yaml::{Content, Entry, Node, Section, values};
+use crate::keys::{FILE, SOURCE};
+use iesim_config::yaml::{Node, Section, values};
 use iesim_config::{Fault, Report};
-use iesim_series::calendar::{Stamp, Zone};
-use iesim_series::{Alignment, Column, MARKS, Measure, ORDERS, Reading, STAMPS, Unit};
-
-pub const FILE_OPTIONS: [&str; 11] = [
-    "column",
-    "timezone",
-    "stamps",
-    "from",
-    "repeat",
-    "unit",
-    "where",
-    "dates",
-    "decimal",
-    "time_column",
-    "sheet",
-];
+use iesim_series::{Alignment, Column, Measure, Reading, Unit};
 
 /// With whether all that aligns it in time is known.
 pub fn read(section: &Section, report: &mut Report) -> Option<(Source, bool)> {
-    let path = section.optional("file", report, |node| Ok((values::path(node)?, values::text(node)?)));
-    let name = section.optional("column", report, values::text);
+    let path = section.given(&SOURCE.file, report);
+    let name = section.given(&FILE.column, report);
     if section.lacks("column") {
         let help = "add `column`: a name in the file's header, or for weather `air_temperature`, `ghi` or `wind_speed`";
         report.add(Fault::new(section.place, format!("{} names no column of its file", section.path), help));
     }
     let (alignment, reading) = (alignment(section, report), reading(section, report));
-    let ((path, file), name, reading) = (path??, name??, reading?);
+    let (path, name, reading) = (path??, name??, reading?);
+    let file = section.get(SOURCE.file.name())?.scalar()?.to_owned();
     let [file_place, name_place] = ["file", "column"].map(|key| section.place_of(key).clone());
     let column =
         Box::new(Column { key: section.path.clone(), path, file, name, reading, file_place, name_place });
@@ -38,36 +25,25 @@ pub fn read(section: &Section, report: &mut Report) -> Option<(Source, bool)> {
 }
 
 fn alignment(section: &Section, report: &mut Report) -> Option<Alignment> {
-    let timezone = section
-        .optional("timezone", report, |node| values::parsed(node, "a time zone", Zone::HELP, Zone::parse));
-    let stamps = section.optional("stamps", report, |node| values::choice(node, &STAMPS));
-    let help = "write it like 2021-07-15T00:00, or 06:00 for a file without dates";
-    let from = section
-        .optional("from", report, |node| values::parsed(node, "a time in the file", help, Stamp::parse));
-    let repeat = section.read("repeat", false, report, values::boolean);
+    let timezone = section.given(&FILE.timezone, report);
+    let stamps = section.given(&FILE.stamps, report);
+    let from = section.given(&FILE.from, report);
+    let repeat = section.value(&FILE.repeat, report);
     Some(Alignment { timezone: timezone?, stamps: stamps?, from: from?, repeat: repeat? })
 }
 
 fn reading(section: &Section, report: &mut Report) -> Option<Reading> {
-    let sheet = section.optional("sheet", report, values::text);
-    let time_columns = section.read("time_column", Vec::new(), report, |node| match &node.content {
-        Content::List(names) => names.iter().map(values::text).collect(),
-        _ => Ok(vec![values::text(node)?]),
-    });
-    let order = section.optional("dates", report, |node| values::choice(node, &ORDERS));
-    let decimal = section.optional("decimal", report, |node| values::choice(node, &MARKS));
-    let filter = section.read("where", Vec::new(), report, |node| match &node.content {
-        Content::Map(entries) => {
-            entries.iter().map(|Entry { key, node, .. }| Ok((key.clone(), values::text(node)?))).collect()
-        }
-        _ => Err(values::unexpected(node, "columns and their values", "write it like {Zone: North}")),
-    });
+    let sheet = section.given(&FILE.sheet, report);
+    let time_columns = section.given(&FILE.time_column, report);
+    let order = section.given(&FILE.dates, report);
+    let decimal = section.given(&FILE.decimal, report);
+    let filter = section.given(&FILE.r#where, report);
     Some(Reading {
         sheet: sheet?,
-        time_columns: time_columns?,
+        time_columns: time_columns?.unwrap_or_default(),
         order: order?,
         decimal: decimal?,
-        filter: filter?,
+        filter: filter?.unwrap_or_default(),
     })
 }
 

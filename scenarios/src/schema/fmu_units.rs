@@ -4,6 +4,7 @@ use super::build::Builder;
 use super::plant::Units;
 use super::series::{SeriesSpec, Usage};
 use super::wiring::{self, Ends, given};
+use crate::keys::FMU_UNIT;
 use crate::{FmuUnit, Series};
 use iesim_config::names::quote;
 use iesim_config::yaml::{Entry, Section};
@@ -11,9 +12,7 @@ use iesim_config::{Fault, Report};
 use iesim_controllers::custom::Reading;
 use iesim_series::Measure;
 
-pub const TYPE: &str = "fmu";
 const POWER: Usage = Usage { measure: Some(Measure::Power), ..Usage::LINEAR };
-const KEYS: [&str; 6] = ["type", "file", "parameters", "inputs", "outputs", "forecast"];
 /// Whoever reads a result takes these for part of the plant's water loop, stores or costs.
 const RESERVED: [&str; 7] = ["cooling", "fuel", "soc", "stored", "temperature", "comfort_min", "comfort_max"];
 
@@ -26,7 +25,7 @@ pub fn read(
     let sections: Vec<(&str, Section)> = units
         .fmus
         .iter()
-        .map(|&name| (name, units.section.child(name, report).allow(&KEYS, report)))
+        .map(|&name| (name, units.section.child(name, report).allow(&FMU_UNIT, report)))
         .collect();
     let writable: Vec<Vec<(String, String)>> =
         sections.iter().map(|(_, section)| outputs(section, report)).collect();

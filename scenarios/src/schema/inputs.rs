@@ -4,15 +4,14 @@ use super::build::{Builder, Built};
 use super::plant::Units;
 use super::plausibility::Doubts;
 use super::series::{SeriesSpec, Usage};
+use crate::keys::{INPUTS, REGULATION, ROOT};
 use crate::{Inputs, Scheme, Series};
-use iesim_config::yaml::{Section, values};
+use iesim_config::keys::Key;
+use iesim_config::yaml::Section;
 use iesim_config::{Fault, Report};
 use iesim_plant_models::{NOMINAL_AIR, Quantity};
 use iesim_series::Measure;
 
-pub const NAMES: [&str; 6] =
-    ["air_temperature", "irradiance", "demand", "cooling_load", "wind_speed", "price"];
-pub const REGULATION_KEYS: [&str; 2] = ["capacity", "signal"];
 const AIR: Usage = Usage {
     measure: Some(Measure::Temperature),
     range: [-60.0, 60.0],
@@ -54,12 +53,13 @@ pub fn read(
     builder: &mut Builder,
     report: &mut Report,
 ) -> Option<(Inputs, f64)> {
-    let section = root.child("inputs", report).allow(&NAMES, report);
+    let section = root.open(&ROOT.inputs, report);
     let user_of = |quantity: Quantity| {
         let user = units.known.iter().find(|(_, unit)| unit.conditions().contains(&quantity));
         user.map(|(name, _)| format!("the unit `{name}`"))
     };
-    let mut input = |name: &str, usage: Usage, default: f64, needed_by: Option<String>| {
+    let mut input = |input: &Key, usage: Usage, default: f64, needed_by: Option<String>| {
+        let name = input.name();
         let (key, place) = (section.path_of(name), section.place_of_key(name));
         section.warn_if_blank(name, report);
         let spec = match needed_by {
@@ -74,16 +74,17 @@ pub fn read(
         };
         builder.build(spec, usage, report)
     };
-    let air_temperature = input("air_temperature", AIR, NOMINAL_AIR, user_of(Quantity::AirTemperature));
-    let irradiance = input("irradiance", SUN, 0.0, user_of(Quantity::Irradiance));
-    let demand = input("demand", if units.island.is_some() { ISLAND_LOAD } else { LOAD }, 0.0, None);
-    let cooling_load = input("cooling_load", LOAD, 0.0, user_of(Quantity::Load));
+    let air_temperature = input(&INPUTS.air_temperature, AIR, NOMINAL_AIR, user_of(Quantity::AirTemperature));
+    let irradiance = input(&INPUTS.irradiance, SUN, 0.0, user_of(Quantity::Irradiance));
+    let demand = input(&INPUTS.demand, if units.island.is_some() { ISLAND_LOAD } else { LOAD }, 0.0, None);
+    let cooling_load = input(&INPUTS.cooling_load, LOAD, 0.0, user_of(Quantity::Load));
     let wind_speed = match user_of(Quantity::WindSpeed) {
         None if section.get("wind_speed").is_none() => Some(Series::constant(0.0)),
-        user => input("wind_speed", WIND, 0.0, user).map(Built::series),
+        user => input(&INPUTS.wind_speed, WIND, 0.0, user).map(Built::series),
     };
     let closed_loop = scheme.filter(|scheme| scheme.method().is_some() && units.island.is_none());
-    let price = input("price", PRICE, 0.0, closed_loop.map(|scheme| format!("the scheme {}", scheme.name())));
+    let price =
+        input(&INPUTS.price, PRICE, 0.0, closed_loop.map(|scheme| format!("the scheme {}", scheme.name())));
     let regulation = read_regulation(root, builder, report);
 
     let (demand, cooling_load, (regulation, capacity)) = (demand?, cooling_load?, regulation?);
@@ -111,8 +112,8 @@ pub fn read(
 }
 
 fn read_regulation(root: &Section, builder: &mut Builder, report: &mut Report) -> Option<(Series, f64)> {
-    let section = root.child("regulation", report).allow(&REGULATION_KEYS, report);
-    let capacity = section.read("capacity", 0.0, report, values::share);
+    let section = root.open(&ROOT.regulation, report);
+    let capacity = section.value(&REGULATION.capacity, report);
     if section.get("signal").is_none() {
         return Some((builder.generated_regulation(capacity?), capacity?));
     }

@@ -3,11 +3,11 @@
 use super::control::Settings;
 use super::plant::Units;
 use crate::Scheme;
+use crate::keys::ROOT;
 use iesim_config::yaml::{Node, Section, values};
 use iesim_config::{Fault, Report};
 use iesim_plant_models::{Island, Role, Unit};
 
-pub const KEY: &str = "island";
 /// As many as droop dispatch can search.
 const MOST_GENSETS: usize = 32;
 
@@ -17,18 +17,18 @@ pub fn is_given(node: Option<&Node>) -> bool {
 }
 
 pub fn read(root: &Section, report: &mut Report) -> Option<Island> {
-    let (node, mut island) = (root.get(KEY), Island::default());
-    if node.is_some_and(|node| values::boolean(node).is_err()) {
-        root.child(KEY, report).allow_table(&island, &[], report).read_table(&mut island, report);
-    }
-    root.warn_if_blank(KEY, report);
+    let node = root.get(ROOT.island.name());
+    let has_settings = node.is_some_and(|node| values::boolean(node).is_err());
+    let island = if has_settings { root.settings(&ROOT.island, report).0 } else { Island::default() };
+    root.warn_if_blank(ROOT.island.name(), report);
     is_given(node).then_some(island)
 }
 
 pub fn check(root: &Section, units: &Units, settings: &Settings, report: &mut Report) {
     let gensets = units.known.iter().filter(|(_, unit)| unit.genset().is_some()).count();
     let is_given = settings.section.get("scheme").is_some();
-    let scheme = if is_given { settings.section.place_of("scheme") } else { root.place_of_key(KEY) };
+    let scheme =
+        if is_given { settings.section.place_of("scheme") } else { root.place_of_key(ROOT.island.name()) };
     if units.island.is_some() {
         if let Some(base) = settings.scheme.filter(|scheme| scheme.method().is_some()) {
             let cause = format!(
@@ -41,7 +41,7 @@ pub fn check(root: &Section, units: &Units, settings: &Settings, report: &mut Re
         if units.plant.as_ref().is_some_and(|plant| gensets == 0 && plant.with_role(Role::Battery).is_empty())
         {
             report.add(Fault::new(
-                root.place_of_key(KEY),
+                root.place_of_key(ROOT.island.name()),
                 "nothing on this island sets its frequency",
                 "add a genset or a battery",
             ));

@@ -1,14 +1,14 @@
-//! Where the plant departs from what its controllers are told: `events`, and `model`, `sensor_noise` and `failures` under `control`.
+//! Where the plant departs from what its controllers are told: `events` and `control.model`.
 
 use super::plant::Units;
+use crate::keys::EVENT;
+use iesim_config::keys::Keys;
 use iesim_config::yaml::{Node, Section, values};
 use iesim_config::{Fault, Report};
 use iesim_engine::Time;
-use iesim_engine::parameters::Parameters;
 use iesim_plant_models::{Event, Plant, PlantFault};
 use std::collections::BTreeSet;
 
-pub const EVENT_KEYS: [&str; 3] = ["at", "unit", "available"];
 const EXAMPLE: &str =
     "write each like `- {at: 10h, unit: fuel_cell, available: 0}`; 0 is a trip, and 1 the whole rating";
 
@@ -23,7 +23,7 @@ pub fn plants(
     let (section, mut told) = (control.child("model", report), units.known.clone());
     for (unit, section) in units.sections(&section, report) {
         let unit = &mut told[unit].1;
-        section.allow_table(unit.parameters(), &[], report).read_table(unit.parameters_mut(), report);
+        section.allow_table(unit.parameters(), &(), report).read_table(unit.parameters_mut(), report);
     }
     let events = events(root, units, duration, report);
     let plant = units.plant.clone()?;
@@ -44,19 +44,12 @@ pub fn plants(
     Some(plants)
 }
 
-/// `sensor_noise` or `failures`.
-pub fn imperfection<T: Parameters + Default>(control: &Section, key: &str, report: &mut Report) -> T {
-    let mut settings = T::default();
-    control.child(key, report).allow_table(&settings, &[], report).read_table(&mut settings, report);
-    settings
-}
-
 fn events(root: &Section, units: &Units, duration: Option<Time>, report: &mut Report) -> Vec<(usize, Event)> {
     let list = |node: &Node| values::items(node, "a list of events", EXAMPLE);
     let mut taken = BTreeSet::new();
     let mut events: Vec<(usize, Event)> = Vec::new();
     for item in root.optional("events", report, list).flatten().unwrap_or_default() {
-        let section = Section::new(&item, "events".into(), true, report).allow(&EVENT_KEYS, report);
+        let section = Section::new(&item, "events".into(), true, report).allow(&EVENT, report);
         let Some((unit, event)) = event(&section, units, report) else { continue };
         let (name, at) = (&units.known[unit].0, event.at);
         if !taken.insert((unit, at)) {
@@ -72,12 +65,12 @@ fn events(root: &Section, units: &Units, duration: Option<Time>, report: &mut Re
 }
 
 fn event(section: &Section, units: &Units, report: &mut Report) -> Option<(usize, Event)> {
-    for key in EVENT_KEYS.into_iter().filter(|key| section.lacks(key)) {
+    for key in EVENT.names().into_iter().filter(|key| section.lacks(key)) {
         report.add(Fault::new(section.place, format!("this event has no `{key}`"), EXAMPLE));
     }
-    let at = section.optional("at", report, values::duration);
-    let available = section.optional("available", report, values::share);
-    let name = section.optional("unit", report, values::text)??;
+    let at = section.given(&EVENT.at, report);
+    let available = section.given(&EVENT.available, report);
+    let name = section.given(&EVENT.unit, report)??;
     let unit = units.find(&name, section.place_of("unit"), report)?;
     if !units.known[unit].1.role().can_fail() {
         let cause = format!("`{name}` is a {}, which has no events", units.known[unit].1.type_name());

@@ -22,49 +22,14 @@ pub mod timing;
 mod training;
 mod wiring;
 
-pub use control::SOLVERS;
-pub use file::FILE_OPTIONS;
-pub use series::{INTERPOLATIONS, SOURCES, SeriesSpec, Source, Usage};
-pub use training::PRESETS;
-
-/// The keys of the sections, for the JSON Schema.
-pub mod keys {
-    pub use super::control::KEYS as CONTROL;
-    pub use super::fmu_units::TYPE as FMU;
-    pub use super::inputs::{NAMES as INPUTS, REGULATION_KEYS as REGULATION};
-    pub use super::logging::KEYS as LOGGING;
-    pub use super::mismatch::EVENT_KEYS as EVENT;
-    pub use super::networks::KEYS as NETWORK;
-    pub use super::schemes::{CALLER_KEYS as CALLER, CODE_KEYS as CODE, SCHEME_KEYS as SCHEME};
-    pub use super::series::OPTIONS as SERIES;
-    pub use super::training::NETWORK_KEYS as TRAINING;
-}
+pub use series::{SeriesSpec, Source, Usage};
 
 use crate::Scenario;
+use crate::keys::{CONTROL, MARKET, ROOT};
 use build::Builder;
 use iesim_config::Report;
-use iesim_config::yaml::{Layered, Section, values};
-use iesim_plant_models::Market;
+use iesim_config::yaml::{Layered, Section};
 use iesim_series::DataFiles;
-
-pub const KEYS: [&str; 16] = [
-    "format",
-    "extends",
-    "start",
-    "duration",
-    "step",
-    "seed",
-    "plant",
-    island::KEY,
-    "events",
-    "inputs",
-    "regulation",
-    "market",
-    "control",
-    "connections",
-    "training",
-    "logging",
-];
 
 /// A scenario without its text, and the series as they were described, from which that text is written.
 pub struct Described {
@@ -74,17 +39,18 @@ pub struct Described {
 
 /// `None` only after an error. Every part is read, whatever became of the others.
 pub fn read(layered: &Layered, files: &DataFiles, report: &mut Report) -> Option<Described> {
-    let root = Section::new(&layered.root, String::new(), layered.is_complete, report).allow(&KEYS, report);
+    let root = Section::new(&layered.root, String::new(), layered.is_complete, report).allow(&ROOT, report);
     let mut timing = timing::read(&root, report);
-    let seed = root.read("seed", 1, report, values::whole_number);
+    let seed = root.value(&ROOT.seed, report);
     let units = plant::read(&root, report);
-    let (currency, market) = read_market(&root, report);
+    let (market, prices) = root.settings(&ROOT.market, report);
+    let currency = prices.value(&MARKET.currency, report);
     let mut settings = control::read(&root, timing.step, report);
     island::check(&root, &units, &settings, report);
     timing.replanning = settings.replanning();
     let plants = mismatch::plants(&root, &settings.section, &units, timing.duration, report);
-    let sensor_noise = mismatch::imperfection(&settings.section, "sensor_noise", report);
-    let failures = mismatch::imperfection(&settings.section, "failures", report);
+    let (sensor_noise, _) = settings.section.settings(&CONTROL.sensor_noise, report);
+    let (failures, _) = settings.section.settings(&CONTROL.failures, report);
     let mut training = training::read(&root, &units, report);
     let known = plants.as_ref().map(|[_, believed]| believed).zip(settings.control.as_ref());
     training.imported = networks::read(&settings.section, &units, known, report);
@@ -131,11 +97,4 @@ pub fn read(layered: &Layered, files: &DataFiles, report: &mut Report) -> Option
     let scenario = Scenario { connections, ..scenario.filter(|_| has_code)? };
     season::check(&scenario, timing.start?, &units.section, report);
     Some(Described { scenario, series: builder.specs })
-}
-
-fn read_market(root: &Section, report: &mut Report) -> (Option<String>, Market) {
-    let mut market = Market::default();
-    let section = root.child("market", report).allow_table(&market, &["currency"], report);
-    section.read_table(&mut market, report);
-    (section.read("currency", "CAD".into(), report, values::text), market)
 }

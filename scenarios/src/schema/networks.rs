@@ -1,14 +1,13 @@
 //! `control.networks`: the user's own networks, as ONNX files.
 
 use super::plant::Units;
-use super::training::read_delays;
 use crate::Control;
-use iesim_config::yaml::{Content, Node, Section, values};
+use crate::keys::NETWORK;
+use iesim_config::yaml::Section;
 use iesim_config::{Fault, Report, text};
 use iesim_plant_models::Plant;
 use iesim_surrogates::{Declared, Imported, Purpose, Scale, Surrogate};
 
-pub const KEYS: [&str; 5] = ["file", "step", "input_delay", "output_delay", "increments"];
 const MOST_MEGABYTES: u64 = 64;
 
 /// The files are opened only once the controllers' plant and periods are known.
@@ -20,25 +19,19 @@ pub fn read(
 ) -> Vec<Imported> {
     let networks = units.networks(&section.child("networks", report), report);
     let import = |(unit, scale, section): (String, Scale, Section)| {
-        let section = section.allow(&KEYS, report);
-        if section.lacks("file") {
-            report.add(Fault::new(
-                section.place,
-                format!("{} has no `file`", section.path),
-                "name an ONNX file",
-            ));
-        }
-        let path = section.optional("file", report, values::path);
-        let step = section.optional("step", report, values::duration);
-        let increments = section.optional("increments", report, flags);
-        let [input_delay, output_delay] = read_delays(&section, report);
+        let section = section.allow(&NETWORK, report);
+        let path = section.required(&NETWORK.file, "name an ONNX file", report);
+        let step = section.given(&NETWORK.step, report);
+        let increments = section.given(&NETWORK.increments, report);
+        let input_delay = section.given(&NETWORK.input_delay, report).flatten();
+        let output_delay = section.given(&NETWORK.output_delay, report).flatten();
         let declared = Declared {
             step: step?.map(|step| step.seconds()),
             input_delay,
             output_delay,
             increments: increments?,
         };
-        let ((plant, control), path) = (known?, path??);
+        let ((plant, control), path) = (known?, path?);
         let member = plant.members().iter().find(|member| member.name == unit)?;
         let wanted = Purpose::of(&member.unit, scale, control.step_of(scale))?;
 
@@ -60,11 +53,4 @@ pub fn read(
         Some(Imported { unit, path, surrogate })
     };
     networks.into_iter().filter_map(import).collect()
-}
-
-fn flags(node: &Node) -> Result<Vec<bool>, Fault> {
-    match &node.content {
-        Content::List(items) => items.iter().map(values::boolean).collect(),
-        _ => values::boolean(node).map(|flag| vec![flag]),
-    }
 }

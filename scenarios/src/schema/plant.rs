@@ -1,6 +1,6 @@
 //! The `plant` section.
 
-use super::fmu_units;
+use crate::keys::{FMU, UNIT};
 use iesim_config::names::{list, nearest, quote, suggest};
 use iesim_config::yaml::{Content, Entry, Node, Place, Section, values};
 use iesim_config::{Fault, Report};
@@ -45,7 +45,7 @@ impl Units<'_> {
                 report.add(Fault::new(section.place, cause, "remove this entry"));
                 continue;
             }
-            let section = section.allow(&Scale::ALL.map(Scale::name), report);
+            let section = section.allow_names(&Scale::ALL.map(Scale::name), report);
             let given = Scale::ALL.into_iter().filter(|scale| section.get(scale.name()).is_some());
             networks.extend(given.map(|scale| (name.clone(), scale, section.child(scale.name(), report))));
         }
@@ -85,7 +85,7 @@ pub fn read<'a>(root: &Section<'a>, report: &mut Report) -> Units<'a> {
     }
     for entry in entries() {
         report.note(check_name("unit", entry));
-        if entry.node.get("type").and_then(Node::scalar) == Some(fmu_units::TYPE) {
+        if entry.node.get("type").and_then(Node::scalar) == Some(FMU) {
             fmus.push(entry.key.as_str());
             continue;
         }
@@ -148,7 +148,7 @@ fn read_unit(plant: &Section, Entry { key, place, node }: &Entry, report: &mut R
         report.add(Fault::new(place, format!("the unit {} has no `type`", quote(key)), help));
     }
     let mut unit = section.optional("type", report, unit_of_type)??;
-    let section = section.allow_table(unit.parameters(), &["type"], report);
+    let section = section.allow_table(unit.parameters(), &UNIT, report);
     section.read_table(unit.parameters_mut(), report);
     if let Some(doubt) = unit.doubt() {
         report.add(Fault::warning(

@@ -1,17 +1,13 @@
 //! `control.schemes` and `control.caller`: which layers the user's controllers replace, and how often they act.
 
 use super::control::Period;
-use super::timing::positive;
-use crate::{Method, Realtime, Scheme};
+use crate::keys::{CALLER, CODE, CONTROL, OWN_SCHEME};
+use crate::{Method, Scheme};
 use iesim_config::names::quote;
-use iesim_config::yaml::{Content, Entry, Node, Section, values};
+use iesim_config::yaml::{Content, Entry, Section, values};
 use iesim_config::{Fault, Report};
 use iesim_controllers::custom::{LAYERS, Layer, covers};
 use iesim_engine::Time;
-
-pub const SCHEME_KEYS: [&str; 5] = ["base", "scheduler", "slow", "fast", "realtime"];
-pub const CODE_KEYS: [&str; 6] = ["file", "class", "period", "parameters", "inputs", "outputs"];
-pub const CALLER_KEYS: [&str; 3] = ["name", "replaces", "period"];
 
 /// A layer that is replaced, before its code is read.
 pub struct Seat<'a> {
@@ -58,7 +54,9 @@ pub fn choose<'a>(control: &Section<'a>, report: &mut Report) -> Chosen<'a> {
         names.push((scheme.name(), all.len()));
         all.push(built_in(scheme));
     }
-    let index = control.read("scheme", 0, report, |node| values::choice(node, &names));
+    let given = control.optional(CONTROL.scheme.name(), report, |node| values::choice(node, &names));
+    let default = names.iter().position(|(name, _)| Some(*name) == CONTROL.scheme.about.default);
+    let index = given.and_then(|given| given.or(default));
     let mut chosen = Chosen { own_names, ..index.map(|index| all.swap_remove(index)).unwrap_or_default() };
     if let Some(caller) = caller(control, report) {
         chosen.seats.retain(|seat| !covers(caller.layer, seat.layer));
@@ -80,16 +78,15 @@ fn check_name(Entry { key, place, .. }: &Entry, taken: &[(&str, usize)]) -> Resu
 }
 
 fn own_scheme<'a>(schemes: &Section<'a>, name: &str, report: &mut Report) -> Chosen<'a> {
-    let section = schemes.child(name, report).allow(&SCHEME_KEYS, report);
-    let built_in = Scheme::BASES.map(|scheme| (scheme.name(), scheme));
-    let base = section.read("base", Scheme::P1, report, |node| values::choice(node, &built_in));
+    let section = schemes.child(name, report).allow(&OWN_SCHEME, report);
+    let base = section.value(&OWN_SCHEME.base, report);
     let seat = |layer: Layer| {
-        let section = section.child(layer.name(), report).allow(&CODE_KEYS, report);
+        let section = section.child(layer.name(), report).allow(&CODE, report);
         if section.lacks("file") {
             let cause = format!("{} has no `file`", section.path);
             report.add(Fault::new(section.place, cause, "name a .py file and its `class`, or an .fmu file"));
         }
-        let period = section.optional("period", report, positive).flatten();
+        let period = section.given(&CODE.period, report).flatten();
         Seat { layer, section, caller: None, period }
     };
     let seats = LAYERS.into_iter().filter(|layer| section.get(layer.name()).is_some()).map(seat).collect();
@@ -98,11 +95,10 @@ fn own_scheme<'a>(schemes: &Section<'a>, name: &str, report: &mut Report) -> Cho
 
 fn caller<'a>(control: &Section<'a>, report: &mut Report) -> Option<Seat<'a>> {
     control.get("caller")?;
-    let section = control.child("caller", report).allow(&CALLER_KEYS, report);
-    let layers = LAYERS.map(|layer| (layer.name(), layer));
-    let layer = section.read("replaces", Layer::Fast, report, |node: &Node| values::choice(node, &layers));
-    let name = section.read("name", "custom".into(), report, values::text);
-    let period = section.optional("period", report, positive).flatten();
+    let section = control.open(&CONTROL.caller, report);
+    let layer = section.value(&CALLER.replaces, report);
+    let name = section.value(&CALLER.name, report);
+    let period = section.given(&CALLER.period, report).flatten();
     Some(Seat { layer: layer?, section, caller: Some(name?), period })
 }
 
@@ -124,7 +120,9 @@ pub fn settle(
             (Layer::Realtime, _) | (Layer::Scheduler, Some(_)) => None,
             (_, None) if is_dispatch => Some("a dispatch method is one controller"),
             (_, None) => Some("the loop is open"),
-            (_, Some(Realtime::Rules)) => Some("the rules are one real-time controller"),
+            (_, Some(realtime)) if realtime.at(*layer).is_none() => {
+                Some("the rules are one real-time controller")
+            }
             _ => is_one.then_some("`realtime` is replaced as a whole"),
         };
         if let Some(why) = lacking.filter(|_| is_known) {

@@ -1,17 +1,14 @@
 //! A series as the scenario describes it.
 
-use super::file::{self, FILE_OPTIONS};
+use super::file;
 use super::forecaster::{self, ForecasterSpec};
+use crate::keys::{FILE, OPTION, SOURCE, SeriesKeys};
+use iesim_config::keys::Keys;
 use iesim_config::yaml::{Content, Node, Place, Section, values};
 use iesim_config::{Fault, Report};
 use iesim_engine::Time;
 use iesim_series::track::Interpolation;
 use iesim_series::{Alignment, Column, Measure, Unit};
-
-pub const SOURCES: [&str; 4] = ["value", "hourly", "steps", "file"];
-pub const OPTIONS: [&str; 5] = ["scale", "offset", "interpolate", "noise", "forecast"];
-pub const INTERPOLATIONS: [(&str, Interpolation); 2] =
-    [("hold", Interpolation::Hold), ("linear", Interpolation::Linear)];
 
 /// What a series stands for, as far as that changes how it is read.
 #[derive(Clone, Copy)]
@@ -93,20 +90,18 @@ impl SeriesSpec {
             let value = parent.optional(name, report, |node| plain_value(node, usage))??;
             return Some(SeriesSpec::constant(key, &node.place, value, usage));
         }
-        let mut section = Section::new(node, key.clone(), true, report)
-            .allow(&[&SOURCES[..], &FILE_OPTIONS, &OPTIONS].concat(), report);
+        let mut section = Section::new(node, key.clone(), true, report).allow(&SeriesKeys, report);
         // A `--set` that changed the series is the likelier cause of a fault in it.
         let argument =
             section.entries.iter().map(|entry| &entry.place).rfind(|place| place.origin.is_argument);
         section.place = argument.unwrap_or(parent.place_of_key(name));
         let default = if section.get("steps").is_some() { Interpolation::Hold } else { usage.interpolation };
         let source = read_source(&section, usage, report);
-        let scale = section.optional("scale", report, values::number);
-        let unit = section.optional("unit", report, |node| file::unit(node, usage.measure));
-        let offset = section.read("offset", 0.0, report, values::number);
-        let interpolation =
-            section.read("interpolate", default, report, |node| values::choice(node, &INTERPOLATIONS));
-        let noise = section.read("noise", 0.0, report, values::share).unwrap_or(0.0);
+        let scale = section.given(&OPTION.scale, report);
+        let unit = section.optional(FILE.unit.name(), report, |node| file::unit(node, usage.measure));
+        let offset = section.value(&OPTION.offset, report);
+        let interpolation = section.given(&OPTION.interpolate, report).map(|given| given.unwrap_or(default));
+        let noise = section.value(&OPTION.noise, report).unwrap_or(0.0);
         if usage.is_forecast && noise > 0.0 {
             report.add(Fault::new(
                 section.place_of("noise"),
@@ -159,7 +154,8 @@ fn read_forecast(section: &Section, usage: Usage, report: &mut Report) -> Option
 /// With whether all that aligns it in time is known.
 fn read_source(section: &Section, usage: Usage, report: &mut Report) -> Option<(Source, bool)> {
     let key = &section.path;
-    let given: Vec<&str> = SOURCES.into_iter().filter(|source| section.get(source).is_some()).collect();
+    let given: Vec<&str> =
+        SOURCE.names().into_iter().filter(|source| section.get(source).is_some()).collect();
     let source = match given[..] {
         ["file"] => return file::read(section, report),
         ["value"] => section.optional("value", report, |node| value(node, usage).map(Source::Value)),
@@ -174,7 +170,7 @@ fn read_source(section: &Section, usage: Usage, report: &mut Report) -> Option<(
             return None;
         }
         _ => {
-            if SOURCES.iter().all(|source| section.lacks(source)) {
+            if SOURCE.names().iter().all(|source| section.lacks(source)) {
                 let help = format!(
                     "give it `value`, `hourly`, `steps` or `file`: a series replaces an inherited one whole. \
                     To change one option of that, use `--set {key}.OPTION=VALUE`"
@@ -184,7 +180,7 @@ fn read_source(section: &Section, usage: Usage, report: &mut Report) -> Option<(
             return None;
         }
     };
-    for option in FILE_OPTIONS.iter().filter(|option| section.get(option).is_some()) {
+    for option in FILE.names().iter().filter(|option| section.get(option).is_some()) {
         report.add(Fault::new(
             section.place_of_key(option),
             format!("{key}: `{option}` applies to a `file` only"),

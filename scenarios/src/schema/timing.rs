@@ -1,15 +1,12 @@
 //! When the run starts, how long it lasts, and whether its periods fit into each other.
 
 use super::control::{Period, Settings};
-use iesim_config::yaml::{Node, Section, values};
+use crate::keys::ROOT;
+use iesim_config::yaml::Section;
 use iesim_config::{Fault, Report};
 use iesim_engine::Time;
 use iesim_series::Need;
 use iesim_series::calendar::{Start, show_clock};
-
-/// 2021-07-15T00:00:00-05:00.
-pub const DEFAULT_START: Start =
-    Start { local: Time::from_seconds(1_626_307_200), offset: Time::from_seconds(-5 * 3600) };
 
 /// A century at 5 s fits.
 const MOST_STEPS: i64 = 1_000_000_000;
@@ -22,22 +19,11 @@ pub struct Timing {
     pub replanning: Time,
 }
 
-pub fn positive(node: &Node) -> Result<Time, Fault> {
-    match values::duration(node)? {
-        Time::ZERO => Err(values::unexpected(node, "a duration above zero", "write one such as 5s or 24h")),
-        time => Ok(time),
-    }
-}
-
 pub fn read(root: &Section, report: &mut Report) -> Timing {
-    let start = |node: &Node| {
-        let help = "write it like 2021-07-15T00:00:00-05:00, in the years 1950 to 2100";
-        values::parsed(node, "a date and time with its offset from UTC", help, Start::parse)
-    };
     Timing {
-        start: root.read("start", DEFAULT_START, report, start),
-        duration: root.read("duration", Time::DAY, report, positive),
-        step: root.read("step", Time::from_seconds(5), report, positive),
+        start: root.value(&ROOT.start, report),
+        duration: root.value(&ROOT.duration, report),
+        step: root.value(&ROOT.step, report),
         replanning: Time::DAY,
     }
 }

@@ -1,14 +1,13 @@
 //! An FMU's `file`, `parameters`, `inputs` and `outputs`. A wire is written `receiver: sender`.
 
 use super::code::file_fault;
+use crate::keys::TIE;
 use crate::{Tie, WiredFmu};
 use iesim_config::names::{quote, suggest};
 use iesim_config::yaml::{Content, Entry, Node, Section, values};
 use iesim_config::{Fault, Report};
 use iesim_fmi::{Causality, Fmu, Kind, Refusal, Variable};
 use serde_json::Value;
-
-const TIE_KEYS: [&str; 3] = ["from", "scale", "offset"];
 
 /// The signals that an FMU may be tied to, each with its unit. An empty unit fits any.
 pub struct Ends {
@@ -144,16 +143,10 @@ fn sender(section: &Section, entry: &Entry, report: &mut Report) -> Option<(Stri
     let Node { content: Content::Map(_), .. } = &entry.node else {
         return Some((report.note(values::text(&entry.node))?, [None; 2]));
     };
-    let section = section.child(&entry.key, report).allow(&TIE_KEYS, report);
-    if section.lacks("from") {
-        report.add(Fault::new(
-            section.place,
-            format!("{} has no `from`", section.path),
-            "name what it is tied to",
-        ));
-    }
-    let [scale, offset] = ["scale", "offset"].map(|key| section.optional(key, report, values::number));
-    Some((section.optional("from", report, values::text)??, [scale?, offset?]))
+    let section = section.child(&entry.key, report).allow(&TIE, report);
+    let from = section.required(&TIE.from, "name what it is tied to", report);
+    let [scale, offset] = [&TIE.scale, &TIE.offset].map(|key| section.given(key, report));
+    Some((from?, [scale?, offset?]))
 }
 
 fn spelling(unit: &str) -> String {

@@ -1,6 +1,7 @@
 //! The keys of a grid, and their values.
 
-use crate::write::scalars::quoted;
+use super::keys::COUNTED;
+use iesim_config::yaml::scalars::quoted;
 use iesim_config::yaml::{Content, Entry, Node, Section, values};
 use iesim_config::{Fault, Report};
 use serde::{Deserialize, Serialize};
@@ -67,12 +68,8 @@ impl Axis {
 }
 
 fn counted(key: &str, node: &Node, report: &mut Report) -> Option<Values> {
-    let section = Section::new(node, format!("grid.{key}"), true, report).allow(&["from", "to"], report);
-    let whole = |node: &Node| {
-        let help = "list other values, as in `[0, 0.1, 0.2]`, or draw them with `sample`".into();
-        values::whole_number(node).map_err(|fault| Fault { help, ..fault })
-    };
-    let [from, to] = ["from", "to"].map(|end| super::read::required(&section, end, "10", report, whole));
+    let section = Section::new(node, format!("grid.{key}"), true, report).allow(&COUNTED, report);
+    let [from, to] = [&COUNTED.from, &COUNTED.to].map(|end| super::read::required(&section, end, report));
     let Some(span) = to?.checked_sub(from?) else {
         report.add(Fault::new(&node.place, format!("grid.{key}: `to` is below `from`"), "swap them"));
         return None;

@@ -1,16 +1,10 @@
 //! A sweep file, and the points that it describes.
 
 mod grid;
+pub mod keys;
 mod read;
 mod sample;
 mod slurm;
-
-/// The keys of the sections and their choices, for the JSON Schema.
-pub(crate) mod keys {
-    pub use super::read::{KEEP, KEYS as ROOT};
-    pub use super::sample::{KEYS as SAMPLE, METHODS};
-    pub use super::slurm::KEYS as SLURM;
-}
 
 pub use grid::Axis;
 pub use read::read;

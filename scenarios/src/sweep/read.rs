@@ -1,13 +1,13 @@
 //! Reads and checks a sweep file. Whether its points are scenarios shows when they are loaded.
 
 use super::grid::{leaves, one_line};
+use super::keys::SWEEP;
 use super::{Axis, MOST_RUNS, Sample, Slurm, Sweep};
-use iesim_config::yaml::{self, Content, Entry, Node, Origin, Section, values};
+use iesim_config::keys::Key;
+use iesim_config::yaml::{self, Content, Entry, Node, Origin, Section};
 use iesim_config::{Change, Fault, Faults, Report};
 use std::path::{Path, PathBuf};
 
-pub const KEEP: [(&str, bool); 2] = [("signals", true), ("metrics", false)];
-pub const KEYS: [&str; 7] = ["format", "scenario", "set", "grid", "sample", "keep", "slurm"];
 const EXAMPLE: &str = "a sweep is a YAML file such as `{scenario: reference, grid: {seed: [1, 2, 3]}}`";
 
 /// The sweep and its warnings. `sets` are `--set key.path=VALUE` arguments, for all points.
@@ -39,9 +39,9 @@ fn absolute(path: &Path) -> Result<PathBuf, Fault> {
 }
 
 fn sweep(node: &Node, sets: &[String], report: &mut Report) -> Option<Sweep> {
-    let root = Section::new(node, String::new(), true, report).allow(&KEYS, report);
+    let root = Section::new(node, String::new(), true, report).allow(&SWEEP, report);
     let folder = node.place.origin.folder.clone();
-    let scenario = required(&root, "scenario", "reference", report, values::text);
+    let scenario = required(&root, &SWEEP.scenario, report);
     let change = |Entry { key, place, node }: &Entry| Change {
         key: key.clone(),
         value: one_line(node),
@@ -58,12 +58,12 @@ fn sweep(node: &Node, sets: &[String], report: &mut Report) -> Option<Sweep> {
     let grid = root.child("grid", report);
     let axes: Vec<_> =
         leaves(grid.entries, "").into_iter().map(|(key, node)| Axis::read(key, node, report)).collect();
-    let sample = root.get("sample").map(|_| Sample::read(root.child("sample", report), report));
+    let sample = root.get("sample").map(|_| Sample::read(root.open(&SWEEP.sample, report), report));
     if axes.is_empty() && grid.is_complete && root.lacks("sample") {
         report.add(Fault::new(grid.place, "the sweep varies nothing", "give it a `grid` or a `sample`"));
     }
-    let keeps_signals = root.read("keep", true, report, |node| values::choice(node, &KEEP));
-    let slurm = Slurm::read(root.child("slurm", report), report);
+    let keeps_signals = root.value(&SWEEP.keep, report);
+    let slurm = Slurm::read(root.open(&SWEEP.slurm, report), report);
     let sweep = Sweep {
         scenario: scenario?,
         scenario_place: root.place_of("scenario").to_string(),
@@ -107,27 +107,11 @@ fn check_overlaps(sweep: &Sweep, in_file: usize, report: &mut Report) {
     }
 }
 
-pub(super) fn required<T>(
-    section: &Section,
-    key: &str,
-    example: &str,
-    report: &mut Report,
-    parse: impl FnOnce(&Node) -> Result<T, Fault>,
-) -> Option<T> {
-    if section.lacks(key) {
-        report.add(Fault::new(
-            section.place,
-            format!("`{}` is missing", section.path_of(key)),
-            format!("add it, as in `{key}: {example}`"),
-        ));
+pub(super) fn required<T>(section: &Section, key: &Key<T>, report: &mut Report) -> Option<T> {
+    if section.lacks(key.name()) {
+        let help = format!("add it, as in `{}: {}`", key.name(), key.about.example);
+        report.add(Fault::new(section.place, format!("`{}` is missing", section.path_of(key.name())), help));
         return None;
     }
-    section.optional(key, report, parse)?
-}
-
-pub(super) fn positive(node: &Node) -> Result<usize, Fault> {
-    match values::whole_number(node) {
-        Ok(number @ 1..) => Ok(usize::try_from(number).unwrap_or(usize::MAX)),
-        _ => Err(values::unexpected(node, "a whole number from 1 up", "write it in digits alone")),
-    }
+    section.given(key, report)?
 }

@@ -1,29 +1,25 @@
 //! Points drawn from ranges.
 
 use super::grid::leaves;
-use super::read::{positive, required};
+use super::keys::{RANGE, SAMPLE};
+use super::read::required;
 use iesim_config::yaml::{Content, Node, Section, values};
 use iesim_config::{Fault, Report};
 use iesim_engine::Random;
 use serde::{Deserialize, Serialize};
 use std::sync::OnceLock;
 
-pub const KEYS: [&str; 4] = ["method", "count", "seed", "ranges"];
-pub const METHODS: [(&str, Method); 3] =
-    [("sobol", Method::Sobol), ("latin_hypercube", Method::LatinHypercube), ("lhs", Method::LatinHypercube)];
-const SPACINGS: [(&str, Spacing); 3] =
-    [("linear", Spacing::Linear), ("log", Spacing::Log), ("whole", Spacing::Whole)];
 /// The generator's period. Each further block of so many points is scrambled anew.
 const SOBOL_BLOCK: usize = 1 << 16;
 
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Method {
     Sobol,
     LatinHypercube,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-enum Spacing {
+pub enum Spacing {
     Linear,
     Log,
     Whole,
@@ -66,10 +62,9 @@ impl Sample {
     }
 
     pub(super) fn read(section: Section, report: &mut Report) -> Option<Sample> {
-        let section = section.allow(&KEYS, report);
-        let method = section.read("method", Method::Sobol, report, |node| values::choice(node, &METHODS));
-        let count = required(&section, "count", "64", report, positive);
-        let seed = section.read("seed", 1, report, values::whole_number);
+        let method = section.value(&SAMPLE.method, report);
+        let count = required(&section, &SAMPLE.count, report);
+        let seed = section.value(&SAMPLE.seed, report);
         let listed = section.child("ranges", report);
         let ranges: Vec<_> = leaves(listed.entries, "")
             .into_iter()
@@ -113,10 +108,10 @@ impl Range {
 
     fn read(key: String, node: &Node, report: &mut Report) -> Option<Range> {
         let (ends, spacing) = if let Content::Map(_) = node.content {
-            let section = Section::new(node, format!("sample.ranges.{key}"), true, report)
-                .allow(&["from", "to", "spacing"], report);
-            let ends = ["from", "to"].map(|end| required(&section, end, "10", report, values::number));
-            (ends, section.read("spacing", Spacing::Linear, report, |node| values::choice(node, &SPACINGS)))
+            let section =
+                Section::new(node, format!("sample.ranges.{key}"), true, report).allow(&RANGE, report);
+            let ends = [&RANGE.from, &RANGE.to].map(|end| required(&section, end, report));
+            (ends, section.value(&RANGE.spacing, report))
         } else {
             let help = "write `[low, high]`; a list of values goes under `grid`";
             let ends = report.note(values::list(node, 2, &format!("two numbers for `{key}`"), help))?;

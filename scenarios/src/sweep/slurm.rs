@@ -1,14 +1,11 @@
 //! What a sweep asks of a Slurm cluster.
 
-use super::read::positive;
+use super::keys::SLURM;
 use iesim_config::names::quote;
 use iesim_config::yaml::{Content, Node, Section, values};
 use iesim_config::{Fault, Report};
 use iesim_engine::Time;
 use serde::{Deserialize, Serialize};
-
-pub const KEYS: [&str; 7] =
-    ["partition", "account", "time", "memory", "runs_per_task", "max_concurrent", "options"];
 
 /// What is absent is left to the cluster's defaults.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -27,27 +24,19 @@ pub struct Slurm {
 
 impl Slurm {
     pub(super) fn read(section: Section, report: &mut Report) -> Slurm {
-        let section = section.allow(&KEYS, report);
-        let mut text = |key, check: fn(&str) -> Result<String, String>| {
-            let checked = |node: &Node| {
-                check(&values::text(node)?)
-                    .map_err(|help| values::unexpected(node, &format!("a task's {key}"), help))
-            };
-            section.optional(key, report, checked).flatten()
-        };
         Slurm {
-            partition: text("partition", |name| Ok(name.into())),
-            account: text("account", |name| Ok(name.into())),
-            time: text("time", slurm_time),
-            memory: text("memory", slurm_memory),
-            runs_per_task: section.optional("runs_per_task", report, positive).flatten(),
-            max_concurrent: section.optional("max_concurrent", report, positive).flatten(),
-            options: section.read("options", Vec::new(), report, options).unwrap_or_default(),
+            partition: section.given(&SLURM.partition, report).flatten(),
+            account: section.given(&SLURM.account, report).flatten(),
+            time: section.given(&SLURM.time, report).flatten(),
+            memory: section.given(&SLURM.memory, report).flatten(),
+            runs_per_task: section.given(&SLURM.runs_per_task, report).flatten(),
+            max_concurrent: section.given(&SLURM.max_concurrent, report).flatten(),
+            options: section.given(&SLURM.options, report).flatten().unwrap_or_default(),
         }
     }
 }
 
-fn options(node: &Node) -> Result<Vec<String>, Fault> {
+pub(super) fn options(node: &Node) -> Result<Vec<String>, Fault> {
     let help = "write `[--qos=long, --constraint=avx2]`";
     let Content::List(items) = &node.content else { return Err(values::unexpected(node, "a list", help)) };
     let option = |item: &Node| {

@@ -1,114 +1,103 @@
 //! The keys of the user's controllers, FMUs and connections. Of the user's schemes, only the one in use is written.
 
-use super::Writer;
-use super::scalars::{number, quoted, string};
+use super::{Entry, Writer};
+use crate::keys::{CALLER, CODE, CONNECTION, FMU, OWN_SCHEME, TIE, UNIT};
 use crate::{Code, Connection, FmuUnit, Replacement, Tie, WiredFmu};
+use iesim_config::keys::About;
+use iesim_config::yaml::scalars::{list, map, number, quoted};
 use serde_json::Value;
-use std::path::Path;
 
 /// Quoted keys also keep a parameter called `file` from passing for one of our paths.
-fn flow_map<'e>(entries: impl Iterator<Item = (&'e str, String)>) -> String {
-    let entries: Vec<String> = entries.map(|(key, value)| format!("{}: {value}", quoted(key))).collect();
-    format!("{{{}}}", entries.join(", "))
-}
-
 fn plain(value: &Value) -> String {
     match value {
-        Value::Object(map) => flow_map(map.iter().map(|(key, value)| (key.as_str(), plain(value)))),
-        Value::Array(items) => format!("[{}]", items.iter().map(plain).collect::<Vec<_>>().join(", ")),
+        Value::Object(entries) => map(entries.iter().map(|(key, value)| (quoted(key), plain(value)))),
+        Value::Array(items) => list(items.iter().map(plain)),
         Value::String(text) => quoted(text),
         _ => value.as_f64().filter(|_| value.is_f64()).map_or(value.to_string(), number),
     }
 }
 
+/// `prefix` is left off the signals of the outputs.
+fn wiring(WiredFmu { fmu, parameters, inputs, outputs }: &WiredFmu, prefix: &str) -> [Entry; 4] {
+    let from = |sender: &String, tie: &Tie| {
+        map([TIE.from.entry(sender), TIE.scale.entry(&tie.scale), TIE.offset.entry(&tie.offset)])
+    };
+    let parameters = parameters.iter().map(|(variable, value)| (quoted(&variable.name), plain(value)));
+    let inputs = inputs.iter().map(|tie| (quoted(&tie.variable.name), from(&tie.signal, tie)));
+    let outputs =
+        outputs.iter().map(|tie| (quoted(&tie.signal[prefix.len()..]), from(&tie.variable.name, tie)));
+    [
+        CODE.file.entry(&fmu.path),
+        (CODE.parameters.name(), map(parameters)),
+        (CODE.inputs.name(), map(inputs)),
+        (CODE.outputs.name(), map(outputs)),
+    ]
+}
+
 impl Writer<'_> {
-    fn file(&mut self, depth: usize, path: &Path) {
-        self.line(depth, &format!("file: {}", quoted(&path.to_string_lossy())), "");
-    }
-
-    /// `prefix` is left off the signals of the outputs.
-    fn wired(
-        &mut self,
-        depth: usize,
-        WiredFmu { fmu, parameters, inputs, outputs }: &WiredFmu,
-        prefix: &str,
-    ) {
-        let from = |sender: &str, Tie { scale, offset, .. }: &Tie| {
-            format!("{{from: {}, scale: {}, offset: {}}}", quoted(sender), number(*scale), number(*offset))
-        };
-        let parameters = flow_map(parameters.iter().map(|(variable, value)| (&*variable.name, plain(value))));
-        let inputs = flow_map(inputs.iter().map(|tie| (&*tie.variable.name, from(&tie.signal, tie))));
-        let outputs =
-            flow_map(outputs.iter().map(|tie| (&tie.signal[prefix.len()..], from(&tie.variable.name, tie))));
-        self.file(depth, &fmu.path);
-        for (key, map) in [("parameters", parameters), ("inputs", inputs), ("outputs", outputs)] {
-            self.line(depth, &format!("{key}: {map}"), "");
-        }
-    }
-
     /// Within `plant`.
     pub(super) fn fmu_units(&mut self) {
-        let described = self.described;
-        for FmuUnit { name, wired, .. } in &described.scenario.fmus {
+        for FmuUnit { name, wired, .. } in &self.described.scenario.fmus {
             self.open(&["plant", name], "");
-            self.line(2, "type: fmu", "");
-            self.wired(2, wired, &format!("{name}."));
-            if let Some(spec) =
-                described.series.iter().find(|spec| spec.key == format!("plant.{name}.forecast"))
-            {
-                self.series(&["plant", name, "forecast"], spec, "");
+            self.entries(&["plant", name], [UNIT.r#type.entry(&FMU.into())]);
+            self.entries(&["plant", name], wiring(wired, &format!("{name}.")));
+            let path = ["plant", name, "forecast"];
+            if let Some(spec) = self.series_at(&path) {
+                self.series(&path, spec, "");
             }
         }
     }
 
-    /// Within `control`.
-    pub(super) fn own_controllers(&mut self) {
-        let control = &self.described.scenario.control;
-        for Replacement { layer, period, code } in &control.replacements {
+    pub(super) fn caller(&mut self, path: &[&str]) {
+        for Replacement { layer, period, code } in &self.described.scenario.control.replacements {
             if let Code::Caller(name) = code {
-                let (name, layer) = (quoted(name), layer.name());
-                self.line(1, &format!("caller: {{name: {name}, replaces: {layer}, period: {period}}}"), "");
-            }
-        }
-        let Some(name) = &control.own_scheme else {
-            return self.example(
-                1,
-                "schemes: {}",
-                "Your own, such as {PI: {fast: {file: pi.py, class: PI}}}.",
-            );
-        };
-        self.open(&["control", "schemes"], "");
-        self.open(&["control", "schemes", name], "");
-        self.line(3, &format!("base: {}", control.scheme.name()), "");
-        for Replacement { layer, period, code } in &control.replacements {
-            if !matches!(code, Code::Caller(_)) {
-                self.line(3, &format!("{}:", layer.name()), "");
-                self.line(4, &format!("period: {period}"), "");
-            }
-            match code {
-                Code::Python(class) => {
-                    self.file(4, &class.path);
-                    self.line(4, &format!("class: {}", string(&class.name)), "");
-                    self.line(4, &format!("parameters: {}", plain(&class.parameters.clone().into())), "");
-                }
-                Code::Fmu(wired) => self.wired(4, wired, ""),
-                Code::Caller(_) => {}
+                self.entry(
+                    path,
+                    &map([
+                        CALLER.name.entry(name),
+                        CALLER.replaces.entry(layer),
+                        CALLER.period.entry(period),
+                    ]),
+                    "",
+                );
             }
         }
     }
 
-    pub(super) fn connections(&mut self) {
+    pub(super) fn own_scheme(&mut self, path: &[&str], about: &About) {
+        let control = &self.described.scenario.control;
+        let Some(name) = &control.own_scheme else { return self.example(path, about) };
+        self.open(path, about.doc);
+        let path = [path, &[name]].concat();
+        self.open(&path, "");
+        self.entries(&path, [OWN_SCHEME.base.entry(&control.scheme)]);
+        for Replacement { layer, period, code } in &control.replacements {
+            let entries = match code {
+                Code::Python(class) => vec![
+                    CODE.file.entry(&class.path),
+                    CODE.class.entry(&class.name),
+                    (CODE.parameters.name(), plain(&class.parameters.clone().into())),
+                ],
+                Code::Fmu(wired) => wiring(wired, "").into(),
+                Code::Caller(_) => continue,
+            };
+            let path = [&path[..], &[layer.name()]].concat();
+            self.open(&path, "");
+            self.entries(&path, [CODE.period.entry(period)].into_iter().chain(entries));
+        }
+    }
+
+    pub(super) fn connections(&mut self, about: &About) {
         let connections = &self.described.scenario.connections;
         if connections.is_empty() {
-            let comment = "Such as {meter: {from: battery.power, to: controllers, delay: 10s}}.";
-            return self.example(0, "connections: {}", comment);
+            return self.example(&["connections"], about);
         }
-        self.open(&["connections"], "");
-        for Connection { name, ends: [from, to], impairment, .. } in connections {
-            self.open(&["connections", name], "");
-            self.entry(&["connections", name, "from"], &string(from), "");
-            self.entry(&["connections", name, "to"], &string(to), "");
-            self.table(&["connections", name], impairment);
+        self.open(&["connections"], about.doc);
+        for Connection { name, impairment, .. } in connections {
+            let path = ["connections", name];
+            self.open(&path, "");
+            self.entries(&path, self.given_entries(&path, &CONNECTION));
+            self.table(&path, impairment);
         }
     }
 }

@@ -1,84 +1,83 @@
-//! Writes one series.
+//! Writes one series, with what reading its file has settled.
 
-use super::Writer;
-use super::scalars::{number, quoted};
+use super::{Entry, Writer};
+use crate::keys::{FILE, FORECASTER, OPTION, SOURCE};
 use crate::schema::forecaster::ForecasterSpec;
-use crate::schema::{INTERPOLATIONS, SeriesSpec, Source};
-use iesim_config::yaml::values::name_of;
-use iesim_forecasting::PRESETS;
-use iesim_series::{Alignment, MARKS, ORDERS, Reading, STAMPS};
+use crate::schema::{SeriesSpec, Source};
+use iesim_config::yaml::scalars::{map, number};
+use iesim_series::{Alignment, Column, Reading};
 
-impl Writer<'_> {
+impl<'a> Writer<'a> {
+    pub(super) fn series_at(&self, path: &[&str]) -> Option<&'a SeriesSpec> {
+        let key = path.join(".");
+        self.described.series.iter().find(|spec| spec.key == key)
+    }
+
     pub(super) fn series(&mut self, path: &[&str], spec: &SeriesSpec, comment: &str) {
         let scale = spec.scale.unwrap_or(1.0);
-        let is_plain = (scale, spec.offset, spec.noise) == (1.0, 0.0, 0.0)
-            && spec.forecast.is_none()
-            && spec.forecaster.is_none();
+        let has_forecast = spec.forecast.is_some() || spec.forecaster.is_some();
+        let is_plain = (scale, spec.offset, spec.noise) == (1.0, 0.0, 0.0) && !has_forecast;
         if let (Source::Value(value), true) = (&spec.source, is_plain) {
             return self.entry(path, &number(*value), comment);
         }
         self.open(path, comment);
-        let mut entries = source_entries(&spec.source, path.len());
-        entries.extend([
-            ("scale", number(scale)),
-            ("offset", number(spec.offset)),
-            ("interpolate", name_of(spec.interpolation, &INTERPOLATIONS).into()),
-            ("noise", number(spec.noise)),
-        ]);
-        for (key, value) in entries {
-            self.entry(&[path, &[key]].concat(), &value, "");
-        }
-        if let Some(ForecasterSpec { settings, history }) = spec.forecaster {
-            let (method, preset, seed) =
-                (settings.method.name(), name_of(settings.preset, &PRESETS), settings.seed);
-            let map = format!("{{method: {method}, history: {history}, preset: {preset}, seed: {seed}}}");
-            self.entry(&[path, &["forecast"]].concat(), &map, "");
+        self.entries(path, source_entries(&spec.source, path.len()));
+        self.entries(
+            path,
+            [
+                OPTION.scale.entry(&scale),
+                OPTION.offset.entry(&spec.offset),
+                OPTION.interpolate.entry(&spec.interpolation),
+                OPTION.noise.entry(&spec.noise),
+            ],
+        );
+        let path = [path, &[OPTION.forecast.name()]].concat();
+        if let Some(ForecasterSpec { settings, history }) = &spec.forecaster {
+            let entries = [
+                FORECASTER.method.entry(&settings.method),
+                FORECASTER.history.entry(history),
+                FORECASTER.preset.entry(&settings.preset),
+                FORECASTER.seed.entry(&settings.seed),
+            ];
+            self.entry(&path, &map(entries), "");
         }
         if let Some(forecast) = &spec.forecast {
-            self.series(&[path, &["forecast"]].concat(), forecast, "What the scheduler is told.");
+            self.series(&path, forecast, "What the scheduler is told.");
         }
     }
 }
 
-fn source_entries(source: &Source, depth: usize) -> Vec<(&'static str, String)> {
+fn source_entries(source: &Source, depth: usize) -> Vec<Entry> {
     let list = |key: &'static str, items: Vec<String>, per_line: usize| {
         let lines: Vec<String> = items.chunks(per_line).map(|line| line.join(", ")).collect();
         let margin = " ".repeat(2 * depth + key.len() + ": [".len());
         vec![(key, format!("[{}]", lines.join(&format!(",\n{margin}"))))]
     };
     match source {
-        Source::Value(value) => vec![("value", number(*value))],
-        Source::Hourly(values) => list("hourly", values.map(number).into(), 12),
-        Source::Steps(steps) => list(
-            "steps",
-            steps.iter().map(|(time, value)| format!("[{time}, {}]", number(*value))).collect(),
-            6,
-        ),
-        Source::File(column, Alignment { timezone, stamps, from, repeat }) => {
-            let mut entries =
-                vec![("file", quoted(&column.path.to_string_lossy())), ("column", quoted(&column.name))];
-            entries.extend(reading_entries(&column.reading));
-            entries.extend(timezone.as_ref().map(|zone| ("timezone", quoted(&zone.to_string()))));
-            entries.extend(stamps.map(|stamps| ("stamps", name_of(stamps, &STAMPS).into())));
-            entries.extend(from.map(|from| ("from", quoted(&from.to_string()))));
-            entries.push(("repeat", repeat.to_string()));
-            entries
+        Source::Value(value) => vec![(SOURCE.value.name(), number(*value))],
+        Source::Hourly(values) => list(SOURCE.hourly.name(), values.map(number).into(), 12),
+        Source::Steps(steps) => {
+            let steps = steps.iter().map(|(time, value)| format!("[{time}, {}]", number(*value)));
+            list(SOURCE.steps.name(), steps.collect(), 6)
         }
+        Source::File(column, alignment) => file_entries(column, alignment),
     }
 }
 
-fn reading_entries(
-    Reading { sheet, time_columns, order, decimal, filter }: &Reading,
-) -> Vec<(&'static str, String)> {
-    let names: Vec<String> = time_columns.iter().map(|name| quoted(name)).collect();
-    let tests: Vec<String> =
-        filter.iter().map(|(name, value)| format!("{}: {}", quoted(name), quoted(value))).collect();
+fn file_entries(column: &Column, Alignment { timezone, stamps, from, repeat }: &Alignment) -> Vec<Entry> {
+    let Reading { sheet, time_columns, order, decimal, filter } = &column.reading;
     let entries = [
-        sheet.as_ref().map(|sheet| ("sheet", quoted(sheet))),
-        (!names.is_empty()).then(|| ("time_column", format!("[{}]", names.join(", ")))),
-        order.map(|order| ("dates", name_of(order, &ORDERS).into())),
-        decimal.map(|mark| ("decimal", name_of(mark, &MARKS).into())),
-        (!tests.is_empty()).then(|| ("where", format!("{{{}}}", tests.join(", ")))),
+        Some(SOURCE.file.entry(&column.path)),
+        Some(FILE.column.entry(&column.name)),
+        sheet.as_ref().map(|sheet| FILE.sheet.entry(sheet)),
+        (!time_columns.is_empty()).then(|| FILE.time_column.entry(time_columns)),
+        order.map(|order| FILE.dates.entry(&order)),
+        decimal.map(|mark| FILE.decimal.entry(&mark)),
+        (!filter.is_empty()).then(|| FILE.r#where.entry(filter)),
+        timezone.as_ref().map(|zone| FILE.timezone.entry(zone)),
+        stamps.map(|stamps| FILE.stamps.entry(&stamps)),
+        from.map(|from| FILE.from.entry(&from)),
+        Some(FILE.repeat.entry(repeat)),
     ];
     entries.into_iter().flatten().collect()
 }

@@ -75,7 +75,7 @@ fn template_stands_alone_and_resolves_like_its_built_in() {
         let scenario = Folder::new().load(&text, &[]).unwrap();
         assert_eq!((scenario.resolved, scenario.warnings), (built_in.resolved, vec![]));
         assert!(!text.contains("extends"));
-        for parameter in built_in.control.slow.table() {
+        for parameter in built_in.control.settings.slow.table() {
             assert!(text.contains(&format!("# {}: ", parameter.name)), "{}", parameter.name);
         }
     }

@@ -3,6 +3,7 @@
 mod layers;
 mod merge;
 mod parse;
+pub mod scalars;
 mod section;
 pub mod values;
 

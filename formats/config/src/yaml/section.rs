@@ -5,6 +5,7 @@
 
 use super::{Content, Entry, Node, Place, find, values};
 use crate::fault::{Fault, Report};
+use crate::keys::{Key, Keys};
 use crate::names::{nearest, quote, suggest};
 use iesim_engine::parameters::Parameters;
 
@@ -15,6 +16,8 @@ pub struct Section<'a> {
     pub entries: &'a [Entry],
     /// Whether all that the user meant to be here is.
     pub is_complete: bool,
+    /// The settings that [`Section::settings`] could not read.
+    pub unknowable: Vec<&'static str>,
     misspelt: Vec<String>,
 }
 
@@ -27,8 +30,11 @@ impl<'a> Section<'a> {
                 values::unexpected(node, "a map", "write `key: value` on indented lines below it"),
             ));
         }
-        let is_complete = is_complete && is_map;
-        Section { path, place: &node.place, entries: node.entries(), is_complete, misspelt: Vec::new() }
+        Section::of(path, &node.place, node.entries(), is_complete && is_map)
+    }
+
+    fn of(path: String, place: &'a Place, entries: &'a [Entry], is_complete: bool) -> Section<'a> {
+        Section { path, place, entries, is_complete, unknowable: Vec::new(), misspelt: Vec::new() }
     }
 
     /// Empty if the key is absent.
@@ -36,12 +42,37 @@ impl<'a> Section<'a> {
         let (path, place) = (self.path_of(key), self.place_of_key(key));
         match self.get(key) {
             Some(node) => Section { place, ..Section::new(node, path, self.is_complete, report) },
-            None => Section { path, place, entries: &[], is_complete: self.lacks(key), misspelt: Vec::new() },
+            None => Section::of(path, place, &[], self.lacks(key)),
         }
     }
 
+    /// One at the same place in which every key has its default.
+    pub fn without_keys(&self) -> Section<'a> {
+        Section::of(self.path.clone(), self.place, &[], true)
+    }
+
+    /// The map at a key, which may hold only the keys that it is declared with.
+    pub fn open<T>(&self, key: &Key<T>, report: &mut Report) -> Section<'a> {
+        let (child, keys) = (self.child(key.name(), report), key.about.inner.unwrap_or(&()));
+        match key.about.settings {
+            Some(settings) => child.allow_table(&*settings(), keys, report),
+            None => child.allow(keys, report),
+        }
+    }
+
+    /// The same, with the settings in it. One that is faulty stays at its default.
+    pub fn settings<T: Parameters + Default>(&self, key: &Key<T>, report: &mut Report) -> (T, Section<'a>) {
+        let (mut settings, mut section) = (T::default(), self.open(key, report));
+        section.unknowable = section.read_table(&mut settings, report);
+        (settings, section)
+    }
+
     /// Reports every key but these.
-    pub fn allow(mut self, keys: &[&str], report: &mut Report) -> Section<'a> {
+    pub fn allow(self, keys: &dyn Keys, report: &mut Report) -> Section<'a> {
+        self.allow_names(&keys.names(), report)
+    }
+
+    pub fn allow_names(mut self, keys: &[&str], report: &mut Report) -> Section<'a> {
         for Entry { key, place, .. } in
             self.entries.iter().filter(|entry| !keys.contains(&entry.key.as_str()))
         {
@@ -64,11 +95,11 @@ impl<'a> Section<'a> {
     pub fn allow_table(
         self,
         parameters: &dyn Parameters,
-        others: &[&str],
+        others: &dyn Keys,
         report: &mut Report,
     ) -> Section<'a> {
         let names = parameters.table().iter().map(|parameter| parameter.name);
-        self.allow(&others.iter().copied().chain(names).collect::<Vec<_>>(), report)
+        self.allow_names(&others.names().into_iter().chain(names).collect::<Vec<_>>(), report)
     }
 
     pub fn get(&self, key: &str) -> Option<&'a Node> {
@@ -93,20 +124,22 @@ impl<'a> Section<'a> {
         self.entries.iter().find(|entry| entry.key == key).map_or(self.place, |entry| &entry.place)
     }
 
-    pub fn read<T>(
-        &self,
-        key: &str,
-        default: T,
-        report: &mut Report,
-        parse: impl FnOnce(&Node) -> Result<T, Fault>,
-    ) -> Option<T> {
-        match self.get(key) {
-            Some(node) => report.note(parse(node).map_err(|fault| under(&self.path_of(key), fault))),
-            None => {
-                self.warn_if_blank(key, report);
-                self.lacks(key).then_some(default)
-            }
+    /// The value of a key that has a default.
+    pub fn value<T>(&self, key: &Key<T>, report: &mut Report) -> Option<T> {
+        Some(self.given(key, report)?.unwrap_or_else(|| key.default_value()))
+    }
+
+    /// The value of a key, if it has been given one.
+    pub fn given<T>(&self, key: &Key<T>, report: &mut Report) -> Option<Option<T>> {
+        self.optional(key.name(), report, key.read)
+    }
+
+    /// The value of a key that must be given. `help` says how.
+    pub fn required<T>(&self, key: &Key<T>, help: &str, report: &mut Report) -> Option<T> {
+        if self.lacks(key.name()) {
+            report.add(Fault::new(self.place, format!("{} has no `{}`", self.path, key.name()), help));
         }
+        self.given(key, report)?
     }
 
     pub fn warn_if_blank(&self, key: &str, report: &mut Report) {
@@ -116,13 +149,22 @@ impl<'a> Section<'a> {
         }
     }
 
+    /// As [`Section::given`], where what a value may be depends on other keys.
     pub fn optional<T>(
         &self,
         key: &str,
         report: &mut Report,
         parse: impl FnOnce(&Node) -> Result<T, Fault>,
     ) -> Option<Option<T>> {
-        self.read(key, None, report, |node| parse(node).map(Some))
+        match self.get(key) {
+            Some(node) => {
+                report.note(parse(node).map(Some).map_err(|fault| under(&self.path_of(key), fault)))
+            }
+            None => {
+                self.warn_if_blank(key, report);
+                self.lacks(key).then_some(None)
+            }
+        }
     }
 
     /// Sets those that are given, and returns the names of the unknowable ones.

@@ -1,8 +1,8 @@
 //! What `--out` writes.
 
 use super::Dispatch;
-use super::method::Kind;
 use super::runs::{Runs, Study};
+use iesim_controllers::Dispatcher;
 use iesim_experiments::Error;
 use iesim_files::write_whole;
 use iesim_results::arrays::{self, Group};
@@ -19,7 +19,7 @@ impl Dispatch {
         let trained = self
             .methods
             .iter()
-            .filter(|method| matches!(method.kind(), Kind::Learned(_)) && self.weights.is_none());
+            .filter(|method| matches!(method, Dispatcher::Learned(_)) && self.weights.is_none());
         let tables = self.methods.iter().map(|method| format!("{method}.csv"));
         COMMON
             .map(String::from)

@@ -1,17 +1,17 @@
 //! `iesim dispatch`
 
 mod files;
-mod method;
 mod page;
 mod runs;
 mod summary;
 
 use super::{Answer, create_folder, read_weights, refuse_to_overwrite, tell};
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::value_parser;
+use iesim_controllers::Dispatcher;
 use iesim_dispatch::learned::{MOST_TRAINING, Model};
 use iesim_experiments::Error;
-use method::{Kind, Method};
-use std::collections::HashSet;
+use iesim_experiments::comparison::distinct;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -27,9 +27,10 @@ pub(super) struct Dispatch {
         value_name = "NAME",
         value_delimiter = ',',
         default_value = "exact",
-        ignore_case = true
+        ignore_case = true,
+        value_parser = methods()
     )]
-    methods: Vec<Method>,
+    methods: Vec<Dispatcher>,
     /// The first seed of the swarms and the learned methods
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = value_parser!(u64).range(..1 << 53))]
     seed: u64,
@@ -58,12 +59,25 @@ fn train_share(text: &str) -> Result<f64, String> {
     share.ok_or_else(|| format!("give a share above 0, up to {MOST_TRAINING}"))
 }
 
+/// On a case, `exact` does what the scheme `droop` does.
+fn methods() -> impl TypedValueParser<Value = Dispatcher> {
+    let offered = Dispatcher::ALL.into_iter().filter(|(method, ..)| *method != Dispatcher::Droop);
+    PossibleValuesParser::new(offered.map(|(_, name, help)| PossibleValue::new(name).help(help))).map(
+        |given| {
+            Dispatcher::ALL
+                .iter()
+                .find(|(_, name, _)| name.eq_ignore_ascii_case(&given))
+                .expect("clap has checked it")
+                .0
+        },
+    )
+}
+
 impl Dispatch {
     pub fn execute(mut self) -> Result<Answer, Error> {
         let loaded = iesim_scenarios::case::load(&self.case, &self.changes)?;
         loaded.warnings.iter().for_each(tell);
-        let mut seen = HashSet::new();
-        self.methods.retain(|&method| seen.insert(method));
+        self.methods = distinct(self.methods.iter().copied());
         let model = self.saved_model()?;
         self.check_methods(&loaded.case, model.is_some())?;
         if let Some(folder) = &self.out {
@@ -84,8 +98,8 @@ impl Dispatch {
     fn saved_model(&self) -> Result<Option<Model>, Error> {
         let Some(path) = &self.weights else { return Ok(None) };
         let model = read_weights(path, "dispatch", Model::from_bytes)?;
-        let own = Method::of(model.learner);
-        match self.methods.iter().filter(|method| matches!(method.kind(), Kind::Learned(_))).eq([&own]) {
+        let own = Dispatcher::Learned(model.learner);
+        match self.methods.iter().filter(|method| matches!(method, Dispatcher::Learned(_))).eq([&own]) {
             true => Ok(Some(model)),
             false => {
                 let help = format!("use them with `--method {own}`, and no other learned method");

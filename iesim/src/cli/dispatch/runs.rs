@@ -1,7 +1,7 @@
 //! Runs each method with each seed.
 
 use super::Dispatch;
-use super::method::{Kind, Method};
+use iesim_controllers::Dispatcher;
 use iesim_dispatch::learned::{self, Model, Scores};
 use iesim_dispatch::{Case, Checked, Failure, Sharing, droop, exact, timed};
 use iesim_experiments::Error;
@@ -24,7 +24,7 @@ pub struct Run {
 
 /// One method's runs, of which there is at least one.
 pub struct Runs {
-    pub method: Method,
+    pub method: Dispatcher,
     pub all: Vec<Run>,
 }
 
@@ -44,18 +44,20 @@ impl Run {
 impl Dispatch {
     /// Refuses what cannot work before any time is spent.
     pub(super) fn check_methods(&self, case: &Case, has_model: bool) -> Result<(), Error> {
-        case.check_capacity().map_err(|failure| self.error(Method::Exact, None, failure))?;
+        case.check_capacity().map_err(|failure| self.error(Dispatcher::Exact, None, failure))?;
         let needs = |sharing: Sharing, name: &str| match case.sharing == sharing {
             true => Ok(()),
             false => Err(Failure::Unsuited(format!("it is for cases with `sharing: {name}`"))),
         };
-        let check = |&method: &Method| {
-            let outcome = match method.kind() {
-                Kind::Exact => Ok(()),
-                Kind::Droop(_) => needs(Sharing::Droop, "droop"),
-                Kind::Swarm(_) => needs(Sharing::Free, "free"),
-                Kind::Learned(_) if has_model => learned::check_suits(case),
-                Kind::Learned(_) => learned::check_suits(case)
+        let check = |&method: &Dispatcher| {
+            let outcome = match method {
+                Dispatcher::Exact => Ok(()),
+                Dispatcher::Droop | Dispatcher::LookAhead | Dispatcher::AllOn => {
+                    needs(Sharing::Droop, "droop")
+                }
+                Dispatcher::Swarm(_) => needs(Sharing::Free, "free"),
+                Dispatcher::Learned(_) if has_model => learned::check_suits(case),
+                Dispatcher::Learned(_) => learned::check_suits(case)
                     .and(learned::training_periods(case, self.train_share).map(drop)),
             };
             outcome.map_err(|failure| self.error(method, None, failure))
@@ -64,18 +66,20 @@ impl Dispatch {
     }
 
     pub(super) fn run<'a>(&self, case: &'a Case, model: Option<&Model>) -> Result<Study<'a>, Error> {
-        let needs_exact = |method: &Method| match method.kind() {
-            Kind::Learned(_) => model.is_none(),
-            kind => matches!(kind, Kind::Exact),
+        let needs_exact = |method: &Dispatcher| match method {
+            Dispatcher::Learned(_) => model.is_none(),
+            kind => matches!(kind, Dispatcher::Exact),
         };
         let (exact, seconds) =
             timed(|| self.methods.iter().any(needs_exact).then(|| exact::solve(case)).transpose());
-        let exact = exact.map_err(|failure| self.error(Method::Exact, None, failure))?;
+        let exact = exact.map_err(|failure| self.error(Dispatcher::Exact, None, failure))?;
         let labels = exact.as_ref().map(|exact| (&exact.dispatch, seconds));
-        let runs = |&method: &Method| {
-            let seeds: Vec<Option<u64>> = match method.kind() {
-                Kind::Exact | Kind::Droop(_) => vec![None],
-                Kind::Learned(_) if model.is_some() => vec![None],
+        let runs = |&method: &Dispatcher| {
+            let seeds: Vec<Option<u64>> = match method {
+                Dispatcher::Exact | Dispatcher::Droop | Dispatcher::LookAhead | Dispatcher::AllOn => {
+                    vec![None]
+                }
+                Dispatcher::Learned(_) if model.is_some() => vec![None],
                 _ => (self.seed..self.seed + self.seeds).map(Some).collect(),
             };
             let run = |seed| {
@@ -94,29 +98,32 @@ impl Dispatch {
     fn run_one(
         &self,
         case: &Case,
-        method: Method,
+        method: Dispatcher,
         seed: Option<u64>,
         exact: Option<(&Checked, f64)>,
         saved: Option<&Model>,
     ) -> Result<Run, Failure> {
         let solved = || exact.expect("it was solved for the methods that need it");
+        let under_droop = |solve: fn(&Case) -> Result<Checked, Failure>| {
+            let (dispatch, seconds) = timed(|| solve(case));
+            Ok(Run::new(None, dispatch?, seconds))
+        };
         let iterations = |default: u32| self.iterations.unwrap_or(default) as usize;
-        match method.kind() {
+        match method {
             // No dispatch needs the bound there, which takes far longer.
-            Kind::Exact if case.sharing == Sharing::Droop => {
+            Dispatcher::Exact if case.sharing == Sharing::Droop => {
                 Ok(Run::new(None, solved().0.clone(), timed(|| droop::hour_by_hour(case)).1))
             }
-            Kind::Exact => Ok(Run::new(None, solved().0.clone(), solved().1)),
-            Kind::Droop(solve) => {
-                let (dispatch, seconds) = timed(|| solve(case));
-                Ok(Run::new(None, dispatch?, seconds))
-            }
-            Kind::Swarm(swarm) => {
+            Dispatcher::Exact => Ok(Run::new(None, solved().0.clone(), solved().1)),
+            Dispatcher::Droop => under_droop(droop::hour_by_hour),
+            Dispatcher::LookAhead => under_droop(droop::look_ahead),
+            Dispatcher::AllOn => under_droop(droop::all_on),
+            Dispatcher::Swarm(swarm) => {
                 let (found, seconds) =
                     timed(|| swarm.dispatch(case, iterations(SWARM_ITERATIONS), seed.unwrap_or_default()));
                 found.map(|(dispatch, history)| Run { history, ..Run::new(seed, dispatch, seconds) })
             }
-            Kind::Learned(learner) => {
+            Dispatcher::Learned(learner) => {
                 let train = |seed| {
                     learner.train(
                         case,
@@ -141,7 +148,7 @@ impl Dispatch {
         }
     }
 
-    fn error(&self, method: Method, seed: Option<u64>, failure: Failure) -> Error {
+    fn error(&self, method: Dispatcher, seed: Option<u64>, failure: Failure) -> Error {
         match failure {
             Failure::Infeasible(why) => {
                 let help = "change the load, or the limits of the generators, renewables or storage";
@@ -154,8 +161,8 @@ impl Dispatch {
             ),
             Failure::NotFound(why) => {
                 let seed = seed.map(|seed| format!(" with seed {seed}")).unwrap_or_default();
-                let help = match method.kind() {
-                    Kind::Swarm(_) | Kind::Learned(_) => {
+                let help = match method {
+                    Dispatcher::Swarm(_) | Dispatcher::Learned(_) => {
                         "its repair sees one period at a time; `--method exact` plans all together"
                     }
                     _ => {

@@ -1,0 +1,206 @@
+//! Every key of a scenario. To add one, declare it here and use it in its section's reader.
+//!
+//! A unit's or a controller's settings are declared beside its code, by `parameters!`.
+
+mod control;
+mod networks;
+mod series;
+
+pub use control::*;
+pub use networks::*;
+pub use series::*;
+
+use crate::BUILT_IN;
+use iesim_config::keys::json::{self, Schema, with};
+use iesim_config::keys::{DURATION, FORMAT, Key, NAME, NUMBER, PATH, SHARE, SPAN, TEXT, WHOLE_NUMBER};
+use iesim_config::yaml::{Node, scalars, values};
+use iesim_config::{Fault, keys};
+use iesim_engine::{Impairment, Time};
+use iesim_plant_models::{Island, Market, Unit};
+use iesim_series::calendar::Start;
+use iesim_surrogates::Adjustments;
+use serde_json::json;
+use std::path::PathBuf;
+
+/// The `type` of a unit that is an FMU.
+pub const FMU: &str = "fmu";
+
+pub fn json_schema() -> Schema {
+    with(json::document("iesim scenario", &ROOT), "definitions", json!({ "series": series_schema() }))
+}
+
+pub(crate) const START: Key<Start> =
+    Key::new(start, |start: &Start| scalars::quoted(&start.to_string()), || json::typed("string"))
+        .default("2021-07-15T00:00:00-05:00");
+/// A built-in scenario or a file.
+pub(crate) const SCENARIO: Key<String> = NAME.with_schema(|| with(json::name(), "examples", BUILT_IN));
+
+keys! {
+    pub static ROOT: RootKeys {
+        /// The version of this file's format.
+        format: u64 = FORMAT.always_written(),
+        /// A built-in scenario or a file to [build on](scenario.md#extends-and---set).
+        extends: String = SCENARIO,
+        /// With its offset from UTC, which holds for the whole run: the run's clock never changes.
+        start: Start = START.always_written(),
+        /// A whole number of steps, such as 10min, 24h or 7d.
+        duration: Time = SPAN.default("24h").always_written(),
+        /// Of the plant, and of the result's rows.
+        step: Time = SPAN.default("5s").always_written(),
+        /// Of all noise.
+        seed: u64 = WHOLE_NUMBER.default("1").always_written(),
+        /// Your names for your units, each with a `type` and its [parameters](plant.md). One may be
+        /// [an FMU](fmi.md#as-a-source-or-a-load).
+        plant: () = Key::special(|| json::map_of(unit_schema())),
+        /// If given, there is [no grid](islands.md).
+        island: Island = Key::settings(&())
+            .with_schema(|| json::or_also(json::object(&(), Some(&Island::default())), &["boolean"])),
+        /// Units that [trip, are derated and come back](mismatch.md#events).
+        events: () = Key::special(|| json::list(json::object(&EVENT, None)))
+            .example("[{at: 10h, unit: fuel_cell, available: 0}]"),
+        /// [Weather, loads and price](scenario.md#inputs).
+        inputs: () = Key::map(&INPUTS).always_written(),
+        /// What the grid [asks for](scenario.md#regulation) on top of the baseline.
+        regulation: () = Key::map(&REGULATION).always_written(),
+        /// [Prices and penalties](scenario.md#market).
+        market: Market = Key::settings(&MARKET).always_written(),
+        /// [The controllers](scenario.md#control).
+        control: () = Key::map(&CONTROL).always_written(),
+        /// [Delays and losses](connections.md) between plant and controllers.
+        connections: () = Key::special(|| json::map_of(json::object(&CONNECTION, Some(&Impairment::default()))))
+            .example("{meter: {from: battery.power, to: controllers, delay: 10s}}"),
+        /// How the controllers' [networks are made](surrogates.md#settings). What is not set follows the preset.
+        training: Adjustments = Key::settings(&TRAINING).always_written(),
+        /// [Fewer rows or signals](results.md#a-smaller-file) in the result.
+        logging: () = Key::map(&LOGGING).example("{period: 1min, signals: [grid]}"),
+    }
+}
+
+keys! {
+    /// Beside its parameters.
+    pub static UNIT: UnitKeys {
+        /// The kind of unit. It may be inherited.
+        r#type: String = NAME.with_schema(|| json!({ "type": "string", "enum": ([Unit::TYPES, &[FMU]].concat()) })),
+    }
+}
+
+keys! {
+    pub static FMU_UNIT: FmuUnitKeys {
+        /// Always `fmu`.
+        r#type: String = NAME,
+        /// The `.fmu` file.
+        file: PathBuf = PATH,
+        /// Values of its parameters.
+        parameters: () = Key::special(|| json::typed("object")),
+        /// Each of its inputs, with the signal that it is given.
+        inputs: () = Key::special(|| json::typed("object")),
+        /// Each signal that it gives, with its variable.
+        outputs: () = Key::special(|| json::typed("object")),
+        /// The power that the scheduler expects of it [kW].
+        forecast: () = A_SERIES,
+    }
+}
+
+keys! {
+    /// Joins a variable of an FMU to a signal.
+    pub static TIE: TieKeys {
+        /// The sender.
+        from: String = TEXT,
+        /// A factor on what it sends.
+        scale: f64 = NUMBER,
+        /// Added after `scale`.
+        offset: f64 = NUMBER,
+    }
+}
+
+keys! {
+    pub static EVENT: EventKeys {
+        /// The time from the run's start.
+        at: Time = DURATION,
+        /// A generator, a chiller or a store.
+        unit: String = NAME,
+        /// The share of its rating that the unit has from then on; 0 is a trip.
+        available: f64 = SHARE,
+    }
+}
+
+keys! {
+    pub static INPUTS: InputKeys {
+        /// Outdoors, from −60 to 60 [°C]. Needed with a PV array, chiller or building; otherwise 30.
+        air_temperature: () = A_SERIES,
+        /// On the PV array, from −50 to 2000, as sensors read a little below 0 at night [W/m²]. Needed with a PV array;
+        /// otherwise 0.
+        irradiance: () = A_SERIES,
+        /// Electricity for local customers [kW]. By default 0.
+        demand: () = A_SERIES,
+        /// Heat gains of the buildings, beside those through the envelope [kW]. Needed with a building; otherwise 0.
+        cooling_load: () = A_SERIES,
+        /// At the hub, from 0 to 120 [m/s]. Needed with a wind turbine.
+        wind_speed: () = A_SERIES.example("8"),
+        /// Wholesale electricity [per MWh]. Needed with a scheduler; otherwise 0.
+        price: () = A_SERIES,
+    }
+}
+
+keys! {
+    pub static REGULATION: RegulationKeys {
+        /// The share of the baseline, 0 to 1, that the grid may ask for up or down.
+        capacity: f64 = SHARE.default("0").always_written(),
+        /// A series from −1 to 1. By default it is generated from the seed.
+        signal: () = A_SERIES.example("{file: regd.csv, column: regd}"),
+    }
+}
+
+keys! {
+    pub static MARKET: MarketKeys {
+        /// A label for all prices; nothing is converted.
+        currency: String = NAME.default("CAD").always_written(),
+    }
+}
+
+keys! {
+    pub static CONNECTION: ConnectionKeys {
+        /// A signal, a unit, `plant`, a layer or `controllers`.
+        from: String = NAME,
+        /// The same. One of the two ends is a controller.
+        to: String = NAME,
+    }
+}
+
+keys! {
+    pub static LOGGING: LoggingKeys {
+        /// The time between the result's rows. By default every step has one.
+        period: Time = SPAN,
+        /// Whole groups or single signals. By default all are kept.
+        signals: Vec<String> = Key::new(
+            signals,
+            |signals| scalars::list(signals.iter().map(|signal| scalars::string(signal))),
+            || json::list(json::name()),
+        ),
+    }
+}
+
+fn start(node: &Node) -> Result<Start, Fault> {
+    let help = "write it like 2021-07-15T00:00:00-05:00, in the years 1950 to 2100";
+    values::parsed(node, "a date and time with its offset from UTC", help, Start::parse)
+}
+
+fn signals(node: &Node) -> Result<Vec<String>, Fault> {
+    let help = "list whole groups or single signals, such as [grid, building.temperature]";
+    values::items(node, "a list of signals", help)?.iter().map(values::text).collect()
+}
+
+/// The parameters depend on the type.
+fn unit_schema() -> Schema {
+    let of_type = |name: &&str| {
+        let is_of_type =
+            json!({ "type": "object", "properties": { "type": { "const": name } }, "required": ["type"] });
+        let keys = match Unit::of_type(name) {
+            Some(unit) => json::object(&UNIT, Some(unit.parameters())),
+            None => json::object(&FMU_UNIT, None),
+        };
+        json!({ "if": is_of_type, "then": keys })
+    };
+    let any = with(json::object(&UNIT, None), "additionalProperties", true);
+    with(any, "allOf", Unit::TYPES.iter().chain(&[FMU]).map(of_type).collect::<Schema>())
+}

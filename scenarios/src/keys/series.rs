@@ -1,0 +1,153 @@
+//! The keys of a series: its source, the options of a file, the options of any, and its forecaster.
+
+use iesim_config::keys::json::{self, Schema};
+use iesim_config::keys::{BOOLEAN, Key, Keys, NUMBER, PATH, SHARE, SPAN, TEXT, WHOLE_NUMBER};
+use iesim_config::yaml::scalars::{self, quoted};
+use iesim_config::yaml::{Content, Entry, Node, values};
+use iesim_config::{Fault, choice, keys};
+use iesim_engine::Time;
+use iesim_forecasting::{METHODS, Method, PRESETS, Preset};
+use iesim_series::calendar::{Stamp, Zone};
+use iesim_series::track::Interpolation;
+use iesim_series::{MARKS, Mark, ORDERS, Order, STAMPS, Stamps};
+use serde_json::json;
+use std::path::PathBuf;
+
+const INTERPOLATIONS: [(&str, Interpolation); 2] =
+    [("hold", Interpolation::Hold), ("linear", Interpolation::Linear)];
+
+/// The form of a key whose value is a series.
+pub const A_SERIES: Key = Key::special(series_reference);
+
+keys! {
+    /// A series has one of these.
+    pub static SOURCE: SourceKeys {
+        /// A constant that can take options.
+        value: () = Key::special(value_schema),
+        /// A list of 24 values by the clock of `start`, the first for 00:00 to 01:00, repeated daily.
+        hourly: () = Key::special(|| json::list_of_length(value_schema(), 24)),
+        /// Such as `[[0s, 45], [8h, 85]]`: each value from its time on. Times count from `start`, and the first is `0s`.
+        steps: () = Key::special(|| json::list(json::list_of_length(vec![json::duration(), value_schema()], 2))),
+        /// A [table or a weather file](data.md), with a `column`.
+        file: PathBuf = PATH,
+    }
+}
+
+keys! {
+    pub static FILE: FileKeys {
+        /// A name in the header, in any letter case. Its unit, and all else from a bracket on, can be left out. A weather
+        /// file has `air_temperature`, `ghi` and `wind_speed`.
+        column: String = TEXT,
+        /// For times without an offset: a name such as `America/Toronto`, `UTC`, or an offset such as `-05:00`.
+        timezone: Zone = Key::new(zone, |zone| quoted(&zone.to_string()), json::name),
+        /// Whether a row's time is the `beginning` or the `ending` of its interval, or an `instant`.
+        stamps: Stamps = choice!(STAMPS),
+        /// The time in the file that lines up with `start`, in the file's zone unless it has an offset. A clock time for
+        /// a file without dates.
+        from: Stamp = Key::new(stamp, |stamp| quoted(&stamp.to_string()), json::name),
+        /// Whether to repeat a file with dates, before and after its span, instead of refusing it as too short.
+        repeat: bool = BOOLEAN.default("false"),
+        /// The [unit](data.md#units) of the values, such as MW or ct/kWh, in place of the heading's.
+        unit: () = Key::special(json::name),
+        /// For a long table: only the rows with these values in these columns count.
+        r#where: Vec<(String, String)> = Key::new(
+            filter,
+            |tests| scalars::map(tests.iter().map(|(column, value)| (quoted(column), quoted(value)))),
+            || json::map_of(json::name()),
+        ),
+        /// `day_first`, `month_first` or `year_first`.
+        dates: Order = choice!(ORDERS),
+        /// `point` or `comma`.
+        decimal: Mark = choice!(MARKS),
+        /// The column that holds the times, or a list such as `[Date, Hour]`.
+        time_column: Vec<String> = Key::new(
+            columns,
+            |names| scalars::list(names.iter().map(|name| quoted(name))),
+            || json!({ "anyOf": [json::name(), json::list(json::name())] }),
+        ),
+        /// Of a workbook. By default the one visible sheet that has the column.
+        sheet: String = TEXT,
+    }
+}
+
+keys! {
+    pub static OPTION: OptionKeys {
+        /// The series is value × `scale` + `offset`. Without `unit`, it replaces the conversion of
+        /// [a file's unit](data.md#units).
+        scale: f64 = NUMBER,
+        /// Added after `scale`.
+        offset: f64 = NUMBER.default("0"),
+        /// `hold` or `linear`. Weather and loads are linear between the centres of their intervals, and hold their end
+        /// values over the outer halves. Prices, commands, the regulation signal and all `steps` are held by default.
+        /// Linear `steps` run through their points.
+        interpolate: Interpolation = choice!(INTERPOLATIONS),
+        /// With `noise: a`, the actual value is the series times (1 + n). n is Gaussian with deviation a/3, clipped at
+        /// ±a, and drawn once a minute.
+        noise: f64 = SHARE.default("0"),
+        /// Another series, which the scheduler is told instead. It has its own `scale` and `offset`, and no noise. Or
+        /// [a forecaster](forecasting.md#in-a-scenario), such as `lstm`. By default the scheduler is told the hourly
+        /// means of the series without noise.
+        forecast: () = Key::special(|| {
+            json!({ "anyOf": [series_reference(), json::choice(&METHODS), json::object(&FORECASTER, None)] })
+        }),
+    }
+}
+
+keys! {
+    pub static FORECASTER: ForecasterKeys {
+        /// `lstm`, `mlr`, `brt`, `ann`, `persistence` or `seasonal`.
+        method: Method = choice!(METHODS),
+        /// The most that it learns from, before the run's start.
+        history: Time = SPAN.default("365d"),
+        /// `default`, or `paper` for the inputs and the LSTM of Mahmoud et al.
+        preset: Preset = choice!(PRESETS).default("default"),
+        /// Of the training.
+        seed: u64 = WHOLE_NUMBER.default("1"),
+    }
+}
+
+/// All that a series may hold.
+pub struct SeriesKeys;
+
+impl Keys for SeriesKeys {
+    fn all(&self) -> Vec<&dyn keys::AnyKey> {
+        [SOURCE.all(), FILE.all(), OPTION.all()].concat()
+    }
+}
+
+pub(crate) fn series_schema() -> Schema {
+    json::or_also(json::object(&SeriesKeys, None), &["number", "boolean"])
+}
+
+pub(super) fn series_reference() -> Schema {
+    json!({ "allOf": [{ "$ref": "#/definitions/series" }] })
+}
+
+fn value_schema() -> Schema {
+    json!({ "type": ["number", "boolean"] })
+}
+
+fn zone(node: &Node) -> Result<Zone, Fault> {
+    values::parsed(node, "a time zone", Zone::HELP, Zone::parse)
+}
+
+fn stamp(node: &Node) -> Result<Stamp, Fault> {
+    let help = "write it like 2021-07-15T00:00, or 06:00 for a file without dates";
+    values::parsed(node, "a time in the file", help, Stamp::parse)
+}
+
+fn columns(node: &Node) -> Result<Vec<String>, Fault> {
+    match &node.content {
+        Content::List(names) => names.iter().map(values::text).collect(),
+        _ => Ok(vec![values::text(node)?]),
+    }
+}
+
+fn filter(node: &Node) -> Result<Vec<(String, String)>, Fault> {
+    match &node.content {
+        Content::Map(entries) => {
+            entries.iter().map(|Entry { key, node, .. }| Ok((key.clone(), values::text(node)?))).collect()
+        }
+        _ => Err(values::unexpected(node, "columns and their values", "write it like {Zone: North}")),
+    }
+}
