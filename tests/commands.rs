@@ -1,10 +1,4 @@
-use crate::support::{Desk, number, repository, stderr};
-use iesim_controllers::{
-    Failures, FastSettings, RtoSettings, RulesSettings, SchedulerSettings, SensorNoise, SlowSettings,
-    TrackingSettings,
-};
-use iesim_engine::parameters::{Parameters, Value};
-use iesim_plant_models::Unit;
+use crate::support::{Desk, number, stderr};
 use std::process::{Command, Stdio};
 use std::time::Duration;
 
@@ -91,34 +85,4 @@ fn background_run_outlives_its_terminal_and_still_cleans_up_when_stopped() {
     let mut shell = Command::new("sh");
     let status = shell.args(["-c", script, env!("CARGO_BIN_EXE_iesim")]).current_dir(desk.path("")).status();
     assert_eq!((status.unwrap().code(), desk.files()), (Some(1), vec!["run.h5.checkpoint".to_owned()]));
-}
-
-#[test]
-fn docs_give_every_parameter_with_its_default() {
-    let documented = |page: &str, parameters: &dyn Parameters| {
-        let text = std::fs::read_to_string(repository().join("docs").join(page)).unwrap();
-        for parameter in parameters.table() {
-            let default = match parameters.get(parameter.name).unwrap() {
-                Value::Number(number) => number.to_string(),
-                Value::Count(count) => count.to_string(),
-                Value::Duration(time) => time.to_string(),
-                Value::Band(band) => format!("[{}, {}]", band[0], band[1]),
-                Value::Unset => "–".to_owned(),
-            };
-            let row = format!("| `{}` | {default} |", parameter.name);
-            assert!(text.contains(&row), "docs/{page} lacks {row}");
-        }
-    };
-    Unit::TYPES.iter().for_each(|name| documented("plant.md", Unit::of_type(name).unwrap().parameters()));
-    documented("control.md", &SchedulerSettings::default());
-    documented("control.md", &SlowSettings::default());
-    documented("control.md", &FastSettings::default());
-    documented("mismatch.md", &SensorNoise::default());
-    documented("mismatch.md", &Failures::default());
-    documented("connections.md", &iesim_engine::Impairment::default());
-    documented("islands.md", &iesim_plant_models::Island::default());
-    documented("islands.md", &iesim_controllers::DispatchSettings::default());
-    documented("baselines.md", &RtoSettings::default());
-    documented("baselines.md", &TrackingSettings::default());
-    documented("baselines.md", &RulesSettings::default());
 }

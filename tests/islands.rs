@@ -132,7 +132,7 @@ fn every_method_runs_on_an_island_that_is_short_of_power_for_a_while() {
         "format: 1\nextends: island\nduration: 4h\nplant: {battery: {initial_soc: 0.9}}\ncontrol: {dispatch: {iterations: 50}}\n\
          inputs: {demand: {steps: [[0s, 1000], [1h, 3000], [2h, 30], [3h, 800]], interpolate: hold}}\n",
     );
-    let names: Vec<&str> = Dispatcher::ALL.iter().map(|(name, _)| *name).collect();
+    let names: Vec<&str> = Dispatcher::ALL.iter().map(|(_, name, _)| *name).collect();
     let found = desk.json(&format!("compare short.yaml --schemes {} --out all", names.join(",")));
     for name in names {
         let means = &found["means"][name];

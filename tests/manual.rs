@@ -9,7 +9,7 @@ const TAKE_A_SCENARIO: [&str; 5] = ["run", "compare", "sweep", "fmu", "check"];
 const ONLY_PARSED: [&str; 8] =
     ["reformer_time", "validate ", "--data", "--samples", "--slurm", "--status", "--shard", "gas_engine"];
 
-fn pages() -> Vec<(PathBuf, String)> {
+pub fn pages() -> Vec<(PathBuf, String)> {
     let docs = fs::read_dir(repository().join("docs")).unwrap().map(|entry| entry.unwrap().path());
     let paths =
         docs.filter(|path| path.extension() == Some("md".as_ref())).chain([repository().join("README.md")]);

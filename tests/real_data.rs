@@ -1,5 +1,6 @@
 //! Toronto's typical weather, Ontario's prices and demand of 2021, and a day of PJM's RegD signal.
 
+use crate::pins::{assert_pinned, figures};
 use crate::support::{Desk, Run, beside_repository, number, run_yaml};
 use serde_json::Value;
 
@@ -21,6 +22,7 @@ regulation: {{signal: {{file: '{data}/regulation/pjm_regd_2020-07-22.csv', colum
 fn day(date: &str) -> Option<Run> {
     let run = run_yaml(&scenario(date)?);
     run.assert_well_controlled(1.0);
+    assert_pinned(&format!("toronto-{date}"), &figures("P1", &run.summary));
     Some(run)
 }
 
@@ -72,11 +74,13 @@ fn week(date: &str, schemes: [&str; 2]) {
 }
 
 #[test]
+#[ignore = "long; `make test-long` runs it"]
 fn week_of_january_runs_under_p1_and_p3() {
     week("2021-01-11", ["P1", "P3"]);
 }
 
 #[test]
+#[ignore = "long; `make test-long` runs it"]
 fn week_of_july_runs_under_p2_and_p4() {
     week("2021-07-12", ["P2", "P4"]);
 }

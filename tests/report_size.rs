@@ -46,6 +46,7 @@ print(sum(len(run['lines']) > 20 for run in data['runs']), end='')"
 }
 
 #[test]
+#[ignore = "long; `make test-long` runs it"]
 fn long_and_many_runs_stay_under_15_mb_and_keep_their_peaks() {
     for (count, rows) in [(4, 200_000), (120, 4000)] {
         let desk = Desk::new();

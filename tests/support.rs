@@ -127,9 +127,7 @@ impl Desk {
 
     /// Audits a result file, and returns all that it holds.
     pub fn result(&self, name: &str) -> Map<String, Value> {
-        if let Some(audit) = beside_repository("tools/audit_result.py") {
-            self.python([audit.as_os_str(), name.as_ref()]);
-        }
+        self.python([repository().join("tests/audit_result.py").as_os_str(), name.as_ref()]);
         self.script("dump_result.py", name)
     }
 

@@ -40,6 +40,7 @@ fn shipped_networks_are_more_accurate_than_the_published_ones() {
 }
 
 #[test]
+#[ignore = "long; `make test-long` runs it"]
 fn validation_shows_a_wrong_belief_and_sizes_its_black_box() {
     let desk = Desk::new();
     desk.write(
@@ -146,6 +147,7 @@ control: {{scheme: open_loop, commands: {{cell.fuel: {{steps: [{}]}}}}}}",
 }
 
 #[test]
+#[ignore = "long; `make test-long` runs it"]
 fn network_fitted_to_a_log_predicts_that_unit_better_than_the_default() {
     let desk = Desk::new();
     log(&desk, 8, [0.0, 1.0]);

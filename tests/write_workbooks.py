@@ -6,7 +6,9 @@ from datetime import datetime, timedelta
 from pathlib import Path
 
 import openpyxl
+import pandas as pd
 import xlsxwriter
+import xlwt
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 PRICE = "Preis [€/MWh]"
@@ -45,6 +47,17 @@ def with_xlsxwriter(name, **options):
                 sheet.write(row, 4, "checked")
 
 
+def with_xlwt(name):
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("Data")
+    sheet.write(1, 1, "Time")
+    sheet.write(1, 2, PRICE)
+    for row, (time, value) in enumerate(ROWS, 2):
+        sheet.write(row, 1, time, xlwt.easyxf(num_format_str="YYYY-MM-DD hh:mm"))
+        sheet.write(row, 2, value)
+    book.save(name)
+
+
 plain = [["Time", PRICE], *ROWS]
 other = [["Time", PRICE], *((time, 0) for time, _ in ROWS)]
 with_openpyxl("plain.xlsx", {"Notes": [["Source", "ours"]], "Old": other, "Data": plain}, hidden=["Old"])
@@ -55,12 +68,21 @@ texts = [(f"{time:%d.%m.%Y %H:%M}", str(value).replace(".", ",")) for time, valu
 with_openpyxl("texts.xlsx", {"Data": [plain[0], *texts]})
 with_xlsxwriter("styled.xlsx")
 with_xlsxwriter("inline.xlsx", constant_memory=True, date_1904=True)
+with_xlwt("old.xls")
+pd.DataFrame(ROWS, columns=plain[0]).to_excel("open.ods", index=False)
 
+Path("cut.xls").write_bytes(Path("old.xls").read_bytes()[:2000])
 Path("cut.xlsx").write_bytes(Path("plain.xlsx").read_bytes()[:-300])
 with zipfile.ZipFile("mac.xlsx") as sound, zipfile.ZipFile("bomb.xlsx", "w") as bomb:
     for part in sound.namelist():
         bomb.writestr(part, sound.read(part))
     bomb.getinfo("xl/worksheets/sheet1.xml").file_size = 2**30
+# One digit changes behind the archive's back, which only its checksum shows.
+with zipfile.ZipFile("mac.xlsx") as sound, zipfile.ZipFile("flipped.xlsx", "w") as flipped:
+    for part in sound.namelist():
+        flipped.writestr(part, sound.read(part))
+Path("flipped.xlsx").write_bytes(Path("flipped.xlsx").read_bytes().replace(b">7.75<", b">9.75<"))
 
 names = ["plain", "mac", "iso", "texts", "styled", "inline"]
-print(json.dumps({f"{name}.xlsx": "" for name in names} | {"twins.xlsx": "--sheet ours"}))
+others = {"twins.xlsx": "--sheet ours", "old.xls": "", "open.ods": ""}
+print(json.dumps({f"{name}.xlsx": "" for name in names} | others))

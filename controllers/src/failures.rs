@@ -11,7 +11,7 @@ parameters! {
     pub struct Failures {
         /// The share of each real-time controller's solves that fail.
         solves: f64 = 0.0, 0.0 => 1.0;
-        /// The share of the plant's steps after which measurements are NaN.
+        /// The share of the plant's steps after which each of the units' signals and states is NaN with even odds.
         measurements: f64 = 0.0, 0.0 => 1.0;
     }
 }

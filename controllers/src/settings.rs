@@ -41,9 +41,10 @@ parameters! {
 parameters! {
     /// The dispatch methods as controllers.
     pub struct DispatchSettings {
-        /// Time between dispatches. By default 1h under droop, 24h for `exact` and the swarms, and 5min for learned methods.
+        /// Time between dispatches, which must divide a day. By default 1h under droop, 24h for `exact` and the swarms,
+        /// and 5min for learned methods.
         period: Option<Time> = None, 1.0 => 86_400.0;
-        /// The share of their rating that the droop methods leave unplanned in the gensets that run.
+        /// The share of their rating that the droop methods leave unplanned in the gensets that run, if they can.
         reserve: f64 = 0.1, 0.0 => 0.9;
         /// Another genset is started once less power is in hand than this share of demand plus PV and wind.
         headroom: f64 = 0.08, 0.0 => 1.0;

@@ -5,13 +5,13 @@ use std::collections::VecDeque;
 
 crate::parameters! {
     pub struct Impairment {
-        /// Time from a sample to its arrival.
+        /// Time from a sample to its arrival; a multiple of `step`.
         delay: Time = Time::ZERO, 0.0 => 86_400.0;
-        /// Time between samples. By default the plant's step.
+        /// Time between samples; a multiple of `step`, and by default `step`.
         period: Option<Time> = None, 1e-9 => 86_400.0;
-        /// Deviation of the Gaussian noise on each sample, in the signal's unit.
+        /// Deviation of the Gaussian noise on each sample, in the unit of the connection's one signal.
         noise: f64 = 0.0, 0.0 => 1e9;
-        /// Chance that a sample is lost.
+        /// Chance that a sample, with all its signals, is lost.
         dropout: f64 = 0.0, 0.0 => 1.0;
     }
 }

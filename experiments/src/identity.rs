@@ -55,13 +55,18 @@ pub fn digest(parts: impl IntoIterator<Item = impl AsRef<[u8]>>) -> u128 {
     hasher.finalize()[..16].iter().fold(0, |number, &byte| number << 8 | u128::from(byte))
 }
 
-/// The [`build`], and how this machine's mathematics library rounds, which is no part of the binary.
+/// All that decides the bits of a run, beside its scenario.
 pub fn arithmetic() -> String {
+    format!("{}, mathematics {}", build(), mathematics())
+}
+
+/// A hash of how this machine's mathematics library rounds, which is no part of the binary.
+pub fn mathematics() -> String {
     let sample = |index: u32| {
         let x = black_box(f64::from(index) / 97.0);
         [(-x).exp(), x.ln(), x.powf(0.8), (x / 8.0).tanh(), x.sin(), x.cos()].map(f64::to_bits)
     };
     let mixed =
         (1..4096).flat_map(sample).fold(0_u64, |mixed, bits| mixed.wrapping_mul(0x100_0000_01b3) ^ bits);
-    format!("{}, mathematics {mixed:016x}", build())
+    format!("{mixed:016x}")
 }

@@ -46,11 +46,9 @@ def refusal(*arguments, changes=None, status=2):
 
 
 def run(scenario, changes=None):
-    """By the binary. The result is audited, if the tool for that is beside the repository."""
+    """By the binary. The result is audited."""
     binary("run", scenario, "--out=run.h5", "--force", changes=changes)
-    audit = ROOT.parent / "shared/tools/audit_result.py"
-    if audit.exists():
-        subprocess.run([sys.executable, audit, "run.h5"], check=True)
+    subprocess.run([sys.executable, ROOT / "tests/audit_result.py", "run.h5"], check=True)
     return iesim.load("run.h5")
 
 

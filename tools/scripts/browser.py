@@ -15,7 +15,8 @@ def find_chromium() -> str:
     for name in names:
         if found := shutil.which(name):
             return found
-    sys.exit("error: there is no Chromium\n  help: run `tools/scripts/install.sh browser`, or set IESIM_CHROMIUM")
+    cure = "run `tools/scripts/install.sh browser`, or set IESIM_CHROMIUM"
+    sys.exit(f"error: there is no Chromium\n  help: {cure}")
 
 
 def wait_until_drawn(page: Page) -> None:

@@ -30,19 +30,21 @@ pub enum Preset {
 iesim_engine::parameters! {
     /// What a scenario changes in a preset, for all networks or for one.
     pub struct Adjustments {
-        /// Steps of data, of which 70 % are fitted, 20 % choose among the starts, and 10 % test.
+        /// Steps of data, of which 70 % are fitted, 20 % choose among the starts, and 10 % test. By default 30,000
+        /// to 100,000 for `long`, and else 300,000 to 500,000.
         samples: Option<usize> = None, 5000.0 => 1e7;
-        /// Of the fit.
+        /// Steps of Levenberg-Marquardt, or Adam's passes over the data. By default 40 to 280.
         iterations: Option<usize> = None, 1.0 => 1e5;
-        /// Fits from different first weights, of which the best is kept.
+        /// Fits from different first weights, of which the best is kept. By default 3 to 12 for `long`, and else 1.
         starts: Option<usize> = None, 1.0 => 1000.0;
-        /// Values between which an input jumps in an episode.
+        /// Values between which an input jumps in an episode. By default 10.
         levels: Option<usize> = None, 2.0 => 1000.0;
-        /// Factor on the time for which an input holds a value.
+        /// Factor on the time for which an input holds a value. By default 1.
         hold: Option<f64> = None, 0.01 => 100.0;
-        /// Deviation of the noise on the outputs, over their range.
+        /// Deviation of the noise on the outputs, over their range. By default 0.02.
         noise: Option<f64> = None, 0.0 => 0.5;
         /// Of data and first weights. Not the run's seed, since runs on other disturbances share their models.
+        /// By default 1.
         seed: Option<usize> = None, 0.0 => 1e15;
     }
 }

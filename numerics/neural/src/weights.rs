@@ -5,8 +5,6 @@ use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
 #[derive(Debug, thiserror::Error)]
 pub enum FileError {
-    #[error("it is not a safetensors file ({0})")]
-    Container(#[from] safetensors::SafeTensorError),
     #[error("it holds no {0} of iesim ({1})")]
     Description(&'static str, String),
     #[error("it has format {found}, and this version of iesim reads format {known}")]
@@ -77,7 +75,8 @@ impl Kind {
     }
 
     pub fn read<T: DeserializeOwned>(&self, bytes: &[u8]) -> Result<(T, Tensors), FileError> {
-        let (_, header) = SafeTensors::read_metadata(bytes)?;
+        let unreadable = |why| FileError::Description(self.name, format!("as safetensors: {why}"));
+        let (_, header) = SafeTensors::read_metadata(bytes).map_err(unreadable)?;
         let json = header.metadata().as_ref().and_then(|entries| entries.get(self.entry));
         let json = json.ok_or_else(|| FileError::Description(self.name, "it has no description".into()))?;
         let foreign = |why: serde_json::Error| FileError::Description(self.name, why.to_string());
@@ -87,7 +86,7 @@ impl Kind {
         }
         let description = serde_json::from_str(json).map_err(foreign)?;
         let mut tensors = Vec::new();
-        for (name, view) in SafeTensors::deserialize(bytes)?.iter() {
+        for (name, view) in SafeTensors::deserialize(bytes).map_err(unreadable)?.iter() {
             let values: Vec<f64> =
                 view.data().as_chunks().0.iter().map(|bytes| f64::from_le_bytes(*bytes)).collect();
             if view.dtype() != Dtype::F64 || !values.iter().all(|value| value.is_finite()) {

@@ -10,7 +10,8 @@ iesim_engine::parameters! {
         rated_power: f64 = 44.0, SMALLEST => LARGEST;
         /// Cell temperature at 800 W/m² and 20 °C air [°C].
         noct: f64 = 45.0, 25.0 => 70.0;
-        /// The largest share of its power that controllers may forgo. If set, it has the command `curtailment`.
+        /// The largest share of its power that controllers may forgo. If set, it has the command `curtailment`, and they
+        /// use its equation in place of a network.
         max_curtailment: Option<f64> = None, 0.01 => 1.0;
     }
 }

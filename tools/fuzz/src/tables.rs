@@ -14,8 +14,14 @@ const OPTIONS: [&str; 6] = [
     "where: {zone: a}, from: 2021-07-15",
     "time_column: [date, hour], unit: ct/kWh",
 ];
-const PARTS: [&str; 5] =
-    ["workbook.xml", "_rels/workbook.xml.rels", "styles.xml", "sharedStrings.xml", "sheet.xml"];
+const PARTS: [&str; 6] = [
+    "_rels/.rels",
+    "xl/workbook.xml",
+    "xl/_rels/workbook.xml.rels",
+    "xl/styles.xml",
+    "xl/sharedStrings.xml",
+    "xl/worksheets/sheet.xml",
+];
 
 pub fn table(folder: &Path, bytes: &[u8]) -> bool {
     series(folder, bytes, "x")
@@ -53,7 +59,7 @@ pub fn workbook(folder: &Path, bytes: &[u8]) -> bool {
     let options = SimpleFileOptions::DEFAULT.compression_method(zip::CompressionMethod::Stored);
     for (name, part) in PARTS.iter().zip(bytes.splitn(PARTS.len(), |&byte| byte == b'\n')) {
         archive
-            .start_file(format!("xl/{name}"), options)
+            .start_file(*name, options)
             .and_then(|()| Ok(archive.write_all(part)?))
             .expect("it is in memory");
     }
