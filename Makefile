@@ -3,8 +3,15 @@
 export CARGO_TARGET_DIR := $(CURDIR)/target
 export CMAKE_TOOLCHAIN_FILE ?= $(CURDIR)/tools/scripts/highs.cmake
 IESIM := target/release/iesim
+PYTHON := $(CURDIR)/target/venv/bin/python
+SCRIPTS := tools/scripts
+# Always of the whole workspace: a part of it would get other features, and so be compiled anew.
+CARGO_TEST := IESIM_PYTHON="$(PYTHON)" cargo test --release --locked --workspace
+# The files in tests/ that `make check` runs, beside each crate's own tests.
+QUICK := allocations bad_input data_files library manual_tables pins releases resume
+OTHERS := $(filter-out $(QUICK),$(basename $(notdir $(wildcard tests/*.rs))))
 
-.PHONY: demo test bench wheel installs fuzz weights tune study picture build
+.PHONY: demo check test test-long pins bench wheel dist installs fuzz weights tune study picture build lint venv
 # Two installs at once would fight over apt.
 .NOTPARALLEL:
 
@@ -13,58 +20,71 @@ demo: build
 	$(IESIM) run reference --out target/demo/reference.h5 --force
 	$(IESIM) report target/demo/reference.h5 --out target/demo/report.html --force
 
-test:
-	tools/scripts/install.sh browser build emulator ipopt lint python slurm
-	tools/scripts/python-env.sh target/venv
+check: lint
+	$(CARGO_TEST) -- $(OTHERS:%=--skip %::)
+
+test: lint
+	$(SCRIPTS)/install.sh browser emulator ipopt slurm
+	$(CARGO_TEST) --no-run
+	$(SCRIPTS)/wheel.sh target/venv target/wheel
+	$(SCRIPTS)/test.sh env $(CARGO_TEST)
+
+test-long: venv
+	$(SCRIPTS)/install.sh browser
+	$(CARGO_TEST) -- --ignored
+
+pins: venv
+	UPDATE_EXPECT=1 $(CARGO_TEST) -- pins:: manual_tables:: real_data::
+
+lint: venv
+	$(SCRIPTS)/install.sh ipopt lint
 	cargo fmt --all --check
 	cargo clippy --release --locked --workspace --all-targets --features peers -- -D warnings
-	tools/scripts/check-python.sh target/venv
-	IESIM_PYTHON="$(CURDIR)/target/venv/bin/python" cargo test --release --locked --workspace
-	tools/scripts/wheel.sh target/venv target/wheel
-	tools/scripts/check-install.sh wheel
-	PYTHONPATH="$(CURDIR)/target/wheel/site" target/venv/bin/python -m pytest
+	$(SCRIPTS)/check-python.sh target/venv
 
-bench:
-	tools/scripts/install.sh build ipopt python
-	tools/scripts/python-env.sh target/peers/venv tools/benches/peers/requirements.txt
+bench: wheel
+	$(SCRIPTS)/install.sh ipopt
+	$(SCRIPTS)/python-env.sh target/peers/venv tools/benches/peers/requirements.txt
 	IESIM_PYTHON="$(CURDIR)/target/peers/venv/bin/python" cargo bench --locked --workspace --features peers --bench '*'
 	target/peers/venv/bin/python tools/benches/peers/droop.py $(IESIM)
-	tools/scripts/python-env.sh target/venv
-	tools/scripts/wheel.sh target/venv target/wheel
-	PYTHONPATH="$(CURDIR)/target/wheel/site" target/venv/bin/python tools/benches/stepping.py
+	PYTHONPATH="$(CURDIR)/target/wheel/site" $(PYTHON) tools/benches/stepping.py
 
-wheel:
-	tools/scripts/install.sh build python
-	tools/scripts/python-env.sh target/venv
-	tools/scripts/wheel.sh target/venv target/wheel
+wheel: venv
+	$(SCRIPTS)/wheel.sh target/venv target/wheel
+
+dist: venv
+	$(SCRIPTS)/dist.sh
 
 installs: build wheel
-	tools/scripts/check-install.sh wheel pip cargo
+	$(SCRIPTS)/check-install.sh wheel pip cargo
 
 fuzz:
-	tools/scripts/install.sh build
+	$(SCRIPTS)/install.sh build
 	tools/fuzz/run.sh 600
 
 weights: build
 	$(IESIM) train reference --set plant.genset.type=genset --out methods/surrogates/weights --force
 
 tune: build
-	tools/scripts/install.sh python
+	$(SCRIPTS)/install.sh python
 	python3 -B tools/studies/tune.py
 
 study: build
-	tools/scripts/install.sh python
+	$(SCRIPTS)/install.sh python
 	python3 -B tools/studies/tables.py
 	python3 -B tools/studies/dispatch.py
 	python3 -B tools/studies/forecasts.py
 	python3 -B tools/studies/islands.py
 
-picture: build
-	tools/scripts/install.sh browser python
-	tools/scripts/python-env.sh target/venv
+picture: build venv
+	$(SCRIPTS)/install.sh browser
 	$(IESIM) compare reference --out target/picture --force
-	target/venv/bin/python tools/scripts/picture.py target/picture/report.html docs/report.png
+	$(PYTHON) $(SCRIPTS)/picture.py target/picture/report.html docs/report.png
 
 build:
-	tools/scripts/install.sh build
+	$(SCRIPTS)/install.sh build
 	cargo build --release --locked
+
+venv:
+	$(SCRIPTS)/install.sh build python
+	$(SCRIPTS)/python-env.sh target/venv

@@ -10,7 +10,7 @@ url=file://$(dirname "$(git -C "$root" rev-parse --path-format=absolute --git-co
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 cd "$scratch"
-unset IESIM_PYTHON PYTHONPATH CARGO_TARGET_DIR
+unset IESIM_PYTHON PYTHONPATH CARGO_TARGET_DIR CMAKE_TOOLCHAIN_FILE
 export IESIM_CACHE=$scratch/cache
 
 # Usage: with_pip NAME REQUIREMENT
