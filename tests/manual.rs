@@ -88,3 +88,22 @@ fn links_lead_to_a_page_and_a_heading() {
         }
     }
 }
+
+#[test]
+fn each_crate_uses_only_those_above_it_on_the_architecture_page() {
+    let read = |path: &str| fs::read_to_string(repository().join(path)).unwrap();
+    let page = read("docs/architecture.md");
+    let table = page.split("\n## ").find(|section| section.starts_with("Crates")).unwrap();
+    let mut above: Vec<String> = Vec::new();
+    for row in table.lines().filter(|line| line.starts_with("| `")) {
+        let folder = row.split('`').nth(1).unwrap();
+        let manifest = read(&format!("{folder}/Cargo.toml"));
+        for line in manifest.lines().filter(|line| line.starts_with("iesim")) {
+            let used = line.split(['.', ' ']).next().unwrap();
+            assert!(above.iter().any(|name| name == used), "{folder} uses {used}");
+        }
+        let name = manifest.lines().find_map(|line| line.strip_prefix("name = ")).unwrap();
+        above.push(name.trim_matches('"').into());
+    }
+    assert_eq!(above.len(), read("Cargo.lock").matches("name = \"iesim").count(), "a crate is not on the page");
+}
