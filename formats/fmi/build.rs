@@ -23,12 +23,8 @@ fn main() -> Result<(), Box<dyn Error>> {
     for (index, (name, folder, root)) in CRATES.into_iter().enumerate() {
         println!("cargo::rerun-if-changed={folder}");
         let mut rustc = Command::new(env::var("RUSTC")?);
-        rustc.arg(Path::new(folder).join(root)).args([
-            "--crate-name",
-            name,
-            "--target",
-            &env::var("TARGET")?,
-        ]);
+        rustc.arg(Path::new(folder).join(root));
+        rustc.args(["--crate-name", name, "--target", &env::var("TARGET")?]);
         rustc.args(["--edition=2024", "--cfg=in_fmu", "--cap-lints=allow", "-Copt-level=3", "-L", &out]);
         rustc.args(&earlier).args(env::var("RUSTC_LINKER").map(|linker| format!("-Clinker={linker}")));
         if index + 1 < CRATES.len() {
@@ -37,10 +33,9 @@ fn main() -> Result<(), Box<dyn Error>> {
             rustc.args(["--crate-type=cdylib", "-Cstrip=symbols", "-o", &format!("{out}/plant.library")]);
         }
         if !rustc.status()?.success() {
-            return Err(format!(
-                "{folder} does not compile with --cfg in_fmu, where it may use no outside crate"
-            )
-            .into());
+            let cause =
+                format!("{folder} does not compile with --cfg in_fmu, where it may use no outside crate");
+            return Err(cause.into());
         }
         earlier.push(format!("--extern={name}"));
     }

@@ -36,9 +36,9 @@ pub(crate) fn platform(version: Version) -> String {
 
 fn unread(error: io::Error) -> Refusal {
     match error.kind() {
-        ErrorKind::NotFound => Refusal { cause: "does not exist".into(), cure: "check the path" },
-        ErrorKind::IsADirectory => Refusal { cause: "is a folder".into(), cure: "name the packed .fmu file" },
-        _ => Refusal { cause: format!("cannot be read: {error}"), cure: "check its permissions" },
+        ErrorKind::NotFound => Refusal::new("does not exist", "check the path"),
+        ErrorKind::IsADirectory => Refusal::new("is a folder", "name the packed .fmu file"),
+        _ => Refusal::new(format!("cannot be read: {error}"), "check its permissions"),
     }
 }
 
@@ -76,17 +76,14 @@ fn open(path: &Path) -> Result<(Archive, Vec<Entry>), Refusal> {
         let has_drive = name.split('/').next().is_some_and(|first| first.ends_with(':'));
         let leads_out = target.as_ref().is_some_and(|target| target.contains(['/', '\\']) || target == "..");
         if name.starts_with('/') || has_drive || name.split('/').any(|part| part == "..") || leads_out {
-            let cure = "do not trust this file; export it again from its model";
-            return Err(Refusal {
-                cause: format!("has an entry that points outside its folder: {name:?}"),
-                cure,
-            });
+            let cause = format!("has an entry that points outside its folder: {name:?}");
+            return Err(Refusal::new(cause, "do not trust this file; export it again from its model"));
         }
         entries.push(Entry { name: name.trim_start_matches("./").into(), target });
     }
     if size > LARGEST_UNPACKED {
         let cause = format!("unpacks to more than {} GB", LARGEST_UNPACKED >> 30);
-        return Err(Refusal { cause, cure: "keep large data outside it" });
+        return Err(Refusal::new(cause, "keep large data outside it"));
     }
     Ok((archive, entries))
 }
@@ -109,17 +106,16 @@ impl Fmu {
         });
         let Some(binary) = binaries.iter().find(|binary| entries.iter().any(|entry| entry.name == **binary))
         else {
-            let platforms =
+            let files =
                 entries.iter().filter_map(|entry| entry.name.strip_prefix("binaries/")?.split_once('/'));
             let mut platforms: Vec<&str> =
-                platforms.filter(|(_, file)| !file.is_empty()).map(|(name, _)| name).collect();
+                files.filter(|(_, file)| !file.is_empty()).map(|(name, _)| name).collect();
             platforms.sort_unstable();
             platforms.dedup();
             let found = if platforms.is_empty() { "no platform".into() } else { platforms.join(", ") };
-            return Err(Refusal {
-                cause: format!("has binaries for {found}, but this platform needs {}", binaries[0]),
-                cure: "export it for this platform; `fmpy compile` builds one that carries its sources",
-            });
+            let cause = format!("has binaries for {found}, but this platform needs {}", binaries[0]);
+            let cure = "export it for this platform; `fmpy compile` builds one that carries its sources";
+            return Err(Refusal::new(cause, cure));
         };
         Ok(Fmu { path: path.to_owned(), sha256, binary: binary.clone(), description })
     }
@@ -145,11 +141,8 @@ impl Fmu {
                 };
                 let entry = archive.by_index(index)?;
                 let size = entry.size();
-                io::copy(
-                    &mut entry.take(size + 1),
-                    &mut options.write(true).create(true).truncate(true).open(&path)?,
-                )
-                .map(drop)
+                let mut file = options.write(true).create(true).truncate(true).open(&path)?;
+                io::copy(&mut entry.take(size + 1), &mut file).map(drop)
             };
             unpack().map_err(|cause| format!("cannot unpack {name}: {cause}"))?;
         }

@@ -74,15 +74,12 @@ impl Description {
             stated if stated.starts_with("2.") => (Version::Two, "guid"),
             stated if stated.starts_with("3.") => (Version::Three, "instantiationToken"),
             stated => {
-                return Err(Refusal {
-                    cause: format!("is of FMI {stated}"),
-                    cure: "export it for FMI 2.0 or 3.0",
-                });
+                return Err(Refusal::new(format!("is of FMI {stated}"), "export it for FMI 2.0 or 3.0"));
             }
         };
         let Some(interface) = child(root, "CoSimulation") else {
             let cure = "export it for co-simulation, with a solver of its own";
-            return Err(Refusal { cause: "has no interface for co-simulation".into(), cure });
+            return Err(Refusal::new("has no interface for co-simulation", cure));
         };
         // The two versions differ in the case of some letters.
         let can = |ability: &str| {
@@ -119,6 +116,7 @@ fn variable(node: Node, version: Version, types: Option<Node>) -> Result<Variabl
         definition.descendants().find_map(|part| part.attribute("unit"))
     });
     let reference = required(node, "valueReference")?.trim().parse();
+    let is_array = child(node, "Dimension").is_some();
     Ok(Variable {
         name: name.into(),
         causality: match node.attribute("causality") {
@@ -128,11 +126,7 @@ fn variable(node: Node, version: Version, types: Option<Node>) -> Result<Variabl
             }
             _ => Causality::Readable,
         },
-        kind: if child(node, "Dimension").is_some() {
-            Kind::Unsupported
-        } else {
-            kind(own.tag_name().name(), version)
-        },
+        kind: if is_array { Kind::Unsupported } else { kind(own.tag_name().name(), version) },
         unit: own.attribute("unit").or(declared).map(String::from),
         reference: reference
             .map_err(|_| Refusal::damaged(format!("the `valueReference` of `{name}` is no number")))?,

@@ -35,10 +35,8 @@ pub struct Export<'e> {
 }
 
 /// The same scenario and build give the same bytes.
-pub fn export(
-    Export { model, duration, scenario, inputs }: &Export,
-    file: impl Write + Seek,
-) -> io::Result<()> {
+pub fn export(export: &Export, file: impl Write + Seek) -> io::Result<()> {
+    let Export { model, duration, scenario, inputs } = export;
     let (mut archive, options) = (ZipWriter::new(file), SimpleFileOptions::default());
     let (plant, mut hasher) = (model.to_text(), Sha256::new());
     if model.rows > 0 {

@@ -68,9 +68,8 @@ impl Instance {
                 check(loaded.function::<Plain>("EnterInitializationMode")?(*handle))?;
             } else {
                 type Enter = unsafe extern "C" fn(Handle, bool, f64, f64, bool, f64) -> c_int;
-                check(loaded.function::<Enter>("EnterInitializationMode")?(
-                    *handle, false, 0.0, 0.0, false, 0.0,
-                ))?;
+                let enter = loaded.function::<Enter>("EnterInitializationMode")?;
+                check(enter(*handle, false, 0.0, 0.0, false, 0.0))?;
             }
             set_inputs(self)?;
             check(loaded.function::<Plain>("ExitInitializationMode")?(*handle))?;
@@ -115,12 +114,8 @@ impl Instance {
             check(self.state_function::<OnState>("Get{}")?(self.handle, &mut state))?;
             check(self.state_function::<Size>("Serialized{}Size")?(self.handle, state, &mut size))?;
             let mut bytes = vec![0; size];
-            check(self.state_function::<Serialise>("Serialize{}")?(
-                self.handle,
-                state,
-                bytes.as_mut_ptr(),
-                size,
-            ))?;
+            let serialise = self.state_function::<Serialise>("Serialize{}")?;
+            check(serialise(self.handle, state, bytes.as_mut_ptr(), size))?;
             check(self.state_function::<OnState>("Free{}")?(self.handle, &mut state))?;
             Ok(bytes)
         }

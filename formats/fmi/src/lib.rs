@@ -26,7 +26,11 @@ pub struct Refusal {
 }
 
 impl Refusal {
+    fn new(cause: impl Into<String>, cure: &'static str) -> Refusal {
+        Refusal { cause: cause.into(), cure }
+    }
+
     fn damaged(cause: impl std::fmt::Display) -> Refusal {
-        Refusal { cause: format!("is no FMU, or is damaged: {cause}"), cure: "export it again" }
+        Refusal::new(format!("is no FMU, or is damaged: {cause}"), "export it again")
     }
 }

@@ -8,7 +8,7 @@ use std::error::Error;
 use std::ffi::{CString, c_char, c_int, c_void};
 use std::path::Path;
 use std::ptr::null;
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 use tempfile::TempDir;
 
 pub(crate) type Handle = *mut c_void;
@@ -24,12 +24,10 @@ const CO_SIMULATION: c_int = 1;
 static STARTING: Mutex<()> = Mutex::new(());
 
 pub(crate) struct Loaded {
+    /// It comes first so that it is unloaded while its logger and its folder still exist.
+    library: Arc<Library>,
     pub version: Version,
     pub log: Box<Log>,
-    /// `None` only while it is dropped.
-    library: Option<Library>,
-    /// Python keeps pointers into the libraries of its FMUs.
-    must_stay: bool,
     /// An FMU may keep its pointers to these.
     callbacks: Box<Callbacks>,
     texts: [CString; 3],
@@ -74,9 +72,11 @@ impl Loaded {
         let place =
             if version == Version::Two { uri(&resources) } else { resources.join("").display().to_string() };
         let texts = [name, &fmu.description.token, &place].map(|text| CString::new(text).unwrap_or_default());
-        let must_stay = module.is_some();
-        let loaded =
-            Loaded { version, log, library: Some(library), must_stay, callbacks, texts, _folder: folder };
+        let loaded = Loaded { library: Arc::new(library), version, log, callbacks, texts, _folder: folder };
+        if module.is_some() {
+            // Python keeps pointers into the libraries of its FMUs.
+            loaded.never_unload();
+        }
 
         let [name, token, place] = loaded.texts.each_ref().map(|text| text.as_ptr());
         // SAFETY: the signatures are the standard's, and what the pointers lead to outlives the instance.
@@ -93,10 +93,8 @@ impl Loaded {
                     module.is_some().into(),
                 ),
                 Version::Three => {
-                    let (call, log) = (
-                        loaded.function::<Instantiate3>("InstantiateCoSimulation")?,
-                        loaded.log.environment(),
-                    );
+                    let call = loaded.function::<Instantiate3>("InstantiateCoSimulation")?;
+                    let log = loaded.log.environment();
                     call(name, token, place, false, false, false, false, null(), 0, log, note, null())
                 }
             }
@@ -115,21 +113,12 @@ impl Loaded {
     /// `F` must be its type, and it must not be called once this is dropped.
     pub unsafe fn function<F: Copy>(&self, name: &str) -> Result<F, String> {
         let name = format!("fmi{}{name}", if self.version == Version::Two { 2 } else { 3 });
-        let found = self.library.as_ref().and_then(|library| unsafe { library.get::<F>(name.as_str()) }.ok());
-        found.map(|function| *function).ok_or_else(|| format!("its library has no function {name}"))
+        let found = unsafe { self.library.get::<F>(name.as_str()) };
+        found.map(|function| *function).map_err(|_| format!("its library has no function {name}"))
     }
 
     /// After a fatal error its threads may still run.
-    pub fn never_unload(&mut self) {
-        self.must_stay = true;
-    }
-}
-
-impl Drop for Loaded {
-    fn drop(&mut self) {
-        let library = self.library.take();
-        if self.must_stay {
-            std::mem::forget(library);
-        }
+    pub fn never_unload(&self) {
+        std::mem::forget(Arc::clone(&self.library));
     }
 }

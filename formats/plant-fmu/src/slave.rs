@@ -59,10 +59,8 @@ impl Slave {
     }
 
     pub fn get(&self, reference: u32) -> Result<f64, String> {
-        self.values
-            .get(reference as usize)
-            .copied()
-            .ok_or_else(|| format!("there is no variable {reference}"))
+        let value = self.values.get(reference as usize);
+        value.copied().ok_or_else(|| format!("there is no variable {reference}"))
     }
 
     pub fn set(&mut self, reference: u32, value: f64) -> Result<(), String> {
@@ -81,10 +79,8 @@ impl Slave {
     pub fn step(&mut self, from: f64, length: f64) -> Result<(), String> {
         let (start, end, step) = (self.instant(from)?, self.instant(from + length)?, self.model.step);
         if (start - self.time).max(self.time - start) > SLACK || end < start {
-            return Err(format!(
-                "the plant is at {} s, and cannot step {length} s from {from} s",
-                self.seconds()
-            ));
+            let now = self.seconds();
+            return Err(format!("the plant is at {now} s, and cannot step {length} s from {from} s"));
         }
         while self.time < end {
             let next = end.min(self.time - self.time % step + step);
