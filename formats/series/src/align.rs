@@ -62,7 +62,7 @@ fn clock_at_start(
         None if request.need.is_some_and(|need| zone.changes_between(start, start + need.until)) => {
             Err(column.fault(
                 format!("is one day of 24 hours, but the clocks of {zone} change during the run"),
-                format!("{} to an offset, such as `-05:00`", column.set("timezone")),
+                column.set_to("timezone", "an offset, such as `-05:00`"),
             ))
         }
         None => Ok(zone.local(start) % Time::DAY),
@@ -79,10 +79,8 @@ fn lay_over_run(
     let origin = match from {
         None => request.start.instant() + offset,
         Some(Stamp { date: None, .. }) => {
-            return Err(column.fault(
-                "covers a year",
-                format!("give `from` on {} a date, such as 2021-07-15", column.key),
-            ));
+            let help = format!("give `from` on {} a date, such as 2021-07-15", column.key);
+            return Err(column.fault("covers a year", help));
         }
         Some(from) => from.local() + from.offset.map_or(Time::ZERO, |own| offset - own),
     };

@@ -71,6 +71,10 @@ impl Column {
         }
     }
 
+    pub(super) fn set_to(&self, option: &str, choice: &str) -> String {
+        format!("{} to {choice}", self.set(option))
+    }
+
     pub(super) fn remove(&self, option: &str) -> String {
         match self.key.as_str() {
             "" => format!("leave out `--{option}`"),
@@ -88,7 +92,7 @@ impl Column {
     pub(super) fn help(&self, help: &Help) -> String {
         match help {
             Help::Text(text) => text.to_string(),
-            Help::Set(option, choice) => format!("{} to {choice}", self.set(option)),
+            Help::Set(option, choice) => self.set_to(option, choice),
         }
     }
 }

@@ -38,32 +38,27 @@ impl Scaling {
         let (name, set) = (quote(&unit.name), column.set("unit"));
         if unit.measure != measure {
             let cause = format!("has its values in {name}, but {} is {}", column.key, measure.phrase());
+            let is_priced_energy =
+                measure == Measure::Price && unit.is_total && unit.measure == Measure::Power;
+            if !is_priced_energy {
+                let help =
+                    format!("they are taken as they are; choose another column, or {}", column.set("scale"));
+                report.add(column.warning(cause, help));
+                return as_given;
+            }
             // `price_mwh` names what the price is for.
-            return match (measure, unit.is_total && unit.measure == Measure::Power) {
-                (Measure::Price, true) if unit.conversion(Time::HOUR)[0] == 1e3 => as_given,
-                (Measure::Price, true) => {
-                    Err(column.fault(cause, format!("{set}, such as `EUR/kWh` or `ct/kWh`")))
-                }
-                _ => {
-                    report.add(column.warning(
-                        cause,
-                        format!(
-                            "they are taken as they are; choose another column, or {}",
-                            column.set("scale")
-                        ),
-                    ));
-                    as_given
-                }
-            };
+            if unit.conversion(Time::HOUR)[0] == 1e3 {
+                return as_given;
+            }
+            return Err(column.fault(cause, format!("{set}, such as `EUR/kWh` or `ct/kWh`")));
         }
         let [factor, shift] = unit.conversion(samples.step);
         if self.unit.is_none() && shift < KELVIN_BY_HAND && self.offset < KELVIN_BY_HAND {
             return as_given;
         }
-        if let Some(currency) = unit
-            .currency
-            .as_ref()
-            .filter(|&own| self.scale.is_none() && !Unit::is_currency(own, &self.currency))
+        if let Some(currency) = &unit.currency
+            && self.scale.is_none()
+            && !Unit::is_currency(currency, &self.currency)
         {
             report.add(column.warning(
                 format!("has its prices in {currency}, but market.currency is {}; they are not exchanged", self.currency),
@@ -72,10 +67,8 @@ impl Scaling {
         }
         if unit.is_total && only_rises(samples) {
             let cause = format!("has values in {name} that never fall, like a meter's readings");
-            report.add(column.warning(
-                cause,
-                "they are taken as the amounts of their rows; if they are not, give their differences",
-            ));
+            let help = "they are taken as the amounts of their rows; if they are not, give their differences";
+            report.add(column.warning(cause, help));
         }
         Ok([factor * scale, shift * scale + self.offset])
     }

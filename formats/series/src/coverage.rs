@@ -12,11 +12,9 @@ const MOST_GAPS_SHOWN: usize = 3;
 pub fn check(samples: &Samples, column: &Column, need: Need, report: &mut Report) -> bool {
     let errors = [check_span(samples, column, need), check_gaps(samples, column, need, report)];
     let is_covered = errors.iter().all(Option::is_none);
-    errors
-        .into_iter()
-        .chain([doubt_period(samples, column, need)])
-        .flatten()
-        .for_each(|fault| report.add(fault));
+    for fault in errors.into_iter().chain([doubt_period(samples, column, need)]).flatten() {
+        report.add(fault);
+    }
     is_covered
 }
 
@@ -31,21 +29,17 @@ fn check_span(samples: &Samples, column: &Column, need: Need) -> Option<Fault> {
             format!("change `start`, or set `from` on {key} to the time in the file that lines up with it"),
         ));
     }
+    if until <= end {
+        return None;
+    }
     let who = match need.look_ahead {
         Some(hours) => format!("the run and its {hours} h look-ahead need"),
         None => "the run needs".into(),
     };
     let last = show(samples.end - samples.step);
-    (until > end).then(|| {
-        column.fault(
-            format!(
-                "ends at {} (its last value is from {last}), but {who} data to {}",
-                show(end),
-                show(until)
-            ),
-            format!("shorten `duration`, or set `repeat: true` on {key}"),
-        )
-    })
+    let cause =
+        format!("ends at {} (its last value is from {last}), but {who} data to {}", show(end), show(until));
+    Some(column.fault(cause, format!("shorten `duration`, or set `repeat: true` on {key}")))
 }
 
 /// Warns of the short gaps that the run meets, and returns the fault for the long ones.
@@ -69,10 +63,9 @@ fn check_gaps(samples: &Samples, column: &Column, need: Need, report: &mut Repor
     let describe = |gaps: &[Gap]| {
         let span = |gap: &Gap| format!("from {} to {}", samples.show(gap.from), samples.show(gap.to));
         let mut spans: Vec<String> = gaps.iter().take(MOST_GAPS_SHOWN).map(span).collect();
-        spans.extend(
-            (gaps.len() > MOST_GAPS_SHOWN)
-                .then(|| format!("and in {} more gaps", gaps.len() - MOST_GAPS_SHOWN)),
-        );
+        if gaps.len() > MOST_GAPS_SHOWN {
+            spans.push(format!("and in {} more gaps", gaps.len() - MOST_GAPS_SHOWN));
+        }
         format!("has no {} {}", quote(&column.name), spans.join(", "))
     };
     if !short.is_empty() {
@@ -88,9 +81,7 @@ fn doubt_period(samples: &Samples, column: &Column, need: Need) -> Option<Fault>
     let period = samples.axis().cycle?.period;
     let wraps = samples.origin < samples.begin || samples.origin + need.until > samples.end;
     (wraps && !period.is_multiple_of(Time::DAY) && !Time::DAY.is_multiple_of(period)).then(|| {
-        column.warning(
-            format!("covers {period}, so each repeat falls at another time of day"),
-            "cut it to whole days",
-        )
+        let cause = format!("covers {period}, so each repeat falls at another time of day");
+        column.warning(cause, "cut it to whole days")
     })
 }

@@ -1,6 +1,6 @@
 //! Plain tables without times: records under named columns, and matrices.
 
-use super::headings::{loosely, positions};
+use super::headings::{loosely, position, positions};
 use super::numbers::{Mark, is_missing, is_number};
 use super::rows::{Row, Separator, rows};
 use super::{Column, source};
@@ -67,7 +67,7 @@ impl Grid {
         report: &mut Report,
     ) -> Result<Vec<Record>, Fault> {
         let lacking = |row: &Row| -> Vec<&str> {
-            required.iter().copied().filter(|key| positions(key, row.cells()).is_empty()).collect()
+            required.iter().copied().filter(|key| position(key, row).is_none()).collect()
         };
         let nearest_header = self.rows.iter().enumerate().min_by_key(|(_, row)| lacking(row).len());
         let help = format!("give it a header with the columns {}", list(keys));
@@ -111,15 +111,12 @@ impl Grid {
     ) -> Result<Vec<(&'static str, usize)>, Fault> {
         let (mut columns, mut absent) = (Vec::new(), Vec::new());
         for &key in keys {
-            match positions(key, header.cells())[..] {
+            match positions(key, header)[..] {
                 [] => absent.push(key),
                 [index] => columns.push((key, index)),
                 _ => {
-                    return Err(self.file.fault_at(
-                        header.line,
-                        format!("`{key}` heads two columns"),
-                        "remove one",
-                    ));
+                    let cause = format!("`{key}` heads two columns");
+                    return Err(self.file.fault_at(header.line, cause, "remove one"));
                 }
             }
         }
@@ -127,11 +124,10 @@ impl Grid {
             header.cells().enumerate().filter(|(index, _)| columns.iter().all(|(_, own)| own != index));
         for (_, heading) in others.filter(|(_, heading)| !heading.is_empty()) {
             let cause = format!("has the unknown column {}", quote(heading));
-            match nearest(heading, &absent) {
-                Some(key) => return Err(self.file.fault(cause, format!("did you mean `{key}`?"))),
-                None => report
-                    .add(self.file.warning(cause, format!("it is ignored; the columns are {}", list(keys)))),
+            if let Some(key) = nearest(heading, &absent) {
+                return Err(self.file.fault(cause, format!("did you mean `{key}`?")));
             }
+            report.add(self.file.warning(cause, format!("it is ignored; the columns are {}", list(keys))));
         }
         Ok(columns)
     }
@@ -139,11 +135,8 @@ impl Grid {
     /// Rows of numbers. Where the table names its rows and columns, they are put in the order of `names`.
     pub fn matrix(&self, names: &[&str]) -> Result<Vec<Vec<f64>>, Fault> {
         let is_header = |pair: &[Row]| {
-            !is_number(pair[0].cell(0))
-                && pair[0]
-                    .cells()
-                    .skip(1)
-                    .any(|label| !label.is_empty() && name(label) == name(pair[1].cell(0)))
+            let names_next_row = |label: &str| !label.is_empty() && name(label) == name(pair[1].cell(0));
+            !is_number(pair[0].cell(0)) && pair[0].cells().skip(1).any(names_next_row)
         };
         let header = self.rows.windows(2).position(is_header);
         let untitled = self.rows.iter().take_while(|row| !row.cells().any(is_number)).count();
@@ -163,10 +156,8 @@ impl Grid {
             found.ok_or_else(|| self.file.fault(cause, "name them as the generators are named"))
         };
         let places: Vec<(usize, usize)> = names.iter().map(place).collect::<Result<_, _>>()?;
-        Ok(places
-            .iter()
-            .map(|&(row, _)| places.iter().map(|&(_, column)| matrix[row][column]).collect())
-            .collect())
+        let in_order = |row: &[f64]| places.iter().map(|&(_, column)| row[column]).collect();
+        Ok(places.iter().map(|&(row, _)| in_order(&matrix[row])).collect())
     }
 
     /// The decimal mark that some cell shows, or else the only one under which no cell is in doubt.
@@ -184,17 +175,12 @@ impl Grid {
 
     fn number(&self, row: &Row, index: usize, mark: Mark) -> Result<f64, Fault> {
         let cell = row.cell(index);
-        mark.read(cell).ok_or_else(|| match is_number(cell) {
-            true => self.file.fault_at(
-                row.line,
-                format!("{} has another decimal mark than the rest", quote(cell)),
-                "use one mark",
-            ),
-            false => self.file.fault_at(
-                row.line,
-                format!("{} is not a number", quote(cell)),
-                "write numbers alone, without units",
-            ),
+        mark.read(cell).ok_or_else(|| {
+            let (predicate, help) = match is_number(cell) {
+                true => ("has another decimal mark than the rest", "use one mark"),
+                false => ("is not a number", "write numbers alone, without units"),
+            };
+            self.file.fault_at(row.line, format!("{} {predicate}", quote(cell)), help)
         })
     }
 }

@@ -1,5 +1,6 @@
 //! What the words of a heading mean, and which heading a user's name stands for.
 
+use super::rows::Row;
 use super::units::Unit;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -89,7 +90,7 @@ pub fn loosely(text: &str) -> String {
 
 /// The headings that are `name`: to the letter; else in any case and spacing; else less their unit and what follows it;
 /// else less anything from a bracket on.
-pub fn positions<'a>(name: &str, headings: impl Iterator<Item = &'a str> + Clone) -> Vec<usize> {
+pub fn positions<'a>(name: &str, header: &'a Row) -> Vec<usize> {
     let loose = loosely(name);
     let is_cut_at = |heading: &str, bracket: usize| loosely(&heading[..bracket]) == loose;
     let brackets = |heading: &'a str| heading.match_indices(['(', '[']).map(|(bracket, _)| bracket).take(8);
@@ -106,13 +107,17 @@ pub fn positions<'a>(name: &str, headings: impl Iterator<Item = &'a str> + Clone
             brackets(heading).chain(closed).any(|bracket| is_cut_at(heading, bracket))
         },
     ];
-    let matching = |test: &&dyn Fn(&'a str) -> bool| -> Vec<usize> {
-        headings
-            .clone()
-            .enumerate()
-            .filter(|&(_, heading)| !heading.is_empty() && test(heading))
-            .map(|(index, _)| index)
-            .collect()
-    };
-    tests.iter().map(matching).find(|found| !found.is_empty()).unwrap_or_default()
+    for test in tests {
+        let passes = |&index: &usize| !header.cell(index).is_empty() && test(header.cell(index));
+        let found: Vec<usize> = (0..header.width()).filter(passes).collect();
+        if !found.is_empty() {
+            return found;
+        }
+    }
+    Vec::new()
+}
+
+/// The first of the [`positions`].
+pub fn position(name: &str, header: &Row) -> Option<usize> {
+    positions(name, header).first().copied()
 }

@@ -109,13 +109,8 @@ impl Data {
         scaling: &Scaling,
         report: &mut Report,
     ) -> Option<(Track, Summary, Vec<f64>)> {
-        let timeline = self.records.timeline(
-            column,
-            alignment,
-            Purpose::Run(request.start.offset),
-            request.interpolation,
-            report,
-        );
+        let purpose = Purpose::Run(request.start.offset);
+        let timeline = self.records.timeline(column, alignment, purpose, request.interpolation, report);
         let timeline = report.note(timeline)?;
         let conversion = scaling.settle(self.records.origin.unit.as_ref(), &timeline.samples, column, report);
         let summary =

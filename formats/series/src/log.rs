@@ -23,17 +23,12 @@ pub fn read_log(path: &Path, signals: &[String]) -> Result<(Vec<f64>, Vec<Vec<f6
     let names: Vec<&str> = ["time"].into_iter().chain(signals.iter().map(String::as_str)).collect();
     let find = |row: &Row, name: &str| {
         let spellings = [name, &format!("'{name}"), name.rsplit('.').next().unwrap_or(name)];
-        spellings
-            .iter()
-            .map(|name| positions(name, row.cells()))
-            .find(|found| !found.is_empty())
-            .unwrap_or_default()
+        let mut found = spellings.iter().map(|name| positions(name, row));
+        found.find(|found| !found.is_empty()).unwrap_or_default()
     };
     let heads = Separator::ALL.iter().flat_map(|&separator| {
-        rows(&text, separator)
-            .take(MOST_TITLE_ROWS)
-            .enumerate()
-            .map(move |(index, row)| (separator, index, row))
+        let head = rows(&text, separator).take(MOST_TITLE_ROWS);
+        head.enumerate().map(move |(index, row)| (separator, index, row))
     });
     let help = format!("it needs one row of headings with {}", list(&names));
     let (separator, above, header) = heads
@@ -53,21 +48,15 @@ pub fn read_log(path: &Path, signals: &[String]) -> Result<(Vec<f64>, Vec<Vec<f6
     let (mut stamps, mut lines) = (Vec::new(), Vec::new());
     for row in rows(&text, separator).skip(above + 1) {
         if row.width() > header.length() {
-            let help = "quote or remove the separators within cells";
-            return Err(columns[0].fault_at(
-                row.line,
-                "this row has more cells than there are headings",
-                help,
-            ));
+            let cause = "this row has more cells than there are headings";
+            return Err(columns[0].fault_at(row.line, cause, "quote or remove the separators within cells"));
         }
         let stamp = seconds_of(row.cell(positions[0]));
         stamps.push(stamp);
-        for (index, (numbers, &position)) in numbers.iter_mut().zip(&positions).enumerate() {
-            let pushed =
-                numbers.push(if index == 0 && stamp.is_some() { "" } else { row.cell(position) }, row.line);
-            pushed.map_err(
-                |fault| if index == 0 { Fault { help: TIME_HELP.into(), ..fault } } else { fault },
-            )?;
+        let seconds = if stamp.is_some() { "" } else { row.cell(positions[0]) };
+        numbers[0].push(seconds, row.line).map_err(|fault| Fault { help: TIME_HELP.into(), ..fault })?;
+        for (numbers, &position) in numbers.iter_mut().zip(&positions).skip(1) {
+            numbers.push(row.cell(position), row.line)?;
         }
         lines.push(row.line);
     }

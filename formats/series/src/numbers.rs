@@ -33,6 +33,10 @@ pub fn is_number(cell: &str) -> bool {
     Mark::Point.read(cell).or_else(|| Mark::Comma.read(cell)).is_some()
 }
 
+pub fn begins_with_digit(cell: &str) -> bool {
+    cell.starts_with(|c: char| c.is_ascii_digit())
+}
+
 impl Mark {
     /// The mark that `cell` can only have.
     pub fn shown_by(cell: &str) -> Option<Mark> {
@@ -120,10 +124,9 @@ impl<'a> Numbers<'a> {
             }
             _ => {}
         }
-        self.readings
-            .iter_mut()
-            .zip(values.into_iter().flatten())
-            .for_each(|((_, read), value)| read.push(value));
+        for ((_, read), value) in self.readings.iter_mut().zip(values.into_iter().flatten()) {
+            read.push(value);
+        }
         Ok(())
     }
 
@@ -149,11 +152,8 @@ impl<'a> Numbers<'a> {
             let is_usual = (mark, self.separator) == ('.', Separator::COMMA);
             let Some(presumed) = self.elsewhere.or(is_usual.then_some(Mark::Point)) else {
                 let cause = format!("the `{mark}` in {} may mark decimals or thousands", quote(cell));
-                return Err(self.column.fault_at(
-                    *line,
-                    cause,
-                    format!("{} to `point` or `comma`", self.column.set("decimal")),
-                ));
+                let help = self.column.set_to("decimal", "`point` or `comma`");
+                return Err(self.column.fault_at(*line, cause, help));
             };
             self.readings.retain(|&(mark, _)| mark == presumed);
         }
@@ -168,11 +168,8 @@ fn drop_codes(values: &mut [f64]) {
     let mut index = 0;
     while let Some(&value) = values.get(index) {
         let end = index + 1 + values[index + 1..].iter().take_while(|&&other| other == value).count();
-        let is_near = |index: usize| {
-            values
-                .get(index)
-                .is_some_and(|&other| !is_code(other) && (other / value - 1.0).abs() < NEIGHBOURHOOD)
-        };
+        let is_like = |&other: &f64| !is_code(other) && (other / value - 1.0).abs() < NEIGHBOURHOOD;
+        let is_near = |index: usize| values.get(index).is_some_and(is_like);
         if is_code(value) && !is_near(index.wrapping_sub(1)) && !is_near(end) {
             values[index..end].fill(f64::NAN);
         }

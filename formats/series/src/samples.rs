@@ -57,12 +57,16 @@ impl Samples {
         }
     }
 
-    pub fn show(&self, time: Time) -> String {
+    /// What the file's clock shows.
+    pub fn local(&self, time: Time) -> Time {
         match &self.calendar {
-            Calendar::Dated { zone, .. } => show(zone.local(time)),
-            Calendar::Daily => show_clock(time),
-            Calendar::Typical => show(time),
+            Calendar::Dated { zone, .. } => zone.local(time),
+            _ => time,
         }
+    }
+
+    pub fn show(&self, time: Time) -> String {
+        if matches!(self.calendar, Calendar::Daily) { show_clock(time) } else { show(self.local(time)) }
     }
 
     /// How much of a value's own interval needs the next value too.
@@ -87,14 +91,11 @@ impl Samples {
     /// The values, and where they repeat, the neighbours across the seam.
     fn with_neighbours(&self) -> impl Iterator<Item = (Time, f64)> {
         let moved = |sample: Option<&(Time, f64)>, periods: i64| {
-            sample
-                .zip(self.axis().cycle)
-                .map(|(&(time, value), cycle)| (time + cycle.period * periods, value))
+            let &(time, value) = sample?;
+            Some((time + self.axis().cycle?.period * periods, value))
         };
-        moved(self.values.last(), -1)
-            .into_iter()
-            .chain(self.values.iter().copied())
-            .chain(moved(self.values.first(), 1))
+        let before = moved(self.values.last(), -1);
+        before.into_iter().chain(self.values.iter().copied()).chain(moved(self.values.first(), 1))
     }
 
     pub fn gaps(&self) -> Vec<Gap> {

@@ -3,8 +3,9 @@
 use super::records::{self, Records};
 use super::table::Table;
 use super::weather::epw;
-use super::workbook::{self, Sheet, Workbook};
+use super::workbook::{self, Workbook};
 use super::{Column, headings};
+use calamine::{Sheet, SheetVisible};
 use iesim_config::names::{list, quote, suggest};
 use iesim_config::{Fault, text};
 use std::path::Path;
@@ -13,19 +14,17 @@ pub const MOST_MEGABYTES: u64 = 256;
 const MOST_ROWS: usize = 20_000_000;
 const LONGEST_ROW: usize = 1 << 20;
 const SAVE_AS: &str = "save it as CSV or .xlsx";
+const CUT_DOWN: &str = "keep the columns and the days that you need";
 
 pub fn bytes(column: &Column) -> Result<Vec<u8>, Fault> {
     text::read(&column.path, MOST_MEGABYTES).map_err(|why| {
+        if column.path.is_file() && why.contains("larger") {
+            return column.fault(why, CUT_DOWN);
+        }
         let is_here = column.file_place.origin.folder == Path::new(".");
         let base = if is_here { "the working directory" } else { "the file that names it" };
-        let help = match column.path.is_file() {
-            true if why.contains("larger") => "keep the columns and the days that you need".into(),
-            _ => format!(
-                "a path is relative to {base}, so this is {}",
-                std::path::absolute(&column.path).unwrap_or_default().display()
-            ),
-        };
-        column.fault(why, help)
+        let path = std::path::absolute(&column.path).unwrap_or_default();
+        column.fault(why, format!("a path is relative to {base}, so this is {}", path.display()))
     })
 }
 
@@ -55,7 +54,7 @@ fn decode(bytes: &[u8], column: &Column) -> Result<String, Fault> {
     if let Some((_, what)) = known.iter().find(|(signature, _)| bytes.starts_with(signature)) {
         return Err(column.fault(what, SAVE_AS));
     }
-    let too_much = |what: String| Err(column.fault(what, "keep the columns and the days that you need"));
+    let too_much = |what: String| Err(column.fault(what, CUT_DOWN));
     let is_break = |byte: &u8| matches!(byte, b'\n' | b'\r');
     if bytes.iter().filter(|&&byte| byte == b'\n').count() > MOST_ROWS {
         return too_much(format!("has more than {MOST_ROWS} rows"));
@@ -63,11 +62,8 @@ fn decode(bytes: &[u8], column: &Column) -> Result<String, Fault> {
     if bytes.split(is_break).any(|line| line.len() > LONGEST_ROW) {
         return too_much(format!("has a row of more than {LONGEST_ROW} bytes"));
     }
-    let sought: Vec<&str> = [&column.name]
-        .into_iter()
-        .chain(column.reading.filter.iter().flat_map(|(name, value)| [name, value]))
-        .map(String::as_str)
-        .collect();
+    let mut sought = vec![column.name.as_str()];
+    sought.extend(column.reading.filter.iter().flat_map(|(name, value)| [name.as_str(), value]));
     text::decode_seeking(bytes, &sought).map_err(|why| column.fault(why, SAVE_AS))
 }
 
@@ -86,8 +82,9 @@ fn open<'a>(bytes: &'a [u8], column: &Column) -> Result<(Workbook<'a>, Vec<Sheet
     let (workbook, mut sheets) = Workbook::open(bytes).map_err(|why| column.fault(why, SAVE_AS))?;
     let names: Vec<String> = sheets.iter().map(|sheet| sheet.name.clone()).collect();
     let wanted = column.reading.sheet.as_deref();
-    sheets.retain(|sheet| {
-        wanted.map_or(!sheet.is_hidden, |name| headings::loosely(name) == headings::loosely(&sheet.name))
+    sheets.retain(|sheet| match wanted {
+        Some(name) => headings::loosely(name) == headings::loosely(&sheet.name),
+        None => sheet.visible == SheetVisible::Visible,
     });
     match wanted {
         _ if !sheets.is_empty() => Ok((workbook, sheets)),

@@ -1,7 +1,7 @@
 //! What was understood of a file, for the user to check.
 
 use super::records::{Records, Timeline};
-use super::samples::{Calendar, Samples};
+use super::samples::{Calendar, Gap, Samples};
 use super::units::Unit;
 use super::{Column, STAMPS};
 use crate::calendar::{Zone, civil};
@@ -68,7 +68,9 @@ impl Summary {
             (|| samples.values.iter().map(|&(_, value)| value), unit.or(origin.unit.as_ref()));
         let (rows, count) = ((samples.end - samples.begin) / samples.step, samples.values.len());
         let gaps = samples.gaps_within();
-        let (local, points) = (|time: Time| local(timeline, time), rows.clamp(1, PROFILE_POINTS));
+        let local = |time: Time| samples.local(time);
+        let points = rows.clamp(1, PROFILE_POINTS);
+        let show_gap = |gap: &Gap| format!("{} to {}", show(samples, gap.from), show(samples, gap.to));
         let details = Details {
             format: origin.format.clone(),
             time_columns: origin.time_columns.clone(),
@@ -78,11 +80,7 @@ impl Summary {
             step: samples.step,
             scenario_unit: unit.map(|unit| unit.measure.unit()),
             gap_count: gaps.len(),
-            first_gaps: gaps
-                .iter()
-                .take(MOST_GAPS)
-                .map(|gap| format!("{} to {}", show(samples, gap.from), show(samples, gap.to)))
-                .collect(),
+            first_gaps: gaps.iter().take(MOST_GAPS).map(show_gap).collect(),
             over_span: means(samples, points, |time| {
                 (i128::from((time - samples.begin) / samples.step) * i128::from(points) / i128::from(rows))
                     as i64
@@ -120,13 +118,6 @@ impl Summary {
             max: values().fold(f64::NAN, f64::max),
             details,
         }
-    }
-}
-
-fn local(timeline: &Timeline, time: Time) -> Time {
-    match &timeline.samples.calendar {
-        Calendar::Dated { zone, .. } => zone.local(time),
-        _ => time,
     }
 }
 

@@ -1,7 +1,7 @@
 //! Finds a table in text: its separator, its header, its times and the wanted column.
 
-use super::headings::{loosely, positions};
-use super::numbers::{Mark, is_missing, is_number};
+use super::headings::{loosely, position, positions};
+use super::numbers::{Mark, begins_with_digit, is_missing, is_number};
 use super::rows::{Row, Separator, rows};
 use super::times::{Dash, Doubt, KNOWN_TIMES, Moment, Specimen, TimeColumns};
 use super::units::Unit;
@@ -58,7 +58,7 @@ impl<'a> Table<'a> {
             table.map_err(|fault| unnamed = unnamed.take().or(fault)).ok()
         });
         match (table, doubted) {
-            (Some(table), _) if positions(name, table.header.cells()).is_empty() => table.with_column(column),
+            (Some(table), _) if position(name, &table.header).is_none() => table.with_column(column),
             (_, Some(fault)) => Err(fault),
             _ => Err(unnamed.unwrap_or_else(|| {
                 let help = format!("give a weather file, or a table with a header; {KNOWN_TIMES}");
@@ -70,21 +70,15 @@ impl<'a> Table<'a> {
     /// Where no header has the name: it may be a weather format's, or stand in a row beside the header.
     fn with_column(self, column: &Column) -> Result<Table<'a>, Fault> {
         let weather = weather::Published::recognise(&self);
-        let in_header =
-            |name: &str| Some(positions(weather.as_ref()?.heading_of(name)?, self.header.cells()));
+        let in_header = |name: &str| Some(positions(weather.as_ref()?.heading_of(name)?, &self.header));
         if column.name.is_empty() {
             let wanted = in_header(weather::COMMON_NAMES[0]).and_then(|found| found.first().copied());
             return Ok(Table { wanted: wanted.unwrap_or(self.wanted), ..self });
         }
         let in_header = in_header(&column.name);
-        let beside = || {
-            self.titles
-                .last()
-                .into_iter()
-                .chain(&self.subheadings)
-                .map(|row| positions(&column.name, row.cells()))
-        };
-        match in_header.or_else(|| beside().find(|found| !found.is_empty())).as_deref() {
+        let beside = self.titles.last().into_iter().chain(&self.subheadings);
+        let mut beside = beside.map(|row| positions(&column.name, row));
+        match in_header.or_else(|| beside.find(|found| !found.is_empty())).as_deref() {
             Some(&[wanted]) if self.value_columns().contains(&wanted) => Ok(Table { wanted, ..self }),
             _ => {
                 let names = self.names(weather.as_ref());
@@ -99,17 +93,15 @@ impl<'a> Table<'a> {
         rows(self.text, self.separator).skip(self.titles.len() + 1 + self.subheadings.len())
     }
 
+    fn first_cells(&self, index: usize) -> impl Iterator<Item = &str> {
+        self.specimen.iter().map(move |row| row.cell(index))
+    }
+
     /// Those with numbers or with nothing yet, times aside.
     pub fn value_columns(&self) -> Vec<usize> {
         let times = self.times.indices();
         let has_values = |index: usize| {
-            let mut cells = self
-                .specimen
-                .iter()
-                .map(|row| row.cell(index))
-                .filter(|cell| !is_missing(cell))
-                .take(4)
-                .peekable();
+            let mut cells = self.first_cells(index).filter(|cell| !is_missing(cell)).take(4).peekable();
             cells.peek().is_none() || cells.any(is_number)
         };
         let is_value = |index: &usize| {
@@ -122,12 +114,8 @@ impl<'a> Table<'a> {
 
     pub fn names(&self, weather: Option<&weather::Published>) -> Vec<String> {
         let own = self.value_columns().into_iter().map(|index| self.header.cell(index));
-        weather
-            .iter()
-            .flat_map(|weather| weather.common_names(&self.header))
-            .chain(own)
-            .map(String::from)
-            .collect()
+        let common = weather.iter().flat_map(|weather| weather.common_names(&self.header));
+        common.chain(own).map(String::from).collect()
     }
 
     /// With what stands below the header.
@@ -146,8 +134,7 @@ impl<'a> Table<'a> {
     /// The decimal mark, if the other columns of numbers all show the same.
     pub fn mark_elsewhere(&self) -> Option<Mark> {
         let others = self.value_columns().into_iter().filter(|&index| index != self.wanted);
-        let mut marks = others
-            .flat_map(|index| self.specimen.iter().filter_map(move |row| Mark::shown_by(row.cell(index))));
+        let mut marks = others.flat_map(|index| self.first_cells(index)).filter_map(Mark::shown_by);
         marks.next().filter(|&first| marks.all(|mark| mark == first))
     }
 }
@@ -160,10 +147,12 @@ fn heading(header: &Row, subheadings: &[Row], index: usize) -> String {
     })
 }
 
+fn has_time(row: &Row) -> bool {
+    row.cells().any(|cell| Moment::parse(cell, Dash::Offset).is_some())
+}
+
 fn has_data(row: &Row) -> bool {
-    row.cells().any(|cell| {
-        cell.starts_with(|c: char| c.is_ascii_digit()) || Moment::parse(cell, Dash::Offset).is_some()
-    })
+    row.cells().any(begins_with_digit) || has_time(row)
 }
 
 impl<'a> Head<'a> {
@@ -188,12 +177,9 @@ impl<'a> Head<'a> {
 
     /// A title may name the column too, just above the header.
     fn names(&self, header: usize, name: &str) -> bool {
-        let has_name = |row: &Row| !positions(name, row.cells()).is_empty();
+        let has_name = |row: &Row| position(name, row).is_some();
         let below = &self.rows[header + 1];
-        has_name(&self.rows[header])
-            && (!has_name(below)
-                || below.cells().any(|cell| Moment::parse(cell, Dash::Offset).is_some())
-                || is_number(name))
+        has_name(&self.rows[header]) && (!has_name(below) || has_time(below) || is_number(name))
     }
 
     /// Nothing but units and remarks stands between this row and the data, and it is no data itself.
@@ -204,9 +190,8 @@ impl<'a> Head<'a> {
                 || row.cells().any(is_unit)
                 || row.cells().filter(|cell| !cell.is_empty()).count() == 1
         };
-        let has_time = self.rows[header].cells().any(|cell| Moment::parse(cell, Dash::Offset).is_some());
         let is_all_numbers = self.rows[header].cells().all(|cell| is_missing(cell) || is_number(cell));
-        !has_time
+        !has_time(&self.rows[header])
             && !is_all_numbers
             && self.body_below(header).is_some_and(|body| {
                 let is_wide = |row: &Row| row.width() <= self.rows[header].width() + 1;
@@ -221,7 +206,7 @@ impl<'a> Head<'a> {
     /// Of several that the name may be short for, the one with values.
     fn wanted(&self, header: usize, column: &Column) -> Result<usize, Fault> {
         let (row, name) = (&self.rows[header], &column.name);
-        let mut found = positions(name, row.cells());
+        let mut found = positions(name, row);
         let has_values =
             |index: &usize| self.rows[header + 1..].iter().take(12).any(|row| is_number(row.cell(*index)));
         if found.iter().any(has_values) {
@@ -253,13 +238,10 @@ impl<'a> Head<'a> {
         let mut candidates: Vec<usize> = (0..row.width()).filter(|&index| Some(index) != wanted).collect();
         if !named.is_empty() {
             let find = |name: &String| {
-                let fault = || {
-                    column.fault(
-                        format!("has no column {} of times", quote(name)),
-                        suggest(name, &row.cells().collect::<Vec<_>>()),
-                    )
-                };
-                positions(name, row.cells()).first().copied().ok_or_else(|| Some(fault()))
+                position(name, row).ok_or_else(|| {
+                    let help = suggest(name, &row.cells().collect::<Vec<_>>());
+                    Some(column.fault(format!("has no column {} of times", quote(name)), help))
+                })
             };
             candidates = named.iter().map(find).collect::<Result<_, _>>()?;
             candidates.sort_unstable();
@@ -277,10 +259,8 @@ impl<'a> Head<'a> {
             }
             Doubt::Rivals(rivals) => {
                 let names: Vec<&str> = rivals.iter().map(|&index| row.cell(index)).collect();
-                Some(at_first_row(
-                    "more than one column holds times".into(),
-                    format!("{} to one of {}", column.set("time_column"), list(&names)),
-                ))
+                let help = format!("{} to one of {}", column.set("time_column"), list(&names));
+                Some(at_first_row("more than one column holds times".into(), help))
             }
         })?;
         let mut table = Table {
@@ -296,13 +276,10 @@ impl<'a> Head<'a> {
         if wanted.is_none() {
             // A title may hold a date, but then no numbers follow in rows of the same kind.
             let first = table.times.read(&specimen[0], None);
-            let goes_on =
-                specimen.iter().skip(1).take(2).filter(|row| table.times.read(row, first).is_some()).count();
+            let is_timed = |row: &Row| table.times.read(row, first).is_some();
+            let goes_on = specimen.iter().skip(1).take(2).filter(|row| is_timed(row)).count();
             let has_number = |&index: &usize| {
-                specimen
-                    .iter()
-                    .take(30)
-                    .any(|row| is_number(row.cell(index)) && table.times.read(row, first).is_some())
+                specimen.iter().take(30).any(|row| is_number(row.cell(index)) && is_timed(row))
             };
             let values = table.value_columns();
             let found =

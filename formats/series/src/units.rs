@@ -132,19 +132,16 @@ impl Unit {
 
     /// The scale and the offset that give the scenario's unit, for rows a `step` apart.
     pub fn conversion(&self, step: Time) -> [f64; 2] {
-        [
-            if self.is_total { self.scale * (Time::HOUR.seconds() / step.seconds()) } else { self.scale },
-            self.offset,
-        ]
+        let rows_per_hour = Time::HOUR.seconds() / step.seconds();
+        [if self.is_total { self.scale * rows_per_hour } else { self.scale }, self.offset]
     }
 }
 
 /// Words, numbers and signs in lower case; `per` is `/`, and a degree sign `deg`.
 fn tokens(text: &str) -> Vec<String> {
     let mut spaced = String::new();
-    for letter in
-        text.chars().rev().take(80).collect::<Vec<_>>().into_iter().rev().flat_map(char::to_lowercase)
-    {
+    let ending = text.char_indices().nth_back(79).map_or(text, |(start, _)| &text[start..]);
+    for letter in ending.chars().flat_map(char::to_lowercase) {
         match letter {
             '²' => spaced.push('2'),
             '^' | '*' | '⁻' => {}

@@ -4,9 +4,7 @@
 
 use super::source::MOST_MEGABYTES;
 use crate::calendar::civil;
-use calamine::{
-    Data, ExcelDateTime, ExcelDateTimeType, Ods, Reader, SheetType, SheetVisible, Sheets, Xls, Xlsx,
-};
+use calamine::{Data, ExcelDateTime, ExcelDateTimeType, Ods, Reader, Sheet, SheetType, Sheets, Xls, Xlsx};
 use iesim_engine::Time;
 use std::io::{self, Cursor, Read};
 use zip::ZipArchive;
@@ -24,11 +22,6 @@ const EPOCH_FROM_1900: i64 = 25_569;
 const EPOCH_FROM_1904: i64 = 24_107;
 /// Adding an hour to the cell above, row after row, gathers rounding errors well below this [ms].
 const DRIFT: i64 = 50;
-
-pub struct Sheet {
-    pub name: String,
-    pub is_hidden: bool,
-}
 
 pub struct Workbook<'a>(Sheets<Cursor<&'a [u8]>>);
 
@@ -51,17 +44,12 @@ impl<'a> Workbook<'a> {
                 _ => return Err("is a ZIP archive, but no .xlsx or .ods workbook".into()),
             }
         } else {
-            Sheets::Xls(
-                Xls::new(file).map_err(|why| format!("is an encrypted or a damaged workbook: {why}"))?,
-            )
+            let book =
+                Xls::new(file).map_err(|why| format!("is an encrypted or a damaged workbook: {why}"))?;
+            Sheets::Xls(book)
         };
         let sheets = book.sheets_metadata().iter().filter(|sheet| sheet.typ == SheetType::WorkSheet);
-        let sheets = sheets
-            .map(|sheet| Sheet {
-                name: sheet.name.clone(),
-                is_hidden: sheet.visible != SheetVisible::Visible,
-            })
-            .collect();
+        let sheets = sheets.cloned().collect();
         Ok((Workbook(book), sheets))
     }
 

@@ -6,7 +6,7 @@ use super::{Dates, Edge, Help, Origin, Record, Records, dates, numbered};
 use crate::Column;
 use crate::calendar::Zone;
 use crate::headings::{Sense, has};
-use crate::numbers::{Numbers, is_number};
+use crate::numbers::{Numbers, begins_with_digit, is_number};
 use crate::rows::Row;
 use crate::table::Table;
 use crate::times::zones::{self, Stated};
@@ -28,26 +28,22 @@ pub fn read(table: &Table, column: &Column) -> Result<Records, Fault> {
     let Body { mut rows, days, has_intervals, mut doubts } = read_rows(table, column)?;
     let name = table.header.cell(table.wanted);
     if rows.len() < 2 {
-        return Err(column.fault(
-            "has one row only, so its step is not known",
-            "add rows, or give the series as a number",
-        ));
+        let help = "add rows, or give the series as a number";
+        return Err(column.fault("has one row only, so its step is not known", help));
     }
     if rows.iter().all(|row| row.value.is_nan()) {
-        return Err(
-            column.fault(format!("has no values in its column {}", quote(name)), "choose another column")
-        );
+        let cause = format!("has no values in its column {}", quote(name));
+        return Err(column.fault(cause, "choose another column"));
     }
     let time_columns: Vec<String> =
         table.times.indices().into_iter().map(|index| table.heading(index)).collect();
     let (heading, published) = (time_columns.join(" "), Published::recognise(table));
     let is_typical = published.as_ref().is_some_and(|published| published.is_typical);
     let (mut dates, order) = dates::settle(&mut rows, &days, &heading, is_typical, column, &mut doubts)?;
-    let step = table
-        .times
-        .numbering()
-        .map(|numbering| numbered::settle(&mut rows, numbering, &mut dates, column))
-        .transpose()?;
+    let step = match table.times.numbering() {
+        Some(numbering) => Some(numbered::settle(&mut rows, numbering, &mut dates, column)?),
+        None => None,
+    };
     if dates != Dates::Typical {
         put_in_order(&mut rows, dates);
     }
@@ -58,21 +54,14 @@ pub fn read(table: &Table, column: &Column) -> Result<Records, Fault> {
         [true, false] => Edge::Beginning,
         _ => Edge::Unstated,
     };
-    let origin = Origin {
-        format: published.as_ref().map_or_else(
-            || format!("table separated by {}", table.separator.name()),
-            |published| published.name().into(),
-        ),
-        column: name.into(),
-        columns: table.names(published.as_ref()),
-        unit: published
-            .as_ref()
-            .and_then(|published| published.unit(name))
-            .or_else(|| table.unit(table.wanted)),
-        time_columns,
-        order,
-        doubts,
+    let format = match &published {
+        Some(published) => published.format.name.into(),
+        None => format!("table separated by {}", table.separator.name()),
     };
+    let columns = table.names(published.as_ref());
+    let unit = published.as_ref().and_then(|published| published.unit(name));
+    let unit = unit.or_else(|| table.unit(table.wanted));
+    let origin = Origin { format, column: name.into(), columns, unit, time_columns, order, doubts };
     let weather = published.map(|published| published.weather(name, origin.unit.as_ref()));
     Ok(Records { rows, dates, step, is_numbered: step.is_some(), edge, zone, weather, origin })
 }
@@ -89,9 +78,7 @@ fn read_rows(table: &Table, column: &Column) -> Result<Body, Fault> {
     for row in table.body() {
         let Some(moment) = times.read(&row, above) else {
             // Notes and totals may follow the data, but what begins like a time and has a value is a damaged row.
-            if times.cells(&row).starts_with(|c: char| c.is_ascii_digit())
-                && is_number(row.cell(table.wanted))
-            {
+            if begins_with_digit(&times.cells(&row)) && is_number(row.cell(table.wanted)) {
                 return Err(not_a_time(&row));
             }
             if row.cells().eq(table.header.cells()) {
@@ -107,11 +94,8 @@ fn read_rows(table: &Table, column: &Column) -> Result<Body, Fault> {
         let form = |moment: Moment| (moment.day.map(Day::has_year), moment.offset.is_some());
         if above.replace(moment).is_some_and(|above| form(above) != form(moment)) {
             let cause = format!("{} is not written like the times before it", quote(&times.cells(&row)));
-            return Err(column.fault_at(
-                row.line,
-                cause,
-                "give every time a year, a date and an offset, or none of them",
-            ));
+            let help = "give every time a year, a date and an offset, or none of them";
+            return Err(column.fault_at(row.line, cause, help));
         }
         shape.check(&row, column)?;
         if !filter.passes(&row) {
@@ -163,10 +147,8 @@ fn put_in_order(rows: &mut [Record], dates: Dates) {
         return;
     }
     rows.sort_by_key(|row| row.midnight);
-    for day in rows
-        .chunk_by_mut(|a, b| a.midnight == b.midnight)
-        .filter(|day| !day.is_sorted_by_key(|row| row.clock))
-    {
+    let days = rows.chunk_by_mut(|a, b| a.midnight == b.midnight);
+    for day in days.filter(|day| !day.is_sorted_by_key(|row| row.clock)) {
         // Where the clocks go back, and where a day ends at 00:00, the order is all there is to tell the time by.
         let (last, before) = (day[day.len() - 1], &day[..day.len() - 1]);
         let ends_at_0 = last.clock == Time::ZERO

@@ -25,11 +25,8 @@ pub fn settle(
     }
     let days: Vec<Day> = runs.iter().map(|&(_, day)| day).collect();
     let line_of = |run: usize| rows[runs[run].0].line;
-    let ask = || format!("{} to `day_first` or `month_first`", column.set("dates"));
-    let order = match column.reading.order.map_or_else(
-        || order::decide(&days, order::in_heading(heading), rows.len() > 2 * days.len()),
-        Verdict::Certain,
-    ) {
+    let decide = || order::decide(&days, order::in_heading(heading), rows.len() > 2 * days.len());
+    let order = match column.reading.order.map_or_else(decide, Verdict::Certain) {
         Verdict::Certain(order) => order,
         Verdict::DayFirstByCustom => {
             let help = Help::Set("dates", "`day_first` or `month_first`");
@@ -37,11 +34,9 @@ pub fn settle(
             Order::DayFirst
         }
         Verdict::Ambiguous => {
-            return Err(column.fault_at(
-                line_of(0),
-                "the dates are ambiguous: all could have the day or the month first",
-                ask(),
-            ));
+            let cause = "the dates are ambiguous: all could have the day or the month first";
+            let help = column.set_to("dates", "`day_first` or `month_first`");
+            return Err(column.fault_at(line_of(0), cause, help));
         }
         Verdict::Impossible(run) => {
             let cause = "this date does not exist if day and month are in the order of the dates before it";
@@ -50,11 +45,8 @@ pub fn settle(
     };
     let read = |(run, day): (usize, &Day)| {
         day.read_as(order).ok_or_else(|| {
-            column.fault_at(
-                line_of(run),
-                format!("this date does not exist as `{}`", name_of(order, &ORDERS)),
-                column.remove("dates"),
-            )
+            let cause = format!("this date does not exist as `{}`", name_of(order, &ORDERS));
+            column.fault_at(line_of(run), cause, column.remove("dates"))
         })
     };
     let mut dates = days.iter().enumerate().map(read).collect::<Result<Vec<Civil>, Fault>>()?;
@@ -74,7 +66,7 @@ pub fn settle(
             (dates[run].month, dates[run].day) == (2, 29)
                 && (spans[run].len() > 1 || rows.len() == runs.len())
         };
-        let year = if (0..runs.len()).any(is_leap_day) { 2020 } else { 2021 };
+        let year = typical_year((0..runs.len()).any(is_leap_day));
         dates.iter_mut().for_each(|date| date.year = Some(year));
     }
     for (date, span) in dates.into_iter().zip(spans) {
@@ -83,6 +75,10 @@ pub fn settle(
     }
     let was_open = days.iter().any(|day| matches!(day, Day::Open { .. }));
     Ok((if is_typical { Dates::Typical } else { Dates::Real }, was_open.then(|| name_of(order, &ORDERS))))
+}
+
+pub fn typical_year(has_leap_day: bool) -> i16 {
+    if has_leap_day { 2020 } else { 2021 }
 }
 
 /// A day past the month's end is the first of the next.

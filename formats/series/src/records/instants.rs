@@ -64,10 +64,8 @@ impl Records {
         let step = self.step.filter(|_| self.is_numbered)?;
         let [dawn, dusk] = [Time::ZERO, Time::DAY]
             .map(|clock| zone.instants(day[0].midnight + clock).map(|instants| instants[0]));
-        let (length, last) = (
-            dusk? - dawn?,
-            day.iter().filter(|row| !row.value.is_nan()).map(|row| row.clock).max()? - lag + step,
-        );
+        let length = dusk? - dawn?;
+        let last = day.iter().filter(|row| !row.value.is_nan()).map(|row| row.clock).max()? - lag + step;
         let is_skipped = |row: &Record| zone.instants(row.local() - lag).is_none() && !row.value.is_nan();
         let counts_on = if length < Time::DAY { day.iter().any(is_skipped) } else { last > Time::DAY };
         dawn.filter(|_| counts_on && last <= length)
@@ -95,11 +93,8 @@ impl Records {
                 let help = format!(
                     "if the file keeps standard time all year, {set} to its offset, such as `-05:00`"
                 );
-                column.fault_at(
-                    self.rows[row].line,
-                    format!("the clocks of {zone} skip {}", show(local)),
-                    help,
-                )
+                let cause = format!("the clocks of {zone} skip {}", show(local));
+                column.fault_at(self.rows[row].line, cause, help)
             }
             Misfit::Repeated(row) if self.dates == Dates::Typical => column.fault_at(
                 self.rows[row].line,

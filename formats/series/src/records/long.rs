@@ -21,7 +21,7 @@ pub struct Filter<'a> {
 
 impl<'a> Filter<'a> {
     pub fn new(table: &Table, column: &'a Column) -> Result<Filter<'a>, Fault> {
-        let test = |(name, value): &'a (String, String)| match positions(name, table.header.cells())[..] {
+        let test = |(name, value): &'a (String, String)| match positions(name, &table.header)[..] {
             [index] => Ok((index, name.as_str(), value.trim(), Vec::new())),
             _ => Err(column.fault(
                 format!("has no single column {} to choose rows by", quote(name)),
@@ -84,15 +84,9 @@ pub fn stacked_table(
     let (first, day) = (records.first()?, days.first().map(|&(_, day)| day));
     let mut starts = days.iter().enumerate().filter(|(_, (_, other))| Some(*other) == day);
     let end_of = |run: usize| days.get(run + 1).map_or(records.len(), |&(start, _)| start);
-    let is_again = |index: &usize| {
-        let is_like = |a: usize, b: usize| {
-            records
-                .get(a)
-                .zip(records.get(b))
-                .is_some_and(|(a, b)| (a.clock, a.offset) == (b.clock, b.offset))
-        };
-        *index > 0 && is_like(0, *index) && is_like(1, *index + 1)
-    };
+    let time_of = |index: usize| records.get(index).map(|record| (record.clock, record.offset));
+    let is_again =
+        |&index: &usize| index > 0 && time_of(0) == time_of(index) && time_of(1) == time_of(index + 1);
     let again = match day {
         Some(_) => starts.find_map(|(run, &(start, _))| (start..end_of(run)).find(is_again))?,
         None => (0..records.len()).find(is_again)?,

@@ -11,7 +11,7 @@ mod timeline;
 mod zone;
 
 pub use body::read;
-pub use dates::midnight_of;
+pub use dates::{midnight_of, typical_year};
 pub use timeline::{Purpose, Timeline};
 
 use super::times::zones::Stated;

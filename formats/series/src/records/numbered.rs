@@ -1,6 +1,6 @@
 //! Rows that are numbered within their day: how long is one?
 
-use super::{Dates, Record, midnight_of};
+use super::{Dates, Record, midnight_of, typical_year};
 use crate::Column;
 use crate::times::{Civil, Numbering};
 use iesim_config::Fault;
@@ -18,25 +18,18 @@ pub fn settle(
     column: &Column,
 ) -> Result<Time, Fault> {
     let number = |row: &Record| row.clock / Time::HOUR;
-    let (least, most) = rows
-        .iter()
-        .map(number)
-        .fold((i64::MAX, 0), |(least, most), number| (least.min(number), most.max(number)));
+    let least = rows.iter().map(number).fold(i64::MAX, i64::min);
+    let most = rows.iter().map(number).fold(0, i64::max);
     let unclear = |what: &str| {
-        column.fault(
-            format!("numbers its {what}, so their length is not known"),
-            "give a whole day, or write clock times",
-        )
+        let cause = format!("numbers its {what}, so their length is not known");
+        column.fault(cause, "give a whole day, or write clock times")
     };
     match numbering {
         Numbering::Hours
             if *dates == Dates::None && [8760, 8784].contains(&(most - least + 1)) && least <= 1 =>
         {
-            let january = midnight_of(Civil {
-                year: Some(if most - least == 8759 { 2021 } else { 2020 }),
-                month: 1,
-                day: 1,
-            });
+            let year = Some(typical_year(most - least + 1 == 8784));
+            let january = midnight_of(Civil { year, month: 1, day: 1 });
             for row in rows {
                 let day = Time::DAY * ((number(row) - least) / 24);
                 (row.midnight, row.clock) = (january + day, row.clock - day);
@@ -54,13 +47,10 @@ pub fn settle(
         },
         Numbering::PartsOfHours => {
             let part = |row: &Record| row.clock % Time::HOUR / Time::SECOND;
-            let per_hour = rows
-                .iter()
-                .map(part)
-                .max()
-                .filter(|most| PER_HOUR.contains(most) && rows.iter().all(|row| part(row) > 0));
-            let per_hour =
-                per_hour.ok_or_else(|| unclear("intervals in a way that does not divide the hour"))?;
+            let divides = |most: &i64| PER_HOUR.contains(most) && rows.iter().all(|row| part(row) > 0);
+            let Some(per_hour) = rows.iter().map(part).max().filter(divides) else {
+                return Err(unclear("intervals in a way that does not divide the hour"));
+            };
             if least > 0 && most < 24 {
                 return Err(unclear("hours with neither a 0 nor a 24"));
             }
@@ -74,10 +64,9 @@ pub fn settle(
             let count = most - least.min(1) + 1;
             let fits =
                 |per_day: &i64| [23, 24, 25].contains(&(count * 24 / per_day)) && count * 24 % per_day == 0;
-            let per_day = PER_DAY
-                .into_iter()
-                .find(fits)
-                .ok_or_else(|| unclear(&format!("periods up to {most}, which is no whole day")))?;
+            let Some(per_day) = PER_DAY.into_iter().find(fits) else {
+                return Err(unclear(&format!("periods up to {most}, which is no whole day")));
+            };
             let step = Time::from_seconds(86_400 / per_day);
             rows.iter_mut().for_each(|row| row.clock = step * number(row));
             Ok(step)

@@ -17,40 +17,30 @@ pub struct Shape<'a> {
 
 impl<'a> Shape<'a> {
     pub fn new(table: &'a Table<'a>) -> Shape<'a> {
-        let named = table.header.width();
-        Shape {
-            table,
-            length: table.specimen.iter().map(Row::length).max().unwrap_or(0).min(named),
-            short: None,
-        }
+        let longest = table.specimen.iter().map(Row::length).max().unwrap_or(0);
+        Shape { table, length: longest.min(table.header.width()), short: None }
     }
 
     pub fn check(&mut self, row: &Row, column: &Column) -> Result<(), Fault> {
-        let is_short = row.length() < self.length && row.width() > self.table.wanted;
-        let (cause, help) = if row.has_swallowed_rows(self.table.separator) {
-            ("a quoted cell runs over several lines to here", "close the quote")
-        } else if row.width() > self.table.header.width() && !self.ends_in_remark(row) {
-            (
-                "this row has more cells than the header has names",
-                "quote decimal commas and thousands marks, or name the column",
-            )
-        } else if row.length() < self.length
-            && matches!(self.table.separator, Separator::Spaces(_))
-            && row.length() > self.table.times.indices().len()
-        {
-            (
-                "this row has fewer cells than others, so its columns cannot be told",
-                "write a missing value as `NaN`",
-            )
-        } else {
-            self.short = if is_short {
-                Some(self.short.map_or((row.line, 1), |(line, count)| (line, count + 1)))
-            } else {
-                self.short
-            };
-            return Ok(());
-        };
-        Err(column.fault_at(row.line, cause, help))
+        let refuse = |cause: &str, help: &str| Err(column.fault_at(row.line, cause, help));
+        if row.has_swallowed_rows(self.table.separator) {
+            return refuse("a quoted cell runs over several lines to here", "close the quote");
+        }
+        if row.width() > self.table.header.width() && !self.ends_in_remark(row) {
+            let help = "quote decimal commas and thousands marks, or name the column";
+            return refuse("this row has more cells than the header has names", help);
+        }
+        let is_short = row.length() < self.length;
+        let is_spaced = matches!(self.table.separator, Separator::Spaces(_));
+        if is_short && is_spaced && row.length() > self.table.times.indices().len() {
+            let help = "write a missing value as `NaN`";
+            return refuse("this row has fewer cells than others, so its columns cannot be told", help);
+        }
+        if is_short && row.width() > self.table.wanted {
+            let (_, count) = self.short.get_or_insert((row.line, 0));
+            *count += 1;
+        }
+        Ok(())
     }
 
     /// What is too much is text, and before it numbers and text stand where they do in a row of the right length.
@@ -69,10 +59,8 @@ impl<'a> Shape<'a> {
         let (line, count) = self.short?;
         let rows =
             if count == 1 { format!("line {line}") } else { format!("{count} rows from line {line} on") };
-        let help = Help::Text("if it is another that is missing, write it as an empty cell");
-        Some((
-            format!("has fewer cells in {rows} than elsewhere; the last cells are taken to be missing"),
-            help,
-        ))
+        let cause =
+            format!("has fewer cells in {rows} than elsewhere; the last cells are taken to be missing");
+        Some((cause, Help::Text("if it is another that is missing, write it as an empty cell")))
     }
 }

@@ -13,7 +13,7 @@ impl Records {
         // Numbered from 0, the day that the clocks go back has a 24 too.
         let ends_at_24 = has(Time::DAY) && !(self.is_numbered && has_0 && self.long_days_alone_reach_24());
         let ask = |why: &str| {
-            let help = format!("{} to `beginning`, `ending` or `instant`", column.set("stamps"));
+            let help = column.set_to("stamps", "`beginning`, `ending` or `instant`");
             Err(column.fault(format!("{why}, so it is not clear which interval a row stands for"), help))
         };
         let refuse = |why: &str| Err(column.fault(why, column.remove("stamps")));

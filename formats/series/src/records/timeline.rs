@@ -35,10 +35,9 @@ impl Records {
         interpolation: Interpolation,
         report: &mut Report,
     ) -> Result<Timeline, Fault> {
-        self.origin
-            .doubts
-            .iter()
-            .for_each(|(predicate, help)| report.add(column.warning(predicate, column.help(help))));
+        for (predicate, help) in &self.origin.doubts {
+            report.add(column.warning(predicate, column.help(help)));
+        }
         let (written, stamps) = match &self.weather {
             Some(weather) => {
                 (weather.stamps(), weather.stamps_to_use(column, alignment.stamps, interpolation)?)
@@ -46,8 +45,8 @@ impl Records {
             None => self.stamps(column, alignment.stamps).map(|stamps| (stamps, stamps))?,
         };
         let is_stamps_given = alignment.stamps.replace(stamps).is_some();
-        let stated = match self.weather.as_ref().filter(|weather| weather.offset.is_some()) {
-            Some(weather) => Ok(weather.zone(column, alignment.timezone.as_ref(), report)?),
+        let stated = match &self.weather {
+            Some(weather) => Ok(Some(weather.zone(column, alignment.timezone.as_ref(), report)?)),
             None => self.zone(column, alignment.timezone.as_ref(), written, report),
         };
         let stated = match (stated, purpose) {
@@ -91,10 +90,8 @@ impl Records {
         let (begin, end) = (first - lead, last - lead + step);
         let calendar = match self.dates {
             Dates::None if end - begin > Time::DAY => {
-                return Err(column.fault(
-                    "has clock times alone, but covers more than one day",
-                    "keep either 00:00 or 24:00, or add dates",
-                ));
+                let help = "keep either 00:00 or 24:00, or add dates";
+                return Err(column.fault("has clock times alone, but covers more than one day", help));
             }
             Dates::None => Calendar::Daily,
             Dates::Real => Calendar::Dated { zone: zone.clone(), repeat: alignment.repeat },

@@ -26,11 +26,10 @@ impl Records {
                 && self.dates == Dates::Real
                 && !self.agree(stated, given)
             {
+                let cause =
+                    format!("heads its times as {stated}, but `timezone` overrides that with {given}");
                 let help = format!("{}, unless the file is wrong", column.remove("timezone"));
-                report.add(column.warning(
-                    format!("heads its times as {stated}, but `timezone` overrides that with {given}"),
-                    help,
-                ));
+                report.add(column.warning(cause, help));
             }
             return Ok(Some(given.clone()));
         }
@@ -40,9 +39,9 @@ impl Records {
             Some(Stated::Zone(zone)) => Ok(Some(zone.clone())),
             Some(Stated::Unclear(name)) => Err(column.fault(
                 format!("mentions the zone `{name}`, but its times carry no offset"),
-                format!(
-                    "{} to `UTC`, an offset such as `-05:00`, or a name such as `Europe/Berlin`",
-                    column.set("timezone")
+                column.set_to(
+                    "timezone",
+                    "`UTC`, an offset such as `-05:00`, or a name such as `Europe/Berlin`",
                 ),
             )),
             Some(Stated::Loosely { prevailing, .. }) if self.follows(prevailing, stamps) => {
@@ -70,20 +69,16 @@ impl Records {
 
     /// At noon on the file's days.
     fn agree(&self, first: &Zone, second: &Zone) -> bool {
-        let noons =
-            self.rows.chunk_by(|a, b| a.midnight == b.midnight).map(|day| day[0].midnight + Time::HOUR * 12);
-        noons.into_iter().all(|noon| first.instants(noon) == second.instants(noon))
+        let days = self.rows.chunk_by(|a, b| a.midnight == b.midnight);
+        let mut noons = days.map(|day| day[0].midnight + Time::HOUR * 12);
+        noons.all(|noon| first.instants(noon) == second.instants(noon))
     }
 
     /// Whether the rows skip and repeat the hours that the zone's clocks do.
     fn follows(&self, zone: &Zone, stamps: Stamps) -> bool {
-        let gaps = |instants: Instants| {
-            let present: Vec<Time> = instants
-                .iter()
-                .filter(|&&(_, row)| !self.rows[row as usize].value.is_nan())
-                .map(|&(time, _)| time)
-                .collect();
-            let distances = || present.windows(2).map(|pair| pair[1] - pair[0]);
+        let gaps = |mut instants: Instants| {
+            instants.retain(|&(_, row)| !self.rows[row as usize].value.is_nan());
+            let distances = || instants.windows(2).map(|pair| pair[1].0 - pair[0].0);
             commonest(distances()).map_or(0, |step| distances().filter(|&distance| distance != step).count())
         };
         let [first, last] = self.ends();

@@ -36,51 +36,41 @@ impl Specimen<'_> {
             });
             let is_hours =
                 |&index: &usize| period.is_none() && self.numbers(index).all(|number| number <= 25);
-            return next
-                .filter(is_hours)
-                .map(|hour| Clock::Hour { hour, part: None })
-                .or(period.or(next).map(Clock::Period));
+            let hours = next.filter(is_hours).map(|hour| Clock::Hour { hour, part: None });
+            return hours.or(period.or(next).map(Clock::Period));
         };
         // `min` may be a minimum.
         let is_minute = |index: usize| {
             is_just(&self.headings[index], Sense::Minute)
                 && (self.stays(hour) || self.stays(index) || self.rows.len() < 4)
         };
-        Some(
-            match (find(&|index| index + 1 >= hour && is_minute(index)), period.filter(|_| self.stays(hour)))
-            {
-                (Some(minute), _) => Clock::Parts {
-                    hour,
-                    minute,
-                    second: find(&|index| index > minute && is_just(&self.headings[index], Sense::Second)),
-                },
-                (None, Some(part)) if self.restarts_with(part, hour) => {
-                    Clock::Hour { hour, part: Some(part) }
-                }
-                (None, Some(period)) => Clock::Period(period),
-                (None, None) => Clock::Hour { hour, part: None },
-            },
-        )
+        if let Some(minute) = find(&|index| index + 1 >= hour && is_minute(index)) {
+            let second = find(&|index| index > minute && is_just(&self.headings[index], Sense::Second));
+            return Some(Clock::Parts { hour, minute, second });
+        }
+        Some(match period.filter(|_| self.stays(hour)) {
+            Some(period) if !self.restarts_with(period, hour) => Clock::Period(period),
+            part => Clock::Hour { hour, part },
+        })
     }
 
     /// `1300`, or a share of the day.
     fn as_clock(&self, index: usize) -> Option<Cell> {
         let heading = &self.headings[index];
-        let notation = if !(self.are_named
-            || has(heading, Sense::Time)
-            || zones::in_heading(heading).is_some())
-        {
-            None
-        } else if self.cells(index).any(|cell| whole_number(cell).is_none() && share_of_day(cell).is_some()) {
-            Some(Notation::ShareOfDay)
+        if !(self.are_named || has(heading, Sense::Time) || zones::in_heading(heading).is_some()) {
+            return None;
+        }
+        let is_share = |cell: &str| whole_number(cell).is_none() && share_of_day(cell).is_some();
+        let is_long = |cell: &str| cell.len() > 2 && whole_number(cell).is_some();
+        let notation = if self.cells(index).any(is_share) {
+            Notation::ShareOfDay
         } else {
-            let is_long = |cell: &str| cell.len() > 2 && whole_number(cell).is_some();
-            (self.cells(index).any(is_long) && !self.counts_up(index)).then_some(Notation::CompactClock)
+            (self.cells(index).any(is_long) && !self.counts_up(index)).then_some(Notation::CompactClock)?
         };
-        Some(Cell { index, notation: notation? }).filter(|&cell| self.mostly(cell))
+        Some(Cell { index, notation }).filter(|&cell| self.mostly(cell))
     }
 
-    fn cells(&self, index: usize) -> impl Iterator<Item = &str> {
+    pub(super) fn cells(&self, index: usize) -> impl Iterator<Item = &str> {
         self.rows.iter().map(move |row| row.cell(index))
     }
 
@@ -89,10 +79,8 @@ impl Specimen<'_> {
     }
 
     fn changes(&self, index: usize, is_counted: fn(i64) -> bool) -> usize {
-        self.numbers(index)
-            .zip(self.numbers(index).skip(1))
-            .filter(|(before, after)| is_counted((after - before).abs()))
-            .count()
+        let pairs = self.numbers(index).zip(self.numbers(index).skip(1));
+        pairs.filter(|(before, after)| is_counted((after - before).abs())).count()
     }
 
     /// Most changes from row to row are by one, or else back to the start.

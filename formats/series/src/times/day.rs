@@ -1,6 +1,7 @@
 //! A date as it was written, which may leave open what is the day and what the month.
 
 use super::cursor::Cursor;
+use super::order::ORDERS;
 use crate::calendar::YEARS;
 
 /// English, German, French, Spanish, Italian, Dutch and Portuguese. Three letters of any will do.
@@ -51,12 +52,9 @@ impl Civil {
         if year.is_some_and(|year| !YEARS.contains(&year)) {
             return None;
         }
-        let civil = Civil {
-            year: year.map(|year| year as i16),
-            month: month.try_into().ok()?,
-            day: day.try_into().ok()?,
-        };
-        jiff::civil::Date::new(civil.year.unwrap_or(2000), civil.month, civil.day).is_ok().then_some(civil)
+        let year = year.map(|year| year as i16);
+        let date = jiff::civil::Date::new(year.unwrap_or(2000), month.try_into().ok()?, day.try_into().ok()?);
+        date.ok().map(|date| Civil { year, month: date.month(), day: date.day() })
     }
 }
 
@@ -125,20 +123,13 @@ fn numbers(cursor: &mut Cursor) -> Option<Day> {
     let (first, mark) = (cursor.number(1..=2)? as i8, cursor.one_of("-/.")?);
     let second = cursor.spaces().number(1..=2)? as i8;
     let is_closed = cursor.one_of(mark.encode_utf8(&mut [0; 4])).is_some();
-    let third = if is_closed {
-        cursor.number(2..=2).or_else(|| {
-            cursor.attempt(|cursor| cursor.spaces().number(4..=4).filter(|year| YEARS.contains(year)))
-        })
-    } else {
-        None
-    };
+    let long_year = |cursor: &mut Cursor| cursor.spaces().number(4..=4).filter(|year| YEARS.contains(year));
+    let third = if is_closed { cursor.number(2..=2).or_else(|| cursor.attempt(long_year)) } else { None };
     // `15.07` is a number, unless a time follows.
     let is_date =
         third.is_some() || if mark == '.' { is_closed || cursor.0.contains(':') } else { !is_closed };
     let day = Day::Open { first, second, third: third.map(|third| third as i16), mark };
-    let is_possible = [Order::DayFirst, Order::MonthFirst, Order::YearFirst]
-        .iter()
-        .any(|&order| day.read_as(order).is_some());
+    let is_possible = ORDERS.iter().any(|&(_, order)| day.read_as(order).is_some());
     (is_date && is_possible).then_some(day)
 }
 

@@ -51,11 +51,9 @@ fn whole(cell: &str, dash: Dash) -> Option<Moment> {
     let mut cursor = Cursor(cell);
     let mut moment = single(&mut cursor, dash)?;
     if !cursor.spaces().0.is_empty() {
-        cursor
-            .one_of(DASHES)
-            .or_else(|| cursor.one_of("/~～"))
-            .map(drop)
-            .or_else(|| cursor.word_of(&["to", "bis"]))?;
+        if cursor.one_of(DASHES).or_else(|| cursor.one_of("/~～")).is_none() {
+            cursor.word_of(&["to", "bis"])?;
+        }
         let to_hour =
             |cursor: &mut Cursor| at(cursor.number(1..=2).filter(|_| cursor.0.is_empty())?, 0, Time::ZERO);
         let until = cursor.spaces().attempt(to_hour);
@@ -66,10 +64,8 @@ fn whole(cell: &str, dash: Dash) -> Option<Moment> {
 }
 
 fn single(cursor: &mut Cursor, dash: Dash) -> Option<Moment> {
-    if cursor
-        .word(|word| (word.len() >= 3 && WEEKDAYS.iter().any(|day| day.starts_with(word))).then_some(()))
-        .is_some()
-    {
+    let is_weekday = |word: &str| word.len() >= 3 && WEEKDAYS.iter().any(|day| day.starts_with(word));
+    if cursor.word(|word| is_weekday(word).then_some(())).is_some() {
         cursor.one_of(",.");
     }
     let Some(day) = Day::read(cursor.spaces()) else {

@@ -94,11 +94,8 @@ fn compact(digits: &str) -> Option<Moment> {
         4 | 6 => Some(compact_clock(clock)?),
         _ => return None,
     };
-    Some(Moment {
-        day: Some(Day::known(Some(date / 10_000), date / 100 % 100, date % 100)?),
-        clock,
-        ..Moment::default()
-    })
+    let day = Day::known(Some(date / 10_000), date / 100 % 100, date % 100)?;
+    Some(Moment { day: Some(day), clock, ..Moment::default() })
 }
 
 fn moment_of(time: Time) -> Option<Moment> {

@@ -5,6 +5,7 @@ use super::zones::{self, Stated};
 use super::{Cell, Clock, Dash, Date, Moment, Notation, TimeColumns};
 use crate::calendar::Zone;
 use crate::headings::{Sense, has, is_just};
+use crate::numbers::begins_with_digit;
 use crate::rows::Row;
 use iesim_engine::Time;
 use std::collections::BTreeSet;
@@ -59,13 +60,8 @@ impl Specimen<'_> {
                 self.choose(clocks, &mut has_ends)?.map(Clock::Cell).or_else(|| self.clock_in_numbers(date))
             }
         };
-        let mut columns = TimeColumns {
-            date,
-            clock,
-            zone: self.zone_column().filter(|_| date.is_some()),
-            others: Vec::new(),
-            has_ends,
-        };
+        let zone = self.zone_column().filter(|_| date.is_some());
+        let mut columns = TimeColumns { date, clock, zone, others: Vec::new(), has_ends };
         let used = columns.indices();
         if used.is_empty() {
             return Err(Doubt::NoTimes);
@@ -100,16 +96,13 @@ impl Specimen<'_> {
                 let heading = &self.headings[cell.index];
                 zones::in_heading(heading).is_some() || has(heading, Sense::Local)
             };
-            if agree(1)
-                && !agree(0)
-                && !is_elsewhere
-                && !is_named_zone(other)
-                && !has(&self.headings[first.index], Sense::Local)
-            {
-                *has_ends = true;
-            } else if !agree(0) && !is_elsewhere {
+            if agree(0) || is_elsewhere {
+                continue;
+            }
+            if !agree(1) || is_named_zone(other) || has(&self.headings[first.index], Sense::Local) {
                 return Err(Doubt::Rivals(cells.iter().map(|cell| cell.index).collect()));
             }
+            *has_ends = true;
         }
         Ok(Some(first))
     }
@@ -131,10 +124,8 @@ impl Specimen<'_> {
     }
 
     fn as_number(&self, index: usize) -> Option<Cell> {
-        let cell = Numeric::ALL
-            .into_iter()
-            .map(|numeric| Cell { index, notation: Notation::Number(numeric) })
-            .find(|&cell| self.mostly(cell))?;
+        let cells = Numeric::ALL.map(|numeric| Cell { index, notation: Notation::Number(numeric) });
+        let cell = cells.into_iter().find(|&cell| self.mostly(cell))?;
         let is_headed = self.are_named || has(&self.headings[index], Sense::Time);
         // A load may well look like a count of days, but it does not only rise.
         let clocks: Vec<Time> = self.moments(cell).filter_map(|moment| moment.clock).take(4).collect();
@@ -154,12 +145,9 @@ impl Specimen<'_> {
 
     /// `EDT` or `-04:00`, under a heading that says so.
     fn zone_column(&self) -> Option<usize> {
-        let is_headed = |&index: &usize| is_just(&self.headings[index], Sense::Zone);
-        self.candidates
-            .iter()
-            .copied()
-            .filter(is_headed)
-            .find(|&index| zones::offset_in(self.rows[0].cell(index)).is_some())
+        let is_headed = |index: usize| is_just(&self.headings[index], Sense::Zone);
+        let has_offset = |index: usize| zones::offset_in(self.rows[0].cell(index)).is_some();
+        self.candidates.iter().copied().find(|&index| is_headed(index) && has_offset(index))
     }
 
     fn headed(&self, sense: Sense) -> Option<usize> {
@@ -167,9 +155,8 @@ impl Specimen<'_> {
     }
 
     fn names_part(&self, index: usize) -> bool {
-        [Sense::Year, Sense::Month, Sense::Day, Sense::DayOfYear, Sense::Hour]
-            .iter()
-            .any(|&sense| is_just(&self.headings[index], sense))
+        let parts = [Sense::Year, Sense::Month, Sense::Day, Sense::DayOfYear, Sense::Hour];
+        parts.iter().any(|&sense| is_just(&self.headings[index], sense))
     }
 
     fn looks_like_date(&self, index: usize) -> bool {
@@ -179,10 +166,8 @@ impl Specimen<'_> {
             && cell.parse::<f64>().is_err()
             && !cell.contains(',')
             && cell.matches(['/', '-', '.']).count() >= 2;
-        is_punctuated
-            || [Sense::Date, Sense::Year, Sense::Month, Sense::Day]
-                .iter()
-                .any(|&sense| is_just(heading, sense))
+        let senses = [Sense::Date, Sense::Year, Sense::Month, Sense::Day];
+        is_punctuated || senses.iter().any(|&sense| is_just(heading, sense))
     }
 
     fn first(&self, cell: Cell) -> Moment {
@@ -200,12 +185,7 @@ impl Specimen<'_> {
 
     /// The first row and nine in ten of those that begin with a digit: the rest may be a footer, or damaged.
     pub(super) fn mostly(&self, cell: Cell) -> bool {
-        let numeric = || {
-            self.rows
-                .iter()
-                .filter(|row| row.cell(cell.index).starts_with(|c: char| c.is_ascii_digit()))
-                .count()
-        };
+        let numeric = || self.cells(cell.index).filter(|text| begins_with_digit(text)).count();
         cell.read(&self.rows[0]).is_some() && 10 * self.moments(cell).count() >= 9 * numeric()
     }
 }

@@ -45,12 +45,11 @@ pub enum Stated {
 }
 
 pub fn offset_named(word: &str) -> Option<Time> {
-    let changing =
-        || named(word).filter(|&(_, kind)| kind < 2).map(|(zone, kind)| ZONES[zone].1 + 60 * kind as i64);
-    Some(
-        Time::MINUTE
-            * FIXED.iter().find(|(name, _)| *name == word).map(|(_, minutes)| *minutes).or_else(changing)?,
-    )
+    if let Some(&(_, minutes)) = FIXED.iter().find(|(name, _)| *name == word) {
+        return Some(Time::MINUTE * minutes);
+    }
+    let (zone, kind) = named(word).filter(|&(_, kind)| kind < 2)?;
+    Some(Time::MINUTE * (ZONES[zone].1 + 60 * kind as i64))
 }
 
 /// Of a cell that holds nothing else.
@@ -71,11 +70,8 @@ pub fn changing() -> impl Iterator<Item = Zone> {
 }
 
 pub fn in_heading(heading: &str) -> Option<Stated> {
-    let by_name = heading
-        .split(|c: char| c.is_whitespace() || "()[],".contains(c))
-        .filter(|part| part.contains('/'))
-        .find_map(Zone::parse);
-    if let Some(zone) = by_name {
+    let parts = heading.split(|c: char| c.is_whitespace() || "()[],".contains(c));
+    if let Some(zone) = parts.filter(|part| part.contains('/')).find_map(Zone::parse) {
         return Some(Stated::Zone(zone));
     }
     let words = words(heading);

@@ -2,7 +2,7 @@
 
 use super::{COMMON_NAMES, Weather, irradiance_delay, offset_in_hours};
 use crate::Column;
-use crate::records::{Dates, Edge, Help, Origin, Record, Records, midnight_of};
+use crate::records::{Dates, Edge, Help, Origin, Record, Records, midnight_of, typical_year};
 use crate::rows::{Row, Separator, rows};
 use crate::times::{Civil, whole_number};
 use crate::units::Unit;
@@ -47,10 +47,8 @@ pub fn read(text: &str, column: &Column) -> Result<Option<Records>, Fault> {
     let Some((separator, mut header)) = Separator::ALL.into_iter().find_map(header_with) else {
         return Ok(None);
     };
-    let Some(wanted) = COMMON_NAMES
-        .iter()
-        .position(|name| name.eq_ignore_ascii_case(&column.name) || column.name.is_empty())
-    else {
+    let is_wanted = |name: &str| name.eq_ignore_ascii_case(&column.name) || column.name.is_empty();
+    let Some(wanted) = COMMON_NAMES.into_iter().position(is_wanted) else {
         let cause = format!("the weather file {} has no column {}", column.file, quote(&column.name));
         return Err(Fault::new(&column.name_place, cause, suggest(&column.name, &COMMON_NAMES)));
     };
@@ -107,11 +105,7 @@ impl Epw<'_> {
         if read.is_empty() {
             return Err(column.fault("has no rows below its header", DAMAGED));
         }
-        let year = Some(if read.iter().any(|(_, (date, ..))| (date.month, date.day) == (2, 29)) {
-            2020
-        } else {
-            2021
-        });
+        let year = Some(typical_year(read.iter().any(|(_, (date, ..))| (date.month, date.day) == (2, 29))));
         let record = |(line, (date, clock, value))| Record {
             line,
             offset: None,
@@ -134,23 +128,17 @@ impl Epw<'_> {
             Some(0) => Some(Time::HOUR),
             minute => minute.map(|minute| Time::MINUTE * minute),
         };
-        let (Some(date), Some(hour), Some(end)) =
-            (date, hour, end.filter(|&end| end <= Time::HOUR && end.is_multiple_of(self.step)))
-        else {
-            return Err(format!(
-                "{} does not begin with year, month, day, hour 1 to 24 and minute",
-                row.quoted()
-            ));
+        let end = end.filter(|&end| end <= Time::HOUR && end.is_multiple_of(self.step));
+        let (Some(date), Some(hour), Some(end)) = (date, hour, end) else {
+            let row = row.quoted();
+            return Err(format!("{row} does not begin with year, month, day, hour 1 to 24 and minute"));
         };
         let value = match row.cell(field.position) {
             "" => f64::NAN,
             cell => cell.replace(',', ".").parse().map_err(|_| format!("{} is not a number", quote(cell)))?,
         };
-        Ok((
-            date,
-            Time::HOUR * (hour - 1) + end,
-            if (field.lowest..field.missing).contains(&value) { value } else { f64::NAN },
-        ))
+        let value = if (field.lowest..field.missing).contains(&value) { value } else { f64::NAN };
+        Ok((date, Time::HOUR * (hour - 1) + end, value))
     }
 
     fn weather(&self, is_radiation: bool, column: &Column) -> Result<Weather, Fault> {
@@ -159,28 +147,22 @@ impl Epw<'_> {
         let from_end = |back: usize| location.cell(location.width().max(10) - back);
         let offset = offset_in_hours(from_end(2))
             .ok_or_else(|| column.fault_at(location.line, "the time zone is not understood", DAMAGED))?;
-        let weather = Weather {
-            kind: "an EPW file",
-            offset: Some(offset),
-            is_ending: true,
-            read_off: (!is_radiation).then_some(Time::ZERO),
-        };
+        let read_off = (!is_radiation).then_some(Time::ZERO);
+        let weather = Weather { kind: "an EPW file", offset, is_ending: true, read_off };
         let Some(delay) = self.header.iter().find_map(|row| irradiance_delay(&row.text())) else {
             return Ok(weather);
         };
 
         // PVGIS writes its table's rows as they are: read off at the beginning of the hour, and in UTC whatever it states.
         let error = |offset: Time| {
-            Some(
-                (self.noon(delay, column)? - offset.hours() + from_end(3).parse::<f64>().ok()? / 15.0)
-                    .rem_euclid(24.0)
-                    - 12.0,
-            )
+            let solar_noon =
+                self.noon(delay, column)? - offset.hours() + from_end(3).parse::<f64>().ok()? / 15.0;
+            Some(solar_noon.rem_euclid(24.0) - 12.0)
         };
         let is_as_stated =
             error(offset).zip(error(Time::ZERO)).is_some_and(|(stated, in_utc)| stated.abs() < in_utc.abs());
         let read_off = Some(if is_radiation { delay } else { Time::ZERO - self.step });
-        Ok(Weather { offset: Some(if is_as_stated { offset } else { Time::ZERO }), read_off, ..weather })
+        Ok(Weather { offset: if is_as_stated { offset } else { Time::ZERO }, read_off, ..weather })
     }
 
     /// The hour about which the sunshine is centred.

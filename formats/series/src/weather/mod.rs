@@ -18,7 +18,7 @@ pub const COMMON_NAMES: [&str; 3] = ["air_temperature", "ghi", "wind_speed"];
 pub struct Weather {
     /// Completes "is".
     pub kind: &'static str,
-    pub offset: Option<Time>,
+    pub offset: Time,
     /// A row's time is the end of its interval; if not, it lies within.
     pub is_ending: bool,
     /// For a value that was read off rather than gathered, how long after the row's time that was.
@@ -46,14 +46,13 @@ impl Weather {
             {
                 Ok(given)
             }
-            Some(_) if self.is_ending => Err(column.fault(
-                format!("is {}, whose hour 1 covers 00:00 to 01:00", self.kind),
-                column.remove("stamps"),
-            )),
-            Some(_) => Err(column.fault(
-                format!("is {}, whose values are those at their times", self.kind),
-                column.remove("stamps"),
-            )),
+            Some(_) => {
+                let why = match self.is_ending {
+                    true => "hour 1 covers 00:00 to 01:00",
+                    false => "values are those at their times",
+                };
+                Err(column.fault(format!("is {}, whose {why}", self.kind), column.remove("stamps")))
+            }
         }
     }
 
@@ -64,28 +63,20 @@ impl Weather {
         (lead, if stamps == Stamps::Instant { Anchor::After(delay) } else { Anchor::Centre })
     }
 
-    pub fn zone(
-        &self,
-        column: &Column,
-        given: Option<&Zone>,
-        report: &mut Report,
-    ) -> Result<Option<Zone>, Fault> {
-        let Some(offset) = self.offset else { return Ok(given.cloned()) };
-        let stated = Zone::Fixed(offset);
+    pub fn zone(&self, column: &Column, given: Option<&Zone>, report: &mut Report) -> Result<Zone, Fault> {
+        let stated = Zone::Fixed(self.offset);
         match given {
-            Some(given) if given.standard_offset() == offset => Ok(Some(stated)),
+            Some(given) if given.standard_offset() == self.offset => Ok(stated),
             Some(Zone::Named(_)) => {
                 Err(column.fault(format!("keeps the offset {stated} all year"), column.remove("timezone")))
             }
             Some(given) => {
+                let cause = format!("has the offset {stated}, but `timezone` overrides it with {given}");
                 let help = format!("{}, unless the file is wrong", column.remove("timezone"));
-                report.add(column.warning(
-                    format!("has the offset {stated}, but `timezone` overrides it with {given}"),
-                    help,
-                ));
-                Ok(Some(given.clone()))
+                report.add(column.warning(cause, help));
+                Ok(given.clone())
             }
-            None => Ok(Some(stated)),
+            None => Ok(stated),
         }
     }
 }
