@@ -3,10 +3,10 @@
 use crate::BUILT_IN;
 use crate::keys::{FILE, SOURCE};
 use crate::schema::forecaster;
+use iesim_config::Report;
 use iesim_config::keys::Keys;
 use iesim_config::names::quote;
 use iesim_config::yaml::{Content, Entry, Library, Merging, Node, find};
-use iesim_config::{Fault, Report};
 
 /// The places in a scenario that merge in a way of their own, and those that lead to them.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -110,11 +110,7 @@ fn flatten_commands(base: &[Entry], over: Vec<Entry>, report: &mut Report) -> Ve
         };
         for command in commands {
             if !command.node.is_null() && find(&flat, &command.key).is_some() {
-                report.add(Fault::new(
-                    &command.place,
-                    format!("{} is given twice", quote(&command.key)),
-                    "remove one",
-                ));
+                report.error(&command.place, format!("{} is given twice", quote(&command.key)), "remove one");
             }
             flat.push(command);
         }

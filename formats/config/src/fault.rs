@@ -72,6 +72,14 @@ impl Report {
         self.0.push(fault);
     }
 
+    pub fn error(&mut self, place: impl ToString, cause: impl Into<String>, help: impl Into<String>) {
+        self.add(Fault::new(place, cause, help));
+    }
+
+    pub fn warn(&mut self, place: impl ToString, cause: impl Into<String>, help: impl Into<String>) {
+        self.add(Fault::warning(place, cause, help));
+    }
+
     /// The value, or `None` with the fault noted.
     pub fn note<T>(&mut self, result: Result<T, Fault>) -> Option<T> {
         result.map_err(|fault| self.add(fault)).ok()

@@ -27,11 +27,7 @@ pub fn read(
     let rows = rows.filter(|_| root.get("generators").is_some())?;
     if !(1..=MOST_GENERATORS).contains(&rows.len()) {
         let cause = format!("there are {} generators", rows.len());
-        report.add(Fault::new(
-            root.place_of("generators"),
-            cause,
-            format!("give from 1 to {MOST_GENERATORS}"),
-        ));
+        report.error(root.place_of("generators"), cause, format!("give from 1 to {MOST_GENERATORS}"));
         return None;
     }
     let mut generators: Vec<Generator> = rows.iter().enumerate().map(generator).collect();
@@ -65,11 +61,8 @@ fn add_zone(generators: &mut [Generator], zone: &Record) -> Result<(), Fault> {
     let [mut low, mut high] = ["low", "high"].map(|key| zone.get(key).unwrap_or_default());
     let Some(index) = generators.iter().position(|generator| generator.name == name) else {
         let names: Vec<&str> = generators.iter().map(|generator| generator.name.as_str()).collect();
-        return Err(Fault::new(
-            &zone.place,
-            format!("zones: there is no unit {}", quote(name)),
-            suggest(name, &names),
-        ));
+        let cause = format!("zones: there is no unit {}", quote(name));
+        return Err(Fault::new(&zone.place, cause, suggest(name, &names)));
     };
     if low >= high {
         let cause = format!("a zone of the unit {} goes from {low} to {high}", quote(name));

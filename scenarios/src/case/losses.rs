@@ -29,11 +29,8 @@ pub fn read(
         Some(_) => {
             let rows = records(&section, "B00", &["B00"], &["B00"], hashes, report)?;
             let fault = || {
-                Fault::new(
-                    section.place_of("B00"),
-                    "losses.B00 is not one number",
-                    "leave one row in its file",
-                )
+                let cause = "losses.B00 is not one number";
+                Fault::new(section.place_of("B00"), cause, "leave one row in its file")
             };
             report.note(
                 rows.first().filter(|_| rows.len() == 1).and_then(|row| row.get("B00")).ok_or_else(fault),
@@ -50,7 +47,7 @@ pub fn read(
             quote(names[unit])
         );
         let help = "B is per unit of power, such as 1/MW: divide a per-unit matrix by its base, often 100";
-        report.add(Fault::new(section.place, cause, help));
+        report.error(section.place, cause, help);
     }
     Some(Some(losses))
 }
@@ -78,11 +75,8 @@ fn matrix(node: &Node, names: &[&str], hashes: &mut Hashes) -> Result<Vec<Vec<f6
         None if matrix.iter().flatten().all(|entry| entry.abs() <= super::LARGEST) => return Ok(matrix),
         None => return Err(Fault::new(&node.place, "it has a number larger than 1e12", "check its unit")),
     };
-    Err(Fault::new(
-        &node.place,
-        format!("{found}, but there are {count} generators"),
-        format!("make it {count} by {count}"),
-    ))
+    let cause = format!("{found}, but there are {count} generators");
+    Err(Fault::new(&node.place, cause, format!("make it {count} by {count}")))
 }
 
 fn linear(section: &Section, names: &[&str], hashes: &mut Hashes, report: &mut Report) -> Option<Vec<f64>> {

@@ -72,7 +72,7 @@ fn tree(source: &str, sets: &[String], report: &mut Report) -> Result<(Node, Str
 fn read(root: &Node, hashes: &mut Hashes, report: &mut Report) -> Option<Case> {
     let root = Section::new(root, String::new(), true, report).allow(&keys::CASE, report);
     for key in ["generators", "load"].into_iter().filter(|key| root.lacks(key)) {
-        report.add(Fault::new(root.place, format!("the case has no `{key}`"), "add it"));
+        report.error(root.place, format!("the case has no `{key}`"), "add it");
     }
     let sharing = root.value(&keys::CASE.sharing, report);
     let profiles = profiles::read(&root, hashes, report);

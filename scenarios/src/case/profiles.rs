@@ -81,20 +81,14 @@ fn count(root: &Section, profiles: &[(&str, Profile)], period: Time, duration: T
         _ if duration.is_multiple_of(period) => duration / period,
         _ => {
             let cause = format!("`period` ({period}) does not divide `duration` ({duration})");
-            return Err(Fault::new(
-                root.place_of("period"),
-                cause,
-                "make `duration` a whole multiple of `period`",
-            ));
+            let help = "make `duration` a whole multiple of `period`";
+            return Err(Fault::new(root.place_of("period"), cause, help));
         }
     };
     let most = MOST_PERIODS.min(Time::LONGEST / period);
     let fault = || {
-        Fault::new(
-            root.place_of("load"),
-            format!("the case has {count} periods"),
-            format!("give it from 1 to {most}"),
-        )
+        let cause = format!("the case has {count} periods");
+        Fault::new(root.place_of("load"), cause, format!("give it from 1 to {most}"))
     };
     (1..=most).contains(&count).then_some(count).ok_or_else(fault)
 }

@@ -1,8 +1,8 @@
 //! The storage of a case.
 
 use super::keys::{CASE, STORAGE};
+use iesim_config::Report;
 use iesim_config::yaml::Section;
-use iesim_config::{Fault, Report};
 use iesim_dispatch::Storage;
 
 /// `hours` is the length of the whole case, if that is known.
@@ -38,6 +38,6 @@ pub fn read(root: &Section, hours: Option<f64>, report: &mut Report) -> Option<O
     } else {
         return Some(Some(storage));
     };
-    report.add(Fault::new(section.place_of(key), format!("storage.{key} {what}"), help));
+    report.error(section.place_of(key), format!("storage.{key} {what}"), help);
     None
 }

@@ -155,11 +155,8 @@ impl Builder {
             return Ok(None);
         };
         let fault = |why: &str, help| {
-            Fault::new(
-                &spec.place,
-                format!("{}.forecast: the series before the run's start {why}", spec.key),
-                help,
-            )
+            let cause = format!("{}.forecast: the series before the run's start {why}", spec.key);
+            Fault::new(&spec.place, cause, help)
         };
         let hours = (0..=(last - first) / Time::HOUR).map(|hour| first + Time::HOUR * hour);
         let mut values = match spec.source {
@@ -260,7 +257,7 @@ impl Builder {
         if let Some((value, time)) = impossible.filter(|_| spec.is_sound) {
             let when = time.map(|time| format!(" at {}", show(start.local + time))).unwrap_or_default();
             let cause = format!("{} is {value:?}{when}, but must lie between {low} and {high}", spec.key);
-            report.add(Fault::new(&spec.place, cause, usage.range_help));
+            report.error(&spec.place, cause, usage.range_help);
             return None;
         }
         Some((track, extremes, known))

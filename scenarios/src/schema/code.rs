@@ -50,7 +50,7 @@ fn code(seat: &Seat, scenario: Option<&Scenario>, report: &mut Report) -> Option
     };
     for key in foreign.iter().filter(|key| section.get(key).is_some()) {
         let cause = format!("{}: {kind} has no `{key}`", section.path);
-        report.add(Fault::new(section.place_of_key(key), cause, "remove it"));
+        report.error(section.place_of_key(key), cause, "remove it");
     }
     if has("py") { python(section, path, report) } else { fmu(seat, scenario, report) }
 }
@@ -104,7 +104,7 @@ fn fmu(seat: &Seat, scenario: Option<&Scenario>, report: &mut Report) -> Option<
     if wired.outputs.is_empty() || (*layer == Layer::Scheduler && !gives(BASELINE)) {
         let first = ends.writable.first().map_or("UNIT.COMMAND", |(name, _)| name);
         let cause = format!("{}: nothing in `outputs` gives `{first}`", section.path);
-        report.add(Fault::new(section.place, cause, format!("write `outputs: {{{first}: ITS_VARIABLE}}`")));
+        report.error(section.place, cause, format!("write `outputs: {{{first}: ITS_VARIABLE}}`"));
     }
     Some((Code::Fmu(wired), hash))
 }

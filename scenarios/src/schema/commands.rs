@@ -5,9 +5,9 @@ use super::control::Settings;
 use super::plant::Units;
 use super::series::{SeriesSpec, Usage};
 use crate::{Scheme, Series};
+use iesim_config::Report;
 use iesim_config::names::{quote, suggest};
 use iesim_config::yaml::{Content, Entry};
-use iesim_config::{Fault, Report};
 use iesim_plant_models::signals::{BASELINE, Source};
 use iesim_plant_models::{Plant, Unit};
 use iesim_series::Measure;
@@ -40,11 +40,8 @@ pub fn read(
                 "control.commands has no effect, because the scheme {} sets every command itself",
                 scheme.name()
             );
-            report.add(Fault::warning(
-                section.place,
-                cause,
-                "set control.scheme to `open_loop`, or control.commands to `null`",
-            ));
+            let help = "set control.scheme to `open_loop`, or control.commands to `null`";
+            report.warn(section.place, cause, help);
         }
         return Some(Vec::new());
     }
@@ -57,11 +54,7 @@ pub fn read(
             let is_unread = !units.section.lacks(unit) && units.known.iter().all(|(name, _)| name != unit);
             if !is_unread || units.fmus.contains(&unit) {
                 let names: Vec<&str> = commands.iter().map(|command| command.name.as_str()).collect();
-                report.add(Fault::new(
-                    place,
-                    format!("the plant has no command {}", quote(key)),
-                    suggest(key, &names),
-                ));
+                report.error(place, format!("the plant has no command {}", quote(key)), suggest(key, &names));
             }
             return None;
         };
@@ -78,7 +71,7 @@ pub fn read(
             let cause = format!(
                 "the command {key} reaches {value}{unit}, but the unit can do only {low} to {high}{unit}"
             );
-            report.add(Fault::warning(place, cause, "the plant will clip it; check its unit"));
+            report.warn(place, cause, "the plant will clip it; check its unit");
         }
         Some(Some((key.clone(), built.series())))
     };

@@ -42,7 +42,7 @@ pub fn read(root: &Section, scenario: Option<&Scenario>, report: &mut Report) ->
                 doubt(&connection, scenario).into_iter().for_each(|doubt| report.add(warn(doubt)));
                 connections.push(connection);
             }
-            Err((cause, help)) => report.add(Fault::new(section.place, format!("{both}: {cause}"), help)),
+            Err((cause, help)) => report.error(section.place, format!("{both}: {cause}"), help),
         }
     }
     connections

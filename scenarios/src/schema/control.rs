@@ -3,9 +3,9 @@
 use super::schemes::{self, Seat};
 use crate::keys::{CONTROL, ROOT, SCHEDULER};
 use crate::{Control, Method, Scheme, Series};
+use iesim_config::Report;
 use iesim_config::keys::Key;
 use iesim_config::yaml::{Place, Section};
-use iesim_config::{Fault, Report};
 use iesim_controllers::custom::{Layer, covers};
 use iesim_engine::Time;
 use iesim_engine::parameters::Parameters;
@@ -103,7 +103,7 @@ fn read_method(
                     "the scheme is a dispatch method"
                 };
                 let cause = format!("{} has no effect, because {why}", section.path_of(key));
-                report.add(Fault::warning(section.place_of_key(key), cause, "choose another control.scheme"));
+                report.warn(section.place_of_key(key), cause, "choose another control.scheme");
             }
         }
         return None;

@@ -12,7 +12,7 @@ pub fn read(section: &Section, report: &mut Report) -> Option<(Source, bool)> {
     let name = section.given(&FILE.column, report);
     if section.lacks("column") {
         let help = "add `column`: a name in the file's header, or for weather `air_temperature`, `ghi` or `wind_speed`";
-        report.add(Fault::new(section.place, format!("{} names no column of its file", section.path), help));
+        report.error(section.place, format!("{} names no column of its file", section.path), help);
     }
     let (alignment, reading) = (alignment(section, report), reading(section, report));
     let (path, name, reading) = (path??, name??, reading?);

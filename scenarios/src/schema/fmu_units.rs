@@ -6,9 +6,9 @@ use super::series::{SeriesSpec, Usage};
 use super::wiring::{self, Ends, given};
 use crate::keys::FMU_UNIT;
 use crate::{FmuUnit, Series};
+use iesim_config::Report;
 use iesim_config::names::quote;
 use iesim_config::yaml::{Entry, Section};
-use iesim_config::{Fault, Report};
 use iesim_controllers::custom::Reading;
 use iesim_series::Measure;
 
@@ -38,11 +38,7 @@ pub fn read(
     });
     let read_one = |((name, section), writable): (&(&str, Section), Vec<(String, String)>)| {
         if section.lacks("file") {
-            report.add(Fault::new(
-                section.place,
-                format!("{} has no `file`", section.path),
-                "name an .fmu file",
-            ));
+            report.error(section.place, format!("{} has no `file`", section.path), "name an .fmu file");
         }
         let forecast = forecast(section, builder, report);
         let fmu = wiring::open(section, report)?;
@@ -61,17 +57,13 @@ fn outputs(unit: &Section, report: &mut Report) -> Vec<(String, String)> {
     let section = unit.child("outputs", &mut Report::default());
     if section.lacks("power") {
         let help = "write `outputs: {power: ITS_VARIABLE}`, in kW into the bus; a load's is negative";
-        report.add(Fault::new(section.place, format!("{} has no `power`", section.path), help));
+        report.error(section.place, format!("{} has no `power`", section.path), help);
     }
     let output = |Entry { key, place, .. }: &Entry| {
         let is_word = !key.is_empty() && key.chars().all(|c| c.is_alphanumeric() || c == '_');
         if !is_word || RESERVED.contains(&key.as_str()) {
             let why = if is_word { "results give that name another meaning" } else { "a name is one word" };
-            report.add(Fault::new(
-                place,
-                format!("an output cannot be named {}: {why}", quote(key)),
-                "rename it",
-            ));
+            report.error(place, format!("an output cannot be named {}: {why}", quote(key)), "rename it");
         }
         (key.clone(), if key == "power" { "kW" } else { "" }.into())
     };

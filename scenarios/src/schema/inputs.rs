@@ -6,9 +6,9 @@ use super::plausibility::Doubts;
 use super::series::{SeriesSpec, Usage};
 use crate::keys::{INPUTS, REGULATION, ROOT};
 use crate::{Inputs, Scheme, Series};
+use iesim_config::Report;
 use iesim_config::keys::Key;
 use iesim_config::yaml::Section;
-use iesim_config::{Fault, Report};
 use iesim_plant_models::{NOMINAL_AIR, Quantity};
 use iesim_series::Measure;
 
@@ -68,7 +68,7 @@ pub fn read(
             Some(user) => {
                 let help =
                     format!("add `{name}` under `inputs`: a number, `hourly` values, `steps` or a `file`");
-                report.add(Fault::new(place, format!("{key} is missing, but {user} needs it"), help));
+                report.error(place, format!("{key} is missing, but {user} needs it"), help);
                 return None;
             }
         };
@@ -119,7 +119,7 @@ fn read_regulation(root: &Section, builder: &mut Builder, report: &mut Report) -
     }
     if section.lacks("capacity") {
         let cause = "regulation.signal has no effect, because the capacity is 0 by default";
-        report.add(Fault::warning(section.place_of_key("signal"), cause, "set regulation.capacity"));
+        report.warn(section.place_of_key("signal"), cause, "set regulation.capacity");
     }
     let signal = builder.build(SeriesSpec::read(&section, "signal", SIGNAL, report)?, SIGNAL, report)?;
     Some((signal.regulation(capacity?), capacity?))

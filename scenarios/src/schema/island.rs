@@ -4,8 +4,8 @@ use super::control::Settings;
 use super::plant::Units;
 use crate::Scheme;
 use crate::keys::ROOT;
+use iesim_config::Report;
 use iesim_config::yaml::{Node, Section, values};
-use iesim_config::{Fault, Report};
 use iesim_plant_models::{Island, Role, Unit};
 
 /// As many as droop dispatch can search.
@@ -36,23 +36,17 @@ pub fn check(root: &Section, units: &Units, settings: &Settings, report: &mut Re
                 base.name()
             );
             let help = "set control.scheme to a dispatch method such as `droop`, or to `open_loop`; build your own on `base: open_loop`";
-            report.add(Fault::new(scheme, cause, help));
+            report.error(scheme, cause, help);
         }
         if units.plant.as_ref().is_some_and(|plant| gensets == 0 && plant.with_role(Role::Battery).is_empty())
         {
-            report.add(Fault::new(
-                root.place_of_key(ROOT.island.name()),
-                "nothing on this island sets its frequency",
-                "add a genset or a battery",
-            ));
+            let cause = "nothing on this island sets its frequency";
+            report.error(root.place_of_key(ROOT.island.name()), cause, "add a genset or a battery");
         }
         for name in &units.fmus {
             let cause = format!("plant.{name}: an FMU cannot follow an island's frequency");
-            report.add(Fault::new(
-                units.section.place_of_key(name),
-                cause,
-                "remove it, and take its power off inputs.demand",
-            ));
+            let help = "remove it, and take its power off inputs.demand";
+            report.error(units.section.place_of_key(name), cause, help);
         }
     }
     let Some(Scheme::Dispatch(method)) = settings.scheme.filter(|_| settings.seats.is_empty()) else {
@@ -78,5 +72,5 @@ pub fn check(root: &Section, units: &Units, settings: &Settings, report: &mut Re
     } else {
         return;
     };
-    report.add(Fault::new(scheme, format!("the scheme {name} {cause}"), help));
+    report.error(scheme, format!("the scheme {name} {cause}"), help);
 }

@@ -4,9 +4,9 @@ use super::plant::Units;
 use super::timing::{Timing, check_divides};
 use crate::Logging;
 use crate::keys::{LOGGING, ROOT};
+use iesim_config::Report;
 use iesim_config::names::{quote, suggest};
 use iesim_config::yaml::{Content, Node, Section};
-use iesim_config::{Fault, Report};
 use iesim_plant_models::signals::recorded;
 
 pub fn read(root: &Section, timing: &Timing, units: &Units, report: &mut Report) -> Logging {
@@ -34,7 +34,7 @@ pub fn read(root: &Section, timing: &Timing, units: &Units, report: &mut Report)
             items.iter().zip(names).filter(|(_, name)| plant.is_some() && !known.contains(name))
         {
             let cause = format!("logging.signals: this plant has no signal or group {}", quote(name));
-            report.add(Fault::new(&item.place, cause, suggest(name, &known)));
+            report.error(&item.place, cause, suggest(name, &known));
         }
     }
     Logging { period, signals }

@@ -2,9 +2,9 @@
 
 use super::plant::Units;
 use crate::keys::EVENT;
+use iesim_config::Report;
 use iesim_config::keys::Keys;
 use iesim_config::yaml::{Node, Section, values};
-use iesim_config::{Fault, Report};
 use iesim_engine::Time;
 use iesim_plant_models::{Event, Plant, PlantFault};
 use std::collections::BTreeSet;
@@ -29,11 +29,7 @@ pub fn plants(
     let plant = units.plant.clone()?;
     let believed = Plant::new(told).map_err(|faults| {
         for PlantFault { unit, cause, cure } in faults {
-            report.add(Fault::new(
-                section.place_of_key(&unit),
-                format!("control.model.{unit}: {cause}"),
-                cure,
-            ));
+            report.error(section.place_of_key(&unit), format!("control.model.{unit}: {cause}"), cure);
         }
     });
     let mut plants = [plant, believed.ok()?];
@@ -53,11 +49,11 @@ fn events(root: &Section, units: &Units, duration: Option<Time>, report: &mut Re
         let Some((unit, event)) = event(&section, units, report) else { continue };
         let (name, at) = (&units.known[unit].0, event.at);
         if !taken.insert((unit, at)) {
-            report.add(Fault::new(&item.place, format!("`{name}` has two events at {at}"), "remove one"));
+            report.error(&item.place, format!("`{name}` has two events at {at}"), "remove one");
         }
         if duration.is_some_and(|duration| at >= duration) {
             let cause = format!("the event at {at} has no effect, because the run is over by then");
-            report.add(Fault::warning(&item.place, cause, "`at` counts from the run's start"));
+            report.warn(&item.place, cause, "`at` counts from the run's start");
         }
         events.push((unit, event));
     }
@@ -66,7 +62,7 @@ fn events(root: &Section, units: &Units, duration: Option<Time>, report: &mut Re
 
 fn event(section: &Section, units: &Units, report: &mut Report) -> Option<(usize, Event)> {
     for key in EVENT.names().into_iter().filter(|key| section.lacks(key)) {
-        report.add(Fault::new(section.place, format!("this event has no `{key}`"), EXAMPLE));
+        report.error(section.place, format!("this event has no `{key}`"), EXAMPLE);
     }
     let at = section.given(&EVENT.at, report);
     let available = section.given(&EVENT.available, report);
@@ -74,7 +70,7 @@ fn event(section: &Section, units: &Units, report: &mut Report) -> Option<(usize
     let unit = units.find(&name, section.place_of("unit"), report)?;
     if !units.known[unit].1.role().can_fail() {
         let cause = format!("`{name}` is a {}, which has no events", units.known[unit].1.type_name());
-        report.add(Fault::new(section.place_of("unit"), cause, "name a generator, a chiller or a store"));
+        report.error(section.place_of("unit"), cause, "name a generator, a chiller or a store");
     }
     Some((unit, Event { at: at??, available: available?? }))
 }

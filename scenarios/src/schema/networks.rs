@@ -44,11 +44,7 @@ pub fn read(
             report.note(surrogate.map_err(|(cause, cure)| fault(&format!("is refused: {cause}"), &cure)))?;
         if surrogate.about.purpose.parameters != wanted.parameters {
             let cause = about("was made for other parameters than this unit has");
-            report.add(Fault::warning(
-                section.place_of("file"),
-                cause,
-                "remove it, unless you study that mismatch",
-            ));
+            report.warn(section.place_of("file"), cause, "remove it, unless you study that mismatch");
         }
         Some(Imported { unit, path, surrogate })
     };

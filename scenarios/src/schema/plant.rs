@@ -42,7 +42,7 @@ impl Units<'_> {
             if !unit.has_network() {
                 let cause =
                     format!("{}: this unit has no network, as controllers use its equations", section.path);
-                report.add(Fault::new(section.place, cause, "remove this entry"));
+                report.error(section.place, cause, "remove this entry");
                 continue;
             }
             let section = section.allow_names(&Scale::ALL.map(Scale::name), report);
@@ -56,15 +56,11 @@ impl Units<'_> {
     pub fn find(&self, name: &str, place: &Place, report: &mut Report) -> Option<usize> {
         if self.section.lacks(name) {
             let names: Vec<&str> = self.known.iter().map(|(name, _)| name.as_str()).collect();
-            report.add(Fault::new(
-                place,
-                format!("the plant has no unit {}", quote(name)),
-                suggest(name, &names),
-            ));
+            report.error(place, format!("the plant has no unit {}", quote(name)), suggest(name, &names));
         }
         if self.fmus.contains(&name) {
             let cause = format!("the unit {} is an FMU, of which this cannot be set", quote(name));
-            report.add(Fault::new(place, cause, "use its own `parameters` or `inputs`"));
+            report.error(place, cause, "use its own `parameters` or `inputs`");
         }
         self.known.iter().position(|(known, _)| known == name)
     }
@@ -76,11 +72,7 @@ pub fn read<'a>(root: &Section<'a>, report: &mut Report) -> Units<'a> {
     let entries = || section.entries.iter().filter(|entry| !matches!(entry.node.content, Content::Removed));
     if let Some(entry) = entries().nth(MOST_UNITS) {
         let cause = format!("the plant has more than {MOST_UNITS} units");
-        report.add(Fault::new(
-            &entry.place,
-            cause,
-            "describe units that act as one by one unit of their total rating",
-        ));
+        report.error(&entry.place, cause, "describe units that act as one by one unit of their total rating");
         return Units { section, known, fmus, plant: None, island: None };
     }
     for entry in entries() {
@@ -97,11 +89,11 @@ pub fn read<'a>(root: &Section<'a>, report: &mut Report) -> Units<'a> {
     if are_all_known && known.is_empty() {
         let help =
             "list them under `plant`, such as `battery: {type: battery}`, or write `extends: reference`";
-        report.add(Fault::new(section.place, "the plant has no units", help));
+        report.error(section.place, "the plant has no units", help);
     }
     let mut plant = are_all_known.then(|| Plant::new(known.clone())).and_then(|plant| {
         for PlantFault { unit, cause, cure } in plant.as_ref().err().into_iter().flatten() {
-            report.add(Fault::new(section.place_of_key(unit), format!("plant.{unit}: {cause}"), *cure));
+            report.error(section.place_of_key(unit), format!("plant.{unit}: {cause}"), *cure);
         }
         plant.ok()
     });
@@ -131,13 +123,13 @@ fn read_unit(plant: &Section, Entry { key, place, node }: &Entry, report: &mut R
     let add_type = format!("give it a `type`: one of {}", list(Unit::TYPES));
     if let Some(type_name) = node.scalar() {
         let help = format!("write `{key}: {{type: {}}}`", nearest(type_name, Unit::TYPES).unwrap_or("..."));
-        report.add(Fault::new(place, format!("plant.{key}: a unit is a map"), help));
+        report.error(place, format!("plant.{key}: a unit is a map"), help);
         return None;
     }
     if matches!(node.content, Content::Null) {
         let help = if others.is_empty() { add_type } else { suggest(key, &others) };
         if plant.is_complete {
-            report.add(Fault::new(place, format!("there is no unit {} to remove", quote(key)), help));
+            report.error(place, format!("there is no unit {} to remove", quote(key)), help);
         }
         return None;
     }
@@ -145,17 +137,13 @@ fn read_unit(plant: &Section, Entry { key, place, node }: &Entry, report: &mut R
     if section.lacks("type") {
         let help = nearest(key, &others)
             .map_or(add_type.clone(), |other| format!("did you mean `{other}`? Else {add_type}"));
-        report.add(Fault::new(place, format!("the unit {} has no `type`", quote(key)), help));
+        report.error(place, format!("the unit {} has no `type`", quote(key)), help);
     }
     let mut unit = section.optional("type", report, unit_of_type)??;
     let section = section.allow_table(unit.parameters(), &UNIT, report);
     section.read_table(unit.parameters_mut(), report);
     if let Some(doubt) = unit.doubt() {
-        report.add(Fault::warning(
-            place,
-            format!("plant.{key}: {doubt}"),
-            "check its parameters and their units",
-        ));
+        report.warn(place, format!("plant.{key}: {doubt}"), "check its parameters and their units");
     }
     Some(unit)
 }

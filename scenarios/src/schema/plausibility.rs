@@ -1,8 +1,8 @@
 //! Warns of inputs that are possible, but more likely in another unit or zone than meant.
 
 use super::build::Built;
+use iesim_config::Report;
 use iesim_config::yaml::Section;
-use iesim_config::{Fault, Report};
 use iesim_plant_models::{Plant, Role};
 
 /// A load this many times the plant's rating, or this many times less.
@@ -23,11 +23,7 @@ pub struct Doubts<'a> {
 
 impl Doubts<'_> {
     fn warn(&mut self, name: &str, predicate: String, help: &str) {
-        self.report.add(Fault::warning(
-            self.section.place_of_key(name),
-            format!("inputs.{name} {predicate}"),
-            help,
-        ));
+        self.report.warn(self.section.place_of_key(name), format!("inputs.{name} {predicate}"), help);
     }
 
     pub fn weather(&mut self, air: &Built, sun: &Built) {

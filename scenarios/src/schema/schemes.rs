@@ -84,7 +84,7 @@ fn own_scheme<'a>(schemes: &Section<'a>, name: &str, report: &mut Report) -> Cho
         let section = section.child(layer.name(), report).allow(&CODE, report);
         if section.lacks("file") {
             let cause = format!("{} has no `file`", section.path);
-            report.add(Fault::new(section.place, cause, "name a .py file and its `class`, or an .fmu file"));
+            report.error(section.place, cause, "name a .py file and its `class`, or an .fmu file");
         }
         let period = section.given(&CODE.period, report).flatten();
         Seat { layer, section, caller: None, period }
@@ -127,11 +127,7 @@ pub fn settle(
         };
         if let Some(why) = lacking.filter(|_| is_known) {
             let cause = format!("{}: there is no {} layer to replace, as {why}", section.path, layer.name());
-            report.add(Fault::new(
-                section.place,
-                cause,
-                "replace `realtime`, or build on a scheme such as P1",
-            ));
+            report.error(section.place, cause, "replace `realtime`, or build on a scheme such as P1");
         }
         let fits = |period: Time| match layer {
             Layer::Scheduler => period.is_multiple_of(Time::HOUR) && Time::DAY.is_multiple_of(period),
@@ -140,7 +136,7 @@ pub fn settle(
         if let Some(misfit) = period.take_if(|period| !fits(*period)) {
             let cause = format!("{} cannot be {misfit}", section.path_of("period"));
             let help = "no period is above a day, and a scheduler's is whole hours that divide one";
-            report.add(Fault::new(section.place_of("period"), cause, help));
+            report.error(section.place_of("period"), cause, help);
         }
     }
 }

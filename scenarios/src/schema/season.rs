@@ -1,8 +1,8 @@
 //! Warns of a run in which a room needs the heating that the plant does not have.
 
 use crate::Scenario;
+use iesim_config::Report;
 use iesim_config::yaml::Section;
-use iesim_config::{Fault, Report};
 use iesim_engine::Time;
 use iesim_plant_models::Unit;
 use iesim_plant_models::units::Building;
@@ -24,7 +24,7 @@ pub fn check(scenario: &Scenario, start: Start, plant: &Section, report: &mut Re
                 show(start.local + time),
             );
             let help = "the plant has no heating, so this counts as discomfort; choose warmer days, a larger cooling_load or a wider `comfort`";
-            report.add(Fault::warning(plant.place_of_key(&member.name), cause, help));
+            report.warn(plant.place_of_key(&member.name), cause, help);
         }
     }
 }

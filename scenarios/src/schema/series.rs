@@ -103,11 +103,8 @@ impl SeriesSpec {
         let interpolation = section.given(&OPTION.interpolate, report).map(|given| given.unwrap_or(default));
         let noise = section.value(&OPTION.noise, report).unwrap_or(0.0);
         if usage.is_forecast && noise > 0.0 {
-            report.add(Fault::new(
-                section.place_of("noise"),
-                format!("{key}: a forecast has no noise"),
-                "put `noise` on the series itself",
-            ));
+            let cause = format!("{key}: a forecast has no noise");
+            report.error(section.place_of("noise"), cause, "put `noise` on the series itself");
         }
         let (forecast, forecaster) = match section.get("forecast") {
             Some(node) if usage.has_forecast && forecaster::is_named(node) => {
@@ -140,11 +137,8 @@ fn read_forecast(section: &Section, usage: Usage, report: &mut Report) -> Option
         return section.lacks("forecast").then_some(None);
     }
     if !usage.has_forecast {
-        report.add(Fault::new(
-            section.place_of_key("forecast"),
-            format!("{} cannot have a forecast", section.path),
-            "remove it",
-        ));
+        let cause = format!("{} cannot have a forecast", section.path);
+        report.error(section.place_of_key("forecast"), cause, "remove it");
         return Some(None);
     }
     SeriesSpec::read(section, "forecast", Usage { has_forecast: false, is_forecast: true, ..usage }, report)
@@ -162,11 +156,8 @@ fn read_source(section: &Section, usage: Usage, report: &mut Report) -> Option<(
         ["hourly"] => section.optional("hourly", report, |node| hourly(node, usage)),
         ["steps"] => section.optional("steps", report, |node| steps(node, usage)),
         [first, second, ..] => {
-            report.add(Fault::new(
-                section.place_of_key(second),
-                format!("{key} has both `{first}` and `{second}`"),
-                "keep one",
-            ));
+            let cause = format!("{key} has both `{first}` and `{second}`");
+            report.error(section.place_of_key(second), cause, "keep one");
             return None;
         }
         _ => {
@@ -175,17 +166,14 @@ fn read_source(section: &Section, usage: Usage, report: &mut Report) -> Option<(
                     "give it `value`, `hourly`, `steps` or `file`: a series replaces an inherited one whole. \
                     To change one option of that, use `--set {key}.OPTION=VALUE`"
                 );
-                report.add(Fault::new(section.place, format!("{key} has no values"), help));
+                report.error(section.place, format!("{key} has no values"), help);
             }
             return None;
         }
     };
     for option in FILE.names().iter().filter(|option| section.get(option).is_some()) {
-        report.add(Fault::new(
-            section.place_of_key(option),
-            format!("{key}: `{option}` applies to a `file` only"),
-            "remove it",
-        ));
+        let cause = format!("{key}: `{option}` applies to a `file` only");
+        report.error(section.place_of_key(option), cause, "remove it");
     }
     Some((source??, true))
 }

@@ -2,8 +2,8 @@
 
 use super::control::{Period, Settings};
 use crate::keys::ROOT;
+use iesim_config::Report;
 use iesim_config::yaml::Section;
-use iesim_config::{Fault, Report};
 use iesim_engine::Time;
 use iesim_series::Need;
 use iesim_series::calendar::{Start, show_clock};
@@ -40,11 +40,8 @@ impl Timing {
             .filter(|&count| count > MOST_STEPS)
         {
             let cause = format!("the run has {count} steps, and the limit is {MOST_STEPS}");
-            report.add(Fault::new(
-                step.2.unwrap_or(root.place_of("duration")),
-                cause,
-                "lengthen `step`, or shorten `duration`",
-            ));
+            let help = "lengthen `step`, or shorten `duration`";
+            report.error(step.2.unwrap_or(root.place_of("duration")), cause, help);
         }
         settings.seats.iter().for_each(|seat| check_divides(&step, &seat.placed_period(), root, report));
         if settings.method.is_none() {
@@ -62,22 +59,16 @@ impl Timing {
         }
         if let Some(period) = slow.1.filter(|&period| !Time::HOUR.is_multiple_of(period)) {
             let cause = format!("`{}` ({period}) does not divide an hour", slow.0);
-            report.add(Fault::new(
-                slow.2.unwrap_or(root.place),
-                cause,
-                "the schedule is hourly; choose a period such as 1min or 5min",
-            ));
+            let help = "the schedule is hourly; choose a period such as 1min or 5min";
+            report.error(slow.2.unwrap_or(root.place), cause, help);
         }
         if let Some((start, step)) = self.start.zip(self.step)
             && Time::HOUR.is_multiple_of(step)
             && !start.time_of_day().is_multiple_of(step)
         {
             let cause = format!("steps of {step} from {} miss the clock hours", show_clock(start.local));
-            report.add(Fault::new(
-                root.place_of("start"),
-                cause,
-                "move `start` to a whole number of steps after the hour",
-            ));
+            let help = "move `start` to a whole number of steps after the hour";
+            report.error(root.place_of("start"), cause, help);
         }
     }
 
@@ -107,10 +98,7 @@ pub fn check_divides(short: &Period, long: &Period, root: &Section, report: &mut
         let place = places
             .max_by_key(|place| (place.origin.is_argument, place.origin.name == root.place.origin.name));
         let cause = format!("`{short_key}` ({short}) does not divide `{long_key}` ({long})");
-        report.add(Fault::new(
-            place.unwrap_or(root.place),
-            cause,
-            format!("make `{long_key}` a whole multiple of `{short_key}`"),
-        ));
+        let help = format!("make `{long_key}` a whole multiple of `{short_key}`");
+        report.error(place.unwrap_or(root.place), cause, help);
     }
 }

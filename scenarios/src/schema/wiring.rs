@@ -45,7 +45,7 @@ pub fn wire(section: &Section, fmu: Fmu, ends: &Ends, report: &mut Report) -> Op
         let cause =
             format!("{}: nothing drives the FMU's {}", section.path, iesim_config::names::list(&open));
         let help = "each keeps its start value; tie it under `inputs`, or fix it under `parameters`";
-        report.add(Fault::warning(section.place, cause, help));
+        report.warn(section.place, cause, help);
     }
     let parameters = parameters.into_iter().collect::<Option<_>>()?;
     Some(WiredFmu { fmu: fmu.into(), parameters, inputs: tied?, outputs: outputs? })

@@ -1,9 +1,9 @@
 //! The keys of a grid, and their values.
 
 use super::keys::COUNTED;
+use iesim_config::Report;
 use iesim_config::yaml::scalars::quoted;
 use iesim_config::yaml::{Content, Entry, Node, Section, values};
-use iesim_config::{Fault, Report};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -71,7 +71,7 @@ fn counted(key: &str, node: &Node, report: &mut Report) -> Option<Values> {
     let section = Section::new(node, format!("grid.{key}"), true, report).allow(&COUNTED, report);
     let [from, to] = [&COUNTED.from, &COUNTED.to].map(|end| super::read::required(&section, end, report));
     let Some(span) = to?.checked_sub(from?) else {
-        report.add(Fault::new(&node.place, format!("grid.{key}: `to` is below `from`"), "swap them"));
+        report.error(&node.place, format!("grid.{key}: `to` is below `from`"), "swap them");
         return None;
     };
     Some(Values::Counted {

@@ -60,7 +60,7 @@ fn sweep(node: &Node, sets: &[String], report: &mut Report) -> Option<Sweep> {
         leaves(grid.entries, "").into_iter().map(|(key, node)| Axis::read(key, node, report)).collect();
     let sample = root.get("sample").map(|_| Sample::read(root.open(&SWEEP.sample, report), report));
     if axes.is_empty() && grid.is_complete && root.lacks("sample") {
-        report.add(Fault::new(grid.place, "the sweep varies nothing", "give it a `grid` or a `sample`"));
+        report.error(grid.place, "the sweep varies nothing", "give it a `grid` or a `sample`");
     }
     let keeps_signals = root.value(&SWEEP.keep, report);
     let slurm = Slurm::read(root.open(&SWEEP.slurm, report), report);
@@ -80,7 +80,7 @@ fn sweep(node: &Node, sets: &[String], report: &mut Report) -> Option<Sweep> {
     if points > MOST_RUNS as f64 {
         let cause = format!("this sweep has {points} runs, and the limit is {MOST_RUNS}");
         let place = root.place_of_key(if sweep.grid.is_empty() { "sample" } else { "grid" });
-        report.add(Fault::new(place, cause, "use fewer values, or `sample` the ranges; or split the sweep"));
+        report.error(place, cause, "use fewer values, or `sample` the ranges; or split the sweep");
     }
     Some(sweep)
 }
@@ -92,7 +92,7 @@ fn check_overlaps(sweep: &Sweep, in_file: usize, report: &mut Report) {
     let keys = sweep.keys();
     for (index, (key, place)) in keys.iter().zip(places).enumerate() {
         if keys[..index].contains(key) {
-            report.add(Fault::new(place, format!("`{key}` is varied twice"), "remove one"));
+            report.error(place, format!("`{key}` is varied twice"), "remove one");
         }
     }
     for (index, Change { key, place, .. }) in sweep.set.iter().enumerate() {
@@ -110,7 +110,7 @@ fn check_overlaps(sweep: &Sweep, in_file: usize, report: &mut Report) {
 pub(super) fn required<T>(section: &Section, key: &Key<T>, report: &mut Report) -> Option<T> {
     if section.lacks(key.name()) {
         let help = format!("add it, as in `{}: {}`", key.name(), key.about.example);
-        report.add(Fault::new(section.place, format!("`{}` is missing", section.path_of(key.name())), help));
+        report.error(section.place, format!("`{}` is missing", section.path_of(key.name())), help);
         return None;
     }
     section.given(key, report)?

@@ -3,8 +3,8 @@
 use super::grid::leaves;
 use super::keys::{RANGE, SAMPLE};
 use super::read::required;
+use iesim_config::Report;
 use iesim_config::yaml::{Content, Node, Section, values};
-use iesim_config::{Fault, Report};
 use iesim_engine::Random;
 use serde::{Deserialize, Serialize};
 use std::sync::OnceLock;
@@ -73,7 +73,7 @@ impl Sample {
         let most = sobol_burley::NUM_DIMENSIONS as usize;
         if listed.is_complete && !(1..=most).contains(&ranges.len()) {
             let cause = format!("a sample needs from 1 to {most} `ranges`");
-            report.add(Fault::new(listed.place, cause, "write `ranges: {regulation.capacity: [0, 0.3]}`"));
+            report.error(listed.place, cause, "write `ranges: {regulation.capacity: [0, 0.3]}`");
         }
         Some(Sample {
             method: method?,
@@ -132,7 +132,7 @@ impl Range {
                 return Some(Range { key, place, ends: [low, high], spacing, strata });
             }
         };
-        report.add(Fault::new(&node.place, format!("the range of `{key}`: {cause}"), help));
+        report.error(&node.place, format!("the range of `{key}`: {cause}"), help);
         None
     }
 }

@@ -121,11 +121,8 @@ fn locate<L: Library>(
                 Some(_) => suggest(name, L::NAMES),
                 None => format!("check the path; the built-in scenarios are {}", list(L::NAMES)),
             };
-            Err(Fault::new(
-                place,
-                format!("`{}` is neither a file nor a built-in scenario", path.display()),
-                help,
-            ))
+            let cause = format!("`{}` is neither a file nor a built-in scenario", path.display());
+            Err(Fault::new(place, cause, help))
         }
     }
 }
@@ -172,7 +169,7 @@ pub fn read_text(path: &Path, report: &mut Report) -> Result<String, String> {
     let has_accents = |line: &str| !line.split('#').next().unwrap_or(line).is_ascii();
     if let Some((index, line)) = text.lines().enumerate().find(|(_, line)| is_guessed && has_accents(line)) {
         let cause = format!("the file is not UTF-8, so this was read as Latin-1: {}", quote(line.trim()));
-        report.add(Fault::warning(format!("{}:{}", path.display(), index + 1), cause, "save it as UTF-8"));
+        report.warn(format!("{}:{}", path.display(), index + 1), cause, "save it as UTF-8");
     }
     Ok(text)
 }

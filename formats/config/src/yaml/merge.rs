@@ -36,11 +36,7 @@ pub fn merge(base: &mut Vec<Entry>, mut over: Vec<Entry>, shape: impl Merging, r
             }
             (Some(Content::Scalar(_) | Content::List(_) | Content::Map(_)), Content::Empty) => {
                 let cause = format!("{} has no value, which removes the one it inherits", quote(&key));
-                report.add(Fault::warning(
-                    &place,
-                    cause,
-                    "delete the line to keep that, or write `null` to remove it",
-                ));
+                report.warn(&place, cause, "delete the line to keep that, or write `null` to remove it");
                 Content::Removed
             }
             (None | Some(Content::Empty | Content::Null), content) => content,
@@ -61,11 +57,8 @@ pub fn apply<M: Merging>(root: &mut Vec<Entry>, change: &Change, report: &mut Re
         return Err(change.malformed_key());
     }
     if path[0] == "extends" {
-        return Err(Fault::new(
-            place,
-            "`extends` cannot be set from outside the scenario",
-            "change it in the file",
-        ));
+        let cause = "`extends` cannot be set from outside the scenario";
+        return Err(Fault::new(place, cause, "change it in the file"));
     }
     let value =
         parse(value, Origin { name: place.clone(), folder: folder.clone(), is_argument: true }, report)?;

@@ -26,11 +26,8 @@ pub fn parse(text: &str, origin: Origin, report: &mut Report) -> Result<Node, Fa
                 Node { content: Content::Empty, .. } => {}
                 node if root.is_null() => root = node,
                 node => {
-                    return Err(Fault::new(
-                        node.place,
-                        "a second YAML document begins here",
-                        "remove the `---` before it",
-                    ));
+                    let cause = "a second YAML document begins here";
+                    return Err(Fault::new(node.place, cause, "remove the `---` before it"));
                 }
             },
         }
@@ -61,11 +58,8 @@ impl<'a> Builder<'a> {
                 } else {
                     "check the indentation, brackets and quotes here and just before"
                 };
-                Err(Fault::new(
-                    self.place(*error.marker()),
-                    format!("this is not valid YAML: {}", error.info()),
-                    help,
-                ))
+                let cause = format!("this is not valid YAML: {}", error.info());
+                Err(Fault::new(self.place(*error.marker()), cause, help))
             }
             None => {
                 Err(Fault::new(&self.origin.name, "the YAML ends too early", "close every bracket and quote"))
@@ -83,16 +77,13 @@ impl<'a> Builder<'a> {
             Event::MappingStart(anchor, tag) => (self.map(depth + 1)?, anchor, tag),
             Event::Alias(anchor) => return self.alias(anchor, place, depth),
             _ => {
-                return Err(Fault::new(
-                    place,
-                    "a value is missing here",
-                    "check the indentation and brackets",
-                ));
+                let cause = "a value is missing here";
+                return Err(Fault::new(place, cause, "check the indentation and brackets"));
             }
         };
         if let Some(tag) = tag.as_deref().filter(|tag| !Tag::is_yaml_core_schema(tag)) {
             let cause = format!("the tag {} means nothing to iesim", quote(&tag.to_string()));
-            self.report.add(Fault::new(&place, cause, "remove it; `extends` builds on another file"));
+            self.report.error(&place, cause, "remove it; `extends` builds on another file");
         }
         let node = Node { place, content };
         if anchor != 0 {
@@ -115,11 +106,8 @@ impl<'a> Builder<'a> {
     fn charge(&mut self, bytes: usize, place: &Place) -> Result<(), Fault> {
         self.copied += bytes;
         if self.copied > MOST_COPIED {
-            return Err(Fault::new(
-                place,
-                "anchors and aliases expand to too much",
-                "put long series in data files",
-            ));
+            let cause = "anchors and aliases expand to too much";
+            return Err(Fault::new(place, cause, "put long series in data files"));
         }
         Ok(())
     }
@@ -151,7 +139,7 @@ impl<'a> Builder<'a> {
             }
             if let Some(first) = entries.iter().find(|entry| entry.key == key) {
                 let cause = format!("{} is given twice, first on line {}", quote(&key), first.place.line);
-                self.report.add(Fault::new(place, cause, "remove one, or join the two"));
+                self.report.error(place, cause, "remove one, or join the two");
             } else {
                 push_within_limit(&mut entries, Entry { key, place, node })?;
             }
@@ -161,11 +149,8 @@ impl<'a> Builder<'a> {
 
 fn push_within_limit(entries: &mut Vec<Entry>, entry: Entry) -> Result<(), Fault> {
     if entries.len() == MOST_KEYS {
-        return Err(Fault::new(
-            entry.place,
-            format!("this map has more than {MOST_KEYS} keys"),
-            "is this a scenario?",
-        ));
+        let cause = format!("this map has more than {MOST_KEYS} keys");
+        return Err(Fault::new(entry.place, cause, "is this a scenario?"));
     }
     entries.push(entry);
     Ok(())
@@ -211,9 +196,6 @@ fn measure(node: &Node) -> (usize, usize) {
 }
 
 fn too_deep(place: &Place) -> Fault {
-    Fault::new(
-        place,
-        format!("the YAML is nested more than {DEEPEST} deep"),
-        "check the brackets and indentation",
-    )
+    let cause = format!("the YAML is nested more than {DEEPEST} deep");
+    Fault::new(place, cause, "check the brackets and indentation")
 }

@@ -84,7 +84,7 @@ impl<'a> Section<'a> {
                 _ => suggest(key, keys),
             };
             let within = if self.path.is_empty() { String::new() } else { format!(" in {}", self.path) };
-            report.add(Fault::new(place, format!("unknown key {}{within}", quote(key)), help));
+            report.error(place, format!("unknown key {}{within}", quote(key)), help);
             let head = key.split(['.', ':']).next().unwrap_or(key);
             self.misspelt.extend(nearest(head, keys).map(String::from));
         }
@@ -137,7 +137,7 @@ impl<'a> Section<'a> {
     /// The value of a key that must be given. `help` says how.
     pub fn required<T>(&self, key: &Key<T>, help: &str, report: &mut Report) -> Option<T> {
         if self.lacks(key.name()) {
-            report.add(Fault::new(self.place, format!("{} has no `{}`", self.path, key.name()), help));
+            report.error(self.place, format!("{} has no `{}`", self.path, key.name()), help);
         }
         self.given(key, report)?
     }
@@ -145,7 +145,7 @@ impl<'a> Section<'a> {
     pub fn warn_if_blank(&self, key: &str, report: &mut Report) {
         if self.entries.iter().any(|entry| entry.key == key && matches!(entry.node.content, Content::Empty)) {
             let cause = format!("{} has no value, so its default is used", self.path_of(key));
-            report.add(Fault::warning(self.place_of_key(key), cause, "give it one, or delete the line"));
+            report.warn(self.place_of_key(key), cause, "give it one, or delete the line");
         }
     }
 
