@@ -56,6 +56,7 @@ struct Halt {
     is_pause: bool,
 }
 
+#[derive(Default)]
 pub struct Engine<'m> {
     end: Time,
     slots: Vec<Slot<'m>>,
@@ -66,13 +67,7 @@ pub struct Engine<'m> {
 
 impl<'m> Engine<'m> {
     pub fn new(duration: Time) -> Self {
-        Engine {
-            end: duration,
-            slots: Vec::new(),
-            signals: Signals::default(),
-            order: Vec::new(),
-            halt: None,
-        }
+        Engine { end: duration, ..Engine::default() }
     }
 
     /// Modules added from now on read the second signal of a pair where they ask for the first.

@@ -163,14 +163,4 @@ impl Scenario {
     pub fn has_foreign_code(&self) -> bool {
         !self.control.replacements.is_empty() || !self.fmus.is_empty()
     }
-
-    /// Every FMU, as a unit or as a controller.
-    pub fn all_fmus(&self) -> impl Iterator<Item = &Fmu> {
-        let controllers =
-            self.control.replacements.iter().filter_map(|replacement| match &replacement.code {
-                Code::Fmu(wired) => Some(wired),
-                _ => None,
-            });
-        self.fmus.iter().map(|unit| &unit.wired).chain(controllers).map(|wired| &*wired.fmu)
-    }
 }

@@ -28,6 +28,11 @@ impl Fault {
     pub fn warning(place: impl ToString, cause: impl Into<String>, help: impl Into<String>) -> Fault {
         Fault { severity: Severity::Warning, ..Fault::new(place, cause, help) }
     }
+
+    /// The same, with the key that it is about before its cause.
+    pub fn under(self, path: &str) -> Fault {
+        Fault { cause: format!("{path}: {}", self.cause), ..self }
+    }
 }
 
 impl fmt::Display for Fault {
@@ -94,4 +99,10 @@ impl Report {
             _ => Err(Faults(errors)),
         }
     }
+}
+
+/// The values, unless one is unknowable. Unlike `collect` it goes on after that one, so that every fault is reported.
+pub fn all_known<T>(values: impl IntoIterator<Item = Option<T>>) -> Option<Vec<T>> {
+    let values: Vec<Option<T>> = values.into_iter().collect();
+    values.into_iter().collect()
 }

@@ -10,4 +10,4 @@ pub mod text;
 pub mod yaml;
 
 pub use change::Change;
-pub use fault::{Fault, Faults, Report, Severity};
+pub use fault::{Fault, Faults, Report, Severity, all_known};

@@ -93,19 +93,15 @@ fn flaw(own: &Generator, row: &Record, hours: Option<f64>) -> Option<(String, &'
     } else if row.get("e").is_some() != row.get("f").is_some() {
         ("has only one of `e` and `f`".into(), "give both or neither")
     } else if valve_points > MOST_VALVE_POINTS {
-        (
-            format!("has {valve_points:.0} valve points"),
-            "`f` is in radians per unit of power; 100 valve points are the most",
-        )
+        let help = "`f` is in radians per unit of power; 100 valve points are the most";
+        (format!("has {valve_points:.0} valve points"), help)
     } else if is_covered {
         (format!("has zones that cover its whole range, {pmin} to {pmax}"), "narrow them, or remove the unit")
     } else if let Some(p0) =
         own.p0.filter(|_| hours.is_some_and(|hours| own.allowed(own.reach(own.p0, hours)).is_empty()))
     {
-        (
-            format!("cannot reach an allowed power from p0 = {p0} in one period"),
-            "check `p0`, its ramps and its zones",
-        )
+        let help = "check `p0`, its ramps and its zones";
+        (format!("cannot reach an allowed power from p0 = {p0} in one period"), help)
     } else {
         return None;
     })

@@ -28,13 +28,12 @@ pub fn read(
     let constant = match section.get("B00").and_then(Node::scalar).filter(|text| is_file_name(text)) {
         Some(_) => {
             let rows = records(&section, "B00", &["B00"], &["B00"], hashes, report)?;
-            let fault = || {
-                let cause = "losses.B00 is not one number";
-                Fault::new(section.place_of("B00"), cause, "leave one row in its file")
-            };
-            report.note(
-                rows.first().filter(|_| rows.len() == 1).and_then(|row| row.get("B00")).ok_or_else(fault),
-            )
+            let constant = rows.first().filter(|_| rows.len() == 1).and_then(|row| row.get("B00"));
+            if constant.is_none() {
+                let help = "leave one row in its file";
+                report.error(section.place_of("B00"), "losses.B00 is not one number", help);
+            }
+            constant
         }
         None => section.value(&LOSSES.B00, report),
     };
@@ -61,11 +60,8 @@ fn matrix(node: &Node, names: &[&str], hashes: &mut Hashes) -> Result<Vec<Vec<f6
         Content::List(rows) => rows.iter().map(numbers).collect::<Result<_, _>>()?,
         Content::Scalar(_) => grid(node, "losses.B".into(), hashes)?.matrix(names)?,
         _ => {
-            return Err(values::unexpected(
-                node,
-                "a file or a list of rows",
-                "write it like [[1e-4, 0], [0, 1e-4]]",
-            ));
+            let help = "write it like [[1e-4, 0], [0, 1e-4]]";
+            return Err(values::unexpected(node, "a file or a list of rows", help));
         }
     };
     let (count, odd) = (names.len(), matrix.iter().position(|row| row.len() != names.len()));

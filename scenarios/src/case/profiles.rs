@@ -7,7 +7,7 @@ use crate::schema::timing::Timing;
 use crate::schema::{SeriesSpec, Usage};
 use iesim_config::keys::Keys;
 use iesim_config::yaml::{Content, Entry, Node, Section};
-use iesim_config::{Fault, Report};
+use iesim_config::{Fault, Report, all_known};
 use iesim_dispatch::Renewable;
 use iesim_engine::Time;
 use iesim_series::DataFiles;
@@ -41,13 +41,13 @@ pub fn read(root: &Section, hashes: &mut Hashes, report: &mut Report) -> Option<
     let start = root.value(&CASE.start, report);
     let duration = root.given(&CASE.duration, report);
     let given = ["load"].into_iter().chain(RENEWABLES).filter(|key| root.get(key).is_some());
-    let profiles: Vec<_> = given.map(|key| Some((key, profile(root, key, report)?))).collect();
-    let terms = RENEWABLES.map(|key| renewable(root, key, report));
-    let (profiles, period) = (profiles.into_iter().collect::<Option<Vec<_>>>()?, period?);
+    let profiles = all_known(given.map(|key| Some((key, profile(root, key, report)?))));
+    let terms = all_known(RENEWABLES.map(|key| renewable(root, key, report)));
+    let (profiles, period) = (profiles?, period?);
     root.get("load")?;
     let count = report.note(count(root, &profiles, period, duration?.unwrap_or(Time::DAY)))?;
     let timing = Timing { start, duration: Some(period * count), step: Some(period), replanning: Time::DAY };
-    let mut builder = Builder::without_scheduler(&timing, Some(1), None, &DataFiles::default());
+    let mut builder = Builder::new(&timing, Some(1), None, &DataFiles::default());
     let sample = |(key, profile): (&str, Profile)| match profile {
         Profile::Constant(value) => Some(vec![value; count as usize]),
         Profile::Periods(values) if values.len() as i64 == count => Some(values),
@@ -60,12 +60,12 @@ pub fn read(root: &Section, hashes: &mut Hashes, report: &mut Report) -> Option<
             Some((0..count).map(|index| series.actual(period * index, period * (index + 1))).collect())
         }
     };
-    let sampled: Vec<Option<Vec<f64>>> = profiles.into_iter().map(sample).collect();
+    let sampled = all_known(profiles.into_iter().map(sample));
     hashes.append(&mut builder.data_hashes);
-    let mut sampled = sampled.into_iter().collect::<Option<Vec<_>>>()?.into_iter();
-    let (load, terms) = (sampled.next()?, terms.into_iter().collect::<Option<Vec<_>>>()?);
+    let mut sampled = sampled?.into_iter();
+    let load = sampled.next()?;
     let renewables =
-        terms.into_iter().flatten().zip(sampled).map(|(own, available)| Renewable { available, ..own });
+        terms?.into_iter().flatten().zip(sampled).map(|(own, available)| Renewable { available, ..own });
     Some(Profiles { load, renewables: renewables.collect(), hours: period.hours() })
 }
 
@@ -86,25 +86,15 @@ fn count(root: &Section, profiles: &[(&str, Profile)], period: Time, duration: T
         }
     };
     let most = MOST_PERIODS.min(Time::LONGEST / period);
-    let fault = || {
+    if !(1..=most).contains(&count) {
         let cause = format!("the case has {count} periods");
-        Fault::new(root.place_of("load"), cause, format!("give it from 1 to {most}"))
-    };
-    (1..=most).contains(&count).then_some(count).ok_or_else(fault)
+        return Err(Fault::new(root.place_of("load"), cause, format!("give it from 1 to {most}")));
+    }
+    Ok(count)
 }
 
 fn profile(root: &Section, key: &str, report: &mut Report) -> Option<Profile> {
     let node = root.get(key)?;
-    let powers = |node: &Node, powers: Vec<f64>| match powers
-        .iter()
-        .position(|power| !(0.0..=LARGEST).contains(power))
-    {
-        None => Ok(powers),
-        Some(index) => {
-            let cause = format!("it is {} in period {}", powers[index], index + 1);
-            Err(Fault::new(&node.place, cause, "give powers from 0 to 1e12"))
-        }
-    };
     let Content::Map(entries) = &node.content else {
         let help = "give a number, a list of periods, or a series such as {file: ..., column: ...}";
         return root.optional(key, report, |node| match node.content {
@@ -134,6 +124,15 @@ fn profile(root: &Section, key: &str, report: &mut Report) -> Option<Profile> {
         Node { place: place.clone(), content: Content::Map(vec![Entry { key: key.into(), place, node }]) };
     let spec = SeriesSpec::read(&Section::new(&parent, String::new(), true, report), key, POWER, report)?;
     Some(Profile::Series(Box::new(spec)))
+}
+
+/// Refuses what cannot be a power. `node` is where they were given.
+fn powers(node: &Node, values: Vec<f64>) -> Result<Vec<f64>, Fault> {
+    let Some(index) = values.iter().position(|power| !(0.0..=LARGEST).contains(power)) else {
+        return Ok(values);
+    };
+    let cause = format!("it is {} in period {}", values[index], index + 1);
+    Err(Fault::new(&node.place, cause, "give powers from 0 to 1e12"))
 }
 
 /// Without its powers.

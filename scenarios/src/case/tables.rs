@@ -2,7 +2,7 @@
 
 use super::{Hashes, LARGEST, number};
 use iesim_config::yaml::{Content, Node, Section, values};
-use iesim_config::{Fault, Report};
+use iesim_config::{Fault, Report, all_known};
 use iesim_series::{Grid, Record};
 
 /// The file that `key` names.
@@ -45,16 +45,14 @@ pub fn records(
             None => Ok(record),
         }
     };
-    let checked: Vec<Option<Record>> =
-        records.into_iter().map(|record| report.note(whole(record?))).collect();
-    checked.into_iter().collect()
+    all_known(records.into_iter().map(|record| report.note(whole(record?))))
 }
 
 fn of_map(node: &Node, path: &str, keys: &[&'static str], report: &mut Report) -> Option<Record> {
     let section = Section::new(node, path.into(), true, report).allow_names(keys, report);
     let label = section.optional("unit", report, values::text);
     let read = |&key: &&'static str| Some(section.optional(key, report, number)?.map(|number| (key, number)));
-    let numbers: Vec<_> = keys.iter().filter(|&&key| key != "unit").map(read).collect();
-    let numbers = numbers.into_iter().collect::<Option<Vec<_>>>()?.into_iter().flatten().collect();
+    let numbers = all_known(keys.iter().filter(|&&key| key != "unit").map(read))?;
+    let numbers = numbers.into_iter().flatten().collect();
     Some(Record { place: node.place.to_string(), label: label?, numbers })
 }

@@ -139,9 +139,8 @@ fn weights_folder(node: &Node) -> Result<PathBuf, Fault> {
 
 fn output_folder(node: &Node) -> Result<PathBuf, Fault> {
     let path = values::path(node)?;
-    if let Some(file) =
-        path.ancestors().find(|ancestor| ancestor.exists()).filter(|ancestor| !ancestor.is_dir())
-    {
+    let existing = path.ancestors().find(|ancestor| ancestor.exists());
+    if let Some(file) = existing.filter(|ancestor| !ancestor.is_dir()) {
         return Err(Fault::new(&node.place, format!("{} is a file", file.display()), "name a folder"));
     }
     Ok(path)

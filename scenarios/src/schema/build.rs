@@ -58,32 +58,8 @@ impl Built {
 }
 
 impl Builder {
-    pub fn new(
-        timing: &Timing,
-        settings: &Settings,
-        seed: Option<u64>,
-        currency: Option<&str>,
-        files: &DataFiles,
-    ) -> Builder {
-        let horizon = settings.horizon.filter(|_| settings.method.is_some());
-        let is_dispatch = matches!(settings.scheme, Some(Scheme::Dispatch(_)));
-        Builder {
-            look_ahead: if is_dispatch {
-                timing.run()
-            } else {
-                horizon.and_then(|horizon| timing.look_ahead(horizon))
-            },
-            foresight: settings.method.is_some_and(|method| method.foresight),
-            ..Builder::without_scheduler(timing, seed, currency, files)
-        }
-    }
-
-    pub fn without_scheduler(
-        timing: &Timing,
-        seed: Option<u64>,
-        currency: Option<&str>,
-        files: &DataFiles,
-    ) -> Builder {
+    /// It expects no scheduler until [`Builder::set_control`] is called.
+    pub fn new(timing: &Timing, seed: Option<u64>, currency: Option<&str>, files: &DataFiles) -> Builder {
         Builder {
             start: timing.start.unwrap_or_else(|| ROOT.start.default_value()),
             seed: seed.unwrap_or_default(),
@@ -96,6 +72,16 @@ impl Builder {
             data_hashes: Vec::new(),
             specs: Vec::new(),
         }
+    }
+
+    /// Makes the series cover what the controllers read, too.
+    pub fn set_control(&mut self, timing: &Timing, settings: &Settings) {
+        let horizon = settings.horizon.filter(|_| settings.method.is_some());
+        self.look_ahead = match settings.scheme {
+            Some(Scheme::Dispatch(_)) => timing.run(),
+            _ => horizon.and_then(|horizon| timing.look_ahead(horizon)),
+        };
+        self.foresight = settings.method.is_some_and(|method| method.foresight);
     }
 
     pub fn generated_regulation(&self, capacity: f64) -> Series {
@@ -127,13 +113,8 @@ impl Builder {
         let at_midnight =
             self.run.filter(|_| is_from_file).and_then(|run| self.mean_at_midnight(&track, run.until));
         self.specs.push(spec);
-        Some(Built {
-            given: Given { track, forecast, learned, noise },
-            extremes,
-            is_from_file,
-            unitless_peak,
-            at_midnight,
-        })
+        let given = Given { track, forecast, learned, noise };
+        Some(Built { given, extremes, is_from_file, unitless_peak, at_midnight })
     }
 
     /// The beginnings of the first and the last clock hour that a series' forecaster learns of, if one is asked.
@@ -166,12 +147,10 @@ impl Builder {
             }
             _ => hours.map(|from| track.mean(from, from + Time::HOUR)).collect(),
         };
-        let absent = values
-            .iter()
-            .take((Time::ZERO - first).hours() as usize)
-            .take_while(|value| value.is_nan())
-            .count();
-        let (begin, _) = (first + Time::HOUR * absent as i64, values.drain(..absent).count());
+        let past_hours = (Time::ZERO - first).hours() as usize;
+        let absent = values.iter().take(past_hours).take_while(|value| value.is_nan()).count();
+        values.drain(..absent);
+        let begin = first + Time::HOUR * absent as i64;
         let hours = History { values, step: Time::HOUR, first: self.start.local + begin };
         let help =
             "start later, raise `history`, or use a file that begins earlier, with a value in each hour";
@@ -216,22 +195,16 @@ impl Builder {
             Source::File(column, alignment) => {
                 let data = report.note(self.files.read(column)).filter(|_| spec.is_sound)?;
                 self.data_hashes.push((spec.key.clone(), data.sha256.clone()));
-                let (currency, unit) = (self.currency.clone(), spec.unit.take());
                 let scaling = Scaling {
                     measure: usage.measure,
-                    currency,
-                    unit,
+                    currency: self.currency.clone(),
+                    unit: spec.unit.take(),
                     scale: spec.scale,
                     offset: spec.offset,
                 };
+                let request = Request { start, need, interpolation, hours };
                 let (track, summary);
-                (track, summary, known) = data.track(
-                    column,
-                    alignment,
-                    Request { start, need, interpolation, hours },
-                    &scaling,
-                    report,
-                )?;
+                (track, summary, known) = data.track(column, alignment, request, &scaling, report)?;
                 (spec.scale, spec.offset) = (Some(summary.scale), summary.offset);
                 self.data_summaries.push((spec.key.clone(), summary));
                 track

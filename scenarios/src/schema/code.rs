@@ -39,12 +39,8 @@ fn code(seat: &Seat, scenario: Option<&Scenario>, report: &mut Report) -> Option
         (true, _) => ("a Python class", &["inputs", "outputs"][..]),
         (_, true) => ("an FMU", &["class"][..]),
         _ => {
-            report.add(file_fault(
-                section,
-                &path,
-                "is neither a .py nor an .fmu file",
-                "name one of the two",
-            ));
+            let cause = "is neither a .py nor an .fmu file";
+            report.add(file_fault(section, &path, cause, "name one of the two"));
             return None;
         }
     };

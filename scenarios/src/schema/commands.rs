@@ -5,9 +5,9 @@ use super::control::Settings;
 use super::plant::Units;
 use super::series::{SeriesSpec, Usage};
 use crate::{Scheme, Series};
-use iesim_config::Report;
 use iesim_config::names::{quote, suggest};
-use iesim_config::yaml::{Content, Entry};
+use iesim_config::yaml::Entry;
+use iesim_config::{Report, all_known};
 use iesim_plant_models::signals::{BASELINE, Source};
 use iesim_plant_models::{Plant, Unit};
 use iesim_series::Measure;
@@ -32,10 +32,8 @@ pub fn read(
     report: &mut Report,
 ) -> Option<Vec<(String, Series)>> {
     let section = settings.section.child("commands", report);
-    let entries: Vec<&Entry> =
-        section.entries.iter().filter(|entry| !matches!(entry.node.content, Content::Removed)).collect();
     if let Some(scheme) = settings.scheme.filter(|scheme| *scheme != Scheme::OpenLoop) {
-        if !entries.is_empty() {
+        if section.kept().next().is_some() {
             let cause = format!(
                 "control.commands has no effect, because the scheme {} sets every command itself",
                 scheme.name()
@@ -47,7 +45,7 @@ pub fn read(
     }
 
     let commands = available(units);
-    let mut read_one = |Entry { key, place, node }: &Entry| {
+    let read_one = |Entry { key, place, node }: &Entry| {
         let Some(Command { usage, limits, .. }) = commands.iter().find(|command| command.name == *key) else {
             // A unit that could not be read may have this command.
             let unit = key.split('.').next().unwrap_or(key);
@@ -75,17 +73,15 @@ pub fn read(
         }
         Some(Some((key.clone(), built.series())))
     };
-    let read: Vec<Option<Option<_>>> = entries.into_iter().map(&mut read_one).collect();
-    read.into_iter().collect::<Option<Vec<_>>>().map(|commands| commands.into_iter().flatten().collect())
+    Some(all_known(section.kept().map(read_one))?.into_iter().flatten().collect())
 }
 
 fn available(units: &Units) -> Vec<Command> {
-    let mut commands = vec![Command {
-        name: BASELINE.into(),
-        usage: Usage { measure: Some(Measure::Power), ..CONTINUOUS },
-        limits: None,
-    }];
-    commands.retain(|_| units.island.is_none());
+    let mut commands = Vec::new();
+    if units.island.is_none() {
+        let usage = Usage { measure: Some(Measure::Power), ..CONTINUOUS };
+        commands.push(Command { name: BASELINE.into(), usage, limits: None });
+    }
     // Nameless stand-ins close the water loop, so that commands are checked even if the plant is refused.
     let stand_ins = Unit::TYPES.iter().filter_map(|name| Some((String::new(), Unit::of_type(name)?)));
     let Ok(plant) = Plant::new(units.known.iter().cloned().chain(stand_ins).collect()) else {
@@ -95,17 +91,14 @@ fn available(units: &Units) -> Vec<Command> {
         for signal in member.signals().iter().filter(|signal| signal.is_command) {
             let command =
                 member.commands.iter().find(|command| Source::Quantity(command.quantity) == signal.source);
-            commands.push(Command {
-                name: member.path(signal),
-                usage: if signal.source == Source::On {
-                    SWITCH
-                } else {
-                    Usage { measure: Measure::of_unit(signal.unit), ..CONTINUOUS }
-                },
-                limits: command.map(|command| {
-                    (command.limits.map(|limit| limit * member.scale(signal.source)), signal.unit)
-                }),
+            let limits = command.map(|command| {
+                (command.limits.map(|limit| limit * member.scale(signal.source)), signal.unit)
             });
+            let usage = match signal.source {
+                Source::On => SWITCH,
+                _ => Usage { measure: Measure::of_unit(signal.unit), ..CONTINUOUS },
+            };
+            commands.push(Command { name: member.path(signal), usage, limits });
         }
     }
     commands

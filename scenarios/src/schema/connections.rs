@@ -1,7 +1,6 @@
 //! `connections`: measurements and commands that travel over an imperfect network.
 
 use super::timing::check_divides;
-use super::wiring::given;
 use crate::keys::CONNECTION;
 use crate::{Connection, Scenario};
 use iesim_config::names::{list, nearest, quote, suggest};
@@ -20,7 +19,7 @@ type Refusal = (String, String);
 /// The ends are checked only if there is a `scenario`.
 pub fn read(root: &Section, scenario: Option<&Scenario>, report: &mut Report) -> Vec<Connection> {
     let (all, mut connections) = (root.child("connections", report), Vec::<Connection>::new());
-    for entry in given(&all) {
+    for entry in all.kept() {
         let mut impairment = Impairment::default();
         let section = all.child(&entry.key, report).allow_table(&impairment, &CONNECTION, report);
         section.read_table(&mut impairment, report);
@@ -37,9 +36,9 @@ pub fn read(root: &Section, scenario: Option<&Scenario>, report: &mut Report) ->
         let open = Connection { name, ends, receivers: None, signals: Vec::new(), impairment };
         match resolve(open, scenario).and_then(|connection| check(connection, &connections)) {
             Ok(connection) => {
-                let warn =
-                    |(cause, help): Refusal| Fault::warning(section.place, format!("{both} {cause}"), help);
-                doubt(&connection, scenario).into_iter().for_each(|doubt| report.add(warn(doubt)));
+                if let Some((cause, help)) = doubt(&connection, scenario) {
+                    report.warn(section.place, format!("{both} {cause}"), help);
+                }
                 connections.push(connection);
             }
             Err((cause, help)) => report.error(section.place, format!("{both}: {cause}"), help),
@@ -84,10 +83,9 @@ fn select(word: &str, all: &[Reading], what: &str) -> Result<Vec<(String, String
         all.iter().filter(is_meant).map(|each| (each.name.clone(), each.unit.clone())).collect();
     if chosen.is_empty() {
         let known: Vec<String> = all.iter().flat_map(|each| [each.name.clone(), group(&each.name)]).collect();
-        let help = if nearest(word, &known).is_some() {
-            suggest(word, &known)
-        } else {
-            format!("name a {what}, a unit or `plant`")
+        let help = match nearest(word, &known) {
+            Some(_) => suggest(word, &known),
+            None => format!("name a {what}, a unit or `plant`"),
         };
         return Err((format!("there is no {what} {}", quote(word)), help));
     }
@@ -156,10 +154,8 @@ fn doubt(connection: &Connection, Scenario { control, .. }: &Scenario) -> Option
     if !receivers.iter().any(|&layer| signals().any(|signal| reads(layer, signal))) {
         let help = "our controllers read the units' signals, and in real time the inputs; they add up the units' \
             powers in place of `grid.power`";
-        return Some((
-            format!("has no effect, because no such controller of {label} reads that"),
-            help.into(),
-        ));
+        let cause = format!("has no effect, because no such controller of {label} reads that");
+        return Some((cause, help.into()));
     }
     let reads_state = |layer: &Layer| control.ours(*layer).is_some_and(|kind| kind.reads_states);
     let is_of_unit = |signal: &str| !signal.starts_with("inputs.") && !signal.starts_with("grid.");

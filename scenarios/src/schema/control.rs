@@ -2,7 +2,7 @@
 
 use super::schemes::{self, Seat};
 use crate::keys::{CONTROL, ROOT, SCHEDULER};
-use crate::{Control, Method, Scheme, Series};
+use crate::{Control, Method, Scheme};
 use iesim_config::Report;
 use iesim_config::keys::Key;
 use iesim_config::yaml::{Place, Section};
@@ -97,10 +97,9 @@ fn read_method(
     let Some(shorthand) = scheme?.method() else {
         for (section, key) in [(scheduler, "model"), (control, "realtime"), (control, "foresight")] {
             if section.get(key).is_some() {
-                let why = if scheme == Some(Scheme::OpenLoop) {
-                    "the loop is open"
-                } else {
-                    "the scheme is a dispatch method"
+                let why = match scheme {
+                    Some(Scheme::OpenLoop) => "the loop is open",
+                    _ => "the scheme is a dispatch method",
                 };
                 let cause = format!("{} has no effect, because {why}", section.path_of(key));
                 report.warn(section.place_of_key(key), cause, "choose another control.scheme");
@@ -120,10 +119,6 @@ impl Settings<'_> {
     pub fn replanning(&self) -> Time {
         let own = self.seats.iter().find(|seat| seat.layer == Layer::Scheduler);
         own.and_then(|seat| seat.period).unwrap_or(Time::DAY)
-    }
-
-    pub fn into_control(self, commands: Vec<(String, Series)>) -> Option<Control> {
-        Some(Control { commands, ..self.control? })
     }
 }
 

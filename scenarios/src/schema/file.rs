@@ -54,10 +54,9 @@ pub fn unit(node: &Node, measure: Option<Measure>) -> Result<Unit, Fault> {
         Some(measure) => {
             Err(values::unexpected(node, &format!("a unit that converts to {}", measure.unit()), Unit::HELP))
         }
-        None => Err(values::unexpected(
-            node,
-            "no unit",
-            "the values of this series are converted by `scale` alone",
-        )),
+        None => {
+            let help = "the values of this series are converted by `scale` alone";
+            Err(values::unexpected(node, "no unit", help))
+        }
     }
 }

@@ -3,12 +3,12 @@
 use super::build::Builder;
 use super::plant::Units;
 use super::series::{SeriesSpec, Usage};
-use super::wiring::{self, Ends, given};
+use super::wiring::{self, Ends};
 use crate::keys::FMU_UNIT;
 use crate::{FmuUnit, Series};
-use iesim_config::Report;
 use iesim_config::names::quote;
 use iesim_config::yaml::{Entry, Section};
+use iesim_config::{Report, all_known};
 use iesim_controllers::custom::Reading;
 use iesim_series::Measure;
 
@@ -37,9 +37,7 @@ pub fn read(
         own.chain(of_fmus).collect::<Vec<_>>()
     });
     let read_one = |((name, section), writable): (&(&str, Section), Vec<(String, String)>)| {
-        if section.lacks("file") {
-            report.error(section.place, format!("{} has no `file`", section.path), "name an .fmu file");
-        }
+        section.require("file", "name an .fmu file", report);
         let forecast = forecast(section, builder, report);
         let fmu = wiring::open(section, report)?;
         builder.data_hashes.push((section.path.clone(), fmu.sha256.clone()));
@@ -47,18 +45,15 @@ pub fn read(
         wired.outputs.iter_mut().for_each(|tie| tie.signal = format!("{name}.{}", tie.signal));
         Some(FmuUnit { name: (*name).into(), wired, forecast: forecast? })
     };
-    let read: Vec<Option<FmuUnit>> = sections.iter().zip(writable).map(read_one).collect();
-    read.into_iter().collect()
+    all_known(sections.iter().zip(writable).map(read_one))
 }
 
 /// The names that a unit gives its outputs, each with its unit if that is fixed.
 fn outputs(unit: &Section, report: &mut Report) -> Vec<(String, String)> {
     // Its faults are told when it is wired.
     let section = unit.child("outputs", &mut Report::default());
-    if section.lacks("power") {
-        let help = "write `outputs: {power: ITS_VARIABLE}`, in kW into the bus; a load's is negative";
-        report.error(section.place, format!("{} has no `power`", section.path), help);
-    }
+    let help = "write `outputs: {power: ITS_VARIABLE}`, in kW into the bus; a load's is negative";
+    section.require("power", help, report);
     let output = |Entry { key, place, .. }: &Entry| {
         let is_word = !key.is_empty() && key.chars().all(|c| c.is_alphanumeric() || c == '_');
         if !is_word || RESERVED.contains(&key.as_str()) {
@@ -67,7 +62,7 @@ fn outputs(unit: &Section, report: &mut Report) -> Vec<(String, String)> {
         }
         (key.clone(), if key == "power" { "kW" } else { "" }.into())
     };
-    given(&section).map(output).collect()
+    section.kept().map(output).collect()
 }
 
 fn forecast(unit: &Section, builder: &mut Builder, report: &mut Report) -> Option<Series> {

@@ -95,20 +95,16 @@ pub fn read(
     if let Some(plant) = &units.plant {
         doubts.loads(plant, &demand, &cooling_load);
     }
-    let [air_temperature, irradiance, demand, cooling_load, price] =
-        [air_temperature, irradiance, demand, cooling_load, price].map(Built::series);
-    Some((
-        Inputs {
-            air_temperature,
-            irradiance,
-            demand,
-            cooling_load,
-            wind_speed: wind_speed?,
-            price,
-            regulation,
-        },
-        capacity,
-    ))
+    let inputs = Inputs {
+        air_temperature: air_temperature.series(),
+        irradiance: irradiance.series(),
+        demand: demand.series(),
+        cooling_load: cooling_load.series(),
+        wind_speed: wind_speed?,
+        price: price.series(),
+        regulation,
+    };
+    Some((inputs, capacity))
 }
 
 fn read_regulation(root: &Section, builder: &mut Builder, report: &mut Report) -> Option<(Series, f64)> {

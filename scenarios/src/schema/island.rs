@@ -5,6 +5,7 @@ use super::plant::Units;
 use crate::Scheme;
 use crate::keys::ROOT;
 use iesim_config::Report;
+use iesim_config::names::list;
 use iesim_config::yaml::{Node, Section, values};
 use iesim_plant_models::{Island, Role, Unit};
 
@@ -31,10 +32,9 @@ pub fn check(root: &Section, units: &Units, settings: &Settings, report: &mut Re
         if is_given { settings.section.place_of("scheme") } else { root.place_of_key(ROOT.island.name()) };
     if units.island.is_some() {
         if let Some(base) = settings.scheme.filter(|scheme| scheme.method().is_some()) {
-            let cause = format!(
-                "the scheme {} schedules an exchange with the grid, and an island has none",
-                base.name()
-            );
+            let name = base.name();
+            let cause =
+                format!("the scheme {name} schedules an exchange with the grid, and an island has none");
             let help = "set control.scheme to a dispatch method such as `droop`, or to `open_loop`; build your own on `base: open_loop`";
             report.error(scheme, cause, help);
         }
@@ -58,13 +58,8 @@ pub fn check(root: &Section, units: &Units, settings: &Settings, report: &mut Re
     let others: Vec<&str> =
         units.known.iter().filter(|(_, unit)| !is_dispatched(unit)).map(|(name, _)| name.as_str()).collect();
     let (cause, help) = if !others.is_empty() {
-        (
-            format!(
-                "commands only gensets, batteries, PV and wind, and not {}",
-                iesim_config::names::list(&others)
-            ),
-            "remove those, or choose another scheme",
-        )
+        let cause = format!("commands only gensets, batteries, PV and wind, and not {}", list(&others));
+        (cause, "remove those, or choose another scheme")
     } else if gensets == 0 && units.plant.is_some() {
         ("has no genset to dispatch".into(), "add one, or choose another scheme")
     } else if gensets > MOST_GENSETS && method.commits() {

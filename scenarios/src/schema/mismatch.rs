@@ -1,12 +1,12 @@
 //! Where the plant departs from what its controllers are told: `events` and `control.model`.
 
-use super::plant::Units;
+use super::plant::{Units, assemble};
 use crate::keys::EVENT;
 use iesim_config::Report;
 use iesim_config::keys::Keys;
 use iesim_config::yaml::{Node, Section, values};
 use iesim_engine::Time;
-use iesim_plant_models::{Event, Plant, PlantFault};
+use iesim_plant_models::{Event, Plant};
 use std::collections::BTreeSet;
 
 const EXAMPLE: &str =
@@ -27,12 +27,7 @@ pub fn plants(
     }
     let events = events(root, units, duration, report);
     let plant = units.plant.clone()?;
-    let believed = Plant::new(told).map_err(|faults| {
-        for PlantFault { unit, cause, cure } in faults {
-            report.error(section.place_of_key(&unit), format!("control.model.{unit}: {cause}"), cure);
-        }
-    });
-    let mut plants = [plant, believed.ok()?];
+    let mut plants = [plant, assemble(told, &section, report)?];
     plants[1].island.clone_from(&units.island);
     for (unit, event) in events {
         plants.iter_mut().for_each(|plant| plant.add_event(unit, event));

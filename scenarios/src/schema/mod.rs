@@ -24,8 +24,8 @@ mod wiring;
 
 pub use series::{SeriesSpec, Source, Usage};
 
-use crate::Scenario;
 use crate::keys::{CONTROL, MARKET, ROOT};
+use crate::{Control, Scenario};
 use build::Builder;
 use iesim_config::Report;
 use iesim_config::yaml::{Layered, Section};
@@ -45,7 +45,7 @@ pub fn read(layered: &Layered, files: &DataFiles, report: &mut Report) -> Option
     let units = plant::read(&root, report);
     let (market, prices) = root.settings(&ROOT.market, report);
     let currency = prices.value(&MARKET.currency, report);
-    let mut settings = control::read(&root, timing.step, report);
+    let settings = control::read(&root, timing.step, report);
     island::check(&root, &units, &settings, report);
     timing.replanning = settings.replanning();
     let plants = mismatch::plants(&root, &settings.section, &units, timing.duration, report);
@@ -57,12 +57,12 @@ pub fn read(layered: &Layered, files: &DataFiles, report: &mut Report) -> Option
     timing.check(&root, &settings, report);
     let logging = logging::read(&root, &timing, &units, report);
 
-    let mut builder = Builder::new(&timing, &settings, seed, currency.as_deref(), files);
+    let mut builder = Builder::new(&timing, seed, currency.as_deref(), files);
+    builder.set_control(&timing, &settings);
     let inputs = inputs::read(&root, &units, settings.scheme, &mut builder, report);
     let commands = commands::read(&settings, &units, &mut builder, report);
     let fmus = fmu_units::read(&units, currency.as_deref().unwrap_or_default(), &mut builder, report);
 
-    let seats = std::mem::take(&mut settings.seats);
     let assemble = || {
         let ((inputs, regulation_capacity), start) = (inputs?, timing.start?);
         let [plant, believed] = plants?;
@@ -82,7 +82,7 @@ pub fn read(layered: &Layered, files: &DataFiles, report: &mut Report) -> Option
             regulation_capacity,
             currency: currency?,
             market,
-            control: settings.into_control(commands?)?,
+            control: Control { commands: commands?, ..settings.control? },
             training,
             logging,
             resolved: String::new(),
@@ -92,7 +92,7 @@ pub fn read(layered: &Layered, files: &DataFiles, report: &mut Report) -> Option
         })
     };
     let mut scenario = assemble();
-    let has_code = code::read(&seats, scenario.as_mut(), report).is_some();
+    let has_code = code::read(&settings.seats, scenario.as_mut(), report).is_some();
     let connections = connections::read(&root, scenario.as_ref().filter(|_| has_code), report);
     let scenario = Scenario { connections, ..scenario.filter(|_| has_code)? };
     season::check(&scenario, timing.start?, &units.section, report);

@@ -1,10 +1,11 @@
 //! `control.networks`: the user's own networks, as ONNX files.
 
+use super::code::file_fault;
 use super::plant::Units;
 use crate::Control;
 use crate::keys::NETWORK;
 use iesim_config::yaml::Section;
-use iesim_config::{Fault, Report, text};
+use iesim_config::{Fault, Report, Severity, text};
 use iesim_plant_models::Plant;
 use iesim_surrogates::{Declared, Imported, Purpose, Scale, Surrogate};
 
@@ -25,26 +26,22 @@ pub fn read(
         let increments = section.given(&NETWORK.increments, report);
         let input_delay = section.given(&NETWORK.input_delay, report).flatten();
         let output_delay = section.given(&NETWORK.output_delay, report).flatten();
-        let declared = Declared {
-            step: step?.map(|step| step.seconds()),
-            input_delay,
-            output_delay,
-            increments: increments?,
-        };
+        let step = step?.map(|step| step.seconds());
+        let declared = Declared { step, input_delay, output_delay, increments: increments? };
         let ((plant, control), path) = (known?, path?);
         let member = plant.members().iter().find(|member| member.name == unit)?;
         let wanted = Purpose::of(&member.unit, scale, control.step_of(scale))?;
 
-        let about = |cause: &str| format!("{}: {} {cause}", section.path, path.display());
-        let fault = |cause: &str, cure: &str| Fault::new(section.place_of("file"), about(cause), cure);
+        let fault = |cause: &str, cure: &str| file_fault(&section, &path, cause, cure);
         let bytes =
             report.note(text::read(&path, MOST_MEGABYTES).map_err(|why| fault(&why, "name an ONNX file")))?;
         let surrogate = Surrogate::from_onnx(&bytes, path.parent()?, &wanted, declared);
         let surrogate =
             report.note(surrogate.map_err(|(cause, cure)| fault(&format!("is refused: {cause}"), &cure)))?;
         if surrogate.about.purpose.parameters != wanted.parameters {
-            let cause = about("was made for other parameters than this unit has");
-            report.warn(section.place_of("file"), cause, "remove it, unless you study that mismatch");
+            let cause = "was made for other parameters than this unit has";
+            let doubt = fault(cause, "remove it, unless you study that mismatch");
+            report.add(Fault { severity: Severity::Warning, ..doubt });
         }
         Some(Imported { unit, path, surrogate })
     };

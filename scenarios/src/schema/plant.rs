@@ -69,13 +69,12 @@ impl Units<'_> {
 pub fn read<'a>(root: &Section<'a>, report: &mut Report) -> Units<'a> {
     let section = root.child("plant", report);
     let (mut known, mut fmus, mut are_all_known) = (Vec::new(), Vec::new(), section.is_complete);
-    let entries = || section.entries.iter().filter(|entry| !matches!(entry.node.content, Content::Removed));
-    if let Some(entry) = entries().nth(MOST_UNITS) {
+    if let Some(entry) = section.kept().nth(MOST_UNITS) {
         let cause = format!("the plant has more than {MOST_UNITS} units");
         report.error(&entry.place, cause, "describe units that act as one by one unit of their total rating");
         return Units { section, known, fmus, plant: None, island: None };
     }
-    for entry in entries() {
+    for entry in section.kept() {
         report.note(check_name("unit", entry));
         if entry.node.get("type").and_then(Node::scalar) == Some(FMU) {
             fmus.push(entry.key.as_str());
@@ -91,15 +90,19 @@ pub fn read<'a>(root: &Section<'a>, report: &mut Report) -> Units<'a> {
             "list them under `plant`, such as `battery: {type: battery}`, or write `extends: reference`";
         report.error(section.place, "the plant has no units", help);
     }
-    let mut plant = are_all_known.then(|| Plant::new(known.clone())).and_then(|plant| {
-        for PlantFault { unit, cause, cure } in plant.as_ref().err().into_iter().flatten() {
-            report.error(section.place_of_key(unit), format!("plant.{unit}: {cause}"), *cure);
-        }
-        plant.ok()
-    });
+    let mut plant = if are_all_known { assemble(known.clone(), &section, report) } else { None };
     let island = super::island::read(root, report);
     plant.iter_mut().for_each(|plant| plant.island.clone_from(&island));
     Units { section, known, plant, island, fmus }
+}
+
+/// A fault is placed at its unit's key in `section`.
+pub fn assemble(units: Vec<(String, Unit)>, section: &Section, report: &mut Report) -> Option<Plant> {
+    let plant = Plant::new(units);
+    for PlantFault { unit, cause, cure } in plant.as_ref().err().into_iter().flatten() {
+        report.error(section.place_of_key(unit), format!("{}: {cause}", section.path_of(unit)), *cure);
+    }
+    plant.ok()
 }
 
 /// A name becomes a group of the result file, and the first half of `unit.signal`.

@@ -22,74 +22,51 @@ pub struct Doubts<'a> {
 }
 
 impl Doubts<'_> {
-    fn warn(&mut self, name: &str, predicate: String, help: &str) {
-        self.report.warn(self.section.place_of_key(name), format!("inputs.{name} {predicate}"), help);
+    fn warn(&mut self, name: &str, what: &str, help: &str) {
+        self.report.warn(self.section.place_of_key(name), format!("inputs.{name} {what}"), help);
     }
 
     pub fn weather(&mut self, air: &Built, sun: &Built) {
         if air.is_from_file && air.extremes[0] > HOTTEST_NIGHT && air.extremes[0].is_finite() {
-            self.warn(
-                "air_temperature",
-                format!("never falls below {:.0} °C", air.extremes[0]),
-                "if the file is in °F, set `unit: degF`",
-            );
+            let what = format!("never falls below {:.0} °C", air.extremes[0]);
+            self.warn("air_temperature", &what, "if the file is in °F, set `unit: degF`");
         }
         if let Some(mean) = sun.at_midnight.filter(|&mean| mean > MIDNIGHT_SUN) {
             let help = "check the offset of `start`, and `timezone` and `from` here; `iesim series` shows when the file's sun peaks";
-            self.warn(
-                "irradiance",
-                format!("has sunshine at midnight by the clock of `start`: {mean:.0} W/m² on average"),
-                help,
-            );
+            let what = format!("has sunshine at midnight by the clock of `start`: {mean:.0} W/m² on average");
+            self.warn("irradiance", &what, help);
         }
         if let Some(peak) = sun.faint_peak(DIMMEST_PEAK) {
-            self.warn(
-                "irradiance",
-                format!("reaches only {peak:.2} W/m²"),
-                "if the file is in kW/m², set `unit: kW/m2`",
-            );
+            let what = format!("reaches only {peak:.2} W/m²");
+            self.warn("irradiance", &what, "if the file is in kW/m², set `unit: kW/m2`");
         }
     }
 
     pub fn price(&mut self, price: &Built) {
         if let Some(peak) = price.faint_peak(LOWEST_PEAK_PRICE) {
-            self.warn(
-                "price",
-                format!("reaches only {peak:.3} per MWh"),
-                "if the file's prices are per kWh, set `unit: per kWh`",
-            );
+            let what = format!("reaches only {peak:.3} per MWh");
+            self.warn("price", &what, "if the file's prices are per kWh, set `unit: per kWh`");
         }
     }
 
     pub fn loads(&mut self, plant: &Plant, demand: &Built, cooling_load: &Built) {
         let rescale = "it is in kW; `unit` converts other units, and `scale` a region's load to a site's";
         if demand.peak() > TOO_LARGE * plant.size() {
-            self.warn(
-                "demand",
-                format!("reaches {:.0} kW, for a plant of {:.0} kW", demand.peak(), plant.size()),
-                rescale,
-            );
+            let what = format!("reaches {:.0} kW, for a plant of {:.0} kW", demand.peak(), plant.size());
+            self.warn("demand", &what, rescale);
         }
         if let Some(peak) = demand.faint_peak(plant.size() / TOO_SMALL) {
-            self.warn(
-                "demand",
-                format!("reaches only {peak:.3} kW, for a plant of {:.0} kW", plant.size()),
-                rescale,
-            );
+            let what = format!("reaches only {peak:.3} kW, for a plant of {:.0} kW", plant.size());
+            self.warn("demand", &what, rescale);
         }
         if plant.with_role(Role::Building).is_empty() && cooling_load.peak() > 0.0 {
-            self.warn(
-                "cooling_load",
-                "has no effect, because the plant has no building".into(),
-                "add a building, or set it to null",
-            );
+            let what = "has no effect, because the plant has no building";
+            self.warn("cooling_load", what, "add a building, or set it to null");
         }
         if plant.load_per_unit(cooling_load.peak()) > TOO_LARGE {
-            self.warn(
-                "cooling_load",
-                format!("reaches {:.0} kW, far beyond the buildings' rated cooling", cooling_load.peak()),
-                rescale,
-            );
+            let what =
+                format!("reaches {:.0} kW, far beyond the buildings' rated cooling", cooling_load.peak());
+            self.warn("cooling_load", &what, rescale);
         }
     }
 }

@@ -4,7 +4,7 @@ use super::control::Period;
 use crate::keys::{CALLER, CODE, CONTROL, OWN_SCHEME};
 use crate::{Method, Scheme};
 use iesim_config::names::quote;
-use iesim_config::yaml::{Content, Entry, Section, values};
+use iesim_config::yaml::{Entry, Section, values};
 use iesim_config::{Fault, Report};
 use iesim_controllers::custom::{LAYERS, Layer, covers};
 use iesim_engine::Time;
@@ -21,8 +21,7 @@ pub struct Seat<'a> {
 
 impl<'a> Seat<'a> {
     pub fn placed_period(&self) -> Period<'a> {
-        let place = self.section.get("period").map_or(self.section.place, |node| &node.place);
-        (self.section.path_of("period"), self.period, Some(place))
+        (self.section.path_of("period"), self.period, Some(self.section.place_of("period")))
     }
 }
 
@@ -39,11 +38,10 @@ pub struct Chosen<'a> {
 /// Checks the keys of all the user's schemes, and returns the one that `control.scheme` names.
 pub fn choose<'a>(control: &Section<'a>, report: &mut Report) -> Chosen<'a> {
     let section = control.child("schemes", report);
-    let entries = section.entries.iter().filter(|entry| !matches!(entry.node.content, Content::Removed));
     let built_in = |base| Chosen { base: Some(base), ..Chosen::default() };
     let mut all: Vec<Chosen> = Scheme::BASES.map(built_in).into();
     let mut names: Vec<(&str, usize)> = Scheme::BASES.map(Scheme::name).into_iter().zip(0..).collect();
-    for entry in entries {
+    for entry in section.kept() {
         report.note(check_name(entry, &names));
         names.push((&entry.key, all.len()));
         all.push(own_scheme(&section, &entry.key, report));
@@ -82,10 +80,7 @@ fn own_scheme<'a>(schemes: &Section<'a>, name: &str, report: &mut Report) -> Cho
     let base = section.value(&OWN_SCHEME.base, report);
     let seat = |layer: Layer| {
         let section = section.child(layer.name(), report).allow(&CODE, report);
-        if section.lacks("file") {
-            let cause = format!("{} has no `file`", section.path);
-            report.error(section.place, cause, "name a .py file and its `class`, or an .fmu file");
-        }
+        section.require("file", "name a .py file and its `class`, or an .fmu file", report);
         let period = section.given(&CODE.period, report).flatten();
         Seat { layer, section, caller: None, period }
     };

@@ -33,12 +33,8 @@ impl Timing {
         let given = |key| root.get(key).map(|node| &node.place);
         let step = ("step".to_owned(), self.step, given("step"));
         check_divides(&step, &("duration".to_owned(), self.duration, given("duration")), root, report);
-        if let Some(count) = self
-            .duration
-            .zip(self.step)
-            .map(|(duration, step)| duration / step)
-            .filter(|&count| count > MOST_STEPS)
-        {
+        let count = self.duration.zip(self.step).map(|(duration, step)| duration / step);
+        if let Some(count) = count.filter(|&count| count > MOST_STEPS) {
             let cause = format!("the run has {count} steps, and the limit is {MOST_STEPS}");
             let help = "lengthen `step`, or shorten `duration`";
             report.error(step.2.unwrap_or(root.place_of("duration")), cause, help);

@@ -22,14 +22,8 @@ pub fn read(root: &Section, units: &Units, report: &mut Report) -> Training {
         let input_delay = section.given(&SIZES.input_delay, report).flatten();
         let output_delay = section.given(&SIZES.output_delay, report).flatten();
         let hidden = section.given(&SIZES.hidden, report).flatten();
-        training.networks.push(NetworkSettings {
-            unit,
-            scale,
-            hidden,
-            input_delay,
-            output_delay,
-            adjustments,
-        });
+        let network = NetworkSettings { unit, scale, hidden, input_delay, output_delay, adjustments };
+        training.networks.push(network);
     }
     training
 }

@@ -3,9 +3,9 @@
 use super::code::file_fault;
 use crate::keys::TIE;
 use crate::{Tie, WiredFmu};
-use iesim_config::names::{quote, suggest};
+use iesim_config::names::{list, quote, suggest};
 use iesim_config::yaml::{Content, Entry, Node, Section, values};
-use iesim_config::{Fault, Report};
+use iesim_config::{Fault, Report, all_known};
 use iesim_fmi::{Causality, Fmu, Kind, Refusal, Variable};
 use serde_json::Value;
 
@@ -20,19 +20,12 @@ pub fn open(section: &Section, report: &mut Report) -> Option<Fmu> {
     report.note(Fmu::open(&path).map_err(|Refusal { cause, cure }| file_fault(section, &path, &cause, cure)))
 }
 
-pub fn given<'a>(section: &Section<'a>) -> impl Iterator<Item = &'a Entry> + use<'a> {
-    section.entries.iter().filter(|entry| !matches!(entry.node.content, Content::Removed))
-}
-
 pub fn wire(section: &Section, fmu: Fmu, ends: &Ends, report: &mut Report) -> Option<WiredFmu> {
     let [settings, inputs, outputs] =
         ["parameters", "inputs", "outputs"].map(|key| section.child(key, report));
-    let parameters: Vec<_> =
-        given(&settings).map(|entry| report.note(parameter(&settings, entry, &fmu))).collect();
+    let parameters = all_known(settings.kept().map(|entry| report.note(parameter(&settings, entry, &fmu))));
     let mut ties = |section: &Section, signals: &[(String, String)], is_input| {
-        let all: Vec<_> =
-            given(section).map(|entry| tie(section, entry, &fmu, signals, is_input, report)).collect();
-        all.into_iter().collect::<Option<Vec<Tie>>>()
+        all_known(section.kept().map(|entry| tie(section, entry, &fmu, signals, is_input, report)))
     };
     let (tied, outputs) = (ties(&inputs, &ends.readable, true), ties(&outputs, &ends.writable, false));
     let is_open = |variable: &&Variable| {
@@ -42,13 +35,11 @@ pub fn wire(section: &Section, fmu: Fmu, ends: &Ends, report: &mut Report) -> Op
     };
     let open: Vec<&str> = fmu.description.variables.iter().filter(is_open).map(|open| &*open.name).collect();
     if !open.is_empty() && tied.is_some() {
-        let cause =
-            format!("{}: nothing drives the FMU's {}", section.path, iesim_config::names::list(&open));
+        let cause = format!("{}: nothing drives the FMU's {}", section.path, list(&open));
         let help = "each keeps its start value; tie it under `inputs`, or fix it under `parameters`";
         report.warn(section.place, cause, help);
     }
-    let parameters = parameters.into_iter().collect::<Option<_>>()?;
-    Some(WiredFmu { fmu: fmu.into(), parameters, inputs: tied?, outputs: outputs? })
+    Some(WiredFmu { fmu: fmu.into(), parameters: parameters?, inputs: tied?, outputs: outputs? })
 }
 
 /// The variable of that name if it `fits`; else the cause and the cure.
@@ -78,19 +69,17 @@ fn parameter(section: &Section, entry: &Entry, fmu: &Fmu) -> Result<(Variable, V
         .map_err(|(cause, help)| Fault::new(place, format!("{}: {cause}", section.path), help))?;
     let checked = |number| match variable.kind.check(number) {
         Ok(()) if matches!(variable.kind, Kind::Float { .. }) || number.fract() == 0.0 => Ok(number),
-        _ => Err(values::unexpected(
-            node,
-            "a whole number that its type can hold",
-            "see the FMU's description",
-        )),
+        _ => {
+            let expected = "a whole number that its type can hold";
+            Err(values::unexpected(node, expected, "see the FMU's description"))
+        }
     };
     let value = match variable.kind {
         Kind::Text => values::parsed(node, "text", "put it in quotes", |_| node.scalar().map(Value::from)),
         Kind::Boolean => values::boolean(node).map(Value::from),
         _ => values::number(node).and_then(checked).map(Value::from),
     };
-    let under = |fault: Fault| Fault { cause: format!("{}: {}", section.path_of(key), fault.cause), ..fault };
-    Ok((variable.clone(), value.map_err(under)?))
+    Ok((variable.clone(), value.map_err(|fault| fault.under(&section.path_of(key)))?))
 }
 
 fn tie(

@@ -2,7 +2,7 @@
 
 use super::keys::COUNTED;
 use iesim_config::Report;
-use iesim_config::yaml::scalars::quoted;
+use iesim_config::yaml::scalars::{list, map, quoted};
 use iesim_config::yaml::{Content, Entry, Node, Section, values};
 use serde::{Deserialize, Serialize};
 
@@ -74,10 +74,8 @@ fn counted(key: &str, node: &Node, report: &mut Report) -> Option<Values> {
         report.error(&node.place, format!("grid.{key}: `to` is below `from`"), "swap them");
         return None;
     };
-    Some(Values::Counted {
-        from: from?,
-        count: usize::try_from(span).unwrap_or(usize::MAX).saturating_add(1),
-    })
+    let count = usize::try_from(span).unwrap_or(usize::MAX).saturating_add(1);
+    Some(Values::Counted { from: from?, count })
 }
 
 /// Each value under its `key.path`, whether the keys are dotted or nested. A map with a plain `from` or `to` is a
@@ -108,12 +106,8 @@ pub(super) fn one_line(node: &Node) -> String {
         Content::Scalar(text) => scalar(text),
         Content::List(items) => {
             let item = |item: &Node| if item.is_null() { "null".into() } else { one_line(item) };
-            format!("[{}]", items.iter().map(item).collect::<Vec<_>>().join(", "))
+            list(items.iter().map(item))
         }
-        Content::Map(entries) => {
-            let pairs =
-                entries.iter().map(|entry| format!("{}: {}", scalar(&entry.key), one_line(&entry.node)));
-            format!("{{{}}}", pairs.collect::<Vec<_>>().join(", "))
-        }
+        Content::Map(entries) => map(entries.iter().map(|entry| (scalar(&entry.key), one_line(&entry.node)))),
     }
 }

@@ -95,15 +95,13 @@ impl Sweep {
             place,
             folder: self.folder.clone(),
         };
-        let sampled = self.ranges().iter().enumerate().map(|(index, range)| {
-            change(&range.key, (self.drawn(point, index).to_string(), range.place.clone()))
-        });
-        let listed = self
-            .grid
-            .iter()
-            .enumerate()
-            .map(|(index, axis)| change(&axis.key, axis.value(self.level(point, index))));
-        let mut varied: Vec<Change> = sampled.chain(listed).collect();
+        let mut varied = Vec::new();
+        for (index, range) in self.ranges().iter().enumerate() {
+            varied.push(change(&range.key, (self.drawn(point, index).to_string(), range.place.clone())));
+        }
+        for (index, axis) in self.grid.iter().enumerate() {
+            varied.push(change(&axis.key, axis.value(self.level(point, index))));
+        }
         // A whole series, set after one of its options, would undo that.
         varied.sort_by_key(|change| change.key.matches('.').count());
         Recipe {

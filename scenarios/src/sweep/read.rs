@@ -98,11 +98,8 @@ fn check_overlaps(sweep: &Sweep, in_file: usize, report: &mut Report) {
     for (index, Change { key, place, .. }) in sweep.set.iter().enumerate() {
         if keys.contains(&key.as_str()) {
             let fault = if index < in_file { Fault::warning } else { Fault::new };
-            report.add(fault(
-                place,
-                format!("the sweep varies `{key}`, so this has no effect"),
-                "remove one of the two",
-            ));
+            let cause = format!("the sweep varies `{key}`, so this has no effect");
+            report.add(fault(place, cause, "remove one of the two"));
         }
     }
 }

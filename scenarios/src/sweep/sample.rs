@@ -3,8 +3,8 @@
 use super::grid::leaves;
 use super::keys::{RANGE, SAMPLE};
 use super::read::required;
-use iesim_config::Report;
 use iesim_config::yaml::{Content, Node, Section, values};
+use iesim_config::{Report, all_known};
 use iesim_engine::Random;
 use serde::{Deserialize, Serialize};
 use std::sync::OnceLock;
@@ -66,21 +66,15 @@ impl Sample {
         let count = required(&section, &SAMPLE.count, report);
         let seed = section.value(&SAMPLE.seed, report);
         let listed = section.child("ranges", report);
-        let ranges: Vec<_> = leaves(listed.entries, "")
-            .into_iter()
-            .map(|(key, node)| Range::read(key, node, report))
-            .collect();
+        let ranges = leaves(listed.entries, "");
+        let given = ranges.len();
+        let ranges = all_known(ranges.into_iter().map(|(key, node)| Range::read(key, node, report)));
         let most = sobol_burley::NUM_DIMENSIONS as usize;
-        if listed.is_complete && !(1..=most).contains(&ranges.len()) {
+        if listed.is_complete && !(1..=most).contains(&given) {
             let cause = format!("a sample needs from 1 to {most} `ranges`");
             report.error(listed.place, cause, "write `ranges: {regulation.capacity: [0, 0.3]}`");
         }
-        Some(Sample {
-            method: method?,
-            count: count?,
-            seed: seed?,
-            ranges: ranges.into_iter().collect::<Option<_>>()?,
-        })
+        Some(Sample { method: method?, count: count?, seed: seed?, ranges: ranges? })
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::keys::SLURM;
 use iesim_config::names::quote;
-use iesim_config::yaml::{Content, Node, Section, values};
+use iesim_config::yaml::{Node, Section, values};
 use iesim_config::{Fault, Report};
 use iesim_engine::Time;
 use serde::{Deserialize, Serialize};
@@ -38,7 +38,6 @@ impl Slurm {
 
 pub(super) fn options(node: &Node) -> Result<Vec<String>, Fault> {
     let help = "write `[--qos=long, --constraint=avx2]`";
-    let Content::List(items) = &node.content else { return Err(values::unexpected(node, "a list", help)) };
     let option = |item: &Node| {
         let text = values::parsed(item, "an option with two dashes", help, |text| {
             text.starts_with("--").then(|| text.to_owned())
@@ -46,16 +45,13 @@ pub(super) fn options(node: &Node) -> Result<Vec<String>, Fault> {
         let name = text[2..].split(['=', ' ']).next().unwrap_or_default();
         let ours =
             ["array", "job-name", "dependency", "output", "signal", "wrap", "wait", "test-only", "clusters"];
-        match ours.contains(&name) {
-            true => Err(Fault::new(
-                &item.place,
-                format!("a sweep cannot work with {}", quote(&text)),
-                "remove it",
-            )),
-            false => Ok(text),
+        if ours.contains(&name) {
+            let cause = format!("a sweep cannot work with {}", quote(&text));
+            return Err(Fault::new(&item.place, cause, "remove it"));
         }
+        Ok(text)
     };
-    items.iter().map(option).collect()
+    values::items(node, "a list", help)?.iter().map(option).collect()
 }
 
 /// From a duration such as `2h`, or one of Slurm's own forms. The error is the cure.

@@ -51,15 +51,9 @@ impl Writer<'_> {
     pub(super) fn caller(&mut self, path: &[&str]) {
         for Replacement { layer, period, code } in &self.described.scenario.control.replacements {
             if let Code::Caller(name) = code {
-                self.entry(
-                    path,
-                    &map([
-                        CALLER.name.entry(name),
-                        CALLER.replaces.entry(layer),
-                        CALLER.period.entry(period),
-                    ]),
-                    "",
-                );
+                let entries =
+                    [CALLER.name.entry(name), CALLER.replaces.entry(layer), CALLER.period.entry(period)];
+                self.entry(path, &map(entries), "");
             }
         }
     }

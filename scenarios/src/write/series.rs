@@ -22,15 +22,13 @@ impl<'a> Writer<'a> {
         }
         self.open(path, comment);
         self.entries(path, source_entries(&spec.source, path.len()));
-        self.entries(
-            path,
-            [
-                OPTION.scale.entry(&scale),
-                OPTION.offset.entry(&spec.offset),
-                OPTION.interpolate.entry(&spec.interpolation),
-                OPTION.noise.entry(&spec.noise),
-            ],
-        );
+        let options = [
+            OPTION.scale.entry(&scale),
+            OPTION.offset.entry(&spec.offset),
+            OPTION.interpolate.entry(&spec.interpolation),
+            OPTION.noise.entry(&spec.noise),
+        ];
+        self.entries(path, options);
         let path = [path, &[OPTION.forecast.name()]].concat();
         if let Some(ForecasterSpec { settings, history }) = &spec.forecaster {
             let entries = [

@@ -43,11 +43,8 @@ pub fn count() -> Schema {
 
 /// The only number that it may be is 0.
 pub fn duration() -> Schema {
-    with(
-        within(or_also(typed("string"), &["integer"]), 0.0, 0.0),
-        "pattern",
-        r"^\s*(0|[0-9.]+\s*[a-zA-Z]+)\s*$",
-    )
+    let schema = within(or_also(typed("string"), &["integer"]), 0.0, 0.0);
+    with(schema, "pattern", r"^\s*(0|[0-9.]+\s*[a-zA-Z]+)\s*$")
 }
 
 pub fn list(items: impl Into<Schema>) -> Schema {

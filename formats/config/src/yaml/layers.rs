@@ -106,11 +106,10 @@ fn locate<L: Library>(
         (Some(file), Some(index), _) if is_child(&file) => Ok(Source::BuiltIn(index)),
         (Some(file), ..) => Ok(file),
         (_, Some(index), _) => Ok(Source::BuiltIn(index)),
-        (.., None) => Err(Fault::new(
-            place,
-            format!("there is no built-in scenario {}", quote(name)),
-            suggest(name, L::NAMES),
-        )),
+        (.., None) => {
+            let cause = format!("there is no built-in scenario {}", quote(name));
+            Err(Fault::new(place, cause, suggest(name, L::NAMES)))
+        }
         (.., Some(path)) if path.is_dir() => {
             let help =
                 format!("name the scenario file in it, such as {}", path.join("scenario.yaml").display());

@@ -43,10 +43,8 @@ pub fn merge(base: &mut Vec<Entry>, mut over: Vec<Entry>, shape: impl Merging, r
             (_, Content::Null) => Content::Removed,
             (_, content) => content,
         };
-        base.insert(
-            position.unwrap_or(base.len()),
-            Entry { key, place, node: Node { place: value_place, content } },
-        );
+        let node = Node { place: value_place, content };
+        base.insert(position.unwrap_or(base.len()), Entry { key, place, node });
     }
 }
 

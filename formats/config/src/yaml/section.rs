@@ -25,10 +25,8 @@ impl<'a> Section<'a> {
     pub fn new(node: &'a Node, path: String, is_complete: bool, report: &mut Report) -> Section<'a> {
         let is_map = matches!(node.content, Content::Map(_));
         if !is_map {
-            report.add(under(
-                &path,
-                values::unexpected(node, "a map", "write `key: value` on indented lines below it"),
-            ));
+            let help = "write `key: value` on indented lines below it";
+            report.add(values::unexpected(node, "a map", help).under(&path));
         }
         Section::of(path, &node.place, node.entries(), is_complete && is_map)
     }
@@ -106,6 +104,11 @@ impl<'a> Section<'a> {
         find(self.entries, key)
     }
 
+    /// The entries that no later layer has removed.
+    pub fn kept(&self) -> impl Iterator<Item = &'a Entry> + use<'a> {
+        self.entries.iter().filter(|entry| !matches!(entry.node.content, Content::Removed))
+    }
+
     /// Whether the key is absent, and not just through a fault that is already reported.
     pub fn lacks(&self, key: &str) -> bool {
         self.is_complete && self.get(key).is_none() && self.misspelt.iter().all(|misspelt| misspelt != key)
@@ -136,10 +139,15 @@ impl<'a> Section<'a> {
 
     /// The value of a key that must be given. `help` says how.
     pub fn required<T>(&self, key: &Key<T>, help: &str, report: &mut Report) -> Option<T> {
-        if self.lacks(key.name()) {
-            report.error(self.place, format!("{} has no `{}`", self.path, key.name()), help);
-        }
+        self.require(key.name(), help, report);
         self.given(key, report)?
+    }
+
+    /// Reports the key if it is lacking.
+    pub fn require(&self, key: &str, help: &str, report: &mut Report) {
+        if self.lacks(key) {
+            report.error(self.place, format!("{} has no `{key}`", self.path), help);
+        }
     }
 
     pub fn warn_if_blank(&self, key: &str, report: &mut Report) {
@@ -157,9 +165,7 @@ impl<'a> Section<'a> {
         parse: impl FnOnce(&Node) -> Result<T, Fault>,
     ) -> Option<Option<T>> {
         match self.get(key) {
-            Some(node) => {
-                report.note(parse(node).map(Some).map_err(|fault| under(&self.path_of(key), fault)))
-            }
+            Some(node) => report.note(parse(node).map(Some).map_err(|fault| fault.under(&self.path_of(key)))),
             None => {
                 self.warn_if_blank(key, report);
                 self.lacks(key).then_some(None)
@@ -179,13 +185,9 @@ impl<'a> Section<'a> {
             }
             if let Some(cause) = refusal {
                 let help = format!("`{}`: {}", parameter.name, parameter.doc);
-                report.add(under(&self.path, Fault::new(self.place_of(parameter.name), cause, help)));
+                report.add(Fault::new(self.place_of(parameter.name), cause, help).under(&self.path));
             }
         }
         unknowable
     }
-}
-
-fn under(path: &str, fault: Fault) -> Fault {
-    Fault { cause: format!("{path}: {}", fault.cause), ..fault }
 }
