@@ -1,9 +1,9 @@
 //! A forecaster that a scenario names. It is trained when it is first asked, on the hours before the run's start.
 
+use super::mean_by;
 use iesim_engine::Time;
 use iesim_files::{sha256, write_whole};
 use iesim_forecasting::{Forecaster, History, Settings};
-use iesim_series::track::{Mean, cut};
 use iesim_surrogates::Cache;
 use std::fs;
 use std::sync::{Mutex, OnceLock, PoisonError};
@@ -74,10 +74,8 @@ impl Learned {
             (*last, *day) =
                 (origin, forecaster.predict(held, origin).unwrap_or(vec![held.values[origin - 1]]));
         }
-        let mut mean = Mean::default();
-        for (hour, from, to) in cut(from, to, Time::HOUR, Time::ZERO - self.begin) {
-            mean.add(day[(hour - origin as i64).rem_euclid(day.len() as i64) as usize], to - from);
-        }
-        self.factor * mean.value().clamp(self.range[0], self.range[1])
+        let of_hour = |hour: i64, _, _| day[(hour - origin as i64).rem_euclid(day.len() as i64) as usize];
+        let mean = mean_by(from, to, Time::HOUR, Time::ZERO - self.begin, of_hour);
+        self.factor * mean.clamp(self.range[0], self.range[1])
     }
 }

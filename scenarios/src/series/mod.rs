@@ -81,12 +81,10 @@ impl Series {
     /// The mean over `[from, to)` of the forecast's means in each clock hour. That is all that the scheduler is told:
     /// any finer, a forecast would give away a signal that was read from a file.
     pub fn hourly_forecast(&self, now: Time, from: Time, to: Time, time_of_day: Time) -> f64 {
-        let mut mean = Mean::default();
-        for (hour, from, to) in cut(from, not_empty(from, to), Time::HOUR, time_of_day) {
+        mean_by(from, not_empty(from, to), Time::HOUR, time_of_day, |hour, _, _| {
             let start = Time::HOUR * hour - time_of_day;
-            mean.add(self.forecast_at(now, start.max(Time::ZERO), start + Time::HOUR), to - from);
-        }
-        mean.value()
+            self.forecast_at(now, start.max(Time::ZERO), start + Time::HOUR)
+        })
     }
 
     pub(crate) fn without_noise(&self, from: Time, to: Time) -> f64 {
@@ -95,6 +93,15 @@ impl Series {
             Kind::Generated(generated) => generated.forecast(from, to),
         }
     }
+}
+
+/// The mean over `[from, to)` of what has one `value` in each piece that [`cut`] makes.
+fn mean_by(from: Time, to: Time, period: Time, phase: Time, value: impl Fn(i64, Time, Time) -> f64) -> f64 {
+    let mut mean = Mean::default();
+    for (number, from, to) in cut(from, to, period, phase) {
+        mean.add(value(number, from, to), to - from);
+    }
+    mean.value()
 }
 
 /// An empty interval stands for the value at its time.
@@ -107,11 +114,9 @@ impl Given {
         let Some(Noise { amplitude, random, phase, limit }) = &self.noise else {
             return self.track.mean(from, to);
         };
-        let mut mean = Mean::default();
-        for (minute, from, to) in cut(from, to, Time::MINUTE, *phase) {
+        mean_by(from, to, Time::MINUTE, *phase, |minute, from, to| {
             let factor = 1.0 + amplitude * (random.at(minute as u64).normal() / 3.0).clamp(-1.0, 1.0);
-            mean.add((self.track.mean(from, to) * factor).clamp(-limit, *limit), to - from);
-        }
-        mean.value()
+            (self.track.mean(from, to) * factor).clamp(-limit, *limit)
+        })
     }
 }

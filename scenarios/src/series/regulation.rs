@@ -1,7 +1,7 @@
 //! The regulation signal ξ that is generated when a scenario gives none.
 
+use super::mean_by;
 use iesim_engine::{Random, Time};
-use iesim_series::track::{Mean, cut};
 
 /// The hourly curve passes through an independent draw this many hours apart.
 const HOURS_BETWEEN_DRAWS: i64 = 3;
@@ -24,20 +24,15 @@ impl Generated {
     }
 
     pub fn actual(&self, from: Time, to: Time) -> f64 {
-        let mut mean = Mean::default();
-        for (minute, from, to) in cut(from, to, Time::MINUTE, self.time_of_day) {
+        let share = mean_by(from, to, Time::MINUTE, self.time_of_day, |minute, _, _| {
             let noise = self.noise.at(minute as u64).normal() * NOISE_DEVIATION;
-            mean.add((self.hourly(minute.div_euclid(60)) + noise).clamp(-1.0, 1.0), to - from);
-        }
-        self.capacity * mean.value()
+            (self.hourly(minute.div_euclid(60)) + noise).clamp(-1.0, 1.0)
+        });
+        self.capacity * share
     }
 
     pub fn forecast(&self, from: Time, to: Time) -> f64 {
-        let mut mean = Mean::default();
-        for (hour, from, to) in cut(from, to, Time::HOUR, self.time_of_day) {
-            mean.add(self.hourly(hour), to - from);
-        }
-        self.capacity * mean.value()
+        self.capacity * mean_by(from, to, Time::HOUR, self.time_of_day, |hour, _, _| self.hourly(hour))
     }
 
     /// As a share of the capacity; hours count from the midnight before the start.
