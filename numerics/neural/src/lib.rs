@@ -19,4 +19,5 @@ pub use file::{from_safetensors, to_safetensors};
 pub use mlp::{Activation, Layer, Mlp};
 pub use narx::{Delays, Narx};
 pub use onnx::{from_onnx, to_onnx};
+pub use train::scaling::extremes;
 pub use weights::FileError;

@@ -63,10 +63,8 @@ impl Kind {
         let bytes_of = |tensor: &Tensor| tensor.values.iter().flat_map(|value| value.to_le_bytes()).collect();
         let contents: Vec<Vec<u8>> = tensors.iter().map(bytes_of).collect();
         let views = tensors.iter().zip(&contents).map(|(tensor, bytes)| {
-            (
-                &tensor.name,
-                TensorView::new(Dtype::F64, tensor.shape.clone(), bytes).expect("the values fill the shape"),
-            )
+            let view = TensorView::new(Dtype::F64, tensor.shape.clone(), bytes);
+            (&tensor.name, view.expect("the values fill the shape"))
         });
         let json =
             serde_json::to_string(&Versioned { format: self.format, description }).expect("it is plain data");

@@ -93,13 +93,15 @@ impl Limits {
         self.row(row).iter().map(|&(index, coefficient)| coefficient * x[index]).sum()
     }
 
+    /// Each variable and then each row at `x`: its value, and its lower and upper limit.
+    pub(crate) fn at(&self, x: &[f64]) -> impl Iterator<Item = (f64, f64, f64)> {
+        let bounds = (0..self.variables()).map(|i| (x[i], self.lower[i], self.upper[i]));
+        bounds.chain((0..self.rows()).map(|r| (self.row_value(r, x), self.row_lower[r], self.row_upper[r])))
+    }
+
     /// By how much `x` breaks its worst limit; zero if it breaks none.
     pub fn violation(&self, x: &[f64]) -> f64 {
-        let outside = |value: f64, lower: f64, upper: f64| (lower - value).max(value - upper);
-        let bounds = (0..self.variables()).map(|i| outside(x[i], self.lower[i], self.upper[i]));
-        let rows =
-            (0..self.rows()).map(|r| outside(self.row_value(r, x), self.row_lower[r], self.row_upper[r]));
-        bounds.chain(rows).fold(0.0, f64::max)
+        self.at(x).map(|(value, lower, upper)| (lower - value).max(value - upper)).fold(0.0, f64::max)
     }
 }
 

@@ -102,14 +102,8 @@ impl Mlp {
         let outputs = &mut deltas[start..][..padded(seed.len())];
         outputs.fill(0.0);
         outputs[..seed.len()].copy_from_slice(seed);
-        vectorised!(|cpu| self.descend(
-            cpu,
-            self.layers.len(),
-            start,
-            trace,
-            [&mut *deltas],
-            [&mut *gradient]
-        ));
+        let layers = self.layers.len();
+        vectorised!(|cpu| self.descend(cpu, layers, start, trace, [&mut *deltas], [&mut *gradient]));
     }
 
     /// The derivatives of `R` outputs from the `first` on by the inputs, each into a padded row. `start` is where

@@ -44,22 +44,16 @@ struct Chain<'g> {
 
 pub(super) fn steps(graph: &Graph, folder: &Path) -> Result<Vec<Step>, String> {
     if let Some(node) = graph.node.iter().find(|node| !OPERATORS.contains(&node.op_type.as_str())) {
-        return Err(format!(
-            "the operator `{}` is not supported, only {}",
-            node.op_type,
-            OPERATORS.join(", ")
-        ));
+        let known = OPERATORS.join(", ");
+        return Err(format!("the operator `{}` is not supported, only {known}", node.op_type));
     }
     let constants: HashMap<&str, _> =
         graph.initializer.iter().map(|tensor| (tensor.name.as_str(), Matrix::read(tensor, folder))).collect();
     let inputs: Vec<_> =
         graph.input.iter().filter(|port| !constants.contains_key(port.name.as_str())).collect();
     let ([input], [output]) = (&inputs[..], &graph.output[..]) else {
-        return Err(format!(
-            "it has {} inputs and {} outputs, not one of each",
-            inputs.len(),
-            graph.output.len()
-        ));
+        let outputs = graph.output.len();
+        return Err(format!("it has {} inputs and {outputs} outputs, not one of each", inputs.len()));
     };
     let mut chain = Chain { flowing: &input.name, in_columns: None, constants, steps: Vec::new() };
     for node in &graph.node {

@@ -42,10 +42,9 @@ pub(super) fn into_layers(steps: Vec<Step>) -> Result<Mlp, String> {
             Step::Dense(Matrix(rows)) => {
                 let entry =
                     |row: &[f64], column: usize| row.iter().zip(&affine).map(|(a, b)| a * b[column]).sum();
-                affine = rows
-                    .iter()
-                    .map(|row| (0..affine[0].len()).map(|column| entry(row, column)).collect())
-                    .collect();
+                let product =
+                    |row: &Vec<f64>| (0..affine[0].len()).map(|column| entry(row, column)).collect();
+                affine = rows.iter().map(product).collect();
             }
             Step::Scale(factors) => {
                 for (row, factor) in affine.iter_mut().zip(factors.iter().cycle()) {

@@ -150,12 +150,8 @@ impl Lstm {
             }
             let slopes = lines(&memory.gates).chunks_exact(GATES * width / LANES);
             for (row, sums) in gradient.chunks_exact_mut(GATES * width).enumerate() {
-                combine(
-                    cpu,
-                    lines_mut(sums),
-                    true,
-                    memory.rows[row..].iter().step_by(height).copied().zip(slopes.clone()),
-                );
+                let factors = memory.rows[row..].iter().step_by(height).copied();
+                combine(cpu, lines_mut(sums), true, factors.zip(slopes.clone()));
             }
         });
     }

@@ -125,13 +125,8 @@ impl Evaluator {
                         values[results.start + first] = trace[start + first];
                         if first + 1 < results.len() {
                             values[results.start + first + 1] = trace[start + first + 1];
-                            mlp.jacobian(
-                                cpu,
-                                first,
-                                (trace, start),
-                                [first_deltas, second_deltas],
-                                [row, next],
-                            );
+                            let deltas = [&mut *first_deltas, &mut *second_deltas];
+                            mlp.jacobian(cpu, first, (trace, start), deltas, [row, next]);
                         } else {
                             mlp.jacobian(cpu, first, (trace, start), [first_deltas], [row]);
                         }

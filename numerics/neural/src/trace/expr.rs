@@ -18,6 +18,12 @@ impl<'t> Expr<'t> {
         self.tape.is_none().then_some(self.term.offset)
     }
 
+    /// Its value, or NaN if it depends on a variable.
+    #[inline(always)]
+    pub fn number(self) -> f64 {
+        self.constant().unwrap_or(f64::NAN)
+    }
+
     pub fn apply(self, function: Function) -> Self {
         match self.tape {
             None => function.of(self.term.offset).into(),

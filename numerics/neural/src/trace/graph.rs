@@ -136,12 +136,9 @@ impl Graph {
     ) -> Range<usize> {
         let first = self.arguments.len();
         self.arguments.extend(arguments);
+        let arguments = first..self.arguments.len();
         let results = self.add_nodes(results);
-        self.operations.push(Operation {
-            kind,
-            arguments: first..self.arguments.len(),
-            results: results.clone(),
-        });
+        self.operations.push(Operation { kind, arguments, results: results.clone() });
         results
     }
 }

@@ -116,11 +116,9 @@ impl Objective {
             column.extend(graph.equations.iter().map(|&equation| -tangents.slope(equation, variable)));
             jacobian.solve(column);
             direction[variable] = 1.0;
-            graph
-                .unknowns
-                .iter()
-                .zip(&*column)
-                .for_each(|(&(unknown, _), &slope)| direction[unknown] = slope);
+            for (&(unknown, _), &slope) in graph.unknowns.iter().zip(&*column) {
+                direction[unknown] = slope;
+            }
         }
         for (row, direction) in directions.chunks_exact(all).enumerate() {
             let bend = |i: usize| -> f64 {

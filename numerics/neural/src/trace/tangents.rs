@@ -198,24 +198,16 @@ impl Tangents {
                     add_scaled(cpu, sum, slope * term.scale, &own[span.clone()]);
                     for (other, &bend) in terms.iter().zip(bends.get(index).unwrap_or(&[0.0; 2])) {
                         if bend != 0.0 {
-                            add_scaled(
-                                cpu,
-                                sum,
-                                bend * term.scale * other.scale,
-                                &rows[other.node * stride..][span.clone()],
-                            );
+                            let row = &rows[other.node * stride..][span.clone()];
+                            add_scaled(cpu, sum, bend * term.scale * other.scale, row);
                         }
                     }
                 }
                 continue;
             };
             let seed = &evaluator.adjoints[results.clone()];
-            graph.networks[network].curvature(
-                cpu,
-                &evaluator.traces[place.trace..],
-                seed,
-                &mut self.curvature,
-            );
+            let trace = &evaluator.traces[place.trace..];
+            graph.networks[network].curvature(cpu, trace, seed, &mut self.curvature);
             let (bends, width) = (lines(&self.curvature.hessian), terms.len().div_ceil(LANES));
             for line in start..self.spans[results.start].end {
                 // Most arguments are commands, whose rows are zero but for one line.

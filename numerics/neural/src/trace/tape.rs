@@ -18,14 +18,9 @@ pub struct Tape {
 
 impl Default for Tape {
     fn default() -> Tape {
-        let mut tape = Tape {
-            graph: RefCell::default(),
-            arena: Bump::new(),
-            renumbered: Vec::new(),
-            scratch: RefCell::default(),
-        };
-        tape.clear();
-        tape
+        // The first node is that of all constants.
+        let graph = RefCell::new(Graph { nodes: 1, ..Graph::default() });
+        Tape { graph, arena: Bump::new(), renumbered: Vec::new(), scratch: RefCell::default() }
     }
 }
 

@@ -5,7 +5,7 @@
 
 mod marquardt;
 mod model;
-mod scaling;
+pub(crate) mod scaling;
 
 use crate::adam::Adam;
 use crate::{Activation, Delays, Narx};

@@ -78,11 +78,8 @@ impl<'d> Model<'d> {
             weights = rest;
         }
         let increments = self.design.increments.iter().map(Option::is_some).collect();
-        Narx {
-            mlp: Mlp { activation: self.design.activation, layers }.into(),
-            delays: self.design.delays,
-            increments,
-        }
+        let Design { activation, delays, .. } = *self.design;
+        Narx { mlp: Mlp { activation, layers }.into(), delays, increments }
     }
 
     /// How many errors the episodes have.

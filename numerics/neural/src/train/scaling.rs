@@ -14,10 +14,14 @@ pub(super) struct Scaling {
     pub outputs: Vec<Span>,
 }
 
+/// The lowest and the highest value.
+pub fn extremes(values: impl Iterator<Item = f64>) -> [f64; 2] {
+    values.fold([f64::MAX, f64::MIN], |[low, high], value| [low.min(value), high.max(value)])
+}
+
 fn spans<'a>(rows: impl Iterator<Item = &'a f64> + Clone, columns: usize, if_flat: f64) -> Vec<Span> {
     let span = |column| {
-        let values = rows.clone().skip(column).step_by(columns);
-        let (low, high) = values.fold((f64::MAX, f64::MIN), |(low, high), &x| (low.min(x), high.max(x)));
+        let [low, high] = extremes(rows.clone().skip(column).step_by(columns).copied());
         Span { centre: (low + high) / 2.0, radius: if high > low { (high - low) / 2.0 } else { if_flat } }
     };
     (0..columns).map(span).collect()
@@ -25,14 +29,12 @@ fn spans<'a>(rows: impl Iterator<Item = &'a f64> + Clone, columns: usize, if_fla
 
 impl Scaling {
     pub fn min_max(design: &Design, episodes: &[Episode]) -> Scaling {
+        let inputs = episodes.iter().flat_map(|episode| &episode.inputs);
+        let outputs = episodes.iter().flat_map(|episode| &episode.outputs);
         Scaling {
             // Nothing is known of an input that never moves, so it ends up with no weight.
-            inputs: spans(episodes.iter().flat_map(|episode| &episode.inputs), design.inputs, f64::INFINITY),
-            outputs: spans(
-                episodes.iter().flat_map(|episode| &episode.outputs),
-                design.increments.len(),
-                1.0,
-            ),
+            inputs: spans(inputs, design.inputs, f64::INFINITY),
+            outputs: spans(outputs, design.increments.len(), 1.0),
         }
     }
 

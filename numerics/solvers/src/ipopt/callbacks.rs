@@ -1,10 +1,10 @@
 //! What IPOPT calls back. In each, `data` is the [`Session`] given to `IpoptSolve`, and every array has the
 //! length that was declared for it.
 
-use super::library::Flag;
+use super::library::{Data, Flag};
 use crate::{Curvature, Nlp};
 use iesim_kernels::padded;
-use std::ffi::{c_int, c_void};
+use std::ffi::c_int;
 use std::slice::{from_raw_parts, from_raw_parts_mut};
 
 pub(super) struct Session<'p> {
@@ -52,7 +52,7 @@ fn finite(values: &[f64]) -> Flag {
     values.iter().all(|value| value.is_finite()).into()
 }
 
-unsafe fn session<'a>(data: *mut c_void) -> &'a mut Session<'a> {
+unsafe fn session<'a>(data: Data) -> &'a mut Session<'a> {
     unsafe { &mut *data.cast() }
 }
 
@@ -66,40 +66,21 @@ unsafe fn write_pattern(
     }
 }
 
-pub(super) unsafe extern "C" fn objective(
-    n: c_int,
-    x: *const f64,
-    _: Flag,
-    out: *mut f64,
-    data: *mut c_void,
-) -> Flag {
+pub unsafe extern "C" fn objective(n: c_int, x: *const f64, _: Flag, out: *mut f64, data: Data) -> Flag {
     unsafe {
         *out = session(data).objective(from_raw_parts(x, n as usize));
         finite(&[*out])
     }
 }
 
-pub(super) unsafe extern "C" fn gradient(
-    n: c_int,
-    x: *const f64,
-    _: Flag,
-    out: *mut f64,
-    data: *mut c_void,
-) -> Flag {
+pub unsafe extern "C" fn gradient(n: c_int, x: *const f64, _: Flag, out: *mut f64, data: Data) -> Flag {
     let (session, x, out) =
         unsafe { (session(data), from_raw_parts(x, n as usize), from_raw_parts_mut(out, n as usize)) };
     out.copy_from_slice(session.gradient(x));
     finite(out)
 }
 
-pub(super) unsafe extern "C" fn rows(
-    n: c_int,
-    x: *const f64,
-    _: Flag,
-    m: c_int,
-    out: *mut f64,
-    data: *mut c_void,
-) -> Flag {
+pub unsafe extern "C" fn rows(n: c_int, x: *const f64, _: Flag, m: c_int, out: *mut f64, data: Data) -> Flag {
     for row in 0..m as usize {
         unsafe {
             *out.add(row) = session(data).problem.limits().row_value(row, from_raw_parts(x, n as usize))
@@ -109,9 +90,9 @@ pub(super) unsafe extern "C" fn rows(
 }
 
 #[rustfmt::skip]
-pub(super) unsafe extern "C" fn jacobian(
+pub unsafe extern "C" fn jacobian(
     _: c_int, _: *const f64, _: Flag, _: c_int, _: c_int,
-    rows: *mut c_int, columns: *mut c_int, out: *mut f64, data: *mut c_void,
+    rows: *mut c_int, columns: *mut c_int, out: *mut f64, data: Data,
 ) -> Flag {
     let limits = unsafe { session(data) }.problem.limits();
     let entries = (0..limits.rows()).flat_map(|row| limits.row(row).iter().map(move |term| (row, term)));
@@ -124,9 +105,9 @@ pub(super) unsafe extern "C" fn jacobian(
 }
 
 #[rustfmt::skip]
-pub(super) unsafe extern "C" fn hessian(
+pub unsafe extern "C" fn hessian(
     n: c_int, x: *const f64, _: Flag, factor: f64, _: c_int, _: *const f64, _: Flag, count: c_int,
-    rows: *mut c_int, columns: *mut c_int, out: *mut f64, data: *mut c_void,
+    rows: *mut c_int, columns: *mut c_int, out: *mut f64, data: Data,
 ) -> Flag {
     let (size, stride) = (n as usize, padded(n as usize));
     let triangle = (0..size).flat_map(|row| (0..=row).map(move |column| (row, column)));
@@ -145,9 +126,9 @@ pub(super) unsafe extern "C" fn hessian(
 }
 
 #[rustfmt::skip]
-pub(super) unsafe extern "C" fn progress(
+pub unsafe extern "C" fn progress(
     _: c_int, iteration: c_int, _: f64, _: f64, _: f64, _: f64, _: f64, _: f64, _: f64, _: f64, _: c_int,
-    data: *mut c_void,
+    data: Data,
 ) -> Flag {
     unsafe { session(data) }.iterations = iteration as u32;
     1

@@ -22,33 +22,27 @@ impl IpoptMissing {
 /// flags that IPOPT passes in are never read.
 pub(super) type Flag = c_int;
 pub(super) type Handle = *mut c_void;
+/// What IPOPT hands on to every callback.
+pub(super) type Data = *mut c_void;
 
-pub(super) type Values = unsafe extern "C" fn(c_int, *const f64, Flag, *mut f64, *mut c_void) -> Flag;
-pub(super) type Rows = unsafe extern "C" fn(c_int, *const f64, Flag, c_int, *mut f64, *mut c_void) -> Flag;
+pub(super) type Values = unsafe extern "C" fn(c_int, *const f64, Flag, *mut f64, Data) -> Flag;
+pub(super) type Rows = unsafe extern "C" fn(c_int, *const f64, Flag, c_int, *mut f64, Data) -> Flag;
 #[rustfmt::skip]
 pub(super) type Jacobian =
-    unsafe extern "C" fn(c_int, *const f64, Flag, c_int, c_int, *mut c_int, *mut c_int, *mut f64, *mut c_void) -> Flag;
+    unsafe extern "C" fn(c_int, *const f64, Flag, c_int, c_int, *mut c_int, *mut c_int, *mut f64, Data) -> Flag;
 #[rustfmt::skip]
 pub(super) type Hessian = unsafe extern "C" fn(
-    c_int, *const f64, Flag, f64, c_int, *const f64, Flag, c_int, *mut c_int, *mut c_int, *mut f64, *mut c_void,
+    c_int, *const f64, Flag, f64, c_int, *const f64, Flag, c_int, *mut c_int, *mut c_int, *mut f64, Data,
 ) -> Flag;
 pub(super) type Progress =
-    unsafe extern "C" fn(c_int, c_int, f64, f64, f64, f64, f64, f64, f64, f64, c_int, *mut c_void) -> Flag;
+    unsafe extern "C" fn(c_int, c_int, f64, f64, f64, f64, f64, f64, f64, f64, c_int, Data) -> Flag;
 #[rustfmt::skip]
 type Create = unsafe extern "C" fn(
     c_int, *const f64, *const f64, c_int, *const f64, *const f64, c_int, c_int, c_int,
     Values, Rows, Values, Jacobian, Hessian,
 ) -> Handle;
-type Solve = unsafe extern "C" fn(
-    Handle,
-    *mut f64,
-    *mut f64,
-    *mut f64,
-    *mut f64,
-    *mut f64,
-    *mut f64,
-    *mut c_void,
-) -> c_int;
+type Solve =
+    unsafe extern "C" fn(Handle, *mut f64, *mut f64, *mut f64, *mut f64, *mut f64, *mut f64, Data) -> c_int;
 /// Returns a [`Flag`], of which the lowest byte is valid in every version.
 type SetOption<T> = unsafe extern "C" fn(Handle, *const c_char, T) -> u8;
 

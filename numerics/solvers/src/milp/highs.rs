@@ -114,12 +114,8 @@ impl<'m> Highs<'m> {
             let model_status = Highs_getModelStatus(self.pointer);
             let is_optimal = model_status == MODEL_STATUS_OPTIMAL;
             let bound = if is_optimal { Highs_getObjectiveValue(self.pointer) } else { f64::NEG_INFINITY };
-            Some(Answer {
-                model_status,
-                x: (primal == SOLUTION_STATUS_FEASIBLE).then_some(x),
-                bound,
-                nodes: 0,
-            })
+            let x = (primal == SOLUTION_STATUS_FEASIBLE).then_some(x);
+            Some(Answer { model_status, x, bound, nodes: 0 })
         }
     }
 

@@ -114,12 +114,8 @@ impl Milp {
         match (answer.x, answer.model_status) {
             (Some(x), _) if self.is_feasible(&x) => {
                 let objective = self.objective(&x);
-                Ok(Solution {
-                    objective,
-                    bound: answer.bound.min(objective),
-                    nodes: answer.nodes.max(0) as usize,
-                    x,
-                })
+                let nodes = answer.nodes.max(0) as usize;
+                Ok(Solution { x, objective, bound: answer.bound.min(objective), nodes })
             }
             (None, highs_sys::MODEL_STATUS_INFEASIBLE) => Err(Status::Infeasible),
             (None, highs_sys::MODEL_STATUS_REACHED_SOLUTION_LIMIT) => Err(Status::IterationLimit),

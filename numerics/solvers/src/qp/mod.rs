@@ -49,14 +49,9 @@ impl Side {
 
     /// The tighter side of every bound and row at `x`, with its slack.
     pub fn nearest<'a>(limits: &'a Limits, x: &'a [f64]) -> impl Iterator<Item = (Side, f64)> + 'a {
-        let bounds = (0..limits.variables()).map(|i| (x[i], limits.lower[i], limits.upper[i]));
-        let rows =
-            (0..limits.rows()).map(|r| (limits.row_value(r, x), limits.row_lower[r], limits.row_upper[r]));
-        bounds.chain(rows).enumerate().map(|(index, (value, lower, upper))| {
-            match value - lower <= upper - value {
-                true => (Side { index, sign: 1.0, limit: lower }, value - lower),
-                false => (Side { index, sign: -1.0, limit: upper }, upper - value),
-            }
+        limits.at(x).enumerate().map(|(index, (value, lower, upper))| match value - lower <= upper - value {
+            true => (Side { index, sign: 1.0, limit: lower }, value - lower),
+            false => (Side { index, sign: -1.0, limit: upper }, upper - value),
         })
     }
 }
@@ -103,11 +98,8 @@ impl DenseQp {
             });
             let Some((side, slack)) = broken.min_by(|a, b| a.1.total_cmp(&b.1)) else {
                 self.polish(limits, from, x);
-                return if x.iter().all(|value| value.is_finite()) {
-                    Status::Solved
-                } else {
-                    Status::NotFinite
-                };
+                let is_finite = x.iter().all(|value| value.is_finite());
+                return if is_finite { Status::Solved } else { Status::NotFinite };
             };
             if !self.enforce(side, -slack, limits) {
                 return Status::Infeasible;
@@ -192,12 +184,8 @@ impl DenseQp {
             let distance = self.project_candidate();
             self.direction.clone_from(&self.solved);
             self.gram.backward(&mut self.direction);
-            let falling = self
-                .multipliers
-                .iter()
-                .zip(&self.direction)
-                .enumerate()
-                .filter(|(_, (_, rate))| **rate > 1e-12);
+            let pairs = self.multipliers.iter().zip(&self.direction);
+            let falling = pairs.enumerate().filter(|(_, (_, rate))| **rate > 1e-12);
             let blocking = falling
                 .map(|(position, (value, rate))| (position, value / rate))
                 .min_by(|a, b| a.1.total_cmp(&b.1));
