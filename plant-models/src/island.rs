@@ -74,12 +74,8 @@ impl Island {
             }
             unit if unit.follows_weather() && power > 0.0 => {
                 let slope = power / (self.curtailment[1] - self.curtailment[0]);
-                Response {
-                    base: slope * self.curtailment[1],
-                    slope,
-                    limits: [0.0, power],
-                    sets_frequency: false,
-                }
+                let base = slope * self.curtailment[1];
+                Response { base, slope, limits: [0.0, power], sets_frequency: false }
             }
             _ => Response::fixed(power),
         }
@@ -106,10 +102,9 @@ impl Island {
     pub(crate) fn settle(&self, step: Step, online: &[bool], responses: &mut Vec<Response>) -> Balance {
         let members = step.plant.members();
         responses.clear();
-        responses.extend(
-            (0..members.len())
-                .map(|unit| self.response(&members[unit], &step.values[unit], &step, online[unit])),
-        );
+        for (unit, member) in members.iter().enumerate() {
+            responses.push(self.response(member, &step.values[unit], &step, online[unit]));
+        }
         let is_live = responses.iter().any(|response| response.sets_frequency);
         let (rise, surplus) = if is_live { self.equilibrium(responses, step.demand) } else { (0.0, 0.0) };
         let generated: f64 = responses.iter().map(|response| response.at(rise).max(0.0)).sum();
@@ -123,12 +118,10 @@ impl Island {
             let (rated, power) = (member.ratings.power, response.at(rise));
             match &member.unit {
                 Unit::Genset(genset) => genset.deliver(power / rated, values),
-                Unit::Battery(battery) => battery.deliver(
-                    power / rated,
-                    step.seconds,
-                    &mut step.state[member.states.clone()],
-                    values,
-                ),
+                Unit::Battery(battery) => {
+                    let state = &mut step.state[member.states.clone()];
+                    battery.deliver(power / rated, step.seconds, state, values);
+                }
                 unit if unit.follows_weather() => {
                     curtailed += (unit.uncurtailed(values) * rated - power).max(0.0);
                     values[Power] = power / rated;

@@ -43,10 +43,9 @@ impl Module for PlantModule<'_> {
             running.command(plant, context.now() - *step, |index| *context.read_delayed(commands[index]))?;
             running.advance(plant, &self.disturbances.read(context), *step)?;
         }
-        self.sensors
-            .iter()
-            .zip(running.signals(plant))
-            .for_each(|(&output, value)| context.write(output, value));
+        for (&output, value) in self.sensors.iter().zip(running.signals(plant)) {
+            context.write(output, value);
+        }
         context.overwrite(self.published_state).clone_from(&running.state);
         for (index, (&output, own)) in self.bus.iter().zip(running.bus(plant)).enumerate() {
             let others = self.others.iter().filter(|_| index == 0);

@@ -106,23 +106,16 @@ impl Plant {
 
         let chillers = by_role[Role::Chiller as usize].iter();
         let cooling: f64 = chillers.map(|&chiller| units[chiller].1.ratings(0.0).cooling).sum();
-        let (mut members, mut rated_flows, mut states) = (Vec::new(), [0.0; 6], 0..0);
+        let (mut members, mut rated_flows, mut first_state) = (Vec::new(), [0.0; 6], 0);
         for (name, mut unit) in units {
             let role = unit.role();
             let share = cooling / by_role[role as usize].len() as f64;
             unit.fill_in(share);
             let (ratings, commands) = (unit.ratings(share), unit.commands());
             rated_flows[role as usize] += ratings.flow;
-            states = states.end..states.end + unit.initial_state().len();
-            members.push(Member {
-                name,
-                unit,
-                role,
-                ratings,
-                commands,
-                states: states.clone(),
-                events: Vec::new(),
-            });
+            let states = first_state..first_state + unit.initial_state().len();
+            first_state = states.end;
+            members.push(Member { name, unit, role, ratings, commands, states, events: Vec::new() });
         }
         Ok(Plant { island: None, members, by_role, rated_flows, trickle: TRICKLE })
     }

@@ -44,34 +44,6 @@ pub enum Quantity {
 }
 
 impl Quantity {
-    const ALL: [Quantity; COUNT] = {
-        use Quantity::*;
-        [
-            Fuel,
-            Speed,
-            Setpoint,
-            Flow,
-            AirTemperature,
-            Irradiance,
-            Load,
-            Inlet,
-            Chilled,
-            Power,
-            Cooling,
-            Outlet,
-            Warm,
-            Room,
-            Current,
-            Discharge,
-            Charge,
-            Outage,
-            WindSpeed,
-            Curtailment,
-            Soc,
-            Stored,
-        ]
-    };
-
     /// As in files.
     #[cfg(not(in_fmu))]
     pub fn name(self) -> String {
@@ -89,13 +61,6 @@ pub struct Values<T = f64>([T; COUNT]);
 impl<T: Copy> Values<T> {
     pub fn map<U>(&self, convert: impl FnMut(T) -> U) -> Values<U> {
         Values(self.0.map(convert))
-    }
-}
-
-impl Values {
-    pub fn scaled(mut self, factor: impl Fn(Quantity) -> f64) -> Values {
-        Quantity::ALL.into_iter().for_each(|quantity| self[quantity] *= factor(quantity));
-        self
     }
 }
 

@@ -59,11 +59,8 @@ pub fn step_test(member: &Member) -> Result<Vec<Response>, IntegrationError> {
                 Some(crossing(&samples, progress, 1.0 - (-1.0_f64).exp()))
             }
         };
-        Ok(Response {
-            quantity,
-            nominal: nominal[quantity] * member.ratings.scale(quantity) + 0.0,
-            time_constant,
-        })
+        let nominal = nominal[quantity] * member.ratings.scale(quantity) + 0.0;
+        Ok(Response { quantity, nominal, time_constant })
     };
     outputs.iter().map(respond).collect()
 }

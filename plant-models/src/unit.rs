@@ -47,12 +47,18 @@ pub struct Ratings {
 }
 
 impl Ratings {
+    /// The quantities whose [`Ratings::scale`] may be other than one.
+    pub const SCALED: [Quantity; 9] = {
+        use Quantity::{Charge, Cooling, Discharge, Flow, Fuel, Load, Power, Setpoint, Stored};
+        [Fuel, Power, Setpoint, Flow, Discharge, Charge, Load, Cooling, Stored]
+    };
+
     /// Ratings of a unit that carries `cooling` across the nominal spread.
     pub(crate) fn of_cooling(cooling: f64) -> Ratings {
         Ratings { cooling, flow: cooling / (WATER_HEAT * NOMINAL_SPREAD), ..Ratings::default() }
     }
 
-    /// The factor from per unit to the user's units.
+    /// The factor from per unit to the user's units. A quantity with a rating also belongs in [`Ratings::SCALED`].
     pub fn scale(&self, quantity: Quantity) -> f64 {
         use Quantity::*;
         match quantity {

@@ -132,9 +132,8 @@ impl Case {
 
     /// Laid out as a dispatch.
     pub(crate) fn all_limits(&self) -> Vec<[f64; 2]> {
-        (0..self.periods() * self.width())
-            .map(|index| self.limits(index / self.width(), index % self.width()))
-            .collect()
+        let width = self.width();
+        (0..self.periods() * width).map(|index| self.limits(index / width, index % width)).collect()
     }
 
     /// Per hour, of a unit that runs.

@@ -106,10 +106,7 @@ impl Design {
             .zip(0..)
             .filter(|&(_, rank)| count <= MOST_SAMPLES || share(rank, count) != share(rank + 1, count));
         for ((origin, _), _) in kept {
-            let future = history
-                .values
-                .get(origin..origin + self.outputs)
-                .filter(|all| all.iter().all(|own| own.is_finite()));
+            let future = history.unbroken(origin, self.outputs, f64::is_finite);
             let Some((future, inputs)) = future.zip(self.inputs(history, origin)) else { continue };
             let target = |value: &f64| (value - self.base(history, origin)) / self.deviation;
             samples.inputs.push(inputs);

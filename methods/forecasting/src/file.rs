@@ -18,11 +18,9 @@ struct Description {
 
 impl Forecaster {
     pub fn to_bytes(&self) -> Vec<u8> {
-        let description = Description {
-            settings: self.settings,
-            step_nanoseconds: self.step.nanos(),
-            design: self.design.clone(),
-        };
+        let Forecaster { settings, step, .. } = *self;
+        let description =
+            Description { settings, step_nanoseconds: step.nanos(), design: self.design.clone() };
         FILE.write(&description, &[Tensor::flat(TENSOR, &self.weights)])
     }
 

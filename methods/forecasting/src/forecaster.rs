@@ -44,24 +44,19 @@ impl Forecaster {
 
     pub fn train(history: &History, settings: Settings) -> Result<Forecaster, String> {
         Forecaster::check(history, &settings)?;
-        let mut forecaster = Forecaster {
-            settings,
-            step: history.step,
-            design: Design::new(history, &settings),
-            weights: Vec::new(),
-        };
-        let (design, random) = (&forecaster.design, &mut Random::new(settings.seed, "forecaster"));
+        let design = Design::new(history, &settings);
+        let random = &mut Random::new(settings.seed, "forecaster");
         let mut samples = design.samples(history);
         if settings.method != Method::Lstm {
             samples.inputs.iter_mut().for_each(|inputs| *inputs = design.flatten(inputs));
         }
-        forecaster.weights = match settings.method {
-            Method::Lstm | Method::Ann => networks::train(&settings, design, &samples, random),
+        let weights = match settings.method {
+            Method::Lstm | Method::Ann => networks::train(&settings, &design, &samples, random),
             Method::Mlr => linear::fit(&samples),
             Method::Brt => trees::fit(&samples, random),
             Method::Persistence | Method::Seasonal => Vec::new(),
         };
-        Ok(forecaster)
+        Ok(Forecaster { settings, step: history.step, design, weights })
     }
 
     /// Whether the weights fit the design.

@@ -21,6 +21,11 @@ impl History {
         History { values: self.values[..origin].to_vec(), ..*self }
     }
 
+    /// So many values from `origin` on, if all are there and usable.
+    pub(crate) fn unbroken(&self, origin: usize, count: usize, is_usable: fn(f64) -> bool) -> Option<&[f64]> {
+        self.values.get(origin..origin + count).filter(|all| all.iter().copied().all(is_usable))
+    }
+
     pub(crate) fn steps_a_day(&self) -> usize {
         (Time::DAY / self.step) as usize
     }
@@ -30,10 +35,8 @@ impl History {
         if self.step >= Time::HOUR || !Time::HOUR.is_multiple_of(self.step) {
             return self;
         }
-        let (size, skipped) = (
-            (Time::HOUR / self.step) as usize,
-            ((Time::ZERO - self.first) % Time::HOUR / self.step) as usize,
-        );
+        let size = (Time::HOUR / self.step) as usize;
+        let skipped = ((Time::ZERO - self.first) % Time::HOUR / self.step) as usize;
         let hours = self.values.get(skipped..).unwrap_or_default().chunks_exact(size);
         let values = hours.map(|hour| hour.iter().sum::<f64>() / size as f64).collect();
         History { values, step: Time::HOUR, first: self.time(skipped) }

@@ -30,9 +30,7 @@ impl Trial {
         let is_due =
             |&origin: &usize| horizon == Horizon::Step || history.time(origin) % Time::DAY < history.step;
         for origin in (Trial::split(history)..history.values.len()).filter(is_due) {
-            let actual =
-                history.values.get(origin..origin + length).filter(|all| all.iter().all(|own| !own.is_nan()));
-            let Some(actual) = actual else { continue };
+            let Some(actual) = history.unbroken(origin, length, |own| !own.is_nan()) else { continue };
             let forecast =
                 |own: &Forecaster| own.predict(history, origin).filter(|values| values.len() == length);
             let Some(all) = forecasters.iter().map(forecast).collect::<Option<Vec<_>>>() else { continue };
@@ -44,11 +42,8 @@ impl Trial {
     }
 
     fn mean(&self, forecaster: usize, of: fn(f64) -> f64) -> f64 {
-        let errors = self.forecasts[forecaster]
-            .iter()
-            .zip(&self.actual)
-            .map(|(forecast, actual)| of(forecast - actual));
-        errors.sum::<f64>() / self.actual.len() as f64
+        let pairs = self.forecasts[forecaster].iter().zip(&self.actual);
+        pairs.map(|(forecast, actual)| of(forecast - actual)).sum::<f64>() / self.actual.len() as f64
     }
 
     pub fn rmse(&self, forecaster: usize) -> f64 {

@@ -1,17 +1,13 @@
 //! The normalised root mean square error (Eq. 40 of Wu et al.).
 
-use iesim_neural::Narx;
 use iesim_neural::train::Episode;
+use iesim_neural::{Narx, extremes};
 
 /// One signal and its prediction, over free runs of equal length laid end to end.
 #[derive(Clone, Debug, Default)]
 pub struct Trace {
     pub actual: Vec<f64>,
     pub predicted: Vec<f64>,
-}
-
-pub(crate) fn span(values: impl Iterator<Item = f64>) -> [f64; 2] {
-    values.fold([f64::MAX, f64::MIN], |[low, high], value| [low.min(value), high.max(value)])
 }
 
 impl Trace {
@@ -22,7 +18,7 @@ impl Trace {
 
     pub fn nrmse(&self) -> f64 {
         let squares: f64 = self.actual.iter().zip(&self.predicted).map(|(a, b)| (a - b).powi(2)).sum();
-        let [low, high] = span(self.actual.iter().copied());
+        let [low, high] = extremes(self.actual.iter().copied());
         (squares / self.actual.len() as f64).sqrt() / (high - low)
     }
 }

@@ -97,29 +97,18 @@ impl Surrogate {
         if is_hourly && (mlp.activation != Activation::Relu || delays != simplest) {
             let cause =
                 "the scheduler takes only ReLU networks, with no delay but a building's one past output";
-            return Err((
-                cause.into(),
-                "train it with ReLU in every hidden layer, and leave out the delays".into(),
-            ));
+            let cure = "train it with ReLU in every hidden layer, and leave out the delays";
+            return Err((cause.into(), cure.into()));
         }
         let (layout, outputs) = (wanted.layout(delays), wanted.outputs.len());
         if (mlp.inputs(), mlp.outputs()) != (layout.len(), outputs) {
             let gives: Vec<String> = wanted.outputs.iter().map(|output| output.name()).collect();
-            return Err((
-                format!(
-                    "it maps {} numbers to {}, not {} to {outputs}",
-                    mlp.inputs(),
-                    mlp.outputs(),
-                    layout.len()
-                ),
-                format!(
-                    "with `input_delay: {}` and `output_delay: {}` it must read {}, and give {}",
-                    delays.inputs,
-                    delays.outputs,
-                    layout.join(", "),
-                    gives.join(", ")
-                ),
-            ));
+            let own = format!("{} numbers to {}", mlp.inputs(), mlp.outputs());
+            let cause = format!("it maps {own}, not {} to {outputs}", layout.len());
+            let keys = format!("`input_delay: {}` and `output_delay: {}`", delays.inputs, delays.outputs);
+            let cure =
+                format!("with {keys} it must read {}, and give {}", layout.join(", "), gives.join(", "));
+            return Err((cause, cure));
         }
         let stated =
             declared.increments.or(own.as_ref().map(|own| own.increments.clone())).unwrap_or(vec![false]);
@@ -140,10 +129,8 @@ fn check_purpose(own: Option<&Purpose>, wanted: &Purpose, step: Option<f64>) -> 
     if let Some(own) = own
         && (kind(own), &own.inputs, &own.outputs) != (kind(wanted), &wanted.inputs, &wanted.outputs)
     {
-        return Err((
-            format!("it was made for {}", kind(own)),
-            format!("name a network of {}", kind(wanted)),
-        ));
+        let cause = format!("it was made for {}", kind(own));
+        return Err((cause, format!("name a network of {}", kind(wanted))));
     }
     let steps = [own.map(|own| own.step), step];
     if let Some(step) = steps.into_iter().flatten().find(|&step| step != wanted.step) {

@@ -68,14 +68,9 @@ impl<'j> Experiment<'j> {
         };
         // Water acts most steeply at low flow.
         let crowding = |input| if input == Flow && unit.role() != Role::Pump { 1.5 } else { 1.0 };
+        let levels = self.job.recipe.levels;
         let excite = |&input: &Quantity| {
-            Excitation::new(
-                self.range(input),
-                self.job.recipe.levels,
-                crowding(input),
-                self.longest_hold,
-                random,
-            )
+            Excitation::new(self.range(input), levels, crowding(input), self.longest_hold, random)
         };
         let mut signals: Vec<Excitation> = purpose.inputs.iter().map(excite).collect();
         let (commands, mut switch) = (unit.commands().len(), Excitation::switch(self.longest_hold, random));

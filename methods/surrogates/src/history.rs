@@ -26,7 +26,7 @@ impl History {
         model.advance(tape, past, replayed);
         self.frames.drain(..measured.len());
         for ((predicted, replayed), &(mut frame)) in self.predicted.iter_mut().zip(replayed).zip(measured) {
-            *predicted = replayed.map(|value| value.constant().unwrap_or(f64::NAN));
+            *predicted = replayed.map(Expr::number);
             // The networks know the water as held over a step, which a sensor at its end does not show.
             frame[Inlet] = predicted[Inlet];
             self.frames.push(frame);

@@ -70,7 +70,7 @@ impl<'p> Hybrid<'p> {
         let Some(Surrogate { about, narx }) = &self.models[unit] else {
             let (unit, values) = (&self.plant.members()[unit].unit, &mut now[unit]);
             if unit.follows_weather() {
-                let offered = unit.uncurtailed(&values.map(|value| value.constant().unwrap_or(f64::NAN)));
+                let offered = unit.uncurtailed(&values.map(Expr::number));
                 values[Power] = values[Curtailment] * -offered + offered;
             }
             return;
@@ -86,10 +86,9 @@ impl<'p> Hybrid<'p> {
         let fed_back =
             (1..=narx.delays.outputs).flat_map(|age| outputs.iter().map(move |&output| (age, output)));
         let regressor = tape.slice(narx.mlp.inputs(), |_| Expr::from(0.0));
-        regressor
-            .iter_mut()
-            .zip(held.chain(fed_back))
-            .for_each(|(slot, (age, quantity))| *slot = at(age, quantity));
+        for (slot, (age, quantity)) in regressor.iter_mut().zip(held.chain(fed_back)) {
+            *slot = at(age, quantity);
+        }
         let before = &past[past.len() - now.len() + unit];
         for ((&output, &value), &increment) in
             outputs.iter().zip(tape.network(&narx.mlp, regressor)).zip(&narx.increments)

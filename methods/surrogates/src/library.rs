@@ -43,9 +43,8 @@ impl Surrogate {
         if (narx.inputs(), about.ranges.len(), narx.mlp.outputs())
             != (inputs.len(), inputs.len(), outputs.len())
         {
-            return Err(FileError::Shape(
-                "its layers do not fit the inputs and outputs that it names".to_owned(),
-            ));
+            let cause = "its layers do not fit the inputs and outputs that it names";
+            return Err(FileError::Shape(cause.to_owned()));
         }
         let fits_scheduler =
             narx.mlp.activation == Activation::Relu && narx.delays == about.purpose.hourly_delays();
@@ -86,12 +85,8 @@ pub struct Library(Vec<Surrogate>);
 impl Library {
     /// The networks of the default units.
     pub fn shipped() -> Library {
-        Library(
-            SHIPPED
-                .iter()
-                .map(|bytes| Surrogate::from_bytes(bytes).expect("tests read every shipped file"))
-                .collect(),
-        )
+        let read = |bytes: &&[u8]| Surrogate::from_bytes(bytes).expect("tests read every shipped file");
+        Library(SHIPPED.iter().map(read).collect())
     }
 
     pub fn extend(&mut self, surrogates: Vec<Surrogate>) {

@@ -1,11 +1,10 @@
 //! A unit's network from a log of its measurements.
 
-use crate::accuracy::span;
 use crate::experiment::Experiment;
 use crate::training::fit_and_test;
 use crate::{About, Job, Recipe, Refusal, Surrogate};
 use iesim_engine::Random;
-use iesim_neural::train::Episode;
+use iesim_neural::{extremes, train::Episode};
 use iesim_plant_models::Quantity::{Outlet, Room, Soc};
 
 const EPISODE_STEPS: usize = 32;
@@ -94,7 +93,7 @@ impl Lesson {
             ));
         }
 
-        let span_of = |column: usize| span(pieces.iter().copied().flatten().map(|step| step[column]));
+        let span_of = |column: usize| extremes(pieces.iter().copied().flatten().map(|step| step[column]));
         let mut ranges: Vec<[f64; 2]> = (0..log.columns.len()).map(span_of).collect();
         let quantities = job.purpose.inputs.iter().chain(&job.purpose.outputs);
         for (column, ((name, _), &quantity)) in log.columns.iter().zip(quantities).enumerate() {

@@ -1,12 +1,12 @@
 //! From a unit to its network: data, noise, the fit and its test.
 
-use crate::accuracy::{Trace, free_runs, span};
+use crate::accuracy::{Trace, free_runs};
 use crate::experiment::Experiment;
 use crate::library::{About, Surrogate};
 use crate::{Job, Recipe, Scale};
 use iesim_engine::Random;
 use iesim_neural::train::{Design, Episode, fit};
-use iesim_neural::{Activation, Narx};
+use iesim_neural::{Activation, Narx, extremes};
 use iesim_plant_models::IntegrationError;
 use rayon::prelude::*;
 
@@ -36,14 +36,9 @@ fn train_one(job: &Job, progress: &(dyn Fn(u64) + Sync)) -> Result<Surrogate, In
     let (experiment, random) =
         (Experiment::new(job), Random::new(recipe.seed as u64, &purpose.physics_name()));
     let episodes = experiment.episodes(recipe.samples / experiment.length, &random)?;
-    let (narx, nrmse) = fit_and_test(
-        recipe,
-        purpose.scale,
-        (purpose.inputs.len(), purpose.outputs.len()),
-        episodes,
-        &random,
-        &|| progress(job.iteration_effort()),
-    );
+    let shape = (purpose.inputs.len(), purpose.outputs.len());
+    let report = || progress(job.iteration_effort());
+    let (narx, nrmse) = fit_and_test(recipe, purpose.scale, shape, episodes, &random, &report);
     let ranges = purpose.inputs.iter().map(|&input| experiment.range(input)).collect();
     Ok(Surrogate { about: About { purpose: purpose.clone(), ranges, nrmse }, narx })
 }
@@ -93,7 +88,7 @@ impl Spread {
         let columns = episodes.iter().map(|episode| episode.outputs.iter().skip(output).step_by(outputs));
         let steps = columns.clone().flat_map(|values| values.clone().zip(values.skip(1)));
         let squares: f64 = steps.clone().map(|(before, after)| (after - before).powi(2)).sum();
-        let [low, high] = span(columns.flatten().copied());
+        let [low, high] = extremes(columns.flatten().copied());
         Spread { range: high - low, step: (squares / steps.count() as f64).sqrt() }
     }
 }

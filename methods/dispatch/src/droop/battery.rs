@@ -82,10 +82,8 @@ pub fn look_ahead(case: &Case) -> Result<Checked, Failure> {
         let step = |power: f64| {
             island.step(period, [power; 2], Fleet::cheapest).filter(|_| power.abs() <= storage.power)
         };
-        levels
-            .powers(0.0)
-            .map(|power| step(power).map_or(f64::INFINITY, |step| island.cost(period, &step)))
-            .collect()
+        let cost = |power| step(power).map_or(f64::INFINITY, |step| island.cost(period, &step));
+        levels.powers(0.0).map(cost).collect()
     };
     let mut coming = VecDeque::new();
     island.walk(|period, soc, [low, high]| {

@@ -54,10 +54,8 @@ impl<'a> Island<'a> {
             let falls = [unit.pmin, unit.pmax].iter().any(|power| unit.b + 2.0 * unit.c * power < 0.0);
             if unit.has_ramps() || unit.has_valve_points() || falls || unit.cost(unit.pmin) < 0.0 {
                 let needs = "no ramps, no valve points, and a cost that is never negative and never falls";
-                return unsuited(format!(
-                    "under droop sharing the generator `{}` must have {needs}",
-                    unit.name
-                ));
+                let name = &unit.name;
+                return unsuited(format!("under droop sharing the generator `{name}` must have {needs}"));
             }
         }
         case.check_capacity()?;

@@ -96,10 +96,8 @@ fn by_period(
         let solved = tree::solve(&prices.period(case, period), case.losses.as_ref(), nodes);
         let load = || format!("the load of {} in period {}", case.load[period], period + 1);
         if solved.bound == f64::INFINITY {
-            return Err(Failure::Infeasible(format!(
-                "no powers outside the prohibited zones meet {}",
-                load()
-            )));
+            let why = format!("no powers outside the prohibited zones meet {}", load());
+            return Err(Failure::Infeasible(why));
         }
         bound += solved.bound;
         let Some(row) = solved.power else {

@@ -30,11 +30,8 @@ impl Prices {
     }
 
     pub fn period(&self, case: &Case, period: usize) -> Period {
-        self.period_within(
-            case,
-            period,
-            (0..case.width()).map(|column| case.limits(period, column)).collect(),
-        )
+        let ranges = (0..case.width()).map(|column| case.limits(period, column)).collect();
+        self.period_within(case, period, ranges)
     }
 
     pub fn period_within(&self, case: &Case, period: usize, mut ranges: Vec<[f64; 2]>) -> Period {

@@ -160,11 +160,8 @@ impl Model {
             repair.enter(period, before);
             self.predict(case.load[period], &repair.windows, &mut inputs, &mut pass, row);
             raw.extend_from_slice(row);
-            let beyond = row
-                .iter()
-                .zip(&repair.windows)
-                .map(|(own, [low, high])| (low - own).max(own - high).max(0.0));
-            oversteps.push(beyond.sum());
+            let beyond = |(own, [low, high]): (&f64, &[f64; 2])| (low - own).max(own - high).max(0.0);
+            oversteps.push(row.iter().zip(&repair.windows).map(beyond).sum());
             repair.project(row);
             before = Some(row);
         }

@@ -35,9 +35,6 @@ pub fn tcn(features: usize, history: usize, outputs: usize) -> Stack {
         let span = 2 * if depth == 1 { features } else { 32 };
         convolution(span, span, history >> depth, 32)
     };
-    with_dense_layers(
-        Stack::new(features * history, (1..=history.ilog2()).map(layer).collect()),
-        &[],
-        outputs,
-    )
+    let convolutions = (1..=history.ilog2()).map(layer).collect();
+    with_dense_layers(Stack::new(features * history, convolutions), &[], outputs)
 }

@@ -20,8 +20,7 @@ impl Scaling {
     /// A range under `noise` is no range.
     fn of(rows: &[f64], width: usize, noise: f64) -> Scaling {
         let column = |index: usize| {
-            let values = rows[index..].iter().step_by(width).copied();
-            let (low, high) = (values.clone().fold(f64::MAX, f64::min), values.fold(f64::MIN, f64::max));
+            let [low, high] = iesim_neural::extremes(rows[index..].iter().step_by(width).copied());
             ((low + high) / 2.0, if high - low > noise { (high - low) / 2.0 } else { 0.0 })
         };
         let (centres, radii) = (0..width).map(column).unzip();

@@ -49,10 +49,8 @@ impl<'p> Drive<'p> {
             (self.plant, self.weather.each_mut().map(|each| each.next(random)));
         let cooling_load = load / plant.load_per_unit(1.0).max(f64::MIN_POSITIVE);
         let wind_speed = self.wind.as_mut().map_or(0.0, |wind| wind.next(random));
-        plant.expose(
-            &Disturbances { air_temperature, irradiance, demand: 0.0, cooling_load, wind_speed },
-            values,
-        );
+        let weather = Disturbances { air_temperature, irradiance, demand: 0.0, cooling_load, wind_speed };
+        plant.expose(&weather, values);
         for ((member, (switch, signals)), values) in
             plant.members().iter().zip(&mut self.units).zip(&mut *values)
         {

@@ -9,7 +9,7 @@ mod units;
 use crate::accuracy::Trace;
 use crate::{Models, Scale};
 use iesim_engine::{Random, Time};
-use iesim_plant_models::{IntegrationError, Plant, Quantity, Role, Values};
+use iesim_plant_models::{IntegrationError, Plant, Quantity, Ratings, Role, Values};
 use rayon::prelude::*;
 
 /// What is validated, and on what.
@@ -60,16 +60,13 @@ impl Trial<'_> {
         with_black_box: bool,
         progress: &(dyn Fn() + Sync),
     ) -> Result<Vec<Findings>, IntegrationError> {
-        trials
-            .par_iter()
-            .with_max_len(1)
-            .map(|trial| trial.run(with_black_box).inspect(|_| progress()))
-            .collect()
+        let run = |trial: &Trial| trial.run(with_black_box).inspect(|_| progress());
+        trials.par_iter().with_max_len(1).map(run).collect()
     }
 
     fn run(&self, with_black_box: bool) -> Result<Findings, IntegrationError> {
         let weights = self.models.iter().flatten().map(|model| model.narx.mlp.weights()).sum();
-        let (runs, is_hourly) = (self.runs(plant::RUNS, &self.random("plant"))?, self.scale == Scale::Long);
+        let (runs, is_hourly) = (self.runs()?, self.scale == Scale::Long);
         let predicted = if is_hourly { self.hourly_networks(&runs) } else { self.hybrid(&runs) };
         let streamlined = is_hourly.then(|| self.streamlined(&runs)).transpose()?;
         let reference = streamlined.as_ref().unwrap_or(&runs);
@@ -96,10 +93,9 @@ impl Trial<'_> {
         let mut assembled = Assembled::default();
         for output in 0..actual[0].len() {
             let trace = if output == 0 { &mut assembled.power } else { &mut assembled.temperature };
-            actual
-                .iter()
-                .zip(predicted)
-                .for_each(|(actual, predicted)| trace.push(actual[output], predicted[output]));
+            for (actual, predicted) in actual.iter().zip(predicted) {
+                trace.push(actual[output], predicted[output]);
+            }
         }
         assembled
     }
@@ -112,8 +108,12 @@ impl Trial<'_> {
 
     /// A frame as the controllers' sensors would give it.
     fn as_believed(&self, frame: &[Values]) -> Vec<Values> {
-        let convert =
-            |(unit, values): (usize, &Values)| values.scaled(|quantity| self.to_believed(unit, quantity));
-        frame.iter().enumerate().map(convert).collect()
+        let mut believed = frame.to_vec();
+        for (unit, values) in believed.iter_mut().enumerate() {
+            for quantity in Ratings::SCALED {
+                values[quantity] *= self.to_believed(unit, quantity);
+            }
+        }
+        believed
     }
 }

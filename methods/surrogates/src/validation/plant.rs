@@ -9,7 +9,7 @@ use iesim_plant_models::Quantity::{AirTemperature, Charge, Discharge, Irradiance
 use iesim_plant_models::{IntegrationError, Values};
 use rayon::prelude::*;
 
-pub(super) const RUNS: usize = 96;
+const RUNS: usize = 96;
 /// So many follow each other on one trajectory, on which rooms and stores go where the inputs take them.
 pub(super) const CHAINED: usize = 8;
 /// Frames of a run that are known before its horizon, unless a network needs more.
@@ -19,9 +19,10 @@ pub(super) const LEAD_IN: usize = 4;
 pub(super) type Run = Vec<Vec<Values>>;
 
 impl Trial<'_> {
-    pub(super) fn runs(&self, count: usize, random: &Random) -> Result<Vec<Run>, IntegrationError> {
+    pub(super) fn runs(&self) -> Result<Vec<Run>, IntegrationError> {
+        let random = self.random("plant");
         let chains =
-            (0..count / CHAINED).into_par_iter().map(|chain| self.chain(&mut random.at(chain as u64)));
+            (0..RUNS / CHAINED).into_par_iter().map(|chain| self.chain(&mut random.at(chain as u64)));
         Ok(chains.collect::<Result<Vec<_>, _>>()?.concat())
     }
 
@@ -46,9 +47,9 @@ impl Trial<'_> {
         let mut inputs = vec![Values::default(); frame.len()];
         for ((member, inputs), actual) in self.plant.members().iter().zip(&mut inputs).zip(frame) {
             let commands = member.commands.iter().map(|command| command.quantity);
-            commands
-                .chain([AirTemperature, Irradiance, Load, WindSpeed, Charge, Discharge])
-                .for_each(|input| inputs[input] = actual[input]);
+            for input in commands.chain([AirTemperature, Irradiance, Load, WindSpeed, Charge, Discharge]) {
+                inputs[input] = actual[input];
+            }
         }
         inputs
     }
@@ -67,8 +68,7 @@ impl Trial<'_> {
                 let inputs = self.as_believed(&self.inputs_of(actual));
                 now.iter_mut().zip(inputs).for_each(|(now, inputs)| *now = inputs.map(Expr::from));
                 model.advance(&tape, past, now);
-                let frame: Vec<Values> =
-                    now.iter().map(|unit| unit.map(|value| value.constant().unwrap_or(f64::NAN))).collect();
+                let frame: Vec<Values> = now.iter().map(|unit| unit.map(Expr::number)).collect();
                 predicted.push(Trial::outputs(self.believed, &frame));
             }
         }

@@ -56,10 +56,8 @@ impl Trial<'_> {
         for _ in 0..4 * self.horizon() {
             let flow = random.uniform(-1.0, 1.0);
             let settled = Rig::settled(&member.unit.physics(), &[(Flow, flow)])?;
-            trace.push(
-                settled[Cooling] * self.to_believed(unit, Cooling),
-                flow * self.to_believed(unit, Flow),
-            );
+            let actual = settled[Cooling] * self.to_believed(unit, Cooling);
+            trace.push(actual, flow * self.to_believed(unit, Flow));
         }
         Ok(trace)
     }
