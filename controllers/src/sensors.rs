@@ -71,17 +71,12 @@ impl Sensors {
                 let (path, source) = (member.path(&signal), signal.source);
                 let deviation =
                     if let Source::Quantity(quantity) = source { noise.on(quantity) } else { 0.0 };
-                channels.push(Channel {
-                    unit,
-                    source,
-                    signal: ports.input(&belief.measured(&path)),
-                    // A pump of no power has nothing to measure.
-                    per_unit: Some(member.scale(source).recip())
-                        .filter(|factor| factor.is_finite())
-                        .unwrap_or(0.0),
-                    noise: (deviation > 0.0)
-                        .then(|| (deviation, Random::new(seed, &format!("sensors.{path}")))),
-                });
+                let signal = ports.input(&belief.measured(&path));
+                // A pump of no power has nothing to measure.
+                let per_unit = Some(member.scale(source).recip()).filter(|factor| factor.is_finite());
+                let noise =
+                    (deviation > 0.0).then(|| (deviation, Random::new(seed, &format!("sensors.{path}"))));
+                channels.push(Channel { unit, source, signal, per_unit: per_unit.unwrap_or(0.0), noise });
             }
         }
         let on = vec![true; plant.members().len()];

@@ -28,12 +28,8 @@ impl Reading {
         let (size, cooling) = (plant.size(), plant.load_per_unit(1.0).recip());
         let cooling = if cooling.is_finite() { cooling } else { 1.0 };
         let spans = [[0.0, 40.0], [0.0, 1000.0], [0.0, size], [0.0, cooling], [0.0, 25.0]];
-        let mut all: Vec<Reading> = plant
-            .disturbances()
-            .iter()
-            .zip(spans)
-            .map(|((name, unit), usual)| reading(name, unit, usual))
-            .collect();
+        let disturbances = plant.disturbances().iter().zip(spans);
+        let mut all: Vec<_> = disturbances.map(|((name, unit), usual)| reading(name, unit, usual)).collect();
         all.push(reading(PRICE, &format!("{currency}/MWh"), [-price, price]));
         all.push(reading(REGULATION, "1", [-1.0, 1.0]));
         all.extend([BASELINE, TARGET, GRID_POWER].map(|name| reading(name, "kW", [-size, size])));
@@ -43,11 +39,9 @@ impl Reading {
             all.extend(spans.map(|((name, unit), usual)| reading(name, unit, usual)));
         }
         for member in plant.members() {
-            let signals = member.signals().into_iter();
-            all.extend(
-                signals
-                    .map(|signal| reading(&member.path(&signal), signal.unit, usual(member, signal.source))),
-            );
+            for signal in member.signals() {
+                all.push(reading(&member.path(&signal), signal.unit, usual(member, signal.source)));
+            }
         }
         all
     }

@@ -175,12 +175,8 @@ impl<'a> Custom<'a> {
                 context.write(signal, turn.plan.clone());
             }
             Below::Directive(signal) => {
-                direct(
-                    context.overwrite(signal),
-                    plant,
-                    measured,
-                    decided.map(|(item, value, _)| (item, value)),
-                );
+                let decided = decided.map(|(item, value, _)| (item, value));
+                direct(context.overwrite(signal), plant, measured, decided);
             }
             Below::Nothing => {}
         }
@@ -237,10 +233,8 @@ impl Module for Custom<'_> {
         }
         if let Some(asked) = self.asked.take() {
             let outcome = Outcome { status: Status::Solved, iterations: 0, objective: f64::NAN };
-            context.write(
-                self.report,
-                Some(Solve { outcome, seconds: asked.elapsed().as_secs_f64(), gap: None }),
-            );
+            let solve = Solve { outcome, seconds: asked.elapsed().as_secs_f64(), gap: None };
+            context.write(self.report, Some(solve));
             self.hand_down(turn, context)?;
         }
         if let Below::Plan(_, baseline) = self.below {

@@ -48,10 +48,8 @@ impl Turn {
 
     pub fn find_reference(&self, name: &str) -> Result<usize, String> {
         self.referenced.iter().position(|item| item.name == name).ok_or_else(|| {
-            format!(
-                "there is no reference `{name}`; there are {}",
-                listed(self.referenced.iter().map(|item| &item.name))
-            )
+            let known = listed(self.referenced.iter().map(|item| &item.name));
+            format!("there is no reference `{name}`; there are {known}")
         })
     }
 
@@ -91,11 +89,9 @@ impl Turn {
     }
 
     fn check(&self, item: usize, values: &[f64]) -> Result<(), String> {
+        let name = &self.items[item].name;
         match values.iter().find(|value| !value.is_finite()) {
-            Some(value) => Err(format!(
-                "the command `{}` is {value}, but must be a finite number",
-                self.items[item].name
-            )),
+            Some(value) => Err(format!("the command `{name}` is {value}, but must be a finite number")),
             None => Ok(()),
         }
     }

@@ -44,10 +44,8 @@ impl<'f> Fleet<'f> {
 
     /// [kW]
     pub fn renewable(self, weather: &Disturbances) -> f64 {
-        let each = self
-            .units(Unit::follows_weather)
-            .map(|(unit, member)| self.offered(unit, weather) * member.ratings.power);
-        each.sum::<f64>().max(0.0)
+        let power = |(unit, member): (usize, &Member)| self.offered(unit, weather) * member.ratings.power;
+        self.units(Unit::follows_weather).map(power).sum::<f64>().max(0.0)
     }
 
     /// With ramps only if they can bind within so many `hours`.
@@ -58,16 +56,13 @@ impl<'f> Fleet<'f> {
         let (command, pmax) = (member.commands[0], self.capacity(unit));
         let ramp =
             Some(command.rate * 3600.0 * rated).filter(|ramp| ramp * hours < rated).unwrap_or(f64::INFINITY);
+        let limits = [pmax.min(command.range[0] * rated), pmax];
         Generator {
             a: cost * curve.idle,
             c: cost * curve.square / (rated * rated),
             ramp_up: ramp,
             ramp_down: ramp,
-            ..Generator::linear(
-                &member.name,
-                [pmax.min(command.range[0] * rated), pmax],
-                cost * curve.linear / rated,
-            )
+            ..Generator::linear(&member.name, limits, cost * curve.linear / rated)
         }
     }
 
@@ -114,11 +109,9 @@ impl<'f> Fleet<'f> {
                 plan.command = used
                     .map(|(used, all)| if *all > 0.0 { (1.0 - used / all).clamp(0.0, most) } else { 0.0 })
                     .collect();
-                plan.power = weather
-                    .iter()
-                    .zip(&plan.command)
-                    .map(|(at, unused)| self.offered(unit, at) * (1.0 - unused))
-                    .collect();
+                for (at, unused) in weather.iter().zip(&plan.command) {
+                    plan.power.push(self.offered(unit, at) * (1.0 - unused));
+                }
                 plan.command.retain(|_| most > 0.0);
                 return plan;
             }

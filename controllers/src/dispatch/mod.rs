@@ -105,16 +105,12 @@ impl Dispatching<'_> {
             generator
         };
         let available = weather.iter().map(|at| fleet.renewable(at)).collect();
+        let renewable = Renewable { name: "PV and wind".into(), available, cost: 0.0, curtailment: 1.0 };
         Case {
             generators: gensets.map(generator).collect(),
             losses: None,
             load: weather.iter().map(|at| at.demand.max(0.0)).collect(),
-            renewables: vec![Renewable {
-                name: "PV and wind".into(),
-                available,
-                cost: 0.0,
-                curtailment: 1.0,
-            }],
+            renewables: vec![renewable],
             storage: fleet.storage(self.settings.soc),
             hours,
             sharing: if self.method.commits() { Sharing::Droop } else { Sharing::Free },
@@ -156,10 +152,8 @@ impl<'a> Dispatch<'a> {
     fn dispatch(&mut self, now: Time, present: Disturbances) -> Result<Solve, ModuleError> {
         let Dispatch { work, memory, model, sensors, .. } = self;
         if let (Dispatcher::Learned(learner), None) = (work.method, &model) {
-            *model = Some(
-                pupil::teach(learner, &work.lesson())
-                    .map_err(|why| format!("it cannot be trained: {why}"))?,
-            );
+            let taught = pupil::teach(learner, &work.lesson());
+            *model = Some(taught.map_err(|why| format!("it cannot be trained: {why}"))?);
         }
         let (fleet, (ends, length)) =
             (Fleet { plant: work.belief.plant, measured: &sensors.values }, work.periods(now));
@@ -174,10 +168,8 @@ impl<'a> Dispatch<'a> {
         if let Some(storage) =
             case.storage.as_mut().filter(|_| work.method.plans_a_day() && !work.method.commits())
         {
-            storage.final_soc = memory
-                .first_soc
-                .get_or_insert(storage.initial_soc)
-                .clamp(storage.final_soc, work.settings.soc[1]);
+            let first_soc = memory.first_soc.get_or_insert(storage.initial_soc);
+            storage.final_soc = first_soc.clamp(storage.final_soc, work.settings.soc[1]);
         }
         let seed = Random::new(work.belief.seed, DISPATCH).at(now.nanos() as u64).below(1 << 30) as u64;
         let (power, status) = match model {
@@ -196,14 +188,11 @@ impl<'a> Dispatch<'a> {
     }
 
     fn command(&mut self, context: &mut Context, present: &Disturbances) {
-        let Dispatch {
-            work,
-            memory: Memory { plan, wanted, .. },
-            sensors: Sensors { values, online, .. },
-            ..
-        } = self;
-        let (fleet, step) =
-            (Fleet { plant: work.belief.plant, measured: values }, plan.step_at(context.now()));
+        let work = &self.work;
+        let Memory { plan, wanted, .. } = &mut self.memory;
+        let Sensors { values, online, .. } = &self.sensors;
+        let fleet = Fleet { plant: work.belief.plant, measured: values };
+        let step = plan.step_at(context.now());
         let planned = |unit: usize| plan.units[unit].command[step];
         if work.method.commits() {
             fleet.gensets().for_each(|(unit, _)| wanted[unit] |= plan.units[unit].on[step]);
@@ -211,11 +200,8 @@ impl<'a> Dispatch<'a> {
         }
         let runs = |unit: usize| guard::runs(fleet, unit, online, wanted);
         let total: f64 = fleet.gensets().map(|(unit, member)| planned(unit) * member.ratings.power).sum();
-        let sharing: f64 = fleet
-            .gensets()
-            .filter(|&(unit, _)| runs(unit) && online[unit])
-            .map(|(unit, _)| fleet.capacity(unit))
-            .sum();
+        let on_bus = fleet.gensets().filter(|&(unit, _)| runs(unit) && online[unit]);
+        let sharing: f64 = on_bus.map(|(unit, _)| fleet.capacity(unit)).sum();
         let share = if sharing > 0.0 { (total / sharing).min(1.0) } else { 0.0 };
         for (unit, member) in fleet.plant.members().iter().enumerate() {
             let Some((signal, scale)) = self.commands[unit] else { continue };

@@ -48,12 +48,8 @@ impl Dynamic {
             }
             self.plant.derivatives(stage, values, second);
             for (unit, weights, index) in self.rows() {
-                let change = weighted(unit, &weights.first, index, first).chain(weighted(
-                    unit,
-                    &weights.second,
-                    index,
-                    second,
-                ));
+                let from_stage = weighted(unit, &weights.second, index, second);
+                let change = weighted(unit, &weights.first, index, first).chain(from_stage);
                 state[index] = Traced::sum(change.chain([state[index]]));
             }
         }
@@ -66,7 +62,7 @@ impl Dynamic {
         let replayed = tape.slice(frame.len(), |unit| frame[unit].map(Expr::from));
         self.advance(tape, tape.slice(state.len(), |index| state[index].into()), replayed, |_| true, &[]);
         for (unit, replayed) in frame.iter_mut().zip(replayed) {
-            *unit = replayed.map(|value| value.constant().unwrap_or(f64::NAN));
+            *unit = replayed.map(Expr::number);
         }
     }
 

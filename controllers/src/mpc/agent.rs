@@ -54,6 +54,8 @@ pub(super) struct Lever {
     pub unit: usize,
     pub command: Command,
     pub is_main: bool,
+    /// If this controller also applies it: its signal, and the factor from per unit.
+    signal: Option<(Output, f64)>,
 }
 
 /// All that an agent carries from one sample to the next.
@@ -95,25 +97,21 @@ impl<'a> Agent<'a> {
         model: Model<'a>,
         mut tuning: Tuning,
         decides: fn(&Member) -> bool,
+        applies: fn(&Member) -> bool,
         ports: &mut Ports,
     ) -> Self {
         let (Equipment { name, belief, market, .. }, plant) = (&equipment, equipment.belief.plant);
         let (sensors, report) = (Sensors::connect(*belief, ports), ports.output(&solve_signal(name)));
-        let mut levers = Vec::new();
-        for (unit, member) in plant.members().iter().enumerate().filter(|(_, member)| decides(member)) {
-            let commands = member.commands.iter().enumerate();
-            levers.extend(commands.map(|(index, &command)| Lever { unit, command, is_main: index == 0 }));
-        }
         // Every part of the objective then grows in proportion to the plant.
         let size = plant.size().max(f64::MIN_POSITIVE.sqrt()) / reference::SIZE;
         tuning.tracking_weight /= size;
         tuning.profit_weight /= market.price_level(plant);
         let stopping =
             Stopping { tolerance: tuning.tolerance * size, max_iterations: tuning.max_iterations as u32 };
-        Agent {
+        let mut agent = Agent {
             memory: Memory::default(),
             failure: Chance::new(belief.failures.solves, belief.seed, name),
-            levers,
+            levers: Vec::new(),
             plant,
             equipment,
             model,
@@ -130,7 +128,14 @@ impl<'a> Agent<'a> {
             choices: Vec::new(),
             order: Order::default(),
             x: Vec::new(),
+        };
+        for (unit, member) in plant.members().iter().enumerate().filter(|(_, member)| decides(member)) {
+            for (index, &command) in member.commands.iter().enumerate() {
+                let signal = applies(member).then(|| actuators::connect(member, &command, ports));
+                agent.levers.push(Lever { unit, command, is_main: index == 0, signal });
+            }
         }
+        agent
     }
 
     /// Replays the step that just ended on the model, to learn its error.
@@ -231,24 +236,12 @@ impl<'a> Agent<'a> {
         Ok(solve)
     }
 
-    /// For each lever of the units that this agent `applies`: its index, its signal, and the factor from per unit.
-    pub fn connect_commands(
-        &self,
-        applies: fn(&Member) -> bool,
-        ports: &mut Ports,
-    ) -> Vec<(usize, Output, f64)> {
-        let connect = |(index, lever): (usize, &Lever)| {
-            let member = Some(&self.plant.members()[lever.unit]).filter(|member| applies(member))?;
-            let (signal, scale) = actuators::connect(member, &lever.command, ports);
-            Some((index, signal, scale))
-        };
-        self.levers.iter().enumerate().filter_map(connect).collect()
-    }
-
-    pub fn publish(&self, context: &mut Context, solve: Solve, commands: &[(usize, Output, f64)]) {
+    pub fn publish(&self, context: &mut Context, solve: Solve) {
         context.write(self.report, Some(solve));
-        for &(lever, signal, scale) in commands {
-            context.write(signal, self.memory.decisions.issued[lever].value * scale);
+        for (lever, issued) in self.levers.iter().zip(&self.memory.decisions.issued) {
+            if let Some((signal, scale)) = lever.signal {
+                context.write(signal, issued.value * scale);
+            }
         }
     }
 

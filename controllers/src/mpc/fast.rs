@@ -1,21 +1,20 @@
 //! The lower real-time layer, which follows a [`Directive`]. As the fast controller (Eq. 48 and 49) it commands
 //! the units that are on the bus alone; as the tracking MPC (Section 5.1), all of them.
 
-use super::agent::{Agent, Lever, Tuning, tuning};
+use super::agent::{Agent, Lever, tuning};
 use super::horizon::{Horizon, Situation, Strategy};
 use super::model::Model;
 use super::{DIRECTIVE, Directive, Equipment, importance, is_fast};
 use crate::{FastSettings, TrackingSettings};
-use iesim_engine::{Context, Input, Module, ModuleError, Output, Ports, Saved, Time};
+use iesim_engine::{Context, Input, Module, ModuleError, Ports, Saved, Time};
 use iesim_neural::trace::Expr;
 use iesim_plant_models::Quantity::{Charge, Discharge, Power};
-use iesim_plant_models::{Member, Plant, Role, State, Values};
+use iesim_plant_models::{Role, State, Values};
 use iesim_surrogates::Models;
 
 pub struct Fast<'a> {
     agent: Agent<'a>,
     weights: Weights,
-    commands: Vec<(usize, Output, f64)>,
     directive: Input<Directive>,
 }
 
@@ -38,32 +37,21 @@ impl<'a> Fast<'a> {
         let model = Model::dynamic(equipment.belief, settings.period, networks, ports);
         let weights = Weights { input: settings.input_weight, output: settings.output_weight, state: 0.0 };
         let tuning = tuning!(settings, settings.profit_weight, settings.correction);
-        Fast::new(equipment, model, tuning, weights, is_fast, ports)
+        let agent = Agent::new(equipment, model, tuning, is_fast, is_fast, ports);
+        Fast { agent, weights, directive: ports.input(DIRECTIVE) }
     }
 
     pub fn tracking(equipment: Equipment<'a>, settings: &TrackingSettings, ports: &mut Ports) -> Self {
         let model = Model::dynamic(equipment.belief, settings.period, None, ports);
         let weights = Weights { input: settings.input_weight, output: 0.0, state: settings.state_weight };
-        Fast::new(equipment, model, tuning!(settings, 0.0, settings.correction), weights, |_| true, ports)
-    }
-
-    fn new(
-        equipment: Equipment<'a>,
-        model: Model<'a>,
-        tuning: Tuning,
-        weights: Weights,
-        decides: fn(&Member) -> bool,
-        ports: &mut Ports,
-    ) -> Self {
-        let agent = Agent::new(equipment, model, tuning, decides, ports);
-        let commands = agent.connect_commands(decides, ports);
-        Fast { agent, weights, commands, directive: ports.input(DIRECTIVE) }
+        let tuning = tuning!(settings, 0.0, settings.correction);
+        let agent = Agent::new(equipment, model, tuning, |_| true, |_| true, ports);
+        Fast { agent, weights, directive: ports.input(DIRECTIVE) }
     }
 }
 
 /// Staying near what the upper layer has decided.
 struct Following<'f> {
-    plant: &'f Plant,
     weights: Weights,
     directive: &'f Directive,
 }
@@ -75,19 +63,19 @@ impl Strategy for Following<'_> {
 
     /// The upper layer's commands, but the batteries share out the tracking error.
     fn rule(&self, situation: &Situation, lever: &Lever, time: Time) -> f64 {
-        let members = self.plant.members();
+        let members = situation.plant.members();
         if members[lever.unit].role != Role::Battery {
             return self.directive.units[lever.unit][lever.command.quantity];
         }
         let rated: f64 =
-            self.plant.with_role(Role::Battery).iter().map(|&unit| members[unit].ratings.power).sum();
+            situation.plant.with_role(Role::Battery).iter().map(|&unit| members[unit].ratings.power).sum();
         let demand = situation.outlook.disturbances.demand;
-        let missing = situation.target(time) - self.plant.export(situation.measured, demand);
+        let missing = situation.target(time) - situation.plant.export(situation.measured, demand);
         situation.measured[lever.unit][Power] + missing / rated
     }
 
     fn impose(&self, situation: &Situation, frame: &mut [Values<Expr>]) {
-        for (unit, (member, values)) in self.plant.members().iter().zip(frame).enumerate() {
+        for (unit, (member, values)) in situation.plant.members().iter().zip(frame).enumerate() {
             let (measured, decided) = (&situation.measured[unit], &self.directive.units[unit]);
             for command in member.commands.iter().filter(|_| member.can_run(measured)) {
                 let [low, high] = member.derated(command, command.limits, measured);
@@ -101,7 +89,8 @@ impl Strategy for Following<'_> {
     }
 
     fn add_costs<'t>(&self, horizon: &mut Horizon<'_, 't>, frame: &[Values<Expr<'t>>], _: Time, _: f64) {
-        let (Following { plant, weights, directive }, tape) = (self, horizon.tape);
+        let Following { weights, directive } = self;
+        let Horizon { tape, situation: Situation { plant, .. }, .. } = *horizon;
         for &Lever { unit, command, .. } in horizon.levers {
             for (quantity, weight) in [(command.quantity, weights.input), (Power, weights.output)] {
                 let distance = frame[unit][quantity] + -directive.units[unit][quantity];
@@ -125,9 +114,9 @@ impl Strategy for Following<'_> {
 
 impl Module for Fast<'_> {
     fn fire(&mut self, context: &mut Context) -> Result<(), ModuleError> {
-        let (plant, directive) = (self.agent.plant, context.read(self.directive));
-        let solve = self.agent.decide(context, &Following { plant, weights: self.weights, directive })?;
-        self.agent.publish(context, solve, &self.commands);
+        let following = Following { weights: self.weights, directive: context.read(self.directive) };
+        let solve = self.agent.decide(context, &following)?;
+        self.agent.publish(context, solve);
         Ok(())
     }
 

@@ -102,10 +102,9 @@ impl<'t> Horizon<'_, 't> {
             if let Some(foresight) = &self.equipment.foresight {
                 self.situation.outlook = foresight(start, start, start + self.tuning.step);
             }
-            frame
-                .iter_mut()
-                .zip(measured)
-                .for_each(|(unit, measured)| unit[Outage] = measured[Outage].into());
+            for (unit, measured) in frame.iter_mut().zip(measured) {
+                unit[Outage] = measured[Outage].into();
+            }
             plant.expose(&self.situation.outlook.disturbances, frame);
             strategy.impose(&self.situation, frame);
             for index in 0..self.levers.len() {
@@ -166,15 +165,10 @@ impl<'t> Horizon<'_, 't> {
         let rule = strategy.rule(&self.situation, lever, time);
         // At a switch there is no command to move away from, and no rate limit.
         let earlier = step.checked_sub(1).map(|step| self.choices[step * self.levers.len() + index]);
+        let issued = self.memory.decisions.issued.get(index);
         let last = match earlier {
             Some(earlier) => (earlier.on == on).then_some(before[lever.unit][quantity]),
-            None => self
-                .memory
-                .decisions
-                .issued
-                .get(index)
-                .filter(|issued| issued.on == on)
-                .map(|issued| issued.value.into()),
+            None => issued.filter(|issued| issued.on == on).map(|issued| issued.value.into()),
         };
         let [mut low, mut high] = self.bounds(strategy, lever, on, time);
         let travel = lever.command.rate * self.tuning.step.seconds();
@@ -193,10 +187,8 @@ impl<'t> Horizon<'_, 't> {
             {
                 self.problem.limits.add_row([(earlier, -1.0), (variable, 1.0)], -travel, travel);
             }
-            self.tape.add_square(
-                self.tuning.move_weight * importance(member),
-                command - last.unwrap_or(rule.into()),
-            );
+            let moved = command - last.unwrap_or(rule.into());
+            self.tape.add_square(self.tuning.move_weight * importance(member), moved);
             command
         };
         self.choices.push(choice);
@@ -217,20 +209,14 @@ impl<'t> Horizon<'_, 't> {
                     Role::Tank => 1.0,
                     _ => CHARGING_SHARE,
                 };
-                Some((
-                    choice.variable?,
-                    weight * member.ratings.flow / plant.rated_flow(Role::Chiller),
-                    choice.bounds,
-                ))
+                let weight = weight * member.ratings.flow / plant.rated_flow(Role::Chiller);
+                Some((choice.variable?, weight, choice.bounds))
             });
         let [least, most] =
             [0, 1].map(|side| terms.clone().map(|(_, weight, bounds)| weight * bounds[side]).sum::<f64>());
         if least < 0.0 {
-            self.problem.limits.add_row(
-                terms.map(|(variable, weight, _)| (variable, weight)),
-                0.0,
-                most + 1.0,
-            );
+            let row = terms.map(|(variable, weight, _)| (variable, weight));
+            self.problem.limits.add_row(row, 0.0, most + 1.0);
         }
     }
 

@@ -24,8 +24,6 @@ const ROOM_REACH: f64 = 0.1;
 pub struct Slow<'a> {
     agent: Agent<'a>,
     settings: SlowSettings,
-    /// Lever, signal, and the factor from per unit.
-    commands: Vec<(usize, Output, f64)>,
     switches: Switches,
     directive: Output<Directive>,
 }
@@ -56,14 +54,9 @@ impl<'a> Slow<'a> {
         ports: &mut Ports,
     ) -> Self {
         let tuning = tuning!(settings, settings.profit_weight, settings.correction);
-        let agent = Agent::new(equipment, model, tuning, |_| true, ports);
-        Slow {
-            commands: agent.connect_commands(applies, ports),
-            switches: Switches::connect(agent.plant, ports),
-            directive: ports.output(DIRECTIVE),
-            agent,
-            settings,
-        }
+        let agent = Agent::new(equipment, model, tuning, |_| true, applies, ports);
+        let switches = Switches::connect(agent.plant, ports);
+        Slow { agent, settings, switches, directive: ports.output(DIRECTIVE) }
     }
 }
 
@@ -112,7 +105,7 @@ impl Strategy for SlowSettings {
 impl Module for Slow<'_> {
     fn fire(&mut self, context: &mut Context) -> Result<(), ModuleError> {
         let solve = self.agent.decide(context, &self.settings)?;
-        self.agent.publish(context, solve, &self.commands);
+        self.agent.publish(context, solve);
         let (directive, units) = (context.overwrite(self.directive), self.agent.plant.members().len());
         directive.units.resize(units, Values::default());
         directive.on.resize(units, true);

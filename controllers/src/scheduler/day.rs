@@ -101,10 +101,8 @@ impl<'d> Day<'d> {
             let [low, high] = scheduling.settings.soc;
             for mode in &before {
                 let short = day.slack(penalty::STORED * member.ratings.energy);
-                day.milp.at_most(
-                    &mode.share * start.final_soc[unit].clamp(low, high),
-                    &mode.units[unit].level + short,
-                );
+                let wanted = &mode.share * start.final_soc[unit].clamp(low, high);
+                day.milp.at_most(wanted, &mode.units[unit].level + short);
             }
         }
         day

@@ -1,6 +1,6 @@
 //! ReLU networks as mixed-integer constraints, or as the linear ones that those relax to.
 
-use iesim_neural::Mlp;
+use iesim_neural::{Mlp, extremes};
 use iesim_solvers::milp::{Linear, Milp};
 
 /// Kinks closer than this share of the range count as one.
@@ -54,8 +54,7 @@ impl Curve {
 
     /// The lowest and highest value of an output.
     pub fn span(&self, output: usize) -> [f64; 2] {
-        let values = self.0.iter().map(|(_, outputs)| outputs[output]);
-        [values.clone().fold(f64::MAX, f64::min), values.fold(f64::MIN, f64::max)]
+        extremes(self.0.iter().map(|(_, outputs)| outputs[output]))
     }
 
     /// Exactly, a segment may fill only once the one before it is full, which binaries see to. The hull is a mix of
@@ -77,11 +76,9 @@ impl Curve {
         if !encoding.is_exact {
             let corners = self.0.iter().skip(1).take(shares.len().saturating_sub(1));
             encoding.kinks.extend(corners.map(|(corner, _)| &point.argument - on * *corner));
-            shares
-                .into_iter()
-                .reduce(|sum, share| sum + share)
-                .into_iter()
-                .for_each(|sum| milp.at_most(sum, on));
+            if let Some(sum) = shares.into_iter().reduce(|sum, share| sum + share) {
+                milp.at_most(sum, on);
+            }
             return point;
         }
         shares.iter().take(1).for_each(|first| milp.at_most(first, on));

@@ -79,10 +79,8 @@ impl Day<'_> {
                     let flow =
                         Curve::magnitude(low, high).encode(&mut self.milp, &mode.share, &mut self.encoding);
                     let (command, pumped) = (flow.argument.clone(), flow.outputs[0].clone());
-                    (
-                        UnitHour { cooling: command.clone(), command, pumped, ..UnitHour::default() },
-                        flow.argument,
-                    )
+                    let tank = UnitHour { cooling: command.clone(), command, pumped, ..UnitHour::default() };
+                    (tank, flow.argument)
                 }
                 Role::Pump | Role::Building => continue,
             };
@@ -150,11 +148,8 @@ impl Day<'_> {
             false if member.unit.is_switched() => self.scaled(&mode.share, [0.0, 1.0]),
             _ => mode.share.clone(),
         };
-        let curve = Curve::of_network(
-            &narx.mlp,
-            member.derated(main, main.range, &hour.conditions[unit]),
-            &known[1..],
-        );
+        let range = member.derated(main, main.range, &hour.conditions[unit]);
+        let curve = Curve::of_network(&narx.mlp, range, &known[1..]);
         let point = curve.encode(&mut self.milp, &on, &mut self.encoding);
         let fuel = self.fuel(member.unit.fuel_curve(), &on, &point.argument);
         self.milp.add_cost(fuel * (self.scheduling.market.hourly_fuel_cost(member) * hour.length()));
@@ -211,10 +206,8 @@ impl Day<'_> {
             let needed =
                 size * *regulation_capacity + &baseline * (sign * regulation) + &uncertain * settings.reserve;
             let missing = self.slack(penalty::RESERVE * hour.length());
-            self.milp.at_most(
-                needed,
-                mode.units.iter().map(|unit| unit.headroom[side].clone()).sum::<Linear>() + missing,
-            );
+            let headroom: Linear = mode.units.iter().map(|unit| unit.headroom[side].clone()).sum();
+            self.milp.at_most(needed, headroom + missing);
         }
 
         let (tariff, exported) = (market.tariff(hour.outlook.price), (&baseline + size) * 0.5);

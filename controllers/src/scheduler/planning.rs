@@ -32,11 +32,8 @@ pub(super) fn plan(scheduling: &Scheduling, start: &Start, hours: &[Hour]) -> (P
         Ok((plan, solution)) => {
             let status = if limits.is_met_by(&solution) { Status::Solved } else { Status::IterationLimit };
             let gap = (solution.objective - solution.bound) / solution.objective.abs().max(least_objective);
-            (
-                plan,
-                Outcome { status, iterations: solution.nodes as u32, objective: solution.objective },
-                Some(gap),
-            )
+            let iterations = solution.nodes as u32;
+            (plan, Outcome { status, iterations, objective: solution.objective }, Some(gap))
         }
         Err(status) => {
             (safe(scheduling, start, hours), Outcome { status, iterations: 0, objective: f64::NAN }, None)
@@ -79,15 +76,11 @@ fn safe(scheduling: &Scheduling, start: &Start, hours: &[Hour]) -> Plan {
     let members = scheduling.plant.members();
     let middle = |[low, high]: [f64; 2]| (low + high) / 2.0;
     let unit_plan = |(unit, member): (usize, &Member)| {
-        let (repeated, level) = (
-            |value: Option<f64>| value.map_or(Vec::new(), |value| vec![value; hours.len()]),
-            start.level(member, unit),
-        );
+        let repeated = |value: Option<f64>| value.map_or(Vec::new(), |value| vec![value; hours.len()]);
+        let level = start.level(member, unit);
+        let has_switch = member.unit.is_switched() || member.role == Role::Tank;
         UnitPlan {
-            on: vec![
-                true;
-                if member.unit.is_switched() || member.role == Role::Tank { hours.len() } else { 0 }
-            ],
+            on: if has_switch { vec![true; hours.len()] } else { Vec::new() },
             command: repeated(member.usual_command()),
             level: repeated(has_level(member).then(|| member.unit.comfort().map_or(level, middle))),
             initial_level: level,

@@ -27,13 +27,10 @@ impl Day<'_> {
 
         let (cases, per_unit) = (self.flow_cases(mode), plant.rated_flow(Role::Pump).recip());
         for &pump in plant.with_role(Role::Pump) {
+            let mlp = &self.scheduling.model(pump).narx.mlp;
             let mut result = UnitHour::default();
             for (applies, flows) in &cases {
-                let curve = Curve::of_network(
-                    &self.scheduling.model(pump).narx.mlp,
-                    flows.map(|flow| flow * per_unit),
-                    &[],
-                );
+                let curve = Curve::of_network(mlp, flows.map(|flow| flow * per_unit), &[]);
                 let point = curve.encode(&mut self.milp, applies, &mut self.encoding);
                 result.command += point.argument;
                 result.power += &point.outputs[0];
