@@ -1,7 +1,7 @@
 //! From a scenario to the modules of an engine.
 
 use crate::Error;
-use crate::failures::FailureLog;
+use crate::failures::keep_failures;
 use crate::networks::models;
 use crate::plugs::{self, Connections, Desk, FmuOnBus};
 use crate::sources::{Operator, Playback, expectations, outlook};
@@ -53,10 +53,8 @@ pub fn assemble<'a>(
     interrupt: Arc<AtomicBool>,
 ) -> Result<Engine<'a>, Error> {
     let mut engine = Engine::new(scenario.duration);
-    assemble_into(
-        &mut engine,
-        LoopBuilder { watcher: Rc::new(watcher), interrupt, ..LoopBuilder::new(scenario, library) },
-    )?;
+    let builder = LoopBuilder { watcher: Rc::new(watcher), interrupt, ..LoopBuilder::new(scenario, library) };
+    assemble_into(&mut engine, builder)?;
     Ok(engine)
 }
 
@@ -75,11 +73,8 @@ pub fn assemble_into<'a>(
     engine.add("the inputs", each_step, |ports| Playback::inputs(scenario, ports));
     engine.add("the grid operator", each_step, Operator::new);
     for unit in fmus {
-        engine.add(
-            &format!("the unit `{}`", unit.name),
-            each_step.including_end(),
-            FmuOnBus::start(unit, scenario).map_err(Error::failed)?,
-        );
+        let connect = FmuOnBus::start(unit, scenario).map_err(Error::failed)?;
+        engine.add(&format!("the unit `{}`", unit.name), each_step.including_end(), connect);
     }
     if control.method.is_none() && control.dispatcher().is_none() {
         engine.add("the open loop", each_step, |ports| Playback::open_loop(scenario, ports));
@@ -109,14 +104,10 @@ pub fn assemble_into<'a>(
 
 impl<'a> LoopBuilder<'a> {
     pub fn new(scenario: &'a Scenario, library: &'a Library) -> Self {
-        let failures = FailureLog::new(scenario.control.save_failed.as_deref());
-        let watcher = Rc::new(move |name, time, problem: &Problem, outcome| {
-            failures.note(name, time, problem, outcome)
-        });
         LoopBuilder {
             scenario,
             library,
-            watcher,
+            watcher: keep_failures(scenario.control.save_failed.as_deref()),
             interrupt: Arc::default(),
             shelf: None,
             lost: Rc::default(),

@@ -31,10 +31,6 @@ impl Figures {
         metrics(false).chain([FAILED_SOLVES, SOLVE_SECONDS]).chain(metrics(true).filter(move |_| with_island))
     }
 
-    pub fn is_of_island(&self) -> bool {
-        self.0.iter().any(|figure| Metric::is_of_islands(figure.name))
-    }
-
     pub fn get(&self, name: &str) -> Option<&Metric> {
         self.0.iter().find(|figure| figure.name == name)
     }
@@ -49,10 +45,6 @@ pub struct Entry {
 }
 
 impl Entry {
-    pub fn status(&self) -> &'static str {
-        if self.figures.is_some() { "ok" } else { "failed" }
-    }
-
     pub fn value(&self, name: &str) -> Option<f64> {
         Some(self.figures.as_ref()?.get(name)?.value)
     }
@@ -67,7 +59,8 @@ impl Comparison {
     }
 
     pub fn is_of_island(&self) -> bool {
-        self.0.iter().flat_map(|entry| &entry.figures).any(Figures::is_of_island)
+        let mut figures = self.0.iter().flat_map(|entry| &entry.figures).flat_map(|figures| &figures.0);
+        figures.any(|figure| Metric::is_of_islands(figure.name))
     }
 
     pub fn seeds(&self) -> Vec<u64> {

@@ -4,7 +4,7 @@ use iesim_config::{Fault, Faults};
 use iesim_files::WriteError;
 use iesim_results::{ReadError, ResultError};
 use std::fmt;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 /// Its text names the place, the cause and the cure of every fault found.
 #[derive(Debug)]
@@ -27,6 +27,10 @@ impl Error {
 
     pub fn bad_input(place: impl ToString, cause: impl ToString, help: &str) -> Error {
         Error::refused(vec![Fault::new(place, cause.to_string(), help)])
+    }
+
+    pub fn bad_path(path: &Path, cause: impl ToString, help: &str) -> Error {
+        Error::bad_input(path.display(), cause, help)
     }
 
     /// All the values, or else all the faults, each once.
@@ -67,13 +71,13 @@ impl From<Faults> for Error {
 
 impl From<ReadError> for Error {
     fn from(ReadError { path, why }: ReadError) -> Error {
-        Error::bad_input(path.display(), &why, why.cure())
+        Error::bad_path(&path, &why, why.cure())
     }
 }
 
 impl From<WriteError> for Error {
     fn from(WriteError { path, cause, cure }: WriteError) -> Error {
-        Error::bad_input(path.display(), format!("cannot write this: {cause}"), cure)
+        Error::bad_path(&path, format!("cannot write this: {cause}"), cure)
     }
 }
 

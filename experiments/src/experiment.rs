@@ -9,10 +9,10 @@ use crate::{Error, Simulation, plugs};
 use iesim_config::Fault;
 use iesim_controllers::Shelf;
 use iesim_engine::{Engine, Pacing, Time};
-use iesim_results::{Checkpoint, Header, Journal, Reader, Recording, Stamp, Summary, incomplete_path};
+use iesim_results::{Header, Journal, Reader, Recording, Stamp, Summary, incomplete_path};
 use iesim_scenarios::Scenario;
 use iesim_surrogates::{Imported, Job, Library, Scale, Surrogate};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
@@ -63,11 +63,8 @@ impl Experiment {
             })?;
             if files == 0 {
                 let help = "fill it with `iesim train SCENARIO --out FOLDER`";
-                scenario.warnings.push(Fault::warning(
-                    folder.display(),
-                    "this folder holds no weights",
-                    help,
-                ));
+                let warning = Fault::warning(folder.display(), "this folder holds no weights", help);
+                scenario.warnings.push(warning);
             }
         }
         Ok(Experiment { scenario, library })
@@ -152,11 +149,8 @@ impl Experiment {
         let scenario = &self.scenario;
         if let Some(name) = scenario.control.caller() {
             let help = "remove control.caller, or run the scenario from that program";
-            return Err(Error::bad_input(
-                "control.caller",
-                format!("the controller `{name}` lives in another program"),
-                help,
-            ));
+            let cause = format!("the controller `{name}` lives in another program");
+            return Err(Error::bad_input("control.caller", cause, help));
         }
         if !self.needs_training().is_empty() {
             // A file that cannot be written, or a checkpoint that does not fit, should not cost the training first.
@@ -166,13 +160,16 @@ impl Experiment {
             drop(self.recording(out, &self.library)?);
         }
         let library = self.library_for(&scales_in_use(&scenario.control), monitor)?;
-        let (journal, earlier) = match checkpoints {
-            Some(checkpoints) => {
-                let journal = Journal::new(&checkpoints.path, self.stamp(&library, out));
-                (Some(journal), self.checkpoint_to_continue(checkpoints, &library, out, monitor)?)
+        let (mut journal, mut earlier) = (None, None);
+        if let Some(checkpoints) = checkpoints {
+            let stamp = self.stamp(&library, out);
+            earlier = checkpoints.find(&stamp, true, monitor)?;
+            if let Some(foreign) = earlier.take_if(|found| found.stamp.build != stamp.build) {
+                let recording = self.recording_with(foreign.stamp.hashes.clone(), out, &library)?;
+                checkpoints.salvage(&foreign, recording, out, monitor)?;
             }
-            None => (None, None),
-        };
+            journal = Some(Journal::new(&checkpoints.path, stamp));
+        }
         let interrupt = monitor.run_starts(scenario.duration.seconds());
         let mut recording = self.recording(out, &library)?;
         if let Some(journal) = &journal {
@@ -189,9 +186,9 @@ impl Experiment {
                 Ok(Summary { lost_measurements: lost.get(), ..recording.finish().map_err(Error::failed)? })
             }
             Err(error) if scenario.has_foreign_code() && !interrupt.load(Relaxed) => {
-                let kept =
-                    keep_unfinished(recording, &error.faults.0[0].cause, out).and_then(|(_, file)| file);
-                Err(kept.into_iter().fold(error, Error::keeping))
+                // There is no file if there is no row yet, or it cannot be written.
+                let is_kept = recording.finish_incomplete(&error.faults.0[0].cause).is_ok();
+                Err(out.filter(|_| is_kept).map(incomplete_path).into_iter().fold(error, Error::keeping))
             }
             Err(error) => Err(error),
         }
@@ -202,42 +199,24 @@ impl Experiment {
         Stamp { build: arithmetic(), scenario, hashes, has_signals: out.is_some() }
     }
 
-    fn checkpoint_to_continue(
-        &self,
-        checkpoints: &Checkpoints,
-        library: &Library,
-        out: Option<&Path>,
-        monitor: &dyn Monitor,
-    ) -> Result<Option<Checkpoint>, Error> {
-        let own = self.stamp(library, out);
-        match checkpoints.find(&own, true, monitor)? {
-            Some(found) if found.stamp.build != own.build => {
-                let recording = self.recording_with(found.stamp.hashes.clone(), out, library)?;
-                checkpoints.salvage(&found, recording, out, monitor).map(|()| None)
-            }
-            found => Ok(found),
-        }
-    }
-
     /// Of data files and weights, under the names that they have in a result.
     fn hashes(&self, library: &Library) -> Vec<(String, String)> {
         let scenario = &self.scenario;
         let data = scenario.data_hashes.iter().map(|(key, hash)| (format!("sha256.{key}"), hash.clone()));
-        let (scales, mut weights) = (scales_in_use(&scenario.control), Vec::new());
+        let mut hashes: Vec<_> = data.collect();
+        let scales = scales_in_use(&scenario.control);
         for Job { purpose, .. } in jobs(scenario, &scales) {
-            weights.extend(
-                library
-                    .find(&purpose)
-                    .map(|model| (format!("sha256.weights.{}", purpose.name()), model.sha256())),
-            );
+            if let Some(model) = library.find(&purpose) {
+                hashes.push((format!("sha256.weights.{}", purpose.name()), model.sha256()));
+            }
         }
         for Imported { unit, surrogate, .. } in &scenario.training.imported {
-            let scale = Some(surrogate.about.purpose.scale).filter(|scale| scales.contains(scale));
-            weights.extend(scale.map(|scale| {
-                (format!("sha256.control.networks.{unit}.{}", scale.name()), surrogate.sha256())
-            }));
+            let scale = surrogate.about.purpose.scale;
+            if scales.contains(&scale) {
+                hashes.push((format!("sha256.control.networks.{unit}.{}", scale.name()), surrogate.sha256()));
+            }
         }
-        data.chain(weights).collect()
+        hashes
     }
 
     pub fn recording(&self, out: Option<&Path>, library: &Library) -> Result<Recording, Error> {
@@ -268,13 +247,4 @@ impl Experiment {
         Recording::create(out, header, &scenario.plant, &scenario.market, &controllers(&scenario.control))
             .map_err(|error| Error::bad_input("", error, ""))
     }
-}
-
-/// The figures so far, and the file if there is one. `None` if there is no row yet, or the file cannot be written.
-pub fn keep_unfinished(
-    recording: Recording,
-    reason: &str,
-    out: Option<&Path>,
-) -> Option<(Summary, Option<PathBuf>)> {
-    Some((recording.finish_incomplete(reason).ok()?, out.map(incomplete_path)))
 }

@@ -21,6 +21,7 @@ mod stepper;
 pub mod study;
 pub mod summary;
 pub mod sweep;
+mod threads;
 
 pub use error::Error;
 pub use experiment::{Experiment, Monitor};

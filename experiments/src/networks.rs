@@ -69,11 +69,8 @@ pub fn obtain(jobs: &[Job], monitor: &dyn Monitor) -> Result<Vec<Surrogate>, Err
         });
         if let Err(cause) = kept {
             let cause = format!("the next run must train again, as the cache cannot be written: {cause}");
-            monitor.warn(Fault::warning(
-                "",
-                cause,
-                "set the variable IESIM_CACHE to a folder that you may write to",
-            ));
+            let help = "set the variable IESIM_CACHE to a folder that you may write to";
+            monitor.warn(Fault::warning("", cause, help));
         }
         surrogates.extend(trained);
     }

@@ -46,18 +46,11 @@ impl Checkpoints {
         };
         if self.earlier == Earlier::Continued {
             let help = format!("{help}, or leave out --resume to start from the beginning");
-            return Err(Error::bad_input(
-                self.path.display(),
-                format!("cannot continue from this: {cause}"),
-                &help,
-            ));
+            return Err(Error::bad_path(&self.path, format!("cannot continue from this: {cause}"), &help));
         }
         if all_known {
-            monitor.warn(Fault::warning(
-                self.path.display(),
-                format!("the run starts again, as {cause}"),
-                "",
-            ));
+            let cause = format!("the run starts again, as {cause}");
+            monitor.warn(Fault::warning(self.path.display(), cause, ""));
         }
         Ok(None)
     }
@@ -92,11 +85,7 @@ impl Checkpoints {
     pub fn set_aside(&self) -> Result<PathBuf, Error> {
         let old = self.path.with_added_extension("old");
         std::fs::rename(&self.path, &old).map_err(|cause| {
-            Error::bad_input(
-                self.path.display(),
-                format!("cannot move this aside: {cause}"),
-                "choose another --out",
-            )
+            Error::bad_path(&self.path, format!("cannot move this aside: {cause}"), "choose another --out")
         })?;
         Ok(old)
     }
@@ -120,20 +109,16 @@ fn misfit(found: &Stamp, own: &Stamp, with_hashes: bool) -> Option<(String, &'st
         let detail = lines.find(|(found, own)| found != own).map_or(String::new(), |(found, own)| {
             format!(", with `{}` in place of `{}`", found.trim(), own.trim())
         });
-        return Some((
-            format!("it is of another scenario{detail}"),
-            "give the scenario and each --set as before",
-        ));
+        let cause = format!("it is of another scenario{detail}");
+        return Some((cause, "give the scenario and each --set as before"));
     }
     // Another build may bring other weights, and its rows are kept with the hashes that they were made from.
     let with_hashes = with_hashes && found.build == own.build;
     let mut all = found.hashes.iter().chain(&own.hashes).filter(|_| with_hashes);
     if let Some((name, _)) = all.find(|hash| !found.hashes.contains(hash) || !own.hashes.contains(hash)) {
         let name = name.trim_start_matches("sha256.");
-        return Some((
-            format!("it is of another scenario, as the file of `{name}` has changed"),
-            "restore that file",
-        ));
+        let cause = format!("it is of another scenario, as the file of `{name}` has changed");
+        return Some((cause, "restore that file"));
     }
     (found.has_signals != own.has_signals).then(|| ("it keeps other signals".into(), "keep the same"))
 }

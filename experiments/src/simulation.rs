@@ -1,12 +1,11 @@
 //! A run that the calling program steps, with a controller of its own.
 
 use crate::assemble::{LoopBuilder, assemble_into};
-use crate::experiment::keep_unfinished;
 use crate::plugs::{Desk, describe, flatten};
 use crate::{Error, Experiment};
 use iesim_controllers::custom::Turn;
 use iesim_engine::Engine;
-use iesim_results::{Recording, Summary};
+use iesim_results::{Recording, Summary, incomplete_path};
 use self_cell::{MutBorrow, self_cell};
 use std::cell::{Cell, RefCell, RefMut};
 use std::path::{Path, PathBuf};
@@ -121,8 +120,10 @@ impl Simulation {
         let recording = self.staged.into_owner().recording.into_inner();
         let (summary, file) = match self.failure {
             None if is_over => (recording.finish().map_err(Error::failed)?, self.out),
-            failure => keep_unfinished(recording, failure.as_deref().unwrap_or(reason), self.out.as_deref())
-                .ok_or_else(|| Error::failed("the run was stopped before its first row"))?,
+            failure => match recording.finish_incomplete(failure.as_deref().unwrap_or(reason)) {
+                Ok(summary) => (summary, self.out.as_deref().map(incomplete_path)),
+                Err(_) => return Err(Error::failed("the run was stopped before its first row")),
+            },
         };
         Ok((Summary { lost_measurements: lost, ..summary }, file))
     }

@@ -70,11 +70,8 @@ impl Stepper<'_> {
         match engine.save() {
             Ok(snapshot) => journal.save(Some((time, snapshot)), is_last).map_err(Error::failed)?,
             Err(cause) if self.scenario.has_foreign_code() => {
-                self.monitor.warn(Fault::warning(
-                    "",
-                    format!("this run keeps no more checkpoints, as {cause}"),
-                    "",
-                ));
+                let cause = format!("this run keeps no more checkpoints, as {cause}");
+                self.monitor.warn(Fault::warning("", cause, ""));
                 self.journal = None;
                 return Ok(false);
             }
@@ -85,11 +82,9 @@ impl Stepper<'_> {
     }
 
     fn interrupted(&self, time: Time) -> Error {
-        let mut error =
-            Error::failed(format!("interrupted {} s into the run; no result was written", time.seconds()));
-        if self.journal.is_some() {
-            error.faults.0[0].help = "the same command with --resume continues from there".into();
-        }
-        error
+        let cause = format!("interrupted {} s into the run; no result was written", time.seconds());
+        let help =
+            if self.journal.is_some() { "the same command with --resume continues from there" } else { "" };
+        Error::failed_with(cause, help)
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::Error;
 use crate::comparison::{Comparison, Entry, Figures};
-use iesim_files::{WriteError, stream_whole, write_whole};
+use iesim_files::{WriteError, stream_whole};
 use iesim_results::{Reader, spreadsheet_text};
 use std::fs;
 use std::io::ErrorKind;
@@ -49,13 +49,8 @@ impl Study<'_> {
             return Ok(None);
         }
         let [_, _, scheme, seed] = KEYS.map(|key| names.iter().position(|name| name == key));
-        let damaged = |cause: String| {
-            Error::bad_input(
-                path.display(),
-                cause,
-                "restore this file, or delete it and name the runs' files",
-            )
-        };
+        let help = "restore this file, or delete it and name the runs' files";
+        let damaged = |cause: String| Error::bad_path(&path, cause, help);
         let listed = table.records().map(|row| {
             let row = row.map_err(|cause| damaged(cause.to_string()))?;
             match (&row[0], &row[1]) {
@@ -93,10 +88,6 @@ impl Study<'_> {
         results.chain(beside.into_iter().filter(|path| path.symlink_metadata().is_ok())).collect()
     }
 
-    pub fn write(&self, name: &str, text: &str) -> Result<(), Error> {
-        Ok(write_whole(&self.0.join(name), text)?)
-    }
-
     pub fn write_table(
         &self,
         name: &str,
@@ -119,12 +110,8 @@ impl Study<'_> {
     pub fn write_summary(&self, comparison: &Comparison) -> Result<(), Error> {
         let row = |entry: &Entry| {
             let values = Figures::names(comparison.is_of_island()).map(|name| entry.value(name));
-            summary_row(
-                &entry.run,
-                entry.figures.is_some(),
-                &[entry.scheme.clone(), entry.seed.to_string()],
-                values,
-            )
+            let keys = [entry.scheme.clone(), entry.seed.to_string()];
+            summary_row(&entry.run, entry.figures.is_some(), &keys, values)
         };
         let header: Vec<&str> = KEYS.into_iter().chain(Figures::names(comparison.is_of_island())).collect();
         Ok(self.write_table(SUMMARY, &header, comparison.0.iter().map(row))?)

@@ -3,7 +3,7 @@
 use iesim_config::Fault;
 use iesim_experiments::networks::training_note;
 use iesim_experiments::summary::{summary_json, troubles};
-use iesim_experiments::{Error, Experiment, Monitor};
+use iesim_experiments::{Error, Monitor};
 use iesim_results::{Reader, Summary};
 use iesim_surrogates::Job;
 use serde_json::{Map, Value, json};
@@ -11,7 +11,8 @@ use std::io::Write;
 use std::path::Path;
 use std::sync::{Arc, atomic::AtomicBool};
 
-struct Quiet(Arc<AtomicBool>);
+/// Shows no progress. Setting its flag stops a run.
+pub struct Quiet(pub Arc<AtomicBool>);
 
 impl Monitor for Quiet {
     fn warn(&self, warning: Fault) {
@@ -25,16 +26,6 @@ impl Monitor for Quiet {
     fn run_starts(&self, _seconds: f64) -> Arc<AtomicBool> {
         self.0.clone()
     }
-}
-
-/// Setting `interrupt` stops it.
-pub fn run(experiment: &Experiment, out: &Path, interrupt: Arc<AtomicBool>) -> Result<Summary, Error> {
-    experiment.run_monitored(Some(out), &Quiet(interrupt))
-}
-
-/// The same with every network that its controllers need, which can take long.
-pub fn trained(experiment: Experiment) -> Result<Experiment, Error> {
-    experiment.with_networks(&Quiet(Arc::default()))
 }
 
 /// As `iesim run --json` prints it, with the warnings.

@@ -2,6 +2,7 @@
 
 mod calls;
 
+use calls::Quiet;
 use iesim_experiments::{Error, Experiment, Simulation, identity, plugs};
 use pyo3::exceptions::{PyException, PyRuntimeError};
 use pyo3::prelude::*;
@@ -34,11 +35,11 @@ fn failure(error: Error) -> PyErr {
 /// On another thread, so that this one can give up the GIL and still notice signals.
 fn interruptibly<T: Send + 'static>(
     py: Python,
-    work: impl FnOnce(Arc<AtomicBool>) -> Result<T, Error> + Send + 'static,
+    work: impl FnOnce(Quiet) -> Result<T, Error> + Send + 'static,
 ) -> PyResult<T> {
     let (interrupt, (sender, receiver)) = (Arc::<AtomicBool>::default(), mpsc::channel());
-    let (flag, receiver) = (interrupt.clone(), Mutex::new(receiver));
-    std::thread::Builder::new().stack_size(STACK).spawn(move || drop(sender.send(work(flag))))?;
+    let (monitor, receiver) = (Quiet(interrupt.clone()), Mutex::new(receiver));
+    std::thread::Builder::new().stack_size(STACK).spawn(move || drop(sender.send(work(monitor))))?;
     let wait =
         |time| py.detach(|| receiver.lock().unwrap_or_else(PoisonError::into_inner).recv_timeout(time));
     loop {
@@ -73,14 +74,14 @@ impl Loaded {
 
     fn run(&mut self, py: Python, out: PathBuf) -> PyResult<String> {
         let experiment = self.experiment.take().ok_or_else(spent)?;
-        interruptibly(py, move |interrupt| {
-            Ok(calls::summary_text(&calls::run(&experiment, &out, interrupt)?))
-        })
+        let summary = interruptibly(py, move |monitor| experiment.run_monitored(Some(&out), &monitor))?;
+        Ok(calls::summary_text(&summary))
     }
 
     fn simulate(&mut self, py: Python, out: Option<PathBuf>) -> PyResult<Stepped> {
         let experiment = self.experiment.take().ok_or_else(spent)?;
-        let experiment = interruptibly(py, |_| calls::trained(experiment))?;
+        // Training the networks that it lacks can take long.
+        let experiment = interruptibly(py, |monitor| experiment.with_networks(&monitor))?;
         py.detach(|| experiment.simulate(out.as_deref()).map(|simulation| Stepped(Some(Whole(simulation)))))
             .map_err(failure)
     }
@@ -157,12 +158,9 @@ impl Stepped {
 fn read_result(py: Python<'_>, path: PathBuf) -> PyResult<(String, Bound<'_, PyByteArray>)> {
     let (about, values) = py.detach(|| calls::read_result(&path)).map_err(failure)?;
     let fill = |bytes: &mut [u8]| {
-        bytes
-            .as_chunks_mut()
-            .0
-            .iter_mut()
-            .zip(&values)
-            .for_each(|(bytes, value)| *bytes = value.to_ne_bytes());
+        for (bytes, value) in bytes.as_chunks_mut().0.iter_mut().zip(&values) {
+            *bytes = value.to_ne_bytes();
+        }
         Ok(())
     };
     Ok((about, PyByteArray::new_with(py, 8 * values.len(), fill)?))

@@ -1,5 +1,6 @@
 //! The layout of a result file.
 
+use crate::checkpoint::Entry;
 use crate::columns::Columns;
 use crate::schedule::write_plan;
 use crate::solves::SolveLog;
@@ -9,7 +10,6 @@ use crate::{Extrapolation, Header, Metric, ResultError, incomplete_path};
 use iesim_engine::Time;
 use iesim_files::WriteError;
 use iesim_plant_models::Member;
-use iesim_plant_models::records::{Plan, Solve};
 use rust_hdf5::{H5File, Result};
 use std::path::{Path, PathBuf};
 
@@ -61,24 +61,16 @@ impl ResultFile {
         Ok(ResultFile { path: path.to_owned(), unfinished, members, streams, plans: 0 })
     }
 
-    /// Notes a logged column's value at the start.
-    pub fn write_initial(&mut self, column: usize, value: f64) -> Written {
-        let written = set_initial(&self.streams.signals[column].dataset, value);
-        written.map_err(|error| ResultError::writing(&self.path, error))
-    }
-
-    pub fn write_row(&mut self, time: Time, row: &[f64]) -> Written {
-        self.streams.push(time, row).map_err(|error| ResultError::writing(&self.path, error))
-    }
-
-    pub fn write_solve(&mut self, controller: usize, time: Time, solve: &Solve) -> Written {
-        let written = self.streams.solves[controller].push(time, solve);
-        written.map_err(|error| ResultError::writing(&self.path, error))
-    }
-
-    pub fn write_plan(&mut self, plan: &Plan) -> Written {
-        let written = write_plan(self.unfinished.file(), self.plans, plan, &self.members);
-        self.plans += 1;
+    pub fn write(&mut self, entry: &Entry, columns: &Columns) -> Written {
+        let written = match entry {
+            Entry::Start(row) => self.streams.note_initial(row, columns),
+            Entry::Row(time, row) => self.streams.push(*time, row),
+            Entry::Solve(controller, time, solve) => self.streams.solves[*controller].push(*time, solve),
+            Entry::Plan(plan) => {
+                self.plans += 1;
+                write_plan(self.unfinished.file(), self.plans - 1, plan, &self.members)
+            }
+        };
         written.map_err(|error| ResultError::writing(&self.path, error))
     }
 
@@ -94,10 +86,7 @@ impl ResultFile {
     pub fn publish(mut self, metrics: &[Metric], extrapolation: Option<&Extrapolation>) -> Written {
         self.streams
             .flush()
-            .and_then(|()| write_metrics(self.unfinished.file(), metrics))
-            .and_then(|()| {
-                extrapolation.map_or(Ok(()), |shares| write_extrapolation(self.unfinished.file(), shares))
-            })
+            .and_then(|()| write_figures(self.unfinished.file(), metrics, extrapolation))
             .and_then(|()| self.unfinished.publish())
             .map_err(|error| ResultError::writing(&self.path, error))
     }
@@ -126,6 +115,13 @@ impl Streams {
         })
     }
 
+    /// Notes what each logged store holds at the start.
+    fn note_initial(&self, row: &[f64], columns: &Columns) -> Result<()> {
+        let logged = self.signals.iter().zip(&columns.logged);
+        let mut stores = logged.filter(|(_, column)| columns.stores.contains(column));
+        stores.try_for_each(|(signal, &store)| set_initial(&signal.dataset, row[store]))
+    }
+
     fn push(&mut self, time: Time, row: &[f64]) -> Result<()> {
         self.time.push(time.seconds())?;
         self.signals.iter_mut().zip(row).try_for_each(|(signal, &value)| signal.push(value))
@@ -151,13 +147,11 @@ fn write_header(file: &H5File, header: &Header) -> Result<()> {
     header.hashes.iter().try_for_each(|(name, hash)| file.set_attr_string(name, hash))
 }
 
-fn write_extrapolation(file: &H5File, Extrapolation { share, inputs }: &Extrapolation) -> Result<()> {
+fn write_figures(file: &H5File, metrics: &[Metric], extrapolation: Option<&Extrapolation>) -> Result<()> {
+    let group = file.create_group("metrics")?;
+    metrics.iter().try_for_each(|metric| group.set_attr_numeric(metric.name, &metric.value))?;
+    let Some(Extrapolation { share, inputs }) = extrapolation else { return Ok(()) };
     let group = file.create_group("extrapolation")?;
     group.set_attr_numeric("share", share)?;
     inputs.iter().try_for_each(|(name, share)| group.set_attr_numeric(name, share))
-}
-
-fn write_metrics(file: &H5File, metrics: &[Metric]) -> Result<()> {
-    let group = file.create_group("metrics")?;
-    metrics.iter().try_for_each(|metric| group.set_attr_numeric(metric.name, &metric.value))
 }

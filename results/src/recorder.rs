@@ -9,10 +9,13 @@ use iesim_plant_models::records::{DISPATCH, PLAN, Plan, Solve, solve_signal};
 /// Written whenever a step begins, so its absence marks the run's end.
 const STEP_BEGINS: &str = "recorder.step_begins";
 
-pub(crate) fn attach<'m>(recording: &'m mut Recording, engine: &mut Engine<'m>) {
-    let clock = Clock::every(recording.step);
-    engine.add("step marker", clock, |ports| StepMarker(ports.output(STEP_BEGINS)));
-    engine.add("recorder", clock.including_end(), |ports| Recorder::new(recording, ports));
+impl Recording {
+    /// Adds the modules that record `engine`, whose duration must be a whole number of steps. They come last.
+    pub fn attach<'m>(&'m mut self, engine: &mut Engine<'m>) {
+        let clock = Clock::every(self.step);
+        engine.add("step marker", clock, |ports| StepMarker(ports.output(STEP_BEGINS)));
+        engine.add("recorder", clock.including_end(), |ports| Recorder::new(self, ports));
+    }
 }
 
 struct StepMarker(Output<()>);

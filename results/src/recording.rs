@@ -5,10 +5,8 @@ use crate::columns::{Column, Columns};
 use crate::extrapolation::{Counts, RangeMeter};
 use crate::file::ResultFile;
 use crate::metrics::{Meter, Sums};
-use crate::{
-    Checkpoint, Extrapolation, Journal, Metric, Missed, ResultError, SolveSummary, TrainedRange, recorder,
-};
-use iesim_engine::{Engine, Time};
+use crate::{Checkpoint, Extrapolation, Journal, Metric, Missed, ResultError, SolveSummary, TrainedRange};
+use iesim_engine::Time;
 use iesim_plant_models::records::{Plan, Solve};
 use iesim_plant_models::{Market, Plant};
 use serde::{Deserialize, Serialize};
@@ -41,7 +39,7 @@ pub struct Header {
     pub ranges: Vec<TrainedRange>,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Summary {
     pub metrics: Vec<Metric>,
     /// In the order in which the controllers were named.
@@ -154,11 +152,6 @@ impl Recording {
         }
     }
 
-    /// Adds the modules that record `engine`, whose duration must be a whole number of steps. They come last.
-    pub fn attach<'m>(&'m mut self, engine: &mut Engine<'m>) {
-        recorder::attach(self, engine);
-    }
-
     /// Closes the file and gives it its name. Refuses a run that did not reach its end.
     pub fn finish(self) -> Result<Summary, ResultError> {
         if self.progress.is_complete { self.close() } else { Err(ResultError::Incomplete) }
@@ -223,20 +216,7 @@ impl Recording {
     fn write(&mut self, entry: Entry) -> Result<(), ResultError> {
         let Some(file) = &mut self.file else { return Ok(()) };
         self.journal.iter().try_for_each(|journal| journal.add(&entry))?;
-        match entry {
-            Entry::Start(row) => {
-                let mut stores = self
-                    .columns
-                    .logged
-                    .iter()
-                    .enumerate()
-                    .filter(|(_, column)| self.columns.stores.contains(column));
-                stores.try_for_each(|(place, &store)| file.write_initial(place, row[store]))
-            }
-            Entry::Row(time, row) => file.write_row(time, &row),
-            Entry::Solve(controller, time, solve) => file.write_solve(controller, time, &solve),
-            Entry::Plan(plan) => file.write_plan(&plan),
-        }
+        file.write(&entry, &self.columns)
     }
 
     fn check(&self, row: &[f64]) -> Result<(), ResultError> {

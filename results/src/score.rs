@@ -36,7 +36,7 @@ impl Module for Scorer {
             self.sums = self.meter.start(row);
         } else {
             self.meter.add(row, &mut self.sums);
-            self.score.set(self.meter.objective(&self.sums));
+            self.score.set(self.meter.totals(&self.sums).objective());
         }
         Ok(())
     }

@@ -12,6 +12,7 @@ const MOST_BINS_OF_SAMPLE: usize = 10;
 const LEAST_POINTS_IN_BIN: usize = 4;
 
 /// A varied key, as levels that its runs fall into.
+#[derive(Default)]
 pub(super) struct Factor<'p> {
     pub key: &'p str,
     pub labels: Vec<String>,
@@ -23,6 +24,7 @@ pub(super) struct Factor<'p> {
     pub levels: Vec<u32>,
 }
 
+#[derive(Clone, Default)]
 pub(super) struct Cell {
     pub runs: usize,
     pub finished: usize,
@@ -61,10 +63,8 @@ impl<'e> Effects<'e> {
                 None => Factor {
                     key: &axis.key,
                     labels: labels.collect(),
-                    positions: None,
-                    is_binned: false,
-                    is_logarithmic: false,
                     levels: levels(index).collect(),
+                    ..Factor::default()
                 },
             }
         });
@@ -81,8 +81,7 @@ impl<'e> Effects<'e> {
             factors.iter().fold(0, |cell, factor| cell * factor.labels.len() + factor.levels[run] as usize)
         };
         let count = factors.iter().map(|factor| factor.labels.len()).product();
-        let mut cells: Vec<Cell> =
-            (0..count).map(|_| Cell { runs: 0, finished: 0, estimates: Vec::new() }).collect();
+        let mut cells = vec![Cell::default(); count];
         let mut finished = Vec::new();
         for (run, figures) in self.outcomes.figures.iter().enumerate() {
             cells[cell_of(run)].runs += 1;

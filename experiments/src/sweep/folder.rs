@@ -22,14 +22,12 @@ pub struct Folder(PathBuf);
 
 impl Folder {
     pub fn at(path: &Path) -> Result<Folder, Error> {
-        let refused = |cause: &dyn ToString| {
-            Error::bad_input(path.display(), cause.to_string(), "choose another --out")
-        };
+        let refused = |cause: &str| Error::bad_path(path, cause, "choose another --out");
         match std::path::absolute(path) {
-            Ok(path) if path.to_str().is_none() => Err(refused(&"this path is not UTF-8")),
-            Ok(path) if path.exists() && !path.is_dir() => Err(refused(&"this is a file, not a folder")),
+            Ok(path) if path.to_str().is_none() => Err(refused("this path is not UTF-8")),
+            Ok(path) if path.exists() && !path.is_dir() => Err(refused("this is a file, not a folder")),
             Ok(path) => Ok(Folder(path)),
-            Err(cause) => Err(refused(&cause)),
+            Err(cause) => Err(refused(&cause.to_string())),
         }
     }
 
@@ -76,7 +74,7 @@ impl Folder {
     /// The sweep that was last started here.
     pub fn plan(&self) -> Result<Plan, Error> {
         if !Folder::holds_sweep(&self.0) {
-            return Err(Error::bad_input(self.0.display(), "this folder holds no sweep", "check --out"));
+            return Err(Error::bad_path(&self.0, "this folder holds no sweep", "check --out"));
         }
         read_json(&self.0.join(PLAN))
     }
@@ -118,22 +116,14 @@ impl Folder {
 
     /// Refuses to replace what no sweep has written, or one in a newer format.
     fn check_owner(&self, force: bool) -> Result<(), Error> {
-        let taken = [PLAN, SUMMARY, DETAILS, REPORT]
-            .map(|name| self.0.join(name))
-            .into_iter()
-            .find(|path| path.exists());
-        match taken {
-            Some(_) if Folder::holds_sweep(&self.0) => {
-                let path = self.0.join(PLAN);
-                fs::read(&path).map_or(Ok(()), |bytes| check_format(&path, &bytes))
-            }
-            Some(path) if !force => Err(Error::bad_input(
-                path.display(),
-                "it exists already, and is of no sweep",
-                "choose another --out, or add --force",
-            )),
-            _ => Ok(()),
+        if Folder::holds_sweep(&self.0) {
+            let path = self.0.join(PLAN);
+            return fs::read(&path).map_or(Ok(()), |bytes| check_format(&path, &bytes));
         }
+        let paths = [PLAN, SUMMARY, DETAILS, REPORT].map(|name| self.0.join(name));
+        let Some(taken) = paths.iter().find(|path| !force && path.exists()) else { return Ok(()) };
+        let help = "choose another --out, or add --force";
+        Err(Error::bad_path(taken, "it exists already, and is of no sweep", help))
     }
 }
 
@@ -158,9 +148,8 @@ pub(super) fn write_json(path: &Path, content: &impl Serialize) -> Result<(), Er
 }
 
 pub(super) fn read_json<T: DeserializeOwned>(path: &Path) -> Result<T, Error> {
-    let refused = |cause: String| {
-        Error::bad_input(path.display(), format!("cannot read this: {cause}"), "start the sweep again")
-    };
+    let refused =
+        |cause: String| Error::bad_path(path, format!("cannot read this: {cause}"), "start the sweep again");
     let bytes = fs::read(path).map_err(|cause| refused(cause.to_string()))?;
     check_format(path, &bytes)?;
     serde_json::from_slice(&bytes).map_err(|cause| refused(cause.to_string()))
@@ -175,7 +164,7 @@ fn check_format(path: &Path, json: &[u8]) -> Result<(), Error> {
         Ok(Versioned { format }) if format > FORMAT.into() => {
             let cause =
                 format!("format {format} is newer than this version of iesim, which reads format {FORMAT}");
-            Err(Error::bad_input(path.display(), cause, "update iesim"))
+            Err(Error::bad_path(path, cause, "update iesim"))
         }
         _ => Ok(()),
     }

@@ -103,14 +103,8 @@ impl Outcomes {
             self.currencies.push(finished.currency);
         }
         self.builds.add(&finished.build);
-        vec![
-            name,
-            seconds,
-            solving,
-            spreadsheet_text(&warnings),
-            String::new(),
-            spreadsheet_text(&finished.build),
-        ]
+        let build = spreadsheet_text(&finished.build);
+        vec![name, seconds, solving, spreadsheet_text(&warnings), String::new(), build]
     }
 }
 

@@ -1,16 +1,16 @@
 //! A sweep whose points have all been checked, and named.
 
 use super::FORMAT;
-use crate::batch::MAIN_STACK;
 use crate::identity;
+use crate::threads::map_on;
 use crate::{Error, Experiment};
 use iesim_config::Fault;
 use iesim_scenarios::sweep::{Recipe, Sweep};
 use iesim_series::DataFiles;
 use serde::{Deserialize, Serialize};
 use std::collections::HashMap;
+use std::fmt;
 use std::str::FromStr;
-use std::{fmt, thread};
 
 /// Points that one thread checks before faults are looked for.
 const BATCH: usize = 128;
@@ -86,11 +86,8 @@ impl Plan {
             let cause = format!(
                 "{repeats} of {points} points repeat an earlier one, and are left out: ({later}) is the same run as ({earlier})"
             );
-            warnings.push(Fault::warning(
-                "",
-                cause,
-                "look for a value that is listed twice, or a key that another overrides",
-            ));
+            let help = "look for a value that is listed twice, or a key that another overrides";
+            warnings.push(Fault::warning("", cause, help));
         }
         Ok((Plan { format: FORMAT, build: identity::build().into(), sweep, runs }, warnings))
     }
@@ -109,23 +106,8 @@ fn check_points(
     threads: usize,
     warnings: &mut Vec<Fault>,
 ) -> Result<Vec<Run>, Error> {
-    let check = |&point: &usize| {
+    let outcomes = map_on(threads, points, |&point| {
         load(&sweep.recipe(point), files).map(|(name, experiment)| (name, experiment.scenario.warnings))
-    };
-    let outcomes: Vec<_> = thread::scope(|scope| {
-        let start = |part| {
-            let work = move || <[usize]>::iter(part).map(check).collect::<Vec<_>>();
-            // Where the system refuses a thread, this one does its share.
-            thread::Builder::new().stack_size(MAIN_STACK).spawn_scoped(scope, work).map_err(|_| work())
-        };
-        let parts: Vec<_> = points.chunks(points.len().div_ceil(threads).max(1)).map(start).collect();
-        let finish = |part: Result<thread::ScopedJoinHandle<_>, _>| {
-            part.map_or_else(
-                |done| done,
-                |thread| thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
-            )
-        };
-        parts.into_iter().flat_map(finish).collect()
     });
     // Each fault, the first point with it, and how many have it.
     let (mut runs, mut faults) = (Vec::new(), Vec::<(Fault, usize, usize)>::new());

@@ -55,14 +55,11 @@ type Line = (usize, Option<String>);
 
 /// The program that is iesim, and the arguments before iesim's own.
 pub(super) fn own_command() -> Result<(PathBuf, &'static [&'static str]), Error> {
-    match embedding_interpreter() {
-        Some(python) => Ok((python.into(), &["-P", "-m", "iesim"])),
-        None => Ok((
-            std::env::current_exe()
-                .map_err(|cause| Error::failed(format!("cannot find the iesim binary: {cause}")))?,
-            &[],
-        )),
+    if let Some(python) = embedding_interpreter() {
+        return Ok((python.into(), &["-P", "-m", "iesim"]));
     }
+    let lost = |cause| Error::failed(format!("cannot find the iesim binary: {cause}"));
+    Ok((std::env::current_exe().map_err(lost)?, &[]))
 }
 
 impl Runner<'_> {

@@ -6,13 +6,14 @@ use super::markup::Markup;
 use super::progress::RunMonitor;
 use super::report::write_report;
 use super::run::warn_of_trouble;
-use super::{Answer, Source, create_folder, refuse_to_overwrite, tell};
+use super::{Answer, Source, cores, create_folder, refuse_to_overwrite, tell};
 use iesim_config::Fault;
-use iesim_experiments::batch::{Outcome, Variant, load_all, must_take_turns, run_all};
+use iesim_experiments::batch::{Outcome, Variant, must_take_turns, run_all};
 use iesim_experiments::comparison::{Comparison, Entry, Figures, distinct};
 use iesim_experiments::study::{LATEX, MARKDOWN, REPORT, Study, run_name};
 use iesim_experiments::sweep::Folder;
 use iesim_experiments::{Error, Experiment};
+use iesim_files::write_whole;
 use serde_json::json;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
@@ -58,14 +59,15 @@ impl Compare {
         if must_take_turns(&variants) && variants.len() > 1 {
             tell("note: IPOPT solves one problem at a time, so the runs take turns");
         }
-        let outcomes = run_all(&mut variants, self.jobs, &RunMonitor::new())?;
+        let jobs = self.jobs.map_or_else(cores, NonZeroUsize::get);
+        let outcomes = run_all(&mut variants, jobs, &RunMonitor::new(None))?;
         let mut errors = tell_trouble(&variants, &outcomes);
 
         let comparison = Comparison(variants.iter().zip(&outcomes).map(entry).collect());
         let tables = tables(&comparison);
         study.write_summary(&comparison)?;
-        study.write(MARKDOWN, &Markup::Markdown.tables(&tables))?;
-        study.write(LATEX, &Markup::Latex.tables(&tables))?;
+        write_whole(&self.out.join(MARKDOWN), Markup::Markdown.tables(&tables))?;
+        write_whole(&self.out.join(LATEX), Markup::Latex.tables(&tables))?;
         let mut written = self.out.display().to_string();
         if outcomes.iter().any(Result::is_ok) {
             let report = self.out.join(REPORT);
@@ -124,26 +126,26 @@ impl Compare {
     fn load(&self, seed: Option<u64>) -> Result<Vec<Experiment>, Error> {
         let sets_scheme = |change: &&String| change.split('=').next().map(str::trim) == Some(SCHEME_KEY);
         if let Some(change) = self.source.changes.iter().find(sets_scheme) {
-            let cause = "a comparison sets the scheme itself";
+            let help = "list the schemes after --schemes";
             return Err(Error::bad_input(
                 format!("--set {change}"),
-                cause,
-                "list the schemes after --schemes",
+                "a comparison sets the scheme itself",
+                help,
             ));
         }
-        let changes = self.schemes.iter().map(|scheme| {
+        let loaded = self.schemes.iter().map(|scheme| {
+            let mut changes = self.source.changes.clone();
             // Quoted, so that `null` is a name and not YAML.
-            let scheme = format!("{SCHEME_KEY}={}", json!(scheme.trim()));
-            let seed = seed.map(|seed| format!("seed={seed}"));
-            self.source.changes.iter().cloned().chain([scheme]).chain(seed).collect()
+            changes.push(format!("{SCHEME_KEY}={}", json!(scheme.trim())));
+            changes.extend(seed.map(|seed| format!("seed={seed}")));
+            Experiment::load(&self.source.scenario, &changes)
         });
-        load_all(&self.source.scenario, changes).map_err(|mut error| {
-            let ours = error
-                .faults
-                .0
-                .iter_mut()
-                .filter(|fault| fault.place.starts_with(&format!("--set {SCHEME_KEY}=")));
-            ours.for_each(|fault| fault.place = "--schemes".into());
+        Error::gather(loaded).map_err(|mut error| {
+            for fault in &mut error.faults.0 {
+                if fault.place.starts_with(&format!("--set {SCHEME_KEY}=")) {
+                    fault.place = "--schemes".into();
+                }
+            }
             error
         })
     }
@@ -164,18 +166,12 @@ impl Compare {
                     return Err(Error::bad_input("--schemes", cause, help));
                 }
                 Some(_) => {
-                    return Err(Error::bad_input(
-                        "--schemes",
-                        format!("`{label}` is named twice"),
-                        "name each scheme once",
-                    ));
+                    let cause = format!("`{label}` is named twice");
+                    return Err(Error::bad_input("--schemes", cause, "name each scheme once"));
                 }
                 None if renamed(index) => {
-                    tell(Fault::warning(
-                        "--schemes",
-                        format!("this scenario makes `{scheme}` run as `{label}`"),
-                        help,
-                    ));
+                    let cause = format!("this scenario makes `{scheme}` run as `{label}`");
+                    tell(Fault::warning("--schemes", cause, help));
                 }
                 None => {}
             }
@@ -186,30 +182,18 @@ impl Compare {
     /// Removes an earlier comparison first, so that its files never mix with the new ones.
     fn make_room(&self, study: &Study, variants: &[Variant]) -> Result<(), Error> {
         if Folder::holds_sweep(&self.out) {
-            return Err(Error::bad_input(
-                self.out.display(),
-                "this folder holds a sweep",
-                "choose another --out",
-            ));
+            return Err(Error::bad_path(&self.out, "this folder holds a sweep", "choose another --out"));
         }
         let earlier =
             study.earlier_files(&variants.iter().map(|variant| variant.name.as_str()).collect::<Vec<_>>());
         earlier.last().map_or(Ok(()), |path| refuse_to_overwrite(path, self.force))?;
         if let Some(folder) = earlier.iter().find(|path| path.is_dir()) {
-            return Err(Error::bad_input(
-                folder.display(),
-                "this is a folder",
-                "move it, or choose another --out",
-            ));
+            return Err(Error::bad_path(folder, "this is a folder", "move it, or choose another --out"));
         }
         create_folder(&study.runs())?;
         earlier.iter().try_for_each(|path| {
             std::fs::remove_file(path).map_err(|cause| {
-                Error::bad_input(
-                    path.display(),
-                    format!("cannot remove this: {cause}"),
-                    "choose another --out",
-                )
+                Error::bad_path(path, format!("cannot remove this: {cause}"), "choose another --out")
             })
         })
     }

@@ -32,7 +32,7 @@ fn run_json((entry, outcome): (&Entry, &Outcome)) -> Value {
         Err(error) => json!({ "errors": error.faults }),
     };
     json["run"] = json!(entry.run);
-    json["status"] = json!(entry.status());
+    json["status"] = json!(if outcome.is_ok() { "ok" } else { "failed" });
     json["scheme"] = json!(entry.scheme);
     json["seed"] = json!(entry.seed);
     json

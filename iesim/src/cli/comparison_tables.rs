@@ -79,9 +79,6 @@ fn pair_row(comparison: &Comparison, pair: &Pair) -> Vec<Cell> {
 /// Enough to show two digits of a narrow interval.
 fn decimals_for(half_width: f64) -> usize {
     let shows_two_digits = |&decimals: &usize| half_width * 10_f64.powi(decimals as i32) >= 10.0;
-    (DECIMALS..=MOST_DECIMALS).find(shows_two_digits).unwrap_or(if half_width > 0.0 {
-        MOST_DECIMALS
-    } else {
-        DECIMALS
-    })
+    let otherwise = if half_width > 0.0 { MOST_DECIMALS } else { DECIMALS };
+    (DECIMALS..=MOST_DECIMALS).find(shows_two_digits).unwrap_or(otherwise)
 }

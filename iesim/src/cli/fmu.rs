@@ -34,52 +34,34 @@ impl Fmu {
         let experiment = self.source.load(refuse_to_overwrite(&self.out, self.force))?;
         let scenario = &experiment.scenario;
         for unit in &scenario.fmus {
-            tell(Fault::warning(
-                "",
-                format!("`{}` is an FMU itself, and is left out", unit.name),
-                "add its power to `grid.power` in your master",
-            ));
+            let cause = format!("`{}` is an FMU itself, and is left out", unit.name);
+            tell(Fault::warning("", cause, "add its power to `grid.power` in your master"));
         }
         let (step, rows) =
             (scenario.step, if self.free_inputs { 0 } else { scenario.duration / scenario.step });
         if rows > MOST_ROWS {
-            return Err(Error::bad_input(
-                "",
-                format!("the series of {rows} steps are too long to pack"),
-                "shorten `duration`, or add --free-inputs",
-            ));
+            let cause = format!("the series of {rows} steps are too long to pack");
+            return Err(Error::bad_input("", cause, "shorten `duration`, or add --free-inputs"));
         }
         let inputs = |from: Time| {
             named_inputs(scenario).map(|(_, series)| series.actual(from, from + step)).collect::<Vec<_>>()
         };
         let mut starts: Vec<f64> =
             scenario.plant.command_signals().into_iter().map(|(_, nominal)| nominal).collect();
-        starts.extend(inputs(Time::ZERO).into_iter().take(if self.free_inputs {
-            scenario.plant.disturbances().len()
-        } else {
-            0
-        }));
+        if self.free_inputs {
+            starts.extend(inputs(Time::ZERO).into_iter().take(scenario.plant.disturbances().len()));
+        }
         let model = Model { plant: scenario.plant.clone(), step, rows, starts };
-        let names = |is_input: bool| -> Vec<String> {
-            model
-                .variables()
-                .into_iter()
-                .filter(|variable| variable.is_input == is_input)
-                .map(|variable| variable.name)
-                .collect()
-        };
-        let (file, [ins, outs], mut archive) =
-            (self.out.display().to_string(), [true, false].map(names), Cursor::new(Vec::new()));
-        export(
-            &Export {
-                model,
-                duration: scenario.duration,
-                scenario: &scenario.without_paths(),
-                inputs: &inputs,
-            },
-            &mut archive,
-        )
-        .map_err(Error::failed)?;
+        let (mut ins, mut outs) = (Vec::new(), Vec::new());
+        for variable in model.variables() {
+            let names = if variable.is_input { &mut ins } else { &mut outs };
+            names.push(variable.name);
+        }
+        let yaml = scenario.without_paths();
+        let content = Export { model, duration: scenario.duration, scenario: &yaml, inputs: &inputs };
+        let mut archive = Cursor::new(Vec::new());
+        export(&content, &mut archive).map_err(Error::failed)?;
+        let file = self.out.display().to_string();
         write_whole(&self.out, archive.into_inner())?;
         let text = format!(
             "Wrote {file}: FMI 2.0 for co-simulation, with {} inputs and {} outputs\n",

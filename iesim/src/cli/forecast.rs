@@ -70,14 +70,11 @@ impl Forecast {
         warnings.iter().for_each(tell);
         let history = History { values, step, first };
         let history = if horizon == Horizon::Day { history.hourly() } else { history };
-        let refuse = |cause: String| {
-            Error::bad_input(self.data.file.display(), cause, "use a longer or another series")
-        };
+        let refuse =
+            |cause: String| Error::bad_path(&self.data.file, cause, "use a longer or another series");
         if let Some(saved) = saved.as_ref().filter(|saved| saved.step != history.step) {
-            return Err(refuse(format!(
-                "its step is {}, but the weights are for {}",
-                history.step, saved.step
-            )));
+            let cause = format!("its step is {}, but the weights are for {}", history.step, saved.step);
+            return Err(refuse(cause));
         }
         let (past, mut methods) =
             (history.before(Trial::split(&history)), METHODS.map(|(_, method)| method).to_vec());

@@ -21,15 +21,14 @@ pub(super) struct Init {
 
 impl Init {
     pub fn execute(&self) -> Result<Answer, Error> {
-        let template = iesim_scenarios::template(&self.from).map_err(|faults| Error::refused(faults.0))?;
+        let template = iesim_scenarios::template(&self.from)?;
         let path = self.dir.join("scenario.yaml");
         refuse_to_overwrite(&path, self.force)?;
         create_folder(&self.dir)?;
         let (shown, schema) = (path.display().to_string(), self.dir.join(SCHEMA));
         let write = |path: &Path, text: String| {
-            std::fs::write(path, text).map_err(|cause| {
-                Error::bad_input(path.display(), cause, "choose a folder that you may write to")
-            })
+            std::fs::write(path, text)
+                .map_err(|cause| Error::bad_path(path, cause, "choose a folder that you may write to"))
         };
         write(&path, format!("# yaml-language-server: $schema={SCHEMA}\n{template}"))?;
         if self.force || !schema.exists() {

@@ -33,24 +33,27 @@ impl Markup {
         tables.iter().map(|table| self.table(table)).collect::<Vec<_>>().join("\n")
     }
 
-    pub fn cells(self, cells: &[Cell]) -> Vec<String> {
-        cells.iter().map(|cell| self.cell(cell)).collect()
+    /// With every cell written in this markup.
+    pub fn written(self, Table { caption, header, rows }: &Table) -> iesim_report::Table {
+        let cells = |cells: &Vec<Cell>| cells.iter().map(|cell| self.cell(cell)).collect::<Vec<_>>();
+        iesim_report::Table::new(self.escape(caption), &cells(header), rows.iter().map(cells))
     }
 
-    fn table(self, Table { caption, header, rows }: &Table) -> String {
-        let (caption, header) = (self.escape(caption), self.cells(header));
-        let (rows, numbers) = (rows.iter().map(|row| self.cells(row)), header.len() - 1);
+    fn table(self, table: &Table) -> String {
+        let table = self.written(table);
+        let iesim_report::Table { caption, header, rows, .. } = &table;
+        let numbers = header.len() - 1;
         let alignment = format!("l{}", "r".repeat(numbers));
         match self {
-            Markup::Text => captioned(&iesim_report::Table::new(caption, &header, rows)),
+            Markup::Text => captioned(&table),
             Markup::Markdown => {
-                let line = |cells: Vec<String>| format!("| {} |\n", cells.join(" | "));
-                let (header, rows) = (line(header), rows.map(line).collect::<String>());
+                let line = |cells: &Vec<String>| format!("| {} |\n", cells.join(" | "));
+                let (header, rows) = (line(header), rows.iter().map(line).collect::<String>());
                 format!("{caption}\n\n{header}|:---|{}\n{rows}", "---:|".repeat(numbers))
             }
             Markup::Latex => {
-                let line = |cells: Vec<String>| format!("{} \\\\\n", cells.join(" & "));
-                let (header, rows) = (line(header), rows.map(line).collect::<String>());
+                let line = |cells: &Vec<String>| format!("{} \\\\\n", cells.join(" & "));
+                let (header, rows) = (line(header), rows.iter().map(line).collect::<String>());
                 format!(
                     "\\begin{{table}}\n\\centering\n\\caption{{{caption}}}\n\\begin{{tabular}}{{{alignment}}}\n\
                      \\hline\n{header}\\hline\n{rows}\\hline\n\\end{{tabular}}\n\\end{{table}}\n"

@@ -28,7 +28,8 @@ use iesim_experiments::{Error, Experiment};
 use serde_json::{Value, json};
 use std::ffi::OsString;
 use std::io::{self, Write};
-use std::path::Path;
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
 
 /// Co-simulation of integrated energy systems under closed-loop control.
 #[derive(Parser)]
@@ -119,9 +120,7 @@ fn tell(message: impl std::fmt::Display) {
 fn refuse_to_overwrite(path: &Path, force: bool) -> Result<(), Error> {
     match force || path.symlink_metadata().is_err() {
         true => Ok(()),
-        false => {
-            Err(Error::bad_input(path.display(), "it exists already", "choose another name, or add --force"))
-        }
+        false => Err(Error::bad_path(path, "it exists already", "choose another name, or add --force")),
     }
 }
 
@@ -131,24 +130,21 @@ fn protect_inputs<'a>(
     force: bool,
     mut inputs: impl Iterator<Item = &'a Path>,
 ) -> Result<(), Error> {
-    if out
-        .canonicalize()
-        .is_ok_and(|out| inputs.any(|input| input.canonicalize().is_ok_and(|input| input == out)))
-    {
-        return Err(Error::bad_input(
-            out.display(),
-            "--out names a result that is to be read",
-            "choose another name",
-        ));
+    let is_read = |out: PathBuf| inputs.any(|input| input.canonicalize().is_ok_and(|input| input == out));
+    if out.canonicalize().is_ok_and(is_read) {
+        return Err(Error::bad_path(out, "--out names a result that is to be read", "choose another name"));
     }
     refuse_to_overwrite(out, force)
 }
 
 fn create_folder(folder: &Path) -> Result<(), Error> {
     let refused = |cause| format!("cannot create this folder: {cause}");
-    std::fs::create_dir_all(folder).map_err(|cause| {
-        Error::bad_input(folder.display(), refused(cause), "choose a place that you may write to")
-    })
+    std::fs::create_dir_all(folder)
+        .map_err(|cause| Error::bad_path(folder, refused(cause), "choose a place that you may write to"))
+}
+
+fn cores() -> usize {
+    std::thread::available_parallelism().map_or(1, NonZeroUsize::get)
 }
 
 /// `command` is the one that writes such weights.
@@ -157,9 +153,8 @@ fn read_weights<T, E: ToString>(
     command: &str,
     decode: fn(&[u8]) -> Result<T, E>,
 ) -> Result<T, Error> {
-    let refused = |why: String| {
-        Error::bad_input(path.display(), why, &format!("name a file that `iesim {command} --out` wrote"))
-    };
+    let help = format!("name a file that `iesim {command} --out` wrote");
+    let refused = |why: String| Error::bad_path(path, why, &help);
     if !path.is_file() {
         return Err(refused("it is no file".into()));
     }

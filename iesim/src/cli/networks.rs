@@ -41,24 +41,20 @@ impl Networks {
             }
         }
         create_folder(&self.out)?;
-        let library = experiment.library_for(&Scale::ALL, &RunMonitor::new())?;
+        let library = experiment.library_for(&Scale::ALL, &RunMonitor::new(None))?;
 
         let (mut rows, mut listed) = (Vec::new(), Vec::new());
         for scale in Scale::ALL {
             for (member, model) in members.iter().zip(models(scenario, &library, scale)?) {
                 let job = Job::of(member, scale, scenario.control.step_of(scale), &scenario.training);
                 let Some((model, job)) = model.zip(job) else { continue };
-                let (path, reads) = (
-                    file_in(&self.out, member, scale, "onnx"),
-                    model.about.purpose.layout(model.narx.delays),
-                );
+                let path = file_in(&self.out, member, scale, "onnx");
+                let reads = model.about.purpose.layout(model.narx.delays);
                 write_whole(&path, model.to_onnx())?;
                 if let Some(count) = self.samples {
                     let rows = samples(&job, &model, count as usize, scenario.seed).map_err(Error::failed)?;
-                    write_whole(
-                        &path.with_extension("csv"),
-                        csv(&[reads.clone(), model.output_names()].concat(), &rows),
-                    )?;
+                    let header = [reads.clone(), model.output_names()].concat();
+                    write_whole(&path.with_extension("csv"), csv(&header, &rows))?;
                 }
                 rows.push(vec![path.display().to_string(), reads.join(" "), model.output_names().join(" ")]);
                 listed.push(describe(member, &model, &path));

@@ -10,49 +10,39 @@ use iesim_surrogates::{Job, training_effort};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use std::sync::{Arc, OnceLock, atomic::AtomicBool};
 
-pub(super) struct Bar(ProgressBar);
+/// It is cleared when it is dropped.
+pub(super) fn bar(activity: &'static str, length: u64) -> ProgressBar {
+    let bar = idle_bar();
+    begin(&bar, activity, length);
+    bar
+}
 
-impl Bar {
-    pub fn new() -> Bar {
-        let style = ProgressStyle::with_template("{msg} {wide_bar} {percent:>3} %, {eta} left");
-        let style = style.unwrap_or_else(|_| ProgressStyle::default_bar());
-        Bar(ProgressBar::no_length().with_style(style).with_finish(ProgressFinish::AndClear))
-    }
+fn idle_bar() -> ProgressBar {
+    let style = ProgressStyle::with_template("{msg} {wide_bar} {percent:>3} %, {eta} left");
+    let style = style.unwrap_or_else(|_| ProgressStyle::default_bar());
+    ProgressBar::no_length().with_style(style).with_finish(ProgressFinish::AndClear)
+}
 
-    pub fn begin(&self, activity: &'static str, length: u64) {
-        self.0.set_message(activity);
-        self.0.set_length(length);
-        self.0.reset();
-    }
+fn begin(bar: &ProgressBar, activity: &'static str, length: u64) {
+    bar.set_message(activity);
+    bar.set_length(length);
+    bar.reset();
+}
 
-    pub fn advance(&self, amount: u64) {
-        self.0.inc(amount);
-    }
-
-    pub fn show(&self, activity: String, position: u64) {
-        self.0.set_message(activity);
-        self.0.set_position(position);
-    }
-
-    /// Prints above the bar.
-    pub fn tell(&self, message: impl std::fmt::Display) {
-        self.0.suspend(|| tell(message));
-    }
+pub(super) fn tell_above(bar: &ProgressBar, message: impl std::fmt::Display) {
+    bar.suspend(|| tell(message));
 }
 
 pub(super) struct RunMonitor {
-    bar: Bar,
+    bar: ProgressBar,
     pace: Option<f64>,
     pub pacing: OnceLock<Pacing>,
 }
 
 impl RunMonitor {
-    pub fn new() -> RunMonitor {
-        RunMonitor::paced(None)
-    }
-
-    pub fn paced(pace: Option<f64>) -> RunMonitor {
-        RunMonitor { bar: Bar::new(), pace, pacing: OnceLock::new() }
+    /// Without a `pace`, a run goes as fast as it can.
+    pub fn new(pace: Option<f64>) -> RunMonitor {
+        RunMonitor { bar: idle_bar(), pace, pacing: OnceLock::new() }
     }
 }
 
@@ -67,15 +57,15 @@ impl Monitor for RunMonitor {
 
     fn training_starts(&self, jobs: &[Job]) {
         tell(training_note(jobs));
-        self.bar.begin("training", training_effort(jobs));
+        begin(&self.bar, "training", training_effort(jobs));
     }
 
     fn trained(&self, effort: u64) {
-        self.bar.advance(effort);
+        self.bar.inc(effort);
     }
 
     fn run_starts(&self, seconds: f64) -> Arc<AtomicBool> {
-        self.bar.begin("simulating", (seconds * 1e6) as u64);
+        begin(&self.bar, "simulating", (seconds * 1e6) as u64);
         catch_signals()
     }
 
@@ -88,12 +78,15 @@ impl Monitor for RunMonitor {
     }
 
     fn continues(&self, from: Time) {
-        self.bar.tell(format!("note: continuing from the checkpoint, {} s into the run", from.seconds()));
+        tell_above(
+            &self.bar,
+            format!("note: continuing from the checkpoint, {} s into the run", from.seconds()),
+        );
         self.simulated(from);
-        self.bar.0.reset_eta();
+        self.bar.reset_eta();
     }
 
     fn simulated(&self, span: Time) {
-        self.bar.advance(span.nanos() as u64 / 1000);
+        self.bar.inc(span.nanos() as u64 / 1000);
     }
 }

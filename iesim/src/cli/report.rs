@@ -1,7 +1,7 @@
 //! `iesim report`
 
 use super::comparison_tables::tables;
-use super::markup::{Markup, Table};
+use super::markup::Markup;
 use super::{Answer, protect_inputs, refuse_to_overwrite, tell};
 use iesim_config::Fault;
 use iesim_experiments::Error;
@@ -65,7 +65,7 @@ pub(super) fn write_report(results: &[PathBuf], out: &Path, force: bool) -> Resu
     if let Some(comparison) =
         study.filter(|_| report.warnings.is_empty()).and_then(|listed| paired(listed, &report))
     {
-        report.tables = tables(&comparison).iter().map(as_text).collect();
+        report.tables = tables(&comparison).iter().map(|table| Markup::Text.written(table)).collect();
     }
     let failed = found.iter().flat_map(|found| found.listed.iter().flatten()).filter(|run| !run.is_ok);
     let failed = some_of(failed.map(|listed| listed.run.as_str()));
@@ -93,7 +93,7 @@ fn find(path: &Path) -> Result<Found, Error> {
         None => {
             let folder = Some(study.runs()).filter(|runs| runs.is_dir()).unwrap_or(path.to_owned());
             let mut files = files_in(&folder)
-                .map_err(|cause| Error::bad_input(folder.display(), cause, "check its permissions"))?;
+                .map_err(|cause| Error::bad_path(&folder, cause, "check its permissions"))?;
             files.retain(|file| file.extension().is_some_and(|extension| extension == "h5"));
             files
         }
@@ -104,8 +104,8 @@ fn find(path: &Path) -> Result<Found, Error> {
         } else {
             "this folder holds no .h5 file"
         };
-        return Err(Error::bad_input(
-            path.display(),
+        return Err(Error::bad_path(
+            path,
             cause,
             "name result files, or a folder written by `iesim compare`",
         ));
@@ -134,12 +134,4 @@ fn paired(listed: &[Listed], report: &iesim_report::Report) -> Option<Comparison
     let cells = comparison.0.iter().map(|entry| (&entry.scheme, entry.seed)).collect::<HashSet<_>>().len();
     let (schemes, seeds) = (comparison.schemes().len(), comparison.seeds().len());
     (seeds > 1 && cells == listed.len() && cells == schemes * seeds).then_some(comparison)
-}
-
-fn as_text(Table { caption, header, rows }: &Table) -> iesim_report::Table {
-    iesim_report::Table::new(
-        caption,
-        &Markup::Text.cells(header),
-        rows.iter().map(|row| Markup::Text.cells(row)),
-    )
 }

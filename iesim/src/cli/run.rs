@@ -8,7 +8,7 @@ use iesim_engine::Pacing;
 use iesim_experiments::resume::{Checkpoints, Earlier};
 use iesim_experiments::summary::{summary_json, troubles};
 use iesim_experiments::{Error, Experiment};
-use iesim_results::{Checkpoint, Extrapolation, Metric, Missed, Reader, SolveSummary, Summary};
+use iesim_results::{Checkpoint, Extrapolation, Metric, Reader, SolveSummary, Summary};
 use serde_json::json;
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -45,7 +45,7 @@ impl Run {
         let is_free = out.map_or(Ok(()), |out| refuse_to_overwrite(out, self.force || self.resume));
         let experiment = self.source.load(is_free)?;
         let scenario = &experiment.scenario;
-        let monitor = RunMonitor::paced(self.realtime);
+        let monitor = RunMonitor::new(self.realtime);
         let summary = match out {
             Some(out) => self.write(&experiment, out, &monitor)?,
             None => experiment.run_monitored(None, &monitor)?,
@@ -116,18 +116,15 @@ impl Run {
 fn finished(experiment: &Experiment, out: &Path) -> Option<Summary> {
     let result = Reader::open(out).ok().filter(|result| experiment.has_written(result))?;
     let (solves, metrics) = (result.solve_summaries().ok()?, result.overview.metrics);
-    Some(Summary { metrics, solves, missed: Missed::default(), extrapolation: None, lost_measurements: 0 })
+    Some(Summary { metrics, solves, ..Summary::default() })
 }
 
 /// A forgotten `--resume` must not cost what the checkpoint holds.
 fn set_aside(checkpoints: &Checkpoints) -> Result<(), Error> {
     let old = checkpoints.set_aside()?;
     let cause = format!("the run starts from its beginning, and this checkpoint is now {}", old.display());
-    tell(Fault::warning(
-        checkpoints.path.display(),
-        cause,
-        "to continue from it, give it its name back and add --resume",
-    ));
+    let help = "to continue from it, give it its name back and add --resume";
+    tell(Fault::warning(checkpoints.path.display(), cause, help));
     Ok(())
 }
 

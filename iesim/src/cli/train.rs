@@ -1,8 +1,8 @@
 //! `iesim train`
 
-use super::progress::Bar;
+use super::progress::bar;
 use super::table::{fixed, table};
-use super::{Answer, Source, create_folder, refuse_to_overwrite, train_log};
+use super::{Answer, Source, create_folder, refuse_to_overwrite};
 use iesim_experiments::Error;
 use iesim_experiments::networks::jobs;
 use iesim_surrogates::{About, Scale, train, training_effort};
@@ -16,7 +16,7 @@ pub(super) struct Train {
     source: Source,
     /// The folder for the weights, created if need be; name it in the scenario as control.weights
     #[arg(long, value_name = "DIR", default_value = "weights")]
-    out: PathBuf,
+    pub out: PathBuf,
     /// Train only the networks that are neither built in nor in control.weights
     #[arg(long)]
     missing: bool,
@@ -25,23 +25,17 @@ pub(super) struct Train {
     data: Option<PathBuf>,
     /// The unit that the log is of
     #[arg(long, value_name = "NAME", requires = "data")]
-    unit: Option<String>,
+    pub unit: Option<String>,
     /// Replace weights that exist
     #[arg(long)]
-    force: bool,
+    pub force: bool,
 }
 
 impl Train {
     pub fn execute(&self) -> Result<Answer, Error> {
         let (clock, experiment) = (Instant::now(), self.source.load(Ok(()))?);
         if let Some(data) = &self.data {
-            return train_log::execute(
-                &experiment.scenario,
-                data,
-                self.unit.as_deref(),
-                &self.out,
-                self.force,
-            );
+            return self.fit_to_log(&experiment.scenario, data);
         }
         let jobs = if self.missing {
             experiment.missing(&Scale::ALL)
@@ -50,9 +44,8 @@ impl Train {
         };
         jobs.iter().try_for_each(|job| refuse_to_overwrite(&job.purpose.path_in(&self.out), self.force))?;
         create_folder(&self.out)?;
-        let bar = Bar::new();
-        bar.begin("training", training_effort(&jobs));
-        let surrogates = train(&jobs, &|effort| bar.advance(effort)).map_err(Error::failed)?;
+        let bar = bar("training", training_effort(&jobs));
+        let surrogates = train(&jobs, &|effort| bar.inc(effort)).map_err(Error::failed)?;
         drop(bar);
 
         let (mut rows, mut networks) = (Vec::new(), Map::new());

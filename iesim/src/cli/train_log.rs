@@ -1,8 +1,9 @@
 //! `iesim train --data`
 
 use super::networks::file_in;
-use super::progress::Bar;
+use super::progress::bar;
 use super::table::{fixed, table};
+use super::train::Train;
 use super::{Answer, create_folder, refuse_to_overwrite, tell};
 use iesim_config::Fault;
 use iesim_experiments::Error;
@@ -40,55 +41,52 @@ fn read(scenario: &Scenario, member: &Member, job: &Job, data: &Path) -> Result<
     Ok(Log { times, columns: signals.into_iter().zip(columns).collect() })
 }
 
-/// Fits the slow and the fast network, as far as the log allows. An hourly one is of nominal conditions, which a
-/// log does not show.
-pub(super) fn execute(
-    scenario: &Scenario,
-    data: &Path,
-    unit: Option<&str>,
-    out: &Path,
-    force: bool,
-) -> Result<Answer, Error> {
-    let member = choose(scenario, unit)?;
-    let job = |scale| Job::of(member, scale, scenario.control.step_of(scale), &scenario.training);
-    let jobs: Vec<Job> = [Scale::Slow, Scale::Fast].into_iter().filter_map(job).collect();
-    let (log, mut lessons, mut refusals) = (read(scenario, member, &jobs[0], data)?, Vec::new(), Vec::new());
-    for job in jobs {
-        let (scale, path) = (job.purpose.scale.name(), file_in(out, member, job.purpose.scale, "onnx"));
-        refuse_to_overwrite(&path, force)?;
-        match Lesson::new(job, &log) {
-            Ok(lesson) => lessons.push((lesson, path)),
-            Err((cause, cure)) => {
-                refusals.push((format!("this log gives no {scale} network, as {cause}"), cure))
+impl Train {
+    /// Fits the slow and the fast network, as far as the log allows. An hourly one is of nominal conditions, which a
+    /// log does not show.
+    pub(super) fn fit_to_log(&self, scenario: &Scenario, data: &Path) -> Result<Answer, Error> {
+        let member = choose(scenario, self.unit.as_deref())?;
+        let job = |scale| Job::of(member, scale, scenario.control.step_of(scale), &scenario.training);
+        let jobs: Vec<Job> = [Scale::Slow, Scale::Fast].into_iter().filter_map(job).collect();
+        let (log, mut lessons, mut refusals) =
+            (read(scenario, member, &jobs[0], data)?, Vec::new(), Vec::new());
+        for job in jobs {
+            let (scale, path) =
+                (job.purpose.scale.name(), file_in(&self.out, member, job.purpose.scale, "onnx"));
+            refuse_to_overwrite(&path, self.force)?;
+            match Lesson::new(job, &log) {
+                Ok(lesson) => lessons.push((lesson, path)),
+                Err((cause, cure)) => {
+                    refusals.push((format!("this log gives no {scale} network, as {cause}"), cure))
+                }
             }
         }
-    }
-    if lessons.is_empty() {
-        return Err(Error::refused(
-            refusals.into_iter().map(|(cause, cure)| Fault::new(data.display(), cause, cure)).collect(),
-        ));
-    }
-    refusals.into_iter().for_each(|(cause, cure)| tell(Fault::warning(data.display(), cause, cure)));
-    create_folder(out)?;
+        if lessons.is_empty() {
+            return Err(Error::refused(
+                refusals.into_iter().map(|(cause, cure)| Fault::new(data.display(), cause, cure)).collect(),
+            ));
+        }
+        refusals.into_iter().for_each(|(cause, cure)| tell(Fault::warning(data.display(), cause, cure)));
+        create_folder(&self.out)?;
 
-    let (bar, jobs): (_, Vec<Job>) =
-        (Bar::new(), lessons.iter().map(|(lesson, _)| lesson.job.clone()).collect());
-    bar.begin("training", training_effort(&jobs));
-    let (mut rows, mut errors, mut usage) = (Vec::new(), Map::new(), String::new());
-    for (lesson, path) in lessons {
-        let surrogate = lesson.learn(&|effort| bar.advance(effort));
-        write_whole(&path, surrogate.to_onnx())?;
-        let (scale, outputs) =
-            (surrogate.about.purpose.scale.name(), &log.columns[surrogate.narx.inputs()..]);
-        let tested = outputs.iter().map(|(name, _)| name.clone()).zip(surrogate.about.nrmse);
-        rows.extend(tested.clone().map(|(name, error)| vec![scale.to_owned(), name, fixed(error, 5)]));
-        errors.insert(scale.to_owned(), tested.collect());
-        usage += &format!("      {scale}: {{file: {}}}\n", json!(path.display().to_string()));
+        let jobs: Vec<Job> = lessons.iter().map(|(lesson, _)| lesson.job.clone()).collect();
+        let bar = bar("training", training_effort(&jobs));
+        let (mut rows, mut errors, mut usage) = (Vec::new(), Map::new(), String::new());
+        for (lesson, path) in lessons {
+            let surrogate = lesson.learn(&|effort| bar.inc(effort));
+            write_whole(&path, surrogate.to_onnx())?;
+            let (scale, outputs) =
+                (surrogate.about.purpose.scale.name(), &log.columns[surrogate.narx.inputs()..]);
+            let tested = outputs.iter().map(|(name, _)| name.clone()).zip(surrogate.about.nrmse);
+            rows.extend(tested.clone().map(|(name, error)| vec![scale.to_owned(), name, fixed(error, 5)]));
+            errors.insert(scale.to_owned(), tested.collect());
+            usage += &format!("      {scale}: {{file: {}}}\n", json!(path.display().to_string()));
+        }
+        let text = format!(
+            "{}\nTo use them, add this to the scenario, with paths relative to it:\n\ncontrol:\n  networks:\n    {}:\n{usage}",
+            table("llr", &["scale", "signal", "NRMSE on the log's last tenth"], rows),
+            json!(member.name)
+        );
+        Ok(Answer { text, json: json!({ "nrmse": errors }) })
     }
-    let text = format!(
-        "{}\nTo use them, add this to the scenario, with paths relative to it:\n\ncontrol:\n  networks:\n    {}:\n{usage}",
-        table("llr", &["scale", "signal", "NRMSE on the log's last tenth"], rows),
-        json!(member.name)
-    );
-    Ok(Answer { text, json: json!({ "nrmse": errors }) })
 }

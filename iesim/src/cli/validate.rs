@@ -1,6 +1,6 @@
 //! `iesim validate`
 
-use super::progress::{Bar, RunMonitor};
+use super::progress::{RunMonitor, bar};
 use super::table::{fixed, table};
 use super::{Answer, Source, refuse_to_overwrite};
 use iesim_experiments::Error;
@@ -8,6 +8,7 @@ use iesim_experiments::networks::models;
 use iesim_files::write_whole;
 use iesim_report::plot::{Axis, Plot, Shape};
 use iesim_report::{Page, Section};
+use iesim_scenarios::Scenario;
 use iesim_surrogates::{Assembled, Findings, Scale, Trace, Trial};
 use serde_json::{Value, json};
 use std::path::PathBuf;
@@ -64,23 +65,15 @@ impl Validate {
         let out = self.out.as_deref();
         let experiment = self.source.load(out.map_or(Ok(()), |out| refuse_to_overwrite(out, self.force)))?;
         let (scenario, library) =
-            (&experiment.scenario, experiment.library_for(&Scale::ALL, &RunMonitor::new())?);
-        let trial = |scale| {
-            let (plant, believed, step) =
-                (&scenario.plant, &scenario.believed, scenario.control.step_of(scale));
-            Ok(Trial {
-                plant,
-                believed,
-                models: models(scenario, &library, scale)?,
-                scale,
-                step,
-                seed: scenario.seed,
-            })
-        };
-        let (trials, bar) =
-            (Scale::ALL.map(trial).into_iter().collect::<Result<Vec<_>, Error>>()?, Bar::new());
-        bar.begin("validating", trials.len() as u64);
-        let found = Trial::run_all(&trials, !self.no_black_box, &|| bar.advance(1)).map_err(Error::failed)?;
+            (&experiment.scenario, experiment.library_for(&Scale::ALL, &RunMonitor::new(None))?);
+        let Scenario { plant, believed, control, seed, .. } = scenario;
+        let mut trials = Vec::new();
+        for scale in Scale::ALL {
+            let models = models(scenario, &library, scale)?;
+            trials.push(Trial { plant, believed, models, scale, step: control.step_of(scale), seed: *seed });
+        }
+        let bar = bar("validating", trials.len() as u64);
+        let found = Trial::run_all(&trials, !self.no_black_box, &|| bar.inc(1)).map_err(Error::failed)?;
         drop(bar);
 
         let (mut json, mut text) = (json!({}), String::new());

@@ -133,12 +133,7 @@ impl Meter {
         own.map(|metric| metric.with_value((metric.value)(&totals) + 0.0, currency)).collect()
     }
 
-    /// `E_o`.
-    pub fn objective(&self, sums: &Sums) -> f64 {
-        self.totals(sums).objective()
-    }
-
-    fn totals<'s>(&self, sums: &'s Sums) -> Totals<'s> {
+    pub fn totals<'s>(&self, sums: &'s Sums) -> Totals<'s> {
         Totals { sums, step: self.step, fuel_co2: self.market.fuel_co2 }
     }
 }

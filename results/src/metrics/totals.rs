@@ -11,7 +11,7 @@ const TRACKING_WEIGHT: f64 = 0.05;
 const COMFORT_WEIGHT: f64 = 0.5;
 
 /// A run of at least one step.
-pub(super) struct Totals<'s> {
+pub(crate) struct Totals<'s> {
     pub sums: &'s Sums,
     pub step: Time,
     /// Emitted in burning a kg of gas [kg].
@@ -55,6 +55,7 @@ impl Totals<'_> {
         revenue - self.cost_fuel() - self.hourly(cost_penalty) + self.value_stored()
     }
 
+    /// `E_o`.
     pub fn objective(&self) -> f64 {
         TRACKING_WEIGHT * self.tracking() + COMFORT_WEIGHT * self.comfort() - self.profit()
     }

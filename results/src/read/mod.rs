@@ -35,15 +35,14 @@ impl Reader {
     }
 
     fn at<T>(&self, place: &str, read: impl FnOnce() -> Result<T, Unreadable>) -> Result<T, ReadError> {
-        read().map_err(|why| self.damaged(place, why))
+        read().map_err(|why| match why {
+            Unreadable::Damaged(cause) => self.damaged(place, &cause),
+            why => ReadError { path: self.path.clone(), why },
+        })
     }
 
-    fn damaged(&self, place: &str, why: Unreadable) -> ReadError {
-        let why = match why {
-            Unreadable::Damaged(cause) => Unreadable::Damaged(format!("/{place}: {cause}")),
-            other => other,
-        };
-        ReadError { path: self.path.clone(), why }
+    fn damaged(&self, place: &str, cause: &str) -> ReadError {
+        ReadError { path: self.path.clone(), why: Unreadable::Damaged(format!("/{place}: {cause}")) }
     }
 
     /// The groups in `group`, sorted.

@@ -38,10 +38,8 @@ impl Overview {
                 scheme_in(&text(file.attr("scenario"))?).ok_or_else(|| damaged("it names no scheme"))?
             }
         };
-        let (step, shape) = (
-            number::<f64>(file.attr("period").or_else(|_| file.attr("step")))?,
-            file.dataset("time")?.shape(),
-        );
+        let step: f64 = number(file.attr("period").or_else(|_| file.attr("step")))?;
+        let shape = file.dataset("time")?.shape();
         let (&[rows @ (1..)], true) = (shape.as_slice(), step.is_finite() && step > 0.0) else {
             return Err(damaged("its `step` and /time do not make a time axis"));
         };

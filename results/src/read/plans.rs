@@ -1,6 +1,6 @@
 //! The plans in a result file, joined into the schedule that was in force.
 
-use super::{ReadError, Reader, Unreadable, number};
+use super::{ReadError, Reader, number};
 
 impl Reader {
     /// A store's planned charge as [time, value], linear in between. Each plan counts until the next is made.
@@ -23,7 +23,7 @@ impl Reader {
             let initial = self.at(&place, || number(dataset?.attr("initial")))?;
             let (ends, levels) = (self.list(&format!("{group}/time"))?, self.list(&place)?);
             if ends.len() != levels.len() {
-                return Err(self.damaged(&place, Unreadable::Damaged("it is not as long as its plan".into())));
+                return Err(self.damaged(&place, "it is not as long as its plan"));
             }
             let until = plans.get(index + 1).map_or(self.overview.duration(), |next| next.0);
             let steps = ends.into_iter().zip(levels).map(<[f64; 2]>::from);

@@ -1,6 +1,6 @@
 //! The solves in a result file.
 
-use super::{ReadError, Reader, Unreadable};
+use super::{ReadError, Reader};
 use crate::SolveSummary;
 
 /// Those that a run may have, from the slowest time scale down.
@@ -32,7 +32,7 @@ impl Reader {
         let integers = |name| self.list::<u32>(&format!("{group}/{name}"));
         let (time, status, seconds) = (reals("time")?, integers("status")?, reals("seconds")?);
         if [status.len(), seconds.len()] != [time.len(); 2] {
-            return Err(self.damaged(&group, Unreadable::Damaged("its datasets differ in length".into())));
+            return Err(self.damaged(&group, "its datasets differ in length"));
         }
         let has_failed: Vec<bool> = status.iter().map(|&status| status != 0).collect();
         let summary = SolveSummary {

@@ -31,14 +31,10 @@ pub fn page(plan: &Plan, outcomes: &Outcomes) -> String {
     if !figures.is_empty() {
         sections.extend(tables::combinations(&effects, &chosen, &figures));
         for factor in chosen.iter().chain(&seed) {
-            sections.push(match factor.labels.len() {
-                0..=MOST_NAMES => {
-                    lines::section(plan, outcomes, &effects, factor, split(factor, &chosen), &figures)
-                }
-                _ => Section::new(
-                    format!("Against {}", factor.key),
-                    "Too many values to plot; see summary.csv.",
-                ),
+            sections.push(if factor.labels.len() > MOST_NAMES {
+                Section::new(format!("Against {}", factor.key), "Too many values to plot; see summary.csv.")
+            } else {
+                lines::section(plan, outcomes, &effects, factor, split(factor, &chosen), &figures)
             });
         }
         sections.extend(heat::sections(&Effects::new(plan, outcomes, 2), &figures));

@@ -44,10 +44,9 @@ pub fn queued(folder: &Folder) -> Result<Vec<Queued>, Error> {
             return None;
         };
         let (batch, part) = name.strip_prefix(&prefix)?.split_once('-')?;
-        let task = if part == GATHER {
-            None
-        } else {
-            Some(part.parse::<usize>().ok()? + index.parse::<usize>().ok()?)
+        let task = match part {
+            GATHER => None,
+            first => Some(first.parse::<usize>().ok()? + index.parse::<usize>().ok()?),
         };
         Some(Queued {
             job: job.parse().ok()?,

@@ -144,23 +144,15 @@ fn submit_job(
         .extend(asked.iter().filter_map(|(option, value)| Some(format!("--{option}={}", value.as_ref()?))));
     arguments.extend(options);
     let (binary, prefix) = own_command()?;
-    let [script, binary, path] =
-        [folder.slurm().join("job.sh"), binary, folder.path().into()].map(|path| path.display().to_string());
-    arguments.extend(
-        [script, binary]
-            .into_iter()
-            .chain(prefix.iter().chain(&["worker"]).chain(work.iter()).map(|word| word.to_string()))
-            .chain([path]),
-    );
+    arguments.extend([folder.slurm().join("job.sh"), binary].map(|path| path.display().to_string()));
+    arguments.extend([prefix, &["worker"], work].concat().into_iter().map(String::from));
+    arguments.push(folder.path().display().to_string());
     let help = "check the sweep's Slurm settings, and against a limit on jobs raise `runs_per_task`; \
         the same command then submits only what is not yet queued";
     let id = sbatch(name, &arguments).map_err(|refusal| refusal.with_help(help))?;
     // For people, and for `sacct`.
     let list = folder.slurm().join("jobs.txt");
-    let noted = File::options()
-        .append(true)
-        .create(true)
-        .open(&list)
-        .and_then(|mut file| writeln!(file, "{id} {name}"));
+    let file = File::options().append(true).create(true).open(&list);
+    let noted = file.and_then(|mut file| writeln!(file, "{id} {name}"));
     noted.map(|()| id).map_err(|cause| unwritten(&list, cause))
 }

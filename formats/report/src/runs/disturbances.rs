@@ -58,24 +58,13 @@ pub(super) fn sets(runs: &[Run]) -> Vec<Vec<usize>> {
 pub(super) fn warnings(runs: &[Run], seeds_are_samples: bool) -> Vec<Warning> {
     let length = |run: &Run| format!("{} s", (run.overview.duration() * 1e6).round() / 1e6);
     let step = |run: &Run| format!("{} s", run.overview.step);
-    let mut warnings: Vec<Warning> = [
-        unlike(runs, "lengths", length, "metrics are sums over a run; compare runs of one `duration`"),
-        unlike(
-            runs,
-            "steps",
-            step,
-            "each step samples the disturbances anew; compare runs of one `step` and `logging.period`",
-        ),
-        unlike(
-            runs,
-            "currencies",
-            |run| run.overview.currency.clone(),
-            "compare profits only within one currency",
-        ),
-    ]
-    .into_iter()
-    .flatten()
-    .collect();
+    let currency = |run: &Run| run.overview.currency.clone();
+    let of_lengths = "metrics are sums over a run; compare runs of one `duration`";
+    let of_steps = "each step samples the disturbances anew; compare runs of one `step` and `logging.period`";
+    let mut warnings = Vec::new();
+    warnings.extend(unlike(runs, "lengths", length, of_lengths));
+    warnings.extend(unlike(runs, "steps", step, of_steps));
+    warnings.extend(unlike(runs, "currencies", currency, "compare profits only within one currency"));
     let is_compared = |a: &Run, b: &Run| {
         a.overview.step == b.overview.step && (!seeds_are_samples || a.overview.seed == b.overview.seed)
     };

@@ -94,10 +94,8 @@ pub(super) fn lines(result: &Reader) -> Result<Vec<Line>, ReadError> {
     }
     for (group, name) in signals {
         let Some((section, role)) = place_of(&group, &name) else { continue };
-        let (path, title) = (
-            format!("{group}/{name}"),
-            if role == Role::Input || group == "island" { &name } else { &group },
-        );
+        let path = format!("{group}/{name}");
+        let title = if role == Role::Input || group == "island" { &name } else { &group };
         let chart = (section, title.as_str(), &*result.unit(&format!("signals/{path}"))?);
         let mut points = timed(signal(&path)?);
         if role != Role::Output {

@@ -16,17 +16,13 @@ const COMMON: [&str; 3] = ["dispatch.h5", "summary.csv", "report.html"];
 
 impl Dispatch {
     pub(super) fn file_names(&self) -> Vec<String> {
-        let trained = self
-            .methods
-            .iter()
-            .filter(|method| matches!(method, Dispatcher::Learned(_)) && self.weights.is_none());
-        let tables = self.methods.iter().map(|method| format!("{method}.csv"));
-        COMMON
-            .map(String::from)
-            .into_iter()
-            .chain(tables)
-            .chain(trained.map(|method| format!("{method}.safetensors")))
-            .collect()
+        let mut names = COMMON.map(String::from).to_vec();
+        names.extend(self.methods.iter().map(|method| format!("{method}.csv")));
+        if self.weights.is_none() {
+            let trained = self.methods.iter().filter(|method| matches!(method, Dispatcher::Learned(_)));
+            names.extend(trained.map(|method| format!("{method}.safetensors")));
+        }
+        names
     }
 
     pub(super) fn write(&self, folder: &Path, loaded: &Loaded, study: &Study) -> Result<(), Error> {
@@ -82,13 +78,9 @@ fn group(study: &Study, runs: &Runs) -> Group {
         ("costs".into(), vec![runs.all.len()], runs.costs().collect()),
         ("convergence".into(), vec![runs.all.len(), best.history.len()], histories),
     ];
-    arrays.extend(
-        study
-            .columns(best)
-            .into_iter()
-            .skip(count)
-            .map(|(name, values)| (name.into(), vec![periods], values)),
-    );
+    for (name, values) in study.columns(best).into_iter().skip(count) {
+        arrays.push((name.into(), vec![periods], values));
+    }
     let seeds = [("seed", best.seed), ("first_seed", runs.all[0].seed)];
     Group {
         path: runs.method.to_string(),
@@ -99,8 +91,9 @@ fn group(study: &Study, runs: &Runs) -> Group {
     }
 }
 
-fn csv(rows: impl Iterator<Item = Vec<String>>) -> Vec<u8> {
+fn csv<'h>(header: impl IntoIterator<Item = &'h str>, rows: impl Iterator<Item = Vec<String>>) -> Vec<u8> {
     let mut writer = csv::Writer::from_writer(Vec::new());
+    writer.write_record(header.into_iter().map(spreadsheet_text)).expect("memory can be written");
     rows.for_each(|row| writer.write_record(row).expect("the rows are equally long"));
     writer.into_inner().expect("memory can be written")
 }
@@ -116,9 +109,7 @@ fn summary_table(study: &Study) -> Vec<u8> {
             .chain(cells.map(|cell| cell.map(|own| own.to_string()).unwrap_or_default()))
             .collect()
     });
-    csv([["method", "seed", "cost", "lower_bound", "gap", "seconds"].map(String::from).into()]
-        .into_iter()
-        .chain(rows))
+    csv(["method", "seed", "cost", "lower_bound", "gap", "seconds"], rows)
 }
 
 fn periods_table(study: &Study, runs: &Runs) -> Vec<u8> {
@@ -126,7 +117,5 @@ fn periods_table(study: &Study, runs: &Runs) -> Vec<u8> {
     let columns =
         [vec![("period", numbers), ("load", study.case.load.clone())], study.columns(runs.best())].concat();
     let row = |period: usize| columns.iter().map(|(_, values)| values[period].to_string()).collect();
-    csv([columns.iter().map(|(name, _)| spreadsheet_text(name)).collect()]
-        .into_iter()
-        .chain((0..study.case.periods()).map(row)))
+    csv(columns.iter().map(|(name, _)| *name), (0..study.case.periods()).map(row))
 }

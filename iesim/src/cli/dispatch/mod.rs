@@ -62,15 +62,11 @@ fn train_share(text: &str) -> Result<f64, String> {
 /// On a case, `exact` does what the scheme `droop` does.
 fn methods() -> impl TypedValueParser<Value = Dispatcher> {
     let offered = Dispatcher::ALL.into_iter().filter(|(method, ..)| *method != Dispatcher::Droop);
-    PossibleValuesParser::new(offered.map(|(_, name, help)| PossibleValue::new(name).help(help))).map(
-        |given| {
-            Dispatcher::ALL
-                .iter()
-                .find(|(_, name, _)| name.eq_ignore_ascii_case(&given))
-                .expect("clap has checked it")
-                .0
-        },
-    )
+    let chosen = |given: String| {
+        let found = Dispatcher::ALL.iter().find(|(_, name, _)| name.eq_ignore_ascii_case(&given));
+        found.expect("clap has checked it").0
+    };
+    PossibleValuesParser::new(offered.map(|(_, name, help)| PossibleValue::new(name).help(help))).map(chosen)
 }
 
 impl Dispatch {
@@ -103,7 +99,7 @@ impl Dispatch {
             true => Ok(Some(model)),
             false => {
                 let help = format!("use them with `--method {own}`, and no other learned method");
-                Err(Error::bad_input(path.display(), format!("these are weights of {own}"), &help))
+                Err(Error::bad_path(path, format!("these are weights of {own}"), &help))
             }
         }
     }

@@ -124,15 +124,8 @@ impl Dispatch {
                 found.map(|(dispatch, history)| Run { history, ..Run::new(seed, dispatch, seconds) })
             }
             Dispatcher::Learned(learner) => {
-                let train = |seed| {
-                    learner.train(
-                        case,
-                        solved().0,
-                        self.train_share,
-                        iterations(learned::EPOCHS as u32),
-                        seed,
-                    )
-                };
+                let epochs = iterations(learned::EPOCHS as u32);
+                let train = |seed| learner.train(case, solved().0, self.train_share, epochs, seed);
                 let (trained, training) = timed(|| seed.map(train).transpose());
                 let trained = trained?;
                 let model = trained.as_ref().or(saved).expect("without a seed there is a saved model");

@@ -87,10 +87,9 @@ impl Study<'_> {
         json["generators"] = self.case.names()[..count].into();
         json["power"] = self.power(first.best()).into();
         json["load"] = self.case.load.clone().into();
-        self.columns(first.best())
-            .into_iter()
-            .skip(count)
-            .for_each(|(name, values)| json[name] = values.into());
+        for (name, values) in self.columns(first.best()).into_iter().skip(count) {
+            json[name] = values.into();
+        }
         json["methods"] = self.methods.iter().map(method).collect::<Map<_, _>>().into();
         json
     }

@@ -2,7 +2,7 @@
 
 use super::status::queue_text;
 use super::{Sweep, conclusion};
-use crate::cli::progress::Bar;
+use crate::cli::progress::bar;
 use crate::cli::{Answer, tell};
 use iesim_experiments::Error;
 use iesim_experiments::sweep::{Folder, Plan, gather, slurm};
@@ -87,11 +87,12 @@ pub(super) fn submit(command: &Sweep, folder: &Folder, plan: &Plan) -> Result<An
 }
 
 fn wait(folder: &Folder) -> Result<(), Error> {
-    let (bar, clock, mut queued) = (Bar::new(), Instant::now(), slurm::queued(folder)?);
+    let (clock, mut queued) = (Instant::now(), slurm::queued(folder)?);
     let all = queued.len();
-    bar.begin("waiting", all as u64);
+    let bar = bar("waiting", all as u64);
     while !queued.is_empty() {
-        bar.show(queue_text(&queued), all.saturating_sub(queued.len()) as u64);
+        bar.set_message(queue_text(&queued));
+        bar.set_position(all.saturating_sub(queued.len()) as u64);
         std::thread::sleep((clock.elapsed() / 20).clamp(PAUSE[0], PAUSE[1]));
         queued = slurm::queued(folder)?;
     }

@@ -1,7 +1,7 @@
 //! A sweep, or a shard of it, on this machine.
 
 use super::{MOST_TOLD, Sweep, conclusion, failure};
-use crate::cli::progress::Bar;
+use crate::cli::progress::{bar, tell_above};
 use crate::cli::{Answer, tell};
 use iesim_config::Fault;
 use iesim_experiments::Error;
@@ -22,26 +22,25 @@ pub(super) fn run(command: &Sweep, folder: &Folder, plan: &Plan) -> Result<Answe
     let own = command.shard.map(|shard| shard.of(&plan.runs));
     let own = own.as_deref().unwrap_or(&plan.runs);
     let runs: Vec<Run> = folder.prepare(plan, own, command.force)?.into_iter().map(|(run, _)| run).collect();
-    let (interrupt, bar, mut errors) = (catch_signals(), Bar::new(), Vec::new());
+    let (interrupt, mut errors) = (catch_signals(), Vec::new());
     let (all, clock, mut next_line) = (runs.len(), Instant::now(), BETWEEN_LINES);
-    bar.begin("starting", (all as f64 * TICKS) as u64);
+    let bar = bar("starting", (all as f64 * TICKS) as u64);
     let runner = Runner { folder, plan, jobs: command.jobs(), interrupt: &interrupt };
     let tally = runner.run(&runs, &mut |event| match event {
         Event::Progress(done) => {
-            bar.show(format!("{all} runs"), (done * TICKS) as u64);
+            bar.set_message(format!("{all} runs"));
+            bar.set_position((done * TICKS) as u64);
             if clock.elapsed() > next_line && done > 0.0 && !std::io::stderr().is_terminal() {
                 let minutes = clock.elapsed().as_secs_f64() / 60.0 * (all as f64 / done - 1.0);
-                tell(format!(
-                    "note: {:.0} % of {all} runs, {minutes:.0} min left",
-                    100.0 * done / all as f64
-                ));
+                let percent = 100.0 * done / all as f64;
+                tell(format!("note: {percent:.0} % of {all} runs, {minutes:.0} min left"));
                 next_line = clock.elapsed() + BETWEEN_LINES;
             }
         }
-        Event::Note(note) => bar.tell(note),
+        Event::Note(note) => tell_above(&bar, note),
         Event::Failed(run, cause) if errors.len() < MOST_TOLD => {
             errors.push(failure(plan.title(run), cause));
-            bar.tell(&errors[errors.len() - 1]);
+            tell_above(&bar, &errors[errors.len() - 1]);
         }
         Event::Failed(..) => {}
     })?;

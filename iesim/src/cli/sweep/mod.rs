@@ -7,8 +7,8 @@ mod worker;
 
 pub(super) use worker::Worker;
 
-use super::progress::Bar;
-use super::{Answer, tell};
+use super::progress::{bar, tell_above};
+use super::{Answer, cores, tell};
 use iesim_config::Fault;
 use iesim_experiments::Error;
 use iesim_experiments::study::{REPORT, SUMMARY};
@@ -87,18 +87,13 @@ impl Sweep {
         warnings.iter().for_each(tell);
         sweep.keeps_signals &= !self.metrics_only;
         self.cluster.override_in(&mut sweep.slurm);
-        let bar = Bar::new();
-        bar.begin("checking", sweep.points() as u64);
+        let bar = bar("checking", sweep.points() as u64);
         // A login node has many cores, and many users.
         let threads = self.jobs().min(cores()).min(if self.cluster.slurm { 4 } else { usize::MAX });
-        let (plan, warnings) = Plan::check(sweep, threads, &|points| bar.advance(points as u64))?;
-        warnings.iter().for_each(|warning| bar.tell(warning));
+        let (plan, warnings) = Plan::check(sweep, threads, &|points| bar.inc(points as u64))?;
+        warnings.iter().for_each(|warning| tell_above(&bar, warning));
         Ok(plan)
     }
-}
-
-fn cores() -> usize {
-    std::thread::available_parallelism().map_or(1, NonZeroUsize::get)
 }
 
 fn failure(title: String, cause: &str) -> Fault {

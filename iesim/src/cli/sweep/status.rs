@@ -7,7 +7,7 @@ use iesim_config::{Fault, Severity};
 use iesim_experiments::Error;
 use iesim_experiments::sweep::slurm::{self, Queued};
 use iesim_experiments::sweep::{Builds, Folder, Plan, Run, Shard, Standing};
-use serde_json::{Map, Value, json};
+use serde_json::{Value, json};
 use std::collections::BTreeMap;
 
 /// A million runs are long enough in one form, so the other stays empty.
@@ -26,13 +26,7 @@ pub(super) fn list(plan: &Plan, folder: Option<&Folder>, shard: Option<Shard>, a
         [vec![run.name.to_string(), status.to_string()], plan.sweep.labels(run.point)].concat()
     });
     if as_json {
-        let object = |row: Vec<String>| {
-            header
-                .iter()
-                .map(|key| key.to_string())
-                .zip(row.into_iter().map(Value::from))
-                .collect::<Map<_, _>>()
-        };
+        let object = |row: Vec<String>| header.iter().copied().zip(row).collect::<Value>();
         json["runs"] = rows.map(object).collect();
         return Answer { text: String::new(), json };
     }

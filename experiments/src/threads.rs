@@ -1,0 +1,29 @@
+//! Work that is shared among threads.
+
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::thread;
+
+/// What a run has when it is alone [bytes].
+const MAIN_STACK: usize = 8 << 20;
+
+/// Works on so many `threads`, of which this is one. The results are in the order of `items`.
+pub fn map_on<T: Sync, R: Send + Sync>(threads: usize, items: &[T], work: impl Fn(&T) -> R + Sync) -> Vec<R> {
+    let results: Vec<OnceLock<R>> = items.iter().map(|_| OnceLock::new()).collect();
+    let next = AtomicUsize::new(0);
+    let work_off = || {
+        while let index = next.fetch_add(1, Relaxed)
+            && index < items.len()
+        {
+            results[index].get_or_init(|| work(&items[index]));
+        }
+    };
+    thread::scope(|scope| {
+        for _ in 1..threads.min(items.len()) {
+            // Where the system refuses a thread, the others do its share.
+            let _ = thread::Builder::new().stack_size(MAIN_STACK).spawn_scoped(scope, work_off);
+        }
+        work_off();
+    });
+    results.into_iter().filter_map(OnceLock::into_inner).collect()
+}
