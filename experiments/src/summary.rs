@@ -32,58 +32,43 @@ fn solves_json(solves: &SolveSummary) -> Value {
 pub fn troubles(summary: &Summary) -> Vec<Fault> {
     let mut warnings = Vec::new();
     let mut warn = |cause: String, help: &str| warnings.push(Fault::warning("", cause, help));
-    for SolveSummary { controller, count, failed, .. } in
-        summary.solves.iter().filter(|solves| solves.failed > 0)
-    {
-        warn(
-            format!(
+    for SolveSummary { controller, count, failed, .. } in &summary.solves {
+        if *failed > 0 {
+            let cause = format!(
                 "{failed} of {count} {controller} solves failed; the run went on with the best plan at hand"
-            ),
-            &format!("/solves/{controller}/status in the result file says when and why"),
-        );
+            );
+            warn(cause, &format!("/solves/{controller}/status in the result file says when and why"));
+        }
     }
-    if summary.lost_measurements > 0 {
-        warn(
-            format!(
-                "measurements were NaN after {} steps; the controllers went on with the last valid ones",
-                summary.lost_measurements
-            ),
-            "control.failures asks for this",
+    let lost = summary.lost_measurements;
+    if lost > 0 {
+        let cause = format!(
+            "measurements were NaN after {lost} steps; the controllers went on with the last valid ones"
         );
+        warn(cause, "control.failures asks for this");
     }
-    for (input, share) in
-        summary.extrapolation.iter().flat_map(|shares| &shares.inputs).filter(|input| input.1 > 0.01)
-    {
-        warn(
-            format!(
-                "{input} was outside its networks' training range for {:.0} % of the time",
-                100.0 * share
-            ),
-            "their predictions are poor there; check the unit's size against its load",
-        );
+    let outside = summary.extrapolation.iter().flat_map(|shares| &shares.inputs);
+    for (input, share) in outside.filter(|input| input.1 > 0.01) {
+        let percent = 100.0 * share;
+        let cause =
+            format!("{input} was outside its networks' training range for {percent:.0} % of the time");
+        warn(cause, "their predictions are poor there; check the unit's size against its load");
     }
-    if let Some(shed) =
-        summary.metrics.iter().find(|metric| metric.name == "unserved_energy" && metric.value > 1e-6)
-    {
-        warn(
-            format!("the island was short of power, and shed {:.3} kWh of load", shed.value),
-            "/signals/island/unserved in the result file says when",
-        );
+    let unserved = summary.metrics.iter().find(|metric| metric.name == "unserved_energy");
+    if let Some(shed) = unserved.filter(|metric| metric.value > 1e-6) {
+        let cause = format!("the island was short of power, and shed {:.3} kWh of load", shed.value);
+        warn(cause, "/signals/island/unserved in the result file says when");
     }
     let Missed { balance, comfort } = summary.missed;
     if balance > 0.01 {
-        warn(
-            format!(
-                "the plant cannot keep its power balance: the schedule misses it by up to {balance:.2} kW"
-            ),
-            "add generation, or lower `market.min_baseline`; below zero it allows planned import",
+        let cause = format!(
+            "the plant cannot keep its power balance: the schedule misses it by up to {balance:.2} kW"
         );
+        warn(cause, "add generation, or lower `market.min_baseline`; below zero it allows planned import");
     }
     if comfort > 0.01 {
-        warn(
-            format!("the schedule lets a room rise up to {comfort:.2} K above its comfort band"),
-            "add cooling, or leave the chillers more power by lowering `market.min_baseline`",
-        );
+        let cause = format!("the schedule lets a room rise up to {comfort:.2} K above its comfort band");
+        warn(cause, "add cooling, or leave the chillers more power by lowering `market.min_baseline`");
     }
     warnings
 }

@@ -12,10 +12,10 @@ pub fn map_on<T: Sync, R: Send + Sync>(threads: usize, items: &[T], work: impl F
     let results: Vec<OnceLock<R>> = items.iter().map(|_| OnceLock::new()).collect();
     let next = AtomicUsize::new(0);
     let work_off = || {
-        while let index = next.fetch_add(1, Relaxed)
-            && index < items.len()
-        {
-            results[index].get_or_init(|| work(&items[index]));
+        loop {
+            let index = next.fetch_add(1, Relaxed);
+            let Some(item) = items.get(index) else { break };
+            results[index].get_or_init(|| work(item));
         }
     };
     thread::scope(|scope| {

@@ -6,7 +6,6 @@ use rust_hdf5::H5File;
 use std::path::Path;
 
 /// The file itself, or a group in it.
-#[derive(Default)]
 pub struct Group {
     /// Empty for the file.
     pub path: String,

@@ -23,11 +23,8 @@ pub(crate) struct Columns {
 
 impl Columns {
     pub fn new(plant: &Plant, Header { currency, signals: chosen, others, .. }: &Header) -> Columns {
-        let column = |signal: &str, unit: &str, is_held| Column {
-            signal: signal.to_owned(),
-            unit: unit.to_owned(),
-            is_held,
-        };
+        let column =
+            |signal: &str, unit: &str, is_held| Column { signal: signal.into(), unit: unit.into(), is_held };
         let price_unit = format!("{currency}/MWh");
         let market = [(PRICE, price_unit.as_str()), (REGULATION, "1"), (BASELINE, "kW"), (TARGET, "kW")];
         let held = plant.disturbances().iter().copied().chain(market);

@@ -101,7 +101,8 @@ impl Recording {
     ) -> Result<Recording, ResultError> {
         let columns = Columns::new(plant, &header);
         let file = path.map(|path| ResultFile::create(path, &header, &columns, controllers));
-        let solves = controllers.iter().map(|controller| SolveSummary::new(controller)).collect();
+        let summary = |&name: &&str| SolveSummary { controller: name.into(), ..SolveSummary::default() };
+        let solves = controllers.iter().map(summary).collect();
         Ok(Recording {
             step: header.step,
             file: file.transpose()?,

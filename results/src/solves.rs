@@ -24,10 +24,6 @@ pub struct SolveSummary {
 }
 
 impl SolveSummary {
-    pub(crate) fn new(controller: &str) -> SolveSummary {
-        SolveSummary { controller: controller.to_owned(), ..SolveSummary::default() }
-    }
-
     pub(crate) fn add(&mut self, solve: &Solve) {
         self.count += 1;
         self.failed += u64::from(solve.outcome.status != Status::Solved);

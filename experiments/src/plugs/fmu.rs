@@ -61,11 +61,10 @@ fn feed(
     wired: &WiredFmu,
     input: impl Fn(usize) -> f64,
 ) -> Result<(), String> {
-    ports
-        .iter()
-        .zip(&wired.inputs)
-        .enumerate()
-        .try_for_each(|(index, (port, tie))| instance.set(port, tie.carry(input(index))))
+    for (index, (port, tie)) in ports.iter().zip(&wired.inputs).enumerate() {
+        instance.set(port, tie.carry(input(index)))?;
+    }
+    Ok(())
 }
 
 /// What an input is before the first step.
@@ -149,13 +148,11 @@ pub(super) struct FmuController<'a> {
 
 impl<'a> FmuController<'a> {
     pub fn start(wired: &'a WiredFmu, turn: &Turn) -> Result<Self, String> {
-        let reads = |Tie { signal, .. }: &Tie| match signal
-            .strip_suffix(REFERENCE)
-            .filter(|_| turn.find_reading(signal).is_err())
-        {
-            Some(name) => turn.find_reference(name).map(Reads::Reference),
-            None => turn.find_reading(signal).map(Reads::Measured),
-        };
+        let reads =
+            |Tie { signal, .. }: &Tie| match (turn.find_reading(signal), signal.strip_suffix(REFERENCE)) {
+                (Err(_), Some(name)) => turn.find_reference(name).map(Reads::Reference),
+                (reading, _) => reading.map(Reads::Measured),
+            };
         Ok(FmuController {
             reads: wired.inputs.iter().map(reads).collect::<Result<_, _>>()?,
             items: wired.outputs.iter().map(|tie| turn.find_item(&tie.signal)).collect::<Result<_, _>>()?,

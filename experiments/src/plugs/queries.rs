@@ -115,14 +115,10 @@ impl<'a> Desk<'a> {
         };
         let [from, to] = [&about.purpose.inputs, &about.purpose.outputs]
             .map(|all| all.iter().map(factor).collect::<Vec<f64>>());
-        let (history, fits) = (narx.delays.history(), |rows: &[Vec<f64>], width: usize| {
-            rows.iter().all(|row| row.len() == width)
-        });
-        if past.len() != history
-            || inputs.len() < history
-            || !fits(inputs, from.len())
-            || !fits(past, to.len())
-        {
+        let history = narx.delays.history();
+        let fits = |rows: &[Vec<f64>], width: usize| rows.iter().all(|row| row.len() == width);
+        let are_rows_whole = fits(inputs, from.len()) && fits(past, to.len());
+        if past.len() != history || inputs.len() < history || !are_rows_whole {
             return Err(format!(
                 "this network needs {history} past rows of {} outputs, and rows of {} inputs for those steps and for each to predict",
                 to.len(),
@@ -146,12 +142,10 @@ impl<'a> Desk<'a> {
     /// Trains it if need be.
     fn surrogate(&self, unit: &str, scale: &str) -> Result<(&'a Member, Surrogate), String> {
         let Scenario { believed, control, training, .. } = self.scenario;
-        let index = believed
-            .members()
-            .iter()
-            .position(|member| member.name == unit)
-            .ok_or(format!("the plant has no unit `{unit}`"))?;
-        let (member, key) = (&believed.members()[index], (unit.to_owned(), scale.to_owned()));
+        let mut members = believed.members().iter().enumerate();
+        let named = members.find(|(_, member)| member.name == unit);
+        let (index, member) = named.ok_or(format!("the plant has no unit `{unit}`"))?;
+        let key = (unit.to_owned(), scale.to_owned());
         if let Some(found) = self.found.borrow().get(&key) {
             return Ok((member, found.clone()));
         }
@@ -161,10 +155,8 @@ impl<'a> Desk<'a> {
             .ok_or(format!("`{scale}` is none of `long`, `slow` and `fast`"))?;
         let (mut library, step) = (self.library.clone(), control.step_of(scale));
         Purpose::of(&member.unit, scale, step).ok_or(format!("`{unit}` has no network"))?;
-        library.extend(
-            obtain(&library.missing(&jobs(self.scenario, &[scale])), &())
-                .map_err(|error| error.to_string())?,
-        );
+        let missing = library.missing(&jobs(self.scenario, &[scale]));
+        library.extend(obtain(&missing, &()).map_err(|error| error.to_string())?);
         let found =
             library.models(believed, scale, step, training).and_then(|mut models| models.swap_remove(index));
         let found = found.ok_or(format!("`{unit}` has no network"))?;

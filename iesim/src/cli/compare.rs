@@ -126,12 +126,9 @@ impl Compare {
     fn load(&self, seed: Option<u64>) -> Result<Vec<Experiment>, Error> {
         let sets_scheme = |change: &&String| change.split('=').next().map(str::trim) == Some(SCHEME_KEY);
         if let Some(change) = self.source.changes.iter().find(sets_scheme) {
+            let cause = "a comparison sets the scheme itself";
             let help = "list the schemes after --schemes";
-            return Err(Error::bad_input(
-                format!("--set {change}"),
-                "a comparison sets the scheme itself",
-                help,
-            ));
+            return Err(Error::bad_input(format!("--set {change}"), cause, help));
         }
         let loaded = self.schemes.iter().map(|scheme| {
             let mut changes = self.source.changes.clone();

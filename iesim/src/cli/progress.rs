@@ -78,10 +78,8 @@ impl Monitor for RunMonitor {
     }
 
     fn continues(&self, from: Time) {
-        tell_above(
-            &self.bar,
-            format!("note: continuing from the checkpoint, {} s into the run", from.seconds()),
-        );
+        let note = format!("note: continuing from the checkpoint, {} s into the run", from.seconds());
+        tell_above(&self.bar, note);
         self.simulated(from);
         self.bar.reset_eta();
     }

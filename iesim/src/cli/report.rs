@@ -99,16 +99,12 @@ fn find(path: &Path) -> Result<Found, Error> {
         }
     };
     if files.is_empty() {
-        let cause = if listed.is_some() {
-            &format!("its {SUMMARY} lists no finished run")
-        } else {
-            "this folder holds no .h5 file"
+        let cause = match listed {
+            Some(_) => &format!("its {SUMMARY} lists no finished run"),
+            None => "this folder holds no .h5 file",
         };
-        return Err(Error::bad_path(
-            path,
-            cause,
-            "name result files, or a folder written by `iesim compare`",
-        ));
+        let help = "name result files, or a folder written by `iesim compare`";
+        return Err(Error::bad_path(path, cause, help));
     }
     Ok(Found { files, listed })
 }

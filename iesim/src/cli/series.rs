@@ -85,12 +85,10 @@ pub(super) fn describe(summary: &Summary) -> String {
     let mut column = format!("`{}`, ", summary.column)
         + &summary.unit.as_ref().map_or("with no unit stated".into(), |unit| format!("in {unit}"));
     if (*scale, *offset) != (1.0, 0.0) {
-        let shift = if *offset == 0.0 {
-            String::new()
-        } else {
-            format!(" {} {}", if *offset < 0.0 { '−' } else { '+' }, short(offset.abs()))
-        };
-        column += &format!("; a run takes value × {}{shift}", short(*scale));
+        column += &format!("; a run takes value × {}", short(*scale));
+        if *offset != 0.0 {
+            column += &format!(" {} {}", if *offset < 0.0 { '−' } else { '+' }, short(offset.abs()));
+        }
         column.extend(details.scenario_unit.map(|unit| format!(" ({unit})")));
     }
     let mut times = quoted(details.time_columns.iter());
@@ -100,17 +98,13 @@ pub(super) fn describe(summary: &Summary) -> String {
         "ending" => "each time is the end of its interval",
         _ => "each value is that of an instant",
     };
-    let gaps = match details.gap_count {
-        0 => "none".into(),
-        count => {
-            let more = if count > details.first_gaps.len() {
-                format!(" and {} more", count - details.first_gaps.len())
-            } else {
-                String::new()
-            };
-            format!("{} missing: {}{more}", summary.missing, details.first_gaps.join(", "))
-        }
-    };
+    let mut gaps = "none".to_owned();
+    if details.gap_count > 0 {
+        gaps = format!("{} missing: {}", summary.missing, details.first_gaps.join(", "));
+    }
+    if details.gap_count > details.first_gaps.len() {
+        gaps += &format!(" and {} more", details.gap_count - details.first_gaps.len());
+    }
     let [mean, min, max] = [summary.mean, summary.min, summary.max].map(short);
     let lines = [
         ("Column", column),
@@ -129,12 +123,8 @@ pub(super) fn plots(summary: &Summary) -> String {
     if !summary.details.over_day.is_empty() {
         let widened: Vec<f64> = summary.details.over_day.iter().flat_map(|&mean| [mean; 3]).collect();
         let hours: String = (0..=24).step_by(3).map(|hour| format!("{hour:<9}")).collect();
-        text += &format!(
-            "  Means by the hour of the file's clock\n{}{:12}{}\n",
-            plot(&widened),
-            "",
-            hours.trim_end()
-        );
+        text += &format!("  Means by the hour of the file's clock\n{}", plot(&widened));
+        text += &format!("{:12}{}\n", "", hours.trim_end());
     }
     text
 }

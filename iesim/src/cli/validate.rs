@@ -49,10 +49,9 @@ fn entries(findings: &Findings) -> Vec<Entry<'_>> {
     {
         let Some(Assembled { power, temperature }) = assembled else { continue };
         entries.push((kind, "plant.power".to_owned(), "kW", power));
-        entries.extend(
-            (!temperature.actual.is_empty())
-                .then(|| (kind, "plant.temperature".to_owned(), "degC", temperature)),
-        );
+        if !temperature.actual.is_empty() {
+            entries.push((kind, "plant.temperature".to_owned(), "degC", temperature));
+        }
     }
     // A unit may be named `plant` too.
     let apart = |name: &str| format!("{}{name}", if name.starts_with("plant.") { "units." } else { "" });

@@ -47,16 +47,12 @@ fn section(effects: &Effects, rows: &Factor, columns: &Factor, figures: &[Figure
             let Some(mean) = mean(cell) else { continue };
             let (row, column) = (index / columns.labels.len(), index % columns.labels.len());
             let value = if has_room { rounded(mean, digits) } else { String::new() };
+            let exact = shown(cell, figure.index, 6);
             plot.tiles.push(Tile {
                 point: (column as f64, row as f64),
                 shade: if is_flat { 0.0 } else { (mean - lowest) / (highest - lowest) },
                 text: value + if cell.finished < cell.runs { "*" } else { "" },
-                title: format!(
-                    "{}, {}: {}",
-                    rows.labels[row],
-                    columns.labels[column],
-                    shown(cell, figure.index, 6)
-                ),
+                title: format!("{}, {}: {exact}", rows.labels[row], columns.labels[column]),
             });
         }
         section.plots.push(plot);

@@ -57,11 +57,9 @@ pub(super) fn section(
             for (level, cell) in cells.iter().skip(line).step_by(lines.len()).enumerate() {
                 let Some(estimate) = cell.estimates.get(figure.index) else { continue };
                 let title = format!("{name} at {}: {}", factor.labels[level], shown(cell, figure.index, 6));
+                let across = factor.positions.as_ref().map_or(level as f64, |positions| positions[level]);
                 marks.push(Mark {
-                    point: (
-                        factor.positions.as_ref().map_or(level as f64, |positions| positions[level]),
-                        estimate.mean,
-                    ),
+                    point: (across, estimate.mean),
                     half_width: estimate.half_width,
                     is_hollow: cell.finished < cell.runs,
                     title: title.trim_start().into(),
@@ -94,17 +92,13 @@ fn dots<'o>(plan: &Plan, outcomes: &'o Outcomes, factor: &Factor, split: Option<
     };
     // Names are hashes, so this choice favours no value of any key.
     let every = plan.runs.len().div_ceil(MOST_DOTS) as u64;
-    let chosen = plan.runs.iter().enumerate().filter(|(_, run)| run.name.0 % every == 0);
-    chosen
-        .filter_map(|(index, run)| {
-            let line = split.map_or(0, |split| split.levels[index] as usize);
-            Some(Dot {
-                line,
-                value: plan.sweep.drawn(run.point, range),
-                figures: outcomes.figures[index].as_deref()?,
-            })
-        })
-        .collect()
+    let mut dots = Vec::new();
+    for (index, run) in plan.runs.iter().enumerate().filter(|(_, run)| run.name.0 % every == 0) {
+        let Some(figures) = &outcomes.figures[index] else { continue };
+        let line = split.map_or(0, |split| split.levels[index] as usize);
+        dots.push(Dot { line, value: plan.sweep.drawn(run.point, range), figures });
+    }
+    dots
 }
 
 /// Each line's name and colour. If all are built-in schemes, they have their own.

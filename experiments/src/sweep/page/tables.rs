@@ -14,11 +14,8 @@ pub(super) fn shown(cell: &Cell, figure: usize, digits: usize) -> String {
     let Some(estimate) = cell.estimates.get(figure) else { return "failed".into() };
     let interval =
         estimate.half_width.map_or(String::new(), |width| format!(" ± {}", rounded(width, digits - 2)));
-    format!(
-        "{}{interval}{}",
-        rounded(estimate.mean, digits),
-        if cell.finished < cell.runs { " *" } else { "" }
-    )
+    let mark = if cell.finished < cell.runs { " *" } else { "" };
+    format!("{}{interval}{mark}", rounded(estimate.mean, digits))
 }
 
 /// A row for each combination of `factors`, if they are few.
@@ -34,13 +31,10 @@ pub(super) fn combinations(effects: &Effects, factors: &[&Factor], figures: &[Fi
             stride /= factor.labels.len();
             factor.labels[index / stride % factor.labels.len()].clone()
         };
-        let values = figures.iter().map(|figure| shown(cell, figure.index, 5));
-        factors
-            .iter()
-            .map(label)
-            .chain(values)
-            .chain([format!("{} of {}", cell.finished, cell.runs)])
-            .collect()
+        let mut row: Vec<String> = factors.iter().map(label).collect();
+        row.extend(figures.iter().map(|figure| shown(cell, figure.index, 5)));
+        row.push(format!("{} of {}", cell.finished, cell.runs));
+        row
     };
     let titles = figures.iter().map(|figure| match figure.unit.as_str() {
         "" => figure.name.to_owned(),

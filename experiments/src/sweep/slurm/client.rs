@@ -74,10 +74,8 @@ pub(super) fn patiently<T>(mut attempt: impl FnMut() -> Result<T, Refusal>) -> R
 pub(super) fn sbatch(name: &str, arguments: &[String]) -> Result<u64, Refusal> {
     let arguments = [&["--parsable".to_owned(), format!("--job-name={name}")], arguments].concat();
     let find = || {
-        let listed = call(
-            "squeue",
-            &["--me", "--all", "--noheader", "--states=all", "--format=%F", &format!("--name={name}")],
-        )?;
+        let named = format!("--name={name}");
+        let listed = call("squeue", &["--me", "--all", "--noheader", "--states=all", "--format=%F", &named])?;
         Ok(job_ids(&listed).first().copied())
     };
     let mut has_tried = false;

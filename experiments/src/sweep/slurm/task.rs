@@ -23,12 +23,9 @@ pub fn run_task(folder: &Folder, batch: &str, first: usize, tell: &dyn Fn(&str))
     };
     let batch: Batch = read_json(&folder.batch(batch))?;
     let plan = &batch.plan;
-    if plan.build != identity::build() {
-        let cause = format!(
-            "the sweep was submitted by iesim {}, but that file is now {}",
-            plan.build,
-            identity::build()
-        );
+    let own = identity::build();
+    if plan.build != own {
+        let cause = format!("the sweep was submitted by iesim {}, but that file is now {own}", plan.build);
         return Err(Error::failed_with(cause, "submit from a copy of the binary that stays as it is"));
     }
     let is_open = |run: &Run| !folder.standing(plan, run.name).is_settled();

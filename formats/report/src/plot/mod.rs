@@ -59,12 +59,8 @@ impl Plot {
 
     /// Returns the new series, so that it can be moved or given more shapes.
     pub fn add(&mut self, name: &str, colour: &str, shape: Shape) -> &mut Series {
-        self.series.push_mut(Series {
-            name: name.into(),
-            colour: colour.into(),
-            shift: 0.0,
-            shapes: vec![shape],
-        })
+        let series = Series { name: name.into(), colour: colour.into(), shift: 0.0, shapes: vec![shape] };
+        self.series.push_mut(series)
     }
 }
 

@@ -101,13 +101,11 @@ fn csv<'h>(header: impl IntoIterator<Item = &'h str>, rows: impl Iterator<Item =
 fn summary_table(study: &Study) -> Vec<u8> {
     let runs = study.methods.iter().flat_map(|runs| runs.all.iter().map(move |run| (runs.method, run)));
     let rows = runs.map(|(method, run)| {
-        let numbers =
-            [Some(run.dispatch.cost()), study.lower_bound, study.gap(run.dispatch.cost()), Some(run.seconds)];
-        let cells = [run.seed.map(|seed| seed as f64)].into_iter().chain(numbers);
-        [method.to_string()]
-            .into_iter()
-            .chain(cells.map(|cell| cell.map(|own| own.to_string()).unwrap_or_default()))
-            .collect()
+        let cost = run.dispatch.cost();
+        let seed = run.seed.map(|seed| seed as f64);
+        let numbers = [seed, Some(cost), study.lower_bound, study.gap(cost), Some(run.seconds)];
+        let cells = numbers.map(|number| number.map_or(String::new(), |number| number.to_string()));
+        [method.to_string()].into_iter().chain(cells).collect()
     });
     csv(["method", "seed", "cost", "lower_bound", "gap", "seconds"], rows)
 }

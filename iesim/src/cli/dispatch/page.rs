@@ -33,11 +33,8 @@ fn costs(study: &Study) -> Plot {
     let mut plot =
         Plot { has_legend: false, ..Plot::large(format!("{} of each run", quantity(study)), names) };
     if study.lower_bound.is_some() {
-        plot.add(
-            "lower bound",
-            "#9aa5b1",
-            Shape::Line(vec![(-0.5, 0.0), (study.methods.len() as f64 - 0.5, 0.0)]),
-        );
+        let right = study.methods.len() as f64 - 0.5;
+        plot.add("lower bound", "#9aa5b1", Shape::Line(vec![(-0.5, 0.0), (right, 0.0)]));
     }
     for (index, runs) in study.methods.iter().enumerate() {
         let dots = runs.costs().map(|cost| (index as f64, height(study, cost))).collect();

@@ -76,10 +76,8 @@ impl Study<'_> {
         let method = |runs: &Runs| {
             let all: Vec<Value> = runs.all.iter().map(brief).collect();
             let (mean, deviation) = (runs.mean(), runs.deviation());
-            (
-                runs.method.to_string(),
-                json!({ "mean": mean, "deviation": deviation, "gap": self.gap(mean), "runs": all }),
-            )
+            let json = json!({ "mean": mean, "deviation": deviation, "gap": self.gap(mean), "runs": all });
+            (runs.method.to_string(), json)
         };
         let mut json = brief(first.best());
         json["method"] = first.method.to_string().into();
@@ -107,16 +105,15 @@ impl Study<'_> {
 
     fn costs(&self) -> Table {
         let row = |runs: &Runs| {
-            let (gap, seconds) =
-                (self.gap(runs.mean()).map(|gap| 100.0 * gap), mean(runs.all.iter().map(|run| run.seconds)));
-            let costs = [Some(runs.mean()), runs.deviation(), Some(runs.best().dispatch.cost())]
-                .map(|cost| shown(cost, 2));
-            [
-                &[runs.method.to_string(), runs.all.len().to_string()][..],
-                &costs,
-                &[shown(gap, 4), shown(seconds, 3)],
+            vec![
+                runs.method.to_string(),
+                runs.all.len().to_string(),
+                fixed(runs.mean(), 2),
+                shown(runs.deviation(), 2),
+                fixed(runs.best().dispatch.cost(), 2),
+                shown(self.gap(runs.mean()).map(|gap| 100.0 * gap), 4),
+                shown(mean(runs.all.iter().map(|run| run.seconds)), 3),
             ]
-            .concat()
         };
         let caption = match self.lower_bound {
             Some(bound) => {

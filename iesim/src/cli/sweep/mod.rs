@@ -112,12 +112,10 @@ fn conclusion(folder: &Path, plan: &Plan, outcomes: &Outcomes, ran: usize) -> (A
     }
     outcomes.builds.warning(&plan.build).iter().for_each(tell);
     let [summary, report] = [SUMMARY, REPORT].map(|name| folder.join(name).display().to_string());
-    let mut text = format!(
-        "{} of {all} runs finished and {failed} failed; {} were done before.\n",
-        all - failed,
-        all - ran
-    );
+    let ok = all - failed;
+    let before = all - ran;
+    let mut text = format!("{ok} of {all} runs finished and {failed} failed; {before} were done before.\n");
     text += &format!("Wrote {summary} and {report}\n");
-    let json = json!({ "total": all, "ok": all - failed, "failed": failed, "missing": 0, "ran": ran, "builds": outcomes.builds, "errors": errors });
+    let json = json!({ "total": all, "ok": ok, "failed": failed, "missing": 0, "ran": ran, "builds": outcomes.builds, "errors": errors });
     (Answer { text, json }, errors)
 }
