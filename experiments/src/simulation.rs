@@ -5,11 +5,13 @@ use crate::plugs::{Desk, describe, flatten};
 use crate::{Error, Experiment};
 use iesim_controllers::custom::Turn;
 use iesim_engine::Engine;
-use iesim_results::{Recording, Summary, incomplete_path};
+use iesim_results::{Recording, ResultError, Summary, incomplete_path};
 use self_cell::{MutBorrow, self_cell};
 use std::cell::{Cell, RefCell, RefMut};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
+
+const NO_ROW: &str = "the run was stopped before its first row";
 
 struct Stage {
     experiment: Experiment,
@@ -122,7 +124,8 @@ impl Simulation {
             None if is_over => (recording.finish().map_err(Error::failed)?, self.out),
             failure => match recording.finish_incomplete(failure.as_deref().unwrap_or(reason)) {
                 Ok(summary) => (summary, self.out.as_deref().map(incomplete_path)),
-                Err(_) => return Err(Error::failed("the run was stopped before its first row")),
+                Err(ResultError::Incomplete) => return Err(Error::failed(NO_ROW)),
+                Err(error) => return Err(Error::failed(error)),
             },
         };
         Ok((Summary { lost_measurements: lost, ..summary }, file))
