@@ -11,8 +11,8 @@ fn main() -> Result<(), Error> {
     let (mut simulation, mut integral) = (Experiment::load("reference", &changes)?.simulate(None)?, 0.0);
     while let Some(mut sample) = simulation.next_sample()? {
         let error = sample.measured("grid.target")? - sample.measured("grid.power")?;
-        let (planned, [low, high]) =
-            (sample.reference("battery.setpoint")?, sample.limits("battery.setpoint")?);
+        let planned = sample.reference("battery.setpoint")?;
+        let [low, high] = sample.limits("battery.setpoint")?;
         integral += GAIN * error * sample.period().as_secs_f64() / INTEGRAL_TIME;
         integral = integral.clamp(low - planned, high - planned);
         sample.set("battery.setpoint", planned + GAIN * error + integral)?;

@@ -105,5 +105,9 @@ fn each_crate_uses_only_those_above_it_on_the_architecture_page() {
         let name = manifest.lines().find_map(|line| line.strip_prefix("name = ")).unwrap();
         above.push(name.trim_matches('"').into());
     }
-    assert_eq!(above.len(), read("Cargo.lock").matches("name = \"iesim").count(), "a crate is not on the page");
+    assert_eq!(
+        above.len(),
+        read("Cargo.lock").matches("name = \"iesim").count(),
+        "a crate is not on the page"
+    );
 }

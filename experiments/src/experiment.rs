@@ -175,8 +175,8 @@ impl Experiment {
         if let Some(journal) = &journal {
             recording.keep_journal(journal.clone(), earlier.as_ref()).map_err(Error::failed)?;
         }
-        let (mut engine, mut builder) =
-            (Engine::new(scenario.duration), LoopBuilder::new(scenario, &library));
+        let mut engine = Engine::new(scenario.duration);
+        let mut builder = LoopBuilder::new(scenario, &library);
         (builder.interrupt, builder.shelf) = (interrupt.clone(), shelf);
         let lost = builder.lost.clone();
         assemble_into(&mut engine, builder)?;

@@ -35,8 +35,8 @@ pub fn outlook(scenario: &Scenario, has_foresight: bool) -> Forecast<'_> {
 
 /// For a user's controller: what our scheduler is told, or with foresight the truth.
 pub fn expectations(scenario: &Scenario) -> Vec<Expectation> {
-    let (time_of_day, has_foresight) =
-        (scenario.time_of_day, scenario.control.method.is_some_and(|method| method.foresight));
+    let time_of_day = scenario.time_of_day;
+    let has_foresight = scenario.control.method.is_some_and(|method| method.foresight);
     let inputs = named_inputs(scenario).map(|(name, series)| (name.to_owned(), series.clone()));
     let expect = |(name, series): (String, Series)| -> Expectation {
         let mean = move |now, from, to| {

@@ -24,8 +24,8 @@ impl Stepper<'_> {
             engine.restore(snapshot).map_err(Error::failed)?;
             self.monitor.continues(time);
         }
-        let (Scenario { step, duration, time_of_day, .. }, mut reached) =
-            (self.scenario, saved.unwrap_or_default());
+        let Scenario { step, duration, time_of_day, .. } = self.scenario;
+        let mut reached = saved.unwrap_or_default();
         let day = |time: Time| (time + *time_of_day) / Time::DAY;
         let wall = WallClock { start: Instant::now(), interrupt: self.interrupt };
         let mut pacer = self.monitor.pace().map(|factor| Pacer::new(wall, factor));

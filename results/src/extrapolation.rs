@@ -40,8 +40,8 @@ pub(crate) struct RangeMeter(Vec<(TrainedRange, usize, Option<usize>)>);
 impl RangeMeter {
     pub fn new(ranges: Vec<TrainedRange>, columns: &Columns) -> RangeMeter {
         let locate = |range: TrainedRange| {
-            let (signal, switch) =
-                (columns.index(&range.signal), range.switch.as_ref().map(|on| columns.index(on)));
+            let signal = columns.index(&range.signal);
+            let switch = range.switch.as_ref().map(|on| columns.index(on));
             (range, signal, switch)
         };
         RangeMeter(ranges.into_iter().map(locate).collect())

@@ -88,8 +88,8 @@ fn first_qp(problem: &mut Problem) -> [f64; 3] {
             room.push(slack);
         }
     }
-    let (matrix, settings) =
-        (CscMatrix::from(&matrix), DefaultSettings { verbose: false, ..Default::default() });
+    let matrix = CscMatrix::from(&matrix);
+    let settings = DefaultSettings { verbose: false, ..Default::default() };
     let mut solver =
         DefaultSolver::new(&quadratic, &gradient, &matrix, &room, &[NonnegativeConeT(room.len())], settings)
             .unwrap();

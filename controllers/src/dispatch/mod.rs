@@ -95,8 +95,8 @@ impl Dispatching<'_> {
         let keeps_all = matches!(self.method, Dispatcher::Learned(_));
         let gensets = fleet.gensets().filter(|&(unit, _)| keeps_all || fleet.capacity(unit) > 0.0);
         let generator = |(unit, member): (usize, &iesim_plant_models::Member)| {
-            let (mut generator, last) =
-                (fleet.generator(unit, self.market, hours), fleet.measured[unit][Setpoint]);
+            let mut generator = fleet.generator(unit, self.market, hours);
+            let last = fleet.measured[unit][Setpoint];
             generator.p0 =
                 (last > 0.0).then(|| (last * member.ratings.power).clamp(generator.pmin, generator.pmax));
             if self.method.commits() {
@@ -155,8 +155,8 @@ impl<'a> Dispatch<'a> {
             let taught = pupil::teach(learner, &work.lesson());
             *model = Some(taught.map_err(|why| format!("it cannot be trained: {why}"))?);
         }
-        let (fleet, (ends, length)) =
-            (Fleet { plant: work.belief.plant, measured: &sensors.values }, work.periods(now));
+        let fleet = Fleet { plant: work.belief.plant, measured: &sensors.values };
+        let (ends, length) = work.periods(now);
         let expected = |(&from, &to)| {
             if model.is_some() { present } else { (work.forecast)(now, from, to).disturbances }
         };

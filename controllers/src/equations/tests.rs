@@ -90,8 +90,8 @@ fn sample_of_the_dynamic_model_follows_the_plant() {
         let plant = random_plant(seed, &mut random);
         let mut state = plant.initial_state();
         for seconds in [5, 60, 60, 60, 5, 5].repeat(4) {
-            let (dynamic, (mut values, on)) =
-                (Dynamic::new(&plant, Time::from_seconds(seconds)), random_inputs(&plant, &mut random));
+            let dynamic = Dynamic::new(&plant, Time::from_seconds(seconds));
+            let (mut values, on) = random_inputs(&plant, &mut random);
             let predicted = predict(&plant, (&state, &values), |tape, state, frame, start| {
                 dynamic.advance(tape, state, frame, |unit| on[unit], start)
             });

@@ -81,8 +81,8 @@ impl Strategy for SlowSettings {
         let (tape, Situation { plan, measured, predicted, .. }) = (horizon.tape, horizon.situation);
         for (unit, member) in horizon.situation.plant.members().iter().enumerate() {
             if member.role.is_store() {
-                let (weight, soc) =
-                    (self.storage_weight * member.ratings.energy / reference::STORE, frame[unit][Soc]);
+                let weight = self.storage_weight * member.ratings.energy / reference::STORE;
+                let soc = frame[unit][Soc];
                 tape.add_square(weight, soc + -plan.level_at(unit, end));
                 let now = measured[unit][Soc];
                 tape.add_soft_limit(LIMIT_FACTOR * weight, soc, [self.soc[0].min(now), self.soc[1].max(now)]);

@@ -173,8 +173,8 @@ impl<'a> Rules<'a> {
             let (on, mut issued) = (sample.is_on(unit), Values::default());
             let before = memory.issued.get(unit).filter(|(_, was_on)| *was_on == on);
             for command in member.commands.iter().filter(|_| on || !member.unit.is_switched()) {
-                let (wanted, [low, high]) =
-                    (sample.wanted[unit][command.quantity], sample.range(unit, command));
+                let wanted = sample.wanted[unit][command.quantity];
+                let [low, high] = sample.range(unit, command);
                 let last = before.map_or(wanted, |(values, _)| values[command.quantity]);
                 let travel = command.rate * site.settings.period.seconds();
                 issued[command.quantity] = wanted.max(last - travel).min(last + travel).max(low).min(high);

@@ -105,8 +105,8 @@ impl Day<'_> {
     }
 
     fn add_weather(&mut self, unit: usize, hour: &Hour, mode: &Mode) -> UnitHour {
-        let (member, offered) =
-            (&self.scheduling.plant.members()[unit], self.scheduling.offered_power(unit, hour));
+        let member = &self.scheduling.plant.members()[unit];
+        let offered = self.scheduling.offered_power(unit, hour);
         let mut result =
             UnitHour { power: &mode.share * offered, power_span: [offered; 2], ..UnitHour::default() };
         if let Some(&Command { range: [_, most], .. }) = member.commands.first().filter(|_| offered > 0.0) {

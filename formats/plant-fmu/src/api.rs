@@ -59,8 +59,8 @@ unsafe fn attempt(instance: *mut Instance, work: impl FnOnce(&mut Slave) -> Resu
 /// From `file:///a%20b`, `file://localhost/a` or `file:/a`.
 fn path_of(uri: &[u8]) -> PathBuf {
     let prefixes = [&b"file://localhost"[..], b"file://", b"file:"];
-    let (mut rest, mut path) =
-        (prefixes.iter().find_map(|prefix| uri.strip_prefix(*prefix)).unwrap_or(uri), Vec::new());
+    let mut rest = prefixes.iter().find_map(|prefix| uri.strip_prefix(*prefix)).unwrap_or(uri);
+    let mut path = Vec::new();
     while let [first, after @ ..] = rest {
         let digits = after.get(..2).filter(|_| *first == b'%').and_then(|digits| str::from_utf8(digits).ok());
         let escaped = digits.and_then(|digits| u8::from_str_radix(digits, 16).ok());

@@ -140,8 +140,8 @@ impl Grid {
         };
         let header = self.rows.windows(2).position(is_header);
         let untitled = self.rows.iter().take_while(|row| !row.cells().any(is_number)).count();
-        let (body, first) =
-            (&self.rows[header.map_or(untitled, |index| index + 1)..], usize::from(header.is_some()));
+        let body = &self.rows[header.map_or(untitled, |index| index + 1)..];
+        let first = usize::from(header.is_some());
         let mark =
             self.mark(body.iter().flat_map(|row| (first..row.width()).map(move |index| (row, index))))?;
         let numbers = |row: &Row| (first..row.width()).map(|index| self.number(row, index, mark)).collect();

@@ -37,8 +37,8 @@ impl Fmu {
             let cause = format!("`{}` is an FMU itself, and is left out", unit.name);
             tell(Fault::warning("", cause, "add its power to `grid.power` in your master"));
         }
-        let (step, rows) =
-            (scenario.step, if self.free_inputs { 0 } else { scenario.duration / scenario.step });
+        let step = scenario.step;
+        let rows = if self.free_inputs { 0 } else { scenario.duration / scenario.step };
         if rows > MOST_ROWS {
             let cause = format!("the series of {rows} steps are too long to pack");
             return Err(Error::bad_input("", cause, "shorten `duration`, or add --free-inputs"));

@@ -76,8 +76,8 @@ impl Forecast {
             let cause = format!("its step is {}, but the weights are for {}", history.step, saved.step);
             return Err(refuse(cause));
         }
-        let (past, mut methods) =
-            (history.before(Trial::split(&history)), METHODS.map(|(_, method)| method).to_vec());
+        let past = history.before(Trial::split(&history));
+        let mut methods = METHODS.map(|(_, method)| method).to_vec();
         methods.retain(|method| {
             !method.learns()
                 || (saved.is_none() && (self.methods.is_empty() || self.methods.contains(method)))

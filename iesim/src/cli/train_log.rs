@@ -51,8 +51,8 @@ impl Train {
         let (log, mut lessons, mut refusals) =
             (read(scenario, member, &jobs[0], data)?, Vec::new(), Vec::new());
         for job in jobs {
-            let (scale, path) =
-                (job.purpose.scale.name(), file_in(&self.out, member, job.purpose.scale, "onnx"));
+            let scale = job.purpose.scale.name();
+            let path = file_in(&self.out, member, job.purpose.scale, "onnx");
             refuse_to_overwrite(&path, self.force)?;
             match Lesson::new(job, &log) {
                 Ok(lesson) => lessons.push((lesson, path)),
@@ -75,8 +75,8 @@ impl Train {
         for (lesson, path) in lessons {
             let surrogate = lesson.learn(&|effort| bar.inc(effort));
             write_whole(&path, surrogate.to_onnx())?;
-            let (scale, outputs) =
-                (surrogate.about.purpose.scale.name(), &log.columns[surrogate.narx.inputs()..]);
+            let scale = surrogate.about.purpose.scale.name();
+            let outputs = &log.columns[surrogate.narx.inputs()..];
             let tested = outputs.iter().map(|(name, _)| name.clone()).zip(surrogate.about.nrmse);
             rows.extend(tested.clone().map(|(name, error)| vec![scale.to_owned(), name, fixed(error, 5)]));
             errors.insert(scale.to_owned(), tested.collect());

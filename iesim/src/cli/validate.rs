@@ -63,8 +63,8 @@ impl Validate {
     pub fn execute(&self) -> Result<Answer, Error> {
         let out = self.out.as_deref();
         let experiment = self.source.load(out.map_or(Ok(()), |out| refuse_to_overwrite(out, self.force)))?;
-        let (scenario, library) =
-            (&experiment.scenario, experiment.library_for(&Scale::ALL, &RunMonitor::new(None))?);
+        let scenario = &experiment.scenario;
+        let library = experiment.library_for(&Scale::ALL, &RunMonitor::new(None))?;
         let Scenario { plant, believed, control, seed, .. } = scenario;
         let mut trials = Vec::new();
         for scale in Scale::ALL {

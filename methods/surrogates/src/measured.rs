@@ -120,8 +120,8 @@ impl Lesson {
     pub fn learn(self, progress: &(dyn Fn(u64) + Sync)) -> Surrogate {
         let Lesson { job, episodes, ranges } = self;
         let (recipe, purpose) = (Recipe { noise: 0.0, ..job.recipe.clone() }, job.purpose.clone());
-        let (shape, random) =
-            ((purpose.inputs.len(), purpose.outputs.len()), Random::new(recipe.seed as u64, "log"));
+        let shape = (purpose.inputs.len(), purpose.outputs.len());
+        let random = Random::new(recipe.seed as u64, "log");
         let report = || progress(job.iteration_effort());
         let (narx, mut nrmse) = fit_and_test(&recipe, purpose.scale, shape, episodes, &random, &report);
         // A test stretch in which an output rests has no range to divide by.

@@ -33,8 +33,8 @@ pub fn train(jobs: &[Job], progress: &(dyn Fn(u64) + Sync)) -> Result<Vec<Surrog
 
 fn train_one(job: &Job, progress: &(dyn Fn(u64) + Sync)) -> Result<Surrogate, IntegrationError> {
     let Job { purpose, recipe, .. } = job;
-    let (experiment, random) =
-        (Experiment::new(job), Random::new(recipe.seed as u64, &purpose.physics_name()));
+    let experiment = Experiment::new(job);
+    let random = Random::new(recipe.seed as u64, &purpose.physics_name());
     let episodes = experiment.episodes(recipe.samples / experiment.length, &random)?;
     let shape = (purpose.inputs.len(), purpose.outputs.len());
     let report = || progress(job.iteration_effort());

@@ -59,8 +59,8 @@ pub fn onnx(folder: &Path, bytes: &[u8]) -> bool {
 pub fn results(folder: &Path) -> Vec<Vec<u8>> {
     let changes =
         ["duration=20s", "control.scheme=rules", "control.scheduler.horizon=24", "logging.signals=[grid]"];
-    let (experiment, out) =
-        (Experiment::load("reference", &changes).expect("it is built in"), folder.join("sound.h5"));
+    let experiment = Experiment::load("reference", &changes).expect("it is built in");
+    let out = folder.join("sound.h5");
     experiment.run_monitored(Some(&out), &()).expect("it runs");
     vec![fs::read(out).expect("it was written")]
 }
@@ -81,8 +81,8 @@ pub fn checkpoints(folder: &Path) -> Vec<Vec<u8>> {
         hashes: vec![("a".into(), "b".into())],
         has_signals: true,
     };
-    let (path, snapshot) =
-        (folder.join("sound.checkpoint"), Engine::new(Time::HOUR).save().expect("it is empty"));
+    let path = folder.join("sound.checkpoint");
+    let snapshot = Engine::new(Time::HOUR).save().expect("it is empty");
     Journal::new(&path, stamp)
         .save(Some((Time::MINUTE, snapshot)), false)
         .expect("the scratch folder can be written");

@@ -63,8 +63,8 @@ pub fn workbook(folder: &Path, bytes: &[u8]) -> bool {
             .and_then(|()| Ok(archive.write_all(part)?))
             .expect("it is in memory");
     }
-    let (mut archive, hash) =
-        (archive.finish().expect("it is in memory").into_inner(), crc32fast::hash(bytes) as usize);
+    let mut archive = archive.finish().expect("it is in memory").into_inner();
+    let hash = crc32fast::hash(bytes) as usize;
     if hash.is_multiple_of(8) {
         let back = (hash >> 11) % archive.len().min(400);
         archive.iter_mut().rev().skip(back).take(1).for_each(|byte| *byte ^= (hash >> 3) as u8);

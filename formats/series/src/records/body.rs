@@ -127,8 +127,8 @@ impl Body {
             self.days.push((self.rows.len(), day));
         }
         self.has_intervals |= moment.until.is_some();
-        let (clock, offset) =
-            (moment.clock.unwrap_or_default(), moment.offset.map(|offset| (offset / Time::MINUTE) as i16));
+        let clock = moment.clock.unwrap_or_default();
+        let offset = moment.offset.map(|offset| (offset / Time::MINUTE) as i16);
         self.rows.push(Record { line, offset, midnight: Time::ZERO, clock, value: f64::NAN });
     }
 }

@@ -80,8 +80,8 @@ fn share(fraction: &str) -> Option<f64> {
 /// To the second; or to the minute, where the digits cannot tell seconds apart and that minute rounds to them.
 fn clock_of(fraction: &str) -> Option<Time> {
     let seconds = share(fraction)? * 86_400.0;
-    let (minute, blur) =
-        (60.0 * (seconds / 60.0).round(), 43_200.0 / 10_f64.powi(fraction.len().min(9) as i32));
+    let minute = 60.0 * (seconds / 60.0).round();
+    let blur = 43_200.0 / 10_f64.powi(fraction.len().min(9) as i32);
     Some(Time::from_seconds(if (minute - seconds).abs() <= blur { minute } else { seconds.round() } as i64))
 }
 

@@ -55,8 +55,8 @@ impl Options {
 }
 
 pub(super) fn submit(command: &Sweep, folder: &Folder, plan: &Plan) -> Result<Answer, Error> {
-    let (submitted, out) =
-        (slurm::submit(folder, plan, command.force)?, command.out.as_deref().unwrap_or(folder.path()));
+    let submitted = slurm::submit(folder, plan, command.force)?;
+    let out = command.out.as_deref().unwrap_or(folder.path());
     let (open, mut text) = (submitted.runs + submitted.under_way, String::new());
     if submitted.under_way > 0 {
         text += &format!("{} runs are in the queue already.\n", submitted.under_way);

@@ -12,8 +12,8 @@ use std::collections::BTreeMap;
 
 /// A million runs are long enough in one form, so the other stays empty.
 pub(super) fn list(plan: &Plan, folder: Option<&Folder>, shard: Option<Shard>, as_json: bool) -> Answer {
-    let (runs, keys) =
-        (shard.map_or_else(|| plan.runs.clone(), |shard| shard.of(&plan.runs)), plan.sweep.keys());
+    let runs = shard.map_or_else(|| plan.runs.clone(), |shard| shard.of(&plan.runs));
+    let keys = plan.sweep.keys();
     let status =
         |run: &Run| folder.map_or(Standing::Missing, |folder| folder.standing(plan, run.name)).name();
     let statuses: Vec<&str> = runs.iter().map(status).collect();

@@ -62,8 +62,8 @@ impl<'a> Exchange<'a> {
         let mean = |of: fn(&crate::Generator) -> f64| {
             case.generators.iter().map(of).sum::<f64>() / case.generators.len() as f64
         };
-        let (strength, heat) =
-            (mean(|unit| unit.e * unit.f + 0.1 * unit.b.abs()), 0.3 * case.hours * mean(|unit| unit.e));
+        let strength = mean(|unit| unit.e * unit.f + 0.1 * unit.b.abs());
+        let heat = 0.3 * case.hours * mean(|unit| unit.e);
         let (mut present, mut excess) = (best.to_vec(), 0.0);
         for kick in 0..kicks {
             let count = KICKED_UNITS.min(units.len());
@@ -171,8 +171,8 @@ impl<'a> Exchange<'a> {
             [0, 1].map(|side| case.rate(pair[side], powers[side]) + bias[side] * powers[side]).iter().sum()
         };
         self.states.last_mut().into_iter().for_each(|state| state.cost = cost(state.powers));
-        let (limits, gains) =
-            (pair.map(|unit| case.limits(period, unit)), pair.map(|unit| 1.0 - case.loss_slope(unit, row)));
+        let limits = pair.map(|unit| case.limits(period, unit));
+        let gains = pair.map(|unit| 1.0 - case.loss_slope(unit, row));
         let entry =
             |i: usize, j: usize| case.losses.as_ref().map_or(0.0, |losses| losses.entry(pair[i], pair[j]));
         let is_allowed = |side: usize, power: f64| {

@@ -195,8 +195,8 @@ fn dive(case: &Case, costs: Vec<Convex>, root: Relaxed) -> Result<Checked, Failu
 fn polished(case: &Case, mut best: Checked) -> Checked {
     for _ in 0..6 {
         let above = |(index, &power): (usize, &f64)| {
-            let (column, range) =
-                (index % case.width(), case.limits(index / case.width(), index % case.width()));
+            let column = index % case.width();
+            let range = case.limits(index / case.width(), index % case.width());
             let unit = case.generators.get(column);
             unit.map_or_else(|| Convex::below(case, column, range), |unit| Convex::above(unit, range, power))
         };

@@ -43,8 +43,8 @@ fn add_penalties(case: &Case, samples: &Samples, period: usize, answer: &[f64], 
     let unit = (scaling.radii.iter().sum::<f64>() / samples.width as f64).max(1e-9 * case.size());
     let power: &[f64] =
         &Vec::from_iter((0..samples.width).map(|column| scaling.restore(column, answer[column])));
-    let (surplus, windows) =
-        (case.surplus(period, power), &samples.features[period * samples.inputs_per_period() + 1..]);
+    let surplus = case.surplus(period, power);
+    let windows = &samples.features[period * samples.inputs_per_period() + 1..];
     for (column, &own) in power.iter().enumerate() {
         let beyond = (own - windows[2 * column]).min(0.0) + (own - windows[2 * column + 1]).max(0.0);
         let by_power = BALANCE * surplus * (1.0 - case.loss_slope(column, power)) + LIMITS * beyond;

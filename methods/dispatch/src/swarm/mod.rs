@@ -85,8 +85,8 @@ impl Swarm {
         iterations: usize,
         seed: u64,
     ) -> (Agent, Vec<f64>) {
-        let (random, best) =
-            (Random::new(seed, "swarm"), Agent { position: Vec::new(), cost: f64::INFINITY });
+        let random = Random::new(seed, "swarm");
+        let best = Agent { position: Vec::new(), cost: f64::INFINITY };
         let budget = AGENTS * iterations.max(1);
         let mut search = Search { bounds, objective, random, budget, spent: 0, best, history: Vec::new() };
         let mut scatter = |_| {

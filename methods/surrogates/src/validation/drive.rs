@@ -45,8 +45,8 @@ impl<'p> Drive<'p> {
 
     /// Sets the next step's inputs in `values`, which hold the outputs of the last.
     pub fn next(&mut self, values: &mut [Values], random: &mut Random) {
-        let (plant, [air_temperature, irradiance, load]) =
-            (self.plant, self.weather.each_mut().map(|each| each.next(random)));
+        let plant = self.plant;
+        let [air_temperature, irradiance, load] = self.weather.each_mut().map(|each| each.next(random));
         let cooling_load = load / plant.load_per_unit(1.0).max(f64::MIN_POSITIVE);
         let wind_speed = self.wind.as_mut().map_or(0.0, |wind| wind.next(random));
         let weather = Disturbances { air_temperature, irradiance, demand: 0.0, cooling_load, wind_speed };

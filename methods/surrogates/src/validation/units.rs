@@ -22,8 +22,8 @@ impl Trial<'_> {
             for (quantity, mut trace) in traces {
                 let signals = member.signals();
                 let signal = signals.iter().find(|signal| signal.source == Source::Quantity(quantity));
-                let (signal, scale) =
-                    (signal.expect("every output is a signal"), member.ratings.scale(quantity));
+                let signal = signal.expect("every output is a signal");
+                let scale = member.ratings.scale(quantity);
                 let believed = scale / self.to_believed(unit, quantity);
                 trace.actual.iter_mut().chain(&mut trace.predicted).for_each(|value| *value *= believed);
                 found.extend((scale != 0.0).then(|| (member.path(signal), signal.unit, trace)));

@@ -190,8 +190,8 @@ impl Tangents {
             }
             let (earlier, own) = adjoints.split_at_mut(results.start * stride);
             let Kind::Network(network) = *kind else {
-                let (slopes, bends) =
-                    (evaluator.slopes(place, 0, terms.len()), bends(operation, terms, evaluator));
+                let slopes = evaluator.slopes(place, 0, terms.len());
+                let bends = bends(operation, terms, evaluator);
                 for (index, (term, slope)) in terms.iter().zip(slopes).enumerate() {
                     let span = Span { start, ..self.spans[term.node] }.lines();
                     let sum = &mut earlier[term.node * stride..][span.clone()];
