@@ -2,6 +2,8 @@
 
 export CARGO_TARGET_DIR := $(CURDIR)/target
 export CMAKE_TOOLCHAIN_FILE ?= $(CURDIR)/tools/scripts/highs.cmake
+# Many tests wait for Slurm, a browser or a clock, so more run at once than there are cores.
+export RUST_TEST_THREADS ?= $(shell expr $$(nproc 2>/dev/null || getconf _NPROCESSORS_ONLN) + 2)
 IESIM := target/release/iesim
 PYTHON := $(CURDIR)/target/venv/bin/python
 SCRIPTS := tools/scripts
@@ -36,10 +38,13 @@ test-long: venv
 pins: venv
 	UPDATE_EXPECT=1 $(CARGO_TEST) -- pins:: manual_tables:: real_data::
 
-lint: venv
-	$(SCRIPTS)/install.sh ipopt lint
+# Python's packages are installed while clippy runs.
+lint:
+	$(SCRIPTS)/install.sh build python ipopt lint
 	cargo fmt --all --check
-	cargo clippy --release --locked --workspace --all-targets --features peers -- -D warnings
+	$(SCRIPTS)/python-env.sh target/venv & \
+	cargo clippy --release --locked --workspace --all-targets --features peers -- -D warnings; \
+	clippy=$$?; wait $$! && exit $$clippy
 	$(SCRIPTS)/check-python.sh target/venv
 
 bench: wheel
