@@ -127,8 +127,7 @@ impl Desk {
 
     /// Audits a result file, and returns all that it holds.
     pub fn result(&self, name: &str) -> Map<String, Value> {
-        self.python([repository().join("tests/audit_result.py").as_os_str(), name.as_ref()]);
-        self.script("dump_result.py", name)
+        self.script("audit_and_dump.py", name)
     }
 
     /// For each result file in a folder, a hash of all in it but the wall-clock times.

@@ -15,6 +15,6 @@ if ! python3 -c 'import sys; sys.exit(sys.version_info < (3, 11))'; then
     exit 1
 fi
 python3 -m venv --clear "$venv"
-"$venv/bin/python" -m pip install --quiet --no-compile --disable-pip-version-check --requirement "$wanted"
+"$venv/bin/python" -m pip install --quiet --disable-pip-version-check --requirement "$wanted"
 # Copied last, so that an interrupted install is done again.
 cp "$wanted" "$installed"
