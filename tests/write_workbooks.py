@@ -77,12 +77,16 @@ with zipfile.ZipFile("mac.xlsx") as sound, zipfile.ZipFile("bomb.xlsx", "w") as 
     for part in sound.namelist():
         bomb.writestr(part, sound.read(part))
     bomb.getinfo("xl/worksheets/sheet1.xml").file_size = 2**30
+with zipfile.ZipFile("mac.xlsx") as sound, zipfile.ZipFile("bare.xlsx", "w") as bare:
+    for part in sound.namelist():
+        if part.startswith("xl/"):
+            bare.writestr(part, sound.read(part))
 # One digit changes behind the archive's back, which only its checksum shows.
 with zipfile.ZipFile("mac.xlsx") as sound, zipfile.ZipFile("flipped.xlsx", "w") as flipped:
     for part in sound.namelist():
         flipped.writestr(part, sound.read(part))
 Path("flipped.xlsx").write_bytes(Path("flipped.xlsx").read_bytes().replace(b">7.75<", b">9.75<"))
 
-names = ["plain", "mac", "iso", "texts", "styled", "inline"]
+names = ["plain", "mac", "iso", "texts", "styled", "inline", "bare"]
 others = {"twins.xlsx": "--sheet ours", "old.xls": "", "open.ods": ""}
 print(json.dumps({f"{name}.xlsx": "" for name in names} | others))

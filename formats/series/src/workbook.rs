@@ -6,12 +6,15 @@ use super::source::MOST_MEGABYTES;
 use crate::calendar::civil;
 use calamine::{Data, ExcelDateTime, ExcelDateTimeType, Ods, Reader, Sheet, SheetType, Sheets, Xls, Xlsx};
 use iesim_engine::Time;
-use std::io::{self, Cursor, Read};
-use zip::ZipArchive;
+use std::borrow::Cow;
+use std::io::{self, Cursor, Read, Write};
+use zip::{ZipArchive, ZipWriter, result::ZipResult, write::SimpleFileOptions};
 
 const ZIP: &[u8] = b"PK\x03\x04";
 /// The container of `.xls`, and of an encrypted `.xlsx`.
 const COMPOUND_FILE: &[u8] = b"\xD0\xCF\x11\xE0";
+/// The part of an `.xlsx` archive that says where its workbook is.
+const LINKS: &str = "_rels/.rels";
 /// Of one part of an archive, such as a sheet, and of all parts together.
 const MOST_UNPACKED_MEGABYTES: u64 = 512;
 const MOST_MEGABYTES_OF_ALL_PARTS: u64 = 4096;
@@ -23,7 +26,7 @@ const EPOCH_FROM_1904: i64 = 24_107;
 /// Adding an hour to the cell above, row after row, gathers rounding errors well below this [ms].
 const DRIFT: i64 = 50;
 
-pub struct Workbook<'a>(Sheets<Cursor<&'a [u8]>>);
+pub struct Workbook<'a>(Sheets<Cursor<Cow<'a, [u8]>>>);
 
 pub fn is_workbook(bytes: &[u8]) -> bool {
     bytes.starts_with(ZIP) || bytes.starts_with(COMPOUND_FILE)
@@ -35,11 +38,16 @@ fn damaged(why: impl std::fmt::Display) -> String {
 
 impl<'a> Workbook<'a> {
     pub fn open(bytes: &'a [u8]) -> Result<(Workbook<'a>, Vec<Sheet>), String> {
-        let file = Cursor::new(bytes);
+        let mut file = Cursor::new(Cow::Borrowed(bytes));
         let book = if bytes.starts_with(ZIP) {
             let archive = checked_archive(bytes)?;
             match ["xl/workbook.xml", "content.xml"].map(|part| archive.index_for_name(part).is_some()) {
-                [true, _] => Sheets::Xlsx(Xlsx::new(file).map_err(damaged)?),
+                [true, _] => {
+                    if archive.index_for_name(LINKS).is_none() {
+                        *file.get_mut() = with_link_to_workbook(bytes).map_err(damaged)?.into();
+                    }
+                    Sheets::Xlsx(Xlsx::new(file).map_err(damaged)?)
+                }
                 [_, true] => Sheets::Ods(Ods::new(file).map_err(damaged)?),
                 _ => return Err("is a ZIP archive, but no .xlsx or .ods workbook".into()),
             }
@@ -91,6 +99,15 @@ fn checked_archive(bytes: &[u8]) -> Result<ZipArchive<Cursor<&[u8]>>, String> {
         }
     }
     Ok(archive)
+}
+
+/// calamine needs this part, which a script that packs a workbook itself may leave out.
+fn with_link_to_workbook(bytes: &[u8]) -> ZipResult<Vec<u8>> {
+    let link = r#"<Relationship Type="/relationships/officeDocument" Target="xl/workbook.xml"/>"#;
+    let mut archive = ZipWriter::new_append(Cursor::new(bytes.to_vec()))?;
+    archive.start_file(LINKS, SimpleFileOptions::default())?;
+    write!(archive, "<Relationships>{link}</Relationships>")?;
+    Ok(archive.finish()?.into_inner())
 }
 
 fn shown(cell: &Data) -> String {
