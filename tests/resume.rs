@@ -116,9 +116,11 @@ stamp = re.sub(rb'\\+[0-9a-f]{16}', b'+' + b'0' * 16, data[start:end], count=1)
 open('run.h5.checkpoint', 'wb').write(data[:start - 4] + zlib.crc32(stamp, 1).to_bytes(4, 'little') + stamp + data[end:])",
     );
     let kept = std::fs::read(desk.path("run.h5.checkpoint")).unwrap();
+    desk.write("run.h5.checkpoint.old", "of a third build");
     let output = desk.iesim(&format!("{DAYS} --resume"));
     assert!(output.status.success() && stderr(&output).contains("its rows are now in run.incomplete.h5"));
-    assert!(std::fs::read(desk.path("run.h5.checkpoint.old")).unwrap() == kept);
+    assert!(std::fs::read(desk.path("run.h5.checkpoint.old2")).unwrap() == kept);
+    assert_eq!(desk.read("run.h5.checkpoint.old"), "of a third build");
 
     // The audit computes the incomplete result's metrics from its rows.
     let (part, whole) = (desk.result("run.incomplete.h5"), desk.result("run.h5"));

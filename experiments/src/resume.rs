@@ -83,7 +83,14 @@ impl Checkpoints {
 
     /// Keeps the checkpoint from being replaced, and returns its new path.
     pub fn set_aside(&self) -> Result<PathBuf, Error> {
-        let old = self.path.with_added_extension("old");
+        let mut old = self.path.with_added_extension("old");
+        // One that was set aside before may hold more than this one.
+        for number in 2.. {
+            if !old.exists() {
+                break;
+            }
+            old.set_extension(format!("old{number}"));
+        }
         std::fs::rename(&self.path, &old).map_err(|cause| {
             Error::bad_path(&self.path, format!("cannot move this aside: {cause}"), "choose another --out")
         })?;
