@@ -10,8 +10,9 @@ SCRIPTS := tools/scripts
 # Always of the whole workspace: a part of it would get other features, and so be compiled anew.
 CARGO_TEST := IESIM_PYTHON="$(PYTHON)" cargo test --release --locked --workspace
 # The files in tests/ that `make check` runs, beside each crate's own tests.
-QUICK := allocations bad_input data_files library manual_tables pins releases resume
-OTHERS := $(filter-out $(QUICK),$(basename $(notdir $(wildcard tests/*.rs))))
+QUICK := allocations|bad_input|data_files|library|manual_tables|pins|releases|resume
+# Each of the other tests there is skipped by its whole name, since a crate may have a module named like its file.
+SKIP_OTHERS = $(CARGO_TEST) --test end_to_end -- --list | sed -En '/^($(QUICK))::/!s/(.*): test$$/--skip \1/p'
 
 .PHONY: demo check test test-long pins bench wheel dist installs fuzz weights tune study picture build lint venv
 # Two installs at once would fight over apt.
@@ -23,7 +24,8 @@ demo: build
 	$(IESIM) report target/demo/reference.h5 --out target/demo/report.html --force
 
 check: lint
-	$(CARGO_TEST) -- $(OTHERS:%=--skip %::)
+	$(CARGO_TEST) --no-run
+	$(CARGO_TEST) -- --exact $$($(SKIP_OTHERS))
 
 test: lint
 	$(SCRIPTS)/install.sh browser emulator ipopt slurm
