@@ -1,48 +1,37 @@
 //! Hashes that tell runs, builds and machines apart.
 
+use iesim_files::read_in_blocks;
 use sha2::{Digest, Sha256};
-use std::fs::File;
 use std::hint::black_box;
-use std::io::{self, BufRead, BufReader};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
 static BUILD: OnceLock<String> = OnceLock::new();
 
 /// The version, and a checksum of the file that holds this code. Results of different builds are told apart by it.
 pub fn build() -> &'static str {
-    // On Linux this stays the running program, even after a new build has taken its name.
-    let running = Some(PathBuf::from("/proc/self/exe")).filter(|path| path.exists());
-    BUILD.get_or_init(|| name_of_build(running.map_or_else(std::env::current_exe, Ok)))
+    BUILD.get_or_init(|| {
+        // On Linux this stays the running program, even after a new build has taken its name.
+        let running = Some(PathBuf::from("/proc/self/exe")).filter(|path| path.exists());
+        name_of_build(&running.or(std::env::current_exe().ok()).unwrap_or_default())
+    })
 }
 
 /// For code that runs within another program, as the Python package does. It is read at once, since an update may
 /// replace it.
 pub fn set_library_file(file: PathBuf) {
-    BUILD.get_or_init(|| name_of_build(Ok(file)));
+    BUILD.get_or_init(|| name_of_build(&file));
 }
 
-fn name_of_build(file: io::Result<PathBuf>) -> String {
+/// By the file's length and CRC-32, which takes a few milliseconds where SHA-256 may take a hundred.
+fn name_of_build(file: &Path) -> String {
     let version = env!("CARGO_PKG_VERSION");
-    match file.and_then(File::open).and_then(checksum) {
-        Ok((length, checksum)) => format!("{version}+{length:08x}{checksum:08x}"),
+    let mut hasher = crc32fast::Hasher::new();
+    match read_in_blocks(file, |block| hasher.update(block)) {
+        Ok(length) => format!("{version}+{length:08x}{:08x}", hasher.finalize()),
         // A program that may be run but not read is known by its version alone.
         Err(_) => version.to_owned(),
     }
-}
-
-/// The length and the CRC-32, which takes a few milliseconds where SHA-256 may take a hundred.
-fn checksum(file: File) -> io::Result<(usize, u32)> {
-    let mut reader = BufReader::with_capacity(1 << 16, file);
-    let mut hasher = crc32fast::Hasher::new();
-    let mut length = 0;
-    while let block @ [_, ..] = reader.fill_buf()? {
-        let size = block.len();
-        hasher.update(block);
-        reader.consume(size);
-        length += size;
-    }
-    Ok((length, hasher.finalize()))
 }
 
 /// The first 128 bits of a SHA-256.

@@ -1,11 +1,11 @@
 //! An FMU as a file: checked without running any of it, and unpacked for each instance.
 
 use crate::{Description, Refusal, Version};
-use iesim_files::hex;
+use iesim_files::{hex, read_in_blocks};
 use sha2::{Digest, Sha256};
 use std::env::consts::{ARCH, DLL_EXTENSION, OS};
 use std::fs::{self, File};
-use std::io::{self, BufRead, BufReader, ErrorKind, Read};
+use std::io::{self, BufReader, ErrorKind, Read};
 use std::path::{Path, PathBuf};
 use zip::ZipArchive;
 
@@ -46,12 +46,8 @@ fn sha256(path: &Path) -> io::Result<String> {
     if fs::metadata(path).is_ok_and(|found| !found.is_file() && !found.is_dir()) {
         return Err(io::Error::other("it is a device or a pipe"));
     }
-    let (mut file, mut hasher) = (BufReader::new(File::open(path)?), Sha256::new());
-    while let block @ [_, ..] = file.fill_buf()? {
-        hasher.update(block);
-        let length = block.len();
-        file.consume(length);
-    }
+    let mut hasher = Sha256::new();
+    read_in_blocks(path, |block| hasher.update(block))?;
     Ok(hex(&hasher.finalize()))
 }
 
