@@ -82,8 +82,10 @@ check() (
     for source in binary wheel; do
         "$toolchain/bin/python" -m zipfile --extract $source.fmu $source
         check_needs "the FMU of the $source" $source/binaries/linux64/*.so
+        # It rightly warns that nothing drives the FMU's inputs.
         on_old_glibc "$out/iesim" run nominal --set duration=1min \
-            --set "plant.twin={type: fmu, file: $source.fmu, outputs: {power: pv.power}}" >/dev/null
+            --set "plant.twin={type: fmu, file: $source.fmu, outputs: {power: pv.power}}" >log 2>&1 ||
+            fail "the FMU of the $source does not run" "see $PWD/log"
     done
 )
 
