@@ -106,7 +106,7 @@ impl Stack {
             let own = weights.split_off(..layer.weights()).expect("each has its weights");
             outputs.resize(samples * layer.outputs(), 0.0);
             match layer {
-                Layer::Sliding(layer) => layer.forward(own, inputs, outputs),
+                Layer::Sliding(layer) => layer.forward(own, inputs, inputs.len() / samples, outputs),
                 Layer::Pool(layer) => layer.forward(inputs, outputs),
                 Layer::Lstm(layer) => layer.forward(own, inputs, outputs, &mut pass.memories),
             }

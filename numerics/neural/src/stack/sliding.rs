@@ -60,14 +60,20 @@ impl Sliding {
         (0..places).map(|place| place / self.positions * size + place % self.positions * self.step).collect()
     }
 
-    pub(super) fn forward(self, weights: &[f64], inputs: &[f64], outputs: &mut [f64]) {
-        let Sliding { span, channels, .. } = self;
-        let (rows, biases) = (lines(weights).chunks_exact(channels / LANES), &weights[span * channels..]);
-        let starts = self.starts(inputs.len(), outputs.len());
-        vectorised!(|cpu| for (&start, sums) in starts.iter().zip(outputs.chunks_exact_mut(channels)) {
-            sums.copy_from_slice(biases);
-            combine(cpu, lines_mut(sums), true, inputs[start..][..span].iter().copied().zip(rows.clone()));
-            for line in lines_mut(sums) {
+    /// Each sample has `size` inputs.
+    pub(super) fn forward(self, weights: &[f64], inputs: &[f64], size: usize, outputs: &mut [f64]) {
+        let Sliding { span, step, positions, channels, .. } = self;
+        let rows = lines(weights).chunks_exact(channels / LANES);
+        let biases = &weights[span * channels..];
+        vectorised!(|cpu| {
+            for (inputs, outputs) in inputs.chunks(size).zip(outputs.chunks_mut(positions * channels)) {
+                for (position, sums) in outputs.chunks_mut(channels).enumerate() {
+                    sums.copy_from_slice(biases);
+                    let terms = inputs[position * step..][..span].iter().copied().zip(rows.clone());
+                    combine(cpu, lines_mut(sums), true, terms);
+                }
+            }
+            for line in lines_mut(outputs) {
                 *line = match self.response {
                     Response::Linear => *line,
                     Response::Relu => line.map(|sum| if sum > 0.0 { sum } else { 0.0 }),
