@@ -26,8 +26,9 @@ fn main() -> Fallible {
     for (scheme, runs) in schemes.into_iter().zip(days).chain([ipopt]) {
         let mean = |of: &dyn Fn(&binary::Run) -> f64| runs.iter().map(of).sum::<f64>() / runs.len() as f64;
         let [scheduler, upper, lower] = [0, 1, 2].map(|layer| mean(&|run| run.by_layer("seconds")[layer]));
-        let (whole, rest, memory) =
-            (mean(&|run| run.seconds), mean(&|run| run.rest()), mean(&|run| run.memory));
+        let whole = mean(&|run| run.seconds);
+        let rest = mean(&|run| run.rest());
+        let memory = mean(&|run| run.memory);
         let ratio = whole / *first.get_or_insert(whole);
         println!(
             "{scheme:<12}{whole:8.2} s {ratio:8.1} {scheduler:8.2} s {upper:6.2} s {lower:6.2} s {rest:6.2} s \

@@ -50,8 +50,9 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let experiment = iesim_experiments::Experiment::load("nominal", &["seed=1"])?;
     let (plant, mut first) = (&experiment.scenario.plant, None);
     for method in ["ours", "tsit45", "bdf", "tr_bdf2", "esdirk34"] {
-        let (mut state, mut values, mut random) =
-            (plant.initial_state(), plant.nominal_commands(), Random::new(1, "bench"));
+        let mut state = plant.initial_state();
+        let mut values = plant.nominal_commands();
+        let mut random = Random::new(1, "bench");
         plant.expose(
             &Disturbances {
                 air_temperature: 30.0,

@@ -51,8 +51,9 @@ impl<'f> Fleet<'f> {
     /// With ramps only if they can bind within so many `hours`.
     pub fn generator(self, unit: usize, market: &Market, hours: f64) -> Generator {
         let member = &self.plant.members()[unit];
-        let (cost, curve, rated) =
-            (market.hourly_fuel_cost(member), member.unit.fuel_curve(), member.ratings.power);
+        let cost = market.hourly_fuel_cost(member);
+        let curve = member.unit.fuel_curve();
+        let rated = member.ratings.power;
         let (command, pmax) = (member.commands[0], self.capacity(unit));
         let ramp =
             Some(command.rate * 3600.0 * rated).filter(|ramp| ramp * hours < rated).unwrap_or(f64::INFINITY);

@@ -111,7 +111,8 @@ impl<'t> Horizon<'_, 't> {
                 self.choose(strategy, index, start, &past[past.len().saturating_sub(units)..], frame);
             }
             self.limit_charging();
-            let (on, point) = (|unit| strategy.is_on(&self.situation, unit, start), &self.problem.start);
+            let on = |unit| strategy.is_on(&self.situation, unit, start);
+            let point = &self.problem.start;
             match self.model {
                 Model::Networks(hybrid) => hybrid.advance(tape, past, frame),
                 Model::Dynamic(dynamic, _) => dynamic.advance(tape, self.state, frame, on, point),

@@ -26,7 +26,8 @@ pub(super) struct Point {
 impl Curve {
     /// A network along its first input, with the others known. That is exactly such a curve.
     pub fn of_network(mlp: &Mlp, [low, high]: [f64; 2], known: &[f64]) -> Curve {
-        let (apart, input) = (MERGED * (high - low), |argument: f64| [&[argument], known].concat());
+        let apart = MERGED * (high - low);
+        let input = |argument: f64| [&[argument], known].concat();
         let mut corners = vec![low, high];
         // Between the corners of the layers before it, each neuron's sum is linear.
         for depth in 1..mlp.layers.len() {

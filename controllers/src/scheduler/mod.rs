@@ -59,8 +59,8 @@ impl Scheduling<'_> {
         let hour = |index: usize| {
             let end = first + Time::HOUR * (index as i64 + 1);
             let start = now.max(end - Time::HOUR);
-            let (outlook, mut conditions) =
-                ((self.forecast)(now, start, end), vec![Values::default(); measured.len()]);
+            let outlook = (self.forecast)(now, start, end);
+            let mut conditions = vec![Values::default(); measured.len()];
             conditions.iter_mut().zip(measured).for_each(|(unit, measured)| unit[Outage] = measured[Outage]);
             self.plant.expose(&outlook.disturbances, &mut conditions);
             Hour { end, seconds: (end - start).seconds(), outlook, conditions }

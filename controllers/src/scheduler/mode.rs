@@ -181,8 +181,9 @@ impl Day<'_> {
     /// The balance of Eq. 42f, the reserves, and the revenue of Eq. 41a.
     fn add_grid(&mut self, mode: &mut Mode, hour: &Hour) {
         let super::Scheduling { plant, market, settings, regulation_capacity, .. } = self.scheduling;
-        let (demand, regulation, share) =
-            (hour.outlook.disturbances.demand, hour.outlook.regulation, &mode.share);
+        let demand = hour.outlook.disturbances.demand;
+        let regulation = hour.outlook.regulation;
+        let share = &mode.share;
         let members = || plant.members().iter().zip(&mode.units);
         let export = members().map(|(member, unit)| &unit.power * member.ratings.power).sum::<Linear>()
             - share * demand;

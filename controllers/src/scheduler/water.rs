@@ -60,8 +60,8 @@ impl Day<'_> {
         let flow = |unit: &usize| plant.members()[*unit].ratings.flow;
         let (pivot, others): (Vec<usize>, Vec<usize>) =
             plant.with_role(Role::Chiller).iter().partition(|&&unit| self.pivot == Some(unit));
-        let (least, tanks) =
-            (pivot.iter().filter(|_| mode.pivot_runs).map(flow).sum::<f64>(), plant.rated_flow(Role::Tank));
+        let least = pivot.iter().filter(|_| mode.pivot_runs).map(flow).sum::<f64>();
+        let tanks = plant.rated_flow(Role::Tank);
         if others.len() > MOST_COMBINED {
             return vec![(mode.share.clone(), [least, least + others.iter().map(flow).sum::<f64>() + tanks])];
         }

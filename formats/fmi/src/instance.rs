@@ -60,7 +60,8 @@ impl Instance {
         &mut self,
         set_inputs: impl FnOnce(&Instance) -> Result<(), String>,
     ) -> Result<(), String> {
-        let (Instance { loaded, handle, .. }, check) = (&*self, |status| self.check("initialise", status));
+        let Instance { loaded, handle, .. } = &*self;
+        let check = |status| self.check("initialise", status);
         unsafe {
             if loaded.version == Version::Two {
                 type Setup = unsafe extern "C" fn(Handle, c_int, f64, f64, c_int, f64) -> c_int;

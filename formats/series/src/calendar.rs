@@ -197,8 +197,8 @@ impl fmt::Display for Zone {
         match self {
             Zone::Named(zone) => formatter.write_str(zone.iana_name().unwrap_or_default()),
             Zone::Fixed(offset) => {
-                let (sign, minutes) =
-                    (if *offset < Time::ZERO { '-' } else { '+' }, (*offset / Time::MINUTE).abs());
+                let sign = if *offset < Time::ZERO { '-' } else { '+' };
+                let minutes = (*offset / Time::MINUTE).abs();
                 write!(formatter, "{sign}{:02}:{:02}", minutes / 60, minutes % 60)
             }
         }

@@ -64,8 +64,8 @@ impl Summary {
         [scale, offset]: [f64; 2],
     ) -> Summary {
         let (samples, origin) = (&timeline.samples, &records.origin);
-        let (values, unit) =
-            (|| samples.values.iter().map(|&(_, value)| value), unit.or(origin.unit.as_ref()));
+        let values = || samples.values.iter().map(|&(_, value)| value);
+        let unit = unit.or(origin.unit.as_ref());
         let (rows, count) = ((samples.end - samples.begin) / samples.step, samples.values.len());
         let gaps = samples.gaps_within();
         let local = |time: Time| samples.local(time);

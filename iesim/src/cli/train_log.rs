@@ -48,8 +48,9 @@ impl Train {
         let member = choose(scenario, self.unit.as_deref())?;
         let job = |scale| Job::of(member, scale, scenario.control.step_of(scale), &scenario.training);
         let jobs: Vec<Job> = [Scale::Slow, Scale::Fast].into_iter().filter_map(job).collect();
-        let (log, mut lessons, mut refusals) =
-            (read(scenario, member, &jobs[0], data)?, Vec::new(), Vec::new());
+        let log = read(scenario, member, &jobs[0], data)?;
+        let mut lessons = Vec::new();
+        let mut refusals = Vec::new();
         for job in jobs {
             let scale = job.purpose.scale.name();
             let path = file_in(&self.out, member, job.purpose.scale, "onnx");

@@ -59,17 +59,20 @@ fn valve_day(is_cloudy: bool) -> String {
     let unit = |index: usize| {
         let pmax = [120.0, 200.0, 300.0, 450.0, 550.0][index % 5];
         let mut about = |value: f64, spread: f64| value * random.uniform(1.0 - spread, 1.0 + spread);
-        let (pmin, a, b, c) =
-            (about(0.27 * pmax, 0.2), about(1.6 * pmax, 0.4), about(8.5, 0.3), about(1.8 / pmax, 0.6));
-        let (e, f, ramp) =
-            (about(60.0 + 0.45 * pmax, 0.15), about(0.02 + 8.0 / pmax, 0.15), about(0.3 * pmax, 0.2));
+        let pmin = about(0.27 * pmax, 0.2);
+        let a = about(1.6 * pmax, 0.4);
+        let b = about(8.5, 0.3);
+        let c = about(1.8 / pmax, 0.6);
+        let e = about(60.0 + 0.45 * pmax, 0.15);
+        let f = about(0.02 + 8.0 / pmax, 0.15);
+        let ramp = about(0.3 * pmax, 0.2);
         format!(
             "  - {{pmin: {pmin:.0}, pmax: {pmax}, a: {a:.0}, b: {b:.2}, c: {c:.5}, e: {e:.0}, f: {f:.3}, \
              ramp_up: {ramp:.0}, ramp_down: {ramp:.0}}}\n"
         )
     };
-    let (generators, day) =
-        ((0..40).map(unit).collect::<String>(), || weather("valve-day sky", 24, 1.0, 1.5));
+    let generators = (0..40).map(unit).collect::<String>();
+    let day = || weather("valve-day sky", 24, 1.0, 1.5);
     let load = listed(day().map(|(hour, _)| PEAK * demand(hour)));
     let pv = listed(day().map(|at| PEAK * if is_cloudy { under_clouds(at) } else { sun(at.0) }));
     let head = include_str!("../../library/cases/valve-day.yaml");

@@ -68,8 +68,8 @@ impl Learned {
     /// The mean over `[from, to)` as expected from the clock hours that have ended by `now`. Beyond a day it repeats.
     pub fn mean(&self, now: Time, from: Time, to: Time) -> f64 {
         let (forecaster, held) = self.trained.get_or_init(|| (self.train(), self.hours.clone().held()));
-        let (origin, (last, day)) =
-            (self.origin(now), &mut *self.last.lock().unwrap_or_else(PoisonError::into_inner));
+        let origin = self.origin(now);
+        let (last, day) = &mut *self.last.lock().unwrap_or_else(PoisonError::into_inner);
         if *last != origin {
             (*last, *day) =
                 (origin, forecaster.predict(held, origin).unwrap_or(vec![held.values[origin - 1]]));

@@ -126,8 +126,8 @@ impl Study<'_> {
     }
 
     fn powers(&self) -> Table {
-        let (first, row) =
-            (&self.methods[0], |(name, values): (&str, Vec<f64>)| vec![name.into(), fixed(values[0], 4)]);
+        let first = &self.methods[0];
+        let row = |(name, values): (&str, Vec<f64>)| vec![name.into(), fixed(values[0], 4)];
         let rows = self.columns(first.best()).into_iter().map(row);
         Table::new(format!("The dispatch by {}", first.method), &["unit", "power"], rows)
     }

@@ -34,8 +34,8 @@ pub struct Exchange<'a> {
 
 impl<'a> Exchange<'a> {
     pub fn new(case: &'a Case) -> Exchange<'a> {
-        let (mut anchors, mut ramps) =
-            (vec![Vec::new(); case.sources()], vec![[f64::INFINITY; 2]; case.sources()]);
+        let mut anchors = vec![Vec::new(); case.sources()];
+        let mut ramps = vec![[f64::INFINITY; 2]; case.sources()];
         for (column, unit) in case.generators.iter().enumerate() {
             let [down, up] = [unit.ramp_down, unit.ramp_up].map(|ramp| ramp * case.hours);
             let points =

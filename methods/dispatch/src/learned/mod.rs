@@ -154,8 +154,10 @@ impl Model {
         }
         let (width, mut repair, mut before) = (case.width(), Repair::new(case), None::<&[f64]>);
         let mut pass = Pass::default();
-        let (mut power, mut inputs, mut raw, mut oversteps) =
-            (vec![0.0; case.periods() * width], vec![], vec![], vec![]);
+        let mut power = vec![0.0; case.periods() * width];
+        let mut inputs = vec![];
+        let mut raw = vec![];
+        let mut oversteps = vec![];
         for (period, row) in power.chunks_mut(width).enumerate() {
             repair.enter(period, before);
             self.predict(case.load[period], &repair.windows, &mut inputs, &mut pass, row);

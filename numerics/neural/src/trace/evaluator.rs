@@ -116,8 +116,9 @@ impl Evaluator {
                     y
                 }
                 Kind::Network(network) => {
-                    let (mlp, trace, width) =
-                        (&graph.networks[network], &mut traces[place.trace..], padded(terms.len()));
+                    let mlp = &graph.networks[network];
+                    let trace = &mut traces[place.trace..];
+                    let width = padded(terms.len());
                     self.inputs.iter_mut().zip(terms).for_each(|(input, term)| *input = term.at(values));
                     let start = mlp.forward_on(cpu, &self.inputs, trace);
                     for first in (0..results.len()).step_by(2) {

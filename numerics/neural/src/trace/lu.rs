@@ -29,8 +29,8 @@ impl Lu {
 
     /// Replaces `x` by A⁻¹ x.
     pub fn solve(&self, x: &mut [f64]) {
-        let (size, at) =
-            (x.len(), |row: usize, column: usize| self.factors[row * self.pivots.len() + column]);
+        let size = x.len();
+        let at = |row: usize, column: usize| self.factors[row * self.pivots.len() + column];
         self.pivots.iter().enumerate().for_each(|(step, &pivot)| x.swap(step, pivot));
         for row in 0..size {
             x[row] -= (0..row).map(|column| at(row, column) * x[column]).sum::<f64>();
@@ -43,8 +43,8 @@ impl Lu {
 
     /// Replaces `x` by A⁻ᵀ x.
     pub fn solve_transposed(&self, x: &mut [f64]) {
-        let (size, at) =
-            (x.len(), |row: usize, column: usize| self.factors[column * self.pivots.len() + row]);
+        let size = x.len();
+        let at = |row: usize, column: usize| self.factors[column * self.pivots.len() + row];
         for row in 0..size {
             let known: f64 = (0..row).map(|column| at(row, column) * x[column]).sum();
             x[row] = (x[row] - known) / at(row, row);
