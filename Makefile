@@ -18,6 +18,9 @@ SKIP_OTHERS = $(CARGO_TEST) --test end_to_end -- --list | sed -En '/^($(QUICK)):
 # Two installs at once would fight over apt.
 .NOTPARALLEL:
 
+# NumPy's threads would spin on the cores that other tests need.
+check test test-long pins: export OPENBLAS_NUM_THREADS := 1
+
 demo: build
 	mkdir -p target/demo
 	$(IESIM) run reference --out target/demo/reference.h5 --force
@@ -40,14 +43,13 @@ test-long: venv
 pins: venv
 	UPDATE_EXPECT=1 $(CARGO_TEST) -- pins:: manual_tables:: real_data::
 
-# Python's packages are installed while clippy runs.
+# Python's packages are installed, and its code is checked, while clippy runs.
 lint:
 	$(SCRIPTS)/install.sh build python ipopt lint
 	cargo fmt --all --check
-	$(SCRIPTS)/python-env.sh target/venv & \
+	$(SCRIPTS)/python-env.sh target/venv && $(SCRIPTS)/check-python.sh target/venv & \
 	cargo clippy --release --locked --workspace --all-targets --features peers -- -D warnings; \
 	clippy=$$?; wait $$! && exit $$clippy
-	$(SCRIPTS)/check-python.sh target/venv
 
 bench: wheel
 	$(SCRIPTS)/install.sh ipopt

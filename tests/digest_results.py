@@ -26,5 +26,9 @@ def digest(path: Path) -> str:
     return found.hexdigest()
 
 
+def digests(folder: str) -> dict[str, str]:
+    return {path.name: digest(path) for path in sorted(Path(folder).glob("*.h5"))}
+
+
 if __name__ == "__main__":
-    print(json.dumps({path.name: digest(path) for path in sorted(Path(sys.argv[1]).glob("*.h5"))}))
+    print(json.dumps(digests(sys.argv[1])))

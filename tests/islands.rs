@@ -7,7 +7,7 @@ use iesim_engine::Random;
 /// Checks that every row balances, and that the metrics are the sums of the rows.
 fn run(desk: &Desk, arguments: &str) -> Run {
     let summary = desk.json(&format!("run {arguments} --out run.h5 --force"));
-    let run = Run { summary, file: desk.script("dump_result.py", "run.h5") };
+    let run = Run { summary, file: desk.dump("run.h5") };
     let named = |end: &str| -> Vec<Vec<f64>> {
         let paths = run.file.keys().filter(|path| path.starts_with("signals/") && path.ends_with(end));
         paths.map(|path| run.dataset(path)).collect()

@@ -11,7 +11,7 @@ fn thinned_file_holds_the_chosen_samples_and_the_same_metrics() {
     let thin = desk.json(&format!("run {} --out thin.h5", BRIEF.replace("reference", "thin.yaml")));
     assert_eq!(thin["metrics"], whole.summary["metrics"]);
 
-    let file = desk.script("dump_result.py", "thin.h5");
+    let file = desk.dump("thin.h5");
     let signals: Vec<&String> =
         file.keys().filter(|path| path.starts_with("signals/") && file[*path].is_array()).collect();
     let battery =

@@ -27,6 +27,7 @@ mod pins;
 mod plants;
 mod probe;
 mod processors;
+mod readers;
 mod real_data;
 mod recorded;
 mod releases;

@@ -35,7 +35,7 @@ fn scenario_resolves_to_the_same_text() {
 fn results_are_reported_and_exported_as_they_were_stored() {
     let desk = released();
     for name in ["p1.h5", "island.h5", "comparison/runs/P1-seed1.h5", "comparison/runs/rules-seed1.h5"] {
-        let stored = desk.script("dump_result.py", name);
+        let stored = desk.dump(name);
         desk.json(&format!("report {name} --out report.html --force"));
         let page = desk.read("report.html");
         let metrics: Vec<_> =
@@ -87,7 +87,7 @@ fn checkpoint_gives_its_rows_and_their_metrics() {
     let desk = released();
     let output = desk.iesim("run long.yaml --out long.h5 --resume");
     assert!(output.status.success() && stderr(&output).contains("its rows are now in long.incomplete.h5"));
-    let part = desk.script("dump_result.py", "long.incomplete.h5");
+    let part = desk.dump("long.incomplete.h5");
     assert!(part["@incomplete"].as_str().unwrap().contains(OLD_BUILD));
     assert!(desk.path("long.h5").exists() && desk.path("long.h5.checkpoint.old").exists());
     // The release's own figures, from a run that ends where this one was interrupted, after 11,780 s.
@@ -124,7 +124,7 @@ fn commands_flags_json_keys_and_signals_stay() {
         let lacking = match subject.split_once(" of ") {
             Some((kind, scenario)) => {
                 let summary = desk.json(&format!("run {scenario} --set duration=1min --out run.h5 --force"));
-                let file = desk.script("dump_result.py", "run.h5");
+                let file = desk.dump("run.h5");
                 names.find(|name| match (kind, name.replace('.', "/")) {
                     ("json", path) => summary.pointer(&format!("/{path}")).is_none(),
                     (_, path) => !file.contains_key(&format!("signals/{path}")),

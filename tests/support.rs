@@ -1,5 +1,6 @@
 //! A scratch folder to run the binary in, and its results as h5py reads them.
 
+use crate::readers;
 use serde_json::{Map, Value, json};
 use std::collections::HashMap;
 use std::ffi::OsStr;
@@ -56,6 +57,13 @@ pub fn stderr(output: &Output) -> String {
 
 pub fn number(value: &Value) -> f64 {
     value.as_f64().unwrap_or_else(|| panic!("{value} is not a number"))
+}
+
+pub fn python() -> Command {
+    let ours = repository().join("target/venv/bin/python");
+    let mut command = Command::new(std::env::var_os("IESIM_PYTHON").map_or(ours, PathBuf::from));
+    command.env("PYTHONPATH", repository().join("tools/scripts"));
+    command
 }
 
 /// With a cache of its own.
@@ -127,12 +135,17 @@ impl Desk {
 
     /// Audits a result file, and returns all that it holds.
     pub fn result(&self, name: &str) -> Map<String, Value> {
-        self.script("audit_and_dump.py", name)
+        readers::read("audit", &self.path(name))
+    }
+
+    /// The same without the audit. See dump_result.py.
+    pub fn dump(&self, name: &str) -> Map<String, Value> {
+        readers::read("dump", &self.path(name))
     }
 
     /// For each result file in a folder, a hash of all in it but the wall-clock times.
     pub fn digests(&self, folder: &str) -> Map<String, Value> {
-        self.script("digest_results.py", folder)
+        readers::read("digests", &self.path(folder))
     }
 
     /// The rows of a CSV file, by its columns' names.
@@ -158,11 +171,8 @@ impl Desk {
     }
 
     fn python(&self, arguments: [&OsStr; 2]) -> String {
-        let python = std::env::var_os("IESIM_PYTHON")
-            .map_or(repository().join("target/venv/bin/python"), PathBuf::from);
-        let mut command = Command::new(python);
-        command.args(arguments).current_dir(&self.0).env("PYTHONPATH", repository().join("tools/scripts"));
-        let output = command.output().expect("`make test` sets up Python with h5py");
+        let output = python().args(arguments).current_dir(&self.0).output();
+        let output = output.expect("`make test` sets up Python with h5py");
         assert!(output.status.success(), "{}{}", stdout(&output), stderr(&output));
         stdout(&output)
     }

@@ -127,10 +127,7 @@ grid:
     let output = desk.iesim(&format!("{SWEEP} --jobs 4"));
     assert_eq!(stderr(&output).matches("note: training networks").count(), 1, "{}", stderr(&output));
     let rows = desk.table("study/summary.csv");
-    let files: Vec<_> = rows
-        .iter()
-        .map(|row| desk.script("dump_result.py", &format!("study/runs/{}.h5", row["run"])))
-        .collect();
+    let files: Vec<_> = rows.iter().map(|row| desk.dump(&format!("study/runs/{}.h5", row["run"]))).collect();
     // Two searches never take the same time to the nanosecond.
     let took = |run: usize| &files[run]["solves/scheduler/seconds"];
     assert!(took(0) == took(1) && took(2) == took(3) && took(0) != took(2));
