@@ -56,6 +56,13 @@ impl Scaling {
         if self.unit.is_none() && shift < KELVIN_BY_HAND && self.offset < KELVIN_BY_HAND {
             return as_given;
         }
+        if let Some(word) = &unit.doubtful_word {
+            let cause = format!(
+                "has its values taken in {name}, but the heading's {} may multiply that",
+                quote(word)
+            );
+            report.add(column.warning(cause, format!("{set}, and `scale` for a multiple of that unit")));
+        }
         if let Some(currency) = &unit.currency
             && self.scale.is_none()
             && !Unit::is_currency(currency, &self.currency)

@@ -9,14 +9,19 @@ const CURRENCY_SIGNS: [(&str, &str); 5] =
 /// Signs that several currencies share.
 const ANY_MONEY: [&str; 7] = ["$", "¥", "円", "kr", "dollar", "dollars", "rs"];
 const HUNDREDTHS: [&str; 11] = ["c", "ct", "cts", "cent", "cents", "¢", "p", "pence", "öre", "øre", "rp"];
+/// Words that multiply the unit after them. `10^3` is `103` among tokens.
+const MULTIPLES: &str =
+    "milli kilo mega giga thousand thousands million millions tsd mio 000 000s 1000 1000s x1000 103 10³ 1e3";
 /// [kW]
-const POWERS: [(&str, f64); 8] = [
+const POWERS: [(&str, f64); 10] = [
     ("w", 1e-3),
     ("watt", 1e-3),
     ("watts", 1e-3),
     ("kw", 1.0),
+    ("kilowatt", 1.0),
     ("kilowatts", 1.0),
     ("mw", 1e3),
+    ("megawatt", 1e3),
     ("megawatts", 1e3),
     ("gw", 1e6),
 ];
@@ -83,6 +88,8 @@ pub struct Unit {
     /// An amount per row, such as kWh, rather than a rate. `scale` then gives the amount in an hour.
     pub is_total: bool,
     pub currency: Option<String>,
+    /// A word of the heading that was not read as part of the unit, but may be: the `k` of `load_k_w`.
+    pub(crate) doubtful_word: Option<String>,
     scale: f64,
     offset: f64,
 }
@@ -97,7 +104,7 @@ impl Unit {
     }
 
     pub fn parse(text: &str) -> Option<Unit> {
-        let tokens = tokens(text);
+        let tokens = closed_up(tokens(text));
         of_tokens(&tokens.iter().map(String::as_str).collect::<Vec<_>>(), text.trim())
     }
 
@@ -126,7 +133,9 @@ impl Unit {
         };
         let endings = (tokens.len().saturating_sub(5)..tokens.len()).map(|first| &tokens[first..]);
         endings.filter(is_meant).find_map(|ending| {
-            of_tokens(ending, ending.join(" ").replace(" / ", "/").trim_start_matches("/ "))
+            let unit = of_tokens(ending, ending.join(" ").replace(" / ", "/").trim_start_matches("/ "))?;
+            let from_word_before = &tokens[tokens.len().saturating_sub(ending.len() + 1)..];
+            Some(Unit { doubtful_word: doubtful_word(from_word_before).map(String::from), ..unit })
         })
     }
 
@@ -168,6 +177,33 @@ fn tokens(text: &str) -> Vec<String> {
     spaced.split_whitespace().flat_map(plain).collect()
 }
 
+/// Whether two words are one unit written apart: `k W`, `kW h`. Not `G W`, since G is the symbol of irradiance.
+fn are_one_unit(first: &str, second: &str) -> bool {
+    let joined = format!("{first}{second}");
+    first != "g" && POWERS.iter().chain(&ENERGIES).any(|(name, _)| *name == joined)
+}
+
+/// Joins the units that are written apart.
+fn closed_up(tokens: Vec<String>) -> Vec<String> {
+    let mut closed = Vec::<String>::new();
+    for token in tokens {
+        match closed.last_mut() {
+            Some(last) if are_one_unit(last, &token) => *last += &token,
+            _ => closed.push(token),
+        }
+    }
+    closed
+}
+
+/// The first word that may multiply the next, and may as well name a feeder or give a rating.
+fn doubtful_word<'a>(tokens: &[&'a str]) -> Option<&'a str> {
+    if let ["g", "w" | "wh" | "j"] = tokens {
+        return Some("g");
+    }
+    let is_multiple = |word: &str| MULTIPLES.split(' ').any(|multiple| multiple == word);
+    tokens.windows(2).find(|pair| is_multiple(pair[0]) || are_one_unit(pair[0], pair[1])).map(|pair| pair[0])
+}
+
 fn of_tokens(tokens: &[&str], name: &str) -> Option<Unit> {
     let find = |table: &[(&str, f64)], word: &str| {
         table.iter().find(|(name, _)| *name == word).map(|&(_, factor)| factor)
@@ -177,6 +213,7 @@ fn of_tokens(tokens: &[&str], name: &str) -> Option<Unit> {
         measure,
         is_total: false,
         currency: None,
+        doubtful_word: None,
         scale,
         offset,
     };

@@ -41,6 +41,13 @@ fn units_are_converted_unless_the_scenario_scales() {
         ("demand", "Energy (kWh)", "", 15.0, 60.0),
         ("demand", "Verbrauch in Wh", "", 15_000.0, 60.0),
         ("demand", "Load (MWh/h)", "", 0.06, 60.0),
+        ("demand", "Load (K W)", "", 60.0, 60.0),
+        ("demand", "Load [M-W]", "", 0.06, 60.0),
+        ("demand", "Load (mega watt)", "", 0.06, 60.0),
+        ("demand", "Energy (k Wh)", "", 15.0, 60.0),
+        ("demand", "Energy (kW·h)", "", 15.0, 60.0),
+        ("demand", "load_k_w", "unit: kW", 60.0, 60.0),
+        ("demand", "block_k_kw", "", 60.0, 60.0),
         ("demand", "feeder_w", "", 60.0, 60.0),
         ("demand", "Ontario (MW)", "scale: 0.004", 15_000.0, 60.0),
         ("demand", "Load (MW)", "unit: kW", 60.0, 60.0),
@@ -50,8 +57,11 @@ fn units_are_converted_unless_the_scenario_scales() {
         ("air_temperature", "temp_f", "offset: 2", 86.0, 32.0),
         ("irradiance", "GHI (kW/m²)", "", 0.8, 800.0),
         ("irradiance", "GHI [Wh/m^2]", "", 200.0, 800.0),
+        ("irradiance", "G_W_m2", "", 800.0, 800.0),
+        ("irradiance", "Sun (G W/m2)", "", 800.0, 800.0),
         ("irradiance", "Q (J/cm2)", "", 72.0, 800.0),
         ("price", "Price ($/kWh)", "", 0.08, 80.0),
+        ("price", "Price ($/k Wh)", "", 0.08, 80.0),
         ("price", "price_cad_per_kwh", "", 0.08, 80.0),
         ("price", "Preis [ct/kWh]", "", 8.0, 80.0),
         ("price", "price_mwh", "", 80.0, 80.0),
@@ -89,6 +99,22 @@ fn units_that_conflict_are_queried() {
     assert_refused(read("demand", "x", "unit: degF", |_| 8.0), &["converts to kW"]);
     assert_refused(read("demand", "x", "unit: horses", |_| 8.0), &["`horses`", "`MW`"]);
     assert_warned(&read("demand", "Meter (kWh)", "", |row| row as f64).unwrap(), &["never fall"]);
+}
+
+#[test]
+fn a_word_that_may_multiply_the_unit_is_queried() {
+    for (heading, word) in [
+        ("load_k_w", "`k`"),
+        ("energy_m_wh", "`m`"),
+        ("Load (G W)", "`g`"),
+        ("Load in kilo watts", "`kilo`"),
+        ("Load (1,000 kW)", "`000`"),
+        ("Energy (10^3 kWh)", "`103`"),
+        ("Energy, thousand kWh", "`thousand`"),
+    ] {
+        let scenario = read("demand", heading, "", |_| 60.0).unwrap();
+        assert_warned(&scenario, &[word, "may multiply", "set `unit` on inputs.demand"]);
+    }
 }
 
 #[test]
