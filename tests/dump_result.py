@@ -1,7 +1,4 @@
-"""Print a result file as one flat JSON object: `path` for a dataset, `path@name` for an attribute."""
-
-import json
-import sys
+"""A result file as one flat object for JSON: `path` for a dataset, `path@name` for an attribute."""
 
 import h5py
 import numpy as np
@@ -26,7 +23,3 @@ def dump(path):
         visit("", file)
         file.visititems(visit)
     return found
-
-
-if __name__ == "__main__":
-    print(json.dumps(dump(sys.argv[1])))
