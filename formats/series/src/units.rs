@@ -135,7 +135,8 @@ impl Unit {
         endings.filter(is_meant).find_map(|ending| {
             let unit = of_tokens(ending, ending.join(" ").replace(" / ", "/").trim_start_matches("/ "))?;
             let from_word_before = &tokens[tokens.len().saturating_sub(ending.len() + 1)..];
-            Some(Unit { doubtful_word: doubtful_word(from_word_before).map(String::from), ..unit })
+            let word = doubtful_word(from_word_before, unit.measure, heading.ends_with([')', ']']));
+            Some(Unit { doubtful_word: word.map(String::from), ..unit })
         })
     }
 
@@ -196,9 +197,13 @@ fn closed_up(tokens: Vec<String>) -> Vec<String> {
 }
 
 /// The first word that may multiply the next, and may as well name a feeder or give a rating.
-fn doubtful_word<'a>(tokens: &[&'a str]) -> Option<&'a str> {
-    if let ["g", "w" | "wh" | "j"] = tokens {
-        return Some("g");
+fn doubtful_word<'a>(tokens: &[&'a str], measure: Measure, is_in_brackets: bool) -> Option<&'a str> {
+    // Before other measures a letter is their symbol, and in `block_k_kw` it is a name.
+    if let [prefix @ ("k" | "m" | "g" | "t"), unit, ..] = tokens
+        && measure == Measure::Power
+        && (is_in_brackets || ["w", "watt", "watts", "wh", "j", "btu"].contains(unit))
+    {
+        return Some(prefix);
     }
     let is_multiple = |word: &str| MULTIPLES.split(' ').any(|multiple| multiple == word);
     tokens.windows(2).find(|pair| is_multiple(pair[0]) || are_one_unit(pair[0], pair[1])).map(|pair| pair[0])
