@@ -29,7 +29,7 @@ pub use market::{Market, Tariff};
 #[cfg(not(in_fmu))]
 pub use module::PlantModule;
 pub use outage::Event;
-pub use plant::{Disturbances, Member, Plant, PlantFault};
+pub use plant::{Disturbances, Member, Plant, PlantFault, StoreStep};
 pub use quantity::{Quantity, Values};
 #[cfg(not(in_fmu))]
 pub use rig::Rig;

@@ -30,6 +30,22 @@ impl Member {
         let [low, high] = self.commands.first()?.range;
         Some(if self.unit.follows_weather() { 0.0 } else { (low + high) / 2.0 })
     }
+
+    /// What `seconds` do to a store's charge, with its self-discharge.
+    pub fn store_step(&self, seconds: f64) -> StoreStep {
+        let daily_loss = if let Unit::Battery(battery) = &self.unit { battery.self_discharge } else { 0.0 };
+        let decay = daily_loss * seconds / 86_400.0;
+        // What is drawn early in the step can no longer leak.
+        let mean_kept = if decay > 0.0 { -(-decay).exp_m1() / decay } else { 1.0 };
+        StoreStep { kept: 1.0 - decay * mean_kept, drained: mean_kept * seconds / self.ratings.autonomy }
+    }
+}
+
+/// Under a steady current or flow, per unit, a store ends a step at `kept` × its charge − `drained` × that current.
+#[derive(Clone, Copy, Debug)]
+pub struct StoreStep {
+    pub kept: f64,
+    pub drained: f64,
 }
 
 /// What the plant's surroundings do, w.

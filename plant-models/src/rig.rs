@@ -16,8 +16,8 @@ pub struct Rig {
 }
 
 impl Rig {
-    /// An hourly output is what the unit has settled at after this time [s].
-    pub const SETTLING: f64 = 1200.0;
+    /// A unit with ordinary lags has come to rest after this time [s].
+    const SETTLING: f64 = 1200.0;
 
     /// The unit in its initial state, under nominal commands and conditions.
     pub fn new(unit: &Unit) -> Rig {
@@ -81,8 +81,28 @@ impl Rig {
     pub fn settled(unit: &Unit, inputs: &[(Quantity, f64)]) -> Result<Values, IntegrationError> {
         let mut rig = Rig::new(unit);
         inputs.iter().for_each(|&(input, value)| rig.values[input] = value);
-        rig.advance(Rig::SETTLING)?;
+        rig.settle()?;
         Ok(rig.values)
+    }
+
+    /// Advances until the outputs are at rest. A unit with a level, which never rests, gets the ordinary time.
+    pub fn settle(&mut self) -> Result<(), IntegrationError> {
+        const MOST_ROUNDS: usize = 20;
+        let has_level = self.unit.states().iter().any(|state| matches!(state, State::Level(_)));
+        for _ in 0..MOST_ROUNDS {
+            self.advance(Rig::SETTLING)?;
+            if has_level || self.is_at_rest()? {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether another minute would move no output by a ten-thousandth of its rating.
+    fn is_at_rest(&self) -> Result<bool, IntegrationError> {
+        let mut later = self.clone();
+        later.advance(60.0)?;
+        Ok([Power, Cooling].iter().all(|&output| (later.values[output] - self.values[output]).abs() < 1e-4))
     }
 
     pub fn advance(&mut self, seconds: f64) -> Result<(), IntegrationError> {

@@ -5,7 +5,7 @@ use super::items::Kind;
 use iesim_plant_models::Quantity::{Room, Soc};
 use iesim_plant_models::records::{Plan, UnitPlan};
 use iesim_plant_models::signals::DISTURBANCES;
-use iesim_plant_models::{Plant, Role, Values};
+use iesim_plant_models::{Member, Plant, Role, StoreStep, Values};
 
 /// `turn.plan` holds the hours. What is left out: units run, in the middle of their range; rooms stay in the middle
 /// of their band, and take the forecast load; a store's command and charge follow from each other, and without both it rests.
@@ -35,7 +35,7 @@ pub(super) fn complete(turn: &Turn, plant: &Plant, measured: &[Values]) -> Resul
         let middle = |[low, high]: [f64; 2]| (low + high) / 2.0;
         unit.initial_level = measured[if member.role == Role::Building { Room } else { Soc }];
         if member.role.is_store() {
-            complete_store(unit, member.ratings.autonomy, &seconds);
+            complete_store(unit, member, &seconds);
         }
         member.usual_command().iter().for_each(|&usual| unit.command.resize(ends.len(), usual));
         member.unit.comfort().iter().for_each(|&band| unit.level.resize(ends.len(), middle(band)));
@@ -52,16 +52,17 @@ pub(super) fn complete(turn: &Turn, plant: &Plant, measured: &[Values]) -> Resul
     Ok(plan)
 }
 
-/// Without losses.
-fn complete_store(store: &mut UnitPlan, autonomy: f64, seconds: &[f64]) {
+/// With self-discharge, but without the losses of charging and discharging.
+fn complete_store(store: &mut UnitPlan, member: &Member, seconds: &[f64]) {
     let mut level = store.initial_level;
-    for (hour, seconds) in seconds.iter().enumerate() {
+    for (hour, &seconds) in seconds.iter().enumerate() {
+        let StoreStep { kept, drained } = member.store_step(seconds);
         if store.command.len() == hour {
-            let drained = store.level.get(hour).map_or(0.0, |next| level - next);
-            store.command.push((drained * autonomy / seconds).clamp(-1.0, 1.0));
+            let drawn = store.level.get(hour).map_or(0.0, |next| level * kept - next);
+            store.command.push((drawn / drained).clamp(-1.0, 1.0));
         }
         if store.level.len() == hour {
-            store.level.push((level - store.command[hour] * seconds / autonomy).clamp(0.0, 1.0));
+            store.level.push((level * kept - store.command[hour] * drained).clamp(0.0, 1.0));
         }
         level = store.level[hour];
     }

@@ -9,6 +9,7 @@
 use super::encoding::Encoding;
 use super::mode::{Mode, UnitHour};
 use super::{Hour, Scheduling, Start, has_level};
+use iesim_engine::Time;
 use iesim_plant_models::{GAS_HEAT, Member, Plant, Values};
 use iesim_solvers::milp::{Linear, Milp};
 
@@ -97,6 +98,7 @@ impl<'d> Day<'d> {
             day.hours.push(total);
             before = modes;
         }
+        day.add_ramps(start, hours);
         for (unit, member) in members.iter().enumerate().filter(|(_, member)| member.role.is_store()) {
             let [low, high] = scheduling.settings.soc;
             for mode in &before {
@@ -127,9 +129,40 @@ impl<'d> Day<'d> {
         switch
     }
 
+    /// Wear, and the fuel that a genset burns while it idles before it takes load.
     fn start_cost(&self, unit: usize) -> f64 {
-        let rated = self.scheduling.plant.members()[unit].ratings.power.abs();
-        self.scheduling.settings.start_cost * rated * self.usual_worth
+        let Scheduling { plant, market, settings, .. } = self.scheduling;
+        let member = &plant.members()[unit];
+        let idle_hours = member.unit.genset().map_or(0.0, |genset| genset.start_time / 3600.0);
+        settings.start_cost * member.ratings.power.abs() * self.usual_worth
+            + idle_hours * member.unit.fuel_curve().idle * market.hourly_fuel_cost(member)
+    }
+
+    /// Rate limits between the middles of the steps, for a unit too slow to cross its range in that time. As in
+    /// real time, there is none at a switch, nor at the run's start.
+    fn add_ramps(&mut self, start: &Start, hours: &[Hour]) {
+        let members = self.scheduling.plant.members().iter().enumerate();
+        for (unit, member) in members.filter(|(_, member)| member.unit.is_switched()) {
+            let main = &member.commands[0];
+            let [low, high] = main.range;
+            let was_running = start.on[unit] && start.time > Time::ZERO;
+            let mut on = Linear::from(f64::from(was_running));
+            let mut command = &on * start.measured[unit][main.quantity].clamp(low, high);
+            let mut seconds = 0.0;
+            for (hour, planned) in hours.iter().zip(&self.hours) {
+                let now = &planned.units[unit];
+                let travel = main.rate * (seconds + hour.seconds) / 2.0;
+                if travel < high - low {
+                    // A rise is limited only if the unit ran before, and a fall only if it still runs.
+                    let allowed = |on: &Linear| on * (travel - high) + high;
+                    self.milp.at_most(&now.command - &command, allowed(&on));
+                    self.milp.at_most(&command - &now.command, allowed(&now.on));
+                }
+                on = now.on.clone();
+                command = now.command.clone();
+                seconds = hour.seconds;
+            }
+        }
     }
 
     /// The next hour's modes, holding only their shares and the levels with which the hour begins.

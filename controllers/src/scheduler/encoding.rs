@@ -15,6 +15,7 @@ pub(super) struct Encoding {
 }
 
 /// A piecewise-linear function of one argument: its corners, each with all outputs.
+#[derive(Clone, Debug)]
 pub(super) struct Curve(pub Vec<(f64, Vec<f64>)>);
 
 /// A point on a curve, or the origin while it is off.
@@ -51,6 +52,27 @@ impl Curve {
         let mut corners = vec![low, 0.0_f64.clamp(low, high), high];
         corners.dedup();
         Curve(corners.into_iter().map(|corner| (corner, vec![corner.abs()])).collect())
+    }
+
+    /// The outputs at `argument`. Beyond its ends the curve is flat.
+    pub fn at(&self, argument: f64) -> Vec<f64> {
+        let next = self.0.partition_point(|(corner, _)| *corner < argument);
+        if next == 0 || next == self.0.len() {
+            return self.0[next.saturating_sub(1)].1.clone();
+        }
+        let ((from, before), (to, after)) = (&self.0[next - 1], &self.0[next]);
+        let progress = (argument - from) / (to - from);
+        before.iter().zip(after).map(|(before, after)| before + (after - before) * progress).collect()
+    }
+
+    /// The part of it between two arguments.
+    pub fn part(&self, [low, high]: [f64; 2]) -> Curve {
+        let apart = MERGED * (high - low);
+        let inside = self.0.iter().map(|(corner, _)| *corner);
+        let mut corners = vec![low];
+        corners.extend(inside.filter(|&corner| low + apart < corner && corner < high - apart));
+        corners.extend((high > low).then_some(high));
+        Curve(corners.into_iter().map(|corner| (corner, self.at(corner))).collect())
     }
 
     /// The lowest and highest value of an output.

@@ -1,106 +1,142 @@
-//! The linear scheduler's models: each unit's hourly behaviour, linearised at its nominal point.
-//!
-//! A tangent is written as a ReLU network with one neuron per output, so that both schedulers share the whole
-//! problem and differ in their models alone.
+//! The linear scheduler's models, which are those of the energy-hub literature. They come from the units' own
+//! steady states, and need no training. Both schedulers share the rest of the problem.
 
+use super::curves::OUTPUTS;
+use super::encoding::Curve;
 use iesim_engine::Time;
 use iesim_neural::{Activation, Delays, Layer, Mlp, Narx};
-use iesim_plant_models::Quantity::{self, Cooling, Room};
-use iesim_plant_models::{IntegrationError, Member, NOMINAL_ROOM, Plant, Rig, Role, Unit};
+use iesim_plant_models::Quantity::{AirTemperature, Cooling, Flow, Room};
+use iesim_plant_models::{IntegrationError, Member, Plant, Rig, Role, Unit, Values};
 use iesim_surrogates::{About, Models, Purpose, Scale, Surrogate};
 
-/// Half the span of a difference quotient, per unit or in kelvin.
-const STEP: f64 = 0.005;
+/// No one line is of use for a pump's cubic, so it gets this many.
+const PUMP_PIECES: u32 = 6;
 /// A building's hour begins once the water in its coil has settled, whose heat would else count every hour [s].
 const COIL_SETTLING: f64 = 400.0;
-/// Lifts an output that may be negative clear of its neuron's kink.
-const CLEARANCE: f64 = 100.0;
+/// Half the span of a difference quotient, per unit or in kelvin.
+const STEP: f64 = 0.005;
 
-/// A generator without a command gets none: its output is a known number, which needs no linearising.
+/// Straight lines between a unit's steady states in this weather, over the `range` of its command or flow.
+///
+/// A machine has one line, from its least to its full load, whose no-load term counts only while it is on. One more
+/// kW takes more input the higher the load, so between the ends this line errs on the safe side. A tangent or a
+/// least-squares line would promise too much at the ends, which is where a linear program likes to be.
+pub(super) fn curve(
+    member: &Member,
+    [low, high]: [f64; 2],
+    weather: &Values,
+) -> Result<Curve, IntegrationError> {
+    let mut unit = member.unit.clone();
+    if let Unit::Battery(battery) = &mut unit {
+        // So large a battery stays at half charge while it settles.
+        battery.capacity = Some(1e6 * battery.rated_power);
+        battery.initial_soc = 0.5;
+    }
+    let mut corners = match member.role {
+        // One efficiency for charging, and one for discharging.
+        Role::Battery => vec![low, 0.0, high],
+        Role::Pump => {
+            (0..=PUMP_PIECES).map(|at| low + (high - low) * f64::from(at) / f64::from(PUMP_PIECES)).collect()
+        }
+        _ => vec![low, high],
+    };
+    corners.dedup();
+    let argument = member.commands.first().map_or(Flow, |main| main.quantity);
+    let corner = |at: f64| {
+        let settled = Rig::settled(&unit, &[(argument, at), (AirTemperature, weather[AirTemperature])])?;
+        Ok((at, OUTPUTS.map(|output| settled[output]).into()))
+    };
+    corners.into_iter().map(corner).collect::<Result<_, _>>().map(Curve)
+}
+
+/// Only the buildings get a model here. The scheduler draws the other units' lines for each hour's weather.
 pub fn linear_models(plant: &Plant) -> Result<Models, IntegrationError> {
     let model = |member: &Member| {
-        let is_known = member.role == Role::Generator && member.commands.is_empty();
-        let purpose = Purpose::of(&member.unit, Scale::Long, Time::HOUR).filter(|_| !is_known);
-        purpose.map(|purpose| tangent(&member.unit.physics(), purpose)).transpose()
+        let purpose =
+            Purpose::of(&member.unit, Scale::Long, Time::HOUR).filter(|_| member.role == Role::Building);
+        purpose.map(|purpose| room_model(&member.unit.physics(), purpose)).transpose()
     };
     plant.members().iter().map(model).collect()
 }
 
-/// The outputs at the end of an hour under held inputs; of a building, the change of its room.
-fn hourly(
-    unit: &Unit,
-    inputs: &[(Quantity, f64)],
-    outputs: &[Quantity],
-) -> Result<Vec<f64>, IntegrationError> {
-    if let [(Cooling, cooling), conditions @ .., (Room, room)] = inputs {
-        let mut rig = Rig::at_level(unit, *room);
-        conditions.iter().for_each(|&(input, value)| rig.values[input] = value);
-        rig.advance_cooled(COIL_SETTLING, *cooling)?;
-        let before = rig.values[Room];
-        rig.advance_cooled(Time::HOUR.seconds(), *cooling)?;
-        return Ok(vec![rig.values[Room] - before]);
-    }
-    let settled = Rig::settled(unit, inputs)?;
-    Ok(outputs.iter().map(|&output| settled[output]).collect())
+/// How much a room warms in an hour, from the temperature and under the cooling, air and load in `values`.
+fn warming(building: &Unit, values: &Values) -> Result<f64, IntegrationError> {
+    let mut rig = Rig::new(building);
+    rig.values = *values;
+    rig.move_to(values);
+    rig.advance_cooled(COIL_SETTLING, values[Cooling])?;
+    rig.move_to(values);
+    rig.advance_cooled(Time::HOUR.seconds(), values[Cooling])?;
+    Ok(rig.values[Room] - values[Room])
 }
 
-fn tangent(unit: &Unit, purpose: Purpose) -> Result<Surrogate, IntegrationError> {
-    let (rig, is_building) = (Rig::new(unit), unit.role() == Role::Building);
-    let mut nominal: Vec<(Quantity, f64)> =
-        purpose.inputs.iter().map(|&input| (input, rig.values[input])).collect();
-    nominal.extend(is_building.then_some((Room, NOMINAL_ROOM)));
-    let (inputs, outputs) = (nominal.len(), purpose.outputs.len());
-
-    // Far from the nominal point a tangent would have a pump or chiller generate power. It stops at zero instead.
-    let lift = if is_building || unit.role() == Role::Battery { CLEARANCE } else { 0.0 };
-    let mut bias: Vec<f64> =
-        hourly(unit, &nominal, &purpose.outputs)?.iter().map(|value| value + lift).collect();
-    let mut weights = vec![0.0; outputs * inputs];
-    for input in 0..inputs {
+/// A room's heat balance is linear, so its tangent holds everywhere. It is written as a network without a hidden layer.
+fn room_model(building: &Unit, purpose: Purpose) -> Result<Surrogate, IntegrationError> {
+    let nominal = Rig::new(building).values;
+    let mut bias = warming(building, &nominal)?;
+    let mut slopes = Vec::new();
+    for &input in purpose.inputs.iter().chain(&[Room]) {
         let [above, below] = [STEP, -STEP].map(|step| {
-            let mut moved = nominal.clone();
-            moved[input].1 += step;
-            hourly(unit, &moved, &purpose.outputs)
+            let mut moved = nominal;
+            moved[input] += step;
+            warming(building, &moved)
         });
-        for (output, (above, below)) in above?.iter().zip(below?).enumerate() {
-            let slope = (above - below) / (2.0 * STEP);
-            weights[output * inputs + input] = slope;
-            bias[output] -= slope * nominal[input].1;
-        }
+        let slope = (above? - below?) / (2.0 * STEP);
+        bias -= slope * nominal[input];
+        slopes.push(slope);
     }
-    let identity: Vec<f64> = (0..outputs * outputs).map(|at| f64::from(at % (outputs + 1) == 0)).collect();
-    let layers = vec![Layer::new(&weights, &bias), Layer::new(&identity, &vec![-lift; outputs])];
     let narx = Narx {
-        mlp: Mlp { activation: Activation::Relu, layers }.into(),
-        delays: Delays { inputs: 1, outputs: usize::from(is_building) },
-        increments: vec![is_building; outputs],
+        mlp: Mlp { activation: Activation::Relu, layers: vec![Layer::new(&slopes, &[bias])] }.into(),
+        delays: Delays { inputs: 1, outputs: 1 },
+        increments: vec![true],
     };
     Ok(Surrogate { about: About { purpose, ranges: Vec::new(), nrmse: Vec::new() }, narx })
 }
 
 #[cfg(test)]
 mod tests {
+    use super::super::curves::{COOLING, CURRENT, POWER};
     use super::*;
+    use iesim_engine::parameters::Value;
+
+    fn plant(type_name: &str, parameter: &str, value: f64) -> Plant {
+        let mut unit = Unit::of_type(type_name).unwrap();
+        unit.parameters_mut().set(parameter, Value::Number(value)).unwrap();
+        let others =
+            ["electric_chiller", "building"].map(|name| (name.to_owned(), Unit::of_type(name).unwrap()));
+        Plant::new([("tested".to_owned(), unit)].into_iter().chain(others).collect()).unwrap()
+    }
+
+    fn assert_gives(plant: &Plant, range: [f64; 2], argument: f64, output: usize, expected: f64) {
+        let given = curve(&plant.members()[0], range, &Values::default()).unwrap().at(argument)[output];
+        assert!((given - expected).abs() < 2e-3, "at {argument}: {given}, not {expected}");
+    }
 
     #[test]
-    fn tangents_are_those_of_the_closed_forms() {
-        let units = Unit::TYPES.iter().map(|&name| (name.to_owned(), Unit::of_type(name).unwrap()));
-        let models = linear_models(&Plant::new(units.collect()).unwrap()).unwrap();
-        let assert_gives = |unit: usize, inputs: &[f64], expected: f64| {
-            let output = models[unit].as_ref().unwrap().narx.mlp.evaluate(inputs)[0];
-            assert!((output - expected).abs() < 5e-3, "unit {unit} at {inputs:?}: {output}, not {expected}");
-        };
-        assert!(models[0].is_none() && models[5].is_none());
-        // The turbine's work is a (1 + 0.08 (1 − a)), with a = (fuel − 0.15) / 0.85.
-        assert_gives(2, &[0.5], 1.0 - 0.5 * 0.92 / 0.85);
-        assert_gives(3, &[1.0, 30.0], 1.0);
-        assert_gives(4, &[-0.7], -0.7);
+    fn lines_pass_through_the_closed_forms() {
+        // The turbine's work is a (1 + 0.08 (1 − a)), with a = (fuel − 0.15) / 0.85. Its cooling is that at rest,
+        // however long that takes.
+        let [quick, slow] = [10.0, 900.0].map(|lag| plant("microturbine_absorption", "generator_time", lag));
+        assert_gives(&quick, [0.575, 1.0], 0.575, POWER, 0.52);
+        assert_gives(&quick, [0.575, 1.0], 0.7875, POWER, 0.76);
+        assert_gives(&slow, [0.35, 1.0], 0.35, COOLING, 0.371);
+        // A battery's power is (1 − R i) i.
+        let battery = plant("battery", "resistance", 0.09);
+        for (power, current) in [(1.0, 1.0 / 0.9), (0.0, 0.0), (-1.0, -0.9233), (0.45, 0.5)] {
+            assert_gives(&battery, [-1.0, 1.0], power, CURRENT, current);
+        }
         // The pump's power is 0.9 flow³ + 0.1 flow.
-        assert_gives(6, &[0.8], 1.0 - 0.2 * 2.8);
-        assert_gives(6, &[0.4], 0.0);
-        // A room in balance stays, and one whose load rises by 0.1 closes on 0.1 / 0.024 K more.
-        assert_gives(7, &[0.5, 23.0, 0.5, 23.0], 0.0);
-        let rise = models[7].as_ref().unwrap().narx.mlp.evaluate(&[0.5, 23.0, 0.6, 23.0])[0];
-        assert!((rise / (0.1 / 0.024 * (1.0 - (-3600.0 * 0.024 / 1080.0_f64).exp())) - 1.0).abs() < 0.02);
+        assert_gives(&plant("pump", "static_head", 0.1), [0.0, 1.2], 0.4, POWER, 0.0976);
+    }
+
+    /// A room in balance stays, and one whose load rises by 0.1 closes on 0.1 / envelope more.
+    #[test]
+    fn room_follows_its_heat_balance() {
+        for envelope in [0.024, 0.2] {
+            let models = linear_models(&plant("building", "envelope", envelope)).unwrap();
+            let warming = |load| models[0].as_ref().unwrap().narx.mlp.evaluate(&[0.5, 23.0, load, 23.0])[0];
+            let expected = 0.1 / envelope * (1.0 - (-3600.0 * envelope / 1080.0_f64).exp());
+            assert!(warming(0.5).abs() < 5e-3 && (warming(0.6) / expected - 1.0).abs() < 0.01, "{envelope}");
+        }
     }
 }

@@ -1,9 +1,12 @@
 //! The day-ahead scheduler (Section 4.1 of Wu et al.), on ReLU networks or on linear models.
 
+mod curves;
 mod day;
 mod encoding;
 mod linear;
 mod mode;
+#[cfg(test)]
+mod physics_tests;
 mod planning;
 mod replay;
 mod search;
@@ -17,11 +20,12 @@ pub use shelf::{Planned, Shelf};
 
 use crate::sensors::Sensors;
 use crate::{Belief, Forecast, Outlook, SchedulerSettings};
+use encoding::Curve;
 use iesim_engine::{Context, Module, ModuleError, Output, Ports, Saved, Time};
 use iesim_plant_models::Quantity::{self, Outage, Room, Soc};
 use iesim_plant_models::records::{PLAN, Plan, Solve, solve_signal};
 use iesim_plant_models::signals::BASELINE;
-use iesim_plant_models::{Market, Member, Plant, Role, Values};
+use iesim_plant_models::{IntegrationError, Market, Member, Plant, Role, Values};
 use iesim_surrogates::{Models, Surrogate};
 use serde::{Deserialize, Serialize};
 use std::sync::{Arc, atomic::AtomicBool};
@@ -31,6 +35,7 @@ pub struct Scheduling<'a> {
     pub plant: &'a Plant,
     pub market: &'a Market,
     pub settings: &'a SchedulerSettings,
+    /// A machine or pump without one is planned on straight lines through its steady states.
     pub models: Models,
     pub regulation_capacity: f64,
     /// Local time when the run starts.
@@ -41,31 +46,25 @@ pub struct Scheduling<'a> {
 }
 
 impl Scheduling<'_> {
-    fn model(&self, unit: usize) -> &Surrogate {
-        self.models[unit].as_ref().expect("a unit with a choice or a level has a model")
-    }
-
-    /// What the weather offers a generator: by its network, or else by its own equation.
-    fn offered_power(&self, unit: usize, hour: &Hour) -> f64 {
-        let Some(Surrogate { about, narx }) = &self.models[unit] else {
-            return self.plant.members()[unit].unit.uncurtailed(&hour.conditions[unit]);
-        };
-        narx.mlp.evaluate(&hour.known(unit, &about.purpose.inputs))[0]
+    fn room_model(&self, unit: usize) -> &Surrogate {
+        self.models[unit].as_ref().expect("a building has a model")
     }
 
     /// The rest of this clock hour, and the whole hours after it.
-    fn hours_from(&self, now: Time, measured: &[Values]) -> Vec<Hour> {
+    fn hours_from(&self, now: Time, measured: &[Values]) -> Result<Vec<Hour>, IntegrationError> {
         let first = now - (now + self.time_of_day) % Time::HOUR;
-        let hour = |index: usize| {
+        let mut hours: Vec<Hour> = Vec::new();
+        for index in 0..self.settings.horizon {
             let end = first + Time::HOUR * (index as i64 + 1);
             let start = now.max(end - Time::HOUR);
             let outlook = (self.forecast)(now, start, end);
             let mut conditions = vec![Values::default(); measured.len()];
             conditions.iter_mut().zip(measured).for_each(|(unit, measured)| unit[Outage] = measured[Outage]);
             self.plant.expose(&outlook.disturbances, &mut conditions);
-            Hour { end, seconds: (end - start).seconds(), outlook, conditions }
-        };
-        (0..self.settings.horizon).map(hour).collect()
+            let curves = self.curves(&conditions, hours.last())?;
+            hours.push(Hour { end, seconds: (end - start).seconds(), outlook, conditions, curves });
+        }
+        Ok(hours)
     }
 }
 
@@ -77,6 +76,8 @@ struct Hour {
     outlook: Outlook,
     /// Of each unit. An outage is taken to last.
     conditions: Vec<Values>,
+    /// Of each machine that can run, and of each pump: its outputs by its main command or flow.
+    curves: Vec<Option<Curve>>,
 }
 
 impl Hour {

@@ -1,13 +1,13 @@
 //! One hour of the scheduling problem in one mode: the machines, the stores and the grid.
 
 use super::Hour;
+use super::curves::{COOLING, CURRENT, POWER};
 use super::day::{Day, penalty};
 use super::encoding::Curve;
 use crate::THROTTLED_COOLING;
-use iesim_plant_models::Quantity::{self, Cooling, Current, Flow, Power};
-use iesim_plant_models::{Command, FuelCurve, Role};
+use iesim_plant_models::Quantity::Flow;
+use iesim_plant_models::{Command, FuelCurve, Role, StoreStep};
 use iesim_solvers::milp::Linear;
-use iesim_surrogates::Surrogate;
 
 /// A unit counts as reserve with the share of its range that it can travel in this time [s].
 const RESERVE_TIME: f64 = 30.0;
@@ -85,16 +85,7 @@ impl Day<'_> {
                 Role::Pump | Role::Building => continue,
             };
             if member.role.is_store() {
-                let ([low, high], before) = (self.scheduling.settings.soc, &mode.units[unit]);
-                result.bounds = [low.min(before.bounds[0]), high.max(before.bounds[1])];
-                result.level = self.scaled(&mode.share, result.bounds);
-                if result.bounds != [low, high] {
-                    let outside = self.slack(penalty::OUT_OF_BAND * member.ratings.energy * hour.length());
-                    self.milp.at_most(&mode.share * low, &result.level + &outside);
-                    self.milp.at_most(&result.level - outside, &mode.share * high);
-                }
-                self.milp
-                    .equal(&result.level, &before.level - drain * (hour.seconds / member.ratings.autonomy));
+                self.add_charge(unit, hour, mode, &drain, &mut result);
             }
             mode.units[unit] = result;
         }
@@ -102,6 +93,22 @@ impl Day<'_> {
             self.add_water_loop(mode, hour);
         }
         self.add_grid(mode, hour);
+    }
+
+    /// Gives `result` the charge that a store has after an hour of `drain`, its current or flow.
+    fn add_charge(&mut self, unit: usize, hour: &Hour, mode: &Mode, drain: &Linear, result: &mut UnitHour) {
+        let (member, before) = (&self.scheduling.plant.members()[unit], &mode.units[unit]);
+        let [low, high] = self.scheduling.settings.soc;
+        let StoreStep { kept, drained } = member.store_step(hour.seconds);
+        // A store may always rest, even if it then leaks out of its band: there may be nothing to charge it with.
+        result.bounds = [low.min(before.bounds[0] * kept), high.max(before.bounds[1])];
+        result.level = self.scaled(&mode.share, result.bounds);
+        if result.bounds != [low, high] {
+            let outside = self.slack(penalty::OUT_OF_BAND * member.ratings.energy * hour.length());
+            self.milp.at_most(&mode.share * low, &result.level + &outside);
+            self.milp.at_most(&result.level - outside, &mode.share * high);
+        }
+        self.milp.equal(&result.level, &before.level * kept - drain * drained);
     }
 
     fn add_weather(&mut self, unit: usize, hour: &Hour, mode: &Mode) -> UnitHour {
@@ -129,48 +136,40 @@ impl Day<'_> {
             (_, 0.0) => tangent(0.0),
             _ => {
                 let fuel = self.milp.continuous(0.0, 1.0);
-                (1..=TANGENTS)
+                (0..=TANGENTS)
                     .for_each(|at| self.milp.at_most(tangent(f64::from(at) / f64::from(TANGENTS)), &fuel));
                 fuel
             }
         }
     }
 
-    /// A unit whose network has at most one free input, its main command; and a battery's current.
+    /// A unit whose outputs follow from its main command; and a battery's current.
     fn add_machine(&mut self, unit: usize, hour: &Hour, mode: &Mode) -> (UnitHour, Linear) {
         let member = &self.scheduling.plant.members()[unit];
-        let main = &member.commands[0];
-        let Surrogate { about, narx } = self.scheduling.model(unit);
-        let (known, ratings) = (hour.known(unit, &about.purpose.inputs), member.ratings);
+        let (main, ratings) = (&member.commands[0], member.ratings);
+        let Some(curve) = &hour.curves[unit] else { return Default::default() };
         let on = match self.pivot == Some(unit) {
             true if !mode.pivot_runs => return Default::default(),
-            false if !member.can_run(&hour.conditions[unit]) => return Default::default(),
             false if member.unit.is_switched() => self.scaled(&mode.share, [0.0, 1.0]),
             _ => mode.share.clone(),
         };
-        let range = member.derated(main, main.range, &hour.conditions[unit]);
-        let curve = Curve::of_network(&narx.mlp, range, &known[1..]);
         let point = curve.encode(&mut self.milp, &on, &mut self.encoding);
         let fuel = self.fuel(member.unit.fuel_curve(), &on, &point.argument);
         self.milp.add_cost(fuel * (self.scheduling.market.hourly_fuel_cost(member) * hour.length()));
 
-        let output = |quantity: Quantity| about.purpose.outputs.iter().position(|&output| output == quantity);
-        let [power, cooling, current] = [Power, Cooling, Current]
-            .map(|quantity| output(quantity).map_or_else(Linear::default, |at| point.outputs[at].clone()));
+        let [power, cooling, current] = [POWER, COOLING, CURRENT].map(|output| point.outputs[output].clone());
         let mut result =
             UnitHour { on: on.clone(), command: point.argument, power, cooling, ..UnitHour::default() };
-        let [least, most] = output(Power).map_or([0.0; 2], |power| curve.span(power));
+        let [least, most] = curve.span(POWER);
         result.power_span = [least.min(0.0), most.max(0.0)];
         if ratings.power > 0.0 {
             let agile = (main.rate * RESERVE_TIME).min(1.0) * ratings.power;
             result.headroom = [(&result.power - &on * least) * agile, (&on * most - &result.power) * agile];
         }
-        if let Some((cooling, water)) =
-            output(Cooling).zip(member.commands.iter().find(|command| command.quantity == Flow))
-        {
+        if let Some(water) = member.commands.iter().find(|command| command.quantity == Flow) {
             result.pumped = &on * water.nominal;
             let throttled = water.range[0] * THROTTLED_COOLING;
-            if throttled < curve.span(cooling)[0] {
+            if throttled < curve.span(COOLING)[0] {
                 result.cooling = result.cooling - self.milp.continuous(0.0, f64::INFINITY);
                 self.milp.at_most(on * throttled, &result.cooling);
             }

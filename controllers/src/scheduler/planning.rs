@@ -8,7 +8,7 @@ use iesim_plant_models::{Member, Role};
 use iesim_solvers::milp::{Linear, Search};
 use iesim_solvers::{Outcome, Status};
 
-/// A plan may differ from its networks' forward pass by this much, per unit or in kelvin.
+/// A plan may differ from its models by this much, per unit or in kelvin.
 const REPLAY_TOLERANCE: f64 = 1e-3;
 
 /// The plan, how the solve ended, and the proven gap. A search that runs out of nodes counts as failed, but

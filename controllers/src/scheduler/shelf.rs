@@ -16,7 +16,7 @@ pub trait Shelf {
 }
 
 pub(super) fn obtain(shelf: Option<&dyn Shelf>, scheduling: &Scheduling, start: &Start) -> Planned {
-    let hours = scheduling.hours_from(start.time, start.measured);
+    let hours = scheduling.hours_from(start.time, start.measured)?;
     let make = || {
         let clock = Instant::now();
         let (plan, outcome, gap) = planning::plan(scheduling, start, &hours);

@@ -52,7 +52,7 @@ fn with_random_hours(
     test(
         &scheduling,
         &Start { time, measured: &measured, on: &on, final_soc: &[0.5; 8] },
-        &scheduling.hours_from(time, &measured),
+        &scheduling.hours_from(time, &measured).unwrap(),
     );
 }
 

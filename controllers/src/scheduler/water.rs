@@ -2,8 +2,9 @@
 //! 32 of Wu et al.).
 
 use super::Hour;
+use super::curves::POWER;
 use super::day::{Day, penalty};
-use super::encoding::{Curve, encode_network};
+use super::encoding::encode_network;
 use super::mode::{Mode, UnitHour};
 use crate::{CHARGING_SHARE, narrowed};
 use iesim_plant_models::{Member, Role};
@@ -27,14 +28,14 @@ impl Day<'_> {
 
         let (cases, per_unit) = (self.flow_cases(mode), plant.rated_flow(Role::Pump).recip());
         for &pump in plant.with_role(Role::Pump) {
-            let mlp = &self.scheduling.model(pump).narx.mlp;
+            let whole_curve = hour.curves[pump].as_ref().expect("a pump can always run");
             let mut result = UnitHour::default();
             for (applies, flows) in &cases {
-                let curve = Curve::of_network(mlp, flows.map(|flow| flow * per_unit), &[]);
+                let curve = whole_curve.part(flows.map(|flow| flow * per_unit));
                 let point = curve.encode(&mut self.milp, applies, &mut self.encoding);
                 result.command += point.argument;
-                result.power += &point.outputs[0];
-                let ([least, most], [low, high]) = (result.power_span, curve.span(0));
+                result.power += &point.outputs[POWER];
+                let ([least, most], [low, high]) = (result.power_span, curve.span(POWER));
                 result.power_span = [least.min(low), most.max(high)];
             }
             self.milp.equal(&result.command, (&chilled + &stored) * per_unit);
@@ -83,7 +84,7 @@ impl Day<'_> {
     /// Eq. 42g. Cold that no plan could avoid is not penalised, so that a winter's day does not inflate the
     /// objective that the gap is measured against.
     fn add_room(&mut self, unit: usize, mode: &Mode, hour: &Hour, cooling: (Linear, [f64; 2])) -> UnitHour {
-        let (member, model) = (&self.scheduling.plant.members()[unit], self.scheduling.model(unit));
+        let (member, model) = (&self.scheduling.plant.members()[unit], self.scheduling.room_model(unit));
         let (before, known) = (&mode.units[unit], hour.known(unit, &model.about.purpose.inputs));
         let mut inputs = vec![cooling.clone()];
         inputs.extend(known[1..].iter().map(|&value| (&mode.share * value, [value; 2])));

@@ -91,7 +91,7 @@ impl<'j> Experiment<'j> {
             let held = rig.values;
             match (is_hourly, unit.role()) {
                 (true, Role::Building) => rig.advance_cooled(purpose.step, held[Cooling])?,
-                (true, _) => rig.advance(Rig::SETTLING)?,
+                (true, _) => rig.settle()?,
                 (false, _) => rig.advance(purpose.step)?,
             }
             if step >= lead_in {

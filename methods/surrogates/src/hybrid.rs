@@ -6,7 +6,7 @@ use iesim_engine::Time;
 use iesim_neural::trace::{Expr, Tape};
 use iesim_plant_models::Quantity::{self, *};
 use iesim_plant_models::pipes::{Pipes, SMOOTH_TRICKLE};
-use iesim_plant_models::{Plant, Role, Values};
+use iesim_plant_models::{Plant, Role, StoreStep, Values};
 
 /// Works on *frames*: one [`Values`] per unit, with the inputs held in a step and the outputs at its end.
 pub struct Hybrid<'p> {
@@ -56,7 +56,8 @@ impl<'p> Hybrid<'p> {
         for (member, unit) in members.iter().zip(now).filter(|(member, _)| member.role.is_store()) {
             let drain =
                 if member.role == Role::Battery { unit[Current] } else { unit[Discharge] - unit[Charge] };
-            unit[Soc] = unit[Soc] - drain * (self.step.seconds() / member.ratings.autonomy);
+            let StoreStep { kept, drained } = member.store_step(self.step.seconds());
+            unit[Soc] = unit[Soc] * kept - drain * drained;
         }
     }
 
