@@ -9,8 +9,6 @@ use iesim_plant_models::Quantity::{AirTemperature, Cooling, Flow, Room};
 use iesim_plant_models::{IntegrationError, Member, Plant, Rig, Role, Unit, Values};
 use iesim_surrogates::{About, Models, Purpose, Scale, Surrogate};
 
-/// No one line is of use for a pump's cubic, so it gets this many.
-const PUMP_PIECES: u32 = 6;
 /// A building's hour begins once the water in its coil has settled, whose heat would else count every hour [s].
 const COIL_SETTLING: f64 = 400.0;
 /// Half the span of a difference quotient, per unit or in kelvin.
@@ -18,9 +16,9 @@ const STEP: f64 = 0.005;
 
 /// Straight lines between a unit's steady states in this weather, over the `range` of its command or flow.
 ///
-/// A machine has one line, from its least to its full load, whose no-load term counts only while it is on. One more
-/// kW takes more input the higher the load, so between the ends this line errs on the safe side. A tangent or a
-/// least-squares line would promise too much at the ends, which is where a linear program likes to be.
+/// The no-load term counts only while the unit is on. One more kW takes more input the higher the load, so between
+/// their ends these lines err on the safe side. A tangent or a least-squares line would promise too much at the ends,
+/// which is where a linear program likes to be.
 pub(super) fn curve(
     member: &Member,
     [low, high]: [f64; 2],
@@ -32,14 +30,9 @@ pub(super) fn curve(
         battery.capacity = Some(1e6 * battery.rated_power);
         battery.initial_soc = 0.5;
     }
-    let mut corners = match member.role {
-        // One efficiency for charging, and one for discharging.
-        Role::Battery => vec![low, 0.0, high],
-        Role::Pump => {
-            (0..=PUMP_PIECES).map(|at| low + (high - low) * f64::from(at) / f64::from(PUMP_PIECES)).collect()
-        }
-        _ => vec![low, high],
-    };
+    let pieces = pieces(member);
+    let mut corners: Vec<f64> =
+        (0..=pieces).map(|at| low + (high - low) * f64::from(at) / f64::from(pieces)).collect();
     corners.dedup();
     let argument = member.commands.first().map_or(Flow, |main| main.quantity);
     let corner = |at: f64| {
@@ -47,6 +40,18 @@ pub(super) fn curve(
         Ok((at, OUTPUTS.map(|output| settled[output]).into()))
     };
     corners.into_iter().map(corner).collect::<Result<_, _>>().map(Curve)
+}
+
+/// How many lines a unit gets: as few as follow it within a few percent of its rating.
+fn pieces(member: &Member) -> u32 {
+    match member.role {
+        // One efficiency for charging, and one for discharging.
+        Role::Battery => 2,
+        // A single line would overstate an electric chiller's power at half load by a third.
+        Role::Chiller if member.ratings.power < 0.0 => 2,
+        Role::Pump => 6,
+        _ => 1,
+    }
 }
 
 /// Only the buildings get a model here. The scheduler draws the other units' lines for each hour's weather.
