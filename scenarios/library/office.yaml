@@ -13,5 +13,13 @@ plant:
   building:  {comfort: [21, 25]}
 
 inputs:
-  demand: {steps: [[0s, 4], [7h, 11], [12h, 13], [18h, 6]], noise: 0.08}
-  cooling_load: {steps: [[0s, 8], [7h, 16], [12h, 22], [18h, 11]], noise: 0.08}
+  demand:
+    hourly: [4, 4, 4, 4, 4, 4, 4, 11, 11, 11, 11, 11,
+             13, 13, 13, 13, 13, 13, 6, 6, 6, 6, 6, 6]
+    interpolate: hold
+    noise: 0.08
+  cooling_load:
+    hourly: [8, 8, 8, 8, 8, 8, 8, 16, 16, 16, 16, 16,
+             22, 22, 22, 22, 22, 22, 11, 11, 11, 11, 11, 11]
+    interpolate: hold
+    noise: 0.08

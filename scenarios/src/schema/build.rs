@@ -190,6 +190,18 @@ impl Builder {
             Source::Value(value) => scaled(Track::constant(*value)),
             Source::Hourly(values) => scaled(Track::daily(values, interpolation, start.time_of_day())),
             Source::Steps(steps) => {
+                // A command is often set once and left.
+                if let (Some(run), Some(_)) = (self.run, usage.measure)
+                    && let [_, .., (last, _)] = steps[..]
+                    && run.until - last > last.max(Time::DAY)
+                {
+                    let cause = format!(
+                        "{}: the last of its `steps` is at {last}, and that value holds until the run ends at {}",
+                        spec.key, run.until
+                    );
+                    let help = "`steps` do not repeat: give a daily profile as `hourly`, or add a step at the run's end if this is meant";
+                    report.warn(&spec.place, cause, help);
+                }
                 scaled(Track { knots: steps.clone(), interpolation, axis: Axis::default() })
             }
             Source::File(column, alignment) => {

@@ -98,3 +98,32 @@ fn cold_day_is_out_of_season() {
     assert_warned(&day("inputs.air_temperature=10"), &["out of season", "`building`", "about 20.4 °C"]);
     assert_eq!(day("inputs.air_temperature=12.5").warnings, []);
 }
+
+#[test]
+fn every_built_in_follows_the_clock_and_repeats_daily() {
+    for name in BUILT_IN {
+        let inputs = |start: &str| {
+            let scenario = load_with(name, &[&format!("start=2021-07-15T{start}-05:00"), "duration=72h"]);
+            let Scenario { inputs, warnings, .. } = scenario.unwrap();
+            assert_eq!(warnings, [], "{name}");
+            [inputs.air_temperature, inputs.irradiance, inputs.demand, inputs.cooling_load, inputs.price]
+        };
+        for (from_midnight, from_noon) in inputs("00:00").iter().zip(inputs("12:00")) {
+            for hour in 0..48 {
+                let on_the_clock = (hour + 12) % 24;
+                let expected = from_midnight.forecast(hours(on_the_clock), hours(on_the_clock + 1));
+                assert_near(from_noon.forecast(hours(hour), hours(hour + 1)), expected, 1e-9);
+            }
+        }
+    }
+}
+
+#[test]
+fn steps_that_end_long_before_the_run_are_queried() {
+    let run =
+        |steps: &str, duration| Folder::new().price(&format!("{{steps: {steps}}}"), &[duration]).unwrap();
+    let day = "[[0s, 45], [8h, 85], [19h, 55]]";
+    assert_warned(&run(day, "duration=48h"), &["inputs.price", "at 19h", "`hourly`"]);
+    assert_eq!(run(day, "duration=24h").warnings, []);
+    assert_eq!(run("[[0s, 45], [8h, 85], [48h, 85]]", "duration=48h").warnings, []);
+}
