@@ -64,6 +64,13 @@ def write_class(body, name="own"):
     return {"file": f"{name}.py", "class": "Own"}
 
 
+def compile_library(path, source, *flags):
+    """A shared library, from the text of its C source."""
+    command = ["cc", "-shared", "-fPIC", "-o", path, "-xc", "-", "-xnone", *flags]
+    subprocess.run(command, input=source, text=True, check=True)
+    return path
+
+
 def assert_same_bits(first, second):
     assert first.metrics == second.metrics
     assert list(first.signals) == list(second.signals)

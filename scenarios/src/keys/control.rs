@@ -10,8 +10,8 @@ use iesim_config::{Fault, choice, keys};
 use iesim_controllers::custom::{LAYERS, Layer};
 use iesim_controllers::kinds::{REALTIME, Realtime};
 use iesim_controllers::{
-    DispatchSettings, Failures, FastSettings, IpoptMissing, RtoSettings, RulesSettings, SchedulerSettings,
-    SensorNoise, SlowSettings, SolverChoice, TrackingSettings,
+    DispatchSettings, Failures, FastSettings, RtoSettings, RulesSettings, SchedulerSettings, SensorNoise,
+    SlowSettings, SolverChoice, TrackingSettings,
 };
 use iesim_engine::Time;
 use serde_json::json;
@@ -124,7 +124,7 @@ keys! {
 
 fn solver(node: &Node) -> Result<SolverChoice, Fault> {
     let choice = values::choice(node, &SOLVERS)?;
-    choice.load().map_err(|missing| Fault::new(&node.place, missing.to_string(), IpoptMissing::CURE))?;
+    choice.load().map_err(|missing| Fault::new(&node.place, missing.to_string(), &missing.cure))?;
     Ok(choice)
 }
 

@@ -1,22 +1,8 @@
 //! IPOPT's C interface, loaded at run time so that the binary also starts where it is absent.
 
 use libloading::Library;
-use std::ffi::{OsString, c_char, c_int, c_void};
-use std::sync::OnceLock;
-
-/// Names the library to load, in place of the search.
-const VARIABLE: &str = "IESIM_IPOPT";
-const NAMES: [&str; 5] =
-    ["libipopt.so.3", "libipopt.so.1", "libipopt.so", "libipopt.3.dylib", "libipopt.dylib"];
-
-#[derive(Clone, Debug, thiserror::Error)]
-#[error("the IPOPT library could not be loaded ({0})")]
-pub struct IpoptMissing(String);
-
-impl IpoptMissing {
-    pub const CURE: &str = "install it (Debian or Ubuntu: `apt-get install coinor-libipopt-dev`; conda: `conda \
-        install -c conda-forge ipopt`), name its file in the variable IESIM_IPOPT, or use `control.solver: sqp`";
-}
+use std::ffi::{c_char, c_int, c_void};
+use std::path::Path;
 
 /// `int` up to IPOPT 3.13 and `bool` since. A zero or one returned as `int` reads right as either, and the
 /// flags that IPOPT passes in are never read.
@@ -54,23 +40,42 @@ pub(super) struct Api {
     pub set_number: SetOption<f64>,
     pub set_integer: SetOption<c_int>,
     pub set_progress: unsafe extern "C" fn(Handle, Progress) -> u8,
+    open_mp: Option<OpenMp>,
     _library: Library,
 }
 
+/// The number of threads on which OpenMP does the calling thread's work.
+struct OpenMp {
+    get: unsafe extern "C" fn() -> c_int,
+    set: unsafe extern "C" fn(c_int),
+}
+
+impl OpenMp {
+    /// It is there if IPOPT or a library that it needs was built with it.
+    fn of(library: &Library) -> Option<OpenMp> {
+        // SAFETY: the signatures are those of omp.h.
+        unsafe {
+            Some(OpenMp {
+                get: *library.get(c"omp_get_max_threads").ok()?,
+                set: *library.get(c"omp_set_num_threads").ok()?,
+            })
+        }
+    }
+}
+
 impl Api {
-    pub fn get() -> Result<&'static Api, IpoptMissing> {
-        static API: OnceLock<Result<Api, IpoptMissing>> = OnceLock::new();
-        let search = || match std::env::var_os(VARIABLE) {
-            Some(path) => {
-                Api::open(&path).map_err(|_| IpoptMissing(format!("{VARIABLE} names {}", path.display())))
-            }
-            None => (NAMES.iter().find_map(|name| Api::open(&name.into()).ok()))
-                .ok_or_else(|| IpoptMissing(format!("tried {}", NAMES.join(", ")))),
-        };
-        API.get_or_init(search).as_ref().map_err(Clone::clone)
+    /// On several threads, conda-forge's build gives other last digits in each run, and is slower on our small problems.
+    pub fn on_one_thread<R>(&self, work: impl FnOnce() -> R) -> R {
+        let Some(OpenMp { get, set }) = self.open_mp else { return work() };
+        // SAFETY: the library is still loaded, and these touch only a setting of this thread.
+        let before = unsafe { get() };
+        unsafe { set(1) };
+        let result = work();
+        unsafe { set(before) };
+        result
     }
 
-    fn open(path: &OsString) -> Result<Api, libloading::Error> {
+    pub fn open(path: &Path) -> Result<Api, libloading::Error> {
         // SAFETY: the signatures are those of IpStdCInterface.h, and the library lives as long as they do.
         unsafe {
             let library = Library::new(path)?;
@@ -82,6 +87,7 @@ impl Api {
                 set_number: *library.get(c"AddIpoptNumOption")?,
                 set_integer: *library.get(c"AddIpoptIntOption")?,
                 set_progress: *library.get(c"SetIntermediateCallback")?,
+                open_mp: OpenMp::of(&library),
                 _library: library,
             })
         }

@@ -2,11 +2,12 @@
 
 mod callbacks;
 mod library;
+mod search;
 
 use crate::{Nlp, NlpSolver, Outcome, Status, Stopping};
 use callbacks::Session;
 use library::Api;
-pub use library::IpoptMissing;
+pub use search::IpoptMissing;
 use std::ffi::{CStr, c_int};
 use std::ptr::null_mut;
 use std::sync::{Mutex, PoisonError};
@@ -27,7 +28,7 @@ pub struct Ipopt(&'static Api);
 
 impl Ipopt {
     pub fn load() -> Result<Ipopt, IpoptMissing> {
-        Api::get().map(Ipopt)
+        search::api().map(Ipopt)
     }
 }
 
@@ -63,8 +64,9 @@ impl NlpSolver for Ipopt {
 
         let _lock = ONE_AT_A_TIME.lock().unwrap_or_else(PoisonError::into_inner);
         // SAFETY: the arrays have the declared lengths, and the session outlives the solve.
-        let code = (size > 0).then(|| unsafe {
-            let [rows, terms, triangle] = [limits.rows(), terms, size * (size + 1) / 2].map(|count| count as c_int);
+        let solve = || unsafe {
+            let [rows, terms, triangle] =
+                [limits.rows(), terms, size * (size + 1) / 2].map(|count| count as c_int);
             #[rustfmt::skip]
             let handle = (api.create)(
                 size as c_int, limits.lower.as_ptr(), limits.upper.as_ptr(),
@@ -74,15 +76,24 @@ impl NlpSolver for Ipopt {
             if handle.is_null() {
                 return c_int::MIN;
             }
-            let ready = integers.iter().all(|(name, value)| (api.set_integer)(handle, name.as_ptr(), *value) != 0)
+            let ready = integers
+                .iter()
+                .all(|(name, value)| (api.set_integer)(handle, name.as_ptr(), *value) != 0)
                 && numbers.iter().all(|(name, value)| (api.set_number)(handle, name.as_ptr(), *value) != 0)
-                && TEXT_OPTIONS.iter().all(|(name, text)| (api.set_text)(handle, name.as_ptr(), text.as_ptr()) != 0)
+                && TEXT_OPTIONS
+                    .iter()
+                    .all(|(name, text)| (api.set_text)(handle, name.as_ptr(), text.as_ptr()) != 0)
                 && (api.set_progress)(handle, callbacks::progress) != 0;
             let (none, data) = (null_mut(), (&raw mut session).cast());
-            let code = if ready { (api.solve)(handle, x.as_mut_ptr(), none, none, none, none, none, data) } else { c_int::MIN };
+            let code = if ready {
+                (api.solve)(handle, x.as_mut_ptr(), none, none, none, none, none, data)
+            } else {
+                c_int::MIN
+            };
             (api.free)(handle);
             code
-        });
+        };
+        let code = (size > 0).then(|| api.on_one_thread(solve));
         let objective = session.objective(x);
         let status = match code.unwrap_or(0) {
             _ if !objective.is_finite() => Status::NotFinite,
