@@ -99,7 +99,7 @@ fn add_map(
 /// By the names that pages give them.
 fn all_tables() -> BTreeMap<String, String> {
     let mut tables = BTreeMap::new();
-    let maps: [(&str, &dyn Keys); 10] = [
+    let maps: [(&str, &dyn Keys); 11] = [
         ("scenario", &keys::ROOT),
         ("series source", &keys::SOURCE),
         ("series options", &keys::OPTION),
@@ -107,6 +107,7 @@ fn all_tables() -> BTreeMap<String, String> {
         ("forecaster", &keys::FORECASTER),
         ("own network", &keys::NETWORK),
         ("own code", &keys::CODE),
+        ("fmu unit", &keys::FMU_UNIT),
         ("event", &keys::EVENT),
         ("sweep", &sweep::keys::SWEEP),
         ("case", &case::keys::CASE),

@@ -74,7 +74,7 @@ pub fn assemble_into<'a>(
     engine.add("the grid operator", each_step, Operator::new);
     for unit in fmus {
         let connect = FmuOnBus::start(unit, scenario).map_err(Error::failed)?;
-        engine.add(&format!("the unit `{}`", unit.name), each_step.including_end(), connect);
+        engine.add(&format!("the unit `{}`", unit.name), FmuOnBus::clock(unit, *step), connect);
     }
     if control.method.is_none() && control.dispatcher().is_none() {
         engine.add("the open loop", each_step, |ports| Playback::open_loop(scenario, ports));

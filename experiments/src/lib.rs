@@ -17,6 +17,7 @@ pub mod signals;
 mod simulation;
 pub mod sources;
 pub mod statistics;
+pub mod stdout;
 mod stepper;
 pub mod study;
 pub mod summary;

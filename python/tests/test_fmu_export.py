@@ -10,10 +10,10 @@ from fmpy.validation import validate_fmu
 from support import BRIEF, binary, run
 
 
-def instance():
+def instance(guid=None):
     description = fmpy.read_model_description("plant.fmu")
     slave = FMU2Slave(
-        guid=description.guid,
+        guid=guid or description.guid,
         unzipDirectory=fmpy.extract("plant.fmu", Path("a 100% folder").absolute()),
         modelIdentifier=description.coSimulation.modelIdentifier,
     )
@@ -83,3 +83,12 @@ def test_master_can_go_back_and_is_told_of_bad_input():
     ):
         with pytest.raises(Exception, match="failed with status 3"):
             call()
+
+
+def test_description_of_another_export_is_refused(capfd):
+    binary("fmu", "nominal", "--out=other.fmu", changes={"duration": "1min"})
+    binary("fmu", "nominal", "--out=plant.fmu", changes={"duration": "2min"})
+    other = fmpy.read_model_description("other.fmu").guid
+    with pytest.raises(Exception, match="Failed to instantiate"):
+        instance(other)
+    assert other in capfd.readouterr().out

@@ -69,6 +69,10 @@ impl Tie {
 pub struct FmuUnit {
     pub name: String,
     pub wired: WiredFmu,
+    /// The length of its steps, unless that is the run's.
+    pub period: Option<Time>,
+    /// What its own clock shows at the run's start.
+    pub start_time: Time,
     /// The power that the scheduler expects of it [kW].
     pub forecast: Series,
 }

@@ -24,7 +24,7 @@ pub fn start<'a>(
 ) -> Result<Option<Box<dyn Decider + 'a>>, String> {
     Ok(match &replacement.code {
         Code::Python(class) => Some(Box::new(python::PythonController::start(class, turn, desk, interrupt)?)),
-        Code::Fmu(wired) => Some(Box::new(fmu::FmuController::start(wired, turn)?)),
+        Code::Fmu(wired) => Some(Box::new(fmu::FmuController::start(wired, turn, desk.scenario)?)),
         Code::Caller(_) => None,
     })
 }

@@ -8,16 +8,17 @@ use crate::plugs::embedding_interpreter;
 use crate::signals::was_asked_to_stop;
 use iesim_surrogates::Cache;
 use std::collections::{HashMap, VecDeque};
-use std::io::{self, BufRead, BufReader, Write};
+use std::io::{self, BufRead, BufReader, Read, Write};
 use std::path::PathBuf;
 use std::process::{Child, Command, Stdio};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::mpsc::{self, Sender};
+use std::thread::JoinHandle;
 use std::time::Duration;
 
 /// How soon an interrupt is noticed.
 const TICK: Duration = Duration::from_millis(50);
-/// Of what a crashing process prints.
+/// Of what a crashing process has printed last [bytes].
 const MOST_LAST_WORDS: usize = 600;
 
 pub enum Event<'e> {
@@ -47,7 +48,8 @@ struct Process {
     child: Child,
     reached: f64,
     end: Option<End>,
-    last_words: String,
+    /// Reads its stderr.
+    last_words: JoinHandle<String>,
 }
 
 /// From the process of a point; `None` when it has closed its output.
@@ -94,9 +96,6 @@ impl Runner<'_> {
                     }
                     Ok(Message::Saved) => tally.has_saved = true,
                     Ok(Message::End(end)) => process.end = Some(end),
-                    Err(_) if process.last_words.len() < MOST_LAST_WORDS => {
-                        process.last_words += &format!(" {line}")
-                    }
                     Err(_) => {}
                 }
             } else if let Some(process) = active.remove(&point) {
@@ -136,12 +135,15 @@ impl Runner<'_> {
             waits,
         })?;
         let (output, writer) = io::pipe()?;
+        // An FMU may print anything, so that must not share a pipe with the messages.
+        let (printed, printer) = io::pipe()?;
+        let last_words = std::thread::Builder::new().spawn(move || last_words(printed))?;
         let mut child = command
             .args(["worker", "run"])
             .envs((!has_cache).then(|| ("IESIM_CACHE", self.folder.path().join("cache"))))
             .stdin(Stdio::piped())
-            .stdout(writer.try_clone()?)
-            .stderr(writer)
+            .stdout(writer)
+            .stderr(printer)
             .spawn()?;
         std::thread::Builder::new().spawn(move || {
             let read = BufReader::new(output).split(b'\n').map_while(Result::ok);
@@ -151,7 +153,7 @@ impl Runner<'_> {
         })?;
         // A process that is dead already is found so when it is reaped.
         let _ = child.stdin.as_mut().map(|stdin| stdin.write_all((order + "\n").as_bytes()));
-        Ok(Process { run, child, reached: 0.0, end: None, last_words: String::new() })
+        Ok(Process { run, child, reached: 0.0, end: None, last_words })
     }
 
     /// Settles a run whose process could not.
@@ -169,6 +171,7 @@ impl Runner<'_> {
             _ if status.contains("SIGXFSZ") => "a file is too large; raise `ulimit -f`, or keep metrics only",
             _ => "report this, with the sweep",
         };
+        let last_words = last_words.join().unwrap_or_default();
         let cause = format!("its process ended with {status}{last_words}\n  help: {help}");
         let outcome = Outcome::Failed { cause: cause.clone() };
         match self.folder.settle(run.name, &self.plan.sweep.describe(run.point), outcome) {
@@ -176,4 +179,14 @@ impl Runner<'_> {
             Err(error) => End::Fatal(error.to_string()),
         }
     }
+}
+
+/// Reads to the end. Returns the last lines as one, with a space before each.
+fn last_words(mut printed: impl Read) -> String {
+    let (mut last, mut block) = (Vec::new(), [0; 4096]);
+    while let Ok(length @ 1..) = printed.read(&mut block) {
+        last.extend(&block[..length]);
+        last.drain(..last.len().saturating_sub(MOST_LAST_WORDS));
+    }
+    String::from_utf8_lossy(&last).lines().flat_map(|line| [" ", line]).collect()
 }

@@ -10,7 +10,7 @@ use crate::comparison::Figures;
 use crate::resume::{Checkpoints, Earlier};
 use crate::signals::{self, catch_signals};
 use crate::summary::troubles;
-use crate::{Error, Monitor, identity};
+use crate::{Error, Monitor, identity, stdout};
 use iesim_config::Fault;
 use iesim_engine::Time;
 use iesim_files::WriteError;
@@ -20,7 +20,7 @@ use iesim_surrogates::Job;
 use serde::{Deserialize, Serialize};
 use std::cell::Cell;
 use std::fs;
-use std::io::{self, Write};
+use std::io;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, OnceLock};
 use std::time::{Duration, Instant};
@@ -65,7 +65,7 @@ pub(super) enum End {
 
 fn send(message: &Message) {
     // A sweep that no longer listens has also closed stdin.
-    let _ = writeln!(io::stdout(), "{}", serde_json::to_string(message).expect("a message is plain data"));
+    let _ = stdout::write(&(serde_json::to_string(message).expect("a message is plain data") + "\n"));
 }
 
 pub fn serve() {

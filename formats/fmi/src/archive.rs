@@ -1,9 +1,10 @@
 //! An FMU as a file: checked without running any of it, and unpacked for each instance.
 
-use crate::{Description, Refusal, Version};
+use crate::platform::platforms;
+use crate::{Description, Refusal};
 use iesim_files::{hex, read_in_blocks};
 use sha2::{Digest, Sha256};
-use std::env::consts::{ARCH, DLL_EXTENSION, OS};
+use std::env::consts::DLL_EXTENSION;
 use std::fs::{self, File};
 use std::io::{self, BufReader, ErrorKind, Read};
 use std::path::{Path, PathBuf};
@@ -23,15 +24,6 @@ pub struct Fmu {
     pub description: Description,
     /// Within the archive.
     pub(crate) binary: String,
-}
-
-/// The folder under `binaries` for this machine.
-pub(crate) fn platform(version: Version) -> String {
-    let system = if OS == "macos" { "darwin" } else { OS };
-    match version {
-        Version::Two => format!("{}{}", system.replace("windows", "win"), usize::BITS),
-        Version::Three => format!("{ARCH}-{system}"),
-    }
 }
 
 fn unread(error: io::Error) -> Refusal {
@@ -97,9 +89,8 @@ impl Fmu {
             .unwrap_or_else(|other| other.as_bytes().iter().map(|&byte| char::from(byte)).collect());
         let description = Description::parse(&xml)?;
 
-        let binaries = [description.version, Version::Three].map(|version| {
-            format!("binaries/{}/{}.{DLL_EXTENSION}", platform(version), description.identifier)
-        });
+        let library = |folder| format!("binaries/{folder}/{}.{DLL_EXTENSION}", description.identifier);
+        let binaries: Vec<String> = platforms(description.version).into_iter().map(library).collect();
         let Some(binary) = binaries.iter().find(|binary| entries.iter().any(|entry| entry.name == **binary))
         else {
             let files =

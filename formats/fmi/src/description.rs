@@ -15,6 +15,8 @@ pub enum Causality {
     Parameter {
         is_tunable: bool,
     },
+    /// A state or another variable whose first value, or first guess, may be set before the FMU is initialised.
+    Initial,
     /// An output, or anything else that can only be read.
     Readable,
 }
@@ -119,18 +121,25 @@ fn variable(node: Node, version: Version, types: Option<Node>) -> Result<Variabl
     let is_array = child(node, "Dimension").is_some();
     Ok(Variable {
         name: name.into(),
-        causality: match node.attribute("causality") {
-            Some("input") => Causality::Input,
-            Some("parameter") => {
-                Causality::Parameter { is_tunable: node.attribute("variability") == Some("tunable") }
-            }
-            _ => Causality::Readable,
-        },
+        causality: causality(node),
         kind: if is_array { Kind::Unsupported } else { kind(own.tag_name().name(), version) },
         unit: own.attribute("unit").or(declared).map(String::from),
         reference: reference
             .map_err(|_| Refusal::damaged(format!("the `valueReference` of `{name}` is no number")))?,
     })
+}
+
+fn causality(variable: Node) -> Causality {
+    match ["causality", "variability", "initial"].map(|attribute| variable.attribute(attribute)) {
+        [Some("input"), ..] => Causality::Input,
+        [Some("parameter"), variability, _] => {
+            Causality::Parameter { is_tunable: variability == Some("tunable") }
+        }
+        // A structural parameter of FMI 3.0 can be set only in a mode that we never enter.
+        [Some("structuralParameter"), ..] | [_, Some("constant"), _] => Causality::Readable,
+        [.., Some("exact" | "approx")] => Causality::Initial,
+        _ => Causality::Readable,
+    }
 }
 
 fn kind(tag: &str, version: Version) -> Kind {

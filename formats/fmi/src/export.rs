@@ -1,10 +1,10 @@
 //! Packing a plant as an FMU.
 
-use crate::archive::platform;
+use crate::platform::platforms;
 use crate::{Model, Version};
 use iesim_engine::Time;
 use iesim_files::hex;
-use iesim_plant_fmu::{PLANT_FILE, SERIES_FILE, Variable};
+use iesim_plant_fmu::{GUID_FILE, PLANT_FILE, SERIES_FILE, Variable};
 use sha2::{Digest, Sha256};
 use std::env::consts::DLL_EXTENSION;
 use std::io::{self, BufWriter, Seek, Write};
@@ -52,8 +52,9 @@ pub fn export(export: &Export, file: impl Write + Seek) -> io::Result<()> {
     let guid = hex(&hasher.chain_update(&plant).chain_update(LIBRARY).finalize()[..16]);
     for (name, content) in [
         ("modelDescription.xml".into(), description(model, *duration, &guid).as_bytes()),
-        (format!("binaries/{}/{IDENTIFIER}.{DLL_EXTENSION}", platform(Version::Two)), LIBRARY),
+        (format!("binaries/{}/{IDENTIFIER}.{DLL_EXTENSION}", platforms(Version::Two)[0]), LIBRARY),
         (format!("resources/{PLANT_FILE}"), plant.as_bytes()),
+        (format!("resources/{GUID_FILE}"), guid.as_bytes()),
         ("documentation/scenario.yaml".into(), scenario.as_bytes()),
     ] {
         archive.start_file(name, options.unix_permissions(0o755))?;

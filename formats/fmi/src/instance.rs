@@ -12,7 +12,13 @@ use std::ptr::null_mut;
 
 const STATUSES: [&str; 6] = ["OK", "Warning", "Discard", "Error", "Fatal", "Pending"];
 const WARNING: c_int = 1;
+const DISCARD: c_int = 2;
 const FATAL: c_int = 4;
+/// What FMI 2.0 can be asked after a discarded step.
+const LAST_SUCCESSFUL_TIME: c_int = 2;
+const TERMINATED: c_int = 3;
+/// By how much an FMU's own clock may differ from ours [s].
+const SLACK: f64 = 1e-6;
 
 type Plain = unsafe extern "C" fn(Handle) -> c_int;
 
@@ -22,10 +28,28 @@ enum Step {
     Three(unsafe extern "C" fn(Handle, f64, f64, bool, *mut bool, *mut bool, *mut bool, *mut f64) -> c_int),
 }
 
+/// The time that an FMU is to simulate, on its own clock.
+#[derive(Clone, Copy)]
+pub struct Interval {
+    pub start: Time,
+    /// Where its last step ends.
+    pub stop: Time,
+    /// The length of a whole step.
+    pub period: Time,
+}
+
+impl Interval {
+    /// An FMU refuses a step whose start and length add up to more than this, if only by rounding.
+    fn stop_seconds(self) -> f64 {
+        self.stop.seconds().max((self.stop - self.period).seconds() + self.period.seconds())
+    }
+}
+
 pub struct Instance {
     pub(crate) loaded: Loaded,
     pub(crate) handle: Handle,
     name: String,
+    interval: Interval,
     step: Step,
     can_save: bool,
     is_initialised: bool,
@@ -35,14 +59,23 @@ pub struct Instance {
 
 impl Instance {
     /// `python` is the interpreter for an FMU that is made of Python.
-    pub fn new(fmu: &Fmu, name: &str, python: &Path) -> Result<Instance, String> {
+    pub fn new(fmu: &Fmu, name: &str, interval: Interval, python: &Path) -> Result<Instance, String> {
         let (loaded, handle) = Loaded::instantiate(fmu, name, python)?;
         let step = match loaded.version {
             Version::Two => Step::Two(unsafe { loaded.function("DoStep") }?),
             Version::Three => Step::Three(unsafe { loaded.function("DoStep") }?),
         };
         let (can_save, status) = (fmu.description.can_save, Cell::new(0));
-        Ok(Instance { loaded, handle, name: name.into(), step, can_save, is_initialised: false, status })
+        Ok(Instance {
+            loaded,
+            handle,
+            name: name.into(),
+            interval,
+            step,
+            can_save,
+            is_initialised: false,
+            status,
+        })
     }
 
     pub(crate) fn check(&self, doing: impl std::fmt::Display, status: c_int) -> Result<(), String> {
@@ -55,22 +88,27 @@ impl Instance {
         Err(self.loaded.log.explain(format!("its FMU answered {status} when asked to {doing}")))
     }
 
-    /// At time zero. `set_inputs` is called in the mode in which the FMU finds its initial state.
+    pub fn is_initialised(&self) -> bool {
+        self.is_initialised
+    }
+
+    /// `set_inputs` is called in the mode in which the FMU finds its initial state.
     pub fn initialise(
         &mut self,
         set_inputs: impl FnOnce(&Instance) -> Result<(), String>,
     ) -> Result<(), String> {
         let Instance { loaded, handle, .. } = &*self;
+        let (start, stop) = (self.interval.start.seconds(), self.interval.stop_seconds());
         let check = |status| self.check("initialise", status);
         unsafe {
             if loaded.version == Version::Two {
                 type Setup = unsafe extern "C" fn(Handle, c_int, f64, f64, c_int, f64) -> c_int;
-                check(loaded.function::<Setup>("SetupExperiment")?(*handle, 0, 0.0, 0.0, 0, 0.0))?;
+                check(loaded.function::<Setup>("SetupExperiment")?(*handle, 0, 0.0, start, 1, stop))?;
                 check(loaded.function::<Plain>("EnterInitializationMode")?(*handle))?;
             } else {
                 type Enter = unsafe extern "C" fn(Handle, bool, f64, f64, bool, f64) -> c_int;
                 let enter = loaded.function::<Enter>("EnterInitializationMode")?;
-                check(enter(*handle, false, 0.0, 0.0, false, 0.0))?;
+                check(enter(*handle, false, 0.0, start, true, stop))?;
             }
             set_inputs(self)?;
             check(loaded.function::<Plain>("ExitInitializationMode")?(*handle))?;
@@ -80,19 +118,45 @@ impl Instance {
     }
 
     pub fn step(&self, from: Time, length: Time) -> Result<(), String> {
-        let (from, length, mut wants_end) = (from.seconds(), length.seconds(), false);
-        let status = match self.step {
-            Step::Two(step) => unsafe { step(self.handle, from, length, 1) },
-            Step::Three(step) => unsafe {
-                step(self.handle, from, length, true, &mut false, &mut wants_end, &mut false, &mut 0.0)
-            },
-        };
-        self.check("do a step", status)?;
-        if wants_end {
-            Err(self.loaded.log.explain("its FMU asks to end the simulation".into()))
-        } else {
-            Ok(())
+        let (status, end) = self.attempt_step(from.seconds(), length.seconds());
+        let Some(end) = end.filter(|_| status <= DISCARD) else { return self.check("do a step", status) };
+        let stop = self.interval.stop;
+        if from + length >= stop && end >= stop.seconds() - SLACK {
+            // It has done all that it was to do.
+            return self.check("do a step", status.min(WARNING));
         }
+        let when = if end.is_finite() { format!(" at {end} s of its time") } else { String::new() };
+        Err(self.loaded.log.explain(format!("its FMU asks to end the simulation{when}")))
+    }
+
+    /// Returns the status and, if the FMU asks to end the simulation, the time at which. That is NaN if it does not say.
+    fn attempt_step(&self, from: f64, length: f64) -> (c_int, Option<f64>) {
+        match self.step {
+            Step::Two(step) => {
+                let status = unsafe { step(self.handle, from, length, 1) };
+                let wants_end = status == DISCARD
+                    && unsafe { self.inquire::<c_int>("Boolean", TERMINATED) }.unwrap_or(0) != 0;
+                let end = || unsafe { self.inquire("Real", LAST_SUCCESSFUL_TIME) }.unwrap_or(f64::NAN);
+                (status, wants_end.then(end))
+            }
+            Step::Three(step) => {
+                let (mut wants_end, mut end) = (false, f64::NAN);
+                let status = unsafe {
+                    step(self.handle, from, length, true, &mut false, &mut wants_end, &mut false, &mut end)
+                };
+                (status, wants_end.then_some(end))
+            }
+        }
+    }
+
+    /// `T` must be the type that FMI 2.0 calls `type_name`. An FMU need not answer.
+    unsafe fn inquire<T: Default>(&self, type_name: &str, what: c_int) -> Option<T> {
+        let mut value = T::default();
+        let get: unsafe extern "C" fn(Handle, c_int, *mut T) -> c_int =
+            unsafe { self.loaded.function(&format!("Get{type_name}Status")) }.ok()?;
+        let status = unsafe { get(self.handle, what, &mut value) };
+        self.status.set(self.status.get().max(status));
+        (status <= WARNING).then_some(value)
     }
 
     /// `name` has `{}` for the word that the two versions spell differently.
@@ -122,10 +186,8 @@ impl Instance {
         }
     }
 
+    /// It must have been initialised.
     pub fn restore(&mut self, bytes: &[u8]) -> Result<(), String> {
-        if !self.is_initialised {
-            self.initialise(|_| Ok(()))?;
-        }
         let (mut state, check) = (null_mut(), |status| self.check("restore its state", status));
         type Deserialise = unsafe extern "C" fn(Handle, *const u8, usize, *mut Handle) -> c_int;
         type Set = unsafe extern "C" fn(Handle, Handle) -> c_int;
@@ -144,7 +206,7 @@ impl Drop for Instance {
     fn drop(&mut self) {
         unsafe {
             if self.is_initialised
-                && self.status.get() <= WARNING
+                && self.status.get() <= DISCARD
                 && let Ok(terminate) = self.loaded.function::<Plain>("Terminate")
             {
                 self.status.set(terminate(self.handle));

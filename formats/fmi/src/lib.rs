@@ -8,6 +8,7 @@ mod export;
 mod instance;
 mod library;
 mod log;
+mod platform;
 mod python;
 mod values;
 
@@ -15,7 +16,7 @@ pub use archive::Fmu;
 pub use description::{Causality, Description, Kind, Variable, Version};
 pub use export::{Export, export};
 pub use iesim_plant_fmu::Model;
-pub use instance::Instance;
+pub use instance::{Instance, Interval};
 pub use values::Port;
 
 /// Why a file is no FMU that can run here. The cause completes a sentence that begins with the file's name.

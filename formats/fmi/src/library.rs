@@ -19,6 +19,8 @@ type Instantiate3 =
     unsafe extern "C" fn(Text, Text, Text, bool, bool, bool, bool, *const u32, usize, Handle, Note, *const c_void) -> Handle;
 
 const CO_SIMULATION: c_int = 1;
+/// With logging off, an FMU may keep even its errors to itself.
+const LOGGING_ON: bool = true;
 
 /// FMUs made of Python import by a search path that the whole process shares.
 static STARTING: Mutex<()> = Mutex::new(());
@@ -58,7 +60,7 @@ impl Loaded {
             format!("its library does not load on this platform: {}", error.source().unwrap_or(&error))
         })?;
 
-        let log = Log::new();
+        let log = Box::<Log>::default();
         type Verbatim = unsafe extern "C" fn(Handle, Text, c_int, Text, Text);
         // SAFETY: a C function may ignore arguments that follow its own.
         let verbatim = unsafe { std::mem::transmute::<Verbatim, Logger>(note_verbatim) };
@@ -89,13 +91,12 @@ impl Loaded {
                     place,
                     &*loaded.callbacks,
                     0,
-                    // Otherwise pythonfmu keeps its exceptions to itself.
-                    module.is_some().into(),
+                    LOGGING_ON.into(),
                 ),
                 Version::Three => {
                     let call = loaded.function::<Instantiate3>("InstantiateCoSimulation")?;
                     let log = loaded.log.environment();
-                    call(name, token, place, false, false, false, false, null(), 0, log, note, null())
+                    call(name, token, place, false, LOGGING_ON, false, false, null(), 0, log, note, null())
                 }
             }
         };

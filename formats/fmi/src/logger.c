@@ -3,18 +3,21 @@
 #include <stdarg.h>
 #include <stdio.h>
 
-typedef void (*Note)(void *environment, int status, const char *category, const char *message);
+enum { STATUS_OK };
 
-/* The environment begins with the function that takes the finished message. */
+/* In log.rs. */
+void iesim_fmi_note(void *environment, int status, const char *category, const char *message);
+
 void iesim_fmi2_log(void *environment, const char *name, int status, const char *category, const char *format, ...) {
     char message[4096];
     va_list arguments;
     (void)name;
-    if (!environment || !format) {
+    /* Many FMUs trace every call, and formatting that would only cost time. */
+    if (status == STATUS_OK || !format) {
         return;
     }
     va_start(arguments, format);
     vsnprintf(message, sizeof message, format, arguments);
     va_end(arguments);
-    (*(Note *)environment)(environment, status, category, message);
+    iesim_fmi_note(environment, status, category, message);
 }

@@ -118,15 +118,16 @@ export! {
     }
 
     fn fmi2Instantiate(
-        name: *const c_char, kind: c_int, _guid: *const c_char, resources: *const c_char,
+        name: *const c_char, kind: c_int, guid: *const c_char, resources: *const c_char,
         callbacks: *const Callbacks, _visible: c_int, _logging: c_int
     ) -> *mut Instance {
-        if name.is_null() || resources.is_null() || callbacks.is_null() {
+        if name.is_null() || guid.is_null() || resources.is_null() || callbacks.is_null() {
             return ptr::null_mut();
         }
         let (name, callbacks) = (CStr::from_ptr(name).to_owned(), *callbacks);
+        let guid = CStr::from_ptr(guid).to_string_lossy();
         let opened = match kind {
-            CO_SIMULATION => Slave::open(&path_of(CStr::from_ptr(resources).to_bytes())),
+            CO_SIMULATION => Slave::open(&path_of(CStr::from_ptr(resources).to_bytes()), &guid),
             _ => Err("this FMU is for co-simulation".into()),
         };
         match opened {

@@ -9,4 +9,4 @@ pub mod api;
 mod model;
 mod slave;
 
-pub use model::{Model, PLANT_FILE, SERIES_FILE, Variable};
+pub use model::{GUID_FILE, Model, PLANT_FILE, SERIES_FILE, Variable};

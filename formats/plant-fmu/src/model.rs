@@ -9,6 +9,8 @@ use std::fmt::Write;
 pub const PLANT_FILE: &str = "plant.txt";
 /// For each step, its [`Model::series`] as little-endian doubles.
 pub const SERIES_FILE: &str = "inputs.bin";
+/// The GUID of the description that fits these resources.
+pub const GUID_FILE: &str = "guid.txt";
 const SIGNATURE: &str = "iesim plant 1";
 
 pub struct Model {

@@ -1,6 +1,6 @@
 //! One instance of the plant, stepped by a master.
 
-use crate::{Model, PLANT_FILE, SERIES_FILE};
+use crate::{GUID_FILE, Model, PLANT_FILE, SERIES_FILE};
 use iesim_engine::Time;
 use iesim_plant_models::signals::DISTURBANCES;
 use iesim_plant_models::{Disturbances, Running};
@@ -22,8 +22,12 @@ pub struct Slave {
 }
 
 impl Slave {
-    pub fn open(resources: &Path) -> Result<Slave, String> {
+    pub fn open(resources: &Path, guid: &str) -> Result<Slave, String> {
         let unread = |cause| format!("cannot read the resources in {}: {cause}", resources.display());
+        let own = fs::read_to_string(resources.join(GUID_FILE)).map_err(unread)?;
+        if guid != own {
+            return Err(format!("its GUID is {own}, not {guid}; load the description of this export anew"));
+        }
         let text = fs::read_to_string(resources.join(PLANT_FILE)).map_err(unread)?;
         let model = Model::from_text(&text).ok_or("its plant.txt is damaged; export the FMU again")?;
         let mut slave = Slave {

@@ -24,7 +24,7 @@ mod train_log;
 mod validate;
 
 use clap::{Args, Parser, Subcommand};
-use iesim_experiments::{Error, Experiment};
+use iesim_experiments::{Error, Experiment, stdout};
 use serde_json::{Value, json};
 use std::ffi::OsString;
 use std::io::{self, Write};
@@ -165,6 +165,9 @@ fn read_weights<T, E: ToString>(
 /// Returns the exit status.
 pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     let Cli { command, json } = Cli::parse_from(arguments);
+    if matches!(command, Command::Run(_) | Command::Compare(_) | Command::Worker(_)) {
+        stdout::reserve();
+    }
     let answer = match command {
         Command::Run(run) => run.execute(),
         Command::Compare(compare) => compare.execute(),
@@ -197,7 +200,7 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
             (output, if error.is_bad_input() { 2 } else { 1 })
         }
     };
-    match io::stdout().write_all(output.as_bytes()).and_then(|()| io::stdout().flush()) {
+    match stdout::write(&output) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
             tell(format!("error: cannot write to stdout: {error}"));
             1

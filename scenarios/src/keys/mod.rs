@@ -90,12 +90,16 @@ keys! {
         r#type: String = NAME,
         /// The `.fmu` file.
         file: PathBuf = PATH,
-        /// Values of its parameters.
+        /// Values of its parameters, of inputs without a wire, and of states at the start.
         parameters: () = Key::special(|| json::typed("object")),
         /// Each of its inputs, with the signal that it is given.
         inputs: () = Key::special(|| json::typed("object")),
         /// Each signal that it gives, with its variable.
         outputs: () = Key::special(|| json::typed("object")),
+        /// The length of its steps: a multiple of `step`, and by default `step`.
+        period: Time = SPAN,
+        /// What its own clock shows at the run's start. By default 0s.
+        start_time: Time = DURATION,
         /// The power that the scheduler expects of it [kW].
         forecast: () = A_SERIES,
     }

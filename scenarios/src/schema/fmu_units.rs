@@ -3,6 +3,7 @@
 use super::build::Builder;
 use super::plant::Units;
 use super::series::{SeriesSpec, Usage};
+use super::timing::check_divides;
 use super::wiring::{self, Ends};
 use crate::keys::FMU_UNIT;
 use crate::{FmuUnit, Series};
@@ -10,6 +11,7 @@ use iesim_config::names::quote;
 use iesim_config::yaml::{Entry, Section};
 use iesim_config::{Report, all_known};
 use iesim_controllers::custom::Reading;
+use iesim_engine::Time;
 use iesim_series::Measure;
 
 const POWER: Usage = Usage { measure: Some(Measure::Power), ..Usage::LINEAR };
@@ -18,6 +20,7 @@ const RESERVED: [&str; 7] = ["cooling", "fuel", "soc", "stored", "temperature", 
 
 pub fn read(
     units: &Units,
+    step: Option<Time>,
     currency: &str,
     builder: &mut Builder,
     report: &mut Report,
@@ -39,13 +42,23 @@ pub fn read(
     let read_one = |((name, section), writable): (&(&str, Section), Vec<(String, String)>)| {
         section.require("file", "name an .fmu file", report);
         let forecast = forecast(section, builder, report);
+        let period = period(section, step, report);
+        let start_time = section.given(&FMU_UNIT.start_time, report);
         let fmu = wiring::open(section, report)?;
         builder.data_hashes.push((section.path.clone(), fmu.sha256.clone()));
         let mut wired = wiring::wire(section, fmu, &Ends { readable: readable.clone()?, writable }, report)?;
         wired.outputs.iter_mut().for_each(|tie| tie.signal = format!("{name}.{}", tie.signal));
-        Some(FmuUnit { name: (*name).into(), wired, forecast: forecast? })
+        let start_time = start_time?.unwrap_or(Time::ZERO);
+        Some(FmuUnit { name: (*name).into(), wired, period: period?, start_time, forecast: forecast? })
     };
     all_known(sections.iter().zip(writable).map(read_one))
+}
+
+fn period(unit: &Section, step: Option<Time>, report: &mut Report) -> Option<Option<Time>> {
+    let period = unit.given(&FMU_UNIT.period, report)?;
+    let placed = (unit.path_of("period"), period, Some(unit.place_of("period")));
+    check_divides(&("step".into(), step, None), &placed, unit, report);
+    Some(period)
 }
 
 /// The names that a unit gives its outputs, each with its unit if that is fixed.

@@ -61,7 +61,8 @@ pub fn read(layered: &Layered, files: &DataFiles, report: &mut Report) -> Option
     builder.set_control(&timing, &settings);
     let inputs = inputs::read(&root, &units, settings.scheme, &mut builder, report);
     let commands = commands::read(&settings, &units, &mut builder, report);
-    let fmus = fmu_units::read(&units, currency.as_deref().unwrap_or_default(), &mut builder, report);
+    let fmus =
+        fmu_units::read(&units, timing.step, currency.as_deref().unwrap_or_default(), &mut builder, report);
 
     let assemble = || {
         let ((inputs, regulation_capacity), start) = (inputs?, timing.start?);

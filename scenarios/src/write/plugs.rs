@@ -1,10 +1,11 @@
 //! The keys of the user's controllers, FMUs and connections. Of the user's schemes, only the one in use is written.
 
 use super::{Entry, Writer};
-use crate::keys::{CALLER, CODE, CONNECTION, FMU, OWN_SCHEME, TIE, UNIT};
+use crate::keys::{CALLER, CODE, CONNECTION, FMU, FMU_UNIT, OWN_SCHEME, TIE, UNIT};
 use crate::{Code, Connection, FmuUnit, Replacement, Tie, WiredFmu};
 use iesim_config::keys::About;
 use iesim_config::yaml::scalars::{list, map, number, quoted};
+use iesim_engine::Time;
 use serde_json::Value;
 
 /// Quoted keys also keep a parameter called `file` from passing for one of our paths.
@@ -37,10 +38,13 @@ fn wiring(WiredFmu { fmu, parameters, inputs, outputs }: &WiredFmu, prefix: &str
 impl Writer<'_> {
     /// Within `plant`.
     pub(super) fn fmu_units(&mut self) {
-        for FmuUnit { name, wired, .. } in &self.described.scenario.fmus {
+        for FmuUnit { name, wired, period, start_time, .. } in &self.described.scenario.fmus {
             self.open(&["plant", name], "");
             self.entries(&["plant", name], [UNIT.r#type.entry(&FMU.into())]);
             self.entries(&["plant", name], wiring(wired, &format!("{name}.")));
+            let period = period.map(|period| FMU_UNIT.period.entry(&period));
+            let start_time = (*start_time != Time::ZERO).then(|| FMU_UNIT.start_time.entry(start_time));
+            self.entries(&["plant", name], period.into_iter().chain(start_time));
             let path = ["plant", name, "forecast"];
             if let Some(spec) = self.series_at(&path) {
                 self.series(&path, spec, "");
