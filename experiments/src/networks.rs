@@ -1,5 +1,6 @@
 //! Which networks a scenario needs, and getting them: shipped, from the user, from the cache, or by training.
 
+use crate::threads::in_own_pool;
 use crate::{Error, Monitor};
 use iesim_config::Fault;
 use iesim_controllers::custom::Layer;
@@ -63,7 +64,8 @@ pub fn obtain(jobs: &[Job], monitor: &dyn Monitor) -> Result<Vec<Surrogate>, Err
     }
     if !missing.is_empty() {
         monitor.training_starts(&missing);
-        let trained = train(&missing, &|effort| monitor.trained(effort)).map_err(Error::failed)?;
+        let trained =
+            in_own_pool(|| train(&missing, &|effort| monitor.trained(effort)))?.map_err(Error::failed)?;
         let kept = cache.map_or(Err("there is no folder for it".into()), |cache| {
             cache.keep(&trained).map_err(|error| error.to_string())
         });

@@ -112,7 +112,12 @@ impl Simulation {
     }
 
     /// With the file, if there is one. `reason` is why the run ends here, if that is early.
-    pub fn close(mut self, reason: &str) -> Result<(Summary, Option<PathBuf>), Error> {
+    pub fn close(self, reason: &str) -> Result<(Summary, Option<PathBuf>), Error> {
+        self.leave(reason)?.ok_or_else(|| Error::failed(NO_ROW))
+    }
+
+    /// As [`Simulation::close`], but a run without a row gives `None`.
+    pub fn leave(mut self, reason: &str) -> Result<Option<(Summary, Option<PathBuf>)>, Error> {
         let (is_over, lost) = self.staged.with_dependent_mut(|_, Cast { engine, lost, .. }| {
             let is_over = engine.next_instant().is_none();
             // What is recorded up to a failure here is still sound.
@@ -124,10 +129,10 @@ impl Simulation {
             None if is_over => (recording.finish().map_err(Error::failed)?, self.out),
             failure => match recording.finish_incomplete(failure.as_deref().unwrap_or(reason)) {
                 Ok(summary) => (summary, self.out.as_deref().map(incomplete_path)),
-                Err(ResultError::Incomplete) => return Err(Error::failed(NO_ROW)),
+                Err(ResultError::Incomplete) => return Ok(None),
                 Err(error) => return Err(Error::failed(error)),
             },
         };
-        Ok((Summary { lost_measurements: lost, ..summary }, file))
+        Ok(Some((Summary { lost_measurements: lost, ..summary }, file)))
     }
 }

@@ -1,5 +1,6 @@
 //! Work that is shared among threads.
 
+use crate::Error;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::thread;
@@ -26,4 +27,18 @@ pub fn map_on<T: Sync, R: Send + Sync>(threads: usize, items: &[T], work: impl F
         work_off();
     });
     results.into_iter().filter_map(OnceLock::into_inner).collect()
+}
+
+/// Gives `work` a pool of rayon's threads that ends with it.
+///
+/// Whatever a run does with rayon must go through this. A forked process, such as one of Gymnasium's vector environments,
+/// inherits rayon's global pool without its threads, and would wait for them for ever.
+pub fn in_own_pool<R: Send>(work: impl FnOnce() -> R + Send) -> Result<R, Error> {
+    let refused = |cause| {
+        Error::failed_with(
+            format!("cannot start threads: {cause}"),
+            "ask for fewer in the variable RAYON_NUM_THREADS",
+        )
+    };
+    Ok(rayon::ThreadPoolBuilder::new().build().map_err(refused)?.install(work))
 }

@@ -13,6 +13,8 @@ from ._result import Error, PathLike, Result, load, own_errors
 from ._scenario import Changes, Layer, Period, as_arguments, caller, checked, free_path, warn
 from ._view import Commands, Controller, Setting, View
 
+STOPPED = "the calling program stopped it"
+
 
 class Simulation:
     """A run that stops whenever the layer that it `replaces` is due.
@@ -39,6 +41,7 @@ class Simulation:
         loaded = checked(scenario, as_arguments(set) + caller(name, replaces, period))
         self._scratch = TemporaryDirectory(prefix="iesim-")
         self._result: Result | None = None
+        self._is_closed = False
         with own_errors():
             self._run = loaded.simulate(free_path(out or Path(self._scratch.name, "run.h5"), force))
         self._setting = Setting(json.loads(self._run.describe()), self._run.ask)
@@ -53,7 +56,10 @@ class Simulation:
 
     def result(self) -> Result:
         """Ends the run. If it was not over, the result is marked as incomplete."""
-        return self._close("the calling program stopped it")
+        result = self._close(STOPPED)
+        if result is None:
+            raise Error("there is no result: the run was stopped before its first row, or could not be saved")
+        return result
 
     def _advance(self, answer: bytes | None) -> None:
         try:
@@ -73,14 +79,15 @@ class Simulation:
             if isinstance(error, Error):
                 error.result = result
 
-    def _close(self, reason: str) -> Result:
-        if self._result is None:
-            self.view = None
+    def _close(self, reason: str) -> Result | None:
+        if not self._is_closed:
+            self.view, self._is_closed = None, True
             with self._scratch, own_errors():
-                summary, file = self._run.close(reason)
-                assert file is not None
-                self._result = load(file)
-            warn(json.loads(summary)["warnings"])
+                if recorded := self._run.close(reason):
+                    summary, file = recorded
+                    assert file is not None
+                    self._result = load(file)
+                    warn(json.loads(summary)["warnings"])
         return self._result
 
     def __enter__(self) -> Self:
@@ -88,7 +95,7 @@ class Simulation:
 
     def __exit__(self, kind: object, error: BaseException | None, trace: object) -> None:
         if error is None:
-            self.result()
+            self._close(STOPPED)
         else:
             self._abandon(error, repr(error))
 

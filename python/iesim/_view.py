@@ -4,6 +4,7 @@ import json
 import math
 from array import array
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from datetime import timedelta
 from difflib import get_close_matches
 from typing import Any, Protocol, TypeAlias, TypeVar
 
@@ -136,12 +137,14 @@ class View:
         self.rates: Mapping[str, float] = setting.rates
         """The fastest change per second that the built-in controllers ask for."""
 
-    def forecast(self, name: str, steps: int, step: float | None = None) -> list[float]:
+    def forecast(self, name: str, steps: int, step: str | float | timedelta | None = None) -> list[float]:
         """The mean of an input, or the plan, in each of the next steps.
 
-        They last `step` seconds: by default this controller's period, or for a scheduler a clock hour.
+        Each lasts `step`, which is in seconds or text such as `15min`. By default it is this controller's
+        period, or for a scheduler a clock hour.
         """
-        length = None if step is None else float(step)
+        given = step.total_seconds() if isinstance(step, timedelta) else step
+        length = given if given is None or isinstance(given, str) else float(given)
         means: list[float] = _query(self._setting.ask, "forecast", name=name, steps=int(steps), step=length)
         return means
 

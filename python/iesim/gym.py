@@ -88,7 +88,9 @@ class PlantEnv(gymnasium.Env[Vector, Vector]):
             self._objective, info = objective, {"time": self._time}
             if not is_due:
                 run, self._run = self._run, None
-                info["metrics"] = json.loads(run.close("")[0])["metrics"]
+                recorded = run.close("")
+                assert recorded is not None
+                info["metrics"] = json.loads(recorded[0])["metrics"]
         return observation, reward, False, not is_due, info
 
     def close(self) -> None:

@@ -148,9 +148,10 @@ impl Stepped {
         Ok(py.detach(|| whole.ask(query)))
     }
 
-    fn close(&mut self, reason: &str) -> PyResult<(String, Option<PathBuf>)> {
-        let (summary, file) = self.0.take().ok_or_else(spent)?.0.close(reason).map_err(failure)?;
-        Ok((calls::summary_text(&summary), file))
+    /// `None` for a run without a row.
+    fn close(&mut self, reason: &str) -> PyResult<Option<(String, Option<PathBuf>)>> {
+        let recorded = self.0.take().ok_or_else(spent)?.0.leave(reason).map_err(failure)?;
+        Ok(recorded.map(|(summary, file)| (calls::summary_text(&summary), file)))
     }
 }
 

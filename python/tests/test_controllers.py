@@ -3,6 +3,7 @@
 import runpy
 import shutil
 import signal
+from datetime import timedelta
 from pathlib import Path
 
 import numpy as np
@@ -113,6 +114,10 @@ def test_forecast_is_what_the_scheduler_is_told():
     assert view.measured["inputs.price"] == 5
     with pytest.raises(ValueError, match="no forecast of `price`"):
         view.forecast("price", 1)
+    for step in (7200, "120min", "2h", timedelta(hours=2)):
+        assert view.forecast("inputs.price", 1, step) == pytest.approx([30])
+    with pytest.raises(ValueError, match="`soon` is not a duration such as"):
+        view.forecast("inputs.price", 1, "soon")
 
 
 def test_surrogate_predicts_the_plant():
@@ -123,6 +128,18 @@ def test_surrogate_predicts_the_plant():
     fuel, power = signals[["fuel_cell.fuel"]].to_numpy(), signals[["fuel_cell.power"]].to_numpy()
     predicted = network.simulate(fuel, power[: network.history])
     assert np.ptp(power) > 8 and np.abs(predicted - power[network.history :]).max() < 0.5
+    past = network.history
+    assert len(network.simulate(fuel[: past + 1], power[:past])) == 1
+    with pytest.raises(ValueError, match=f"at least {past + 1} rows .* was given {past}"):
+        network.simulate(fuel[:past], power[:past])
+
+
+def test_simulation_can_be_left_before_its_first_row():
+    with iesim.Simulation("nominal", replaces="realtime", out="run.h5") as simulation:
+        assert simulation.view.time == 0
+    assert simulation.view is None and list(Path().iterdir()) == []
+    with pytest.raises(iesim.Error, match="before its first row"):
+        simulation.result()
 
 
 @pytest.mark.parametrize("base", ["P1", "P3", "rules"])

@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import gymnasium
 import numpy as np
 import pytest
@@ -72,3 +75,27 @@ def test_bad_action_is_refused_by_name():
         env.step(action)
     with pytest.raises(iesim.InputError, match="shape"):
         env.step(action[1:])
+
+
+FORKS = """
+import signal
+import gymnasium, iesim
+
+def make(seed):
+    # Only so that a hang ends the test.
+    signal.alarm(120)
+    training = {"samples": 5000, "iterations": 2, "seed": seed}
+    changes = CHANGES | {"training.units.pump.slow": training}
+    return gymnasium.make("iesim/Plant-v0", set=changes, replaces="fast")
+
+make(1)
+envs = gymnasium.vector.AsyncVectorEnv([lambda: make(1), lambda: make(2)], context="fork")
+print(len(envs.reset(seed=1)[0]))
+envs.close()
+"""
+
+
+def test_forked_environment_trains_after_its_parent_has():
+    code = FORKS.replace("CHANGES", repr(BRIEF))
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert (done.stdout, done.stderr.count("training networks for pump")) == ("2\n", 2), done.stderr

@@ -39,7 +39,7 @@ enum Query {
     Forecast {
         name: String,
         steps: usize,
-        step: Option<f64>,
+        step: Option<Length>,
     },
     Surrogate {
         unit: String,
@@ -52,6 +52,28 @@ enum Query {
         inputs: Vec<Vec<f64>>,
         outputs: Vec<Vec<f64>>,
     },
+}
+
+#[derive(Deserialize)]
+#[serde(untagged)]
+enum Length {
+    Seconds(f64),
+    /// Such as `15min`.
+    Text(String),
+}
+
+impl Length {
+    fn time(self) -> Result<Time, String> {
+        match self {
+            Length::Seconds(seconds) => {
+                Time::nearest(seconds).ok_or(format!("{seconds} s is no length of a step"))
+            }
+            Length::Text(text) => match text.trim().parse::<f64>() {
+                Ok(seconds) => Length::Seconds(seconds).time(),
+                Err(_) => text.parse(),
+            },
+        }
+    }
 }
 
 /// Answers queries.
@@ -81,10 +103,7 @@ impl<'a> Desk<'a> {
     fn consider(&self, query: Query, turn: &Turn) -> Result<Value, String> {
         match query {
             Query::Forecast { name, steps, step } => {
-                let step = step.map(|seconds| {
-                    Time::nearest(seconds).ok_or(format!("{seconds} s is no length of a step"))
-                });
-                Ok(turn.forecast(&name, steps, step.transpose()?)?.into())
+                Ok(turn.forecast(&name, steps, step.map(Length::time).transpose()?)?.into())
             }
             Query::Surrogate { unit, scale } => {
                 let (_, Surrogate { about, narx }) = self.surrogate(&unit, &scale)?;
@@ -118,11 +137,15 @@ impl<'a> Desk<'a> {
         let history = narx.delays.history();
         let fits = |rows: &[Vec<f64>], width: usize| rows.iter().all(|row| row.len() == width);
         let are_rows_whole = fits(inputs, from.len()) && fits(past, to.len());
-        if past.len() != history || inputs.len() < history || !are_rows_whole {
+        if past.len() != history || inputs.len() <= history || !are_rows_whole {
             return Err(format!(
-                "this network needs {history} past rows of {} outputs, and rows of {} inputs for those steps and for each to predict",
+                "this network needs {history} past rows of {} outputs, and at least {} rows of {} inputs: those of the \
+                 past steps, and one for each step to predict; it was given {} rows of inputs and {} of outputs",
                 to.len(),
-                from.len()
+                history + 1,
+                from.len(),
+                inputs.len(),
+                past.len()
             ));
         }
         let per_unit = |rows: &[Vec<f64>], factors: &[f64]| -> Vec<f64> {
