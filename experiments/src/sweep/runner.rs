@@ -182,11 +182,13 @@ impl Runner<'_> {
 }
 
 /// Reads to the end. Returns the last lines as one, with a space before each.
-fn last_words(mut printed: impl Read) -> String {
-    let (mut last, mut block) = (Vec::new(), [0; 4096]);
-    while let Ok(length @ 1..) = printed.read(&mut block) {
-        last.extend(&block[..length]);
-        last.drain(..last.len().saturating_sub(MOST_LAST_WORDS));
+fn last_words(printed: impl Read) -> String {
+    let mut last = VecDeque::new();
+    for byte in BufReader::new(printed).bytes().map_while(Result::ok) {
+        if last.len() == MOST_LAST_WORDS {
+            last.pop_front();
+        }
+        last.push_back(byte);
     }
-    String::from_utf8_lossy(&last).lines().flat_map(|line| [" ", line]).collect()
+    String::from_utf8_lossy(last.make_contiguous()).lines().flat_map(|line| [" ", line]).collect()
 }
