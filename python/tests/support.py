@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import signal
 import subprocess
 import sys
 import time
@@ -86,6 +87,16 @@ def wait_for(name, process):
     while not Path(name).exists():
         assert process.poll() is None, process.communicate()
         time.sleep(0.005)
+
+
+def stopped_and_resumed(scenario, changes):
+    """The result of a run that is stopped at its first checkpoint, and continued from there."""
+    process = start("run", scenario, "--out=cut.h5", changes=changes)
+    wait_for("cut.h5.checkpoint", process)
+    process.send_signal(signal.SIGTERM)
+    finish(process, 1)
+    assert "continuing" in finish(start("run", scenario, "--out=cut.h5", "--resume", changes=changes))[1]
+    return iesim.load("cut.h5")
 
 
 def examples(page, language):

@@ -2,7 +2,6 @@
 
 import runpy
 import shutil
-import signal
 from datetime import timedelta
 from pathlib import Path
 
@@ -15,11 +14,9 @@ from support import (
     binary,
     dataset,
     examples,
-    finish,
     own,
     run,
-    start,
-    wait_for,
+    stopped_and_resumed,
     write_class,
 )
 
@@ -167,9 +164,4 @@ def test_class_continues_from_a_checkpoint_to_the_same_bits():
     )
     days = {"duration": "8d", "step": "1min", "inputs.irradiance.noise": 0.2}
     days |= own("realtime", code | {"period": "1min"}, "open_loop")
-    process = start("run", "nominal", "--out=cut.h5", changes=days)
-    wait_for("cut.h5.checkpoint", process)
-    process.send_signal(signal.SIGTERM)
-    finish(process, 1)
-    assert "continuing" in finish(start("run", "nominal", "--out=cut.h5", "--resume", changes=days))[1]
-    assert_same_bits(iesim.load("cut.h5"), iesim.run("nominal", days))
+    assert_same_bits(stopped_and_resumed("nominal", days), iesim.run("nominal", days))

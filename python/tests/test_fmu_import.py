@@ -1,6 +1,5 @@
 """FMUs of pythonfmu and pythonfmu3 in the loop, and archives that are refused."""
 
-import signal
 import subprocess
 import sys
 import zipfile
@@ -14,12 +13,10 @@ from support import (
     assert_same_bits,
     binary,
     examples,
-    finish,
     own,
     refusal,
     run,
-    start,
-    wait_for,
+    stopped_and_resumed,
     write_class,
 )
 
@@ -117,12 +114,7 @@ def test_fmu_continues_from_a_checkpoint_to_the_same_bits(fmu):
         "inputs.irradiance.noise": 0.2,
         "plant.heater": load(fmu, tau=600),
     }
-    process = start("run", "nominal", "--out=cut.h5", changes=days)
-    wait_for("cut.h5.checkpoint", process)
-    process.send_signal(signal.SIGTERM)
-    finish(process, 1)
-    assert "continuing" in finish(start("run", "nominal", "--out=cut.h5", "--resume", changes=days))[1]
-    assert_same_bits(iesim.load("cut.h5"), run("nominal", days))
+    assert_same_bits(stopped_and_resumed("nominal", days), run("nominal", days))
 
 
 def test_the_docs_examples_run(fmu):

@@ -1,7 +1,6 @@
 """What the standard demands of a master, checked by the FMU of strict_fmu.c."""
 
 import json
-import signal
 import zipfile
 from pathlib import Path
 
@@ -18,7 +17,7 @@ from support import (
     refusal,
     run,
     start,
-    wait_for,
+    stopped_and_resumed,
 )
 
 import iesim
@@ -162,12 +161,7 @@ def test_building_says_what_it_lacks(fmu):
 @only_2
 def test_run_continues_from_a_checkpoint_within_a_period(fmu):
     days = building(fmu, period="15min") | {"duration": "8d", "step": "1min"}
-    process = start("run", "nominal", "--out=cut.h5", changes=days)
-    wait_for("cut.h5.checkpoint", process)
-    process.send_signal(signal.SIGTERM)
-    finish(process, 1)
-    assert "continuing" in finish(start("run", "nominal", "--out=cut.h5", "--resume", changes=days))[1]
-    assert_same_bits(iesim.load("cut.h5"), iesim.run("nominal", days))
+    assert_same_bits(stopped_and_resumed("nominal", days), iesim.run("nominal", days))
 
 
 def test_fmu_may_end_the_simulation_at_its_stop_time_but_not_before(fmu):
