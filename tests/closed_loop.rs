@@ -165,7 +165,7 @@ fn stored_schedule_balances_and_matches_the_forward_pass_of_its_networks() {
         let water =
             (75.0 * at("turbine/on") + 50.0 * at("chiller/on") + 5.0 * 4.186 * at("tank/flow").abs()) / 125.0;
         let powers = [
-            ("pv", 44.0 * network(0, &[air, sun])[0]),
+            ("pv", if sun > 0.0 { 44.0 * network(0, &[air, sun])[0] } else { 0.0 }),
             ("fuel_cell", 40.0 * at("fuel_cell/on") * network(1, &[fuel(1, "fuel_cell/fuel")])[0]),
             ("turbine", 80.0 * at("turbine/on") * network(2, &[fuel(2, "turbine/fuel")])[0]),
             ("chiller", -50.0 / 3.97 * at("chiller/on") * network(3, &[at("chiller/speed"), air])[0]),

@@ -24,6 +24,7 @@ mod names;
 mod onnx;
 mod open_loop;
 mod pins;
+mod plans;
 mod plants;
 mod probe;
 mod processors;

@@ -32,8 +32,7 @@ fn rules_hold_the_room_the_stores_and_the_grid_power_without_a_solver() {
     let run = Desk::new().run("reference --set control.scheme=rules");
     run.assert_well_controlled(0.3);
     assert_eq!((solve_counts(&run), run.metric("E_t")), (vec![("scheduler", 1.0)], 0.0));
-    // The linear plan knows no battery losses, and keeps the generators too full to make up for them.
-    for (store, allowed) in [("battery", 0.15), ("tank", 0.1)] {
+    for (store, allowed) in [("battery", 0.03), ("tank", 0.1)] {
         assert!((run.signal(&format!("{store}.soc"))[17_279] - 0.5).abs() < allowed, "{store}");
     }
 }

@@ -67,3 +67,23 @@ fn complete_store(store: &mut UnitPlan, member: &Member, seconds: &[f64]) {
         level = store.level[hour];
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use iesim_plant_models::{Unit, units::Battery};
+
+    #[test]
+    fn battery_leaks_at_rest_and_takes_power_to_hold_its_charge() {
+        let battery = Battery { self_discharge: 0.24, capacity: Some(400.0), ..Battery::default() };
+        let plant = Plant::new(vec![("battery".to_owned(), Unit::Battery(battery))]).unwrap();
+        let mut resting = UnitPlan { initial_level: 0.5, command: vec![0.0], ..UnitPlan::default() };
+        let mut held = UnitPlan { initial_level: 0.5, level: vec![0.5], ..UnitPlan::default() };
+        for store in [&mut resting, &mut held] {
+            complete_store(store, &plant.members()[0], &[3600.0]);
+        }
+        assert!((resting.level[0] - 0.5 * (-0.01_f64).exp()).abs() < 1e-12);
+        // It loses 1 % of 200 kWh an hour, which is 2 of its 40 kW.
+        assert!((held.command[0] + 0.05).abs() < 1e-12);
+    }
+}

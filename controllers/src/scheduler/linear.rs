@@ -75,7 +75,8 @@ fn warming(building: &Unit, values: &Values) -> Result<f64, IntegrationError> {
     Ok(rig.values[Room] - values[Room])
 }
 
-/// A room's heat balance is linear, so its tangent holds everywhere. It is written as a network without a hidden layer.
+/// A room's heat balance is linear while its fan runs, so its tangent holds far from the nominal point too. It is
+/// written as a network without a hidden layer.
 fn room_model(building: &Unit, purpose: Purpose) -> Result<Surrogate, IntegrationError> {
     let nominal = Rig::new(building).values;
     let mut bias = warming(building, &nominal)?;

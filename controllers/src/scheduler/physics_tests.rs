@@ -10,6 +10,8 @@ use iesim_surrogates::{Library, Scale};
 
 /// What the solver's tolerances leave, per unit.
 const ROUNDING: f64 = 2e-5;
+/// The networks know flows and cooling up to this, per unit. An oversized tank can give more.
+const MOST_TRAINED: f64 = 1.45;
 /// Parameters that are drawn from their whole range. The shipped networks serve any value of the first list.
 const FREE: [&str; 7] =
     ["min_fuel", "min_speed", "min_load", "idle_fuel", "curvature", "self_discharge", "ramp_time"];
@@ -217,8 +219,7 @@ impl Check<'_> {
         let truth = self.run(Rig::new(&self.member.unit), 0.0);
         let least =
             if self.on_networks { (0.9 * truth[Power] - 0.02).max(0.04 * truth[Flow]) } else { truth[Power] };
-        // The networks know flows of up to 1.45, and an oversized tank can ask for more.
-        if truth[Flow] < 1.45 {
+        if !self.on_networks || truth[Flow] < MOST_TRAINED {
             self.assert_between(least, self.planned.power[self.step], f64::INFINITY);
         }
     }
@@ -230,10 +231,11 @@ impl Check<'_> {
         // Nothing comes of nothing. What is drawn early in the step no longer leaks, which saves up to 1 % of it.
         self.assert_between(0.0, after, before - moved.min(0.989 * moved));
         let truth = self.run(Rig::at_level(&self.member.unit, before.clamp(0.0, 1.0)), self.seconds);
-        // The models leave out that a battery's voltage follows its charge, by 6 % each way.
+        // The models leave out that a battery's voltage follows its charge, by 6 % each way. A line also
+        // takes the share that is lost at rated power, up to 1.5 times the resistance, for any power.
         let resistance =
             if let Unit::Battery(battery) = &self.member.unit { battery.resistance } else { 0.0 };
-        let error = 3e-4 + moved.abs() * (0.08 + resistance);
+        let error = 3e-4 + moved.abs() * (0.08 + 1.5 * resistance);
         self.assert_between(truth[Soc] - error, after, truth[Soc] + error);
     }
 
@@ -241,13 +243,19 @@ impl Check<'_> {
     fn room(&self) {
         let (before, cooling) = (self.level_before(), self.planned.cooling[self.step]);
         self.assert_between(0.0, cooling, f64::INFINITY);
-        if self.seconds == 3600.0 && (10.0..32.0).contains(&before) {
+        let is_extrapolated = self.on_networks && cooling > MOST_TRAINED;
+        if self.seconds == 3600.0 && (10.0..32.0).contains(&before) && !is_extrapolated {
             let mut rig = Rig::at_level(&self.member.unit, before);
             rig.values[AirTemperature] = self.conditions[AirTemperature];
             rig.values[Load] = self.conditions[Load];
-            rig.advance_cooled(self.seconds, cooling).unwrap();
-            // The water in the coil starts at 12 °C here, and its heat is worth some tenths of a kelvin.
-            let error = 0.3 + 0.05 * (rig.values[Room] - before).abs();
+            // The hour begins with the water in the coil at rest.
+            let start = rig.values;
+            for seconds in [200.0, 200.0, 200.0, self.seconds] {
+                rig.move_to(&start);
+                rig.advance_cooled(seconds, cooling).unwrap();
+            }
+            // That water is up to 4 % of the heat capacity, and drops out when the fan stops.
+            let error = 0.02 + self.network_error(0.15) + 0.04 * (rig.values[Room] - before).abs();
             self.assert_between(
                 rig.values[Room] - error,
                 self.planned.level[self.step],

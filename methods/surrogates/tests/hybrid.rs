@@ -4,7 +4,7 @@ use iesim_plant_models::Quantity::{Charge, Discharge, Flow, Inlet, Room, Soc};
 use iesim_plant_models::{Disturbances, Plant, Role, Unit, Values};
 use iesim_surrogates::{History, Hybrid, Job, Library, Scale};
 
-/// The default units, and then a second one of each type at another size.
+/// The default units, and then a second one of each type at another size. The second battery leaks.
 fn plant(doubled: bool) -> Plant {
     let mut units = Vec::new();
     for &type_name in Unit::TYPES {
@@ -16,6 +16,9 @@ fn plant(doubled: bool) -> Plant {
                 .find(|name| unit.parameters().get(name).is_some());
             let rating = if unit.role() == Role::Building { 70.0 } else { 17.0 };
             unit.parameters_mut().set(size.unwrap(), Value::Number(rating)).unwrap();
+            if let Unit::Battery(battery) = &mut unit {
+                battery.self_discharge = 0.5;
+            }
             units.push((format!("second_{type_name}"), unit));
         }
     }
