@@ -4,8 +4,23 @@ use crate::support::{BRIEF, Desk, number, stderr};
 
 #[test]
 fn onnxruntime_agrees_with_our_networks_and_every_spelling_imports_exactly() {
-    let (desk, spellings) =
-        (Desk::new(), ["relu", "single", "external", "keras", "scaled", "columns", "linear", "square"]);
+    let desk = Desk::new();
+    let spellings = [
+        "relu",
+        "single",
+        "external",
+        "keras",
+        "scaled",
+        "columns",
+        "linear",
+        "square",
+        "single_pipeline",
+        "single_regressor",
+        "normalized",
+        "old_axes",
+        "open_batch",
+        "fixed_batch",
+    ];
     desk.script("onnx_models.py", "build");
     let units = spellings.map(|name| format!("my_{name}: {{type: battery}}")).join(", ");
     let networks = spellings
@@ -17,10 +32,10 @@ fn onnxruntime_agrees_with_our_networks_and_every_spelling_imports_exactly() {
     );
     desk.write("listed.json", &desk.json("networks mine.yaml --out ours").to_string());
     let distances = desk.script("onnx_models.py", "compare");
-    assert_eq!(distances.values().map(|each| each.as_array().unwrap().len()).sum::<usize>(), 3 * 15 + 8);
+    assert_eq!(distances.values().map(|each| each.as_array().unwrap().len()).sum::<usize>(), 3 * 21 + 14);
     for (file, distances) in distances {
         // The original is then computed in single precision.
-        let tolerance = if file.contains("my_single.fast") { 1e-5 } else { 1e-9 };
+        let tolerance = if file.contains("my_single") && file.contains(".fast") { 1e-5 } else { 1e-9 };
         assert!(
             distances.as_array().unwrap().iter().all(|each| number(each) < tolerance),
             "{file}: {distances}"
@@ -75,6 +90,11 @@ fn unfit_networks_are_refused_by_name_before_the_run() {
     for (unit, entry, expected) in [
         ("battery.fast", "file: softplus.onnx, step: 5s", "the operator `Softplus` is not supported"),
         ("battery.fast", "file: mixed.onnx, step: 5s", "mixes ReLU with sigmoid or tanh"),
+        ("battery.fast", "file: halves.onnx", "take 2 features, but a sample has the shape [2, 2]"),
+        ("battery.fast", "file: permuted.onnx", "changes the order of the features"),
+        ("battery.fast", "file: outer.onnx", "does not fit values of shape [1, 2, 1]"),
+        ("battery.fast", "file: root.onnx", "not for the network's own values"),
+        ("battery.fast", "file: limited.onnx", "otherwise than ReLU"),
         ("battery.fast", "file: text.onnx", "not an ONNX model"),
         ("battery.fast", "file: absent.onnx", "absent.onnx"),
         ("battery.fast", "file: relu.onnx", "does not say which time step"),

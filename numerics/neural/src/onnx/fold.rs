@@ -1,11 +1,10 @@
 //! Folds all that lies between two activations into one layer.
 
 use super::chain::Step;
-use super::constant::Matrix;
 use crate::{Activation, Layer, Mlp};
 
 /// Beyond this a layer is no unit's model, and would take all memory.
-const WIDEST: usize = 4096;
+pub(super) const WIDEST: usize = 4096;
 
 /// For each output its weights, and last its bias.
 type Affine = Vec<Vec<f64>>;
@@ -25,7 +24,7 @@ fn layer(affine: &Affine) -> Result<Layer, String> {
 
 pub(super) fn into_layers(steps: Vec<Step>) -> Result<Mlp, String> {
     let dense =
-        || steps.iter().filter_map(|step| if let Step::Dense(rows) = step { Some(&rows.0) } else { None });
+        || steps.iter().filter_map(|step| if let Step::Dense(rows) = step { Some(rows) } else { None });
     if dense().any(|rows| rows.len().max(rows[0].len()) > WIDEST) {
         return Err(format!("it has a layer of more than {WIDEST} neurons"));
     }
@@ -35,11 +34,11 @@ pub(super) fn into_layers(steps: Vec<Step>) -> Result<Mlp, String> {
         let width = affine.len();
         let misfit = |length: usize| format!("a step for {length} features follows one that gives {width}");
         match step {
-            Step::Dense(Matrix(rows)) if rows[0].len() != width => return Err(misfit(rows[0].len())),
+            Step::Dense(rows) if rows[0].len() != width => return Err(misfit(rows[0].len())),
             Step::Scale(each) | Step::Shift(each) if ![1, width].contains(&each.len()) => {
                 return Err(misfit(each.len()));
             }
-            Step::Dense(Matrix(rows)) => {
+            Step::Dense(rows) => {
                 let entry =
                     |row: &[f64], column: usize| row.iter().zip(&affine).map(|(a, b)| a * b[column]).sum();
                 let product =

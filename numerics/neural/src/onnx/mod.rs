@@ -1,9 +1,13 @@
 //! Dense networks as ONNX models.
 
+mod array;
 mod chain;
-mod constant;
+mod constants;
 mod fold;
+mod input;
 mod proto;
+mod shapes;
+mod tensor;
 
 use crate::{Activation, Mlp};
 use prost::Message;

@@ -3,6 +3,8 @@
 use prost::Message;
 
 pub(super) const FLOAT: i32 = 1;
+pub(super) const INT32: i32 = 6;
+pub(super) const INT64: i32 = 7;
 pub(super) const DOUBLE: i32 = 11;
 /// The type of an attribute that is a whole number.
 pub(super) const INT_ATTRIBUTE: i32 = 2;
@@ -61,6 +63,34 @@ pub(super) struct Node {
     pub attribute: Vec<Attribute>,
 }
 
+impl Node {
+    /// Of the value that it gives.
+    pub fn name(&self) -> &str {
+        self.output.first().map_or("", String::as_str)
+    }
+
+    pub fn attribute(&self, name: &str) -> Option<&Attribute> {
+        self.attribute.iter().find(|attribute| attribute.name == name)
+    }
+
+    pub fn int(&self, name: &str) -> Option<i64> {
+        self.attribute(name).map(|attribute| attribute.int)
+    }
+
+    pub fn float(&self, name: &str) -> Option<f64> {
+        self.attribute(name).map(|attribute| attribute.float.into())
+    }
+
+    /// Empty if there is no such attribute.
+    pub fn floats(&self, name: &str) -> Vec<f64> {
+        self.attribute(name)
+            .iter()
+            .flat_map(|attribute| &attribute.floats)
+            .map(|&float| float.into())
+            .collect()
+    }
+}
+
 #[derive(Clone, PartialEq, Message)]
 pub(super) struct Attribute {
     #[prost(string, tag = "1")]
@@ -69,8 +99,12 @@ pub(super) struct Attribute {
     pub float: f32,
     #[prost(int64, tag = "3")]
     pub int: i64,
+    #[prost(bytes = "vec", tag = "4")]
+    pub text: Vec<u8>,
     #[prost(message, optional, tag = "5")]
     pub tensor: Option<Tensor>,
+    #[prost(float, repeated, tag = "7")]
+    pub floats: Vec<f32>,
     #[prost(int64, repeated, tag = "8")]
     pub ints: Vec<i64>,
     #[prost(int32, tag = "20")]
@@ -85,6 +119,10 @@ pub(super) struct Tensor {
     pub data_type: i32,
     #[prost(float, repeated, tag = "4")]
     pub float_data: Vec<f32>,
+    #[prost(int32, repeated, tag = "5")]
+    pub int32_data: Vec<i32>,
+    #[prost(int64, repeated, tag = "7")]
+    pub int64_data: Vec<i64>,
     #[prost(string, tag = "8")]
     pub name: String,
     #[prost(bytes = "vec", tag = "9")]
