@@ -63,3 +63,32 @@ fn names_are_no_formulas_in_csv() {
         assert!(header.contains(&json!(format!("{name}.power"))), "no {name} in {header:?}");
     }
 }
+
+#[test]
+fn schemes_that_a_csv_protects_come_back_from_it() {
+    let (desk, names) = (Desk::new(), ["+mine", "-mine", "-1"]);
+    desk.write("own.py", "class Own:\n    def step(self, view):\n        return {}\n");
+    let own = json!({ "base": "open_loop", "realtime": { "file": "own.py", "class": "Own" } });
+    let schemes: Map<_, _> = names.iter().map(|&name| (name.into(), own.clone())).collect();
+    let scenario = json!({ "extends": "nominal", "duration": "1min", "control": { "schemes": schemes } });
+    desk.write("odd.yaml", &scenario.to_string());
+    desk.json(&format!("compare odd.yaml --schemes {} --out study", names.join(",")));
+    let written: Vec<String> = desk.table("study/summary.csv").iter().map(|row| row["run"].clone()).collect();
+    assert_eq!(written, ["'+mine-seed1", "'-mine-seed1", "'-1-seed1"]);
+    assert_eq!(desk.json("report study --out again.html")["warnings"], json!([]));
+    assert!(desk.read("again.html") == desk.read("study/report.html"));
+
+    desk.json("compare odd.yaml --schemes open_loop --out study --force");
+    assert_eq!(desk.files_in("study/runs"), ["open_loop-seed1.h5"]);
+}
+
+#[test]
+fn exported_table_is_a_log_for_a_unit_whose_name_it_protects() {
+    let desk = Desk::new();
+    desk.write("odd.yaml", "{extends: nominal, duration: 5min, plant: {'+a;=b': {type: fuel_cell}}}");
+    desk.json("run odd.yaml --out run.h5");
+    desk.json("export run.h5 --out log.csv");
+    // The columns are found, and only then is the log too short.
+    let message = desk.refusal("train odd.yaml --data log.csv --unit +a;=b");
+    assert!(message.contains("this log gives no slow network"), "{message}");
+}

@@ -6,11 +6,39 @@ use crate::sweep::{desk_with, tiny};
 use serde_json::Value;
 use std::process::Output;
 
+/// What a user's profile may set, none of which may disturb a sweep.
+const HABITS: [(&str, &str); 8] = [
+    ("SLURM_TIME_FORMAT", "relative"),
+    ("SBATCH_EXPORT", "NONE"),
+    ("SBATCH_WAIT", "1"),
+    ("SBATCH_ARRAY_INX", "0-3"),
+    ("SBATCH_ERROR", "/dev/null"),
+    ("SBATCH_NO_REQUEUE", "1"),
+    ("SQUEUE_STATES", "failed"),
+    ("SCANCEL_STATE", "suspended"),
+];
+
 /// `iesim sweep` with `options`. Programs in the desk's `bin` stand before the real ones.
 fn sweep(cluster: &Cluster, desk: &Desk, out: &str, options: &str) -> Output {
+    sweep_under(&HABITS, cluster, desk, out, options)
+}
+
+fn sweep_under(
+    variables: &[(&str, &str)],
+    cluster: &Cluster,
+    desk: &Desk,
+    out: &str,
+    options: &str,
+) -> Output {
     let mut command = desk.command(&format!("sweep sweep.yaml --json {options}"));
     let path = format!("{}:{}", desk.path("bin").display(), std::env::var("PATH").unwrap());
-    cluster.on(&mut command).args(["--out", out]).env("PATH", path).output().unwrap()
+    cluster
+        .on(&mut command)
+        .args(["--out", out])
+        .env("PATH", path)
+        .envs(variables.iter().copied())
+        .output()
+        .unwrap()
 }
 
 fn answer(output: Output) -> Value {
@@ -133,17 +161,45 @@ fn task_carries_on_after_the_warning_of_its_time_limit_and_after_preemption_but_
 }
 
 #[test]
-fn python_controller_takes_part() {
+fn python_controller_takes_part_and_has_our_variables() {
     let Some(cluster) = Cluster::start() else { return };
     let code = "{base: open_loop, realtime: {file: own.py, class: Own}}";
-    let desk = desk_with(&tiny(&format!(
-        "grid: {{control.schemes.own: [{code}], control.scheme: [own], seed: [1, 2]}}"
-    )));
+    let grid = format!("grid: {{control.schemes.own: [{code}], control.scheme: [own], seed: [1, 2]}}");
+    let desk = desk_with(&tiny(&grid));
     desk.write(
         "own.py",
-        "class Own:\n    def step(self, view):\n        return {'battery.setpoint': view.seed}\n",
+        "import os
+class Own:
+    def step(self, view):
+        return {'battery.setpoint': view.seed + len(os.environ['IESIM_OWN']) + int(os.environ.get('OTHER', 0))}
+",
     );
-    assert_eq!(answer(sweep(&cluster, &desk, "study", "--slurm --wait"))["ran"], 2);
-    let last = format!("study/runs/{}.h5", desk.table("study/summary.csv")[1]["run"]);
-    assert_eq!(desk.result(&last)["signals/battery/setpoint"][0], 2.0);
+    let last_setpoint = |variables: &[(&str, &str)], out: &str| {
+        let variables = [variables, &[("IESIM_OWN", "a, $b"), ("OTHER", "10")]].concat();
+        assert_eq!(answer(sweep_under(&variables, &cluster, &desk, out, "--slurm --wait"))["ran"], 2);
+        let last = format!("{out}/runs/{}.h5", desk.table(&format!("{out}/summary.csv"))[1]["run"]);
+        desk.result(&last)["signals/battery/setpoint"][0].clone()
+    };
+    assert_eq!(last_setpoint(&HABITS, "all"), 17.0);
+    desk.write("sweep.yaml", &tiny(&format!("{grid}\nslurm: {{options: [--export=PATH]}}")));
+    assert_eq!(last_setpoint(&[], "few"), 7.0);
+}
+
+#[test]
+fn jobs_are_neither_sent_to_nor_sought_on_a_cluster_that_would_hide_them() {
+    let Some(cluster) = Cluster::start() else { return };
+    let desk = desk_with(&tiny("grid: {seed: [1, 2]}"));
+    let assert_refused = |name: &str, value: &str, options: &str| {
+        let output = sweep_under(&[(name, value)], &cluster, &desk, "study", options);
+        let message = stderr(&output);
+        assert!(output.status.code() == Some(2) && message.contains(&format!("{name}: ")), "{message}");
+    };
+    cluster.ask("scontrol update PartitionName=main State=DOWN");
+    assert_refused("SBATCH_CLUSTERS", "other", "--slurm");
+    assert_refused("SLURM_CLUSTERS", "test,other", "--slurm");
+    assert_eq!(cluster.ask("squeue -h"), "");
+    answer(sweep(&cluster, &desk, "study", "--slurm"));
+    assert_refused("SLURM_CLUSTERS", "other", "--slurm");
+    assert_refused("SLURM_CLUSTERS", "other", "--cancel");
+    assert_eq!(answer(sweep(&cluster, &desk, "study", "--cancel"))["cancelled"], 2);
 }

@@ -1,8 +1,8 @@
 //! Sweeps that are refused, and sweeps in which something goes wrong.
 
-use crate::support::{signal, stderr, wait_until};
+use crate::outputs::{Running, claim_of, while_claimed_elsewhere, with_file_limit};
+use crate::support::{Desk, signal, stderr, wait_until};
 use crate::sweep::{SWEEP, desk_with, tiny};
-use std::os::unix::process::CommandExt;
 use std::process::Stdio;
 
 #[test]
@@ -28,6 +28,11 @@ fn faulty_sweep_is_refused_with_its_place_before_anything_is_written() {
         ("sample: {count: 2, ranges: {seed: [9, 1]}}".into(), "first end is not below"),
         ("sample: {count: 2, ranges: {seed: [1, 9]}}\ngrid: {seed: [1]}".into(), "varied twice"),
         ("grid: {seed: [1]}\nslurm: {time: soon}".into(), "30min or 2h"),
+        ("grid: {seed: [1]}\nslurm: {options: [--cluster=x]}".into(), "name it in SLURM_CLUSTERS"),
+        ("grid: {seed: [1]}\nslurm: {options: [--qos=a, --dep=after:1]}".into(), "cannot work with `--dep"),
+        ("grid: {seed: [1]}\nslurm: {options: [--version]}".into(), "cannot work with `--version"),
+        ("grid: {seed: [1]}\nslurm: {options: ['--']}".into(), "cannot work with `--`"),
+        ("grid: {seed: [1]}\nslurm: {options: [-Mx]}".into(), "an option with two dashes"),
     ];
     for (rest, expected) in cases {
         let desk = desk_with(&tiny(&rest));
@@ -63,42 +68,57 @@ fn folder_of_another_kind_or_format_is_not_taken_over_and_runs_of_another_build_
     assert!(desk.refusal(&format!("{SWEEP} --force")).contains("update iesim"));
 }
 
-/// A limit on the size of files kills a process that passes it, or else fails its write as a full disk does.
 #[test]
-fn crash_costs_one_run_and_a_full_disk_stops_the_sweep() {
-    for reaction in [libc::SIG_DFL, libc::SIG_IGN] {
-        let desk = desk_with(&tiny("grid: {duration: [5min, 6h, 10min]}"));
-        let mut command = desk.command(&format!("{SWEEP} --jobs 1"));
-        let limit = move || {
-            // SAFETY: these calls are safe between fork and exec.
-            unsafe {
-                libc::signal(libc::SIGXFSZ, reaction);
-                libc::setrlimit(libc::RLIMIT_CORE, &libc::rlimit { rlim_cur: 0, rlim_max: 0 });
-                libc::setrlimit(libc::RLIMIT_FSIZE, &libc::rlimit { rlim_cur: 400_000, rlim_max: 400_000 });
-            }
-            Ok(())
-        };
-        // SAFETY: as above.
-        let output = unsafe { command.pre_exec(limit) }.output().unwrap();
-        let (message, finished) = (stderr(&output), desk.digests("study/runs"));
-        assert_eq!(output.status.code(), Some(1), "{message}");
-        if reaction == libc::SIG_DFL {
-            assert!(message.contains("(duration=6h): its process ended with signal"), "{message}");
-            let statuses: Vec<String> =
-                desk.table("study/summary.csv").iter().map(|row| row["status"].clone()).collect();
-            assert_eq!(statuses, ["ok", "failed", "ok"]);
-            assert!(
-                desk.read("study/report.html").contains("SIGXFSZ")
-                    && desk.read("study/details.csv").contains("SIGXFSZ")
-            );
-        } else {
-            assert!(message.contains("free some space") && finished.len() == 1, "{message}");
-        }
-        assert_eq!(desk.json(SWEEP)["ran"], 3 - finished.len());
-        let all = desk.digests("study/runs");
-        assert!(all.len() == 3 && finished.iter().all(|(name, digest)| all[name] == *digest));
-        assert!(desk.files_in("study/unfinished").is_empty());
-    }
+fn crash_costs_one_run() {
+    let desk = desk_with(&tiny("keep: metrics\ngrid: {duration: [5min, 3000d, 10min]}"));
+    let endless = format!("study/unfinished/{}.run", name_of_run(&desk, 1));
+    let mut sweep = Running::start(&desk, &format!("{SWEEP} --jobs 1"), &endless);
+    let worker = claim_of(&desk, &endless).unwrap().lines().next().unwrap().parse().unwrap();
+    signal(worker, libc::SIGKILL);
+    assert_eq!(sweep.0.wait().unwrap().code(), Some(1));
+    let statuses: Vec<String> =
+        desk.table("study/summary.csv").iter().map(|row| row["status"].clone()).collect();
+    assert_eq!(statuses, ["ok", "failed", "ok"]);
+    assert!(
+        ["report.html", "details.csv"]
+            .iter()
+            .all(|name| desk.read(&format!("study/{name}")).contains("SIGKILL"))
+    );
+}
+
+fn name_of_run(desk: &Desk, point: usize) -> String {
+    desk.json("sweep sweep.yaml --dry-run")["runs"][point]["run"].as_str().unwrap().to_owned()
+}
+
+#[test]
+fn full_disk_stops_the_sweep_and_costs_no_finished_run() {
+    let desk = desk_with(&tiny("grid: {duration: [5min, 6h, 10min]}"));
+    let output = with_file_limit(desk.command(&format!("{SWEEP} --jobs 1")), 600_000);
+    let (message, finished) = (stderr(&output), desk.digests("study/runs"));
+    assert_eq!(output.status.code(), Some(1), "{message}");
+    assert!(message.contains("free some space") && finished.len() == 1, "{message}");
+    assert_eq!(desk.json(SWEEP)["ran"], 2);
+    let all = desk.digests("study/runs");
+    assert!(all.len() == 3 && finished.iter().all(|(name, digest)| all[name] == *digest));
+    assert!(desk.files_in("study/unfinished").is_empty());
+}
+
+/// No file lock shows the other machine's process, as on NFS with `nolock` or on Lustre with `localflock`.
+#[test]
+fn draft_of_a_sweep_on_another_machine_stays_for_as_long_as_that_lives() {
+    let desk = desk_with(&tiny("grid: {seed: [1, 2]}"));
+    let [theirs, ours] = [0, 1].map(|point| name_of_run(&desk, point));
+    std::fs::create_dir_all(desk.path(&format!("study/unfinished/{theirs}"))).unwrap();
+    let draft = format!("study/unfinished/{theirs}/run.h5.4711-0.unfinished");
+    desk.write(&draft, "under way");
+    let mut sweep = while_claimed_elsewhere(&desk, &format!("study/unfinished/{theirs}.run"), || {
+        let sweep = desk.command(&format!("{SWEEP} --jobs 1")).stdout(Stdio::null()).spawn().unwrap();
+        wait_until("the other run is done", || desk.path(&format!("study/records/{ours}.json")).exists());
+        assert_eq!(desk.read(&draft), "under way");
+        sweep
+    });
+    assert!(sweep.wait().unwrap().success());
+    assert!(desk.files_in("study/runs").len() == 2 && desk.files_in("study/unfinished").is_empty());
 }
 
 #[test]

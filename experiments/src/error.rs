@@ -33,6 +33,12 @@ impl Error {
         Error::bad_input(path.display(), cause, help)
     }
 
+    /// `holder` is the process that has claimed the file.
+    pub fn being_written(path: &Path, holder: &str) -> Error {
+        let cause = format!("another command is writing this, as {holder}");
+        Error::bad_path(path, cause, "wait for it to end, or choose another --out")
+    }
+
     /// All the values, or else all the faults, each once.
     pub fn gather<T>(results: impl IntoIterator<Item = Result<T, Error>>) -> Result<Vec<T>, Error> {
         let (mut values, mut faults) = (Vec::new(), Vec::new());

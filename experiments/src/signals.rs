@@ -52,6 +52,15 @@ pub fn catch_warning() -> Arc<AtomicBool> {
     interrupt
 }
 
+/// Makes a write beyond `ulimit -f` fail as on a full disk, where it would end the process without a word.
+pub fn survive_file_size_limit() {
+    // SAFETY: ignoring a signal runs no code of ours.
+    #[cfg(unix)]
+    unsafe {
+        libc::signal(libc::SIGXFSZ, libc::SIG_IGN)
+    };
+}
+
 pub fn was_warned() -> bool {
     WAS_WARNED.load(Relaxed)
 }

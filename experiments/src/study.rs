@@ -2,8 +2,8 @@
 
 use crate::Error;
 use crate::comparison::{Comparison, Entry, Figures};
-use iesim_files::{WriteError, stream_whole};
-use iesim_results::{Reader, spreadsheet_text};
+use iesim_files::{WriteError, original_text, spreadsheet_text, stream_whole};
+use iesim_results::Reader;
 use std::fs;
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf, is_separator};
@@ -55,9 +55,9 @@ impl Study<'_> {
             let row = row.map_err(|cause| damaged(cause.to_string()))?;
             match (&row[0], &row[1]) {
                 (run, status @ ("ok" | "failed")) if !run.contains(is_separator) => Ok(Listed {
-                    run: run.to_owned(),
+                    run: original_text(run),
                     is_ok: status == "ok",
-                    scheme: scheme.map(|column| row[column].to_owned()),
+                    scheme: scheme.map(|column| original_text(&row[column])),
                     seed: seed.and_then(|column| row[column].parse().ok()),
                 }),
                 (run, status) => Err(damaged(format!("{run:?} with the status {status:?} is not a run"))),

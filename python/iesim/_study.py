@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import os
+import re
 import subprocess
 import sys
 from collections.abc import Iterable
@@ -16,6 +17,11 @@ from ._scenario import Changes, as_arguments
 
 if TYPE_CHECKING:
     import pandas
+
+
+def _unprotected(cell: Any) -> Any:
+    """Without the apostrophes that keep a spreadsheet from taking a name for a formula."""
+    return re.sub(r"""(^|;)'(?=[ "']*[-=+@\t\r])""", r"\1", cell) if isinstance(cell, str) else cell
 
 
 def _study(
@@ -48,7 +54,9 @@ def _study(
     is_exact = [int(part) for part in pandas.__version__.split(".")[:2]] >= [3, 1]
     options: dict[str, Any] = {} if is_exact else {"float_precision": "round_trip"}
     table: pandas.DataFrame = pandas.read_csv(Path(out, "summary.csv"), dtype={"run": str}, **options)
-    return table
+    for name in table.select_dtypes(exclude=["number", "bool"]):
+        table[name] = table[name].map(_unprotected)
+    return table.rename(columns=_unprotected)
 
 
 def compare(

@@ -63,6 +63,13 @@ def test_compare_and_sweep_return_the_runs_metrics():
     assert list(table["status"]) == ["ok", "ok"] and table["E_e"][1] == alone.metrics["E_e"]
 
 
+def test_compare_returns_a_name_without_the_protection_that_it_has_in_the_csv() -> None:
+    Path("own.py").write_text("class Own:\n    def step(self, view):\n        return {}\n")
+    own = {"base": "open_loop", "realtime": {"file": "own.py", "class": "Own"}}
+    table = iesim.compare("nominal", "+mine", set={"duration": "1min", "control.schemes": {"+mine": own}})
+    assert (table["run"][0], table["control.scheme"][0]) == ("+mine-seed1", "+mine")
+
+
 def test_other_threads_go_on_during_a_run():
     worker = threading.Thread(
         target=iesim.run, args=["nominal", {"duration": "24h"}, None], kwargs={"out": "run.h5"}

@@ -1,22 +1,12 @@
 //! A result's signals as a CSV table.
 
 use crate::{Reader, ResultError};
-use iesim_files::Draft;
+use iesim_files::{Draft, spreadsheet_text};
 use std::io;
 use std::path::Path;
 
 /// So many rows are in memory at once.
 const BLOCK: usize = 16_384;
-
-/// Keeps a spreadsheet from taking `text` for a formula.
-pub fn spreadsheet_text(text: &str) -> String {
-    // Where the list separator is a semicolon, a cell also begins after each of those.
-    let cells = text.split(';').map(|cell| {
-        let is_formula = cell.trim_start_matches([' ', '"']).starts_with(['=', '+', '-', '@', '\t', '\r']);
-        format!("{}{cell}", if is_formula { "'" } else { "" })
-    });
-    cells.collect::<Vec<_>>().join(";")
-}
 
 /// Writes `time` and every signal, each number with the fewest digits that give its bits back. Returns the
 /// columns' names.

@@ -24,7 +24,7 @@ mod unfinished;
 pub use checkpoint::{Checkpoint, Journal, Stamp};
 pub use columns::Column;
 pub use error::ResultError;
-pub use export::{export_csv, spreadsheet_text};
+pub use export::export_csv;
 pub use extrapolation::{Extrapolation, TrainedRange};
 pub use metrics::{Better, Definition, METRICS, Metric};
 pub use missed::Missed;

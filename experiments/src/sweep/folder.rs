@@ -4,7 +4,7 @@ use super::plan::Name;
 use super::{FORMAT, Plan, Run, Standing};
 use crate::Error;
 use crate::study::{REPORT, SUMMARY, Study};
-use iesim_files::{WriteError, stream_whole};
+use iesim_files::{Claim, Claimed, WriteError, stream_whole};
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 use std::collections::HashSet;
 use std::fs;
@@ -56,12 +56,19 @@ impl Folder {
         self.0.join(UNFINISHED).join(name.to_string())
     }
 
+    /// Keeps other processes from the run. Waits for one that is at it for as long as `keeps_waiting` says.
+    pub(super) fn claim(&self, name: Name, keeps_waiting: impl Fn() -> bool) -> Result<Claimed, WriteError> {
+        let folder = self.0.join(UNFINISHED);
+        fs::create_dir_all(&folder).map_err(|cause| WriteError::of(&folder, cause))?;
+        Claim::wait_for(&folder.join(format!("{name}.run")), keeps_waiting)
+    }
+
     /// Removes what a kill has left of runs just as they finished.
     pub(super) fn tidy(&self, plan: &Plan) {
         for entry in fs::read_dir(self.0.join(UNFINISHED)).into_iter().flatten().flatten() {
-            let name = entry.file_name().to_str().and_then(Name::parse);
+            let name = entry.file_name().to_str().and_then(|file| Name::parse(file.split('.').next()?));
             if name.is_some_and(|name| matches!(self.standing(plan, name), Standing::Ok(_))) {
-                let _ = fs::remove_dir_all(entry.path());
+                let _ = fs::remove_dir_all(entry.path()).or_else(|_| fs::remove_file(entry.path()));
             }
         }
     }
@@ -119,6 +126,9 @@ impl Folder {
         if Folder::holds_sweep(&self.0) {
             let path = self.0.join(PLAN);
             return fs::read(&path).map_or(Ok(()), |bytes| check_format(&path, &bytes));
+        }
+        if let Some(holder) = Claim::holder(&self.0.join(REPORT)) {
+            return Err(Error::being_written(&self.0, &holder));
         }
         let paths = [PLAN, SUMMARY, DETAILS, REPORT].map(|name| self.0.join(name));
         let Some(taken) = paths.iter().find(|path| !force && path.exists()) else { return Ok(()) };

@@ -2,7 +2,6 @@
 
 mod effects;
 mod folder;
-mod locks;
 mod outcomes;
 pub mod page;
 mod plan;

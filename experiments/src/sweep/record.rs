@@ -14,8 +14,16 @@ pub(super) struct Record {
     build: String,
     /// Says what a run was after its point has left the sweep.
     point: String,
+    /// Of the figures. The records of earlier releases have none.
+    checksum: Option<String>,
     #[serde(flatten)]
     outcome: Outcome,
+}
+
+impl Record {
+    fn is_intact(&self) -> bool {
+        self.checksum.is_none() || self.checksum == self.outcome.checksum()
+    }
 }
 
 #[derive(Serialize, Deserialize)]
@@ -23,6 +31,14 @@ pub(super) struct Record {
 pub(super) enum Outcome {
     Ok(Finished),
     Failed { cause: String },
+}
+
+impl Outcome {
+    fn checksum(&self) -> Option<String> {
+        let Outcome::Ok(Finished { figures, .. }) = self else { return None };
+        let parts = figures.iter().flat_map(|(name, value)| [name.clone(), value.to_bits().to_string()]);
+        Some(format!("{:032x}", identity::digest(parts)))
+    }
 }
 
 #[derive(Serialize, Deserialize)]
@@ -68,9 +84,11 @@ impl Folder {
     }
 
     pub(super) fn standing_for(&self, name: Name, wants_signals: bool) -> Standing {
-        // A record that a power cut has emptied counts as none.
+        // A record that is damaged, or that a power cut has emptied, counts as none.
         let record = fs::read(self.record(name)).ok().and_then(|bytes| serde_json::from_slice(&bytes).ok());
-        let Some(Record { build, outcome, format: FORMAT, .. }) = record else { return Standing::Missing };
+        let Some(Record { build, outcome, format: FORMAT, .. }) = record.filter(Record::is_intact) else {
+            return Standing::Missing;
+        };
         let has_size = |bytes| fs::metadata(self.result(name)).is_ok_and(|file| file.len() == bytes);
         match outcome {
             Outcome::Failed { cause } => Standing::Failed(cause),
@@ -85,7 +103,9 @@ impl Folder {
         if matches!(outcome, Outcome::Failed { .. }) && is_finished() {
             return Ok(());
         }
-        let record = Record { format: FORMAT, build: identity::build().into(), point: point.into(), outcome };
+        let build = identity::build().into();
+        let record =
+            Record { format: FORMAT, build, point: point.into(), checksum: outcome.checksum(), outcome };
         write_whole(&self.record(name), serde_json::to_vec(&record).expect("a record is plain data"))
     }
 }

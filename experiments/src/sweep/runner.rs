@@ -164,12 +164,10 @@ impl Runner<'_> {
             (Ok(status), None) => status.to_string(),
             (Err(cause), None) => cause.to_string(),
         };
-        let help = match () {
-            _ if status.contains("SIGKILL") => {
-                "the system may be out of memory; lower --jobs, or raise the task's memory"
-            }
-            _ if status.contains("SIGXFSZ") => "a file is too large; raise `ulimit -f`, or keep metrics only",
-            _ => "report this, with the sweep",
+        let help = if status.contains("SIGKILL") {
+            "the system may be out of memory; lower --jobs, or raise the task's memory"
+        } else {
+            "report this, with the sweep"
         };
         let last_words = last_words.join().unwrap_or_default();
         let cause = format!("its process ended with {status}{last_words}\n  help: {help}");

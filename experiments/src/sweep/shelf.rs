@@ -1,9 +1,8 @@
 //! The schedules that a sweep's runs share.
 
-use super::locks::{Claim, Locks};
 use crate::identity::{arithmetic, digest};
 use iesim_controllers::{Planned, Shelf};
-use iesim_files::write_whole;
+use iesim_files::{Claim, Claimed, write_whole};
 use iesim_plant_models::records::{Plan, Solve};
 use std::cell::Cell;
 use std::fs;
@@ -11,7 +10,6 @@ use std::path::{Path, PathBuf};
 
 pub(super) struct Schedules<'s> {
     pub folder: PathBuf,
-    pub locks: &'s Locks,
     /// Asked while another process is making the plan.
     pub keeps_waiting: &'s dyn Fn() -> bool,
     pub gave_up: Cell<bool>,
@@ -25,23 +23,21 @@ impl Shelf for Schedules<'_> {
         if let Some(planned) = read(&path) {
             return Ok(planned);
         }
-        if self.locks.claim(key as u64, self.keeps_waiting) == Claim::Taken {
+        let _ = fs::create_dir_all(&self.folder);
+        // Without a claim the plan may be made twice, which costs only time.
+        let claim = Claim::wait_for(&path, self.keeps_waiting);
+        if let Ok(Claimed::Taken(_)) = claim {
             self.gave_up.set(true);
             return Err("another process is making its plan".into());
         }
-        let planned = read(&path).map_or_else(|| make().inspect(|planned| self.keep(&path, planned)), Ok);
-        self.locks.release(key as u64);
-        planned
+        read(&path).map_or_else(|| make().inspect(|planned| keep(&path, planned)), Ok)
     }
 }
 
-impl Schedules<'_> {
-    /// A plan that cannot be kept is made again by the next run.
-    fn keep(&self, path: &Path, planned: &(Plan, Solve)) {
-        let bytes = postcard::to_allocvec(planned).expect("a plan is plain data");
-        let _ = fs::create_dir_all(&self.folder);
-        let _ = write_whole(path, [&digest([&bytes]).to_le_bytes()[..], &bytes].concat());
-    }
+/// A plan that cannot be kept is made again by the next run.
+fn keep(path: &Path, planned: &(Plan, Solve)) {
+    let bytes = postcard::to_allocvec(planned).expect("a plan is plain data");
+    let _ = write_whole(path, [&digest([&bytes]).to_le_bytes()[..], &bytes].concat());
 }
 
 /// A damaged file counts as none.

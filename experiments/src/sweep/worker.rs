@@ -1,7 +1,6 @@
 //! The process of one run. It reads its order from stdin, and stops when that closes, so it never outlives its
 //! sweep by more than a checkpoint.
 
-use super::locks::{Claim, Locks};
 use super::plan::{Name, load};
 use super::record::{Finished, Outcome};
 use super::shelf::Schedules;
@@ -13,7 +12,7 @@ use crate::summary::troubles;
 use crate::{Error, Monitor, identity, stdout};
 use iesim_config::Fault;
 use iesim_engine::Time;
-use iesim_files::WriteError;
+use iesim_files::{Claimed, WriteError};
 use iesim_results::incomplete_path;
 use iesim_scenarios::sweep::Recipe;
 use iesim_surrogates::Job;
@@ -83,22 +82,23 @@ pub fn serve() {
 
 impl Order {
     fn carry_out(&self) -> End {
-        let (locks, reporter) = (Locks::of(&self.folder), Reporter::default());
+        let reporter = Reporter::default();
         let keeps_waiting = || self.waits && !reporter.is_interrupted();
-        let claim = locks.claim(self.name.0, keeps_waiting);
-        match (claim, self.folder.standing_for(self.name, self.keeps_signals)) {
+        let claimed = self.folder.claim(self.name, keeps_waiting);
+        let claim = match (claimed, self.folder.standing_for(self.name, self.keeps_signals)) {
             (_, Standing::Ok(_)) => return End::Ok,
-            (Claim::Taken, _) => return End::Busy,
+            (Ok(Claimed::Taken(_)), _) => return End::Busy,
             (_, Standing::Failed(cause)) => return End::Failed(cause),
-            _ => {}
-        }
+            (Err(error), _) => return End::Fatal(error.to_string()),
+            (Ok(Claimed::Ours(claim)), _) => claim,
+        };
         let folder = self.folder.path().join("schedules");
-        let schedules =
-            Schedules { folder, locks: &locks, keeps_waiting: &keeps_waiting, gave_up: Cell::new(false) };
-        let (outcome, end) = match self.run(claim, &schedules, &reporter) {
+        let schedules = Schedules { folder, keeps_waiting: &keeps_waiting, gave_up: Cell::new(false) };
+        let (outcome, end) = match self.run(&schedules, &reporter) {
             Ok(finished) => (Outcome::Ok(finished), End::Ok),
             Err(_) if reporter.is_interrupted() => return End::Stopped,
-            Err(_) if schedules.gave_up.get() => return End::Busy,
+            // A process that has taken the run over has also removed our drafts.
+            Err(_) if schedules.gave_up.get() || !claim.is_held() => return End::Busy,
             Err(error) => {
                 let cause = error.to_string().trim_start_matches("error: ").to_owned();
                 let end = if cause.contains(WriteError::MAKE_SPACE) { End::Fatal } else { End::Failed };
@@ -108,7 +108,7 @@ impl Order {
         if let Err(error) = self.folder.settle(self.name, &self.point, outcome) {
             return End::Fatal(error.to_string());
         }
-        // A failed run keeps its checkpoint and what it has simulated, and without a lock another process may have drafts here.
+        // A failed run keeps its checkpoint and what it has simulated.
         let workplace = self.folder.workplace(self.name);
         if matches!(end, End::Ok) {
             let _ = fs::remove_file(self.checkpoints().path);
@@ -122,7 +122,7 @@ impl Order {
         Checkpoints::beside(&self.folder.workplace(self.name).join(DRAFT), Earlier::ContinuedIfFit)
     }
 
-    fn run(&self, claim: Claim, schedules: &Schedules, reporter: &Reporter) -> Result<Finished, Error> {
+    fn run(&self, schedules: &Schedules, reporter: &Reporter) -> Result<Finished, Error> {
         let (clock, (name, mut experiment)) = (Instant::now(), load(&self.recipe, &Default::default())?);
         if name != self.name {
             let cause = "the scenario, its data or its weights have changed since the sweep was started";
@@ -132,9 +132,7 @@ impl Order {
         let (workplace, checkpoints) = (self.folder.workplace(name), self.checkpoints());
         let (draft, result) = (checkpoints.path.with_extension(""), self.folder.result(name));
         fs::create_dir_all(&workplace).map_err(|cause| WriteError::of(&workplace, cause))?;
-        if claim == Claim::Ours {
-            checkpoints.remove_drafts(&draft);
-        }
+        checkpoints.remove_drafts(&draft);
         let out = self.keeps_signals.then_some(draft.as_path());
         let summary = experiment.run_resumably(out, Some(&checkpoints), Some(schedules), reporter)?;
         let Figures(figures) = Figures::new(&summary.metrics, &summary.solves);

@@ -1,6 +1,6 @@
 //! A file that takes its name only when it is whole.
 
-use crate::WriteError;
+use crate::{WriteError, no_replace};
 use std::fs::{self, File};
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf, is_separator};
@@ -18,13 +18,7 @@ pub struct Draft {
 impl Draft {
     /// Creates an empty file beside `path`.
     pub fn create(path: &Path) -> Result<Draft, WriteError> {
-        // Renaming onto a folder would fail only after the work, and onto a device would replace it.
-        let looks_like_folder = path.file_name().is_none() || path.to_string_lossy().ends_with(is_separator);
-        if looks_like_folder || fs::metadata(path).is_ok_and(|found| !found.is_file()) {
-            return Err(WriteError::new(path, "it is a folder or a device", "name a file"));
-        }
-        // A symbolic link keeps pointing at the result.
-        let destination = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+        let destination = destination(path)?;
         let reserved = reserve(&destination).map_err(|error| WriteError::of(path, error))?;
         Ok(Draft { path: reserved, destination: Some(destination) })
     }
@@ -39,7 +33,7 @@ impl Draft {
     }
 
     pub fn publish(&mut self) -> io::Result<()> {
-        self.destination.iter().try_for_each(|destination| fs::rename(&self.path, destination))?;
+        self.destination.iter().try_for_each(|destination| no_replace::rename(&self.path, destination))?;
         self.destination = None;
         Ok(())
     }
@@ -52,6 +46,17 @@ impl Drop for Draft {
             let _ = fs::remove_file(&self.path);
         }
     }
+}
+
+/// The file that writing to `path` makes. A symbolic link keeps pointing at it.
+pub(crate) fn destination(path: &Path) -> Result<PathBuf, WriteError> {
+    // Renaming onto a folder would fail only after the work, and onto a device would replace it.
+    let looks_like_folder = path.file_name().is_none() || path.to_string_lossy().ends_with(is_separator);
+    if looks_like_folder || fs::metadata(path).is_ok_and(|found| !found.is_file()) {
+        return Err(WriteError::new(path, "it is a folder or a device", "name a file"));
+    }
+    let target = fs::canonicalize(path).ok().filter(|_| path.is_symlink());
+    target.map_or_else(|| std::path::absolute(path), Ok).map_err(|error| WriteError::of(path, error))
 }
 
 /// Process ids alone repeat across the nodes of a cluster.

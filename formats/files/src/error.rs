@@ -27,7 +27,15 @@ impl WriteError {
             ErrorKind::PermissionDenied | ErrorKind::ReadOnlyFilesystem => {
                 "choose a folder that you may write to"
             }
-            ErrorKind::StorageFull | ErrorKind::QuotaExceeded | ErrorKind::FileTooLarge => Self::MAKE_SPACE,
+            ErrorKind::StorageFull | ErrorKind::QuotaExceeded => Self::MAKE_SPACE,
+            ErrorKind::FileTooLarge => {
+                return Self::new(
+                    path,
+                    format!("{error}, for this disk or for `ulimit -f`"),
+                    Self::MAKE_SPACE,
+                );
+            }
+            ErrorKind::AlreadyExists => "keep the one that you want, and give each command its own --out",
             _ => "choose another name or folder",
         };
         Self::new(path, error, cure)

@@ -9,6 +9,7 @@ use super::{Column, records, source};
 use iesim_config::Fault;
 use iesim_config::names::{list, quote};
 use iesim_engine::Time;
+use iesim_files::spreadsheet_text;
 use std::path::Path;
 
 const TIME_HELP: &str = "give rising seconds, or times written like `2021-07-15 13:00:05`";
@@ -22,7 +23,7 @@ pub fn read_log(path: &Path, signals: &[String]) -> Result<(Vec<f64>, Vec<Vec<f6
 
     let names: Vec<&str> = ["time"].into_iter().chain(signals.iter().map(String::as_str)).collect();
     let find = |row: &Row, name: &str| {
-        let spellings = [name, &format!("'{name}"), name.rsplit('.').next().unwrap_or(name)];
+        let spellings = [name, &spreadsheet_text(name), name.rsplit('.').next().unwrap_or(name)];
         let mut found = spellings.iter().map(|name| positions(name, row));
         found.find(|found| !found.is_empty()).unwrap_or_default()
     };

@@ -3,14 +3,15 @@
 use super::comparison_json::comparison_json;
 use super::comparison_tables::tables;
 use super::markup::Markup;
+use super::outputs::{Reserved, create_folder, create_out_folder, refuse_to_overwrite};
 use super::progress::RunMonitor;
 use super::report::write_report;
 use super::run::warn_of_trouble;
-use super::{Answer, Source, cores, create_folder, refuse_to_overwrite, tell};
+use super::{Answer, Source, cores, tell};
 use iesim_config::Fault;
 use iesim_experiments::batch::{Outcome, Variant, must_take_turns, run_all};
 use iesim_experiments::comparison::{Comparison, Entry, Figures, distinct};
-use iesim_experiments::study::{LATEX, MARKDOWN, REPORT, Study, run_name};
+use iesim_experiments::study::{LATEX, MARKDOWN, REPORT, SUMMARY, Study, run_name};
 use iesim_experiments::sweep::Folder;
 use iesim_experiments::{Error, Experiment};
 use iesim_files::write_whole;
@@ -54,7 +55,7 @@ impl Compare {
         }
         let (clock, study) = (Instant::now(), Study(&self.out));
         let mut variants = self.variants(&study)?;
-        self.make_room(&study, &variants)?;
+        let _reserved = self.make_room(&study, &variants)?;
         distinct(variants.iter().flat_map(|variant| variant.experiment.warnings())).iter().for_each(tell);
         if must_take_turns(&variants) && variants.len() > 1 {
             tell("note: IPOPT solves one problem at a time, so the runs take turns");
@@ -177,10 +178,14 @@ impl Compare {
     }
 
     /// Removes an earlier comparison first, so that its files never mix with the new ones.
-    fn make_room(&self, study: &Study, variants: &[Variant]) -> Result<(), Error> {
+    fn make_room(&self, study: &Study, variants: &[Variant]) -> Result<Reserved, Error> {
         if Folder::holds_sweep(&self.out) {
             return Err(Error::bad_path(&self.out, "this folder holds a sweep", "choose another --out"));
         }
+        create_out_folder(&self.out)?;
+        // The report stands for the whole folder. Even with --force, two comparisons at once would mix their runs.
+        let mut reserved = Reserved::default();
+        reserved.claim(&self.out.join(REPORT), false)?;
         let earlier =
             study.earlier_files(&variants.iter().map(|variant| variant.name.as_str()).collect::<Vec<_>>());
         earlier.last().map_or(Ok(()), |path| refuse_to_overwrite(path, self.force))?;
@@ -188,11 +193,19 @@ impl Compare {
             return Err(Error::bad_path(folder, "this is a folder", "move it, or choose another --out"));
         }
         create_folder(&study.runs())?;
-        earlier.iter().try_for_each(|path| {
+        for path in &earlier {
             std::fs::remove_file(path).map_err(|cause| {
                 Error::bad_path(path, format!("cannot remove this: {cause}"), "choose another --out")
-            })
-        })
+            })?;
+        }
+        let results = variants.iter().map(|variant| study.result(&variant.name));
+        for path in results.chain([REPORT, MARKDOWN, LATEX, SUMMARY].map(|name| self.out.join(name))) {
+            // A folder in a result's place fails that run alone.
+            if !path.is_dir() {
+                reserved.never_replace(&path)?;
+            }
+        }
+        Ok(reserved)
     }
 }
 

@@ -1,6 +1,7 @@
 //! `iesim export`
 
-use super::{Answer, protect_inputs};
+use super::Answer;
+use super::outputs::{Format, Reserved, protect_inputs};
 use iesim_experiments::Error;
 use iesim_results::{Reader, export_csv};
 use serde_json::json;
@@ -21,7 +22,8 @@ pub(super) struct Export {
 impl Export {
     pub fn execute(&self) -> Result<Answer, Error> {
         let result = Reader::open(&self.result)?;
-        protect_inputs(&self.out, self.force, [self.result.as_path()].into_iter())?;
+        protect_inputs(&self.out, [self.result.as_path()].into_iter())?;
+        let _reserved = Reserved::file(&self.out, Format::Csv, self.force)?;
         let columns = export_csv(&result, &self.out)?;
         let (file, rows) = (self.out.display().to_string(), result.overview.rows);
         let text = format!("Wrote {file}: {rows} rows of {} columns\n", columns.len());

@@ -1,6 +1,7 @@
 //! `iesim fmu`
 
-use super::{Answer, Source, refuse_to_overwrite, tell};
+use super::outputs::{Format, Reserved};
+use super::{Answer, Source, tell};
 use iesim_config::Fault;
 use iesim_engine::Time;
 use iesim_experiments::Error;
@@ -31,7 +32,8 @@ pub(super) struct Fmu {
 
 impl Fmu {
     pub fn execute(&self) -> Result<Answer, Error> {
-        let experiment = self.source.load(refuse_to_overwrite(&self.out, self.force))?;
+        let experiment = self.source.load(Format::Fmu.check(&self.out, self.force))?;
+        let _reserved = Reserved::file(&self.out, Format::Fmu, self.force)?;
         let scenario = &experiment.scenario;
         for unit in &scenario.fmus {
             let cause = format!("`{}` is an FMU itself, and is left out", unit.name);

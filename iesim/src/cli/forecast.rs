@@ -1,8 +1,9 @@
 //! `iesim forecast`
 
+use super::outputs::Reserved;
 use super::series::DataFile;
 use super::table::{captioned, fixed};
-use super::{Answer, create_folder, read_weights, refuse_to_overwrite, tell};
+use super::{Answer, read_weights, tell};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use iesim_dispatch::timed;
 use iesim_experiments::Error;
@@ -93,13 +94,10 @@ impl Forecast {
             Forecaster::check(&past, &settings(method))
                 .map_err(|why| refuse(format!("its first 70 % {why}")))?;
         }
-        if let Some(folder) = &self.out {
-            let weights = methods.iter().filter(|method| method.learns()).map(|&method| weights_file(method));
-            weights
-                .chain(FILES.map(String::from))
-                .try_for_each(|name| refuse_to_overwrite(&folder.join(name), self.force))?;
-            create_folder(folder)?;
-        }
+        let weights = methods.iter().filter(|method| method.learns()).map(|&method| weights_file(method));
+        let reserve =
+            |folder| Reserved::in_folder(folder, weights.chain(FILES.map(String::from)), self.force);
+        let _reserved = self.out.as_deref().map(reserve).transpose()?;
         let train =
             |&method: &Method| timed(|| Forecaster::train(&past, settings(method)).expect("it was checked"));
         let trained: Vec<(Forecaster, f64)> = methods.par_iter().map(train).collect();

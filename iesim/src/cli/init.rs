@@ -1,10 +1,13 @@
 //! `iesim init`
 
-use super::{Answer, create_folder, refuse_to_overwrite};
+use super::Answer;
+use super::outputs::Reserved;
 use iesim_experiments::Error;
+use iesim_files::write_whole;
 use serde_json::json;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
+const SCENARIO: &str = "scenario.yaml";
 const SCHEMA: &str = "scenario.schema.json";
 
 #[derive(clap::Args)]
@@ -22,17 +25,12 @@ pub(super) struct Init {
 impl Init {
     pub fn execute(&self) -> Result<Answer, Error> {
         let template = iesim_scenarios::template(&self.from)?;
-        let path = self.dir.join("scenario.yaml");
-        refuse_to_overwrite(&path, self.force)?;
-        create_folder(&self.dir)?;
+        let path = self.dir.join(SCENARIO);
+        let _reserved = Reserved::in_folder(&self.dir, [SCENARIO], self.force)?;
         let (shown, schema) = (path.display().to_string(), self.dir.join(SCHEMA));
-        let write = |path: &Path, text: String| {
-            std::fs::write(path, text)
-                .map_err(|cause| Error::bad_path(path, cause, "choose a folder that you may write to"))
-        };
-        write(&path, format!("# yaml-language-server: $schema={SCHEMA}\n{template}"))?;
+        write_whole(&path, format!("# yaml-language-server: $schema={SCHEMA}\n{template}"))?;
         if self.force || !schema.exists() {
-            write(&schema, format!("{:#}\n", iesim_scenarios::keys::json_schema()))?;
+            write_whole(&schema, format!("{:#}\n", iesim_scenarios::keys::json_schema()))?;
         }
         let text = format!(
             "Wrote {shown}, and {SCHEMA} for your editor\nEdit it, try it with `iesim check`, and simulate it with `iesim run`.\n"

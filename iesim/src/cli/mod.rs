@@ -12,6 +12,7 @@ mod forecast;
 mod init;
 mod markup;
 mod networks;
+mod outputs;
 mod progress;
 mod report;
 mod run;
@@ -24,12 +25,14 @@ mod train_log;
 mod validate;
 
 use clap::{Args, Parser, Subcommand};
+use iesim_experiments::signals::survive_file_size_limit;
 use iesim_experiments::{Error, Experiment, stdout};
+use iesim_files::WriteError;
 use serde_json::{Value, json};
 use std::ffi::OsString;
 use std::io::{self, Write};
 use std::num::NonZeroUsize;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 /// Co-simulation of integrated energy systems under closed-loop control.
 #[derive(Parser)]
@@ -117,32 +120,6 @@ fn tell(message: impl std::fmt::Display) {
     let _ = writeln!(io::stderr(), "{message}");
 }
 
-fn refuse_to_overwrite(path: &Path, force: bool) -> Result<(), Error> {
-    match force || path.symlink_metadata().is_err() {
-        true => Ok(()),
-        false => Err(Error::bad_path(path, "it exists already", "choose another name, or add --force")),
-    }
-}
-
-/// As [`refuse_to_overwrite`], but not even `--force` replaces a file that is to be read.
-fn protect_inputs<'a>(
-    out: &Path,
-    force: bool,
-    mut inputs: impl Iterator<Item = &'a Path>,
-) -> Result<(), Error> {
-    let is_read = |out: PathBuf| inputs.any(|input| input.canonicalize().is_ok_and(|input| input == out));
-    if out.canonicalize().is_ok_and(is_read) {
-        return Err(Error::bad_path(out, "--out names a result that is to be read", "choose another name"));
-    }
-    refuse_to_overwrite(out, force)
-}
-
-fn create_folder(folder: &Path) -> Result<(), Error> {
-    let refused = |cause| format!("cannot create this folder: {cause}");
-    std::fs::create_dir_all(folder)
-        .map_err(|cause| Error::bad_path(folder, refused(cause), "choose a place that you may write to"))
-}
-
 fn cores() -> usize {
     std::thread::available_parallelism().map_or(1, NonZeroUsize::get)
 }
@@ -164,6 +141,7 @@ fn read_weights<T, E: ToString>(
 
 /// Returns the exit status.
 pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    survive_file_size_limit();
     let Cli { command, json } = Cli::parse_from(arguments);
     if matches!(command, Command::Run(_) | Command::Compare(_) | Command::Worker(_)) {
         stdout::reserve();
@@ -202,7 +180,8 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     };
     match stdout::write(&output) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-            tell(format!("error: cannot write to stdout: {error}"));
+            let WriteError { cause, cure, .. } = WriteError::of(Path::new("stdout"), error);
+            tell(format!("error: cannot write to stdout: {cause}\n  help: {cure}"));
             1
         }
         _ => status,

@@ -1,8 +1,9 @@
 //! `iesim networks`
 
+use super::outputs::Reserved;
 use super::progress::RunMonitor;
 use super::table::table;
-use super::{Answer, Source, create_folder, refuse_to_overwrite};
+use super::{Answer, Source};
 use iesim_experiments::Error;
 use iesim_experiments::networks::models;
 use iesim_files::write_whole;
@@ -26,8 +27,8 @@ pub(super) struct Networks {
     force: bool,
 }
 
-pub(super) fn file_in(folder: &Path, member: &Member, scale: Scale, extension: &str) -> PathBuf {
-    folder.join(format!("{}.{}.{extension}", member.name, scale.name()))
+pub(super) fn file_name(member: &Member, scale: Scale, extension: &str) -> String {
+    format!("{}.{}.{extension}", member.name, scale.name())
 }
 
 impl Networks {
@@ -35,12 +36,13 @@ impl Networks {
         let experiment = self.source.load(Ok(()))?;
         let scenario = &experiment.scenario;
         let members = scenario.believed.members();
+        let mut files = Vec::new();
         for (member, scale) in members.iter().flat_map(|member| Scale::ALL.map(|scale| (member, scale))) {
             for extension in ["onnx"].into_iter().chain(self.samples.map(|_| "csv")) {
-                refuse_to_overwrite(&file_in(&self.out, member, scale, extension), self.force)?;
+                files.push(file_name(member, scale, extension));
             }
         }
-        create_folder(&self.out)?;
+        let _reserved = Reserved::in_folder(&self.out, files, self.force)?;
         let library = experiment.library_for(&Scale::ALL, &RunMonitor::new(None))?;
 
         let (mut rows, mut listed) = (Vec::new(), Vec::new());
@@ -48,7 +50,7 @@ impl Networks {
             for (member, model) in members.iter().zip(models(scenario, &library, scale)?) {
                 let job = Job::of(member, scale, scenario.control.step_of(scale), &scenario.training);
                 let Some((model, job)) = model.zip(job) else { continue };
-                let path = file_in(&self.out, member, scale, "onnx");
+                let path = self.out.join(file_name(member, scale, "onnx"));
                 let reads = model.about.purpose.layout(model.narx.delays);
                 write_whole(&path, model.to_onnx())?;
                 if let Some(count) = self.samples {

@@ -2,7 +2,8 @@
 
 use super::comparison_tables::tables;
 use super::markup::Markup;
-use super::{Answer, protect_inputs, refuse_to_overwrite, tell};
+use super::outputs::{Format, Reserved, protect_inputs};
+use super::{Answer, tell};
 use iesim_config::Fault;
 use iesim_experiments::Error;
 use iesim_experiments::comparison::{Comparison, Entry, Figures};
@@ -31,7 +32,7 @@ impl Report {
     pub fn execute(&self) -> Result<Answer, Error> {
         let warnings = match self.results.as_slice() {
             [folder] if Folder::holds_sweep(folder) => {
-                refuse_to_overwrite(&self.out, self.force)?;
+                let _reserved = Reserved::file(&self.out, Format::Html, self.force)?;
                 let folder = Folder::at(folder)?;
                 let plan = folder.plan()?;
                 write_whole(&self.out, page(&plan, &Outcomes::read(&folder, &plan)))?;
@@ -57,7 +58,8 @@ pub(super) fn write_report(results: &[PathBuf], out: &Path, force: bool) -> Resu
     let mut seen = HashSet::new();
     let is_new = |file: &&PathBuf| seen.insert(file.canonicalize().unwrap_or_else(|_| file.into()));
     let files: Vec<&PathBuf> = found.iter().flat_map(|found| &found.files).filter(is_new).collect();
-    protect_inputs(out, force, files.iter().map(|file| file.as_path()))?;
+    protect_inputs(out, files.iter().map(|file| file.as_path()))?;
+    let _reserved = Reserved::file(out, Format::Html, force)?;
     let study = if let [Found { listed: Some(listed), .. }] = found.as_slice() { Some(listed) } else { None };
     let mut report = iesim_report::Report::read(&named(&files), study.is_some()).map_err(|errors| {
         Error::refused(errors.into_iter().flat_map(|error| Error::from(error).faults.0).collect())

@@ -1,11 +1,13 @@
 //! `iesim run`
 
+use super::outputs::{Format, Reserved, refuse_to_overwrite};
 use super::progress::RunMonitor;
 use super::table::{fixed, table};
-use super::{Answer, Source, refuse_to_overwrite, tell};
+use super::{Answer, Source, tell};
 use iesim_config::Fault;
 use iesim_engine::Pacing;
 use iesim_experiments::resume::{Checkpoints, Earlier};
+use iesim_experiments::signals::catch_signals;
 use iesim_experiments::summary::{summary_json, troubles};
 use iesim_experiments::{Error, Experiment};
 use iesim_results::{Checkpoint, Extrapolation, Metric, Reader, SolveSummary, Summary};
@@ -42,7 +44,7 @@ fn factor(text: &str) -> Result<f64, &'static str> {
 impl Run {
     pub fn execute(&self) -> Result<Answer, Error> {
         let (clock, out) = (Instant::now(), self.out.as_deref());
-        let is_free = out.map_or(Ok(()), |out| refuse_to_overwrite(out, self.force || self.resume));
+        let is_free = out.map_or(Ok(()), |out| Format::Hdf5.check(out, self.force || self.resume));
         let experiment = self.source.load(is_free)?;
         let scenario = &experiment.scenario;
         let monitor = RunMonitor::new(self.realtime);
@@ -80,22 +82,29 @@ impl Run {
     }
 
     fn write(&self, experiment: &Experiment, out: &Path, monitor: &RunMonitor) -> Result<Summary, Error> {
+        // From here on a signal ends the run in good order. Only training cannot be stopped so.
+        if experiment.needs_training().is_empty() {
+            catch_signals();
+        }
+        let mut reserved = Reserved::default();
+        let claimed = reserved.claim(out, self.force);
         let checkpoints =
             Checkpoints::beside(out, if self.resume { Earlier::Continued } else { Earlier::Replaced });
         let has_checkpoint = checkpoints.path.is_file();
-        if self.resume && !self.force && out.symlink_metadata().is_ok() {
-            if let Some(summary) = finished(experiment, out) {
-                tell(format!("note: {} is this run's finished result", out.display()));
-                // It may have been killed just before it tidied up.
-                let scenario = experiment.scenario.without_paths();
-                if matches!(Checkpoint::open(&checkpoints.path), Ok(Some(found)) if found.stamp.scenario == scenario)
-                {
-                    let _ = fs::remove_file(&checkpoints.path);
-                }
-                checkpoints.remove_drafts(out);
-                return Ok(summary);
+        if self.resume
+            && !self.force
+            && let Some(summary) = finished(experiment, out)
+        {
+            tell(format!("note: {} is this run's finished result", out.display()));
+            if claimed.is_ok() {
+                tidy(experiment, &checkpoints, out);
             }
+            return Ok(summary);
+        }
+        claimed?;
+        if !self.force {
             refuse_to_overwrite(out, false)?;
+            reserved.never_replace(out)?;
         }
         match (self.resume, has_checkpoint) {
             (true, false) => tell("note: there is no checkpoint, so the run starts from its beginning"),
@@ -117,6 +126,15 @@ fn finished(experiment: &Experiment, out: &Path) -> Option<Summary> {
     let result = Reader::open(out).ok().filter(|result| experiment.has_written(result))?;
     let (solves, metrics) = (result.solve_summaries().ok()?, result.overview.metrics);
     Some(Summary { metrics, solves, ..Summary::default() })
+}
+
+/// A finished run may have been killed just before it tidied up.
+fn tidy(experiment: &Experiment, checkpoints: &Checkpoints, out: &Path) {
+    let scenario = experiment.scenario.without_paths();
+    if matches!(Checkpoint::open(&checkpoints.path), Ok(Some(found)) if found.stamp.scenario == scenario) {
+        let _ = fs::remove_file(&checkpoints.path);
+    }
+    checkpoints.remove_drafts(out);
 }
 
 /// A forgotten `--resume` must not cost what the checkpoint holds.

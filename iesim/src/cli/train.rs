@@ -1,8 +1,9 @@
 //! `iesim train`
 
+use super::outputs::Reserved;
 use super::progress::bar;
 use super::table::{fixed, table};
-use super::{Answer, Source, create_folder, refuse_to_overwrite};
+use super::{Answer, Source};
 use iesim_experiments::Error;
 use iesim_experiments::networks::jobs;
 use iesim_surrogates::{About, Scale, train, training_effort};
@@ -42,8 +43,8 @@ impl Train {
         } else {
             jobs(&experiment.scenario, &Scale::ALL)
         };
-        jobs.iter().try_for_each(|job| refuse_to_overwrite(&job.purpose.path_in(&self.out), self.force))?;
-        create_folder(&self.out)?;
+        let files = jobs.iter().map(|job| job.purpose.file_name());
+        let _reserved = Reserved::in_folder(&self.out, files, self.force)?;
         let bar = bar("training", training_effort(&jobs));
         let surrogates = train(&jobs, &|effort| bar.inc(effort)).map_err(Error::failed)?;
         drop(bar);

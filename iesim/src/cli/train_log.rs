@@ -1,10 +1,11 @@
 //! `iesim train --data`
 
-use super::networks::file_in;
+use super::networks::file_name;
+use super::outputs::Reserved;
 use super::progress::bar;
 use super::table::{fixed, table};
 use super::train::Train;
-use super::{Answer, create_folder, refuse_to_overwrite, tell};
+use super::{Answer, tell};
 use iesim_config::Fault;
 use iesim_experiments::Error;
 use iesim_files::write_whole;
@@ -53,10 +54,9 @@ impl Train {
         let mut refusals = Vec::new();
         for job in jobs {
             let scale = job.purpose.scale.name();
-            let path = file_in(&self.out, member, job.purpose.scale, "onnx");
-            refuse_to_overwrite(&path, self.force)?;
+            let file = file_name(member, job.purpose.scale, "onnx");
             match Lesson::new(job, &log) {
-                Ok(lesson) => lessons.push((lesson, path)),
+                Ok(lesson) => lessons.push((lesson, file)),
                 Err((cause, cure)) => {
                     refusals.push((format!("this log gives no {scale} network, as {cause}"), cure))
                 }
@@ -68,12 +68,13 @@ impl Train {
             ));
         }
         refusals.into_iter().for_each(|(cause, cure)| tell(Fault::warning(data.display(), cause, cure)));
-        create_folder(&self.out)?;
+        let _reserved = Reserved::in_folder(&self.out, lessons.iter().map(|(_, file)| file), self.force)?;
 
         let jobs: Vec<Job> = lessons.iter().map(|(lesson, _)| lesson.job.clone()).collect();
         let bar = bar("training", training_effort(&jobs));
         let (mut rows, mut errors, mut usage) = (Vec::new(), Map::new(), String::new());
-        for (lesson, path) in lessons {
+        for (lesson, file) in lessons {
+            let path = self.out.join(file);
             let surrogate = lesson.learn(&|effort| bar.inc(effort));
             write_whole(&path, surrogate.to_onnx())?;
             let scale = surrogate.about.purpose.scale.name();

@@ -1,8 +1,9 @@
 //! `iesim validate`
 
+use super::outputs::{Format, Reserved};
 use super::progress::{RunMonitor, bar};
 use super::table::{fixed, table};
-use super::{Answer, Source, refuse_to_overwrite};
+use super::{Answer, Source};
 use iesim_experiments::Error;
 use iesim_experiments::networks::models;
 use iesim_files::write_whole;
@@ -62,7 +63,8 @@ fn entries(findings: &Findings) -> Vec<Entry<'_>> {
 impl Validate {
     pub fn execute(&self) -> Result<Answer, Error> {
         let out = self.out.as_deref();
-        let experiment = self.source.load(out.map_or(Ok(()), |out| refuse_to_overwrite(out, self.force)))?;
+        let experiment = self.source.load(out.map_or(Ok(()), |out| Format::Html.check(out, self.force)))?;
+        let _reserved = out.map(|out| Reserved::file(out, Format::Html, self.force)).transpose()?;
         let scenario = &experiment.scenario;
         let library = experiment.library_for(&Scale::ALL, &RunMonitor::new(None))?;
         let Scenario { plant, believed, control, seed, .. } = scenario;

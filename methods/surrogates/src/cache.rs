@@ -1,7 +1,7 @@
 //! Networks that runs had to train, kept for all later runs.
 
 use crate::{Job, Surrogate, library};
-use iesim_files::{WriteError, sha256};
+use iesim_files::{WriteError, read_checked, sha256, write_checked};
 use std::fs::{self, File};
 use std::path::PathBuf;
 
@@ -21,7 +21,7 @@ impl Cache {
 
     /// A damaged file counts as none, and so is made again.
     pub fn find(&self, job: &Job) -> Option<Surrogate> {
-        let surrogate = Surrogate::from_bytes(&fs::read(job.purpose.path_in(&self.folder)).ok()?).ok()?;
+        let surrogate = Surrogate::from_bytes(&read_checked(&job.purpose.path_in(&self.folder))?).ok()?;
         (surrogate.about.purpose == job.purpose).then_some(surrogate)
     }
 
@@ -45,6 +45,9 @@ impl Cache {
     }
 
     pub fn keep(&self, surrogates: &[Surrogate]) -> Result<(), WriteError> {
-        surrogates.iter().try_for_each(|surrogate| surrogate.save(&self.folder))
+        for surrogate in surrogates {
+            write_checked(&surrogate.about.purpose.path_in(&self.folder), &surrogate.to_bytes())?;
+        }
+        Ok(())
     }
 }

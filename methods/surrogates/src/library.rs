@@ -55,7 +55,7 @@ impl Surrogate {
         Ok(Surrogate { about, narx })
     }
 
-    fn to_bytes(&self) -> Vec<u8> {
+    pub(crate) fn to_bytes(&self) -> Vec<u8> {
         to_safetensors(&self.narx, &self.about)
     }
 
@@ -70,8 +70,12 @@ impl Surrogate {
 }
 
 impl Purpose {
+    pub fn file_name(&self) -> String {
+        format!("{}.{EXTENSION}", self.name())
+    }
+
     pub fn path_in(&self, folder: &Path) -> PathBuf {
-        folder.join(format!("{}.{EXTENSION}", self.name()))
+        folder.join(self.file_name())
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::mean_by;
 use iesim_engine::Time;
-use iesim_files::{sha256, write_whole};
+use iesim_files::{read_checked, sha256, write_checked};
 use iesim_forecasting::{Forecaster, History, Settings};
 use iesim_surrogates::Cache;
 use std::fs;
@@ -58,9 +58,9 @@ impl Learned {
         let _ = fs::create_dir_all(&cache.folder);
         // Of many runs, one trains and the others wait for it.
         let _turn = fs::File::create(path.with_extension("lock")).inspect(|file| drop(file.lock()));
-        fs::read(&path).ok().and_then(|bytes| Forecaster::from_bytes(&bytes).ok()).unwrap_or_else(|| {
+        read_checked(&path).and_then(|bytes| Forecaster::from_bytes(&bytes).ok()).unwrap_or_else(|| {
             let forecaster = train();
-            let _ = write_whole(&path, forecaster.to_bytes());
+            let _ = write_checked(&path, &forecaster.to_bytes());
             forecaster
         })
     }

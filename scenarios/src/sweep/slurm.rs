@@ -7,6 +7,10 @@ use iesim_config::{Fault, Report};
 use iesim_engine::Time;
 use serde::{Deserialize, Serialize};
 
+/// A sweep sets these itself, or with them it would submit nothing or lose sight of its jobs.
+const REFUSED_OPTIONS: &str =
+    "array job-name dependency output signal wrap wait test-only clusters uid help usage version";
+
 /// What is absent is left to the cluster's defaults.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Slurm {
@@ -43,11 +47,14 @@ pub(super) fn options(node: &Node) -> Result<Vec<String>, Fault> {
             text.starts_with("--").then(|| text.to_owned())
         })?;
         let name = text[2..].split(['=', ' ']).next().unwrap_or_default();
-        let ours =
-            ["array", "job-name", "dependency", "output", "signal", "wrap", "wait", "test-only", "clusters"];
-        if ours.contains(&name) {
+        // sbatch takes any beginning of a name for that name.
+        if let Some(meant) = REFUSED_OPTIONS.split_whitespace().find(|refused| refused.starts_with(name)) {
             let cause = format!("a sweep cannot work with {}", quote(&text));
-            return Err(Fault::new(&item.place, cause, "remove it"));
+            let help = match meant {
+                "clusters" => "remove it, and work on that cluster's login node or name it in SLURM_CLUSTERS",
+                _ => "remove it",
+            };
+            return Err(Fault::new(&item.place, cause, help));
         }
         Ok(text)
     };

@@ -1,5 +1,6 @@
 //! Calls Slurm's commands.
 
+use super::environment::drop_harmful;
 use crate::Error;
 use std::io::ErrorKind;
 use std::process::{Command, Stdio};
@@ -39,11 +40,7 @@ impl Refusal {
 /// What it prints on stdout.
 pub(super) fn call(program: &'static str, arguments: &[impl AsRef<str>]) -> Result<String, Refusal> {
     let mut command = Command::new(program);
-    // A user's own defaults for these would hide jobs from us, or spare them.
-    let is_filter = |name: &str| name.starts_with("SQUEUE_") || name.starts_with("SCANCEL_");
-    for (name, _) in std::env::vars_os().filter(|(name, _)| name.to_str().is_some_and(is_filter)) {
-        command.env_remove(name);
-    }
+    drop_harmful(&mut command);
     let output = command.args(arguments.iter().map(AsRef::as_ref)).stdin(Stdio::null()).output();
     let output = output.map_err(|error| match error.kind() {
         ErrorKind::NotFound => Refusal { program, cause: "there is no such command".into(), is_absent: true },

@@ -1,6 +1,7 @@
 //! A sweep as job arrays. Slurm's queue says what is under way, and the folder what is done.
 
 mod client;
+mod environment;
 mod queue;
 mod submit;
 mod task;

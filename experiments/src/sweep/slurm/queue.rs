@@ -36,6 +36,7 @@ pub fn queued(folder: &Folder) -> Result<Vec<Queued>, Error> {
     if !folder.slurm().exists() {
         return Ok(Vec::new());
     }
+    folder.check_cluster()?;
     let arguments = ["--me", "--all", "--array", "--noheader", "--format=%F|%K|%T|%j|%r"];
     let listed = patiently(|| call("squeue", &arguments)).map_err(|refusal| refusal.with_help(""))?;
     let prefix = prefix(folder);

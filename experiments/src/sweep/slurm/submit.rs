@@ -2,30 +2,33 @@
 
 use super::Batch;
 use super::client::{call, patiently, sbatch, setting};
+use super::environment::{check_submission, export_option, own_variables};
 use super::queue::{GATHER, Queued, cancel, job_name, queued};
 use crate::Error;
 use crate::identity::digest;
 use crate::sweep::folder::{failure, read_json, unwritten, write_json};
-use crate::sweep::locks::Locks;
 use crate::sweep::plan::Name;
 use crate::sweep::runner::own_command;
 use crate::sweep::{FORMAT, Folder, Plan, Run};
-use iesim_files::write_whole;
+use iesim_files::{Claim, write_whole};
 use iesim_scenarios::sweep::Slurm;
 use std::collections::{BTreeSet, HashMap, HashSet};
 use std::fs::{self, File};
 use std::io::Write;
 use std::time::SystemTime;
 
-/// Everything reaches it as an argument, which no shell reads.
-const SCRIPT: &str = "#!/bin/sh\nexec \"$@\"\n";
+/// Everything reaches it as an argument, which no shell reads: variables, then `--`, then the command.
+const SCRIPT: &str = r#"#!/bin/sh
+while [ "$1" != -- ]; do export "$1"; shift; done
+shift
+exec "$@"
+"#;
 /// Slurm's own default.
 const USUAL_ARRAY_SIZE: usize = 1001;
 /// Unless told otherwise, tasks take several runs each rather than pass this. Many sites allow a user no more.
 const MOST_TASKS: usize = 900;
 /// Slurm looks at time limits twice a minute, so this comes 30 to 60 s before the end.
 const WARNING: &str = "--signal=B:USR1@30";
-const SUBMITTING: u64 = 0;
 
 #[derive(Default)]
 pub struct Submitted {
@@ -38,9 +41,9 @@ pub struct Submitted {
 }
 
 pub fn submit(folder: &Folder, plan: &Plan, force: bool) -> Result<Submitted, Error> {
+    check_submission()?;
     fs::create_dir_all(folder.path()).map_err(|cause| unwritten(folder.path(), cause))?;
-    let locks = Locks::of(folder);
-    locks.claim(SUBMITTING, || true);
+    let _turn = Claim::wait_for(&folder.path().join("submission"), || true).map_err(failure)?;
     // The queue is read before the records, so that a task that ends in between is not taken for lost.
     let (gathering, tasks): (Vec<Queued>, Vec<Queued>) =
         queued(folder)?.into_iter().partition(|job| job.task.is_none());
@@ -59,6 +62,7 @@ pub fn submit(folder: &Folder, plan: &Plan, force: bool) -> Result<Submitted, Er
     let tag = format!("{:08x}", digest([format!("{:?}", (SystemTime::now(), std::process::id()))]) as u32);
     let own = Plan { runs, sweep: plan.sweep.clone(), build: plan.build.clone(), ..*plan };
     fs::create_dir_all(folder.slurm()).map_err(|cause| unwritten(&folder.slurm(), cause))?;
+    folder.note_cluster()?;
     write_json(&folder.batch(&tag), &Batch { format: FORMAT, runs_per_task, plan: own })?;
     write_whole(&folder.slurm().join("job.sh"), SCRIPT).map_err(failure)?;
 
@@ -139,12 +143,15 @@ fn submit_job(
     ];
     let mut arguments: Vec<String> =
         ["--ntasks=1", "--requeue", "--open-mode=append"].map(String::from).into();
+    arguments.push(export_option());
     arguments.extend(slurm.options.iter().cloned());
     arguments
         .extend(asked.iter().filter_map(|(option, value)| Some(format!("--{option}={}", value.as_ref()?))));
     arguments.extend(options);
     let (binary, prefix) = own_command()?;
-    arguments.extend([folder.slurm().join("job.sh"), binary].map(|path| path.display().to_string()));
+    arguments.push(folder.slurm().join("job.sh").display().to_string());
+    arguments.extend(own_variables());
+    arguments.extend(["--".to_owned(), binary.display().to_string()]);
     arguments.extend([prefix, &["worker"], work].concat().into_iter().map(String::from));
     arguments.push(folder.path().display().to_string());
     let help = "check the sweep's Slurm settings, and against a limit on jobs raise `runs_per_task`; \

@@ -4,9 +4,8 @@ use super::Dispatch;
 use super::runs::{Runs, Study};
 use iesim_controllers::Dispatcher;
 use iesim_experiments::Error;
-use iesim_files::write_whole;
+use iesim_files::{spreadsheet_text, write_whole};
 use iesim_results::arrays::{self, Group};
-use iesim_results::spreadsheet_text;
 use iesim_scenarios::case::Loaded;
 use std::path::Path;
 

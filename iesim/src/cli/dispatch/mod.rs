@@ -5,7 +5,8 @@ mod page;
 mod runs;
 mod summary;
 
-use super::{Answer, create_folder, read_weights, refuse_to_overwrite, tell};
+use super::outputs::Reserved;
+use super::{Answer, read_weights, tell};
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::value_parser;
 use iesim_controllers::Dispatcher;
@@ -76,12 +77,8 @@ impl Dispatch {
         self.methods = distinct(self.methods.iter().copied());
         let model = self.saved_model()?;
         self.check_methods(&loaded.case, model.is_some())?;
-        if let Some(folder) = &self.out {
-            self.file_names()
-                .iter()
-                .try_for_each(|name| refuse_to_overwrite(&folder.join(name), self.force))?;
-            create_folder(folder)?;
-        }
+        let reserve = |folder| Reserved::in_folder(folder, self.file_names(), self.force);
+        let _reserved = self.out.as_deref().map(reserve).transpose()?;
         let study = self.run(&loaded.case, model.as_ref())?;
         let (mut text, json) = (study.text(), study.json());
         if let Some(folder) = &self.out {

@@ -7,6 +7,7 @@ mod worker;
 
 pub(super) use worker::Worker;
 
+use super::outputs::warn_if_named_as_file;
 use super::progress::{bar, tell_above};
 use super::{Answer, cores, tell};
 use iesim_config::Fault;
@@ -65,10 +66,14 @@ impl Sweep {
         let mut answer = match (&self.file, &folder) {
             (_, Some(folder)) if self.status => return status::status(folder),
             (_, Some(folder)) if self.cancel => return cluster::cancel(folder),
-            (Some(file), Some(folder)) if !self.dry_run => match self.cluster.slurm {
-                true => cluster::submit(self, folder, &self.plan(file)?)?,
-                false => local::run(self, folder, &self.plan(file)?)?,
-            },
+            (Some(file), Some(folder)) if !self.dry_run => {
+                let plan = self.plan(file)?;
+                warn_if_named_as_file(folder.path());
+                match self.cluster.slurm {
+                    true => cluster::submit(self, folder, &plan)?,
+                    false => local::run(self, folder, &plan)?,
+                }
+            }
             (Some(file), folder) => {
                 return Ok(status::list(&self.plan(file)?, folder.as_ref(), self.shard, as_json));
             }
