@@ -7,6 +7,7 @@ from pathlib import Path
 
 import h5py
 import numpy as np
+from dump_result import attributes
 
 
 def digest(path: Path) -> str:
@@ -17,8 +18,8 @@ def digest(path: Path) -> str:
             values = np.asarray(item[()])
             found.update(f"{name} {values.shape}".encode())
             found.update(b"" if name.endswith("/seconds") else values.tobytes())
-        for key in sorted(item.attrs):
-            found.update(f"{name}@{key} {np.asarray(item.attrs[key]).tolist()!r}".encode())
+        for key, value in sorted(attributes(item).items()):
+            found.update(f"{name}@{key} {np.asarray(value).tolist()!r}".encode())
 
     with h5py.File(path, "r") as file:
         visit("", file)

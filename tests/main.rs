@@ -47,3 +47,4 @@ mod sweep;
 mod sweep_faults;
 mod sweep_report;
 mod unreadable;
+mod xarray;

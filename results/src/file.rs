@@ -4,7 +4,7 @@ use crate::checkpoint::Entry;
 use crate::columns::Columns;
 use crate::schedule::write_plan;
 use crate::solves::SolveLog;
-use crate::stream::{Stream, set_initial};
+use crate::stream::{Stream, make_axis, set_initial};
 use crate::unfinished::Unfinished;
 use crate::{Extrapolation, Header, Metric, ResultError, incomplete_path};
 use iesim_engine::Time;
@@ -107,12 +107,10 @@ impl Streams {
             }
             signals.push(Stream::create(file, &format!("signals/{group}/{name}"), &column.unit)?);
         }
+        let time = Stream::create(file, "time", "s")?;
+        make_axis(&time.dataset, "time", signals.iter().map(|signal| &signal.dataset))?;
         let solves = controllers.iter().map(|controller| SolveLog::create(file, controller));
-        Ok(Streams {
-            time: Stream::create(file, "time", "s")?,
-            signals,
-            solves: solves.collect::<Result<_>>()?,
-        })
+        Ok(Streams { time, signals, solves: solves.collect::<Result<_>>()? })
     }
 
     /// Notes what each logged store holds at the start.

@@ -1,6 +1,6 @@
 //! Plans under `/schedule`, in the user's units.
 
-use crate::stream::{set_initial, set_unit};
+use crate::stream::{OWN_AXIS, make_axis, set_initial, set_unit};
 use iesim_plant_models::records::{Plan, UnitPlan};
 use iesim_plant_models::{Member, Role};
 use rust_hdf5::{H5Dataset, H5File, Result};
@@ -9,19 +9,21 @@ pub(crate) fn write_plan(file: &H5File, number: u64, plan: &Plan, members: &[Mem
     let group = format!("schedule/{number}");
     file.create_group(&group)?.set_attr_numeric("made_at", &plan.made_at.seconds())?;
     let ends: Vec<f64> = plan.ends.iter().map(|end| end.seconds()).collect();
-    write_list(file, &format!("{group}/time"), "s", &ends)?;
-    write_list(file, &format!("{group}/baseline"), "kW", &plan.baseline)?;
+    let mut datasets = vec![
+        write_list(file, &format!("{group}/time"), "s", &ends)?,
+        write_list(file, &format!("{group}/baseline"), "kW", &plan.baseline)?,
+    ];
     if !plan.imbalance.is_empty() {
-        write_list(file, &format!("{group}/imbalance"), "kW", &plan.imbalance)?;
+        datasets.push(write_list(file, &format!("{group}/imbalance"), "kW", &plan.imbalance)?);
     }
     file.create_group(&format!("{group}/units"))?;
     for (member, planned) in members.iter().zip(&plan.units) {
-        write_unit(file, &format!("{group}/units/{}", member.name), member, planned)?;
+        datasets.extend(write_unit(file, &format!("{group}/units/{}", member.name), member, planned)?);
     }
-    Ok(())
+    make_axis(&write_list(file, &format!("{group}/{OWN_AXIS}"), "s", &ends)?, OWN_AXIS, &datasets)
 }
 
-fn write_unit(file: &H5File, group: &str, member: &Member, planned: &UnitPlan) -> Result<()> {
+fn write_unit(file: &H5File, group: &str, member: &Member, planned: &UnitPlan) -> Result<Vec<H5Dataset>> {
     let scaled = |values: &[f64], scale: f64| values.iter().map(|value| value * scale).collect::<Vec<_>>();
     let switch = if member.role == Role::Tank { "discharging" } else { "on" };
     let mut lists = vec![
@@ -34,18 +36,20 @@ fn write_unit(file: &H5File, group: &str, member: &Member, planned: &UnitPlan) -
     }
     lists.retain(|(_, _, values)| !values.is_empty());
     if lists.is_empty() && planned.level.is_empty() {
-        return Ok(());
+        return Ok(Vec::new());
     }
     file.create_group(group)?;
+    let mut datasets = Vec::new();
     for (name, unit, values) in lists {
-        write_list(file, &format!("{group}/{name}"), unit, &values)?;
+        datasets.push(write_list(file, &format!("{group}/{name}"), unit, &values)?);
     }
     if !planned.level.is_empty() {
         let (name, unit) = if member.role.is_store() { ("soc", "1") } else { ("temperature", "degC") };
         let level = write_list(file, &format!("{group}/{name}"), unit, &planned.level)?;
         set_initial(&level, planned.initial_level)?;
+        datasets.push(level);
     }
-    Ok(())
+    Ok(datasets)
 }
 
 fn write_list(file: &H5File, path: &str, unit: &str, values: &[f64]) -> Result<H5Dataset> {

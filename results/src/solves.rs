@@ -1,6 +1,6 @@
 //! What each controller's solves came to: a summary, and a log in the file.
 
-use crate::stream::Stream;
+use crate::stream::{OWN_AXIS, Stream, make_axis};
 use iesim_engine::{Status, Time};
 use iesim_plant_models::records::Solve;
 use rust_hdf5::{H5File, Result};
@@ -35,6 +35,7 @@ impl SolveSummary {
 
 /// The group `/solves/<controller>`.
 pub(crate) struct SolveLog {
+    axis: Stream,
     time: Stream,
     status: Stream<i64>,
     iterations: Stream<i64>,
@@ -47,17 +48,23 @@ impl SolveLog {
     pub fn create(file: &H5File, controller: &str) -> Result<SolveLog> {
         file.create_group(&format!("solves/{controller}"))?;
         let path = |name: &str| format!("solves/{controller}/{name}");
-        Ok(SolveLog {
+        let log = SolveLog {
+            axis: Stream::create(file, &path(OWN_AXIS), "s")?,
             time: Stream::create(file, &path("time"), "s")?,
             status: Stream::create(file, &path("status"), "1")?,
             iterations: Stream::create(file, &path("iterations"), "1")?,
             objective: Stream::create(file, &path("objective"), "1")?,
             seconds: Stream::create(file, &path("seconds"), "s")?,
             gap: (controller == SCHEDULER).then(|| Stream::create(file, &path("gap"), "1")).transpose()?,
-        })
+        };
+        let reals = [&log.time, &log.objective, &log.seconds].into_iter().chain(&log.gap);
+        let datasets = reals.map(|real| &real.dataset).chain([&log.status.dataset, &log.iterations.dataset]);
+        make_axis(&log.axis.dataset, OWN_AXIS, datasets)?;
+        Ok(log)
     }
 
     pub fn push(&mut self, time: Time, solve: &Solve) -> Result<()> {
+        self.axis.push(time.seconds())?;
         self.time.push(time.seconds())?;
         self.status.push(solve.outcome.status as i64)?;
         self.iterations.push(solve.outcome.iterations.into())?;
@@ -69,7 +76,7 @@ impl SolveLog {
     pub fn flush(&mut self) -> Result<()> {
         self.status.flush()?;
         self.iterations.flush()?;
-        let reals = [&mut self.time, &mut self.objective, &mut self.seconds];
+        let reals = [&mut self.axis, &mut self.time, &mut self.objective, &mut self.seconds];
         reals.into_iter().chain(&mut self.gap).try_for_each(Stream::flush)
     }
 }

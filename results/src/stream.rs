@@ -7,6 +7,10 @@ const CHUNK: usize = 2048;
 /// Higher levels take much longer and gain little on noisy signals.
 const DEFLATE_LEVEL: u32 = 1;
 
+/// The time axis of a plan or of a controller's solves, which repeats their `time`. Readers such as xarray name an
+/// axis after its dataset, and refuse a file in which a group's axis is named as the longer one above it.
+pub(crate) const OWN_AXIS: &str = "at";
+
 pub(crate) struct Stream<T = f64> {
     pub dataset: H5Dataset,
     waiting: Vec<T>,
@@ -32,6 +36,16 @@ impl<T: H5Type> Stream<T> {
         }
         Ok(())
     }
+}
+
+/// Makes `dataset` an HDF5 dimension scale, by which other programs know a coordinate.
+pub(crate) fn make_axis<'d>(
+    dataset: &H5Dataset,
+    name: &str,
+    along: impl IntoIterator<Item = &'d H5Dataset>,
+) -> Result<()> {
+    dataset.set_scale(Some(name))?;
+    along.into_iter().try_for_each(|values| values.attach_scale(0, dataset))
 }
 
 pub(crate) fn set_unit(dataset: &H5Dataset, unit: &str) -> Result<()> {

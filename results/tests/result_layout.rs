@@ -109,7 +109,10 @@ fn a_unit_may_have_any_unicode_name() {
 #[test]
 fn every_solve_is_logged_with_its_time_and_status() {
     let written = Written::by(&Run::new("2d", "1min", noise).controlled());
-    assert_eq!(written.datasets_in("solves/fast/"), ["iterations", "objective", "seconds", "status", "time"]);
+    assert_eq!(
+        written.datasets_in("solves/fast/"),
+        ["at", "iterations", "objective", "seconds", "status", "time"]
+    );
     let each = |value: fn(i32) -> i32| (0..2880).map(value).map(f64::from).collect::<Vec<_>>();
     assert_eq!(written.values("solves/fast/time"), each(|solve| 60 * solve));
     assert_eq!(written.values("solves/fast/status"), each(|solve| if solve % 10 == 9 { 4 } else { 0 }));
