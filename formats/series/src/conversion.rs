@@ -1,8 +1,9 @@
 //! From the unit of a file to that of the scenario.
 
-use super::Column;
-use super::samples::Samples;
+use super::headings::{Sense, has};
+use super::records::{Origin, Timeline};
 use super::units::{Measure, Unit};
+use super::{Alignment, Column};
 use iesim_config::names::quote;
 use iesim_config::{Fault, Report};
 use iesim_engine::Time;
@@ -25,14 +26,22 @@ impl Scaling {
     /// The scale and the offset to apply. A `scale` without a `unit` is all the conversion there is.
     pub(super) fn settle(
         &self,
-        heading: Option<&Unit>,
-        samples: &Samples,
+        origin: &Origin,
+        timeline: &Timeline,
+        alignment: &Alignment,
         column: &Column,
         report: &mut Report,
     ) -> Result<[f64; 2], Fault> {
         let (scale, as_given) = (self.scale.unwrap_or(1.0), Ok([self.scale.unwrap_or(1.0), self.offset]));
-        let stated = heading.filter(|_| self.scale.is_none());
-        let (Some(measure), Some(unit)) = (self.measure, self.unit.as_ref().or(stated)) else {
+        let (Some(measure), true) = (self.measure, self.unit.is_some() || self.scale.is_none()) else {
+            return as_given;
+        };
+        let step = timeline.samples.step;
+        let Some(unit) = &timeline.unit else {
+            let is_hourly = step == Time::HOUR || alignment.cumulative == Some(true);
+            doubt_missing_unit(origin, measure, is_hourly, column)
+                .into_iter()
+                .for_each(|doubt| report.add(doubt));
             return as_given;
         };
         let (name, set) = (quote(&unit.name), column.set("unit"));
@@ -52,7 +61,7 @@ impl Scaling {
             }
             return Err(column.fault(cause, format!("{set}, such as `EUR/kWh` or `ct/kWh`")));
         }
-        let [factor, shift] = unit.conversion(samples.step);
+        let [factor, shift] = unit.conversion(step);
         if self.unit.is_none() && shift < KELVIN_BY_HAND && self.offset < KELVIN_BY_HAND {
             return as_given;
         }
@@ -72,16 +81,26 @@ impl Scaling {
                 format!("set market.currency and the market's other prices, or {set} to {name} and `scale` to the rate"),
             ));
         }
-        if unit.is_total && only_rises(samples) {
-            let cause = format!("has values in {name} that never fall, like a meter's readings");
-            let help = "they are taken as the amounts of their rows; if they are not, give their differences";
-            report.add(column.warning(cause, help));
-        }
         Ok([factor * scale, shift * scale + self.offset])
     }
 }
 
-fn only_rises(samples: &Samples) -> bool {
-    let changes = || samples.values.windows(2).map(|pair| pair[1].1 - pair[0].1);
-    changes().all(|change| change >= 0.0) && changes().filter(|&change| change > 0.0).count() >= 20
+/// Values without a unit are taken to be in the scenario's. This is the warning if the file suggests another.
+fn doubt_missing_unit(origin: &Origin, measure: Measure, is_hourly: bool, column: &Column) -> Option<Fault> {
+    let is_energy = measure == Measure::Power;
+    let why = match &origin.remark {
+        Some(remark) if remark.is_about_the_column || is_energy => {
+            format!("{} may give one", quote(&remark.text))
+        }
+        _ if is_energy && !is_hourly && has(&origin.column, Sense::Amount) => {
+            "it may be the energy of each row".into()
+        }
+        _ => return None,
+    };
+    let cause = format!(
+        "has no known unit for {}, so it is taken to be {}, but {why}",
+        quote(&origin.column),
+        measure.phrase()
+    );
+    Some(column.warning(cause, format!("{}, and `scale` for a multiple of that unit", column.set("unit"))))
 }

@@ -19,7 +19,10 @@ pub fn check(samples: &Samples, column: &Column, need: Need, report: &mut Report
 }
 
 fn check_span(samples: &Samples, column: &Column, need: Need) -> Option<Fault> {
-    let Calendar::Dated { repeat: false, .. } = samples.calendar else { return None };
+    let (Calendar::Dated { repeat: false, .. } | Calendar::Elapsed { repeat: false }) = samples.calendar
+    else {
+        return None;
+    };
     let (Samples { begin, origin, .. }, key) = (samples, &column.key);
     let (end, until) = (samples.end - samples.shortfall(), *origin + need.until);
     let show = |time: Time| samples.show(time);
@@ -73,7 +76,10 @@ fn check_gaps(samples: &Samples, column: &Column, need: Need, report: &mut Repor
         let help = "rows there are absent, empty or hold a missing-value code such as 9999; fill them in if it matters";
         report.add(column.warning(format!("{}; filled by {filling}", describe(&short)), help));
     }
-    let help = "that is too long to fill: mend the file, or change `start` or `duration` so that the run and its look-ahead avoid it";
+    let help = format!(
+        "that is too long to bridge: {}, or `step` if each value holds until the next row; or else change `start` or `duration` so that the run and its look-ahead avoid it",
+        column.set_to("fill", "the value that the gaps stand for"),
+    );
     (!long.is_empty()).then(|| column.fault(describe(&long), help))
 }
 

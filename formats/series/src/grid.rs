@@ -43,7 +43,8 @@ impl Grid {
         let unnamed = Column::of_argument(&values::path(node)?, "");
         let file = Column { file: values::text(node)?, file_place: node.place.clone(), ..unnamed };
         let bytes = source::bytes(&file)?;
-        let text = source::first_table(&bytes, &file)?;
+        let sha256 = iesim_files::sha256(&bytes);
+        let text = source::first_table(bytes, &file)?;
         // Commas may be decimal marks, and spaces part of names, so the other marks come first.
         let [comma, semicolon, tab, bar, spaces, space] = Separator::ALL;
         let parts_most_rows = |separator: &Separator| {
@@ -55,7 +56,6 @@ impl Grid {
         let separator =
             [semicolon, tab, bar, comma, space, spaces].into_iter().find(parts_most_rows).unwrap_or(comma);
         let rows = rows(&text, separator).filter(|row| !row.cell(0).starts_with('#')).collect();
-        let sha256 = iesim_files::sha256(&bytes);
         Ok(Grid { file, rows, separator, sha256 })
     }
 

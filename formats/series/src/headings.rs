@@ -20,6 +20,14 @@ pub enum Sense {
     Publication,
     Local,
     Zone,
+    Unit,
+    Money,
+    /// Energy as likely as power.
+    Amount,
+    /// A meter's count.
+    Counter,
+    /// What a row was measured by.
+    Source,
 }
 
 impl Sense {
@@ -27,11 +35,27 @@ impl Sense {
         match self {
             Sense::Time => {
                 "time times timestamp datetime date epoch unix unixtime posix ts t utc serial stamp hour day hhmm zeit uhrzeit \
-                zeitstempel datum fecha hora data ora horodate heure tijd tid"
+                zeitstempel datum fecha hora data ora horodate heure tijd tid yyyymmdd yyyymmddhh yyyymmddhhmm"
             }
             Sense::Date => "date datum fecha dato",
             Sense::Local => "local lokal locale",
             Sense::Zone => "timezone tz utcoffset zeitzone",
+            Sense::Unit => {
+                "unit units uom unitofmeasure unitofmeasurement eenheid einheit unité unite unidad unità unidade enhet \
+                enhed yksikkö jednostka 単位"
+            }
+            Sense::Money => {
+                "cost costs price prices charge charges tariff rate preis kosten prijs prix coût precio coste prezzo pris co"
+            }
+            Sense::Amount => {
+                "energy usage consumption volume verbrauch verbruik energie énergie consommation consumo energia energía \
+                förbrukning forbrug forbruk kulutus value values valeur wert waarde valor valore quantity import export \
+                delivered received afname injectie bezug einspeisung"
+            }
+            Sense::Counter => {
+                "cumulative cumulated accumulated counter odometer meterstand zählerstand zaehlerstand mätarställning index"
+            }
+            Sense::Source => "entity sensor tag channel device series variable topic id",
             Sense::Year => "year yr yyyy yy jahr année annee an año ano anno jaar rok år 年",
             Sense::Month => "month mo mon mm mth monat mois mes mês mese maand 月",
             Sense::Day => "day dy dd tag jour día dia giorno dag 日",
@@ -92,11 +116,14 @@ pub fn loosely(text: &str) -> String {
 /// else less anything from a bracket on.
 pub fn positions<'a>(name: &str, header: &'a Row) -> Vec<usize> {
     let loose = loosely(name);
+    if loose.is_empty() {
+        return Vec::new();
+    }
     let is_cut_at = |heading: &str, bracket: usize| loosely(&heading[..bracket]) == loose;
     let brackets = |heading: &'a str| heading.match_indices(['(', '[']).map(|(bracket, _)| bracket).take(8);
     let tests: [&dyn Fn(&'a str) -> bool; 4] = [
         &|heading| heading == name,
-        &|heading| loosely(heading) == loose,
+        &|heading| loosely(heading) == loose || loosely(heading.trim_start_matches('#')) == loose,
         &|heading| {
             brackets(heading).any(|bracket| {
                 is_cut_at(heading, bracket) && Unit::in_first_bracket(&heading[bracket..]).is_some()
@@ -115,6 +142,12 @@ pub fn positions<'a>(name: &str, header: &'a Row) -> Vec<usize> {
         }
     }
     Vec::new()
+}
+
+/// The column that `name` counts from 1, unless the header has numbers of its own for names.
+pub fn by_number(name: &str, header: &Row) -> Option<usize> {
+    let index = name.parse::<usize>().ok()?.checked_sub(1)?;
+    (index < header.width() && header.cells().all(|cell| cell.parse::<usize>().is_err())).then_some(index)
 }
 
 /// The first of the [`positions`].

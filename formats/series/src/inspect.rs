@@ -1,11 +1,12 @@
 //! Reads a file on its own, without a scenario.
 
 use super::records::{Purpose, Timeline};
-use super::{Alignment, Column, MARKS, ORDERS, Reading, Regular, STAMPS, Summary, Unit, source};
+use super::{Alignment, Column, Data, MARKS, ORDERS, Reading, Regular, STAMPS, Summary, Unit};
 use crate::calendar::Zone;
 use crate::track::Interpolation;
 use iesim_config::names::{quote, suggest};
 use iesim_config::{Fault, Faults, Report};
+use iesim_engine::Time;
 use std::path::Path;
 
 /// The options of a series, as the command line gives them.
@@ -21,6 +22,14 @@ pub struct Hints {
     pub time_columns: Vec<String>,
     /// Each `COLUMN=VALUE`.
     pub filter: Vec<String>,
+    pub minus_filter: Vec<String>,
+    /// Further columns to add, and those to subtract.
+    pub plus: Vec<String>,
+    pub minus: Vec<String>,
+    pub member: Option<String>,
+    pub step: Option<String>,
+    pub cumulative: Option<bool>,
+    pub fill: Option<String>,
 }
 
 /// With the warnings.
@@ -37,31 +46,49 @@ pub fn history(path: &Path, hints: &Hints) -> Result<(Summary, Regular, Vec<Faul
 }
 
 fn read(path: &Path, hints: &Hints) -> Result<((Summary, Timeline), Vec<Fault>), Faults> {
-    let pair = |text: &String| {
-        let pair = text.split_once('=').map(|(name, value)| (name.trim().into(), value.into()));
-        pair.ok_or_else(|| Fault::new("--where", format!("{} has no `=`", quote(text)), "write COLUMN=VALUE"))
-    };
+    let span = |text: &str| text.parse().ok().filter(|&step| step > Time::ZERO);
+    let number = |text: &str| text.parse().ok().filter(|number: &f64| number.is_finite());
     let reading = Reading {
         sheet: hints.sheet.clone(),
         time_columns: hints.time_columns.clone(),
         order: choice("dates", &hints.dates, &ORDERS)?,
         decimal: choice("decimal", &hints.decimal, &MARKS)?,
-        filter: hints.filter.iter().map(pair).collect::<Result<_, _>>()?,
+        filter: pairs("--where", &hints.filter)?,
+        member: hints.member.clone(),
+        step: parsed("step", &hints.step, span, |_| "write a time such as `15min` or `1h`".into())?,
+        plus: hints.plus.clone(),
+        minus: hints.minus.clone(),
+        minus_filter: pairs("--minus-where", &hints.minus_filter)?,
     };
     let mut alignment = Alignment {
         timezone: parsed("timezone", &hints.timezone, Zone::parse, |_| Zone::HELP.into())?,
         stamps: choice("stamps", &hints.stamps, &STAMPS)?,
+        cumulative: hints.cumulative,
+        fill: parsed("fill", &hints.fill, number, |_| "write a number".into())?,
         ..Alignment::default()
     };
     let unit = parsed("unit", &hints.unit, Unit::parse, |_| Unit::HELP.into())?;
     let column = Column { reading, ..Column::of_argument(path, hints.column.as_deref().unwrap_or_default()) };
 
-    let (records, mut report) = (source::records(source::bytes(&column)?, &column)?, Report::default());
-    let timeline =
-        records.timeline(&column, &mut alignment, Purpose::Display, Interpolation::Linear, &mut report)?;
-    let unit = unit.as_ref().or(records.origin.unit.as_ref());
-    let conversion = unit.map_or([1.0, 0.0], |unit| unit.conversion(timeline.samples.step));
-    report.finish(Some((Summary::new(&column, &records, &timeline, unit, conversion), timeline)))
+    let (data, mut report) = (Data::read(&column)?, Report::default());
+    let purpose = Purpose {
+        run_offset: None,
+        likely_zone: None,
+        interpolation: Interpolation::Linear,
+        measure: None,
+        unit: unit.as_ref(),
+    };
+    let timeline = data.timeline(&column, &mut alignment, purpose, &mut report)?;
+    let conversion = timeline.unit.as_ref().map_or([1.0, 0.0], |unit| unit.conversion(timeline.samples.step));
+    report.finish(Some((data.summary(&column, &timeline, conversion), timeline)))
+}
+
+fn pairs(flag: &str, given: &[String]) -> Result<Vec<(String, String)>, Fault> {
+    let pair = |text: &String| {
+        let pair = text.split_once('=').map(|(name, value)| (name.trim().into(), value.into()));
+        pair.ok_or_else(|| Fault::new(flag, format!("{} has no `=`", quote(text)), "write COLUMN=VALUE"))
+    };
+    given.iter().map(pair).collect()
 }
 
 fn parsed<T>(

@@ -19,7 +19,7 @@ const TIME_HELP: &str = "give rising seconds, or times written like `2021-07-15 
 pub fn read_log(path: &Path, signals: &[String]) -> Result<(Vec<f64>, Vec<Vec<f64>>), Fault> {
     let refusal = |cause: String, help: &str| Fault::new(path.display(), format!("this log {cause}"), help);
     let whole = Column::of_argument(path, "");
-    let text = source::first_table(&source::bytes(&whole)?, &whole)?;
+    let text = source::first_table(source::bytes(&whole)?, &whole)?;
 
     let names: Vec<&str> = ["time"].into_iter().chain(signals.iter().map(String::as_str)).collect();
     let find = |row: &Row, name: &str| {

@@ -2,12 +2,33 @@
 
 use super::Column;
 use super::rows::Separator;
+use super::workbook::{self, UNCALCULATED};
 use iesim_config::Fault;
 use iesim_config::names::quote;
 
-const MISSING_WORDS: [&str; 20] = [
-    "", "-", "--", "---", "–", "—", "na", "n/a", "n.a.", "#n/a", "#nv", "nan", "null", "none", "n/e", "nd",
-    "#value!", "#div/0!", "#ref!", "#num!",
+const MISSING_WORDS: [&str; 22] = [
+    "",
+    "-",
+    "--",
+    "---",
+    "–",
+    "—",
+    "na",
+    "n/a",
+    "n.a.",
+    "#n/a",
+    "#nv",
+    "nan",
+    "null",
+    "none",
+    "n/e",
+    "nd",
+    "#value!",
+    "#div/0!",
+    "#ref!",
+    "#num!",
+    "unavailable",
+    "unknown",
 ];
 const MISSING_CODES: [f64; 11] =
     [-999.0, -999.9, -9900.0, 9999.0, -9999.0, 9999.9, -9999.9, 99_999.0, -99_999.0, 999_999.0, -999_999.0];
@@ -132,6 +153,7 @@ impl<'a> Numbers<'a> {
 
     fn refusal(&self, cell: &str, line: u32) -> Fault {
         let (cause, help) = match &self.telling {
+            _ if cell == UNCALCULATED => return workbook::uncalculated(line, self.column),
             _ if !is_number(cell) => (format!("{} is not a number", quote(cell)), PLAIN.into()),
             Some(earlier) => (
                 format!("{} and the earlier {} have different decimal marks", quote(cell), quote(earlier)),

@@ -40,6 +40,10 @@ pub struct Row {
 }
 
 impl Row {
+    pub fn new<'a>(line: u32, cells: impl IntoIterator<Item = &'a str>) -> Row {
+        Row { line, cells: cells.into_iter().collect() }
+    }
+
     /// Empty beyond the row's end. Quotes are left over where a space stands before them.
     pub fn cell(&self, index: usize) -> &str {
         let is_padding = |c: char| c.is_whitespace() || matches!(c, '\u{200B}' | '\u{200E}' | '\u{FEFF}');
@@ -82,8 +86,10 @@ pub fn rows(text: &str, separator: Separator) -> impl Iterator<Item = Row> {
     let all: Box<dyn Iterator<Item = Row>> = match separator {
         Separator::Mark(mark) => Box::new(marked(text, mark)),
         Separator::Spaces(least) => Box::new((1..).zip(text.lines()).map(move |(line, text)| {
-            let cells = text.split(&"  "[..least]).map(str::trim).filter(|cell| !cell.is_empty());
-            Row { line, cells: cells.collect() }
+            // The mark of a commented header is no column.
+            let comment = text.trim_start().strip_prefix('#').map(|rest| format!("#{}", rest.trim_start()));
+            let cells = comment.as_deref().unwrap_or(text).split(&"  "[..least]);
+            Row::new(line, cells.map(str::trim).filter(|cell| !cell.is_empty()))
         })),
     };
     all.filter(|row| row.width() > 0)

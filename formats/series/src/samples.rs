@@ -25,6 +25,8 @@ pub enum Calendar {
     Daily,
     /// Local times of a typical year, or of the days of the run that it is laid over.
     Typical,
+    /// Times since zero.
+    Elapsed { repeat: bool },
 }
 
 pub struct Samples {
@@ -50,7 +52,10 @@ pub struct Gap {
 
 impl Samples {
     pub fn axis(&self) -> Axis {
-        let repeats = matches!(self.calendar, Calendar::Daily | Calendar::Dated { repeat: true, .. });
+        let repeats = matches!(
+            self.calendar,
+            Calendar::Daily | Calendar::Dated { repeat: true, .. } | Calendar::Elapsed { repeat: true }
+        );
         Axis {
             origin: self.origin,
             cycle: repeats.then_some(Cycle { begin: self.begin, period: self.end - self.begin }),
@@ -66,7 +71,20 @@ impl Samples {
     }
 
     pub fn show(&self, time: Time) -> String {
-        if matches!(self.calendar, Calendar::Daily) { show_clock(time) } else { show(self.local(time)) }
+        match self.calendar {
+            Calendar::Daily => show_clock(time),
+            Calendar::Elapsed { .. } => time.to_string(),
+            _ => show(self.local(time)),
+        }
+    }
+
+    /// Gives this value to every step of the span that has none, and returns their number.
+    pub fn fill(&mut self, value: f64) -> usize {
+        let (count, known) = ((self.end - self.begin) / self.step, self.values.len());
+        let mut present = std::mem::take(&mut self.values).into_iter().peekable();
+        let at = |time: Time| present.next_if(|&(own, _)| own <= time).unwrap_or((time, value));
+        self.values = (0..count).map(|index| self.begin + self.step * index).map(at).collect();
+        self.values.len() - known
     }
 
     /// How much of a value's own interval needs the next value too.

@@ -4,7 +4,7 @@ use super::records::{self, Records};
 use super::table::Table;
 use super::weather::epw;
 use super::workbook::{self, Workbook};
-use super::{Column, headings};
+use super::{Column, archive, foreign, headings};
 use calamine::{Sheet, SheetVisible};
 use iesim_config::names::{list, quote, suggest};
 use iesim_config::{Fault, text};
@@ -14,7 +14,7 @@ pub const MOST_MEGABYTES: u64 = 256;
 const MOST_ROWS: usize = 20_000_000;
 const LONGEST_ROW: usize = 1 << 20;
 const SAVE_AS: &str = "save it as CSV or .xlsx";
-const CUT_DOWN: &str = "keep the columns and the days that you need";
+pub const CUT_DOWN: &str = "keep the columns and the days that you need";
 
 pub fn bytes(column: &Column) -> Result<Vec<u8>, Fault> {
     text::read(&column.path, MOST_MEGABYTES).map_err(|why| {
@@ -28,32 +28,36 @@ pub fn bytes(column: &Column) -> Result<Vec<u8>, Fault> {
     })
 }
 
-pub fn records(bytes: Vec<u8>, column: &Column) -> Result<Records, Fault> {
+/// Those of each of the `columns`, which differ only in their names and in the rows that count.
+pub fn records(bytes: Vec<u8>, columns: &[Column]) -> Result<Vec<Records>, Fault> {
+    let column = &columns[0];
+    let bytes = archive::unpack(bytes, column)?;
     if workbook::is_workbook(&bytes) {
-        return of_workbook(&bytes, column);
+        return columns.iter().map(|column| of_workbook(&bytes, column)).collect();
     }
     if column.reading.sheet.is_some() {
         return Err(column.fault("is no workbook, so it has no sheets", column.remove("sheet")));
     }
-    let text = decode(&bytes, column)?;
+    let text = decode(&bytes, columns)?;
     drop(bytes);
-    of_text(&text, column)
+    columns.iter().map(|column| of_text(&text, column)).collect()
 }
 
 /// The text, or that of a workbook's first sheet.
-pub fn first_table(bytes: &[u8], column: &Column) -> Result<String, Fault> {
+pub fn first_table(bytes: Vec<u8>, column: &Column) -> Result<String, Fault> {
+    let bytes = &archive::unpack(bytes, column)?;
     if !workbook::is_workbook(bytes) {
-        return decode(bytes, column);
+        return decode(bytes, std::slice::from_ref(column));
     }
     let (mut workbook, sheets) = open(bytes, column)?;
     workbook.text(&sheets[0]).map_err(|why| column.fault(why, SAVE_AS))
 }
 
-fn decode(bytes: &[u8], column: &Column) -> Result<String, Fault> {
-    let known: [(&[u8], &str); 2] = [(b"\x1F\x8B", "is packed with gzip"), (b"PAR1", "is a Parquet file")];
-    if let Some((_, what)) = known.iter().find(|(signature, _)| bytes.starts_with(signature)) {
-        return Err(column.fault(what, SAVE_AS));
-    }
+fn decode(bytes: &[u8], columns: &[Column]) -> Result<String, Fault> {
+    let column = &columns[0];
+    foreign::refuse_binary(bytes, column)?;
+    // JSON and XML are often one row that is too long.
+    foreign::refuse_text(&String::from_utf8_lossy(&bytes[..bytes.len().min(foreign::HEAD)]), column)?;
     let too_much = |what: String| Err(column.fault(what, CUT_DOWN));
     let is_break = |byte: &u8| matches!(byte, b'\n' | b'\r');
     if bytes.iter().filter(|&&byte| byte == b'\n').count() > MOST_ROWS {
@@ -62,8 +66,9 @@ fn decode(bytes: &[u8], column: &Column) -> Result<String, Fault> {
     if bytes.split(is_break).any(|line| line.len() > LONGEST_ROW) {
         return too_much(format!("has a row of more than {LONGEST_ROW} bytes"));
     }
-    let mut sought = vec![column.name.as_str()];
-    sought.extend(column.reading.filter.iter().flat_map(|(name, value)| [name.as_str(), value]));
+    let mut sought: Vec<&str> = columns.iter().map(|column| column.name.as_str()).collect();
+    let filters = columns.iter().flat_map(|column| &column.reading.filter);
+    sought.extend(filters.flat_map(|(name, value)| [name.as_str(), value]));
     text::decode_seeking(bytes, &sought).map_err(|why| column.fault(why, SAVE_AS))
 }
 
@@ -100,7 +105,10 @@ fn of_workbook(bytes: &[u8], column: &Column) -> Result<Records, Fault> {
     for sheet in &sheets {
         let text = workbook.text(sheet).map_err(|why| column.fault(why, SAVE_AS))?;
         match Table::find(&text, column) {
-            Ok(table) => {
+            Ok(mut table) => {
+                if workbook.counts_from_1904() {
+                    table.times.count_serials_from_1904();
+                }
                 found = found.or_else(|| Some(records::read(&table, column)));
                 names.push(&sheet.name);
             }

@@ -1,8 +1,7 @@
 //! What was understood of a file, for the user to check.
 
-use super::records::{Records, Timeline};
+use super::records::{Origin, Timeline};
 use super::samples::{Calendar, Gap, Samples};
-use super::units::Unit;
 use super::{Column, STAMPS};
 use crate::calendar::{Zone, civil};
 use iesim_config::yaml::values::name_of;
@@ -48,6 +47,10 @@ pub struct Details {
     pub zone: String,
     pub step: Time,
     pub scenario_unit: Option<&'static str>,
+    /// What was done to the rows.
+    pub notes: Vec<String>,
+    /// `scale` alone would not give these values again.
+    pub depends_on_unit: bool,
     pub gap_count: usize,
     pub first_gaps: Vec<String>,
     /// Means over equal parts of the span, and over each hour of the file's clock. NaN where there is no value.
@@ -58,14 +61,12 @@ pub struct Details {
 impl Summary {
     pub(super) fn new(
         column: &Column,
-        records: &Records,
+        origin: &Origin,
         timeline: &Timeline,
-        unit: Option<&Unit>,
         [scale, offset]: [f64; 2],
     ) -> Summary {
-        let (samples, origin) = (&timeline.samples, &records.origin);
+        let (samples, unit) = (&timeline.samples, timeline.unit.as_ref());
         let values = || samples.values.iter().map(|&(_, value)| value);
-        let unit = unit.or(origin.unit.as_ref());
         let (rows, count) = ((samples.end - samples.begin) / samples.step, samples.values.len());
         let gaps = samples.gaps_within();
         let local = |time: Time| samples.local(time);
@@ -79,6 +80,8 @@ impl Summary {
             zone: zone(timeline, column),
             step: samples.step,
             scenario_unit: unit.map(|unit| unit.measure.unit()),
+            notes: timeline.notes.clone(),
+            depends_on_unit: timeline.depends_on_unit,
             gap_count: gaps.len(),
             first_gaps: gaps.iter().take(MOST_GAPS).map(show_gap).collect(),
             over_span: means(samples, points, |time| {
@@ -95,6 +98,7 @@ impl Summary {
         let [start, end] = [samples.begin, samples.end].map(|time| match samples.calendar {
             Calendar::Daily if time == Time::DAY => "24:00:00".into(),
             Calendar::Daily => civil(time).time().to_string(),
+            Calendar::Elapsed { .. } => time.to_string(),
             _ if !is_known => civil(local(time)).to_string(),
             Calendar::Typical => format!("{}{}", civil(time), timeline.zone),
             Calendar::Dated { .. } => format!("{}{}", civil(local(time)), Zone::Fixed(local(time) - time)),
@@ -137,6 +141,7 @@ fn span(samples: &Samples) -> String {
     let span = format!("{} to {end}", show(samples, samples.begin));
     match samples.calendar {
         Calendar::Dated { .. } => span,
+        Calendar::Elapsed { .. } => format!("{span}, counted from a run's start"),
         Calendar::Daily => format!("{span}, one day that repeats"),
         Calendar::Typical => format!("{span}, a typical year: matched by month, day and time"),
     }
@@ -144,6 +149,7 @@ fn span(samples: &Samples) -> String {
 
 fn zone(timeline: &Timeline, column: &Column) -> String {
     match &timeline.zone {
+        _ if matches!(timeline.samples.calendar, Calendar::Elapsed { .. }) => String::new(),
         zone if !timeline.is_zone_assumed && timeline.has_several_offsets => {
             format!("each row states its offset; shown in {zone}")
         }

@@ -1,13 +1,26 @@
 //! Units as headings write them, and their conversion to the scenario's.
 
+use super::headings::{Sense, has};
 use iesim_engine::Time;
 
 const CURRENCIES: &str =
     "aud bgn brl cad chf cny czk dkk eur gbp huf inr jpy krw mxn nok nzd pln ron rub sek sgd try usd zar";
-const CURRENCY_SIGNS: [(&str, &str); 5] =
-    [("€", "EUR"), ("euro", "EUR"), ("euros", "EUR"), ("£", "GBP"), ("zł", "PLN")];
-/// Signs that several currencies share.
-const ANY_MONEY: [&str; 7] = ["$", "¥", "円", "kr", "dollar", "dollars", "rs"];
+const CURRENCY_SIGNS: [(&str, &str); 7] = [
+    ("€ euro euros", "EUR"),
+    ("£ p pence", "GBP"),
+    ("zł", "PLN"),
+    ("円 yen", "JPY"),
+    ("元 yuan", "CNY"),
+    ("₹", "INR"),
+    ("rp", "CHF"),
+];
+/// Signs that several currencies share, and their codes.
+const SHARED_SIGNS: [(&str, &str); 4] = [
+    ("$ dollar dollars", "AUD BRL CAD CLP COP HKD MXN NZD SGD TWD USD"),
+    ("¥", "CNY JPY"),
+    ("kr öre øre", "DKK ISK NOK SEK"),
+    ("rs", "INR LKR NPR PKR"),
+];
 const HUNDREDTHS: [&str; 11] = ["c", "ct", "cts", "cent", "cents", "¢", "p", "pence", "öre", "øre", "rp"];
 /// Words that multiply the unit after them. `10^3` is `103` among tokens.
 const MULTIPLES: &str =
@@ -97,10 +110,14 @@ pub struct Unit {
 impl Unit {
     pub const HELP: &str = "write a unit such as `MW`, `kWh`, `W/m2`, `Wh/m2`, `degF`, `K`, `EUR/MWh` or `ct/kWh`; `scale` converts any other";
 
-    /// Whether `other`, a code or a sign, may stand for the currency `code`.
-    pub fn is_currency(code: &str, other: &str) -> bool {
-        of_money(&[&other.to_lowercase()]).is_some_and(|(other, _)| other.is_some_and(|other| other == code))
-            || (other == "$" && code.ends_with('D'))
+    /// Whether two codes or signs may stand for one currency.
+    pub fn is_currency(first: &str, second: &str) -> bool {
+        let codes = |text: &str| {
+            let word = text.to_lowercase();
+            let known = listed(&CURRENCY_SIGNS, &word).or_else(|| listed(&SHARED_SIGNS, &word));
+            known.map_or_else(|| text.to_uppercase(), String::from)
+        };
+        codes(first).split(' ').any(|code| codes(second).split(' ').any(|other| other == code))
     }
 
     pub fn parse(text: &str) -> Option<Unit> {
@@ -140,6 +157,43 @@ impl Unit {
         })
     }
 
+    /// A unit of energy or power among other words: `kWh.last`, `import_kwh_total`, `MW_load`.
+    pub fn amid_words(heading: &str) -> Option<Unit> {
+        let tokens = tokens(heading);
+        let tokens: Vec<&str> = tokens.iter().map(String::as_str).collect();
+        let is_unit = |&place: &usize| {
+            ["wh", "kwh", "mwh", "gwh"].contains(&tokens[place]) || (place == 0 && tokens[0] == "mw")
+        };
+        let [place] = (0..tokens.len()).filter(is_unit).collect::<Vec<_>>()[..] else { return None };
+        let (before, rest) = tokens.split_at(place);
+        // It may be a rating, or part of another unit.
+        let is_bound = |word: &&str| {
+            word.starts_with(|c: char| c.is_ascii_digit()) || word.len() == 1 || is_multiple(word)
+        };
+        if has(heading, Sense::Money) || before.last().is_some_and(is_bound) {
+            return None;
+        }
+        let length = match rest.get(1) {
+            Some(&"/") => 3,
+            Some(&("m2" | "sqm" | "cm2")) => 2,
+            _ => 1,
+        };
+        let unit = rest.get(..length)?;
+        of_tokens(unit, &unit.join(" ").replace(" / ", "/"))
+    }
+
+    /// The factor that brings a value in this unit to the other, if there is one.
+    pub fn factor_to(&self, other: &Unit, step: Time) -> Option<f64> {
+        let is_alike =
+            (self.measure, self.offset, &self.currency) == (other.measure, other.offset, &other.currency);
+        is_alike.then(|| self.conversion(step)[0] / other.conversion(step)[0])
+    }
+
+    /// Of an amount: the rate at which it grows.
+    pub fn per_hour(&self) -> Unit {
+        Unit { name: format!("{} per hour", self.name), is_total: false, ..self.clone() }
+    }
+
     /// The scale and the offset that give the scenario's unit, for rows a `step` apart.
     pub fn conversion(&self, step: Time) -> [f64; 2] {
         let rows_per_hour = Time::HOUR.seconds() / step.seconds();
@@ -158,7 +212,9 @@ fn tokens(text: &str) -> Vec<String> {
             '°' | 'º' | '˚' => spaced += " deg ",
             '℃' => spaced += " deg c ",
             '℉' => spaced += " deg f ",
-            '/' | '%' | '$' | '€' | '£' | '¥' | '¢' | '円' => spaced.extend([' ', letter, ' ']),
+            '/' | '%' | '$' | '€' | '£' | '¥' | '¢' | '円' | '元' | '₹' => {
+                spaced.extend([' ', letter, ' '])
+            }
             _ => spaced.push(if letter.is_alphanumeric() { letter } else { ' ' }),
         }
     }
@@ -196,6 +252,10 @@ fn closed_up(tokens: Vec<String>) -> Vec<String> {
     closed
 }
 
+fn is_multiple(word: &str) -> bool {
+    MULTIPLES.split(' ').any(|multiple| multiple == word)
+}
+
 /// The first word that may multiply the next, and may as well name a feeder or give a rating.
 fn doubtful_word<'a>(tokens: &[&'a str], measure: Measure, is_in_brackets: bool) -> Option<&'a str> {
     // Before other measures a letter is their symbol, and in `block_k_kw` it is a name.
@@ -205,7 +265,6 @@ fn doubtful_word<'a>(tokens: &[&'a str], measure: Measure, is_in_brackets: bool)
     {
         return Some(prefix);
     }
-    let is_multiple = |word: &str| MULTIPLES.split(' ').any(|multiple| multiple == word);
     tokens.windows(2).find(|pair| is_multiple(pair[0]) || are_one_unit(pair[0], pair[1])).map(|pair| pair[0])
 }
 
@@ -258,19 +317,27 @@ fn of_tokens(tokens: &[&str], name: &str) -> Option<Unit> {
     })
 }
 
-/// The currency if the words tell it, and the share of its main unit.
+fn listed(signs: &[(&str, &'static str)], word: &str) -> Option<&'static str> {
+    signs.iter().find(|(words, _)| words.split(' ').any(|sign| sign == word)).map(|&(_, codes)| codes)
+}
+
+/// The currency's code if the words tell it, else its sign if they have one, and the share of its main unit.
 fn of_money(words: &[&str]) -> Option<(Option<String>, f64)> {
-    let (mut currency, mut share) = (None, 1.0);
+    let (mut code, mut sign, mut share) = (None, None, 1.0);
     for &word in words {
-        if HUNDREDTHS.contains(&word) && !(word == "c" && words.contains(&"$")) {
+        let is_hundredth = HUNDREDTHS.contains(&word) && !(word == "c" && words.contains(&"$"));
+        if is_hundredth {
             share = 0.01;
-        } else if CURRENCIES.split(' ').any(|code| code == word) {
-            currency = Some(word.to_uppercase());
-        } else if let Some((_, code)) = CURRENCY_SIGNS.iter().find(|(sign, _)| *sign == word) {
-            currency = Some(code.to_string());
-        } else if !(ANY_MONEY.contains(&word) || (words.contains(&"$") && word.len() <= 2)) {
+        }
+        if CURRENCIES.split(' ').any(|code| code == word) {
+            code = Some(word.to_uppercase());
+        } else if let Some(own) = listed(&CURRENCY_SIGNS, word) {
+            code = Some(own.into());
+        } else if listed(&SHARED_SIGNS, word).is_some() {
+            sign = Some(word.into());
+        } else if !(is_hundredth || (words.contains(&"$") && word.len() <= 2)) {
             return None;
         }
     }
-    Some((currency, share))
+    Some((code.or(sign), share))
 }

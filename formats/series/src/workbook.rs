@@ -2,17 +2,24 @@
 //!
 //! Errors complete a sentence that begins with the file's name.
 
+use super::Column;
 use super::source::MOST_MEGABYTES;
 use crate::calendar::civil;
 use calamine::{Data, ExcelDateTime, ExcelDateTimeType, Ods, Reader, Sheet, SheetType, Sheets, Xls, Xlsx};
+use iesim_config::Fault;
 use iesim_engine::Time;
 use std::borrow::Cow;
+use std::collections::BTreeSet;
 use std::io::{self, Cursor, Read, Write};
 use zip::{ZipArchive, ZipWriter, result::ZipResult, write::SimpleFileOptions};
 
-const ZIP: &[u8] = b"PK\x03\x04";
+pub const ZIP: &[u8] = b"PK\x03\x04";
 /// The container of `.xls`, and of an encrypted `.xlsx`.
 const COMPOUND_FILE: &[u8] = b"\xD0\xCF\x11\xE0";
+/// By which an archive is known as `.xlsx` or as `.ods`.
+pub const MAIN_PARTS: [&str; 2] = ["xl/workbook.xml", "content.xml"];
+/// Stands in a cell whose formula has no result.
+pub const UNCALCULATED: &str = "(a formula that was never calculated)";
 /// The part of an `.xlsx` archive that says where its workbook is.
 const LINKS: &str = "_rels/.rels";
 /// Of one part of an archive, such as a sheet, and of all parts together.
@@ -20,13 +27,23 @@ const MOST_UNPACKED_MEGABYTES: u64 = 512;
 const MOST_MEGABYTES_OF_ALL_PARTS: u64 = 4096;
 const MOST_COLUMNS: u32 = 16_384;
 const MOST_ROWS: u32 = 1_048_576;
+const SERIALS: std::ops::Range<f64> = 0.0..100_000.0;
 /// The serials of 1970-01-01 in the two date systems.
-const EPOCH_FROM_1900: i64 = 25_569;
-const EPOCH_FROM_1904: i64 = 24_107;
+pub const EPOCH_FROM_1900: i64 = 25_569;
+pub const EPOCH_FROM_1904: i64 = 24_107;
 /// Adding an hour to the cell above, row after row, gathers rounding errors well below this [ms].
 const DRIFT: i64 = 50;
 
-pub struct Workbook<'a>(Sheets<Cursor<Cow<'a, [u8]>>>);
+pub struct Workbook<'a> {
+    sheets: Sheets<Cursor<Cow<'a, [u8]>>>,
+    /// It asks to be calculated when it is opened, as those do that a library wrote. Their formulas have 0 as a result.
+    awaits_calculation: bool,
+}
+
+pub fn uncalculated(line: u32, column: &Column) -> Fault {
+    let help = "open the workbook in a spreadsheet, let it calculate, and save it";
+    column.fault_at(line, "this cell has a formula that was never calculated", help)
+}
 
 pub fn is_workbook(bytes: &[u8]) -> bool {
     bytes.starts_with(ZIP) || bytes.starts_with(COMPOUND_FILE)
@@ -39,10 +56,14 @@ fn damaged(why: impl std::fmt::Display) -> String {
 impl<'a> Workbook<'a> {
     pub fn open(bytes: &'a [u8]) -> Result<(Workbook<'a>, Vec<Sheet>), String> {
         let mut file = Cursor::new(Cow::Borrowed(bytes));
+        let mut awaits_calculation = false;
         let book = if bytes.starts_with(ZIP) {
-            let archive = checked_archive(bytes)?;
-            match ["xl/workbook.xml", "content.xml"].map(|part| archive.index_for_name(part).is_some()) {
+            let mut archive = checked_archive(bytes)?;
+            match MAIN_PARTS.map(|part| archive.index_for_name(part).is_some()) {
                 [true, _] => {
+                    let main = io::read_to_string(archive.by_name(MAIN_PARTS[0]).map_err(damaged)?);
+                    let flags = [r#"fullCalcOnLoad="1""#, r#"fullCalcOnLoad="true""#];
+                    awaits_calculation = main.is_ok_and(|main| flags.iter().any(|flag| main.contains(flag)));
                     if archive.index_for_name(LINKS).is_none() {
                         *file.get_mut() = with_link_to_workbook(bytes).map_err(damaged)?.into();
                     }
@@ -58,25 +79,63 @@ impl<'a> Workbook<'a> {
         };
         let sheets = book.sheets_metadata().iter().filter(|sheet| sheet.typ == SheetType::WorkSheet);
         let sheets = sheets.cloned().collect();
-        Ok((Workbook(book), sheets))
+        Ok((Workbook { sheets: book, awaits_calculation }, sheets))
+    }
+
+    /// Whether a number that stands for a date counts days from 1904, not from 1900.
+    pub fn counts_from_1904(&self) -> bool {
+        match &self.sheets {
+            Sheets::Xlsx(book) => book.has_1904_epoch(),
+            Sheets::Xls(book) => book.has_1904_epoch(),
+            _ => false,
+        }
     }
 
     pub fn text(&mut self, sheet: &Sheet) -> Result<String, String> {
-        let mut table = Table::default();
-        if let Sheets::Xlsx(book) = &mut self.0 {
-            // Cell by cell, since two cells far apart would make a vast range.
-            let mut cells = book.worksheet_cells_reader(&sheet.name).map_err(damaged)?;
-            while let Some(cell) = cells.next_cell().map_err(damaged)? {
-                table.put(cell.get_position(), &shown(&cell.get_value().clone().into()))?;
-            }
-        } else {
-            let range = self.0.worksheet_range(&sheet.name).map_err(damaged)?;
-            let (top, left) = range.start().unwrap_or_default();
-            for (row, column, cell) in range.used_cells() {
-                table.put((top + row as u32, left + column as u32), &shown(cell))?;
-            }
+        if let Sheets::Xlsx(_) = self.sheets {
+            let (text, uncalculated) = self.cell_by_cell(sheet, &BTreeSet::new())?;
+            return Ok(if uncalculated.is_empty() {
+                text
+            } else {
+                self.cell_by_cell(sheet, &uncalculated)?.0
+            });
+        }
+        let (mut table, range) =
+            (Table::default(), self.sheets.worksheet_range(&sheet.name).map_err(damaged)?);
+        let (top, left) = range.start().unwrap_or_default();
+        for (row, column, cell) in range.used_cells() {
+            table.put((top + row as u32, left + column as u32), &shown(cell))?;
         }
         Ok(table.finish())
+    }
+
+    /// Of `.xlsx`, where two cells far apart would make a vast range. Formulas in the `marked` columns are shown as
+    /// [`UNCALCULATED`]. With the columns that have formulas, but not one with a result.
+    fn cell_by_cell(
+        &mut self,
+        sheet: &Sheet,
+        marked: &BTreeSet<u32>,
+    ) -> Result<(String, BTreeSet<u32>), String> {
+        let (mut table, mut with_formulas, mut with_results) =
+            (Table::default(), BTreeSet::new(), BTreeSet::new());
+        if let Sheets::Xlsx(book) = &mut self.sheets {
+            let mut cells = book.worksheet_cells_reader(&sheet.name).map_err(damaged)?;
+            while let Some(cell) = cells.next_cell_with_formula_metadata().map_err(damaged)? {
+                let ((_, column), value) = (cell.pos, Data::from(cell.value));
+                let is_formula = cell.formula.is_some();
+                let is_zero = matches!(&value, Data::DateTime(time) if time.as_f64() == 0.0) || value == 0.0;
+                if is_formula {
+                    with_formulas.insert(column);
+                    if value != Data::Empty && !(is_zero && self.awaits_calculation) {
+                        with_results.insert(column);
+                    }
+                }
+                let text =
+                    if is_formula && marked.contains(&column) { UNCALCULATED.into() } else { shown(&value) };
+                table.put(cell.pos, &text)?;
+            }
+        }
+        Ok((table.finish(), &with_formulas - &with_results))
     }
 }
 
@@ -113,7 +172,7 @@ fn with_link_to_workbook(bytes: &[u8]) -> ZipResult<Vec<u8>> {
 fn shown(cell: &Data) -> String {
     match cell {
         Data::Bool(truth) => u8::from(*truth).to_string(),
-        Data::DateTime(time) if (0.0..100_000.0).contains(&time.as_f64()) => {
+        Data::DateTime(time) if SERIALS.contains(&time.as_f64()) => {
             // calamine does not tell a cell's date system, but it compares by it.
             let is_from_1904 = *time == ExcelDateTime::new(time.as_f64(), ExcelDateTimeType::DateTime, true);
             shown_time(time.as_f64(), if is_from_1904 { EPOCH_FROM_1904 } else { EPOCH_FROM_1900 })
@@ -125,8 +184,23 @@ fn shown(cell: &Data) -> String {
                 _ => text.clone(),
             }
         }
+        Data::DateTimeIso(text) => shown_iso(text).unwrap_or_else(|| text.clone()),
+        // Excel's escape for the carriage return of a line break.
+        Data::String(text) => text.replace("_x000D_", ""),
         other => other.to_string(),
     }
+}
+
+/// A strict `.xlsx` file writes a time with all the error of its serial: `00:59:59.99999979045242400`.
+fn shown_iso(text: &str) -> Option<String> {
+    let (whole, fraction) = text.split_once('.')?;
+    let days = |span: jiff::SignedDuration| span.as_secs_f64() / 86_400.0;
+    let serial = match whole.parse::<jiff::civil::DateTime>() {
+        Ok(time) => days(time.duration_since(civil(Time::ZERO))) + EPOCH_FROM_1900 as f64,
+        Err(_) => days(whole.parse::<jiff::civil::Time>().ok()?.duration_since(jiff::civil::Time::MIN)),
+    };
+    let serial = serial + format!("0.{fraction}").parse::<f64>().ok()? / 86_400.0;
+    SERIALS.contains(&serial).then(|| shown_time(serial, EPOCH_FROM_1900))
 }
 
 /// `serial` counts days. Up to one day, it is a clock time.

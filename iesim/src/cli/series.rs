@@ -12,11 +12,14 @@ const MOST_COLUMNS_SHOWN: usize = 24;
 
 #[derive(Clone, clap::Args)]
 pub(super) struct DataFile {
-    /// A table as text or as a workbook, or a weather file
+    /// A table as text or as a workbook, or a weather file. It may be packed with gzip or ZIP
     pub file: PathBuf,
-    /// By default the first column of numbers
+    /// Its name or number; by default the first column of numbers. Repeat it to add columns
     #[arg(long, value_name = "NAME")]
-    column: Option<String>,
+    column: Vec<String>,
+    /// A column to subtract. May be repeated
+    #[arg(long, value_name = "NAME")]
+    minus: Vec<String>,
     /// For times without an offset: America/Toronto, UTC, -05:00
     #[arg(long, value_name = "ZONE", allow_hyphen_values = true)]
     timezone: Option<String>,
@@ -38,16 +41,48 @@ pub(super) struct DataFile {
     /// A column that holds the times. May be repeated
     #[arg(long, value_name = "NAME")]
     time_column: Vec<String>,
-    /// Read only the rows with this value in this column. May be repeated
+    /// Read only the rows with this value in this column. May be repeated; several values of one column are added
     #[arg(long = "where", value_name = "COLUMN=VALUE")]
     filter: Vec<String>,
+    /// Subtract the rows with this value in this column. May be repeated
+    #[arg(long = "minus-where", value_name = "COLUMN=VALUE")]
+    minus_filter: Vec<String>,
+    /// The values are a meter's readings, of which the differences count
+    #[arg(long, value_name = "true|false", num_args = 0..=1, default_missing_value = "true", hide_possible_values = true)]
+    cumulative: Option<bool>,
+    /// The step to put the rows on, or that of a file without times: 15min, 1h
+    #[arg(long, value_name = "TIME")]
+    step: Option<String>,
+    /// The value of all gaps, in the file's unit
+    #[arg(long, value_name = "NUMBER", allow_hyphen_values = true)]
+    fill: Option<String>,
+    /// The file within a ZIP archive
+    #[arg(long, value_name = "NAME")]
+    member: Option<String>,
 }
 
 impl DataFile {
     pub fn hints(&self) -> Hints {
-        let DataFile { column, timezone, stamps, dates, decimal, unit, sheet, time_column, filter, .. } =
-            self.clone();
-        Hints { column, timezone, stamps, dates, decimal, unit, sheet, time_columns: time_column, filter }
+        let flags = self.clone();
+        let mut columns = flags.column.into_iter();
+        Hints {
+            column: columns.next(),
+            plus: columns.collect(),
+            minus: flags.minus,
+            timezone: flags.timezone,
+            stamps: flags.stamps,
+            dates: flags.dates,
+            decimal: flags.decimal,
+            unit: flags.unit,
+            sheet: flags.sheet,
+            time_columns: flags.time_column,
+            filter: flags.filter,
+            minus_filter: flags.minus_filter,
+            cumulative: flags.cumulative,
+            step: flags.step,
+            fill: flags.fill,
+            member: flags.member,
+        }
     }
 }
 
@@ -105,6 +140,9 @@ pub(super) fn describe(summary: &Summary) -> String {
     if details.gap_count > details.first_gaps.len() {
         gaps += &format!(" and {} more", details.gap_count - details.first_gaps.len());
     }
+    if details.gap_count > 0 {
+        gaps += "; `fill` would give them a value";
+    }
     let [mean, min, max] = [summary.mean, summary.min, summary.max].map(short);
     let lines = [
         ("Column", column),
@@ -112,6 +150,7 @@ pub(super) fn describe(summary: &Summary) -> String {
         ("Span", details.span.clone()),
         ("Step", format!("{}; {stamps}", details.step)),
         ("Zone", details.zone.clone()),
+        ("Taken", details.notes.join("; ")),
         ("Gaps", gaps),
         ("Values", format!("{}: mean {mean}, min {min}, max {max}", summary.samples)),
     ];

@@ -9,12 +9,21 @@ use iesim_engine::Time;
 use iesim_forecasting::{METHODS, Method, PRESETS, Preset};
 use iesim_series::calendar::{Stamp, Zone};
 use iesim_series::track::Interpolation;
-use iesim_series::{MARKS, Mark, ORDERS, Order, STAMPS, Stamps};
+use iesim_series::{FIRST_WEEKDAYS, FirstWeekday, MARKS, Mark, ORDERS, Order, STAMPS, Stamps, by_column};
 use serde_json::json;
 use std::path::PathBuf;
 
 const INTERPOLATIONS: [(&str, Interpolation); 2] =
     [("hold", Interpolation::Hold), ("linear", Interpolation::Linear)];
+
+const NAMES: Key<Vec<String>> = Key::new(some_names, |names| one_or_list(names), name_or_names);
+const FILTER: Key<Vec<(String, String)>> = Key::new(
+    filter,
+    |tests| {
+        scalars::map(by_column(tests).iter().map(|(column, values)| (quoted(column), one_or_list(values))))
+    },
+    || json::map_of(name_or_names()),
+);
 
 /// The form of a key whose value is a series.
 pub const A_SERIES: Key = Key::special(series_reference);
@@ -35,9 +44,12 @@ keys! {
 
 keys! {
     pub static FILE: FileKeys {
-        /// A name in the header, in any letter case. Its unit, and all else from a bracket on, can be left out. A weather
-        /// file has `air_temperature`, `ghi` and `wind_speed`.
-        column: String = TEXT,
+        /// A name in the header, in any letter case, or the column's number. Its unit, and all else from a bracket on,
+        /// can be left out. A list of columns is [added up](data.md#sums-and-differences). A weather file has
+        /// `air_temperature`, `ghi` and `wind_speed`.
+        column: Vec<String> = NAMES,
+        /// A column to subtract, or a list.
+        minus: Vec<String> = NAMES,
         /// For times without an offset: a name such as `America/Toronto`, `UTC`, or an offset such as `-05:00`.
         timezone: Zone = Key::new(zone, |zone| quoted(&zone.to_string()), json::name),
         /// Whether a row's time is the `beginning` or the `ending` of its interval, or an `instant`.
@@ -49,12 +61,19 @@ keys! {
         repeat: bool = BOOLEAN.default("false"),
         /// The [unit](data.md#units) of the values, such as MW or ct/kWh, in place of the heading's.
         unit: () = Key::special(json::name),
-        /// For a long table: only the rows with these values in these columns count.
-        r#where: Vec<(String, String)> = Key::new(
-            filter,
-            |tests| scalars::map(tests.iter().map(|(column, value)| (quoted(column), quoted(value)))),
-            || json::map_of(json::name()),
-        ),
+        /// For a long table: only the rows with these values in these columns count. A list of values is added up.
+        r#where: Vec<(String, String)> = FILTER,
+        /// The rows to subtract: those of `where`, but with these values.
+        minus_where: Vec<(String, String)> = FILTER,
+        /// Whether the values are [a meter's readings](data.md#a-meters-readings), of which the differences count.
+        cumulative: bool = BOOLEAN,
+        /// The [step](data.md#steps) to put the rows on, or that of a file without times.
+        step: Time = SPAN,
+        /// The value of all [gaps](data.md#gaps-and-coverage), in the file's unit.
+        fill: f64 = NUMBER,
+        /// The weekday of a typical year's first row, such as `sunday`, so that it
+        /// [follows the run's weekdays](data.md#weekdays). Or `ignore`.
+        first_weekday: FirstWeekday = choice!(FIRST_WEEKDAYS),
         /// `day_first`, `month_first` or `year_first`.
         dates: Order = choice!(ORDERS),
         /// `point` or `comma`.
@@ -63,10 +82,12 @@ keys! {
         time_column: Vec<String> = Key::new(
             columns,
             |names| scalars::list(names.iter().map(|name| quoted(name))),
-            || json!({ "anyOf": [json::name(), json::list(json::name())] }),
+            name_or_names,
         ),
         /// Of a workbook. By default the one visible sheet that has the column.
         sheet: String = TEXT,
+        /// The file within a ZIP archive that holds several.
+        member: String = TEXT,
     }
 }
 
@@ -136,6 +157,17 @@ fn stamp(node: &Node) -> Result<Stamp, Fault> {
     values::parsed(node, "a time in the file", help, Stamp::parse)
 }
 
+fn name_or_names() -> Schema {
+    json!({ "anyOf": [json::name(), json::list(json::name())] })
+}
+
+fn one_or_list(names: &[impl AsRef<str>]) -> String {
+    match names {
+        [name] => quoted(name.as_ref()),
+        _ => scalars::list(names.iter().map(|name| quoted(name.as_ref()))),
+    }
+}
+
 fn columns(node: &Node) -> Result<Vec<String>, Fault> {
     match &node.content {
         Content::List(names) => names.iter().map(values::text).collect(),
@@ -143,11 +175,18 @@ fn columns(node: &Node) -> Result<Vec<String>, Fault> {
     }
 }
 
+fn some_names(node: &Node) -> Result<Vec<String>, Fault> {
+    let names = Some(columns(node)?).filter(|names| !names.is_empty());
+    names.ok_or_else(|| values::unexpected(node, "a name, or a list of names", "give at least one"))
+}
+
 fn filter(node: &Node) -> Result<Vec<(String, String)>, Fault> {
-    match &node.content {
-        Content::Map(entries) => {
-            entries.iter().map(|Entry { key, node, .. }| Ok((key.clone(), values::text(node)?))).collect()
-        }
-        _ => Err(values::unexpected(node, "columns and their values", "write it like {Zone: North}")),
+    let Content::Map(entries) = &node.content else {
+        return Err(values::unexpected(node, "columns and their values", "write it like {Zone: North}"));
+    };
+    let mut tests = Vec::new();
+    for Entry { key, node, .. } in entries {
+        tests.extend(some_names(node)?.into_iter().map(|value| (key.clone(), value)));
     }
+    Ok(tests)
 }

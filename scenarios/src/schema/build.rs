@@ -217,7 +217,11 @@ impl Builder {
                 let request = Request { start, need, interpolation, hours };
                 let (track, summary);
                 (track, summary, known) = data.track(column, alignment, request, &scaling, report)?;
-                (spec.scale, spec.offset) = (Some(summary.scale), summary.offset);
+                if scaling.unit.is_some() && summary.details.depends_on_unit {
+                    spec.unit = scaling.unit;
+                } else {
+                    (spec.scale, spec.offset) = (Some(summary.scale), summary.offset);
+                }
                 self.data_summaries.push((spec.key.clone(), summary));
                 track
             }

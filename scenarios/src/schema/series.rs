@@ -53,7 +53,7 @@ pub struct SeriesSpec {
     pub place: Place,
     pub source: Source,
     pub unit: Option<Unit>,
-    /// Once a file is read, these two include the conversion of its unit.
+    /// Once a file is read, these two include the conversion of its unit, unless `unit` has to stay.
     pub scale: Option<f64>,
     pub offset: f64,
     pub interpolation: Interpolation,

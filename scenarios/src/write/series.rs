@@ -4,7 +4,7 @@ use super::{Entry, Writer};
 use crate::keys::{FILE, FORECASTER, OPTION, SOURCE};
 use crate::schema::forecaster::ForecasterSpec;
 use crate::schema::{SeriesSpec, Source};
-use iesim_config::yaml::scalars::{map, number};
+use iesim_config::yaml::scalars::{map, number, quoted};
 use iesim_series::{Alignment, Column, Reading};
 
 impl<'a> Writer<'a> {
@@ -22,6 +22,7 @@ impl<'a> Writer<'a> {
         }
         self.open(path, comment);
         self.entries(path, source_entries(&spec.source, path.len()));
+        self.entries(path, spec.unit.iter().map(|unit| (FILE.unit.name(), quoted(&unit.name))));
         let options = [
             OPTION.scale.entry(&scale),
             OPTION.offset.entry(&spec.offset),
@@ -62,16 +63,25 @@ fn source_entries(source: &Source, depth: usize) -> Vec<Entry> {
     }
 }
 
-fn file_entries(column: &Column, Alignment { timezone, stamps, from, repeat }: &Alignment) -> Vec<Entry> {
-    let Reading { sheet, time_columns, order, decimal, filter } = &column.reading;
+fn file_entries(column: &Column, alignment: &Alignment) -> Vec<Entry> {
+    let Alignment { timezone, stamps, from, repeat, cumulative, fill, first_weekday } = alignment;
+    let Reading { sheet, time_columns, order, decimal, filter, member, step, plus, minus, minus_filter } =
+        &column.reading;
     let entries = [
         Some(SOURCE.file.entry(&column.path)),
-        Some(FILE.column.entry(&column.name)),
+        Some(FILE.column.entry(&[&column.name].into_iter().chain(plus).cloned().collect())),
+        (!minus.is_empty()).then(|| FILE.minus.entry(minus)),
+        member.as_ref().map(|member| FILE.member.entry(member)),
         sheet.as_ref().map(|sheet| FILE.sheet.entry(sheet)),
         (!time_columns.is_empty()).then(|| FILE.time_column.entry(time_columns)),
         order.map(|order| FILE.dates.entry(&order)),
         decimal.map(|mark| FILE.decimal.entry(&mark)),
         (!filter.is_empty()).then(|| FILE.r#where.entry(filter)),
+        (!minus_filter.is_empty()).then(|| FILE.minus_where.entry(minus_filter)),
+        cumulative.map(|cumulative| FILE.cumulative.entry(&cumulative)),
+        step.map(|step| FILE.step.entry(&step)),
+        fill.map(|fill| FILE.fill.entry(&fill)),
+        first_weekday.map(|weekday| FILE.first_weekday.entry(&weekday)),
         timezone.as_ref().map(|zone| FILE.timezone.entry(zone)),
         stamps.map(|stamps| FILE.stamps.entry(&stamps)),
         from.map(|from| FILE.from.entry(&from)),

@@ -23,3 +23,11 @@ fn runs_past_a_limit_are_refused() {
         &["more than 2000 units"],
     );
 }
+
+#[test]
+fn an_archive_is_limited_by_what_it_unpacks_to() {
+    let mut megabyte = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    std::io::Write::write_all(&mut megabyte, &vec![b'0'; 1 << 20]).unwrap();
+    let folder = Folder::new().with("data", megabyte.finish().unwrap().repeat(257));
+    assert_refused(folder.price("{file: data, column: x}", &[]), &["unpacks to more than 256 MB"]);
+}

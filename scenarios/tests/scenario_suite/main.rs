@@ -2,16 +2,20 @@
 
 mod built_ins;
 mod coverage;
+mod energy;
 mod faults;
 mod forms;
 mod layers;
 mod limits;
 mod mangled;
+mod meters;
 mod real_files;
 mod resolved;
+mod samples;
 mod series;
 mod support;
 mod sweeps;
 mod tables;
 mod units;
 mod weather;
+mod weekdays;

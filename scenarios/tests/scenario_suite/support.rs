@@ -35,6 +35,11 @@ impl Folder {
     pub fn price(&self, series: &str, sets: &[&str]) -> Result<Scenario, Faults> {
         self.load(format!("{BARE}inputs:\n  price: {series}\n"), sets)
     }
+
+    /// The bare plant with the file `data` for its demand, each value held.
+    pub fn demand(&self, options: &str, sets: &[&str]) -> Result<Scenario, Faults> {
+        self.load(format!("{BARE}inputs:\n  demand: {{file: data, interpolate: hold, {options}}}\n"), sets)
+    }
 }
 
 pub fn load_with(source: &str, sets: &[&str]) -> Result<Scenario, Faults> {

@@ -75,7 +75,7 @@ fn what_is_not_understood_is_refused() {
         ("time,x,flag\n00:00,1,ok\n01:00,1,5,ok".into(), "more cells"),
         ("time;x\n00:00;1.5\n01:00;1,5".into(), "different decimal marks"),
         (String::new(), "is empty"),
-        ("2021-07-15 00:00,1\n2021-07-15 01:00,2".into(), "no row of column names"),
+        ("2021-07-15 00:00,1\n2021-07-15 01:00,2".into(), "choose from `2`"),
         ("time,x,y\n00:00,1,\"a\n01:00,2,b\n02:00,3,c".into(), "close the quote"),
         ("time,local,x\n00:00,01:00,1\n01:00,02:00,1".into(), "more than one column holds times"),
         (

@@ -48,6 +48,8 @@ fn units_are_converted_unless_the_scenario_scales() {
         ("demand", "Energy (kW·h)", "", 15.0, 60.0),
         ("demand", "load_k_w", "unit: kW", 60.0, 60.0),
         ("demand", "block_k_kw", "", 60.0, 60.0),
+        ("demand", "import_kwh_total", "", 15.0, 60.0),
+        ("demand", "KWH/hh (per half hour)", "", 15.0, 60.0),
         ("demand", "feeder_w", "", 60.0, 60.0),
         ("demand", "Ontario (MW)", "scale: 0.004", 15_000.0, 60.0),
         ("demand", "Load (MW)", "unit: kW", 60.0, 60.0),
@@ -98,7 +100,16 @@ fn units_that_conflict_are_queried() {
     assert_refused(read("price", "price_kwh", "", |_| 8.0), &["set `unit` on inputs.price", "ct/kWh"]);
     assert_refused(read("demand", "x", "unit: degF", |_| 8.0), &["converts to kW"]);
     assert_refused(read("demand", "x", "unit: horses", |_| 8.0), &["`horses`", "`MW`"]);
-    assert_warned(&read("demand", "Meter (kWh)", "", |row| row as f64).unwrap(), &["never fall"]);
+    assert_refused(
+        read("demand", "Meter (kWh)", "", |row| row as f64),
+        &["hardly ever fall", "`cumulative`"],
+    );
+    for money in ["円", "¥", "kr", "p", "øre"] {
+        let scenario = read("price", &format!("Price ({money}/kWh)"), "", by_day(50.0)).unwrap();
+        assert_warned(&scenario, &["market.currency is CAD"]);
+    }
+    warned("demand", "Usage", &["no known unit", "energy of each row", "set `unit`"]);
+    warned("demand", "kWh per day", &["no known unit", "`kWh per day` may give one"]);
 }
 
 #[test]

@@ -143,3 +143,28 @@ fn every_format_has_the_sun_peak_at_solar_noon() {
         assert!(late.abs() < 2.0, "{late} minutes late:\n{text}");
     }
 }
+
+#[test]
+fn tmy3_is_known_with_a_comment_after_its_station() {
+    let text = "1,\"A, B\",NY,-5.0,45,-75,0,cut to one day, 2 rows\nDate (MM/DD/YYYY),Time (HH:MM),ETRN (W/m^2),GHI (W/m^2)\n\
+        07/15/1988,01:00,0,7\n07/15/1988,02:00,0,8\n";
+    let sets = ["start=2021-07-15T05:00Z", "duration=2h"];
+    let scenario = Folder::new().with("site", text).price("{file: site, column: ghi, scale: 1}", &sets);
+    assert_eq!(hourly(&scenario.unwrap().inputs.price, 2), [7.0, 8.0]);
+}
+
+#[test]
+fn pvgis_series_has_ghi_only_on_a_level_plane() {
+    let read = |slope: &str, column: &str| {
+        let text = format!(
+            "Latitude (decimal degrees):\t45\nSlope: {slope} deg. \nAzimuth: 0 deg. \ntime,G(i),H_sun,T2m\n\
+            20210715:0010,7,0,20\n20210715:0110,8,0,20\n\nG(i): Global irradiance on the inclined plane (W/m2)\n"
+        );
+        let series = format!("{{file: site, column: {column}, scale: 1}}");
+        Folder::new().with("site", text).price(&series, &["start=2021-07-15T00:00Z", "duration=2h"])
+    };
+    for (slope, column) in [("0", "ghi"), ("35", "G(i)")] {
+        assert_eq!(hourly(&read(slope, column).unwrap().inputs.price, 2), [7.0, 8.0]);
+    }
+    assert_refused(read("35", "ghi"), &["`G(i)`", "tilted plane"]);
+}

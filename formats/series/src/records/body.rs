@@ -1,52 +1,62 @@
 //! Reads the rows below a table's header.
 
-use super::long::{Filter, long_table, stacked_table};
+use super::long::{Filter, Sources, labelled_table, long_table, stacked_table};
+use super::repeats::put_in_order;
+use super::row_units::RowUnits;
 use super::shape::Shape;
-use super::{Dates, Edge, Help, Origin, Record, Records, dates, numbered};
+use super::{Dates, Edge, Help, Origin, Record, Records, dates, elapsed, months, numbered};
 use crate::Column;
 use crate::calendar::Zone;
 use crate::headings::{Sense, has};
 use crate::numbers::{Numbers, begins_with_digit, is_number};
 use crate::rows::Row;
-use crate::table::Table;
+use crate::table::{Remark, Table};
 use crate::times::zones::{self, Stated};
 use crate::times::{Day, KNOWN_TIMES, Moment};
+use crate::units::Unit;
 use crate::weather::Published;
+use crate::workbook::{UNCALCULATED, uncalculated};
 use iesim_config::Fault;
 use iesim_config::names::quote;
 use iesim_engine::Time;
 
+#[derive(Default)]
 struct Body {
     rows: Vec<Record>,
     /// Each change of date, with the row at which it comes.
     days: Vec<(usize, Day)>,
     has_intervals: bool,
+    /// From a column of units; one that is not known comes as its text.
+    unit: Option<Result<Unit, String>>,
+    mixed: Option<(String, String)>,
     doubts: Vec<(String, Help)>,
 }
 
 pub fn read(table: &Table, column: &Column) -> Result<Records, Fault> {
-    let Body { mut rows, days, has_intervals, mut doubts } = read_rows(table, column)?;
+    let Body { mut rows, days, has_intervals, unit: unit_of_rows, mixed, mut doubts } =
+        read_rows(table, column)?;
     let name = table.header.cell(table.wanted);
-    if rows.len() < 2 {
-        let help = "add rows, or give the series as a number";
-        return Err(column.fault("has one row only, so its step is not known", help));
-    }
+    check_length(&rows, column)?;
     if rows.iter().all(|row| row.value.is_nan()) {
         let cause = format!("has no values in its column {}", quote(name));
         return Err(column.fault(cause, "choose another column"));
     }
     let time_columns: Vec<String> =
-        table.times.indices().into_iter().map(|index| table.heading(index)).collect();
+        table.times.indices().into_iter().map(|index| table.heading(index).into()).collect();
     let (heading, published) = (time_columns.join(" "), Published::recognise(table));
     let is_typical = published.as_ref().is_some_and(|published| published.is_typical);
     let (mut dates, order) = dates::settle(&mut rows, &days, &heading, is_typical, column, &mut doubts)?;
+    if table.times.lacks_days() {
+        months::count_days(&mut rows, column, &mut doubts)?;
+    }
+    if let Some(count) = table.times.count() {
+        dates = elapsed::settle(&mut rows, count, &heading, column, &mut doubts)?;
+    }
     let step = match table.times.numbering() {
-        Some(numbering) => Some(numbered::settle(&mut rows, numbering, &mut dates, column)?),
+        Some(numbering) => numbered::settle(&mut rows, numbering, &mut dates, column, &mut doubts)?,
         None => None,
     };
-    if dates != Dates::Typical {
-        put_in_order(&mut rows, dates);
-    }
+    settle_repeats(table, &mut rows, dates, column, &mut doubts)?;
     let zone = zone(table, &heading, &mut rows);
     let edge = match [Sense::Beginning, Sense::End].map(|sense| has(&heading, sense)) {
         _ if has_intervals || table.times.has_ends => Edge::Both,
@@ -56,27 +66,35 @@ pub fn read(table: &Table, column: &Column) -> Result<Records, Fault> {
     };
     let format = match &published {
         Some(published) => published.format.name.into(),
-        None => format!("table separated by {}", table.separator.name()),
+        None => table.format(),
     };
     let columns = table.names(published.as_ref());
     let unit = published.as_ref().and_then(|published| published.unit(name));
-    let unit = unit.or_else(|| table.unit(table.wanted));
-    let origin = Origin { format, column: name.into(), columns, unit, time_columns, order, doubts };
+    let (unit, remark) = match (unit.or_else(|| table.unit(table.wanted)), unit_of_rows) {
+        (Some(unit), _) | (_, Some(Ok(unit))) => (Some(unit), None),
+        (_, Some(Err(text))) => (None, Some(Remark { text, is_about_the_column: true })),
+        _ => (table.unit_in_titles(), table.remark()),
+    };
+    let origin =
+        Origin { format, column: name.into(), columns, unit, remark, mixed, time_columns, order, doubts };
     let weather = published.map(|published| published.weather(name, origin.unit.as_ref()));
     Ok(Records { rows, dates, step, is_numbered: step.is_some(), edge, zone, weather, origin })
 }
 
 fn read_rows(table: &Table, column: &Column) -> Result<Body, Fault> {
-    let mut body = Body { rows: Vec::new(), days: Vec::new(), has_intervals: false, doubts: Vec::new() };
+    let mut body = Body { doubts: table.doubts.clone(), ..Body::default() };
+    let (mut units, mut sources) = (RowUnits::new(table), Sources::new(table));
     let mut numbers = Numbers::new(column, table.separator, table.mark_elsewhere());
     let (mut shape, mut filter, times) = (Shape::new(table), Filter::new(table, column)?, &table.times);
     let not_a_time = |row: &Row| {
         column.fault_at(row.line, format!("{} is not a time", quote(&times.cells(row))), KNOWN_TIMES)
     };
-    let (mut footer, mut above, mut before) = (None, None::<Moment>, None::<(Moment, Row)>);
-    let mut repeats = 0;
+    let (mut footer, mut above) = (None, None::<Moment>);
     for row in table.body() {
         let Some(moment) = times.read(&row, above) else {
+            if times.cells(&row).contains(UNCALCULATED) && times.count().is_none() {
+                return Err(uncalculated(row.line, column));
+            }
             // Notes and totals may follow the data, but what begins like a time and has a value is a damaged row.
             if begins_with_digit(&times.cells(&row)) && is_number(row.cell(table.wanted)) {
                 return Err(not_a_time(&row));
@@ -101,19 +119,16 @@ fn read_rows(table: &Table, column: &Column) -> Result<Body, Fault> {
         if !filter.passes(&row) {
             continue;
         }
-        if let Some((_, earlier)) = before.as_ref().filter(|(earlier, _)| *earlier == moment) {
-            // Clocks that go back repeat an hour; a long table repeats all the time.
-            repeats += 1;
-            if repeats > 2 && repeats * 4 > body.rows.len() {
-                return Err(long_table(table, earlier, &row, column));
-            }
-        }
+        units.note(&row, body.rows.len(), column)?;
+        sources.note(&row);
         numbers.push(row.cell(table.wanted), row.line)?;
         body.add(moment, row.line);
-        before = Some((moment, row));
     }
     filter.check(body.rows.len(), column)?;
-    body.rows.iter_mut().zip(numbers.finish()?).for_each(|(row, value)| row.value = value);
+    let mut values = numbers.finish()?;
+    body.mixed = sources.mixed;
+    body.unit = units.finish(&mut values);
+    body.rows.iter_mut().zip(values).for_each(|(row, value)| row.value = value);
     body.doubts.extend(shape.doubt());
     if let Some(fault) = stacked_table(table, &body.rows, &body.days, column) {
         return Err(fault);
@@ -129,37 +144,46 @@ impl Body {
         self.has_intervals |= moment.until.is_some();
         let clock = moment.clock.unwrap_or_default();
         let offset = moment.offset.map(|offset| (offset / Time::MINUTE) as i16);
-        self.rows.push(Record { line, offset, midnight: Time::ZERO, clock, value: f64::NAN });
+        let seconds = moment.until.map_or(0, |until| seconds_until(clock, until));
+        self.rows.push(Record { line, offset, seconds, midnight: Time::ZERO, clock, value: f64::NAN });
     }
 }
 
-/// Rows may be newest first, or in no order.
-fn put_in_order(rows: &mut [Record], dates: Dates) {
-    let falls = rows.windows(2).filter(|pair| pair[1].local() < pair[0].local()).count();
-    if 2 * falls >= rows.len() {
-        rows.reverse();
+/// The length of an interval [s]. One that is written to end at 00:14 or 00:14:59 ends at 00:15.
+fn seconds_until(clock: Time, until: Time) -> u32 {
+    let stated = ((until - clock) % Time::DAY).seconds().ceil() as u32;
+    let whole = [(1, 60), (60, 300)].into_iter().find(|(short, round)| (stated + short) % round == 0);
+    stated + whole.map_or(0, |(short, _)| short)
+}
+
+/// Drops the rows that come twice, and refuses a table that holds several series.
+fn settle_repeats(
+    table: &Table,
+    rows: &mut Vec<Record>,
+    dates: Dates,
+    column: &Column,
+    doubts: &mut Vec<(String, Help)>,
+) -> Result<(), Fault> {
+    let repeats = put_in_order(rows, dates);
+    if let Some(lines) = repeats.conflict {
+        return Err(long_table(table, lines, column));
     }
-    if rows[0].offset.is_some() {
-        return rows.sort_by_key(|row| row.local() - row.offset().unwrap_or_default());
+    if let Some((lines, count)) = repeats.dropped {
+        labelled_table(table, lines, column).map_or(Ok(()), Err)?;
+        let cause = format!(
+            "has rows that repeat others, {count} in all from line {} on; each time counts once",
+            lines[1]
+        );
+        doubts.push((cause, Help::Text("remove them from the file")));
     }
-    // Without dates, a fall is likely the next day.
-    if dates == Dates::None {
-        return;
-    }
-    rows.sort_by_key(|row| row.midnight);
-    let days = rows.chunk_by_mut(|a, b| a.midnight == b.midnight);
-    for day in days.filter(|day| !day.is_sorted_by_key(|row| row.clock)) {
-        // Where the clocks go back, and where a day ends at 00:00, the order is all there is to tell the time by.
-        let (last, before) = (day[day.len() - 1], &day[..day.len() - 1]);
-        let ends_at_0 = last.clock == Time::ZERO
-            && before.is_sorted_by_key(|row| row.clock)
-            && before[before.len() - 1].line + 1 == last.line;
-        let mut sorted = day.to_vec();
-        sorted.sort_by_key(|row| row.clock);
-        let doubled = sorted.windows(2).filter(|pair| pair[0].clock == pair[1].clock).count();
-        if doubled <= 1 && !ends_at_0 && sorted[sorted.len() - 1].clock <= Time::DAY {
-            day.copy_from_slice(&sorted);
-        }
+    check_length(rows, column)
+}
+
+fn check_length(rows: &[Record], column: &Column) -> Result<(), Fault> {
+    match rows.len() {
+        0 | 1 => Err(column
+            .fault("has one row only, so its step is not known", "add rows, or give the series as a number")),
+        _ => Ok(()),
     }
 }
 
@@ -167,7 +191,7 @@ fn put_in_order(rows: &mut [Record], dates: Dates) {
 fn zone(table: &Table, heading: &str, rows: &mut [Record]) -> Option<Stated> {
     let stated = zones::in_heading(heading);
     if let Some(Stated::Zone(Zone::Fixed(offset))) = stated
-        && table.times.others.iter().any(|&other| !matches!(zones::in_heading(&table.heading(other)), Some(Stated::Zone(Zone::Fixed(same))) if same == offset))
+        && table.times.others.iter().any(|&other| !matches!(zones::in_heading(table.heading(other)), Some(Stated::Zone(Zone::Fixed(same))) if same == offset))
         && table.times.indices().len() == 1
     {
         rows.iter_mut().for_each(|row| row.offset = row.offset.or(Some((offset / Time::MINUTE) as i16)));

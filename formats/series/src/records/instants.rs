@@ -6,8 +6,6 @@ use crate::{Column, Stamps};
 use iesim_config::Fault;
 use iesim_engine::Time;
 
-const LONGEST_STEP: Time = Time::from_seconds(7 * 86_400);
-
 /// The instant of each row that the clocks do not skip, with the row's position, in rising order.
 pub type Instants = Vec<(Time, u32)>;
 
@@ -21,7 +19,7 @@ impl Records {
         let is_ending = stamps == Stamps::Ending;
         match (self.dates, self.step) {
             (Dates::Typical, _) => self.within_the_year(is_ending),
-            (Dates::None, _) => self.lagged(&Zone::Fixed(Time::ZERO), Time::ZERO),
+            (Dates::None | Dates::Elapsed, _) => self.lagged(&Zone::Fixed(Time::ZERO), Time::ZERO),
             // A number is no clock time: hour 2 of the day the clocks go forward ends at 03:00.
             (_, Some(step)) if self.is_numbered => {
                 self.lagged(zone, if is_ending { step } else { Time::ZERO })
@@ -34,26 +32,38 @@ impl Records {
         }
     }
 
-    /// Looks each time up `lag` earlier. Of a time that the clocks show twice, the first row has the first.
+    /// Looks each time up `lag` earlier.
     fn lagged(&self, zone: &Zone, lag: Time) -> Result<Instants, Misfit> {
-        let (mut instants, mut index) = (Instants::with_capacity(self.rows.len()), 0);
+        let (mut instants, mut first) = (Instants::with_capacity(self.rows.len()), 0);
+        // The first and the last instant of each row of a day, and its position.
+        let mut candidates: Vec<([Time; 2], usize)> = Vec::new();
         for day in self.rows.chunk_by(|a, b| a.midnight == b.midnight) {
             let dawn = self.counted_from(day, zone, lag);
-            for row in day {
+            for (place, row) in day.iter().enumerate() {
                 let local = row.local() - lag;
+                // A table with room for the long day in autumn may have zeros there on other days.
+                if self.is_numbered && dawn.is_none() && row.clock - lag >= Time::DAY && row.value == 0.0 {
+                    continue;
+                }
                 let fixed =
                     row.offset().map(|offset| local - offset).or(dawn.map(|dawn| dawn + row.clock - lag));
-                match fixed.map_or_else(|| zone.instants(local), |instant| Some([instant; 2])) {
+                let at_change =
+                    || at_clock_change(row, day.get(place + 1), zone).filter(|_| lag == Time::ZERO);
+                match fixed
+                    .or_else(at_change)
+                    .map_or_else(|| zone.instants(local), |instant| Some([instant; 2]))
+                {
                     None if row.value.is_nan() => {}
-                    None => return Err(Misfit::Skipped { row: index, local }),
-                    Some(candidates) => {
-                        let is_later = |time: &Time| instants.last().is_none_or(|(last, _)| time > last);
-                        let time = candidates.map(|time| time + lag).into_iter().find(is_later);
-                        instants.push((time.ok_or(Misfit::Repeated(index))?, index as u32));
-                    }
+                    None => return Err(Misfit::Skipped { row: first + place, local }),
+                    Some(times) => candidates.push((times.map(|time| time + lag), first + place)),
                 }
-                index += 1;
+                // Only the hour that comes twice has to wait for the rows after it.
+                if candidates.last().is_some_and(|([early, late], _)| early == late) {
+                    choose(&mut candidates, &mut instants)?;
+                }
             }
+            choose(&mut candidates, &mut instants)?;
+            first += day.len();
         }
         Ok(instants)
     }
@@ -120,26 +130,35 @@ impl Records {
             }
         }
     }
+}
 
-    /// The commonest distance between rows. Every other must be a multiple, which is a gap.
-    pub(super) fn step_of(&self, instants: &Instants, column: &Column) -> Result<Time, Fault> {
-        let distances = || instants.windows(2).map(|pair| pair[1].0 - pair[0].0);
-        let step = self.step.or_else(|| commonest(distances())).unwrap_or(Time::HOUR);
-        let help = "resample the data to one step, or give it as `steps`";
-        match distances().zip(instants.iter().skip(1)).find(|(distance, _)| !distance.is_multiple_of(step)) {
-            Some((distance, &(_, row))) => {
-                let cause =
-                    format!("this row comes {distance} after the one before, but the file's step is {step}");
-                Err(column.fault_at(self.rows[row as usize].line, cause, help))
+/// Moves the `candidates` to the end of `instants`. The hour that the clocks show twice may be written in the order
+/// of time, or sorted by the clock. Either way, of two rows with one time the first is the earlier.
+fn choose(candidates: &mut Vec<([Time; 2], usize)>, instants: &mut Instants) -> Result<(), Misfit> {
+    let is_paired = candidates.is_sorted_by_key(|([early, _], _)| *early)
+        && candidates.chunk_by(|a, b| a.0 == b.0).any(|same| same.len() > 1);
+    if is_paired {
+        for same in candidates.chunk_by_mut(|a, b| a.0 == b.0) {
+            for (place, (times, _)) in same.iter_mut().enumerate() {
+                *times = [times[place.min(1)]; 2];
             }
-            None if step > LONGEST_STEP => {
-                Err(column.fault(format!("has a step of {step}, more than {LONGEST_STEP}"), help))
-            }
-            None if self.dates == Dates::Typical && !Time::DAY.is_multiple_of(step) => Err(column
-                .fault(format!("is a typical year, but its step of {step} does not divide a day"), help)),
-            None => Ok(step),
         }
+        candidates.sort_by_key(|&([time, _], _)| time);
     }
+    for (times, row) in candidates.drain(..) {
+        let is_later = |time: &Time| instants.last().is_none_or(|(last, _)| time > last);
+        instants.push((times.into_iter().find(is_later).ok_or(Misfit::Repeated(row))?, row as u32));
+    }
+    Ok(())
+}
+
+/// The interval that begins as the clocks change may be written by the old clock: `02:00` to `01:15` in autumn, and
+/// `02:00` to `03:15` in spring. If this row is such, the instant of the change.
+fn at_clock_change(row: &Record, next: Option<&Record>, zone: &Zone) -> Option<Time> {
+    let (tick, rise) = (Time::from_nanos(1), next?.clock - row.clock);
+    let is_jump = rise < Time::ZERO || (rise > Time::HOUR && Time::from_seconds(row.seconds.into()) == rise);
+    let [just_before, _] = is_jump.then(|| zone.instants(row.local() - tick))??;
+    zone.changes_between(just_before, just_before + Time::SECOND).then_some(just_before + tick)
 }
 
 /// Of equally common ones the shortest.

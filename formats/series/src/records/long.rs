@@ -2,13 +2,13 @@
 
 use super::Record;
 use crate::Column;
-use crate::headings::{loosely, positions};
-use crate::numbers::is_number;
+use crate::headings::{Sense, has, loosely, positions, words};
+use crate::numbers::{is_missing, is_number};
 use crate::rows::Row;
 use crate::table::Table;
 use crate::times::Day;
 use iesim_config::Fault;
-use iesim_config::names::{quote, suggest};
+use iesim_config::names::{list, quote, suggest};
 
 /// The values of a filter's column that a message lists.
 const MOST_CHOICES: usize = 25;
@@ -54,24 +54,108 @@ impl<'a> Filter<'a> {
     }
 }
 
-/// Two rows have the same time.
-pub fn long_table(table: &Table, first: &Row, second: &Row, column: &Column) -> Fault {
+/// Sensors that write at times of their own repeat no time, so only a column of their names tells them apart.
+pub struct Sources<'a> {
+    table: &'a Table<'a>,
+    /// Each column that may name them, and its cell in the first row.
+    columns: Vec<(usize, Option<String>)>,
+    /// The first heading under which there are two, and the first of those.
+    pub mixed: Option<(String, String)>,
+}
+
+impl<'a> Sources<'a> {
+    pub fn new(table: &'a Table<'a>) -> Sources<'a> {
+        // An `id` may as well number the rows.
+        let recurs = |index: usize| {
+            table.specimen.iter().skip(1).any(|row| row.cell(index) == table.specimen[0].cell(index))
+        };
+        let names_sources = |&index: &usize| {
+            let is_number_of_source =
+                || words(table.header.cell(index)).last().is_some_and(|word| word == "id");
+            index != table.wanted
+                && has(table.header.cell(index), Sense::Source)
+                && (is_label(table.specimen[0].cell(index)) || is_number_of_source())
+                && !table.times.indices().contains(&index)
+                && recurs(index)
+        };
+        let columns = (0..table.header.width()).filter(names_sources).map(|index| (index, None)).collect();
+        Sources { table, columns, mixed: None }
+    }
+
+    pub fn note(&mut self, row: &Row) {
+        for (index, first) in &mut self.columns {
+            let first = first.get_or_insert_with(|| row.cell(*index).into());
+            if self.mixed.is_none() && first != row.cell(*index) && !row.cell(*index).is_empty() {
+                self.mixed = Some((self.table.header.cell(*index).into(), first.clone()));
+            }
+        }
+    }
+}
+
+/// The rows at two lines.
+fn rows_at(table: &Table, lines: [u32; 2]) -> Option<[Row; 2]> {
+    let [first, second] = lines.map(|line| table.body().find(|row| row.line == line));
+    Some([first?, second?])
+}
+
+/// The columns, times and values aside, in which two rows differ: those of text first.
+fn differing(table: &Table, [first, second]: &[Row; 2]) -> Vec<usize> {
     let times = table.times.indices();
     let differs = |index: &usize| {
-        *index != table.wanted && !times.contains(index) && first.cell(*index) != second.cell(*index)
+        *index != table.wanted
+            && !times.contains(index)
+            && !table.times.others.contains(index)
+            && first.cell(*index) != second.cell(*index)
     };
-    let differing = || (0..table.header.width()).filter(differs);
-    let help = match differing().find(|&index| !is_number(first.cell(index))).or(differing().next()) {
-        Some(index) => format!(
-            "if the table holds several series, {}",
-            column.choose_rows(table.header.cell(index), first.cell(index))
-        ),
-        None => format!(
-            "keep one row for each time; if another column tells the rest of the time, {}",
-            column.set("time_column")
-        ),
+    let mut columns: Vec<usize> = (0..table.header.width()).filter(differs).collect();
+    columns.sort_by_key(|&index| !is_label(first.cell(index)));
+    columns
+}
+
+fn is_label(cell: &str) -> bool {
+    !is_number(cell) && !is_missing(cell)
+}
+
+/// The rows at these lines have the same time, and may be of two series.
+pub fn long_table(table: &Table, lines: [u32; 2], column: &Column) -> Fault {
+    let Some(pair) = rows_at(table, lines) else {
+        return column.fault_at(lines[1], "this time is repeated", "keep one row for each time");
     };
-    column.fault_at(second.line, format!("the time {} is repeated", quote(&table.times.cells(second))), help)
+    let cause = format!("the time {} is repeated", quote(&table.times.cells(&pair[1])));
+    let is_between = |row: &Row| (lines[0].min(lines[1])..lines[0].max(lines[1])).contains(&row.line);
+    if let Some(&index) = differing(table, &pair).first() {
+        let mut choices: Vec<String> = Vec::new();
+        for row in table.body().filter(|row| table.times.read(row, None).is_some()) {
+            if choices.len() < MOST_CHOICES && !choices.iter().any(|choice| choice == row.cell(index)) {
+                choices.push(row.cell(index).into());
+            }
+        }
+        let heading = table.header.cell(index);
+        let choose = column.choose_rows(heading, pair[0].cell(index));
+        let help = format!(
+            "if the table holds several series, {choose}. {} has {}; {}",
+            quote(heading),
+            list(&choices),
+            column.how_to_add_rows()
+        );
+        column.fault_at(lines[1], cause, help)
+    } else if let Some(header) =
+        table.body().find(|row| is_between(row) && row.cells().eq(table.header.cells()))
+    {
+        let cause = "a second table begins here, with the times of the first and other values";
+        column.fault_at(header.line, cause, "keep one table in the file, or tell them apart by a column")
+    } else {
+        let set = column.set("time_column");
+        let help = format!("keep one row for each time; if another column tells the rest of the time, {set}");
+        column.fault_at(lines[1], cause, help)
+    }
+}
+
+/// The same, but only if a column of text tells the two rows apart.
+pub fn labelled_table(table: &Table, lines: [u32; 2], column: &Column) -> Option<Fault> {
+    let pair = rows_at(table, lines)?;
+    let index = *differing(table, &pair).first()?;
+    is_label(pair[0].cell(index)).then(|| long_table(table, lines, column))
 }
 
 /// A long table may also hold one series after the other, so that its first time comes again after many others.
@@ -91,9 +175,5 @@ pub fn stacked_table(
         Some(_) => starts.find_map(|(run, &(start, _))| (start..end_of(run)).find(is_again))?,
         None => (0..records.len()).find(is_again)?,
     };
-    let mut rows = table.body().filter(|row| [first.line, records[again].line].contains(&row.line));
-    let (first, second) = (rows.next()?, rows.next()?);
-    let is_labelled = (0..table.header.width())
-        .any(|index| first.cell(index) != second.cell(index) && !is_number(first.cell(index)));
-    is_labelled.then(|| long_table(table, &first, &second, column))
+    labelled_table(table, [first.line, records[again].line], column)
 }

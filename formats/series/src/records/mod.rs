@@ -2,18 +2,27 @@
 
 mod body;
 mod dates;
+mod elapsed;
 mod instants;
 mod long;
+mod meter;
+mod months;
 mod numbered;
+mod repeats;
+mod row_units;
 mod shape;
+mod spacing;
 mod stamps;
 mod timeline;
 mod zone;
 
 pub use body::read;
 pub use dates::{midnight_of, typical_year};
+pub use instants::commonest;
+pub use numbered::periods_per_day;
 pub use timeline::{Purpose, Timeline};
 
+use super::table::Remark;
 use super::times::zones::Stated;
 use super::units::Unit;
 use super::weather::Weather;
@@ -24,6 +33,8 @@ pub struct Record {
     pub line: u32,
     /// From UTC, where the row states it [min].
     pub offset: Option<i16>,
+    /// The length of its interval, where the row states it, or else 0.
+    pub seconds: u32,
     pub midnight: Time,
     /// For a numbered row, that many steps.
     pub clock: Time,
@@ -38,6 +49,8 @@ pub enum Dates {
     Real,
     /// A typical year, which is given the number 2021, or 2020 if it has a 29 February.
     Typical,
+    /// Times since zero, which are all in the rows' clocks.
+    Elapsed,
 }
 
 /// What a table's headings and cells say about the interval that a time stands for.
@@ -56,6 +69,10 @@ pub struct Origin {
     /// All that could be asked for.
     pub columns: Vec<String>,
     pub unit: Option<Unit>,
+    /// What may give the unit, if there is none.
+    pub remark: Option<Remark>,
+    /// The heading of a column that names several sensors among the rows, and the first of those.
+    pub mixed: Option<(String, String)>,
     pub time_columns: Vec<String>,
     /// The order of day and month, where the file left it open.
     pub order: Option<&'static str>,
@@ -87,6 +104,11 @@ pub struct Records {
 impl Record {
     pub fn local(&self) -> Time {
         self.midnight + self.clock
+    }
+
+    /// Its local time, if it has no offset.
+    pub fn instant_as_stated(&self) -> Time {
+        self.local() - self.offset().unwrap_or_default()
     }
 
     pub fn offset(&self) -> Option<Time> {

@@ -1,12 +1,19 @@
 //! Whether a row's time is the beginning of its interval or the end.
 
-use super::{Edge, Records};
+use super::{Dates, Edge, Records};
 use crate::{Column, Stamps};
 use iesim_config::Fault;
 use iesim_engine::Time;
 
 impl Records {
     pub(super) fn stamps(&self, column: &Column, given: Option<Stamps>) -> Result<Stamps, Fault> {
+        if self.dates == Dates::Elapsed {
+            return Ok(given.unwrap_or(if self.edge == Edge::End {
+                Stamps::Ending
+            } else {
+                Stamps::Beginning
+            }));
+        }
         let has = |clock: Time| self.rows.iter().any(|row| row.clock == clock);
         let counts_from_one = self.is_numbered && self.step < Some(Time::HOUR);
         let has_0 = has(Time::ZERO);

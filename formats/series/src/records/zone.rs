@@ -92,7 +92,7 @@ impl Records {
     }
 
     /// A zone whose clocks change as the file's do. Others may too.
-    pub(super) fn zone_of_changes(&self, stamps: Stamps) -> Option<Zone> {
+    pub fn zone_of_changes(&self, stamps: Stamps) -> Option<Zone> {
         zones::changing().find(|zone| self.follows(zone, stamps))
     }
 

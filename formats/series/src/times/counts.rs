@@ -2,7 +2,11 @@
 
 use super::numeric::{share_of_day, whole_number};
 use super::{Cell, Clock, Date, Notation, Specimen, zones};
-use crate::headings::{Sense, has, is_just};
+use crate::headings::{Sense, has, is_just, words};
+use iesim_engine::Time;
+
+/// A count from zero begins within a year. A larger number is a time that was not understood.
+const LATEST_BEGINNING: Time = Time::from_seconds(366 * 86_400);
 
 impl Specimen<'_> {
     pub(super) fn clock_in_numbers(&self, date: Option<Date>) -> Option<Clock> {
@@ -52,6 +56,38 @@ impl Specimen<'_> {
             Some(period) if !self.restarts_with(period, hour) => Clock::Period(period),
             part => Clock::Hour { hour, part },
         })
+    }
+
+    /// A column that is headed as a time and only rises. It takes the place of `found` hours if it has fractions.
+    pub(super) fn elapsed(&self, found: Option<Clock>) -> Option<Clock> {
+        let rises = |index: usize| {
+            let counts: Vec<_> =
+                self.rows.iter().map_while(|row| Clock::Elapsed(index).read(row)?.clock).collect();
+            counts.is_sorted()
+                && counts.first() < Some(&LATEST_BEGINNING)
+                && counts.first() < counts.last()
+                && 10 * counts.len() >= 9 * self.rows.len().min(20)
+        };
+        let is_headed = |heading: &str| {
+            let is_time = [Sense::Time, Sense::Second].iter().any(|&sense| has(heading, sense));
+            let is_temperature = heading.starts_with('T') && words(heading)[0] == "t";
+            self.are_named
+                || is_just(heading, Sense::Minute)
+                || (is_time && !is_temperature && !has(heading, Sense::Date))
+        };
+        let index = match found {
+            None => self
+                .candidates
+                .iter()
+                .copied()
+                .find(|&index| is_headed(&self.headings[index]) && rises(index)),
+            Some(Clock::Hour { hour, part: None }) => {
+                let has_fractions = self.cells(hour).take(4).any(|cell| whole_number(cell).is_none());
+                (has_fractions && rises(hour)).then_some(hour)
+            }
+            Some(_) => None,
+        };
+        index.map(Clock::Elapsed)
     }
 
     /// `1300`, or a share of the day.

@@ -14,7 +14,9 @@ pub use moment::{Dash, Moment};
 pub use numeric::whole_number;
 pub use recognise::{Doubt, Specimen};
 
+use super::numbers::{Mark, is_missing, is_number};
 use super::rows::Row;
+use super::workbook::EPOCH_FROM_1904;
 use iesim_engine::Time;
 use numeric::Numeric;
 
@@ -53,6 +55,11 @@ enum Date {
         year: Option<usize>,
         day: usize,
     },
+    /// The days are told by the hours starting again. Until then, each is the first of its month.
+    Month {
+        year: Option<usize>,
+        month: usize,
+    },
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -69,6 +76,10 @@ enum Clock {
         part: Option<usize>,
     },
     Period(usize),
+    /// A count from zero, which comes as that many seconds.
+    Elapsed(usize),
+    /// The table has no times. The number of the line comes as that many seconds.
+    Line,
 }
 
 /// What a row's clock counts, if it is a number and no clock time.
@@ -77,6 +88,13 @@ pub enum Numbering {
     Hours,
     PartsOfHours,
     Periods,
+}
+
+/// What a table without dates counts instead.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Count {
+    Elapsed,
+    Lines,
 }
 
 #[derive(Clone, PartialEq)]
@@ -88,6 +106,8 @@ pub struct TimeColumns {
     pub others: Vec<usize>,
     /// One of those holds the intervals' ends.
     pub has_ends: bool,
+    /// The column with the clock times of those ends.
+    end: Option<Cell>,
 }
 
 impl Cell {
@@ -110,12 +130,12 @@ impl Date {
         let year_in = |year: Option<usize>| {
             year.map_or(Some(None), |year| number(year).map(|year| Some(day::in_full(year))))
         };
+        let month_in =
+            |month: usize| number(month).or_else(|| day::month_named(&row.cell(month).to_lowercase()));
         let day = match self {
             Date::Cell(cell) => return cell.read(row).filter(|moment| moment.day.is_some()),
-            Date::Parts { year, month, day } => {
-                let month = number(month).or_else(|| day::month_named(&row.cell(month).to_lowercase()))?;
-                Day::known(year_in(year)?, month, number(day)?)?
-            }
+            Date::Parts { year, month, day } => Day::known(year_in(year)?, month_in(month)?, number(day)?)?,
+            Date::Month { year, month } => Day::known(year_in(year)?, month_in(month)?, 1)?,
             Date::DayOfYear { year, day } => {
                 let year = year_in(year)?;
                 let january = jiff::civil::Date::new(year.unwrap_or(2001).try_into().ok()?, 1, 1).ok()?;
@@ -130,7 +150,9 @@ impl Date {
         match self {
             Date::Cell(cell) => vec![cell.index],
             Date::Parts { year, month, day } => year.into_iter().chain([month, day]).collect(),
-            Date::DayOfYear { year, day } => year.into_iter().chain([day]).collect(),
+            Date::DayOfYear { year, day: part } | Date::Month { year, month: part } => {
+                year.into_iter().chain([part]).collect()
+            }
         }
     }
 }
@@ -148,13 +170,21 @@ impl Clock {
             }
             Clock::Hour { hour, part } => Time::HOUR * number(hour, 366 * 24)? + seconds(part)?,
             Clock::Period(period) => Time::HOUR * number(period, LAST_PERIOD)?,
+            Clock::Elapsed(index) => Time::nearest(
+                Mark::Point.read(row.cell(index)).or_else(|| Mark::Comma.read(row.cell(index)))?,
+            )?,
+            Clock::Line => {
+                let is_values = row.cells().all(|cell| is_missing(cell) || is_number(cell));
+                is_values.then(|| Time::SECOND * row.line.into())?
+            }
         };
         Some(Moment { clock: Some(clock), ..Moment::default() })
     }
 
     fn indices(self) -> Vec<usize> {
         match self {
-            Clock::Cell(Cell { index, .. }) | Clock::Period(index) => vec![index],
+            Clock::Cell(Cell { index, .. }) | Clock::Period(index) | Clock::Elapsed(index) => vec![index],
+            Clock::Line => Vec::new(),
             Clock::Parts { hour, minute, second } => [hour, minute].into_iter().chain(second).collect(),
             Clock::Hour { hour, part } => [hour].into_iter().chain(part).collect(),
         }
@@ -162,9 +192,50 @@ impl Clock {
 }
 
 impl TimeColumns {
+    pub const NONE: TimeColumns = TimeColumns {
+        date: None,
+        clock: Some(Clock::Line),
+        zone: None,
+        others: Vec::new(),
+        has_ends: false,
+        end: None,
+    };
+
+    /// These dates, with the numbers of periods in this column.
+    pub fn with_periods(self, index: usize) -> TimeColumns {
+        TimeColumns { clock: Some(Clock::Period(index)), has_ends: false, end: None, ..self }
+    }
+
+    pub fn count_serials_from_1904(&mut self) {
+        if let Some(Date::Cell(Cell { notation: Notation::Number(Numeric::Serial(epoch)), .. })) =
+            &mut self.date
+        {
+            *epoch = EPOCH_FROM_1904;
+        }
+    }
+
+    /// Whether the rows have dates and no clock times.
+    pub fn is_daily(&self, rows: &[Row]) -> bool {
+        let mut moments = rows.iter().filter_map(|row| self.read(row, None));
+        self.clock.is_none() && moments.all(|moment| moment.clock.unwrap_or_default() == Time::ZERO)
+    }
+
+    pub fn lacks_days(&self) -> bool {
+        matches!(self.date, Some(Date::Month { .. }))
+    }
+
+    pub fn count(&self) -> Option<Count> {
+        match self.clock? {
+            Clock::Elapsed(_) => Some(Count::Elapsed),
+            Clock::Line => Some(Count::Lines),
+            _ => None,
+        }
+    }
+
     /// A date that stands only in a day's first row holds for the rows below: `above` is the row before.
     pub fn read(&self, row: &Row, above: Option<Moment>) -> Option<Moment> {
-        let moment = self.read_local(row, above)?;
+        let mut moment = self.read_local(row, above)?;
+        moment.until = moment.until.or_else(|| self.end?.read(row)?.clock);
         let Some(zone) = self.zone else { return Some(moment) };
         Some(Moment { offset: Some(moment.offset.or_else(|| zones::offset_in(row.cell(zone)))?), ..moment })
     }
@@ -196,6 +267,9 @@ impl TimeColumns {
     }
 
     pub fn cells(&self, row: &Row) -> String {
+        if self.count() == Some(Count::Lines) {
+            return row.text();
+        }
         self.indices().iter().map(|&index| row.cell(index)).collect::<Vec<_>>().join(" ")
     }
 }

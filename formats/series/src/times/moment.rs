@@ -105,7 +105,8 @@ fn seconds(cursor: &mut Cursor) -> Option<Time> {
     let whole = Time::SECOND * cursor.number(1..=2)?;
     let fraction = cursor.attempt(|cursor| {
         cursor.one_of(".,")?;
-        let digits = cursor.digits(1..=9)?;
+        let digits = cursor.digits(1..=24)?;
+        let digits = &digits[..digits.len().min(9)];
         Some(digits.parse::<i64>().ok()? * 10_i64.pow(9 - digits.len() as u32))
     });
     Some(whole + Time::from_nanos(fraction.unwrap_or(0)))

@@ -3,10 +3,9 @@
 use super::day::Day;
 use super::moment::{Moment, compact_clock};
 use crate::calendar::civil;
+use crate::workbook::EPOCH_FROM_1900;
 use iesim_engine::Time;
 
-/// The spreadsheet serial of 1970-01-01.
-const SERIAL_OF_EPOCH: i64 = 25_569;
 /// From 1973 on: smaller numbers are likelier to count from the start of a log.
 const EPOCH_SECONDS: std::ops::Range<i64> = 100_000_000..4_133_980_800;
 
@@ -16,8 +15,8 @@ pub enum Numeric {
     Compact,
     /// Since 1970 in UTC, with this many to the second.
     Epoch(i64),
-    /// A spreadsheet's count of days.
-    Serial,
+    /// A spreadsheet's count of days, with the count that it gives 1970-01-01.
+    Serial(i64),
 }
 
 impl Numeric {
@@ -28,7 +27,7 @@ impl Numeric {
         Numeric::Epoch(1_000),
         Numeric::Epoch(1_000_000),
         Numeric::Epoch(1_000_000_000),
-        Numeric::Serial,
+        Numeric::Serial(EPOCH_FROM_1900),
     ];
 
     pub fn parse(self, cell: &str) -> Option<Moment> {
@@ -44,9 +43,9 @@ impl Numeric {
                 let moment = moment_of(Time::from_nanos(unit) * count + Time::from_nanos(micros * 1000))?;
                 Some(Moment { offset: Some(Time::ZERO), ..moment })
             }
-            Numeric::Serial => {
+            Numeric::Serial(epoch) => {
                 let days = whole.parse::<i64>().ok().filter(|&days| days < 100_000)?;
-                moment_of(Time::DAY * (days - SERIAL_OF_EPOCH) + clock_of(fraction)?)
+                moment_of(Time::DAY * (days - epoch) + clock_of(fraction)?)
             }
         }
     }

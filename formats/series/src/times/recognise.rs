@@ -50,18 +50,19 @@ impl Specimen<'_> {
         let is_whole = |cell: &Cell| is_of_the_day(cell) && (self.varies(*cell) || !has_clocks);
         prefer(&mut days, is_whole);
 
-        let mut has_ends = false;
-        let date = self.choose(days, &mut has_ends)?;
+        let mut end = None;
+        let date = self.choose(days, &mut end)?;
         let whole = date.filter(is_whole);
-        let date = date.map(Date::Cell).or(parts);
+        let date = date.map(Date::Cell).or(parts).or_else(|| self.month_alone());
         let clock = match whole {
             Some(_) => None,
-            None => {
-                self.choose(clocks, &mut has_ends)?.map(Clock::Cell).or_else(|| self.clock_in_numbers(date))
-            }
+            None => self.choose(clocks, &mut end)?.map(Clock::Cell).or_else(|| self.clock_in_numbers(date)),
         };
+        let clock = if date.is_none() { self.elapsed(clock).or(clock) } else { clock };
         let zone = self.zone_column().filter(|_| date.is_some());
-        let mut columns = TimeColumns { date, clock, zone, others: Vec::new(), has_ends };
+        let mut columns = TimeColumns { date, clock, zone, others: Vec::new(), has_ends: end.is_some(), end };
+        // A date alone does not tell when an interval ends.
+        columns.end = end.filter(|&end| whole.is_some() || !has_day(&end));
         let used = columns.indices();
         if used.is_empty() {
             return Err(Doubt::NoTimes);
@@ -76,10 +77,11 @@ impl Specimen<'_> {
         Ok(columns)
     }
 
-    /// Of the beginning and the end the beginning, and of UTC and local time UTC.
-    fn choose(&self, mut cells: Vec<Cell>, has_ends: &mut bool) -> Result<Option<Cell>, Doubt> {
+    /// Of the beginning and the end the beginning, and of UTC and local time UTC. `end` is set to the column of ends.
+    fn choose(&self, mut cells: Vec<Cell>, end: &mut Option<Cell>) -> Result<Option<Cell>, Doubt> {
         let is_end = |cell: &Cell| has(&self.headings[cell.index], Sense::End);
-        *has_ends |= cells.iter().any(is_end) && !cells.iter().all(is_end);
+        let ends: Vec<Cell> =
+            cells.iter().copied().filter(|cell| is_end(cell) && !cells.iter().all(is_end)).collect();
         prefer(&mut cells, |cell| !is_end(cell));
         prefer(&mut cells, |cell| self.varies(*cell));
         prefer(&mut cells, |cell| self.first(*cell).offset.is_some());
@@ -87,6 +89,8 @@ impl Specimen<'_> {
             matches!(zones::in_heading(&self.headings[cell.index]), Some(Stated::Zone(Zone::Fixed(_))))
         });
         let Some((&first, rest)) = cells.split_first() else { return Ok(None) };
+        // Of ends in two zones, those in the zone of the beginnings stand nearest to them.
+        *end = ends.into_iter().min_by_key(|end| end.index.abs_diff(first.index + 1)).or(*end);
         for &other in rest {
             let pairs = |skip: usize| self.moments(first).skip(skip).zip(self.moments(other)).take(3);
             let agree = |skip: usize| pairs(skip).all(|(a, b)| (a.day, a.clock) == (b.day, b.clock));
@@ -102,7 +106,7 @@ impl Specimen<'_> {
             if !agree(1) || is_named_zone(other) || has(&self.headings[first.index], Sense::Local) {
                 return Err(Doubt::Rivals(cells.iter().map(|cell| cell.index).collect()));
             }
-            *has_ends = true;
+            *end = Some(other);
         }
         Ok(Some(first))
     }
@@ -132,7 +136,12 @@ impl Specimen<'_> {
         let steps = || clocks.windows(2).map(|pair| (pair[1] - pair[0]) % Time::DAY);
         let is_regular =
             clocks.len() > 2 && steps().all(|step| step != Time::ZERO && Some(step) == steps().next());
-        (is_headed || (index == 0 && is_regular)).then_some(cell)
+        // A logger's seconds since 1970 need not be regular; since 2001 they have ten digits.
+        let is_logged = matches!(cell.notation, Notation::Number(Numeric::Epoch(_)))
+            && self.rows[0].cell(index).len() >= 10
+            && clocks.len() > 2
+            && steps().all(|step| step != Time::ZERO && step < Time::HOUR * 2);
+        (is_headed || (index == 0 && (is_regular || is_logged))).then_some(cell)
     }
 
     fn date_in_parts(&self) -> Option<Date> {
@@ -141,6 +150,13 @@ impl Specimen<'_> {
             || Some(Date::Parts { year, month: self.headed(Sense::Month)?, day: self.headed(Sense::Day)? });
         let by_day = || Some(Date::DayOfYear { year, day: self.headed(Sense::DayOfYear)? });
         by_month().or_else(by_day).filter(|date| date.read(&self.rows[0]).is_some())
+    }
+
+    /// Months and hours, without the days between them.
+    fn month_alone(&self) -> Option<Date> {
+        let date = Date::Month { year: self.headed(Sense::Year), month: self.headed(Sense::Month)? };
+        let lacks_days = self.headed(Sense::Day).is_none() && self.headed(Sense::Hour).is_some();
+        (lacks_days && date.read(&self.rows[0]).is_some()).then_some(date)
     }
 
     /// `EDT` or `-04:00`, under a heading that says so.

@@ -102,7 +102,7 @@ pub fn in_heading(heading: &str) -> Option<Stated> {
 pub fn in_title(title: &str) -> Option<Stated> {
     let is_zone = |word: &&str| {
         let lower = word.to_lowercase();
-        let is_name = named(&lower).is_some() || offset_named(&lower).is_some();
+        let is_name = named(&lower).is_some() || offset_named(&lower).is_some() || lower == "ut";
         is_name
             && word.len() > 1
             && !["WEST", "WET", "PPT", "HST"].contains(word)

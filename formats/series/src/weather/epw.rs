@@ -74,6 +74,8 @@ pub fn read(text: &str, column: &Column) -> Result<Option<Records>, Fault> {
         unit: Unit::parse(field.unit),
         time_columns: Vec::new(),
         order: None,
+        remark: None,
+        mixed: None,
         doubts,
     };
     let (rows, weather) = (epw.rows(field, column)?, Some(epw.weather(is_radiation, column)?));
@@ -109,6 +111,7 @@ impl Epw<'_> {
         let record = |(line, (date, clock, value))| Record {
             line,
             offset: None,
+            seconds: 0,
             midnight: midnight_of(Civil { year, ..date }),
             clock,
             value,

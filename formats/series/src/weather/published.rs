@@ -2,6 +2,7 @@
 
 use super::{COMMON_NAMES, Weather, irradiance_delay, offset_in_hours};
 use crate::headings::position;
+use crate::numbers::is_number;
 use crate::rows::Row;
 use crate::table::Table;
 use crate::units::{Measure, Unit};
@@ -24,8 +25,12 @@ const NSRDB: Format =
 /// All is read off, in UTC.
 const PVGIS: Format = Format { name: "PVGIS", kind: "a PVGIS file", headings: ["T2m", "G(h)", "WS10m"] };
 
+const LEVEL_PVGIS_HEADINGS: [&str; 3] = ["T2m", "G(i)", "WS10m"];
+
 pub struct Published {
     pub format: Format,
+    /// The format's, unless this file has others.
+    headings: [&'static str; 3],
     offset: Time,
     pub is_typical: bool,
     irradiance_delay: Time,
@@ -36,8 +41,9 @@ pub struct Published {
 impl Published {
     pub fn recognise(table: &Table) -> Option<Published> {
         let (titles, header) = (&table.titles, &table.header);
-        let new = |format, offset, is_typical| Published {
+        let new = |format: Format, offset, is_typical| Published {
             format,
+            headings: format.headings,
             offset,
             is_typical,
             irradiance_delay: Time::ZERO,
@@ -47,8 +53,11 @@ impl Published {
         if let [.., station] = &titles[..]
             && marks_of_tmy3.iter().all(|name| position(name, header).is_some())
         {
-            // Counting from the end survives a comma in the station's name.
-            return Some(new(TMY3, offset_in_hours(station.cell(station.width().max(7) - 4))?, true));
+            // Zone, latitude, longitude and height: a comma in the name may come before them, and a comment after.
+            let begins_numbers =
+                |&first: &usize| (first..first + 4).all(|index| is_number(station.cell(index)));
+            let zone = (3..station.width()).find(begins_numbers).unwrap_or(3);
+            return Some(new(TMY3, offset_in_hours(station.cell(zone))?, true));
         }
         if let [.., names, values] = &titles[..]
             && let Some(zone) = position("Location ID", names).and(position("Time Zone", names))
@@ -65,19 +74,38 @@ impl Published {
         let lines: Vec<String> = titles.iter().map(Row::text).collect();
         let is_pvgis = lines.iter().any(|line| line.starts_with("Latitude (decimal degrees)"))
             && position("time", header).is_some();
+        // An hourly series has the irradiance on a plane, `G(i)`, which is level at a slope of 0.
+        let slope = lines.iter().find_map(|line| line.strip_prefix("Slope:")?.split_whitespace().next());
+        let is_level = slope.is_some_and(|slope| slope.trim_matches(',').parse() == Ok(0.0));
         is_pvgis.then(|| Published {
+            headings: if is_level { LEVEL_PVGIS_HEADINGS } else { PVGIS.headings },
             irradiance_delay: lines.iter().find_map(|line| irradiance_delay(line)).unwrap_or_default(),
             ..new(PVGIS, Time::ZERO, lines.iter().any(|line| line == "month,year"))
         })
     }
 
     pub fn heading_of(&self, name: &str) -> Option<&'static str> {
-        Some(self.format.headings[COMMON_NAMES.iter().position(|common| common.eq_ignore_ascii_case(name))?])
+        Some(self.headings[COMMON_NAMES.iter().position(|common| common.eq_ignore_ascii_case(name))?])
+    }
+
+    /// What to ask for where a PVGIS series has no `ghi`.
+    pub fn instead_of(&self, name: &str, header: &Row) -> Option<String> {
+        let has = |heading: &str| self.format == PVGIS && position(heading, header).is_some();
+        let help = match name.eq_ignore_ascii_case(COMMON_NAMES[1]) {
+            true if has("G(i)") => {
+                "its `G(i)` is the irradiance on a tilted plane: name that column if the array has this plane"
+            }
+            true if has("Gb(i)") => {
+                "it has the irradiance on its plane in parts: name all of `Gb(i)`, `Gd(i)` and `Gr(i)`"
+            }
+            _ => return None,
+        };
+        Some(help.into())
     }
 
     pub fn common_names(&self, header: &Row) -> Vec<&'static str> {
         let is_there = |&(_, heading): &(&str, &str)| position(heading, header).is_some();
-        COMMON_NAMES.into_iter().zip(self.format.headings).filter(is_there).map(|(name, _)| name).collect()
+        COMMON_NAMES.into_iter().zip(self.headings).filter(is_there).map(|(name, _)| name).collect()
     }
 
     pub fn unit(&self, heading: &str) -> Option<Unit> {

@@ -1,0 +1,122 @@
+//! Meters that misbehave, and tables whose rows must not be merged.
+
+use crate::support::*;
+use iesim_config::Faults;
+use iesim_scenarios::Scenario;
+
+/// One row for each hour of the run's day, from midnight. The run lasts to the last of them.
+fn read(header: &str, rows: &[impl ToString], options: &str) -> Result<Scenario, Faults> {
+    let row =
+        |(hour, cells): (usize, &_)| format!("2021-07-15 {hour:02}:00,{}\n", ToString::to_string(cells));
+    let text = format!("time,{header}\n{}", rows.iter().enumerate().map(row).collect::<String>());
+    Folder::new().with("data", text).demand(options, &[&format!("duration={}h", rows.len() - 1)])
+}
+
+#[test]
+fn what_a_meter_does_is_allowed_for_and_told() {
+    for (readings, energies, words) in [
+        ([9990, 9994, 9998, 3, 7], [4.0, 4.0, 5.0, 4.0], "rolls over"),
+        ([500, 504, 508, 3, 7], [4.0, 4.0, 3.0, 4.0], "starts again"),
+        ([5000, 5004, 0, 5010, 5014], [4.0, 3.0, 3.0, 4.0], "passed over"),
+        ([5000, 5004, 5003, 5010, 5014], [4.0, 3.0, 3.0, 4.0], "passed over"),
+    ] {
+        let scenario = read("x (kWh)", &readings, "column: x, cumulative: true").unwrap();
+        assert_eq!(hourly(&scenario.inputs.demand, 4), energies, "{readings:?}");
+        assert_warned(&scenario, &[words]);
+    }
+}
+
+#[test]
+fn another_meter_leaves_a_gap() {
+    for readings in [[9000, 9004, 3000, 3002, 3004], [9000, 9004, 700_000, 700_002, 700_004]] {
+        let scenario = read("x (kWh)", &readings, "column: x, cumulative: true").unwrap();
+        assert_eq!(hourly(&scenario.inputs.demand, 4), [4.0, 4.0, 2.0, 2.0]);
+        assert!(scenario.warnings[0].cause.contains("replaced"), "{:?}", scenario.warnings);
+    }
+}
+
+#[test]
+fn readings_are_never_taken_as_power_unasked() {
+    let today: Vec<i32> = (0..24).map(|hour| (hour - 6).clamp(0, 12) * 3).collect();
+    let with_reset: Vec<i32> = (0..24).map(|hour| (700 + 5 * hour) % 760).collect();
+    for readings in [&today, &with_reset] {
+        for (header, options) in [("x", "column: x"), ("x", "column: x, scale: 2"), ("x (Wh)", "column: x")] {
+            assert_refused(read(header, readings, options), &["like a meter's readings", "set `cumulative`"]);
+        }
+        assert_warned(&read("x (kW)", readings, "column: x").unwrap(), &["like a meter's readings"]);
+        assert_eq!(read("x", readings, "column: x, cumulative: false").unwrap().warnings, []);
+    }
+    let pairs: Vec<String> =
+        (0..24).map(|hour| format!("{},{}", 900 + 3 * hour, 100 + 2 * hour + hour % 2 * 2)).collect();
+    assert_refused(read("a,b", &pairs, "column: a, minus: b"), &["like a meter's readings"]);
+    assert_refused(read("x", &[5, 9, 4, 8, 3, 7], "column: x, cumulative: true"), &["holds no readings"]);
+    assert_refused(read("x (kW)", &today, "column: x, cumulative: true"), &["no meter counts up"]);
+}
+
+#[test]
+fn series_of_one_table_are_not_merged() {
+    let read = |rows: [&str; 2], options: &str| {
+        let both = |hour| rows.map(|row| format!("2021-07-15 0{hour}:00,{row}\n")).concat();
+        let text = format!("time,Register,x,Unit\n{}", (0..3).map(both).collect::<String>());
+        Folder::new().with("data", text).demand(&format!("column: x, {options}"), &["duration=2h"])
+    };
+    for rows in [["In,1,kWh", "Out,,kWh"], ["In,1,kWh", "Out,1,kWh"]] {
+        assert_refused(read(rows, ""), &["is repeated", "`In`, `Out`"]);
+    }
+    assert_refused(read(["In,1,kWh", "Gas,1,m3"], ""), &["this row is in `m3`", "`kWh`"]);
+    assert_refused(read(["In,1,kWh", "Gas,1,m3"], "where: {Register: [In, Gas]}"), &["units differ"]);
+    assert_refused(read(["In,1,kWh", "Out,1,kWh"], "where: {Register: [In, In]}"), &["twice"]);
+    assert_warned(
+        &read(["In,1,kWh", "Gas,50,m3"], "where: {Register: Gas}").unwrap(),
+        &["no known unit", "`m3`"],
+    );
+}
+
+#[test]
+fn a_sum_with_a_part_missing_is_a_gap() {
+    let scenario = read("a,b", &["10,20", "40,", "20,20", "10,10"], "column: [a, b]").unwrap();
+    assert_eq!(hourly(&scenario.inputs.demand, 3), [30.0, 30.0, 40.0]);
+    assert_warned(&scenario, &["from 2021-07-15 01:00 to 2021-07-15 02:00"]);
+}
+
+#[test]
+fn equal_values_in_the_autumn_hour_are_no_copies() {
+    let text = "time,x\n2021-11-07 00:00,1\n2021-11-07 01:00,0\n2021-11-07 01:00,0\n2021-11-07 02:00,5\n";
+    let read = |options| {
+        Folder::new().with("data", text).demand(options, &["start=2021-11-07T00:00-04:00", "duration=4h"])
+    };
+    assert_refused(read("column: x"), &["`timezone`"]);
+    assert_eq!(
+        hourly(&read("column: x, timezone: America/Toronto").unwrap().inputs.demand, 4),
+        [1.0, 0.0, 0.0, 5.0]
+    );
+}
+
+#[test]
+fn sensors_with_times_of_their_own_are_not_merged() {
+    let rows = [
+        ("a", 50, "00:00:00"),
+        ("a", 70, "00:31:07"),
+        ("a", 0, "01:00:00"),
+        ("b", 9, "00:12:44"),
+        ("b", 8, "00:50:01"),
+    ];
+    let rows: String = rows.map(|(name, value, time)| format!("{name},{value},2021-07-15 {time}\n")).concat();
+    let folder = Folder::new().with("data", format!("entity_id,x,last_changed\n{rows}"));
+    let read = |options: &str| folder.demand(&format!("column: x, step: 1min, {options}"), &["duration=1h"]);
+    assert_refused(read(""), &["more than one `entity_id`", "`where"]);
+    let mean = hourly(&read("where: {entity_id: a}").unwrap().inputs.demand, 1)[0];
+    assert_near(mean, (50.0 * 1867.0 + 70.0 * 1733.0) / 3600.0, 1e-9);
+}
+
+#[test]
+fn months_are_not_taken_for_days() {
+    let rows: String = (1..=12).map(|month| format!("2021-{month:02}-01,{}\n", 3100 + month % 2)).collect();
+    let folder = Folder::new().with("data", format!("date,x (kWh)\n{rows}"));
+    assert_refused(folder.demand("column: x", &[]), &["set `step`"]);
+    assert_near(
+        hourly(&folder.demand("column: x, step: 1d", &[]).unwrap().inputs.demand, 1)[0],
+        3101.0 / 744.0,
+        1e-9,
+    );
+}
