@@ -5,7 +5,7 @@ use iesim_controllers::Dispatcher;
 use iesim_engine::Random;
 
 /// Checks that every row balances, and that the metrics are the sums of the rows.
-fn run(desk: &Desk, arguments: &str) -> Run {
+pub fn run(desk: &Desk, arguments: &str) -> Run {
     let summary = desk.json(&format!("run {arguments} --out run.h5 --force"));
     let run = Run { summary, file: desk.dump("run.h5") };
     let named = |end: &str| -> Vec<Vec<f64>> {

@@ -1,7 +1,8 @@
 //! What is told of a finished run: its figures as JSON, and its warnings.
 
 use iesim_config::Fault;
-use iesim_results::{Extrapolation, Missed, SolveSummary, Summary};
+use iesim_plant_models::records::DISPATCH;
+use iesim_results::{Extrapolation, Metric, Missed, SolveSummary, Summary};
 use serde_json::{Map, Value, json};
 
 pub fn summary_json(summary: &Summary, seconds: f64) -> Value {
@@ -59,6 +60,15 @@ pub fn troubles(summary: &Summary) -> Vec<Fault> {
         let cause = format!("the island was short of power, and shed {:.3} kWh of load", shed.value);
         warn(cause, "/signals/island/unserved in the result file says when");
     }
+    if let Some(penalty) = penalty_of_dispatch_on_a_grid(summary) {
+        let cause = format!(
+            "the exchange with the grid missed its target, mostly where the units could not follow the load and the \
+             weather; the penalty on the squared error takes {:.0} {} from E_e",
+            penalty.value, penalty.unit
+        );
+        let help = "give PV and wind a `max_curtailment`, or add a battery; `market.penalty_factor: 0` makes the exchange free";
+        warn(cause, help);
+    }
     let Missed { balance, comfort } = summary.missed;
     if balance > 0.01 {
         let cause = format!(
@@ -71,4 +81,14 @@ pub fn troubles(summary: &Summary) -> Vec<Fault> {
         warn(cause, "add cooling, or leave the chillers more power by lowering `market.min_baseline`");
     }
     warnings
+}
+
+/// If it is large beside what the demand earns. The dispatch methods do not weigh it, unlike the scheduler.
+fn penalty_of_dispatch_on_a_grid(summary: &Summary) -> Option<&Metric> {
+    let metric = |name: &str| summary.metrics.iter().find(|metric| metric.name == name);
+    let is_dispatched = summary.solves.iter().any(|solves| solves.controller == DISPATCH);
+    let is_on_grid = !summary.metrics.iter().any(|metric| Metric::is_of_islands(metric.name));
+    let penalty = metric("cost_penalty")?;
+    (is_dispatched && is_on_grid && penalty.value > 0.05 * metric("revenue_local")?.value.abs())
+        .then_some(penalty)
 }

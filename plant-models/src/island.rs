@@ -23,6 +23,9 @@ iesim_engine::parameters! {
 /// Halvings of the frequency's range, which leave only rounding.
 const BISECTIONS: usize = 54;
 
+/// PV and wind follow a frequency that others set, and can give at most so many times the rating of those.
+const MOST_FOLLOWING: f64 = 100.0;
+
 /// In the order of [`ISLAND`](crate::signals::ISLAND).
 pub(crate) type Balance = [f64; 3];
 
@@ -51,12 +54,38 @@ pub(crate) struct Step<'s> {
     pub plant: &'s Plant,
     pub seconds: f64,
     pub demand: f64,
+    /// The share of their power that PV and wind hold back at nominal frequency.
+    pub held_back: f64,
     pub state: &'s mut [f64],
     pub values: &'s mut [Values],
 }
 
+impl Step<'_> {
+    /// The share of their power that PV and wind can feed in beside the units that set the frequency.
+    fn following_share(&self, online: &[bool]) -> f64 {
+        let (mut setting, mut following) = (0.0, 0.0);
+        for ((member, values), &is_online) in self.plant.members().iter().zip(&*self.values).zip(online) {
+            match &member.unit {
+                Unit::Genset(_) | Unit::Battery(_) if is_online => {
+                    setting += (1.0 - values[Outage]) * member.ratings.power;
+                }
+                unit if unit.follows_weather() => following += values[Power] * member.ratings.power,
+                _ => {}
+            }
+        }
+        if following > MOST_FOLLOWING * setting { MOST_FOLLOWING * setting / following } else { 1.0 }
+    }
+}
+
 impl Island {
-    fn response(&self, member: &Member, values: &Values, step: &Step, is_online: bool) -> Response {
+    fn response(
+        &self,
+        member: &Member,
+        values: &Values,
+        step: &Step,
+        is_online: bool,
+        following: f64,
+    ) -> Response {
         let (rated, available) = (member.ratings.power, 1.0 - values[Outage]);
         let power = values[Power] * rated;
         let by_droop = |droop: f64, limits: [f64; 2]| Response {
@@ -73,8 +102,14 @@ impl Island {
                 by_droop(self.battery_droop, battery.reach(&step.state[member.states.clone()], step.seconds))
             }
             unit if unit.follows_weather() && power > 0.0 => {
+                let power = power * following;
                 let slope = power / (self.curtailment[1] - self.curtailment[0]);
-                let base = slope * self.curtailment[1];
+                // Secondary control shifts the line, so what is held back returns when the frequency falls.
+                let base = if step.held_back > 0.0 {
+                    power * (1.0 - step.held_back)
+                } else {
+                    slope * self.curtailment[1]
+                };
                 Response { base, slope, limits: [0.0, power], sets_frequency: false }
             }
             _ => Response::fixed(power),
@@ -101,9 +136,10 @@ impl Island {
     /// Moves the units' outputs, and the batteries' charge, to what the frequency asks of them.
     pub(crate) fn settle(&self, step: Step, online: &[bool], responses: &mut Vec<Response>) -> Balance {
         let members = step.plant.members();
+        let following = step.following_share(online);
         responses.clear();
         for (unit, member) in members.iter().enumerate() {
-            responses.push(self.response(member, &step.values[unit], &step, online[unit]));
+            responses.push(self.response(member, &step.values[unit], &step, online[unit], following));
         }
         let is_live = responses.iter().any(|response| response.sets_frequency);
         let (rise, surplus) = if is_live { self.equilibrium(responses, step.demand) } else { (0.0, 0.0) };

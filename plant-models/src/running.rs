@@ -13,6 +13,8 @@ const ROUNDING: f64 = 1e-6;
 #[derive(Clone)]
 pub struct Running {
     pub state: Vec<f64>,
+    /// On an island, the share of their power that secondary control has PV and wind hold back.
+    pub held_back: f64,
     values: Vec<Values>,
     on: Vec<bool>,
     online: Vec<bool>,
@@ -37,6 +39,7 @@ impl Running {
             .flat_map(|(unit, member)| member.signals().into_iter().map(move |signal| (unit, signal.source)));
         Running {
             state,
+            held_back: 0.0,
             on: vec![true; values.len()],
             online: vec![true; values.len()],
             waits: vec![0.0; values.len()],
@@ -100,7 +103,7 @@ impl Running {
         let seconds = span.seconds();
         plant.advance(state, values, seconds)?;
         if let Some(island) = &plant.island {
-            let step = Step { plant, seconds, demand: held.demand, state, values };
+            let step = Step { plant, seconds, demand: held.demand, held_back: self.held_back, state, values };
             self.balance = island.settle(step, &self.online, &mut self.responses);
         }
         let starting = self.waits.iter_mut().zip(&self.on).filter(|(_, on)| **on);

@@ -26,6 +26,8 @@ pub const DISTURBANCES: [(&str, &str); 5] = [
 ];
 pub const ISLAND: [(&str, &str); 3] =
     [("island.frequency", "Hz"), ("island.unserved", "kW"), ("island.curtailed", "kW")];
+/// The share of their power that an island's secondary control has PV and wind hold back. Results do not store it.
+pub const HELD_BACK: &str = "island.held_back";
 const BUS: [(&str, &str); 4] = [(GRID_POWER, "kW"), ISLAND[0], ISLAND[1], ISLAND[2]];
 
 /// Where a signal's value comes from.

@@ -1,5 +1,6 @@
 use iesim_engine::{Random, parameters::Value};
 use iesim_plant_models::Quantity::{self, *};
+use iesim_plant_models::units::Battery;
 use iesim_plant_models::{Disturbances, Plant, Rig, Role, Unit, Values, step_test};
 use num_dual::Dual64;
 use ode_solvers::{DVector, Dopri5, OutputType, System};
@@ -263,5 +264,29 @@ proptest! {
             }
             prop_assert!(net.abs() < 1e-8, "{net}");
         }
+    }
+}
+
+#[test]
+fn a_planners_battery_law_follows_the_batterys_equations() {
+    let mut random = Random::new(1, "battery law");
+    for _ in 0..20 {
+        let parameters = [
+            ("resistance", random.uniform(0.0, 0.15)),
+            ("self_discharge", random.uniform(0.0, 0.5)),
+            ("initial_soc", random.uniform(0.3, 0.7)),
+        ];
+        let plant = Plant::new(vec![("battery".into(), unit("battery", &parameters))]).unwrap();
+        let Unit::Battery(battery) = &plant.members()[0].unit else { unreachable!() };
+        let (mut state, mut values) = (plant.initial_state(), plant.nominal_commands());
+        let power = random.uniform(-0.9, 0.9);
+        values[0][Setpoint] = power;
+        for _ in 0..60 {
+            plant.advance(&mut state, &mut values, 60.0).unwrap();
+        }
+        let soc = values[0][Soc];
+        assert!((battery.soc_after(battery.initial_soc, power, 3600.0) - soc).abs() < 3e-4);
+        assert!((battery.power_between(battery.initial_soc, soc, 3600.0) - power).abs() < 1e-3);
+        assert!((Battery::soc_at(values[0][Stored]) - soc).abs() < 1e-12);
     }
 }

@@ -1,136 +1,154 @@
-//! The plant as a dispatch case, and a dispatch as the plant's plan.
-//!
-//! PV and wind are one source, and the batteries one store.
+//! The gensets, batteries, PV and wind as a dispatch controller knows them. Powers are in kW.
 
-use iesim_dispatch::{Case, Generator, Storage};
 use iesim_engine::Time;
-use iesim_plant_models::Quantity::{Outage, Soc};
-use iesim_plant_models::records::{Plan, UnitPlan};
-use iesim_plant_models::{Disturbances, Market, Member, Plant, Unit, Values};
+use iesim_plant_models::Quantity::Outage;
+use iesim_plant_models::units::{Battery, Genset};
+use iesim_plant_models::{Disturbances, Member, Plant, Unit, Values};
+use serde::{Deserialize, Serialize};
 
-/// The units as they are measured now. An outage is taken to last.
+/// A unit's state, now or at some time of a plan. An outage is taken to last.
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+pub(super) struct UnitState {
+    pub outage: f64,
+    /// What is left of its rating, or 0 if it cannot run on that.
+    pub capacity: f64,
+    pub soc: f64,
+    /// Whether a genset is on the bus.
+    pub is_online: bool,
+    /// Whether it has been told to run.
+    pub is_on: bool,
+    /// How much of its start is still ahead.
+    pub wait: Time,
+    /// The last one. At the run's start there is none, so no ramp binds.
+    pub setpoint: Option<f64>,
+    /// What its governor gives by now, without droop.
+    pub output: f64,
+}
+
 #[derive(Clone, Copy)]
 pub(super) struct Fleet<'f> {
     pub plant: &'f Plant,
-    pub measured: &'f [Values],
+    pub states: &'f [UnitState],
+}
+
+/// One of the fleet's units, with its model.
+pub(super) struct View<'f, M> {
+    pub unit: usize,
+    pub member: &'f Member,
+    pub model: &'f M,
+    pub state: &'f UnitState,
+}
+
+/// What PV and wind could give together.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Offer {
+    pub power: f64,
+    /// The part that their `curtailment` commands can take away.
+    pub commandable: f64,
 }
 
 impl<'f> Fleet<'f> {
-    fn units(self, is_meant: fn(&Unit) -> bool) -> impl Iterator<Item = (usize, &'f Member)> + Clone {
-        self.plant.members().iter().enumerate().filter(move |(_, member)| is_meant(&member.unit))
-    }
-
-    pub fn gensets(self) -> impl Iterator<Item = (usize, &'f Member)> + Clone {
-        self.units(|unit| unit.genset().is_some())
-    }
-
-    pub fn batteries(self) -> impl Iterator<Item = (usize, &'f Member)> + Clone {
-        self.units(|unit| matches!(unit, Unit::Battery(_)))
-    }
-
-    /// What is left of a genset's or a battery's rating [kW].
-    pub fn capacity(self, unit: usize) -> f64 {
-        let (member, measured) = (&self.plant.members()[unit], &self.measured[unit]);
-        f64::from(member.can_run(measured)) * (1.0 - measured[Outage]) * member.ratings.power
-    }
-
-    /// What the weather offers a unit, per unit.
-    fn offered(self, unit: usize, weather: &Disturbances) -> f64 {
-        let mut conditions = [Values::default()];
-        conditions[0][Outage] = self.measured[unit][Outage];
-        self.plant.expose(weather, &mut conditions);
-        self.plant.members()[unit].unit.uncurtailed(&conditions[0])
-    }
-
-    /// [kW]
-    pub fn renewable(self, weather: &Disturbances) -> f64 {
-        let power = |(unit, member): (usize, &Member)| self.offered(unit, weather) * member.ratings.power;
-        self.units(Unit::follows_weather).map(power).sum::<f64>().max(0.0)
-    }
-
-    /// With ramps only if they can bind within so many `hours`.
-    pub fn generator(self, unit: usize, market: &Market, hours: f64) -> Generator {
-        let member = &self.plant.members()[unit];
-        let cost = market.hourly_fuel_cost(member);
-        let curve = member.unit.fuel_curve();
-        let rated = member.ratings.power;
-        let (command, pmax) = (member.commands[0], self.capacity(unit));
-        let ramp =
-            Some(command.rate * 3600.0 * rated).filter(|ramp| ramp * hours < rated).unwrap_or(f64::INFINITY);
-        let limits = [pmax.min(command.range[0] * rated), pmax];
-        Generator {
-            a: cost * curve.idle,
-            c: cost * curve.square / (rated * rated),
-            ramp_up: ramp,
-            ramp_down: ramp,
-            ..Generator::linear(&member.name, limits, cost * curve.linear / rated)
-        }
-    }
-
-    /// It may stay outside the `band` where it is so already, and must end at the bottom of it.
-    pub fn storage(self, [low, high]: [f64; 2]) -> Option<Storage> {
-        let (mut power, mut capacity, mut stored, mut loss) = (0.0, 0.0, 0.0, 0.0);
-        for (unit, member) in self.batteries().filter(|&(unit, _)| self.capacity(unit) > 0.0) {
-            let Unit::Battery(battery) = &member.unit else { continue };
-            power += self.capacity(unit);
-            loss += self.capacity(unit) * battery.resistance;
-            capacity += member.ratings.energy;
-            stored += member.ratings.energy * self.measured[unit][Soc];
-        }
-        let (soc, efficiency) = (stored / capacity, 1.0 - loss / power);
-        let (min_soc, max_soc) = (low.min(soc), high.max(soc));
-        (power > 0.0).then_some(Storage {
-            power,
-            capacity,
-            efficiency,
-            min_soc,
-            max_soc,
-            initial_soc: soc,
-            final_soc: low,
+    fn units<M: 'f>(self, model: fn(&Unit) -> Option<&M>) -> impl Iterator<Item = View<'f, M>> + Clone {
+        let units = self.plant.members().iter().zip(self.states).enumerate();
+        units.filter_map(move |(unit, (member, state))| {
+            Some(View { unit, member, model: model(&member.unit)?, state })
         })
     }
 
-    /// `power` is a dispatch of `case`, whose periods have this `weather` and end at `ends`.
-    pub fn plan(
-        self,
-        now: Time,
-        ends: Vec<Time>,
-        weather: &[Disturbances],
-        case: &Case,
-        power: &[f64],
-    ) -> Plan {
-        let column = |index: usize| power.iter().skip(index).step_by(case.width());
-        let zeros = || vec![0.0; ends.len()];
-        let unit_plan = |(unit, member): (usize, &Member)| {
-            let mut plan =
-                UnitPlan { command: zeros(), initial_level: self.measured[unit][Soc], ..UnitPlan::default() };
-            if member.unit.follows_weather() {
-                let most = member.commands.first().map_or(0.0, |command| command.range[1]);
-                let used = column(case.generators.len()).zip(&case.renewables[0].available);
-                plan.command = used
-                    .map(|(used, all)| if *all > 0.0 { (1.0 - used / all).clamp(0.0, most) } else { 0.0 })
-                    .collect();
-                for (at, unused) in weather.iter().zip(&plan.command) {
-                    plan.power.push(self.offered(unit, at) * (1.0 - unused));
-                }
-                plan.command.retain(|_| most > 0.0);
-                return plan;
-            }
-            if member.unit.is_switched() {
-                if let Some(index) =
-                    case.generators.iter().position(|generator| generator.name == member.name)
-                {
-                    plan.command = column(index).map(|power| power / member.ratings.power).collect();
-                }
-                plan.on = plan.command.iter().map(|&share| share > 0.0).collect();
-            } else if let Some(storage) = case.storage.as_ref().filter(|_| self.capacity(unit) > 0.0) {
-                let share = self.capacity(unit) / storage.power / member.ratings.power;
-                (plan.command, plan.level) =
-                    (column(case.sources()).map(|power| power * share).collect(), case.soc(power));
-            }
-            UnitPlan { power: plan.command.clone(), ..plan }
-        };
-        let units = self.plant.members().iter().enumerate().map(unit_plan).collect();
-        Plan { made_at: now, baseline: zeros(), imbalance: Vec::new(), ends, units }
+    pub fn gensets(self) -> impl Iterator<Item = View<'f, Genset>> + Clone {
+        self.units(Unit::genset)
+    }
+
+    pub fn genset(self, unit: usize) -> Option<View<'f, Genset>> {
+        let member = &self.plant.members()[unit];
+        Some(View { unit, member, model: member.unit.genset()?, state: &self.states[unit] })
+    }
+
+    pub fn batteries(self) -> impl Iterator<Item = View<'f, Battery>> + Clone {
+        self.units(|unit| if let Unit::Battery(battery) = unit { Some(battery) } else { None })
+    }
+
+    pub fn renewables(self) -> impl Iterator<Item = View<'f, Unit>> + Clone {
+        self.units(|unit| unit.follows_weather().then_some(unit))
+    }
+
+    /// What the weather offers one unit.
+    pub fn offered(self, renewable: &View<Unit>, weather: &Disturbances) -> f64 {
+        let mut conditions = [Values::default()];
+        conditions[0][Outage] = renewable.state.outage;
+        self.plant.expose(weather, &mut conditions);
+        renewable.model.uncurtailed(&conditions[0]).max(0.0) * renewable.rated()
+    }
+
+    pub fn offer(self, weather: &Disturbances) -> Offer {
+        let mut offer = Offer::default();
+        for renewable in self.renewables() {
+            let power = self.offered(&renewable, weather);
+            offer.power += power;
+            offer.commandable += power * renewable.max_curtailment();
+        }
+        offer
+    }
+}
+
+impl<M> View<'_, M> {
+    pub fn rated(&self) -> f64 {
+        self.member.ratings.power
+    }
+
+    pub fn can_run(&self) -> bool {
+        self.state.capacity > 0.0
+    }
+}
+
+impl View<'_, Unit> {
+    pub fn max_curtailment(&self) -> f64 {
+        self.member.commands.first().map_or(0.0, |command| command.range[1])
+    }
+}
+
+impl View<'_, Genset> {
+    pub fn least(&self) -> f64 {
+        (self.model.min_load * self.rated()).min(self.state.capacity)
+    }
+
+    /// [kW/s]
+    pub fn ramp(&self) -> f64 {
+        self.rated() / self.model.ramp_time
+    }
+
+    pub fn start_time(&self) -> Time {
+        Time::nearest(self.model.start_time).unwrap_or(Time::ZERO)
+    }
+
+    /// The last set-point, within its present limits.
+    pub fn setpoint(&self) -> Option<f64> {
+        self.state.setpoint.map(|setpoint| setpoint.clamp(self.least(), self.state.capacity))
+    }
+
+    /// The lowest and the highest set-point after so many seconds.
+    pub fn reach(&self, seconds: f64) -> [f64; 2] {
+        let [low, high] = [self.least(), self.state.capacity];
+        let travel = self.ramp() * seconds;
+        self.setpoint().map_or([low, high], |from| [low.max(from - travel), high.min(from + travel)])
+    }
+}
+
+impl View<'_, Battery> {
+    /// The constant power that brings it to `soc` in so many seconds.
+    pub fn power_to(&self, soc: f64, seconds: f64) -> f64 {
+        self.model.power_between(self.state.soc, soc, seconds) * self.rated()
+    }
+
+    pub fn soc_after(&self, power: f64, seconds: f64) -> f64 {
+        self.model.soc_after(self.state.soc, power / self.rated(), seconds)
+    }
+
+    /// The least and the most that it can keep up for so many seconds.
+    pub fn reach(&self, seconds: f64) -> [f64; 2] {
+        let capacity = self.state.capacity;
+        self.model
+            .power_range(self.state.soc, seconds)
+            .map(|end| (end * self.rated()).clamp(-capacity, capacity))
     }
 }

@@ -1,52 +1,121 @@
-//! What a power management system does between dispatches: it starts a genset before the load outgrows those that
-//! run, and stops one only once its relief is on the bus.
+//! What a power management system does whatever the dispatch says: it starts a genset before the load outgrows those
+//! that run, keeps a unit that holds the frequency, and stops a genset only once its relief is on the bus.
 
 use super::Dispatcher;
-use super::fleet::Fleet;
+use super::fleet::{Fleet, View};
 use crate::DispatchSettings;
-use iesim_plant_models::Disturbances;
-use iesim_plant_models::Quantity::Soc;
+use iesim_plant_models::units::{Battery, Genset};
 
-/// A battery counts with the power that it can keep up for so long [s].
-const BRIDGE: f64 = 600.0;
+/// On an island, gensets and batteries must have this share of the load in hand however much the sun gives, since
+/// only they can hold the frequency.
+const HOLDING_SHARE: f64 = 0.1;
+/// A battery must bridge the longest start and so much more [s].
+const BRIDGE_MARGIN: f64 = 60.0;
+/// A lack below this share of the plant's size is a solver's rounding.
+const ROUNDING: f64 = 1e-7;
 
-/// Adds gensets to those that are `wanted` until there is headroom over the `present` load.
-pub(super) fn secure(
-    method: Dispatcher,
-    fleet: Fleet,
-    settings: &DispatchSettings,
-    present: &Disturbances,
-    online: &[bool],
-    wanted: &mut [bool],
-) {
-    let renewable = fleet.renewable(present);
-    let mut lacking = present.demand - renewable + settings.headroom * (present.demand + renewable);
-    for (unit, member) in fleet.batteries() {
-        let lasting = (fleet.measured[unit][Soc] - settings.soc[0] / 2.0) * member.ratings.autonomy / BRIDGE;
-        lacking -= (lasting * member.ratings.power).clamp(0.0, fleet.capacity(unit));
+#[derive(Clone, Copy)]
+pub(super) struct Guard<'g> {
+    pub method: Dispatcher,
+    pub settings: &'g DispatchSettings,
+    pub fleet: Fleet<'g>,
+}
+
+impl Guard<'_> {
+    /// What running gensets and batteries must have in hand, at this load and this power of PV and wind [kW].
+    pub fn needed_capacity(&self, load: f64, renewable: f64) -> f64 {
+        let with_headroom = load - renewable + self.settings.headroom * (load + renewable);
+        match self.fleet.plant.island {
+            Some(_) => with_headroom.max(HOLDING_SHARE * load).max(1000.0 * self.rounding()),
+            None => with_headroom,
+        }
     }
-    let able = || fleet.gensets().map(|(unit, _)| unit).filter(|&unit| fleet.capacity(unit) > 0.0);
-    lacking -= able().filter(|&unit| wanted[unit]).map(|unit| fleet.capacity(unit)).sum::<f64>();
-    let takes_all = lacking > 0.0 && method == Dispatcher::AllOn;
-    while lacking > 0.0 || takes_all {
-        // One that is enough, and of those one that runs already, or else the smallest. Failing that, the largest.
-        let rank = |unit: usize| match fleet.capacity(unit) {
-            enough if enough >= lacking => (u8::from(!online[unit]), enough),
-            short => (2, -short),
+
+    fn rounding(&self) -> f64 {
+        ROUNDING * self.fleet.plant.size()
+    }
+
+    /// A battery counts with the power that it can keep up for so long [s].
+    pub fn bridge(&self) -> f64 {
+        let starts = self.fleet.gensets().filter(View::can_run).map(|genset| genset.model.start_time);
+        starts.fold(0.0, f64::max) + BRIDGE_MARGIN
+    }
+
+    /// Only the charge above this counts.
+    pub fn reserve_soc(&self) -> f64 {
+        self.settings.soc[0] / 2.0
+    }
+
+    fn battery_reserve(&self) -> f64 {
+        let bridge = self.bridge();
+        let lasting = |battery: View<Battery>| {
+            let stored = Battery::stored_at(battery.state.soc) - Battery::stored_at(self.reserve_soc());
+            (stored * battery.member.ratings.energy * 3600.0 / bridge).clamp(0.0, battery.state.capacity)
         };
-        let idle = able().filter(|&unit| !wanted[unit]);
-        let Some(unit) =
-            idle.min_by(|&a, &b| rank(a).0.cmp(&rank(b).0).then(rank(a).1.total_cmp(&rank(b).1)))
-        else {
-            break;
+        self.fleet.batteries().map(lasting).sum()
+    }
+
+    /// The most that a genset on the bus gives before load is shed. A steep droop may not call up all that it has.
+    fn prompt_power(&self, genset: &View<Genset>) -> f64 {
+        let (Some(island), Some(setpoint)) = (&self.fleet.plant.island, genset.setpoint()) else {
+            return genset.state.capacity;
         };
-        wanted[unit] = true;
-        lacking -= fleet.capacity(unit);
+        genset.state.capacity.min(setpoint + genset.rated() * island.max_deviation / genset.model.droop)
+    }
+
+    /// Adds gensets to those that are `wanted`, until they and the batteries have the `needed` capacity.
+    pub fn secure(&self, needed: f64, wanted: &mut [bool]) {
+        let able = self.fleet.gensets().filter(View::can_run);
+        let running: f64 =
+            able.clone().filter(|genset| wanted[genset.unit]).map(|genset| genset.state.capacity).sum();
+        let mut lacking = needed - self.battery_reserve() - running;
+        let takes_all = lacking > self.rounding() && self.method == Dispatcher::AllOn;
+        while lacking > self.rounding() || takes_all {
+            let idle = able.clone().filter(|genset| !wanted[genset.unit]);
+            let Some(genset) = idle.min_by(|a, b| by_fit(a, b, lacking)) else { break };
+            wanted[genset.unit] = true;
+            lacking -= genset.state.capacity;
+        }
+    }
+
+    /// If those on the bus cannot carry the `net` load, or some is `shed`, adds the gensets that can help soonest.
+    pub fn hurry(&self, net: f64, shed: f64, wanted: &mut [bool]) {
+        let able = self.fleet.gensets().filter(View::can_run);
+        let online = able.clone().filter(|genset| genset.state.is_online);
+        let prompt: f64 = online.map(|genset| self.prompt_power(&genset)).sum();
+        let lacking = (net - prompt - self.battery_reserve()).max(shed);
+        let offline = able.filter(|genset| !genset.state.is_online);
+        loop {
+            // What is still lacking when a genset that starts now would be ready.
+            let lacking_at = |genset: &View<Genset>| {
+                let sooner = offline
+                    .clone()
+                    .filter(|other| wanted[other.unit] && other.state.wait <= genset.state.wait);
+                lacking - sooner.map(|other| self.prompt_power(&other)).sum::<f64>()
+            };
+            let helpful =
+                offline.clone().filter(|genset| !wanted[genset.unit] && lacking_at(genset) > self.rounding());
+            let soonest =
+                helpful.min_by(|a, b| a.state.wait.cmp(&b.state.wait).then(by_fit(a, b, lacking_at(a))));
+            let Some(genset) = soonest else { break };
+            wanted[genset.unit] = true;
+        }
+    }
+
+    /// Whether the batteries and the wanted gensets that are on the bus can do without all others.
+    pub fn is_relieved(&self, needed: f64, net: f64, wanted: &[bool]) -> bool {
+        let staying = self.fleet.gensets().filter(|genset| wanted[genset.unit] && genset.state.is_online);
+        let capacity: f64 = staying.clone().map(|genset| genset.state.capacity).sum();
+        let prompt: f64 = staying.map(|genset| self.prompt_power(&genset)).sum();
+        (needed - capacity).max(net - prompt) <= self.battery_reserve() + self.rounding()
     }
 }
 
-/// Whether a genset is to be on.
-pub(super) fn runs(fleet: Fleet, unit: usize, online: &[bool], wanted: &[bool]) -> bool {
-    let is_awaited = |(other, _): (usize, _)| wanted[other] && !online[other] && fleet.capacity(other) > 0.0;
-    wanted[unit] || (online[unit] && fleet.gensets().any(is_awaited))
+/// First one that is enough, and of those one that runs already, or else the smallest. Failing that, the largest.
+fn by_fit(a: &View<Genset>, b: &View<Genset>, lacking: f64) -> std::cmp::Ordering {
+    let [a, b] = [a, b].map(|genset| match genset.state.capacity {
+        enough if enough >= lacking => (u8::from(!genset.state.is_online), enough),
+        short => (2, -short),
+    });
+    a.0.cmp(&b.0).then(a.1.total_cmp(&b.1))
 }

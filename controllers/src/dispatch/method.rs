@@ -1,6 +1,7 @@
 //! The methods, by the names that schemes and `iesim dispatch` give them.
 
 use iesim_dispatch::learned::Learner;
+use iesim_dispatch::operation::DroopRule;
 use iesim_dispatch::swarm::Swarm;
 use iesim_engine::Time;
 
@@ -52,9 +53,23 @@ impl Dispatcher {
         }
     }
 
-    /// Whether it chooses which gensets run, and loads them alike. The others run them all.
-    pub fn commits(self) -> bool {
-        matches!(self, Dispatcher::Droop | Dispatcher::LookAhead | Dispatcher::AllOn)
+    pub(super) fn droop_rule(self) -> Option<DroopRule> {
+        match self {
+            Dispatcher::Droop => Some(DroopRule::Cheapest),
+            Dispatcher::LookAhead => Some(DroopRule::LookAhead),
+            Dispatcher::AllOn => Some(DroopRule::AllOn),
+            _ => None,
+        }
+    }
+
+    /// Whether the gensets that run carry equal shares of their ratings.
+    pub fn is_droop(self) -> bool {
+        self.droop_rule().is_some()
+    }
+
+    /// Whether its plans return each battery to its first charge.
+    pub(super) fn returns_charge(self) -> bool {
+        matches!(self, Dispatcher::Exact | Dispatcher::Swarm(_))
     }
 
     pub(super) fn plans_a_day(self) -> bool {

@@ -1,28 +1,45 @@
 //! The methods of economic dispatch as controllers of gensets, batteries, PV and wind.
 //!
-//! They plan to meet the demand and no more. What they miss falls to droop on an island, and else to the grid.
+//! ```text
+//! forecast -> method -> targets -> secondary control -> switches and set-points
+//!                          |
+//!                          +-----> rehearsal -> the plan and the baseline
+//! ```
 
+mod balance;
 mod fleet;
 mod guard;
+mod learned;
 mod method;
-mod pupil;
-mod solve;
+mod planning;
+mod rehearsal;
+mod secondary;
 
 pub use method::Dispatcher;
 
 use crate::actuators::{self, Switches};
+use crate::failures::Chance;
 use crate::sensors::Sensors;
 use crate::{Belief, DispatchSettings, Forecast};
-use fleet::Fleet;
+use balance::Rest;
+use fleet::{Fleet, UnitState};
+use guard::Guard;
 use iesim_dispatch::learned::Model;
-use iesim_dispatch::{Case, Renewable, Sharing};
-use iesim_engine::{Context, Module, ModuleError, Outcome, Output, Ports, Random, Saved, Status, Time};
-use iesim_plant_models::Quantity::{Outage, Setpoint};
+use iesim_engine::{Context, Input, Module, ModuleError, Output, Ports, Saved, Status, Time};
+use iesim_plant_models::Quantity::{Outage, Power, Soc};
 use iesim_plant_models::records::{DISPATCH, PLAN, Plan, Solve, solve_signal};
-use iesim_plant_models::signals::{BASELINE, PresentDisturbances};
-use iesim_plant_models::{Disturbances, Market, Values};
+use iesim_plant_models::signals::{BASELINE, GRID_POWER, HELD_BACK, ISLAND, PresentDisturbances, REGULATION};
+use iesim_plant_models::{Disturbances, Market};
+use planning::{Answer, Periods};
+use rehearsal::Rehearsal;
+use secondary::{Bus, Secondary, Situation};
 use serde::{Deserialize, Serialize};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
+
+/// An event that changes the units' ratings by less than this share of the gensets' leaves the dispatch as it is.
+const NEGLIGIBLE: f64 = 0.005;
 
 /// What a dispatch controller works with.
 pub struct Dispatching<'a> {
@@ -35,20 +52,61 @@ pub struct Dispatching<'a> {
     pub time_of_day: Time,
     /// No plan reaches beyond the run.
     pub duration: Time,
+    pub step: Time,
+    pub interrupt: Arc<AtomicBool>,
+}
+
+impl Dispatching<'_> {
+    fn fleet<'f>(&'f self, states: &'f [UnitState]) -> Fleet<'f> {
+        Fleet { plant: self.belief.plant, states }
+    }
+
+    fn guard<'g>(&'g self, fleet: Fleet<'g>) -> Guard<'g> {
+        Guard { method: self.method, settings: self.settings, fleet }
+    }
 }
 
 #[derive(Default, Serialize, Deserialize)]
 struct Memory {
-    plan: Plan,
-    /// When the next dispatch is due, and the outages that this one knew.
+    states: Vec<UnitState>,
+    targets: Plan,
+    periods: Periods,
+    /// When the next dispatch is due.
     due: Time,
-    outages: Vec<f64>,
-    /// The gensets of the plan, and those that were added since.
-    wanted: Vec<bool>,
-    /// A day's plan returns the batteries to the run's first charge.
-    first_soc: Option<f64>,
+    /// Each unit's capacity at the last dispatch.
+    capacities: Vec<f64>,
+    /// A day's plan returns each battery to its charge at the run's start.
+    first_socs: Vec<f64>,
     /// What a learned method was told of the last periods.
     seen: Vec<f64>,
+    secondary: Secondary,
+}
+
+enum BusMeters {
+    Island { frequency: Input, shed: Input },
+    Grid { export: Input, regulation: Input },
+}
+
+impl BusMeters {
+    fn connect(is_island: bool, ports: &mut Ports) -> BusMeters {
+        let [(frequency, _), (shed, _), _] = ISLAND;
+        match is_island {
+            true => BusMeters::Island { frequency: ports.input(frequency), shed: ports.input(shed) },
+            false => BusMeters::Grid { export: ports.input(GRID_POWER), regulation: ports.input(REGULATION) },
+        }
+    }
+
+    fn read(&self, context: &Context) -> Bus {
+        let read = |input: Input| *context.read(input);
+        match *self {
+            BusMeters::Island { frequency, shed } => {
+                Bus::Island { frequency: read(frequency), shed: read(shed) }
+            }
+            BusMeters::Grid { export, regulation } => {
+                Bus::Grid { export: read(export), regulation: read(regulation) }
+            }
+        }
+    }
 }
 
 /// Fires at every step. It dispatches on its period, and when a unit trips or returns.
@@ -57,178 +115,172 @@ pub struct Dispatch<'a> {
     memory: Memory,
     /// Trained at the first dispatch.
     model: Option<Model>,
+    failures: Chance,
     sensors: Sensors,
+    bus: BusMeters,
     present: PresentDisturbances,
-    /// For each unit that has a command: its signal, and the factor from per unit.
-    commands: Vec<Option<(Output, f64)>>,
+    /// For each unit that has a command.
+    commands: Vec<Option<Output>>,
     switches: Switches,
+    held_back: Output,
     baseline: Output,
     plan: Output<Plan>,
     report: Output<Option<Solve>>,
 }
 
-impl Dispatching<'_> {
-    fn period(&self) -> Time {
-        self.settings.period.unwrap_or(self.method.usual_period())
-    }
-
-    /// The next time after `now` that is a whole number of `length`s after midnight.
-    fn next(&self, now: Time, length: Time) -> Time {
-        now + length - (now + self.time_of_day) % length
-    }
-
-    /// The ends of a plan's periods, and their usual length.
-    fn periods(&self, now: Time) -> (Vec<Time>, Time) {
-        let (length, reach) = match self.method.plans_a_day() {
-            true => (self.period().min(Time::HOUR), Time::DAY),
-            false => (self.period(), self.period()),
-        };
-        let ends = (0..reach / length).map(|index| self.next(now, length) + length * index);
-        (
-            ends.take_while(|&end| end - length < self.duration).map(|end| end.min(self.duration)).collect(),
-            length,
-        )
-    }
-
-    fn case(&self, fleet: Fleet, weather: &[Disturbances], hours: f64) -> Case {
-        // A model's columns are fixed.
-        let keeps_all = matches!(self.method, Dispatcher::Learned(_));
-        let gensets = fleet.gensets().filter(|&(unit, _)| keeps_all || fleet.capacity(unit) > 0.0);
-        let generator = |(unit, member): (usize, &iesim_plant_models::Member)| {
-            let mut generator = fleet.generator(unit, self.market, hours);
-            let last = fleet.measured[unit][Setpoint];
-            generator.p0 =
-                (last > 0.0).then(|| (last * member.ratings.power).clamp(generator.pmin, generator.pmax));
-            if self.method.commits() {
-                solve::free_of_ramps(&mut generator);
-            }
-            generator
-        };
-        let available = weather.iter().map(|at| fleet.renewable(at)).collect();
-        let renewable = Renewable { name: "PV and wind".into(), available, cost: 0.0, curtailment: 1.0 };
-        Case {
-            generators: gensets.map(generator).collect(),
-            losses: None,
-            load: weather.iter().map(|at| at.demand.max(0.0)).collect(),
-            renewables: vec![renewable],
-            storage: fleet.storage(self.settings.soc),
-            hours,
-            sharing: if self.method.commits() { Sharing::Droop } else { Sharing::Free },
-        }
-    }
-
-    /// The whole plant, without its store, in one period at its renewables' ratings.
-    fn lesson(&self) -> Case {
-        let plant = self.belief.plant;
-        let fleet = Fleet { plant, measured: &vec![Values::default(); plant.members().len()] };
-        let mut case =
-            Case { storage: None, ..self.case(fleet, &[Disturbances::default()], self.period().hours()) };
-        let renewables = plant.members().iter().filter(|member| member.unit.follows_weather());
-        case.renewables[0].available[0] = renewables.map(|member| member.ratings.power).sum();
-        case
-    }
-}
-
 impl<'a> Dispatch<'a> {
     pub fn new(work: Dispatching<'a>, ports: &mut Ports) -> Self {
-        let plant = work.belief.plant;
+        let Belief { plant, failures, seed, .. } = work.belief;
         let members = plant.members().iter();
         Dispatch {
             commands: members
-                .map(|member| Some(actuators::connect(member, member.commands.first()?, ports)))
+                .map(|member| Some(actuators::connect(member, member.commands.first()?, ports).0))
                 .collect(),
             switches: Switches::connect(plant, ports),
             sensors: Sensors::connect(work.belief, ports),
+            bus: BusMeters::connect(plant.island.is_some(), ports),
             present: PresentDisturbances::connect(plant, ports),
+            held_back: ports.output(HELD_BACK),
             baseline: ports.output(BASELINE),
             plan: ports.output(PLAN),
             report: ports.output(&solve_signal(DISPATCH)),
+            failures: Chance::new(failures.solves, seed, DISPATCH),
             memory: Memory::default(),
             model: None,
             work,
         }
     }
 
-    fn dispatch(&mut self, now: Time, present: Disturbances) -> Result<Solve, ModuleError> {
-        let Dispatch { work, memory, model, sensors, .. } = self;
-        if let (Dispatcher::Learned(learner), None) = (work.method, &model) {
-            let taught = pupil::teach(learner, &work.lesson());
-            *model = Some(taught.map_err(|why| format!("it cannot be trained: {why}"))?);
+    /// Returns whether a unit has tripped, been derated or returned.
+    fn measure(&mut self, context: &Context) -> bool {
+        self.sensors.measure(context);
+        let Sensors { values, online, .. } = &self.sensors;
+        let members = self.work.belief.plant.members();
+        let Memory { states, first_socs, .. } = &mut self.memory;
+        if states.is_empty() {
+            for (member, measured) in members.iter().zip(values) {
+                let output = measured[Power] * member.ratings.power;
+                states.push(UnitState { is_on: true, output, ..UnitState::default() });
+                first_socs.push(measured[Soc]);
+            }
         }
-        let fleet = Fleet { plant: work.belief.plant, measured: &sensors.values };
-        let (ends, length) = work.periods(now);
-        let expected = |(&from, &to)| {
-            if model.is_some() { present } else { (work.forecast)(now, from, to).disturbances }
-        };
-        let weather: Vec<Disturbances> = [&now].into_iter().chain(&ends).zip(&ends).map(expected).collect();
-        let clock = Instant::now();
-        let mut case = work.case(fleet, &weather, length.hours());
-        // The state that a run starts in was nobody's choice.
-        case.generators.iter_mut().filter(|_| now == Time::ZERO).for_each(|generator| generator.p0 = None);
-        if let Some(storage) =
-            case.storage.as_mut().filter(|_| work.method.plans_a_day() && !work.method.commits())
-        {
-            let first_soc = memory.first_soc.get_or_insert(storage.initial_soc);
-            storage.final_soc = first_soc.clamp(storage.final_soc, work.settings.soc[1]);
+        let mut has_event = false;
+        for (unit, (member, state)) in members.iter().zip(states).enumerate() {
+            let measured = &values[unit];
+            let outage = measured[Outage].clamp(0.0, 1.0);
+            has_event |= outage != state.outage;
+            state.outage = outage;
+            state.capacity = f64::from(member.can_run(measured)) * (1.0 - outage) * member.ratings.power;
+            state.soc = measured[Soc];
+            state.is_online = online[unit] && state.is_on && state.capacity > 0.0;
         }
-        let seed = Random::new(work.belief.seed, DISPATCH).at(now.nanos() as u64).below(1 << 30) as u64;
-        let (power, status) = match model {
-            Some(model) => (pupil::answer(model, &case, &mut memory.seen), Status::Solved),
-            None => match solve::solve(work.method, &case, work.settings, seed) {
-                Ok(found) => (found.power().to_vec(), Status::Solved),
-                Err(_) => (solve::last_resort(&case), Status::Infeasible),
-            },
-        };
-        memory.plan = fleet.plan(now, ends, &weather, &case, &power);
-        memory.due = work.next(now, work.period());
-        memory.outages = sensors.values.iter().map(|unit| unit[Outage]).collect();
-        memory.wanted = memory.plan.units.iter().map(|unit| unit.on.first() == Some(&true)).collect();
-        let outcome = Outcome { status, iterations: 1, objective: case.cost(&power) };
-        Ok(Solve { outcome, seconds: clock.elapsed().as_secs_f64(), gap: None })
+        has_event
     }
 
-    fn command(&mut self, context: &mut Context, present: &Disturbances) {
-        let work = &self.work;
-        let Memory { plan, wanted, .. } = &mut self.memory;
-        let Sensors { values, online, .. } = &self.sensors;
-        let fleet = Fleet { plant: work.belief.plant, measured: values };
-        let step = plan.step_at(context.now());
-        let planned = |unit: usize| plan.units[unit].command[step];
-        if work.method.commits() {
-            fleet.gensets().for_each(|(unit, _)| wanted[unit] |= plan.units[unit].on[step]);
-            guard::secure(work.method, fleet, work.settings, present, online, wanted);
+    fn is_event_negligible(&self) -> bool {
+        let Memory { states, capacities, .. } = &self.memory;
+        let change: f64 =
+            states.iter().zip(capacities).map(|(state, then)| (state.capacity - then).abs()).sum();
+        change < NEGLIGIBLE * self.work.fleet(states).gensets().map(|genset| genset.rated()).sum::<f64>()
+    }
+
+    /// Stores a plan if it holds for more than an hour. On a grid, a new dispatch also needs one for its baseline.
+    fn rehearse(&mut self, context: &mut Context, is_new: bool) {
+        let Dispatch { work, memory, .. } = self;
+        let is_stored = work.period() > Time::HOUR;
+        let needs_baseline = is_new && work.belief.plant.island.is_none();
+        if !is_stored && !needs_baseline {
+            return;
         }
-        let runs = |unit: usize| guard::runs(fleet, unit, online, wanted);
-        let total: f64 = fleet.gensets().map(|(unit, member)| planned(unit) * member.ratings.power).sum();
-        let on_bus = fleet.gensets().filter(|&(unit, _)| runs(unit) && online[unit]);
-        let sharing: f64 = on_bus.map(|(unit, _)| fleet.capacity(unit)).sum();
-        let share = if sharing > 0.0 { (total / sharing).min(1.0) } else { 0.0 };
-        for (unit, member) in fleet.plant.members().iter().enumerate() {
-            let Some((signal, scale)) = self.commands[unit] else { continue };
-            let value = match work.method.commits() && member.unit.is_switched() {
-                true => member.commands[0].range[0].max(share * fleet.capacity(unit) / scale),
-                false => planned(unit),
-            };
-            context.write(signal, value * scale);
+        let Memory { states, targets, periods, due, secondary, .. } = memory;
+        let rehearsal =
+            Rehearsal { work, targets, states: states.clone(), secondary: secondary.without_offset() };
+        let plan = rehearsal.run(periods, context.now(), if is_stored { periods.end } else { *due });
+        if needs_baseline {
+            targets.baseline[..plan.baseline.len()].copy_from_slice(&plan.baseline);
         }
-        self.switches.set(context, runs);
-        context.write(self.baseline, 0.0);
+        if is_stored {
+            context.write(self.plan, plan);
+        }
+    }
+
+    fn dispatch(&mut self, now: Time, present: Disturbances) -> Result<Solve, ModuleError> {
+        let Dispatch { work, memory, model, failures, .. } = self;
+        if let (Dispatcher::Learned(learner), None) = (work.method, &model) {
+            *model =
+                Some(learned::train(learner, work).map_err(|why| format!("it cannot be trained: {why}"))?);
+        }
+        // After an event the plan keeps its end, so that the batteries are due back when they were.
+        let end = if now < memory.due { memory.periods.end } else { work.plan_end(now) };
+        memory.periods = work.periods(now, end, present);
+        let clock = Instant::now();
+        let fleet = work.fleet(&memory.states);
+        let horizon = work.horizon(fleet, &memory.periods, &memory.first_socs);
+        let answer = match model {
+            _ if failures.strikes(now).is_some() => None,
+            _ if horizon.gensets.is_empty() => Some(Answer::fallback(&horizon)),
+            Some(model) => Some(learned::answer(model, work, fleet, &horizon, &mut memory.seen)),
+            None => work.solve(&horizon, now),
+        };
+        // An undisturbed search may have found another plan, so this one must not be saved.
+        if work.method == Dispatcher::Exact && work.interrupt.load(Ordering::Relaxed) {
+            return Err("its search was interrupted".into());
+        }
+        memory.due = work.next(now, work.period());
+        let (answer, status) = match answer {
+            Some(answer) => (answer, Status::Solved),
+            None => {
+                memory.due = memory.due.min(work.next(now, Time::HOUR));
+                (Answer::fallback(&horizon), Status::SolverError)
+            }
+        };
+        memory.targets = work.targets(fleet, &memory.periods, &answer.decisions);
+        memory.capacities = memory.states.iter().map(|state| state.capacity).collect();
+        memory.secondary.forget_gensets();
+        Ok(Solve {
+            outcome: answer.outcome(&horizon, status),
+            seconds: clock.elapsed().as_secs_f64(),
+            gap: answer.gap,
+        })
+    }
+
+    fn command(&self, context: &mut Context, rest: Rest) {
+        let Memory { states, targets, secondary, .. } = &self.memory;
+        let fleet = self.work.fleet(states);
+        let gensets = fleet.gensets().map(|genset| (genset.unit, genset.state.setpoint.unwrap_or(0.0)));
+        let batteries = fleet.batteries().zip(&secondary.balance.batteries);
+        let batteries = batteries.map(|(battery, share)| (battery.unit, share.power));
+        let renewables = fleet.renewables().map(|own| (own.unit, rest.commanded * own.max_curtailment()));
+        for (unit, value) in gensets.chain(batteries).chain(renewables) {
+            if let Some(signal) = self.commands[unit] {
+                context.write(signal, value);
+            }
+        }
+        self.switches.set(context, |unit| states[unit].is_on);
+        context.write(self.held_back, rest.held_back);
+        context.write(self.baseline, targets.baseline[targets.step_at(context.now())]);
     }
 }
 
 impl Module for Dispatch<'_> {
     fn fire(&mut self, context: &mut Context) -> Result<(), ModuleError> {
-        self.sensors.measure(context);
-        let (now, present) = (context.now(), self.present.read(context));
-        let outages = self.sensors.values.iter().map(|unit| &unit[Outage]);
-        if now >= self.memory.due || !outages.eq(&self.memory.outages) {
+        let now = context.now();
+        let present = self.present.read(context);
+        let has_event = self.measure(context);
+        let is_due = now >= self.memory.due || (has_event && !self.is_event_negligible());
+        if is_due {
             let solve = self.dispatch(now, present)?;
             context.write(self.report, Some(solve));
-            if self.work.period() > Time::HOUR {
-                context.write(self.plan, self.memory.plan.clone());
-            }
         }
-        self.command(context, &present);
+        if is_due || has_event {
+            self.rehearse(context, is_due);
+        }
+        let Memory { states, targets, secondary, .. } = &mut self.memory;
+        let bus = self.bus.read(context);
+        let situation =
+            Situation { work: &self.work, targets, now, step: self.work.step, present: &present, bus };
+        let rest = secondary.control(&situation, states);
+        self.command(context, rest);
         Ok(())
     }
 

@@ -13,6 +13,7 @@ pub mod exact;
 mod generator;
 pub mod learned;
 mod losses;
+pub mod operation;
 mod repair;
 mod sine;
 pub mod swarm;

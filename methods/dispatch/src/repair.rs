@@ -33,6 +33,16 @@ impl<'a> Repair<'a> {
         self.walk(dispatch, Repair::balance_by_merit)
     }
 
+    /// The same for one period whose limits the caller knows, and which may have further columns for stores. Returns
+    /// the surplus that is left.
+    pub fn balance_within(&mut self, period: usize, windows: &[[f64; 2]], row: &mut [f64]) -> f64 {
+        self.period = period;
+        windows.clone_into(&mut self.windows);
+        self.wanted.resize(windows.len(), 0.0);
+        self.balance_by_merit(row);
+        self.project(row)
+    }
+
     fn balance_by_merit(&mut self, row: &mut [f64]) {
         let case = self.case;
         row.iter_mut().zip(&self.windows).for_each(|(power, &[low, high])| *power = power.max(low).min(high));

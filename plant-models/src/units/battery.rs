@@ -49,6 +49,12 @@ impl Battery {
         open_circuit(state[2]) - state[1] + state[0] * (self.resistance - self.ohmic())
     }
 
+    /// The current that gives `power` from a source of this voltage behind the whole resistance.
+    fn current_for(&self, power: f64, voltage: f64) -> f64 {
+        let root = (voltage * voltage - 4.0 * self.resistance * power).max(0.0).sqrt();
+        2.0 * power / (voltage + root)
+    }
+
     /// The least and the most power that its charge would have allowed in the step that has ended at `state`.
     pub(crate) fn reach(&self, state: &[f64], seconds: f64) -> [f64; 2] {
         let before = (state[2] + state[0] * seconds / self.autonomy()).clamp(0.0, 1.0);
@@ -60,12 +66,50 @@ impl Battery {
 
     /// Amends that step, as if it had given `power` all through it.
     pub(crate) fn deliver(&self, power: f64, seconds: f64, state: &mut [f64], values: &mut Values) {
-        let voltage = self.source_voltage(state);
-        let root = (voltage * voltage - 4.0 * self.resistance * power).max(0.0).sqrt();
-        let current = 2.0 * power / (voltage + root);
+        let current = self.current_for(power, self.source_voltage(state));
         state[2] -= (current - state[0]) * seconds / self.autonomy();
         self.observe(state, values);
         (values[Power], values[Current]) = (power, current);
+    }
+}
+
+/// How the charge moves once the converter has settled, for planners. Powers are shares of the rating.
+impl Battery {
+    /// The energy at a state of charge, as a share of the capacity.
+    pub fn stored_at<T: Real>(soc: T) -> T {
+        soc * open_circuit(soc * 0.5)
+    }
+
+    /// The inverse of [`Battery::stored_at`].
+    pub fn soc_at(stored: f64) -> f64 {
+        let empty = open_circuit(0.0);
+        2.0 * stored / (empty + (empty * empty + 2.0 * VOLTAGE_SPAN * stored).sqrt())
+    }
+
+    /// The constant power that takes the charge from one state to another in so many seconds.
+    pub fn power_between(&self, from: f64, to: f64, seconds: f64) -> f64 {
+        let middle = (from + to) / 2.0;
+        let drawn = from - to - middle * self.self_discharge * seconds / 86_400.0;
+        let current = (drawn * self.autonomy() / seconds).clamp(-2.0, 2.0);
+        (open_circuit(middle) - current * self.resistance) * current
+    }
+
+    /// The inverse of [`Battery::power_between`].
+    pub fn soc_after(&self, from: f64, power: f64, seconds: f64) -> f64 {
+        let mut to = from;
+        // The voltage depends so little on the charge that each round gains more than a digit.
+        for _ in 0..8 {
+            let middle = (from + to) / 2.0;
+            let drawn = self.current_for(power, open_circuit(middle)) * seconds / self.autonomy();
+            to = (from - drawn - middle * self.self_discharge * seconds / 86_400.0).clamp(0.0, 1.0);
+        }
+        to
+    }
+
+    /// The least and the most power that its charge lets it keep up for so many seconds.
+    pub fn power_range(&self, soc: f64, seconds: f64) -> [f64; 2] {
+        let [filling, emptying] = [1.0, 0.0].map(|end| self.power_between(soc, end, STORE_TAPER + seconds));
+        [filling.min(0.0), emptying.max(0.0)]
     }
 }
 
@@ -108,7 +152,7 @@ impl Model for Battery {
         values[Power] = (open_circuit(state[2]) - polarisation - current * self.ohmic()) * current;
         values[Current] = current;
         values[Soc] = soc;
-        values[Stored] = soc * open_circuit(soc * 0.5);
+        values[Stored] = Battery::stored_at(soc);
     }
 
     fn derivatives<T: Real>(&self, state: &[T], values: &Values<T>, rates: &mut [T]) {

@@ -62,7 +62,7 @@ pub fn check(root: &Section, units: &Units, settings: &Settings, report: &mut Re
         (cause, "remove those, or choose another scheme")
     } else if gensets == 0 && units.plant.is_some() {
         ("has no genset to dispatch".into(), "add one, or choose another scheme")
-    } else if gensets > MOST_GENSETS && method.commits() {
+    } else if gensets > MOST_GENSETS && method.is_droop() {
         (format!("chooses among at most {MOST_GENSETS} gensets"), "join some, or choose `exact`")
     } else {
         return;

@@ -10,7 +10,7 @@ const HORIZON_HOURS: f64 = 24.0;
 const HOURLY_LEVELS: f64 = 128.0;
 
 /// Evenly spaced states of charge, from the least to the greatest.
-struct Levels<'a> {
+pub(crate) struct Levels<'a> {
     storage: &'a Storage,
     hours: f64,
     count: usize,
@@ -20,25 +20,26 @@ struct Levels<'a> {
 }
 
 impl<'a> Levels<'a> {
-    fn new(storage: &'a Storage, hours: f64, steps: usize) -> Levels<'a> {
+    pub fn new(storage: &'a Storage, hours: f64, steps: usize) -> Levels<'a> {
         let spacing = (storage.max_soc - storage.min_soc) / steps as f64;
         let reach =
             ((storage.drain(storage.power, hours) / spacing).min(steps as f64) as usize + 1).min(steps);
         Levels { storage, hours, count: steps + 1, spacing, reach }
     }
 
-    fn soc(&self, level: usize) -> f64 {
-        self.storage.min_soc + level as f64 * self.spacing
+    pub fn socs(&self) -> impl Iterator<Item = f64> + use<> {
+        let (lowest, spacing) = (self.storage.min_soc, self.spacing);
+        (0..self.count).map(move |level| lowest + level as f64 * spacing)
     }
 
     /// The power of each move from the steepest fall to the steepest rise, made deeper by `offset` levels.
-    fn powers(&self, offset: f64) -> impl Iterator<Item = f64> {
+    pub fn powers(&self, offset: f64) -> impl Iterator<Item = f64> {
         let drain = move |index: usize| (self.reach as f64 - index as f64 + offset) * self.spacing;
         (0..=2 * self.reach).map(move |index| self.storage.power_for(drain(index), self.hours))
     }
 
     /// The least cost from each level, given each move's cost and the cost from each level a period later.
-    fn back(&self, moves: &[f64], later: &[f64]) -> Vec<f64> {
+    pub fn back(&self, moves: &[f64], later: &[f64]) -> Vec<f64> {
         let mut values = vec![f64::INFINITY; self.count];
         for (index, &cost) in moves.iter().enumerate().filter(|(_, cost)| cost.is_finite()) {
             let (fall, rise) = (self.reach.saturating_sub(index), index.saturating_sub(self.reach));
@@ -53,7 +54,7 @@ impl<'a> Levels<'a> {
         ((soc - self.storage.min_soc) / self.spacing).clamp(0.0, (self.count - 1) as f64)
     }
 
-    fn interpolate(&self, values: &[f64], soc: f64) -> f64 {
+    pub fn interpolate(&self, values: &[f64], soc: f64) -> f64 {
         let position = self.position(soc);
         match position - position.round() {
             -1e-6..=1e-6 => values[position.round() as usize],
@@ -66,9 +67,7 @@ impl<'a> Levels<'a> {
 
     /// Nothing for the levels that are within `margin` of `floor` or above it, and no way for the others.
     fn ending_above(&self, floor: f64, margin: f64) -> Vec<f64> {
-        (0..self.count)
-            .map(|level| if self.soc(level) + margin >= floor { 0.0 } else { f64::INFINITY })
-            .collect()
+        self.socs().map(|soc| if soc + margin >= floor { 0.0 } else { f64::INFINITY }).collect()
     }
 }
 
@@ -97,7 +96,7 @@ pub fn look_ahead(case: &Case) -> Result<Checked, Failure> {
             island.cost(period, step) + if period + 1 == case.periods() { 0.0 } else { later }
         };
         // Discharging all that helps comes first, so that it stands where nothing is better.
-        let to_levels = (0..levels.count).map(|level| storage.power_for(soc - levels.soc(level), case.hours));
+        let to_levels = levels.socs().map(|level| storage.power_for(soc - level, case.hours));
         let limits = [high, low].into_iter().chain(to_levels.filter(|power| (low..high).contains(power)));
         let steps = limits.filter_map(|limit| island.step(period, [low, limit], Fleet::cheapest));
         steps.map(|step| (total(&step), step)).min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, step)| step)

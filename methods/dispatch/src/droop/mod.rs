@@ -4,10 +4,10 @@ mod battery;
 mod sets;
 
 pub use battery::look_ahead;
-pub(crate) use battery::lower_bound;
+pub(crate) use battery::{Levels, lower_bound};
+pub(crate) use sets::{Fleet, Running};
 
 use crate::{Case, Checked, Failure, Sharing};
-use sets::{Fleet, Running};
 
 /// The search is exponential at worst.
 const MOST_GENERATORS: usize = 32;

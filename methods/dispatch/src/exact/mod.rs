@@ -8,7 +8,7 @@ mod curve;
 mod exchange;
 mod horizon;
 mod period;
-mod qp;
+pub(crate) mod qp;
 mod tree;
 
 use crate::repair::Repair;

@@ -3,4 +3,5 @@
 mod droop;
 mod exact;
 mod heuristics;
+mod operation;
 mod oracle;

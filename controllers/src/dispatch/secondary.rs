@@ -1,0 +1,228 @@
+//! Secondary control: at each step it switches the gensets, and moves the set-points so that they meet the load. The
+//! frequency then returns to nominal, or the exchange with a grid to its target.
+
+use super::Dispatching;
+use super::balance::{Balance, Rest, Share};
+use super::fleet::{Fleet, UnitState, View};
+use iesim_engine::Time;
+use iesim_plant_models::Disturbances;
+use iesim_plant_models::records::Plan;
+use iesim_plant_models::units::{Battery, Genset};
+use serde::{Deserialize, Serialize};
+
+/// A battery returns to its planned charge by the period's end, but is never asked to do so faster than this.
+const QUICKEST_RETURN: Time = Time::from_seconds(120);
+/// The time constant with which an imbalance that the models do not explain is removed.
+const INTEGRAL_TIME: Time = Time::MINUTE;
+/// The integral takes in no more than this deviation of the frequency, so that a trip does not wind it up.
+const LARGEST_DEVIATION: f64 = 0.002;
+/// The same for the error at a grid, as a share of the plant's size.
+const LARGEST_ERROR: f64 = 0.05;
+
+/// What is measured of the bus, at the end of the last step.
+#[derive(Clone, Copy)]
+pub(super) enum Bus {
+    Island {
+        frequency: f64,
+        shed: f64,
+    },
+    Grid {
+        export: f64,
+        regulation: f64,
+    },
+    /// In a rehearsal, where the models are right.
+    Expected,
+}
+
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub(super) struct Secondary {
+    /// The gensets of the targets' present period, and those that were added in it.
+    wanted: Vec<bool>,
+    /// That period's end.
+    wanted_until: Time,
+    /// The load beyond what is measured and modelled: the integral term [kW].
+    offset: f64,
+    /// Of the last step [kW].
+    unmet: f64,
+    target: f64,
+    /// Holds the set-points of the step that begins.
+    #[serde(skip)]
+    pub balance: Balance,
+}
+
+/// What one step is decided from.
+pub(super) struct Situation<'s> {
+    pub work: &'s Dispatching<'s>,
+    pub targets: &'s Plan,
+    pub now: Time,
+    pub step: Time,
+    pub present: &'s Disturbances,
+    pub bus: Bus,
+}
+
+impl Secondary {
+    /// A new dispatch decides anew which gensets run.
+    pub fn forget_gensets(&mut self) {
+        self.wanted_until = Time::ZERO;
+    }
+
+    /// For a rehearsal, whose forecast lacks what the integral makes up for.
+    pub fn without_offset(&self) -> Secondary {
+        Secondary { offset: 0.0, ..self.clone() }
+    }
+
+    /// Leaves the switches in `states`, and the set-points in `self.balance`.
+    pub fn control(&mut self, situation: &Situation, states: &mut [UnitState]) -> Rest {
+        let Situation { work, targets, now, step, present, bus } = *situation;
+        if now > Time::ZERO {
+            self.integrate(work.fleet(states), bus, step);
+        }
+        let offer = work.fleet(states).offer(present);
+        let is_relieved = self.choose_gensets(situation, work.fleet(states), offer.power);
+        self.switch(work, is_relieved, states);
+
+        self.prepare_shares(situation, work.fleet(states), is_relieved);
+        self.target = match bus {
+            Bus::Island { .. } | Bus::Expected => 0.0,
+            Bus::Grid { regulation, .. } => (1.0 + regulation) * targets.baseline[targets.step_at(now)],
+        };
+        let load = present.demand + self.target + self.offset;
+        let rest = self.balance.share(load, offer, work.belief.plant.island.is_some());
+        self.unmet = rest.unmet;
+        self.advance_states(work, step, states);
+        rest
+    }
+
+    fn integrate(&mut self, fleet: Fleet, bus: Bus, step: Time) {
+        let lacking = match (bus, &fleet.plant.island) {
+            (Bus::Island { frequency, .. }, Some(island)) => {
+                let gensets = fleet.gensets().filter(|genset| genset.state.is_online);
+                let stiffness = gensets.map(|genset| genset.rated() / genset.model.droop).sum::<f64>()
+                    + fleet
+                        .batteries()
+                        .filter(View::can_run)
+                        .map(|own| own.rated() / island.battery_droop)
+                        .sum::<f64>();
+                stiffness * (1.0 - frequency / island.frequency).clamp(-LARGEST_DEVIATION, LARGEST_DEVIATION)
+            }
+            (Bus::Grid { export, .. }, _) => {
+                let most = LARGEST_ERROR * fleet.plant.size();
+                (self.target - export).clamp(-most, most)
+            }
+            _ => 0.0,
+        };
+        // Where the units were known to be at their limits, asking for more would only wind the integral up.
+        let was_expected = self.unmet * lacking > 0.5 * lacking * lacking;
+        if !was_expected {
+            self.offset += lacking * step.seconds() / INTEGRAL_TIME.max(step * 4).seconds();
+        }
+    }
+
+    /// Returns whether the other gensets may stop.
+    fn choose_gensets(&mut self, situation: &Situation, fleet: Fleet, renewable: f64) -> bool {
+        let Situation { work, targets, now, step, present, bus } = *situation;
+        if now >= self.wanted_until {
+            self.wanted.clear();
+            self.wanted.resize(fleet.states.len(), false);
+            self.wanted_until = targets.ends[targets.step_at(now)];
+        }
+        for genset in fleet.gensets() {
+            // Were it started a step later, it would be late for this time.
+            let ready = now + genset.start_time() + step - Time::from_nanos(1);
+            let is_planned = targets.is_on(genset.unit, now) || targets.is_on(genset.unit, ready);
+            self.wanted[genset.unit] = genset.can_run() && (self.wanted[genset.unit] || is_planned);
+        }
+        let guard = work.guard(fleet);
+        let load = present.demand + self.offset.max(0.0);
+        let needed = guard.needed_capacity(load, renewable);
+        let shed = if let Bus::Island { shed, .. } = bus { shed } else { 0.0 };
+        guard.hurry(load - renewable, shed, &mut self.wanted);
+        guard.secure(needed, &mut self.wanted);
+        shed <= 0.0 && guard.is_relieved(needed, load - renewable, &self.wanted)
+    }
+
+    /// A genset that is no longer wanted leaves the bus once it is relieved and has come down to its least load.
+    fn switch(&self, work: &Dispatching, is_relieved: bool, states: &mut [UnitState]) {
+        for unit in 0..states.len() {
+            let Some(genset) = work.fleet(states).genset(unit) else { continue };
+            let is_unloaded =
+                genset.setpoint().is_none_or(|setpoint| setpoint <= genset.least() * (1.0 + 1e-9));
+            let stays = genset.state.is_online && genset.can_run() && !(is_relieved && is_unloaded);
+            let is_on = self.wanted[unit] || stays;
+            if !is_on {
+                states[unit] = UnitState { is_online: false, wait: genset.start_time(), ..states[unit] };
+            }
+            states[unit].is_on = is_on;
+        }
+    }
+
+    fn prepare_shares(&mut self, situation: &Situation, fleet: Fleet, is_relieved: bool) {
+        let Secondary { wanted, balance, .. } = self;
+        balance.gensets.clear();
+        for genset in fleet.gensets() {
+            balance.gensets.push(situation.genset_share(&genset, wanted[genset.unit], is_relieved));
+        }
+        balance.batteries.clear();
+        balance.batteries.extend(fleet.batteries().map(|battery| situation.battery_share(&battery)));
+    }
+
+    /// To the step's end.
+    fn advance_states(&self, work: &Dispatching, step: Time, states: &mut [UnitState]) {
+        let members = work.belief.plant.members().iter().zip(states);
+        let gensets = members.filter_map(|(member, state)| Some((member.unit.genset()?, state)));
+        for ((genset, state), share) in gensets.zip(&self.balance.gensets) {
+            // One that is off the bus will join it at its least load.
+            state.setpoint =
+                Some(if state.is_online { share.power } else { genset.min_load * genset.rated_power });
+            state.output = share.delivered();
+            if state.is_on {
+                state.wait = if state.is_online { Time::ZERO } else { (state.wait - step).max(Time::ZERO) };
+            }
+        }
+    }
+}
+
+impl Situation<'_> {
+    fn genset_share(&self, genset: &View<Genset>, is_wanted: bool, is_relieved: bool) -> Share {
+        let Situation { work, targets, now, step, .. } = *self;
+        let UnitState { is_on, is_online, wait, capacity, output, .. } = *genset.state;
+        let reach = genset.reach(step.seconds());
+        let share = if !is_on || (!is_online && wait > Time::ZERO) {
+            return Share::default();
+        } else if !is_online {
+            // It is due on the bus in this step, and stays at its least load until it is seen there.
+            Share::new(0.0, capacity, [genset.least(); 2])
+        } else if !is_wanted {
+            // It takes only what the others cannot. Once it is relieved, the batteries come before it too.
+            let limits = if is_relieved { [reach[0]; 2] } else { reach };
+            Share { utmost: reach, ..Share::new(-3.0 * capacity, capacity, limits) }
+        } else if work.method.is_droop() {
+            Share::new(0.0, capacity, reach)
+        } else {
+            let planned = targets.units[genset.unit].power[targets.step_at(now)] * genset.rated();
+            Share::new(planned.min(capacity), capacity, reach)
+        };
+        Share { lag: (-step.seconds() / genset.model.governor_time).exp(), output, ..share }
+    }
+
+    /// It prefers the constant power that brings it to its target at the period's end.
+    fn battery_share(&self, battery: &View<Battery>) -> Share {
+        let Situation { work, targets, now, step, bus, .. } = *self;
+        let index = targets.step_at(now);
+        let start = if index == 0 { targets.made_at } else { targets.ends[index - 1] };
+        let end = targets.ends[index];
+        let return_time = (end - now).max(QUICKEST_RETURN).max(step);
+        // Near the period's end, the line of its targets is drawn on.
+        let last = targets.units[battery.unit].level[index];
+        let slope = (last - targets.level_at(battery.unit, start)) / (end - start).seconds();
+        let target = last + slope * (now + return_time - end).seconds();
+
+        let [low, high] = battery.reach(step.seconds());
+        let preferred = battery.power_to(target, return_time.seconds()).clamp(low, high);
+        let to_top = battery.power_to(work.settings.soc[1], step.seconds()).clamp(low, 0.0);
+        let share = Share::new(preferred, battery.state.capacity, [to_top.min(preferred), high]);
+        // Above its band it charges only as a last resort. A plan would sooner export.
+        let would_export = matches!(bus, Bus::Expected) && work.belief.plant.island.is_none();
+        if would_export { share } else { Share { utmost: [low, high], ..share } }
+    }
+}
