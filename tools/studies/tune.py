@@ -1,6 +1,6 @@
 """Tunes each real-time controller for the least E_o, with the same search and the same number of runs.
 
-The days in `tuning/` appear in no reported result. The values printed are the controllers' defaults.
+The days in `tuning/` appear in no reported result. docs/ranking.md sets the values printed beside the defaults.
 """
 
 import sys
@@ -79,6 +79,7 @@ def tune(controller: str, ladders: Ladders) -> None:
                         break
                     best = moved
     print(f"{controller}: mean E_o from {first:.2f} to {score(best):.2f} in {len(scores)} trials")
+    print(f"  with its defaults: {mean_objective(controller, {}):.2f}")
     for key, rung in best.items():
         print(f"  control.{key}: {ladders[key][rung]}")
 

@@ -25,7 +25,7 @@ pub(super) mod penalty {
     pub const OUT_OF_SEASON: f64 = 0.01;
     /// For a kW of reserve that is missing for an hour.
     pub const RESERVE: f64 = 10.0;
-    /// For a kWh outside a store's band for an hour, which only a store that starts there can be.
+    /// For a kWh outside a store's band for an hour, which a store can be only by starting or leaking there.
     pub const OUT_OF_BAND: f64 = 2.0;
     /// For a kWh that a store is short at the end.
     pub const STORED: f64 = 5.0;
