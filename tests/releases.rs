@@ -89,6 +89,8 @@ fn checkpoint_gives_its_rows_and_their_metrics() {
     assert!(output.status.success() && stderr(&output).contains("its rows are now in long.incomplete.h5"));
     let part = desk.dump("long.incomplete.h5");
     assert!(part["@incomplete"].as_str().unwrap().contains(OLD_BUILD));
+    // The release's `office` had `steps`, and its rows are kept with those.
+    assert!(json!(part).to_string().contains("steps: [[0s, 4.0]"));
     assert!(desk.path("long.h5").exists() && desk.path("long.h5.checkpoint.old").exists());
     // The release's own figures, from a run that ends where this one was interrupted, after 11,780 s.
     let power = part["signals/grid/power"].as_array().unwrap();

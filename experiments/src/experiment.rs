@@ -165,7 +165,9 @@ impl Experiment {
             let stamp = self.stamp(&library, out);
             earlier = checkpoints.find(&stamp, true, monitor)?;
             if let Some(foreign) = earlier.take_if(|found| found.stamp.build != stamp.build) {
-                let recording = self.recording_with(foreign.stamp.hashes.clone(), out, &library)?;
+                let Stamp { scenario: theirs, hashes, .. } = foreign.stamp.clone();
+                let text = if theirs == stamp.scenario { scenario.resolved.clone() } else { theirs };
+                let recording = self.recording_with(text, hashes, out, &library)?;
                 checkpoints.salvage(&foreign, recording, out, monitor)?;
             }
             journal = Some(Journal::new(&checkpoints.path, stamp));
@@ -220,18 +222,19 @@ impl Experiment {
     }
 
     pub fn recording(&self, out: Option<&Path>, library: &Library) -> Result<Recording, Error> {
-        self.recording_with(self.hashes(library), out, library)
+        self.recording_with(self.scenario.resolved.clone(), self.hashes(library), out, library)
     }
 
     fn recording_with(
         &self,
+        resolved: String,
         hashes: Vec<(String, String)>,
         out: Option<&Path>,
         library: &Library,
     ) -> Result<Recording, Error> {
         let scenario = &self.scenario;
         let header = Header {
-            scenario: scenario.resolved.clone(),
+            scenario: resolved,
             scheme: self.label(),
             start: scenario.start.clone(),
             step: scenario.step,

@@ -109,9 +109,24 @@ impl Checkpoints {
     }
 }
 
+/// The lines of a resolved scenario.
+fn without_inputs(scenario: &str) -> impl Iterator<Item = &str> {
+    let mut is_input = false;
+    scenario.lines().filter(move |line| {
+        is_input = line.starts_with("inputs:") || (is_input && line.starts_with(' '));
+        !is_input
+    })
+}
+
 /// The cause and the cure.
 fn misfit(found: &Stamp, own: &Stamp, with_hashes: bool) -> Option<(String, &'static str)> {
-    if found.scenario != own.scenario {
+    // Another build's built-in scenarios may have other profiles. Its run is never continued, only kept.
+    let is_same = if found.build == own.build {
+        found.scenario == own.scenario
+    } else {
+        without_inputs(&found.scenario).eq(without_inputs(&own.scenario))
+    };
+    if !is_same {
         let mut lines = found.scenario.lines().zip(own.scenario.lines());
         let detail = lines.find(|(found, own)| found != own).map_or(String::new(), |(found, own)| {
             format!(", with `{}` in place of `{}`", found.trim(), own.trim())

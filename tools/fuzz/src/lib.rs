@@ -15,8 +15,9 @@ pub struct Reader {
     pub read: fn(&Path, &[u8]) -> bool,
 }
 
-pub const READERS: [Reader; 15] = [
-    Reader { name: "table", samples: |_| split(include_str!("../samples/tables.txt")), read: tables::table },
+pub const READERS: [Reader; 16] = [
+    Reader { name: "table", samples: |_| split(tables::TABLES), read: tables::table },
+    Reader { name: "archive", samples: |_| split(tables::TABLES), read: tables::archive },
     Reader {
         name: "weather",
         samples: |_| split(include_str!("../samples/weather.txt")),
