@@ -1,6 +1,6 @@
 """Tunes each real-time controller for the least E_o, with the same search and the same number of runs.
 
-The days in `tuning/` appear in no reported result. docs/ranking.md sets the values printed beside the defaults.
+The days in `tuning/` appear in no reported result. docs/ranking.md holds what this prints.
 """
 
 import sys

@@ -75,26 +75,22 @@ impl Scheduling<'_> {
     }
 }
 
-/// The bounds are linear, so a curve whose corners keep them keeps them everywhere.
 fn of_network(member: &Member, network: &Surrogate, range: [f64; 2], conditions: &Values) -> Curve {
     let purpose = &network.about.purpose;
     let weather: Vec<f64> = purpose.inputs[1..].iter().map(|&input| conditions[input]).collect();
     let mut curve = Curve::of_network(&network.narx.mlp, range, &weather);
-    for (argument, outputs) in &mut curve.0 {
-        let mut values = Values::default();
-        for (&quantity, &output) in purpose.outputs.iter().zip(&*outputs) {
-            values[quantity] = output;
-        }
-        match member.role {
-            // Its losses are never negative, whichever way the power flows.
-            Role::Battery => values[Current] = values[Current].max(values[Power]),
-            Role::Pump => values[Power] = values[Power].max(LEAST_POWER * *argument),
-            Role::Chiller if member.ratings.power < 0.0 => {
-                values[Power] = values[Power].max(LEAST_POWER * values[Cooling].max(0.0))
-            }
-            _ => {}
-        }
-        *outputs = OUTPUTS.map(|output| values[output]).into();
+    for (_, outputs) in &mut curve.0 {
+        let position = |wanted| purpose.outputs.iter().position(|&output| output == wanted);
+        *outputs = OUTPUTS.map(|output| position(output).map_or(0.0, |at| outputs[at])).into();
     }
-    curve
+    match member.role {
+        // Its losses are never negative, whichever way the power flows. More corners would be more binaries in
+        // every hour, and make a day of negative prices take several times as long.
+        Role::Battery => curve.with_corners_at_least(CURRENT, |_, outputs| outputs[POWER]),
+        Role::Pump => curve.at_least(POWER, |flow, _| LEAST_POWER * flow),
+        Role::Chiller if member.ratings.power < 0.0 => {
+            curve.at_least(COOLING, |_, _| 0.0).at_least(POWER, |_, outputs| LEAST_POWER * outputs[COOLING])
+        }
+        _ => curve,
+    }
 }

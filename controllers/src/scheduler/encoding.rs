@@ -72,6 +72,34 @@ impl Curve {
         let mut corners = vec![low];
         corners.extend(inside.filter(|&corner| low + apart < corner && corner < high - apart));
         corners.extend((high > low).then_some(high));
+        self.through(corners)
+    }
+
+    /// The same curve with one output raised to a `floor` wherever it lies below that. The floor must be linear in
+    /// the argument and the other outputs.
+    pub fn at_least(&self, output: usize, floor: impl Fn(f64, &[f64]) -> f64) -> Curve {
+        let mut corners = vec![self.0[0].0];
+        for pair in self.0.windows(2) {
+            let [before, after] =
+                [&pair[0], &pair[1]].map(|(at, outputs)| outputs[output] - floor(*at, outputs));
+            let progress = before / (before - after);
+            if MERGED < progress && progress < 1.0 - MERGED {
+                corners.push(pair[0].0 + (pair[1].0 - pair[0].0) * progress);
+            }
+            corners.push(pair[1].0);
+        }
+        self.through(corners).with_corners_at_least(output, floor)
+    }
+
+    /// The same without new corners, so that a raised corner also tilts the pieces beside it.
+    pub fn with_corners_at_least(mut self, output: usize, floor: impl Fn(f64, &[f64]) -> f64) -> Curve {
+        for (corner, outputs) in &mut self.0 {
+            outputs[output] = outputs[output].max(floor(*corner, outputs));
+        }
+        self
+    }
+
+    fn through(&self, corners: Vec<f64>) -> Curve {
         Curve(corners.into_iter().map(|corner| (corner, self.at(corner))).collect())
     }
 
@@ -165,6 +193,15 @@ mod tests {
     use iesim_engine::Random;
     use iesim_neural::{Activation, Layer};
     use iesim_solvers::milp::Search;
+
+    #[test]
+    fn floor_changes_a_curve_only_where_it_lies_below() {
+        let curve = Curve(vec![(0.0, vec![-1.0]), (2.0, vec![3.0])]).at_least(0, |argument, _| argument);
+        assert_eq!(
+            [0.0, 0.5, 1.0, 1.5, 2.0].map(|argument| curve.at(argument)[0]),
+            [0.0, 0.5, 1.0, 2.0, 3.0]
+        );
+    }
 
     /// Pushes the output both ways at a fixed input: an encoding with any slack would give way.
     #[test]
