@@ -3,7 +3,7 @@
 use super::headings::{Sense, has};
 use super::records::{Origin, Timeline};
 use super::units::{Measure, Unit};
-use super::{Alignment, Column};
+use super::{Alignment, Column, currency};
 use iesim_config::names::quote;
 use iesim_config::{Fault, Report};
 use iesim_engine::Time;
@@ -74,7 +74,7 @@ impl Scaling {
         }
         if let Some(currency) = &unit.currency
             && self.scale.is_none()
-            && !Unit::is_currency(currency, &self.currency)
+            && !currency::may_be_same(currency, &self.currency)
         {
             report.add(column.warning(
                 format!("has its prices in {currency}, but market.currency is {}; they are not exchanged", self.currency),

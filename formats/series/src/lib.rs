@@ -10,6 +10,7 @@ pub mod calendar;
 mod column;
 mod conversion;
 mod coverage;
+mod currency;
 mod data;
 mod files;
 mod foreign;

@@ -120,3 +120,29 @@ fn months_are_not_taken_for_days() {
         1e-9,
     );
 }
+
+#[test]
+fn a_net_meter_runs_backwards() {
+    let energies: Vec<f64> = (0..23).map(|hour| if (9..16).contains(&hour) { -3.0 } else { 2.0 }).collect();
+    let readings: Vec<f64> = (0..24).map(|hour| 8000.0 + energies[..hour].iter().sum::<f64>()).collect();
+    assert_refused(read("x (kWh)", &readings, "column: x"), &["set `cumulative`"]);
+    let scenario = read("x (kWh)", &readings, "column: x, cumulative: true").unwrap();
+    assert_eq!(hourly(&scenario.inputs.demand, 23), energies);
+    assert_warned(&scenario, &["taken as export"]);
+}
+
+#[test]
+fn a_unit_in_a_column_is_that_of_the_values_before_it() {
+    let rows = ["5,MWh,60,Zone (W)", "3,MWh,70,Zone (W)"];
+    let read = |name: &str| read("a,Unit,b,Area", &rows, &format!("column: {name}")).unwrap();
+    assert_eq!(["a", "b"].map(|name| hourly(&read(name).inputs.demand, 1)[0]), [5000.0, 60.0]);
+    assert_warned(&read("b"), &["no known unit", "`MWh` may give one"]);
+}
+
+#[test]
+fn a_price_is_not_shared_out_over_shorter_steps() {
+    let text = "from,to,price_mwh\n00:00,01:00,80\n01:00,01:15,60\n01:15,01:30,60\n";
+    let scenario =
+        Folder::new().with("data", text).price("{file: data, column: price_mwh}", &["duration=1h"]);
+    assert_eq!(hourly(&scenario.unwrap().inputs.price, 1), [80.0]);
+}

@@ -152,7 +152,8 @@ impl Body {
 /// The length of an interval [s]. One that is written to end at 00:14 or 00:14:59 ends at 00:15.
 fn seconds_until(clock: Time, until: Time) -> u32 {
     let stated = ((until - clock) % Time::DAY).seconds().ceil() as u32;
-    let whole = [(1, 60), (60, 300)].into_iter().find(|(short, round)| (stated + short) % round == 0);
+    let whole =
+        [(1, 60), (60, 300)].into_iter().find(|(short, round)| (stated + short).is_multiple_of(*round));
     stated + whole.map_or(0, |(short, _)| short)
 }
 

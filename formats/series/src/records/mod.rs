@@ -13,6 +13,8 @@ mod row_units;
 mod shape;
 mod spacing;
 mod stamps;
+mod stepped;
+mod suspicions;
 mod timeline;
 mod zone;
 

@@ -1,11 +1,9 @@
 //! A whole file's values on its own time axis.
 
-use super::instants::Instants;
-use super::spacing::{Spacing, is_on_step, step_of_readings};
+use super::stepped::Stepped;
 use super::{Dates, Edge, Records};
 use crate::calendar::Zone;
-use crate::resample::{MOST_VALUES, Stretch, resample};
-use crate::samples::{Anchor, Calendar, Samples};
+use crate::samples::{Calendar, Samples};
 use crate::track::Interpolation;
 use crate::units::{Measure, Unit};
 use crate::{Alignment, Column, Stamps};
@@ -43,15 +41,6 @@ pub struct Timeline {
     pub depends_on_unit: bool,
     /// What was done to the rows, for the user to check.
     pub notes: Vec<String>,
-}
-
-/// Values on one step, each with the beginning of its interval.
-struct Stepped {
-    values: Vec<(Time, f64)>,
-    step: Time,
-    anchor: Anchor,
-    /// Set if they are not the rows' own.
-    note: Option<String>,
 }
 
 impl Records {
@@ -120,7 +109,7 @@ impl Records {
             has_several_offsets: self.rows.iter().any(|row| row.offset != self.rows[0].offset),
             first_day: first - first % Time::DAY,
             unit,
-            depends_on_unit: note.is_some() && !is_cumulative,
+            depends_on_unit: note.is_some(),
             notes: note.into_iter().collect(),
         })
     }
@@ -181,154 +170,6 @@ impl Records {
         Ok((
             if self.dates == Dates::Typical { Zone::Fixed(zone.standard_offset()) } else { zone },
             is_assumed,
-        ))
-    }
-
-    /// Rows of several sensors make one series only if they follow each other on one step.
-    fn doubt_sources(
-        &self,
-        instants: &Instants,
-        is_cumulative: bool,
-        column: &Column,
-        report: &mut Report,
-    ) -> Result<(), Fault> {
-        let Some((heading, first)) = &self.origin.mixed else { return Ok(()) };
-        let cause = format!("has rows with more than one {}", quote(heading));
-        let help = format!("if they are of several series, {}", column.choose_rows(heading, first));
-        if is_cumulative || !is_on_step(instants, self.usual_step(instants)) {
-            return Err(column.fault(cause, help));
-        }
-        report.add(column.warning(cause, help));
-        Ok(())
-    }
-
-    /// What looks like a meter's readings is no load until the user has said that it is.
-    fn doubt_readings(
-        &self,
-        instants: &Instants,
-        column: &Column,
-        alignment: &mut Alignment,
-        purpose: Purpose,
-        report: &mut Report,
-    ) -> Result<(), Fault> {
-        let unit = purpose.unit.or(self.origin.unit.as_ref());
-        let is_run = purpose.run_offset.is_some();
-        let may_be_counted = match unit {
-            Some(unit) if is_run && purpose.measure != Some(unit.measure) => false,
-            Some(unit) => unit.is_total || unit.measure == Measure::Power,
-            None => !is_run || purpose.measure == Some(Measure::Power),
-        };
-        if alignment.cumulative.is_some()
-            || self.weather.is_some()
-            || !may_be_counted
-            || !self.looks_cumulative(instants)
-        {
-            return Ok(());
-        }
-        let cause = format!(
-            "has values in {} that hardly ever fall, like a meter's readings",
-            quote(&self.origin.column)
-        );
-        let help = column
-            .set_to("cumulative", "`true` to take their differences, or to `false` if they are no readings");
-        if is_run && unit.map_or_else(|| !self.is_ramp_from_zero(instants), |unit| unit.is_total) {
-            return Err(column.fault(cause, help));
-        }
-        report.add(column.warning(cause, help));
-        // The resolved scenario has a factor in place of the unit that let these values pass.
-        if is_run && purpose.unit.is_some() {
-            alignment.cumulative = Some(false);
-        }
-        Ok(())
-    }
-
-    fn of_readings(
-        &self,
-        instants: &Instants,
-        stamps: Stamps,
-        zone: &Zone,
-        column: &Column,
-        report: &mut Report,
-    ) -> Result<Stepped, Fault> {
-        let usual = self.usual_step(instants);
-        let own = step_of_readings(instants, usual);
-        let delay = if stamps == Stamps::Beginning { own } else { Time::ZERO };
-        let stretches = self.growth(instants, delay, own, column, report)?;
-        let step = column.reading.step.unwrap_or(own);
-        let values = self.on_step(&stretches, step, zone, column)?;
-        let note = Some("the growth of the meter's readings, per hour".into());
-        Ok(Stepped { values, step, anchor: Anchor::Centre, note })
-    }
-
-    fn of_rows(
-        &self,
-        instants: &mut Instants,
-        stamps: Stamps,
-        zone: &Zone,
-        purpose: Purpose,
-        column: &Column,
-        report: &mut Report,
-    ) -> Result<Stepped, Fault> {
-        let (is_ending, value) = (stamps == Stamps::Ending, |row: u32| self.rows[row as usize].value);
-        let (lengths, step) = match self.spacing(instants, is_ending, column, report)? {
-            Spacing::Uneven { lengths, step } => (lengths, step),
-            Spacing::Even(step) => {
-                let (lead, anchor) = match (&self.weather, stamps) {
-                    (Some(weather), _) => {
-                        let offset = zone.standard_offset() * i64::from(self.dates == Dates::Real);
-                        weather.lead_and_anchor(stamps, instants[0].0 + offset, step)
-                    }
-                    (_, Stamps::Ending) => (step, Anchor::Centre),
-                    (_, Stamps::Beginning) => (Time::ZERO, Anchor::Centre),
-                    (_, Stamps::Instant) => (Time::ZERO, Anchor::Beginning),
-                };
-                let values = instants.iter().map(|&(time, row)| (time - lead, value(row))).collect();
-                return Ok(Stepped { values, step, anchor, note: None });
-            }
-        };
-        let unit = purpose.unit.or(self.origin.unit.as_ref());
-        if unit.is_none() && purpose.measure == Some(Measure::Power) {
-            report.add(column.warning(
-                format!("states no unit; its rows are put on a step of {step} as power, not as energy"),
-                column.set_to("unit", "one such as `kW` or `kWh`"),
-            ));
-        }
-        let is_total = unit.is_some_and(|unit| unit.is_total);
-        let stretch = |(&(time, row), &length): (&(Time, u32), &Time)| {
-            let from = if is_ending { time - length } else { time };
-            let share = if is_total { step.seconds() / length.seconds() } else { 1.0 };
-            Stretch { from, to: from + length, value: value(row) * share }
-        };
-        let stretches: Vec<Stretch> = instants.iter().zip(&lengths).map(stretch).collect();
-        let how = if is_total { "amounts are shared out over" } else { "values are averaged over" };
-        let note = Some(format!("the rows' {how} steps of {step}"));
-        Ok(Stepped {
-            values: self.on_step(&stretches, step, zone, column)?,
-            step,
-            anchor: Anchor::Centre,
-            note,
-        })
-    }
-
-    /// The steps begin where all stretches do, or else at midnight.
-    fn on_step(
-        &self,
-        stretches: &[Stretch],
-        step: Time,
-        zone: &Zone,
-        column: &Column,
-    ) -> Result<Vec<(Time, f64)>, Fault> {
-        let Some((first, last)) = stretches.first().zip(stretches.last()) else { return Ok(Vec::new()) };
-        if (last.to - first.from) / step > MOST_VALUES {
-            let cause = format!("would have more than {MOST_VALUES} values at a step of {step}");
-            return Err(column.fault(cause, column.set_to("step", "a longer time")));
-        }
-        let is_aligned = stretches.iter().all(|stretch| (stretch.from - first.from).is_multiple_of(step));
-        let offset = if self.dates == Dates::Real { zone.local(first.from) - first.from } else { Time::ZERO };
-        Ok(resample(
-            stretches,
-            step,
-            if is_aligned { first.from % step } else { (Time::ZERO - offset) % step },
         ))
     }
 }

@@ -53,15 +53,23 @@ pub fn find<'a>(heads: &[Head<'a>], column: &Column) -> Result<Option<Table<'a>>
     Ok(None)
 }
 
-/// For a table that is read downwards, though it has a day in each row.
+/// For a table that is read downwards, though it seems to have a day in each row.
 pub fn doubt(table: &Table) -> Option<(String, Help)> {
-    let periods = Periods::of(&table.header).filter(|_| table.times.is_daily(&table.specimen))?;
-    periods.columns.contains(&table.wanted).then(|| {
-        let name = quote(table.header.cell(table.wanted));
-        let cause =
-            format!("seems to have a day in each row, but only its column {name} is read, once a day");
-        (cause, Help::Set("column", "`value` to read all hours"))
-    })
+    let has_digit = |heading: &&str| heading.contains(char::is_numeric);
+    let name = Some(table.header.cell(table.wanted)).filter(has_digit)?;
+    if table.header.cells().filter(has_digit).count() < LEAST_PERIODS
+        || !table.times.is_daily(&table.specimen)
+    {
+        return None;
+    }
+    let help = match Periods::of(&table.header) {
+        Some(_) => Help::Set("column", "`value` to read all hours"),
+        None => Help::Text("if so, head its hours or periods with their numbers or clock times alone"),
+    };
+    Some((
+        format!("may have a day in each row, but only its column {} is read, once a day", quote(name)),
+        help,
+    ))
 }
 
 fn table<'a>(

@@ -4,9 +4,10 @@ use super::head::{Head, has_time, is_all_numbers};
 use super::{MOST_TITLE_ROWS, Table};
 use crate::Column;
 use crate::headings::{Sense, has, is_just};
-use crate::numbers::{Mark, is_number};
+use crate::numbers::{Mark, is_missing, is_number};
 use crate::rows::{Row, Separator};
-use crate::times::{Civil, whole_number};
+use crate::times::{Civil, TimeColumns, whole_number};
+use crate::units::Unit;
 use iesim_config::Fault;
 use iesim_config::names::quote;
 
@@ -61,16 +62,19 @@ fn numbered<'a>(head: &Head<'a>, body: usize) -> Table<'a> {
         above: body,
         across: None,
         specimen: specimen.to_vec(),
-        times: crate::times::TimeColumns::NONE,
+        times: TimeColumns::NONE,
         wanted: 0,
         doubts: Vec::new(),
     }
 }
 
 fn without_header<'a>(head: &Head<'a>, column: &Column) -> Option<Table<'a>> {
-    let is_data =
-        |row: &Row| row.width() > 1 && row.cells().any(is_number) && (has_time(row) || is_all_numbers(row));
-    let are_data = |pair: &[Row]| pair.iter().all(is_data) && pair[0].length() == pair[1].length();
+    let is_data = |row: &Row| row.length() > 1 && (has_time(row) || (is_all_numbers(row) && row.width() > 1));
+    let has_value =
+        |row: &Row| (0..row.length()).any(|index| is_number(row.cell(index)) || is_missing(row.cell(index)));
+    let are_data = |pair: &[Row]| {
+        pair.iter().all(is_data) && pair[0].length() == pair[1].length() && pair.iter().all(has_value)
+    };
     let body = head.rows.windows(2).take(MOST_TITLE_ROWS).position(are_data)?;
     // A Modelica table begins with `#1`, and its first column is seconds (see `CombiTimeTable`).
     let is_modelica = head.rows[0].text() == "#1";
@@ -126,7 +130,7 @@ fn without_times<'a>(head: &Head<'a>) -> Option<Table<'a>> {
     }
     let is_header = |&index: &usize| head.rows[index].length() == first[0].length();
     let header = body.checked_sub(1).filter(is_header).map(|last| {
-        let is_units = head.rows[last].cells().any(|cell| crate::units::Unit::parse(cell).is_some());
+        let is_units = head.rows[last].cells().any(|cell| Unit::parse(cell).is_some());
         last.checked_sub(1).filter(|above| is_units && is_header(above)).unwrap_or(last)
     });
     let mut table = match header {

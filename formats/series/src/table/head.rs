@@ -72,7 +72,9 @@ impl<'a> Head<'a> {
     /// Nothing but units and remarks stands between this row and the data, and it is no data itself.
     pub fn is_last_heading(&self, header: usize) -> bool {
         let is_remark = |row: &Row| {
-            let is_unit = |cell: &str| cell.starts_with(['(', '[']) || Unit::parse(cell).is_some();
+            let is_unit = |cell: &str| {
+                cell.starts_with(['(', '[']) || ["-", "$", "€"].contains(&cell) || Unit::parse(cell).is_some()
+            };
             row.width() == 1
                 || row.cells().any(is_unit)
                 || row.cells().filter(|cell| !cell.is_empty()).count() == 1

@@ -4,7 +4,7 @@ use crate::headings::{Sense, has, words};
 use crate::numbers::is_missing;
 use crate::records::{commonest, periods_per_day};
 use crate::rows::Row;
-use crate::times::{Dash, Moment};
+use crate::times::{Dash, Moment, whole_number};
 use crate::units::Unit;
 use iesim_engine::Time;
 use std::ops::Range;
@@ -54,6 +54,11 @@ impl Periods {
     fn by_clock(header: &Row) -> Option<Periods> {
         let (columns, moments) = longest_run(header, |heading| {
             let heading = heading.split(['(', '[']).next()?.trim();
+            let is_energy = |word: &str| Unit::parse(word).is_some_and(|unit| unit.is_total);
+            let heading = heading
+                .rsplit_once(' ')
+                .filter(|(_, last)| is_energy(last))
+                .map_or(heading, |(time, _)| time);
             let moment = Moment::of_hours(heading).or_else(|| Moment::parse(heading, Dash::Interval))?;
             Some((moment.clock.filter(|_| moment.day.is_none())?, moment.until.is_some()))
         })?;
@@ -71,10 +76,15 @@ impl Periods {
         let (columns, numbers) = longest_run(header, |heading| {
             let is_about_time = |word: &String| {
                 ["a", "b", "q"].contains(&word.as_str())
-                    || [Sense::Hour, Sense::Period, Sense::End].iter().any(|&sense| has(word, sense))
+                    || [Sense::Hour, Sense::Period, Sense::End, Sense::Amount]
+                        .iter()
+                        .any(|&sense| has(word, sense))
                     || Unit::parse(word).is_some_and(|unit| unit.is_total)
             };
             let heading = heading.split(['(', '[']).next()?.to_lowercase();
+            if let Some(number) = whole_number(heading.trim()) {
+                return Some(number);
+            }
             let words = words(&heading);
             let digits = heading.split(|c: char| !c.is_ascii_digit()).filter(|digits| !digits.is_empty());
             let numbers: Vec<i64> =

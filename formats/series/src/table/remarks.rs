@@ -42,7 +42,11 @@ pub fn headings(titles: &[Row], header: &Row, subheadings: &[Row]) -> Vec<String
 impl Table<'_> {
     /// The unit that a cell of this column gives its row: `kWh`, or `Active import (kW)`.
     pub fn unit_in_cell(&self, index: usize, cell: &str) -> Option<Unit> {
-        let in_brackets = || Unit::in_first_bracket(&cell[cell.rfind(['(', '['])?..]);
+        // `Zone (W)` is in the west, but `Power (W)` is in watts.
+        let is_meant = |unit: &Unit| {
+            unit.name.len() > 1 || Unit::in_heading(&cell.replace(['(', ')', '[', ']'], " ")).is_some()
+        };
+        let in_brackets = || Unit::in_first_bracket(&cell[cell.rfind(['(', '['])?..]).filter(is_meant);
         let unit = Unit::parse(cell).filter(|_| !cell.contains(' ') || self.heads_units(index));
         // Under another heading, a letter or two are more likely a flag or a region.
         let is_plain = |unit: &Unit| unit.measure == Measure::Price || (unit.is_total && cell.len() > 2);
@@ -58,13 +62,18 @@ impl Table<'_> {
         unit.measure == Measure::Price || !has(self.header.cell(self.wanted), Sense::Money)
     }
 
-    /// The column that gives the unit of the wanted one: the nearest to its right, or else to its left.
+    /// The column that gives the unit of the wanted one: the nearest to its right, or else to its left. One that
+    /// directly follows other values is theirs.
     pub fn unit_column(&self) -> Option<usize> {
         let timed: Vec<&Row> =
             self.specimen.iter().filter(|row| self.times.read(row, None).is_some()).take(8).collect();
+        let values = self.value_columns();
         let gives_units = |&index: &usize| {
             let cells = || timed.iter().map(|row| row.cell(index)).filter(|cell| !is_missing(cell));
+            let is_of_other_values =
+                index > 0 && index != self.wanted + 1 && values.binary_search(&(index - 1)).is_ok();
             index != self.wanted
+                && !is_of_other_values
                 && !cells().any(is_number)
                 && cells().filter_map(|cell| self.unit_in_cell(index, cell)).any(|unit| self.may_be_in(&unit))
         };
@@ -96,8 +105,9 @@ impl Table<'_> {
         if let Some(text) = titles().find(describes_column) {
             return Some(Remark { text, is_about_the_column: true });
         }
-        let beside = Some(self.wanted + 1).filter(|&index| is_just(self.header.cell(index), Sense::Unit));
-        let unknown = beside.and_then(|index| self.first_cells(index).find(|cell| !is_missing(cell)));
+        let beside = self.header.cells().position(|heading| is_just(heading, Sense::Unit));
+        let unknown = beside
+            .and_then(|index| self.first_cells(index).find(|cell| !is_missing(cell) && !is_number(cell)));
         let names_unit = |text: &String| {
             let text = text.to_lowercase();
             words(&text).iter().any(|word| TELLING_UNITS.contains(&word.as_str()))

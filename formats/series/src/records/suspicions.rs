@@ -1,0 +1,116 @@
+//! Rows that would read without a fault, but are unlikely to be the series that the user means.
+
+use super::instants::Instants;
+use super::spacing::is_on_step;
+use super::{Purpose, Records};
+use crate::headings::{Sense, has};
+use crate::units::Measure;
+use crate::{Alignment, Column};
+use iesim_config::names::quote;
+use iesim_config::{Fault, Report};
+use iesim_engine::Time;
+
+/// A reading below this share of the one before has started again from zero.
+const RESET: f64 = 0.2;
+/// So many rises, with next to no falls, are no load's; and so many if something else speaks for a meter too.
+const MANY_RISES: usize = 20;
+const SOME_RISES: usize = 6;
+/// No load changes by less than this share in every row for a day, but a net meter's readings do.
+const CREEP: f64 = 0.002;
+
+impl Records {
+    /// Rows of several sensors make one series only if they follow each other on one step.
+    pub(super) fn doubt_sources(
+        &self,
+        instants: &Instants,
+        is_cumulative: bool,
+        column: &Column,
+        report: &mut Report,
+    ) -> Result<(), Fault> {
+        let Some((heading, first)) = &self.origin.mixed else { return Ok(()) };
+        let cause = format!("has rows with more than one {}", quote(heading));
+        let help = format!("if they are of several series, {}", column.choose_rows(heading, first));
+        if is_cumulative || !is_on_step(instants, self.usual_step(instants)) {
+            return Err(column.fault(cause, help));
+        }
+        report.add(column.warning(cause, help));
+        Ok(())
+    }
+
+    /// What looks like a meter's readings is no load until the user has said that it is.
+    pub(super) fn doubt_readings(
+        &self,
+        instants: &Instants,
+        column: &Column,
+        alignment: &mut Alignment,
+        purpose: Purpose,
+        report: &mut Report,
+    ) -> Result<(), Fault> {
+        let unit = purpose.unit.or(self.origin.unit.as_ref());
+        let is_run = purpose.run_offset.is_some();
+        let may_be_counted = match unit {
+            Some(unit) if is_run && purpose.measure != Some(unit.measure) => false,
+            Some(unit) => unit.is_total || unit.measure == Measure::Power,
+            None => !is_run || purpose.measure == Some(Measure::Power),
+        };
+        if alignment.cumulative.is_some()
+            || self.weather.is_some()
+            || !may_be_counted
+            || !self.looks_cumulative(instants)
+        {
+            return Ok(());
+        }
+        let cause = format!(
+            "has values in {} that hardly ever fall by much, like a meter's readings",
+            quote(&self.origin.column)
+        );
+        let help = column
+            .set_to("cumulative", "`true` to take their differences, or to `false` if they are no readings");
+        if is_run && unit.map_or_else(|| !self.is_ramp_from_zero(instants), |unit| unit.is_total) {
+            return Err(column.fault(cause, help));
+        }
+        report.add(column.warning(cause, help));
+        // The resolved scenario has a factor in place of the unit that let these values pass.
+        if is_run && purpose.unit.is_some() {
+            alignment.cumulative = Some(false);
+        }
+        Ok(())
+    }
+
+    /// Whether the values hardly ever fall, except to start again, or only creep.
+    pub(super) fn looks_cumulative(&self, instants: &Instants) -> bool {
+        let readings = self.readings(instants);
+        let (mut rises, mut resets, mut other_falls) = (0, 0, 0);
+        let mut creeps = self.origin.unit.as_ref().is_some_and(|unit| unit.is_total);
+        for (before, after) in readings.clone().zip(readings.clone().skip(1)) {
+            creeps &= (after.value - before.value).abs() < CREEP * before.value;
+            if after.value > before.value {
+                rises += 1;
+            } else if (0.0..RESET * before.value).contains(&after.value) {
+                resets += 1;
+            } else if after.value < before.value {
+                other_falls += 1;
+            }
+        }
+        let Some((first, last)) = readings.clone().next().zip(readings.last()) else { return false };
+        let is_far_from_zero = first.value > 10.0 * (last.value - first.value).abs();
+        let spans_a_day = last.time - first.time >= Time::HOUR * 23;
+        let least_rises = if has(&self.origin.column, Sense::Counter) {
+            2
+        } else if is_far_from_zero || spans_a_day {
+            SOME_RISES
+        } else {
+            MANY_RISES
+        };
+        rises >= least_rises.max(SOME_RISES * resets).max(MANY_RISES * other_falls)
+            || (creeps && spans_a_day && rises >= SOME_RISES)
+    }
+
+    /// A straight line from zero is more likely made up, to try a plant with, than measured.
+    fn is_ramp_from_zero(&self, instants: &Instants) -> bool {
+        let rise = self.readings(instants).nth(1).map_or(0.0, |second| second.value);
+        self.readings(instants)
+            .zip(0..)
+            .all(|(reading, place)| (reading.value - rise * f64::from(place)).abs() < 1e-6 * rise)
+    }
+}
