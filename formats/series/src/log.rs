@@ -23,7 +23,8 @@ pub fn read_log(path: &Path, signals: &[String]) -> Result<(Vec<f64>, Vec<Vec<f6
 
     let names: Vec<&str> = ["time"].into_iter().chain(signals.iter().map(String::as_str)).collect();
     let find = |row: &Row, name: &str| {
-        let spellings = [name, &spreadsheet_text(name), name.rsplit('.').next().unwrap_or(name)];
+        let spellings =
+            [name, &spreadsheet_text(name), &format!("'{name}"), name.rsplit('.').next().unwrap_or(name)];
         let mut found = spellings.iter().map(|name| positions(name, row));
         found.find(|found| !found.is_empty()).unwrap_or_default()
     };

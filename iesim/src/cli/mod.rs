@@ -76,7 +76,7 @@ enum Command {
     /// Find which generator gives how much in each period, by one method or several
     Dispatch(dispatch::Dispatch),
     /// Train forecasters on the first 70 % of a series, and score them on the rest
-    Forecast(forecast::Forecast),
+    Forecast(Box<forecast::Forecast>),
     /// Print the JSON Schema of scenario, sweep or case files, for editors
     Schema(editors::Schema),
     /// Print a script with which a shell completes commands and flags

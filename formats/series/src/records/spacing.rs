@@ -102,7 +102,9 @@ impl Records {
             *instants = with_values;
             return Ok(self.usual_step(instants));
         }
-        if let Some((step, furthest)) = snap(instants) {
+        // A finer `step` asks for the times as they are.
+        let may_snap = column.reading.step.is_none_or(|given| given >= round_step(median_distance(instants)));
+        if may_snap && let Some((step, furthest)) = snap(instants) {
             report.add(column.warning(
                 format!(
                     "has times that are up to {furthest} off a step of {step}; each is moved to the nearest"
