@@ -84,8 +84,8 @@ fn of_network(member: &Member, network: &Surrogate, range: [f64; 2], conditions:
         *outputs = OUTPUTS.map(|output| position(output).map_or(0.0, |at| outputs[at])).into();
     }
     match member.role {
-        // Its losses are never negative, whichever way the power flows. More corners would be more binaries in
-        // every hour, and make a day of negative prices take several times as long.
+        // Its losses are never negative, whichever way the power flows. New corners would be binaries in
+        // every hour.
         Role::Battery => curve.with_corners_at_least(CURRENT, |_, outputs| outputs[POWER]),
         Role::Pump => curve.at_least(POWER, |flow, _| LEAST_POWER * flow),
         Role::Chiller if member.ratings.power < 0.0 => {
