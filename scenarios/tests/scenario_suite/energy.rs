@@ -133,7 +133,7 @@ impl Load {
         let dropout = write(&|index, count| if index == 41 { 0 } else { 7_200_000 + count });
         self.expect("a reading of 0", dropout, &options);
 
-        let is_read = |&(index, _): &(usize, _)| index % 4 == 0 || self.draws[index] % 3 == 0;
+        let is_read = |&(index, _): &(usize, _)| index % 4 == 0 || self.draws[index].is_multiple_of(3);
         let sparse = readings.iter().enumerate().filter(is_read);
         let rows = sparse.map(|(_, (time, count))| format!("{},{}", utc(time, 0), 5000 + count));
         self.expect(
