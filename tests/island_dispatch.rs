@@ -178,6 +178,38 @@ fn a_quick_genset_is_started_while_a_slow_one_is_awaited() {
 }
 
 #[test]
+fn a_battery_that_runs_out_is_relieved_in_time_at_any_step() {
+    let desk = Desk::new();
+    desk.write(
+        "low.yaml",
+        "island: true\nduration: 6h\ninputs: {demand: {value: 100, forecast: 40}}\n\
+         plant: {g: {type: genset, rated_power: 300}, b: {type: battery, rated_power: 200, capacity: 200, initial_soc: 0.9}}",
+    );
+    for step in ["5s", "5min", "15min"] {
+        for scheme in ["droop", "exact"] {
+            let summary = desk.json(&format!("run low.yaml --set step={step} --set control.scheme={scheme}"));
+            assert_eq!(summary["metrics"]["unserved_energy"], 0.0, "{scheme} at {step}");
+        }
+    }
+}
+
+#[test]
+fn gensets_that_a_high_forecast_has_started_for_nothing_are_stopped() {
+    for scheme in ["droop", "all-on", "exact"] {
+        let high = island(
+            "a: {type: genset, rated_power: 400}, b: {type: genset, rated_power: 400}, c: {type: genset, rated_power: 400}",
+            &format!(
+                "duration: 3h\ninputs: {{demand: {{value: 250, forecast: 1000}}}}\ncontrol: {{scheme: {scheme}}}"
+            ),
+        );
+        let off_nominal =
+            high.signal("island.frequency").iter().filter(|hertz| (*hertz - 50.0).abs() > 0.05).count();
+        assert!(off_nominal < 12 && high.metric("curtailed_energy") < 1.0, "{scheme}: {}", high.summary);
+        assert_eq!(high.metric("unserved_energy"), 0.0, "{scheme}");
+    }
+}
+
+#[test]
 fn on_a_grid_a_surplus_is_announced_and_a_large_penalty_is_explained() {
     let desk = Desk::new();
     let on_grid = "run island --set island=null --set control.scheme=exact";

@@ -30,7 +30,7 @@ fn pick<T: Clone>(random: &mut Random, choices: &[T]) -> T {
 }
 
 impl Island {
-    /// Its load and sun change only where a period ends, so its forecasts are exact. With `keeps_plans`, the scheme
+    /// Its load and sun change only on the hour, so its forecasts are exact. With `keeps_plans`, the scheme
     /// dispatches seldom enough for its plans to be stored.
     fn random(seed: u64, scheme: &str, keeps_plans: bool) -> Island {
         let random = &mut Random::new(seed, scheme);
@@ -48,8 +48,7 @@ impl Island {
         plant.insert("tiny".into(), json!({"type": tiny, "rated_power": 0.01}));
 
         let (hour, minute) = (pick(random, &[0, 10, 22]), random.below(60));
-        let block = if keeps_plans { 120 } else { 60 };
-        let changes = (0..=MINUTES / block + 1).map(|index| (index * block).saturating_sub(minute));
+        let changes = (0..=MINUTES / 60 + 1).map(|index| (index * 60).saturating_sub(minute));
         let mut steps = |low: f64, high: f64| {
             let step = |at: usize| json!([format!("{at}min"), random.uniform(low, high).max(0.0)]);
             json!({"steps": changes.clone().map(step).collect::<Value>(), "interpolate": "hold"})

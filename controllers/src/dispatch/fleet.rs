@@ -6,6 +6,9 @@ use iesim_plant_models::units::{Battery, Genset};
 use iesim_plant_models::{Disturbances, Member, Plant, Unit, Values};
 use serde::{Deserialize, Serialize};
 
+/// The share of the gensets' ratings up to which units and events are too small to change a dispatch.
+const NEGLIGIBLE: f64 = 0.005;
+
 /// A unit's state, now or at some time of a plan. An outage is taken to last.
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]
 pub(super) struct UnitState {
@@ -70,6 +73,30 @@ impl<'f> Fleet<'f> {
 
     pub fn renewables(self) -> impl Iterator<Item = View<'f, Unit>> + Clone {
         self.units(|unit| unit.follows_weather().then_some(unit))
+    }
+
+    pub fn negligible_power(self) -> f64 {
+        NEGLIGIBLE * self.gensets().map(|genset| genset.rated()).sum::<f64>()
+    }
+
+    /// Whether the methods are told of a unit. Those that they are not are negligible together. A few watts would
+    /// otherwise send a swarm on another path, or tip a choice between equal plans.
+    pub fn matters<M>(self, unit: &View<M>) -> bool {
+        unit.rated() * self.states.len() as f64 >= self.negligible_power()
+    }
+
+    pub fn dispatched_gensets(self) -> impl Iterator<Item = View<'f, Genset>> {
+        self.gensets().filter(move |genset| genset.can_run() && self.matters(genset))
+    }
+
+    pub fn dispatched_batteries(self) -> impl Iterator<Item = View<'f, Battery>> {
+        self.batteries().filter(move |battery| battery.can_run() && self.matters(battery))
+    }
+
+    /// What the methods are told that PV and wind offer.
+    pub fn dispatched_offer(self, weather: &Disturbances) -> f64 {
+        let renewables = self.renewables().filter(|renewable| self.matters(renewable));
+        renewables.fold(0.0, |sum, renewable| sum + self.offered(&renewable, weather))
     }
 
     /// What the weather offers one unit.

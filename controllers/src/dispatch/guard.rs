@@ -4,12 +4,13 @@
 use super::Dispatcher;
 use super::fleet::{Fleet, View};
 use crate::DispatchSettings;
+use iesim_engine::Time;
 use iesim_plant_models::units::{Battery, Genset};
 
 /// On an island, gensets and batteries must have this share of the load in hand however much the sun gives, since
 /// only they can hold the frequency.
 const HOLDING_SHARE: f64 = 0.1;
-/// A battery must bridge the longest start and so much more [s].
+/// A battery must bridge the longest start, the step before it, and so much more [s].
 const BRIDGE_MARGIN: f64 = 60.0;
 /// A lack below this share of the plant's size is a solver's rounding.
 const ROUNDING: f64 = 1e-7;
@@ -18,6 +19,7 @@ const ROUNDING: f64 = 1e-7;
 pub(super) struct Guard<'g> {
     pub method: Dispatcher,
     pub settings: &'g DispatchSettings,
+    pub step: Time,
     pub fleet: Fleet<'g>,
 }
 
@@ -38,7 +40,8 @@ impl Guard<'_> {
     /// A battery counts with the power that it can keep up for so long [s].
     pub fn bridge(&self) -> f64 {
         let starts = self.fleet.gensets().filter(View::can_run).map(|genset| genset.model.start_time);
-        starts.fold(0.0, f64::max) + BRIDGE_MARGIN
+        let step = self.step.seconds();
+        ((starts.fold(0.0, f64::max) / step).ceil() + 1.0) * step + BRIDGE_MARGIN
     }
 
     /// Only the charge above this counts.
@@ -78,20 +81,26 @@ impl Guard<'_> {
         }
     }
 
-    /// If those on the bus cannot carry the `net` load, or some is `shed`, adds the gensets that can help soonest.
-    pub fn hurry(&self, net: f64, shed: f64, wanted: &mut [bool]) {
-        let able = self.fleet.gensets().filter(View::can_run);
-        let online = able.clone().filter(|genset| genset.state.is_online);
+    /// If those on the bus lack the `needed` capacity, cannot carry the `net` load, or let some be `shed`, adds the
+    /// gensets that can help soonest.
+    pub fn hurry(&self, needed: f64, net: f64, shed: f64, wanted: &mut [bool]) {
+        let online = self.fleet.gensets().filter(|genset| genset.state.is_online);
+        let capacity: f64 = online.clone().map(|genset| genset.state.capacity).sum();
         let prompt: f64 = online.map(|genset| self.prompt_power(&genset)).sum();
-        let lacking = (net - prompt - self.battery_reserve()).max(shed);
-        let offline = able.filter(|genset| !genset.state.is_online);
+        let reserve = self.battery_reserve();
+        self.add_soonest((net - prompt - reserve).max(shed), |genset| self.prompt_power(genset), wanted);
+        self.add_soonest(needed - capacity - reserve, |genset| genset.state.capacity, wanted);
+    }
+
+    /// Each genset that joins the bus takes its `help` off what is `lacking`.
+    fn add_soonest(&self, lacking: f64, help: impl Fn(&View<Genset>) -> f64, wanted: &mut [bool]) {
+        let offline = self.fleet.gensets().filter(|genset| genset.can_run() && !genset.state.is_online);
         loop {
             // What is still lacking when a genset that starts now would be ready.
             let lacking_at = |genset: &View<Genset>| {
-                let sooner = offline
-                    .clone()
-                    .filter(|other| wanted[other.unit] && other.state.wait <= genset.state.wait);
-                lacking - sooner.map(|other| self.prompt_power(&other)).sum::<f64>()
+                let is_sooner =
+                    |other: &View<Genset>| wanted[other.unit] && other.state.wait <= genset.state.wait;
+                lacking - offline.clone().filter(is_sooner).map(|other| help(&other)).sum::<f64>()
             };
             let helpful =
                 offline.clone().filter(|genset| !wanted[genset.unit] && lacking_at(genset) > self.rounding());
@@ -100,6 +109,32 @@ impl Guard<'_> {
             let Some(genset) = soonest else { break };
             wanted[genset.unit] = true;
         }
+    }
+
+    /// A wanted genset that the others can do without, if their least loads are more than an island can take.
+    pub fn superfluous(
+        &self,
+        needed: f64,
+        load: f64,
+        wanted: &[bool],
+        may_go: impl Fn(usize) -> bool,
+    ) -> Option<usize> {
+        self.fleet.plant.island.as_ref()?;
+        let running = self.fleet.gensets().filter(|genset| wanted[genset.unit]);
+        let charging = |battery: View<Battery>| {
+            (-battery.power_to(self.settings.soc[1], self.bridge())).clamp(0.0, battery.state.capacity)
+        };
+        let taken = load + self.fleet.batteries().map(charging).sum::<f64>();
+        if running.clone().map(|genset| genset.least()).sum::<f64>() <= taken + self.rounding() {
+            return None;
+        }
+        let spare = running.clone().map(|genset| genset.state.capacity).sum::<f64>() - needed;
+        let candidates = running.filter(|genset| may_go(genset.unit) && genset.state.capacity <= spare);
+        // First one that is not on the bus anyway, and then the one with the highest least load.
+        let order = |a: &View<Genset>, b: &View<Genset>| {
+            a.state.is_online.cmp(&b.state.is_online).then(b.least().total_cmp(&a.least()))
+        };
+        candidates.min_by(order).map(|genset| genset.unit)
     }
 
     /// Whether the batteries and the wanted gensets that are on the bus can do without all others.
@@ -111,11 +146,11 @@ impl Guard<'_> {
     }
 }
 
-/// First one that is enough, and of those one that runs already, or else the smallest. Failing that, the largest.
+/// First one that is enough: one that runs already, or else the quickest and then the smallest. Failing that, the largest.
 fn by_fit(a: &View<Genset>, b: &View<Genset>, lacking: f64) -> std::cmp::Ordering {
     let [a, b] = [a, b].map(|genset| match genset.state.capacity {
-        enough if enough >= lacking => (u8::from(!genset.state.is_online), enough),
-        short => (2, -short),
+        enough if enough >= lacking => ((u8::from(!genset.state.is_online), genset.state.wait), enough),
+        short => ((2, Time::ZERO), -short),
     });
     a.0.cmp(&b.0).then(a.1.total_cmp(&b.1))
 }

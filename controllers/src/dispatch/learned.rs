@@ -2,23 +2,29 @@
 //! it has seen nothing of any run.
 
 use super::Dispatching;
-use super::fleet::{Fleet, UnitState};
+use super::fleet::{Fleet, UnitState, View};
 use super::planning::Answer;
 use iesim_dispatch::learned::{EPOCHS, Learner, MOST_TRAINING, Model};
 use iesim_dispatch::operation::{Decision, Horizon, Period};
 use iesim_dispatch::{Case, Failure, Renewable, Sharing, exact};
 use iesim_engine::Random;
+use iesim_plant_models::units::Genset;
 
 const PERIODS: usize = 5000;
 /// The share of the load's and the weather's departure from their means that a period leaves to the next.
 const PERSISTENCE: f64 = 0.97;
 
-/// A case of one period. It has all gensets, also those that cannot run, since a model's columns are fixed.
+/// With those that cannot run now, since a model's columns are fixed.
+fn columns(fleet: Fleet<'_>) -> impl Iterator<Item = View<'_, Genset>> {
+    fleet.gensets().filter(move |genset| fleet.matters(genset))
+}
+
+/// A case of one period.
 fn case(work: &Dispatching, fleet: Fleet, hours: f64, load: f64, renewable: f64) -> Case {
     let renewable =
         Renewable { name: "PV and wind".into(), available: vec![renewable], cost: 0.0, curtailment: 1.0 };
     Case {
-        generators: fleet.gensets().map(|genset| work.generator(&genset)).collect(),
+        generators: columns(fleet).map(|genset| work.generator(&genset)).collect(),
         losses: None,
         load: vec![load],
         renewables: vec![renewable],
@@ -33,7 +39,7 @@ pub(super) fn train(learner: Learner, work: &Dispatching) -> Result<Model, Failu
     let whole: Vec<UnitState> =
         members.map(|member| UnitState { capacity: member.ratings.power, ..UnitState::default() }).collect();
     let fleet = work.fleet(&whole);
-    let rated: f64 = fleet.renewables().map(|renewable| renewable.rated()).sum();
+    let rated: f64 = fleet.renewables().filter(|own| fleet.matters(own)).map(|own| own.rated()).sum();
     let one = &case(work, fleet, work.period().hours(), 0.0, rated);
     let (mut random, mut draws) = (Random::new(1, "dispatch lessons"), [0.0; 2]);
     let (mut period, mut all, mut power) = (one.clone(), one.clone(), Vec::new());
@@ -76,7 +82,7 @@ pub(super) fn answer(
     let from_stores = (load - renewable - reach(&case)[0]).min(high).max(low);
     horizon.discharge(&mut socs, from_stores, hours, 0.0);
     case.load[0] -= from_stores;
-    let powers = fleet.gensets().zip(model.answer(&case, seen));
+    let powers = columns(fleet).zip(model.answer(&case, seen));
     let gensets = powers.filter(|(genset, _)| genset.can_run()).map(|(_, power)| Some(power)).collect();
     vec![Decision { gensets, socs }].into()
 }

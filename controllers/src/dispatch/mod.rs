@@ -14,6 +14,7 @@ mod method;
 mod planning;
 mod rehearsal;
 mod secondary;
+mod switching;
 
 pub use method::Dispatcher;
 
@@ -38,9 +39,6 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
-/// An event that changes the units' ratings by less than this share of the gensets' leaves the dispatch as it is.
-const NEGLIGIBLE: f64 = 0.005;
-
 /// What a dispatch controller works with.
 pub struct Dispatching<'a> {
     pub method: Dispatcher,
@@ -62,7 +60,7 @@ impl Dispatching<'_> {
     }
 
     fn guard<'g>(&'g self, fleet: Fleet<'g>) -> Guard<'g> {
-        Guard { method: self.method, settings: self.settings, fleet }
+        Guard { method: self.method, settings: self.settings, step: self.step, fleet }
     }
 }
 
@@ -71,8 +69,6 @@ struct Memory {
     states: Vec<UnitState>,
     targets: Plan,
     periods: Periods,
-    /// When the next dispatch is due.
-    due: Time,
     /// Each unit's capacity at the last dispatch.
     capacities: Vec<f64>,
     /// A day's plan returns each battery to its charge at the run's start.
@@ -181,7 +177,7 @@ impl<'a> Dispatch<'a> {
         let Memory { states, capacities, .. } = &self.memory;
         let change: f64 =
             states.iter().zip(capacities).map(|(state, then)| (state.capacity - then).abs()).sum();
-        change < NEGLIGIBLE * self.work.fleet(states).gensets().map(|genset| genset.rated()).sum::<f64>()
+        change < self.work.fleet(states).negligible_power()
     }
 
     /// Stores a plan if it holds for more than an hour. On a grid, a new dispatch also needs one for its baseline.
@@ -192,10 +188,15 @@ impl<'a> Dispatch<'a> {
         if !is_stored && !needs_baseline {
             return;
         }
-        let Memory { states, targets, periods, due, secondary, .. } = memory;
-        let rehearsal =
-            Rehearsal { work, targets, states: states.clone(), secondary: secondary.without_offset() };
-        let plan = rehearsal.run(periods, context.now(), if is_stored { periods.end } else { *due });
+        let Memory { states, targets, periods, secondary, .. } = memory;
+        let rehearsal = Rehearsal {
+            work,
+            targets,
+            periods,
+            states: states.clone(),
+            secondary: secondary.without_offset(),
+        };
+        let plan = rehearsal.run(context.now(), if is_stored { periods.end } else { periods.due });
         if needs_baseline {
             targets.baseline[..plan.baseline.len()].copy_from_slice(&plan.baseline);
         }
@@ -211,7 +212,7 @@ impl<'a> Dispatch<'a> {
                 Some(learned::train(learner, work).map_err(|why| format!("it cannot be trained: {why}"))?);
         }
         // After an event the plan keeps its end, so that the batteries are due back when they were.
-        let end = if now < memory.due { memory.periods.end } else { work.plan_end(now) };
+        let end = if now < memory.periods.due { memory.periods.end } else { work.plan_end(now) };
         memory.periods = work.periods(now, end, present);
         let clock = Instant::now();
         let fleet = work.fleet(&memory.states);
@@ -226,11 +227,10 @@ impl<'a> Dispatch<'a> {
         if work.method == Dispatcher::Exact && work.interrupt.load(Ordering::Relaxed) {
             return Err("its search was interrupted".into());
         }
-        memory.due = work.next(now, work.period());
         let (answer, status) = match answer {
             Some(answer) => (answer, Status::Solved),
             None => {
-                memory.due = memory.due.min(work.next(now, Time::HOUR));
+                memory.periods.due = memory.periods.due.min(work.next(now, Time::HOUR));
                 (Answer::fallback(&horizon), Status::SolverError)
             }
         };
@@ -267,7 +267,7 @@ impl Module for Dispatch<'_> {
         let now = context.now();
         let present = self.present.read(context);
         let has_event = self.measure(context);
-        let is_due = now >= self.memory.due || (has_event && !self.is_event_negligible());
+        let is_due = now >= self.memory.periods.due || (has_event && !self.is_event_negligible());
         if is_due {
             let solve = self.dispatch(now, present)?;
             context.write(self.report, Some(solve));
@@ -275,10 +275,17 @@ impl Module for Dispatch<'_> {
         if is_due || has_event {
             self.rehearse(context, is_due);
         }
-        let Memory { states, targets, secondary, .. } = &mut self.memory;
+        let Memory { states, targets, periods, secondary, .. } = &mut self.memory;
         let bus = self.bus.read(context);
-        let situation =
-            Situation { work: &self.work, targets, now, step: self.work.step, present: &present, bus };
+        let situation = Situation {
+            work: &self.work,
+            targets,
+            periods,
+            now,
+            step: self.work.step,
+            present: &present,
+            bus,
+        };
         let rest = secondary.control(&situation, states);
         self.command(context, rest);
         Ok(())

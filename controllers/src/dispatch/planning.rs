@@ -18,6 +18,8 @@ pub(super) struct Periods {
     pub weather: Vec<Disturbances>,
     /// Where the plan proper ends. One more period may follow, so that its gensets can be started in time.
     pub end: Time,
+    /// When the next dispatch is due.
+    pub due: Time,
 }
 
 impl Periods {
@@ -83,7 +85,7 @@ impl Dispatching<'_> {
         let length = if self.method.plans_a_day() { Time::HOUR } else { self.period() };
         let is_learned = matches!(self.method, Dispatcher::Learned(_));
         let last = if end == due && !is_learned { self.next(end, length).min(self.duration) } else { end };
-        let mut periods = Periods { start: now, end, ..Periods::default() };
+        let mut periods = Periods { start: now, end, due, ..Periods::default() };
         let mut from = now;
         while from < last {
             let to = self.next(from, length).min(if from < due { due.min(last) } else { last });
@@ -135,7 +137,7 @@ impl Dispatching<'_> {
         Store { storage, self_discharge, reserve_soc: Battery::stored_at(reserve_soc) }
     }
 
-    /// With the units that can run. `first_socs` are each unit's at the run's start.
+    /// With the units that can run and that matter. `first_socs` are each unit's at the run's start.
     pub(super) fn horizon(&self, fleet: Fleet, periods: &Periods, first_socs: &[f64]) -> Horizon {
         let guard = self.guard(fleet);
         let genset = |genset: View<Genset>| {
@@ -152,14 +154,14 @@ impl Dispatching<'_> {
             self.store(&battery, final_soc, guard.reserve_soc())
         };
         let period = |((from, to), weather): ((Time, Time), &Disturbances)| {
-            let renewable = fleet.offer(weather).power;
+            let renewable = fleet.dispatched_offer(weather);
             let needed_capacity = guard.needed_capacity(weather.demand, renewable);
             Period { hours: (to - from).hours(), load: weather.demand, renewable, needed_capacity }
         };
         let is_dispatched = |&(from, _): &(Time, Time)| from < periods.end || !self.method.returns_charge();
         Horizon {
-            gensets: fleet.gensets().filter(View::can_run).map(genset).collect(),
-            stores: fleet.batteries().filter(View::can_run).map(store).collect(),
+            gensets: fleet.dispatched_gensets().map(genset).collect(),
+            stores: fleet.dispatched_batteries().map(store).collect(),
             periods: periods.spans().filter(is_dispatched).zip(&periods.weather).map(period).collect(),
             bridge: guard.bridge() / 3600.0,
         }
@@ -191,11 +193,11 @@ impl Dispatching<'_> {
             let decision = &decisions[index.min(decisions.len() - 1)];
             let mut on = vec![false; states.len()];
             let mut power = vec![0.0; states.len()];
-            for (genset, given) in fleet.gensets().filter(View::can_run).zip(&decision.gensets) {
+            for (genset, given) in fleet.dispatched_gensets().zip(&decision.gensets) {
                 on[genset.unit] = given.is_some();
                 power[genset.unit] = given.unwrap_or(0.0) / genset.rated();
             }
-            for (battery, &stored) in fleet.batteries().filter(View::can_run).zip(&decision.socs) {
+            for (battery, &stored) in fleet.dispatched_batteries().zip(&decision.socs) {
                 states[battery.unit].soc = Battery::soc_at(stored);
             }
             // Beyond the method's last period, its gensets go on, with any more that the load will need.

@@ -19,6 +19,7 @@ const SHORTEST_STEP: Time = Time::from_seconds(10);
 pub(super) struct Rehearsal<'r> {
     pub work: &'r Dispatching<'r>,
     pub targets: &'r Plan,
+    pub periods: &'r Periods,
     pub states: Vec<UnitState>,
     pub secondary: Secondary,
 }
@@ -40,10 +41,11 @@ struct UnitMeans {
 
 impl Rehearsal<'_> {
     /// From `now`, through the periods that end by `end`.
-    pub fn run(mut self, periods: &Periods, now: Time, end: Time) -> Plan {
+    pub fn run(mut self, now: Time, end: Time) -> Plan {
         let unit_plan = |state: &UnitState| UnitPlan { initial_level: state.soc, ..UnitPlan::default() };
         let mut plan =
             Plan { made_at: now, units: self.states.iter().map(unit_plan).collect(), ..Plan::default() };
+        let periods = self.periods;
         for ((from, to), weather) in periods.spans().zip(&periods.weather) {
             if now < to && to <= end {
                 let means = self.period(from.max(now), to, weather);
@@ -54,33 +56,42 @@ impl Rehearsal<'_> {
         plan
     }
 
-    fn period(&mut self, from: Time, to: Time, weather: &Disturbances) -> Means {
-        let Rehearsal { work, targets, states, secondary } = self;
-        let mut means = Means { units: vec![UnitMeans::default(); states.len()], surplus: 0.0 };
+    /// `mean` is the forecast for the whole of it. A period of several hours goes by each hour's own.
+    fn period(&mut self, from: Time, to: Time, mean: &Disturbances) -> Means {
+        let work = self.work;
+        let mut means = Means { units: vec![UnitMeans::default(); self.states.len()], surplus: 0.0 };
         let mut now = from;
         while now < to {
-            let step = work.step.max(SHORTEST_STEP).min(to - now);
-            let due: Vec<bool> = states.iter().map(|state| state.wait == Time::ZERO).collect();
-            let situation = Situation { work, targets, now, step, present: weather, bus: Bus::Expected };
-            let rest = secondary.control(&situation, states);
-            for (state, is_due) in states.iter_mut().zip(due) {
-                state.is_online = state.is_on && (state.is_online || is_due);
+            let end = work.next(now, Time::HOUR).min(to);
+            let weather = match !work.method.plans_a_day() && work.period() > Time::HOUR {
+                true => (work.forecast)(self.periods.start, now, end).disturbances,
+                false => *mean,
+            };
+            while now < end {
+                let step = work.step.max(SHORTEST_STEP).min(end - now);
+                let rest = self.step(now, step, &weather);
+                let weight = step.seconds() / (to - from).seconds();
+                means.add(weight, work.fleet(&self.states), &weather, &self.secondary.balance, rest);
+                now = now + step;
             }
-            means.add(
-                step.seconds() / (to - from).seconds(),
-                work.fleet(states),
-                weather,
-                &secondary.balance,
-                rest,
-            );
-            let batteries = work.fleet(states).batteries().zip(&secondary.balance.batteries);
-            let socs = batteries.map(|(own, share)| (own.unit, own.soc_after(share.power, step.seconds())));
-            for (unit, soc) in socs.collect::<Vec<_>>() {
-                states[unit].soc = soc;
-            }
-            now = now + step;
         }
         means
+    }
+
+    /// Runs secondary control, and does with its commands what the plant would.
+    fn step(&mut self, now: Time, step: Time, weather: &Disturbances) -> Rest {
+        let Rehearsal { work, targets, periods, states, secondary } = self;
+        let before = states.clone();
+        let situation = Situation { work, targets, periods, now, step, present: weather, bus: Bus::Expected };
+        let rest = secondary.control(&situation, states);
+        for genset in work.fleet(&before).gensets() {
+            let state = &mut states[genset.unit];
+            state.is_online = state.is_on && genset.state.wait == Time::ZERO;
+        }
+        for (battery, share) in work.fleet(&before).batteries().zip(&secondary.balance.batteries) {
+            states[battery.unit].soc = battery.soc_after(share.power, step.seconds());
+        }
+        rest
     }
 }
 

@@ -4,6 +4,8 @@
 use super::Dispatching;
 use super::balance::{Balance, Rest, Share};
 use super::fleet::{Fleet, UnitState, View};
+use super::planning::Periods;
+use super::switching::Switching;
 use iesim_engine::Time;
 use iesim_plant_models::Disturbances;
 use iesim_plant_models::records::Plan;
@@ -36,10 +38,7 @@ pub(super) enum Bus {
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub(super) struct Secondary {
-    /// The gensets of the targets' present period, and those that were added in it.
-    wanted: Vec<bool>,
-    /// That period's end.
-    wanted_until: Time,
+    switching: Switching,
     /// The load beyond what is measured and modelled: the integral term [kW].
     offset: f64,
     /// Of the last step [kW].
@@ -54,6 +53,7 @@ pub(super) struct Secondary {
 pub(super) struct Situation<'s> {
     pub work: &'s Dispatching<'s>,
     pub targets: &'s Plan,
+    pub periods: &'s Periods,
     pub now: Time,
     pub step: Time,
     pub present: &'s Disturbances,
@@ -63,7 +63,7 @@ pub(super) struct Situation<'s> {
 impl Secondary {
     /// A new dispatch decides anew which gensets run.
     pub fn forget_gensets(&mut self) {
-        self.wanted_until = Time::ZERO;
+        self.switching = Switching::default();
     }
 
     /// For a rehearsal, whose forecast lacks what the integral makes up for.
@@ -73,13 +73,13 @@ impl Secondary {
 
     /// Leaves the switches in `states`, and the set-points in `self.balance`.
     pub fn control(&mut self, situation: &Situation, states: &mut [UnitState]) -> Rest {
-        let Situation { work, targets, now, step, present, bus } = *situation;
+        let Situation { work, targets, now, step, present, bus, .. } = *situation;
         if now > Time::ZERO {
             self.integrate(work.fleet(states), bus, step);
         }
         let offer = work.fleet(states).offer(present);
-        let is_relieved = self.choose_gensets(situation, work.fleet(states), offer.power);
-        self.switch(work, is_relieved, states);
+        let expected = present.demand + self.offset.max(0.0);
+        let is_relieved = self.switching.switch(situation, expected, offer.power, states);
 
         self.prepare_shares(situation, work.fleet(states), is_relieved);
         self.target = match bus {
@@ -118,49 +118,11 @@ impl Secondary {
         }
     }
 
-    /// Returns whether the other gensets may stop.
-    fn choose_gensets(&mut self, situation: &Situation, fleet: Fleet, renewable: f64) -> bool {
-        let Situation { work, targets, now, step, present, bus } = *situation;
-        if now >= self.wanted_until {
-            self.wanted.clear();
-            self.wanted.resize(fleet.states.len(), false);
-            self.wanted_until = targets.ends[targets.step_at(now)];
-        }
-        for genset in fleet.gensets() {
-            // Were it started a step later, it would be late for this time.
-            let ready = now + genset.start_time() + step - Time::from_nanos(1);
-            let is_planned = targets.is_on(genset.unit, now) || targets.is_on(genset.unit, ready);
-            self.wanted[genset.unit] = genset.can_run() && (self.wanted[genset.unit] || is_planned);
-        }
-        let guard = work.guard(fleet);
-        let load = present.demand + self.offset.max(0.0);
-        let needed = guard.needed_capacity(load, renewable);
-        let shed = if let Bus::Island { shed, .. } = bus { shed } else { 0.0 };
-        guard.hurry(load - renewable, shed, &mut self.wanted);
-        guard.secure(needed, &mut self.wanted);
-        shed <= 0.0 && guard.is_relieved(needed, load - renewable, &self.wanted)
-    }
-
-    /// A genset that is no longer wanted leaves the bus once it is relieved and has come down to its least load.
-    fn switch(&self, work: &Dispatching, is_relieved: bool, states: &mut [UnitState]) {
-        for unit in 0..states.len() {
-            let Some(genset) = work.fleet(states).genset(unit) else { continue };
-            let is_unloaded =
-                genset.setpoint().is_none_or(|setpoint| setpoint <= genset.least() * (1.0 + 1e-9));
-            let stays = genset.state.is_online && genset.can_run() && !(is_relieved && is_unloaded);
-            let is_on = self.wanted[unit] || stays;
-            if !is_on {
-                states[unit] = UnitState { is_online: false, wait: genset.start_time(), ..states[unit] };
-            }
-            states[unit].is_on = is_on;
-        }
-    }
-
     fn prepare_shares(&mut self, situation: &Situation, fleet: Fleet, is_relieved: bool) {
-        let Secondary { wanted, balance, .. } = self;
+        let Secondary { switching, balance, .. } = self;
         balance.gensets.clear();
         for genset in fleet.gensets() {
-            balance.gensets.push(situation.genset_share(&genset, wanted[genset.unit], is_relieved));
+            balance.gensets.push(situation.genset_share(&genset, switching.wanted[genset.unit], is_relieved));
         }
         balance.batteries.clear();
         balance.batteries.extend(fleet.batteries().map(|battery| situation.battery_share(&battery)));
