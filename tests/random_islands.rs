@@ -60,10 +60,10 @@ impl Island {
             "plant": plant,
             "events": events,
             "inputs": {"air_temperature": 25, "demand": steps(0.1 * size, 1.1 * size), "irradiance": steps(-500.0, 1000.0)},
-            "control": {"scheme": scheme, "dispatch": {"iterations": 60}},
+            "control": {"scheme": scheme},
         });
         if keeps_plans {
-            scenario["control"]["dispatch"]["period"] = json!("2h");
+            scenario["control"]["dispatch"] = json!({"period": "2h"});
         }
         let at = format!("{}min", 1 + random.below(MINUTES - 1));
         Island { scenario, gensets, batteries, tiny_trip: json!({"at": at, "unit": "tiny", "available": 0}) }
