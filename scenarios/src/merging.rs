@@ -1,7 +1,7 @@
 //! The built-in scenarios, and how a scenario is laid over the one that it extends.
 
 use crate::BUILT_IN;
-use crate::keys::{FILE, SOURCE};
+use crate::keys::{FILE, OPTION, SOURCE};
 use crate::schema::forecaster;
 use iesim_config::Report;
 use iesim_config::keys::Keys;
@@ -88,7 +88,10 @@ fn forget_old_source(base: &mut Vec<Entry>, over: &[Entry]) {
     if let Some(source) = sources.iter().find(|source| find(over, source).is_some()) {
         let is_stale =
             |key: &str| sources.contains(&key) || (*source != "file" && file_options.contains(&key));
-        base.retain(|entry| !is_stale(&entry.key));
+        // A built-in's `interpolate` suits its own values. A user's is kept.
+        let is_built_ins =
+            |entry: &Entry| entry.key == OPTION.interpolate.name() && entry.place.origin.is_built_in();
+        base.retain(|entry| !is_stale(&entry.key) && !is_built_ins(entry));
     }
 }
 

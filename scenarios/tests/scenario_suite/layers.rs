@@ -106,6 +106,14 @@ fn paths_are_relative_to_the_file_that_names_them() {
 }
 
 #[test]
+fn new_values_do_not_inherit_a_built_ins_interpolation() {
+    let values = format!("inputs.demand.hourly={:?}", [[0, 8]; 12].concat());
+    let second_hour = |text: &str| hourly(&Folder::new().load(text, &[&values]).unwrap().inputs.demand, 2)[1];
+    assert!(second_hour("extends: office") < 7.0);
+    assert!(second_hour("extends: office\ninputs: {demand: {value: 1, interpolate: hold}}") == 8.0);
+}
+
+#[test]
 fn file_wins_over_a_built_in_but_a_folder_does_not() {
     let folder = Folder::new().with("reference", "extends: reference\nseed: 9").with("nominal/notes.txt", "");
     assert_eq!(folder.load("extends: reference", &[]).unwrap().seed, 9);

@@ -25,6 +25,13 @@ pub struct Origin {
     pub is_argument: bool,
 }
 
+impl Origin {
+    /// Those are named like `<office>`.
+    pub fn is_built_in(&self) -> bool {
+        self.name.starts_with('<') && self.name.ends_with('>')
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Place {
     pub origin: Rc<Origin>,
