@@ -24,6 +24,10 @@ pub enum Sense {
     Money,
     /// Energy as likely as power.
     Amount,
+    /// Power rather than energy.
+    Load,
+    /// What may be a meter's count.
+    Meter,
     /// A meter's count.
     Counter,
     /// What a row was measured by.
@@ -52,6 +56,8 @@ impl Sense {
                 förbrukning forbrug forbruk kulutus value values valeur wert waarde valor valore quantity import export \
                 delivered received afname injectie bezug einspeisung"
             }
+            Sense::Load => "load demand power leistung puissance vermogen potencia potenza",
+            Sense::Meter => "meter reading readings register total energy state zähler compteur",
             Sense::Counter => {
                 "cumulative cumulated accumulated counter odometer meterstand zählerstand zaehlerstand mätarställning index"
             }
@@ -70,11 +76,14 @@ impl Sense {
                 quarter qh viertelstunde 時刻コード"
             }
             Sense::Beginning => {
-                "start starting starttime begin beginning hb from von beginn anfang début debut inicio van"
+                "start starting starttime intervalstarttime begin beginning hb from von beginn anfang début debut inicio van"
             }
-            Sense::End => "end ending ended endtime hourending he to until bis ende fin tot",
+            Sense::End => {
+                "end ending ended endtime intervalendtime hourending he to until bis ende fin tot til"
+            }
             Sense::Publication => {
-                "publish published publication issued issue created creation updated update modified revision"
+                "publish published publication issued issue created creation updated update modified revision \
+                registreringstidspunkt"
             }
         }
     }

@@ -6,13 +6,14 @@ use super::workbook::{self, UNCALCULATED};
 use iesim_config::Fault;
 use iesim_config::names::quote;
 
-const MISSING_WORDS: [&str; 22] = [
+const MISSING_WORDS: [&str; 23] = [
     "",
     "-",
     "--",
     "---",
     "–",
     "—",
+    "?",
     "na",
     "n/a",
     "n.a.",

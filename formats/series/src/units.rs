@@ -8,7 +8,7 @@ use iesim_engine::Time;
 const MULTIPLES: &str =
     "milli kilo mega giga thousand thousands million millions tsd mio 000 000s 1000 1000s x1000 103 10³ 1e3";
 /// [kW]
-const POWERS: [(&str, f64); 10] = [
+const POWERS: [(&str, f64); 12] = [
     ("w", 1e-3),
     ("watt", 1e-3),
     ("watts", 1e-3),
@@ -19,14 +19,18 @@ const POWERS: [(&str, f64); 10] = [
     ("megawatt", 1e3),
     ("megawatts", 1e3),
     ("gw", 1e6),
+    ("千kw", 1e3),
+    ("万kw", 1e4),
 ];
 /// [kWh]
-const ENERGIES: [(&str, f64); 12] = [
+const ENERGIES: [(&str, f64); 14] = [
     ("wh", 1e-3),
     ("kwh", 1.0),
     ("kwhr", 1.0),
     ("mwh", 1e3),
     ("gwh", 1e6),
+    ("千kwh", 1e3),
+    ("万kwh", 1e4),
     ("j", 1.0 / 3.6e6),
     ("kj", 1.0 / 3600.0),
     ("mj", 1.0 / 3.6),
@@ -175,7 +179,7 @@ impl Unit {
 
 /// Words, numbers and signs in lower case; `per` is `/`, and a degree sign `deg`.
 fn tokens(text: &str) -> Vec<String> {
-    let mut spaced = String::new();
+    let mut spaced = String::from(" ");
     let ending = text.char_indices().nth_back(79).map_or(text, |(start, _)| &text[start..]);
     for letter in ending.chars().flat_map(char::to_lowercase) {
         match letter {
@@ -189,6 +193,9 @@ fn tokens(text: &str) -> Vec<String> {
             }
             _ => spaced.push(if letter.is_alphanumeric() { letter } else { ' ' }),
         }
+    }
+    for (name, symbol) in [("kilowatt", "kwh"), ("megawatt", "mwh"), (" watt", " wh")] {
+        spaced = spaced.replace(&format!("{name} hours"), symbol);
     }
     let plain = |word: &str| -> Vec<String> {
         let words: &[&str] = match word {

@@ -3,6 +3,7 @@
 mod built_ins;
 mod coverage;
 mod energy;
+mod exports;
 mod faults;
 mod forms;
 mod layers;

@@ -146,3 +146,72 @@ fn a_price_is_not_shared_out_over_shorter_steps() {
         Folder::new().with("data", text).price("{file: data, column: price_mwh}", &["duration=1h"]);
     assert_eq!(hourly(&scenario.unwrap().inputs.price, 1), [80.0]);
 }
+
+/// The energies of the hours between these readings, and the causes of the warnings.
+fn growth(readings: &[f64]) -> (Vec<f64>, String) {
+    let scenario = read("x (kWh)", readings, "column: x, cumulative: true").unwrap();
+    let causes = scenario.warnings.iter().map(|warning| warning.cause.as_str()).collect();
+    (hourly(&scenario.inputs.demand, readings.len() as i64 - 1), causes)
+}
+
+/// Far from zero.
+fn readings_of(energies: &[f64]) -> Vec<f64> {
+    (0..=energies.len()).map(|hour| 5000.0 + energies[..hour].iter().sum::<f64>()).collect()
+}
+
+#[test]
+fn a_jump_is_never_energy_unremarked() {
+    let steady = [4.0; 8];
+    let mut readings = readings_of(&steady);
+    readings[3] += 900.0;
+    let (energies, causes) = growth(&readings);
+    assert!(energies == steady && causes.contains("too high"), "{energies:?} {causes}");
+    let lasting = [4.0, 4.0, 900.0, 4.0, 4.0];
+    let (energies, causes) = growth(&readings_of(&lasting));
+    assert!(energies == lasting && causes.contains("far faster"), "{energies:?} {causes}");
+}
+
+#[test]
+fn a_charger_that_is_mostly_idle_keeps_its_energy() {
+    let energies: Vec<f64> =
+        (0..20).map(|hour| if (9..13).contains(&hour) { 22.0 } else { 1.0 / 256.0 }).collect();
+    let readings: Vec<f64> = readings_of(&energies).iter().map(|reading| reading - 4999.0).collect();
+    assert_eq!(growth(&readings), (energies, String::new()));
+}
+
+#[test]
+fn a_net_meter_may_be_below_zero_or_export_briefly() {
+    let long: Vec<f64> = (0..23).map(|hour| if (9..16).contains(&hour) { -3.0 } else { 2.0 }).collect();
+    let below_zero: Vec<f64> = readings_of(&long).iter().map(|reading| reading - 6000.0).collect();
+    assert_eq!(growth(&below_zero).0, long);
+    let brief: Vec<f64> = (0..23).map(|hour| if hour % 3 == 1 { -3.0 } else { 2.0 }).collect();
+    assert_eq!(growth(&readings_of(&brief)).0, brief);
+}
+
+#[test]
+fn a_register_of_16_bits_rolls_over() {
+    assert_eq!(growth(&[65_526.0, 65_530.0, 65_534.0, 3.0, 7.0]).0, [4.0, 4.0, 5.0, 4.0]);
+}
+
+#[test]
+fn hours_of_zeros_are_no_new_start() {
+    let reading = |minute: i64| if (30..200).contains(&minute) { 0 } else { 900 + minute };
+    let row = |minute: i64| format!("2021-07-15 {:02}:{:02},{}\n", minute / 60, minute % 60, reading(minute));
+    let folder =
+        Folder::new().with("data", format!("time,x (kWh)\n{}", (0..=240).map(row).collect::<String>()));
+    let scenario = folder.demand("column: x, cumulative: true", &["duration=4h"]).unwrap();
+    hourly(&scenario.inputs.demand, 4).into_iter().for_each(|energy| assert_near(energy, 60.0, 1e-9));
+}
+
+#[test]
+fn a_rising_load_is_read_with_a_warning() {
+    let curve: Vec<i32> = (0..24).map(|hour| 100 + hour * hour).collect();
+    let line: Vec<i32> = (0..24).map(|hour| 100 + 5 * hour).collect();
+    for (heading, values) in [("demand", &curve), ("x", &line)] {
+        let scenario = read(heading, values, &format!("column: {heading}")).unwrap();
+        assert_eq!(hourly(&scenario.inputs.demand, 3)[2], f64::from(values[2]));
+        assert_warned(&scenario, &["like a meter's readings"]);
+    }
+    assert_refused(read("meter", &line, "column: meter"), &["set `cumulative`"]);
+    assert_refused(read("cumulative load", &curve, "column: cumulative load"), &["set `cumulative`"]);
+}

@@ -12,7 +12,7 @@ use crate::numbers::{Numbers, begins_with_digit, is_number};
 use crate::rows::Row;
 use crate::table::{Remark, Table};
 use crate::times::zones::{self, Stated};
-use crate::times::{Day, KNOWN_TIMES, Moment};
+use crate::times::{Count, Day, KNOWN_TIMES, Moment};
 use crate::units::Unit;
 use crate::weather::Published;
 use crate::workbook::{UNCALCULATED, uncalculated};
@@ -25,6 +25,8 @@ struct Body {
     rows: Vec<Record>,
     /// Each change of date, with the row at which it comes.
     days: Vec<(usize, Day)>,
+    /// Likewise, but with the rows that the filter leaves out.
+    table_days: Vec<Day>,
     has_intervals: bool,
     /// From a column of units; one that is not known comes as its text.
     unit: Option<Result<Unit, String>>,
@@ -33,7 +35,7 @@ struct Body {
 }
 
 pub fn read(table: &Table, column: &Column) -> Result<Records, Fault> {
-    let Body { mut rows, days, has_intervals, unit: unit_of_rows, mixed, mut doubts } =
+    let Body { mut rows, days, table_days, has_intervals, unit: unit_of_rows, mixed, mut doubts } =
         read_rows(table, column)?;
     let name = table.header.cell(table.wanted);
     check_length(&rows, column)?;
@@ -45,7 +47,8 @@ pub fn read(table: &Table, column: &Column) -> Result<Records, Fault> {
         table.times.indices().into_iter().map(|index| table.heading(index).into()).collect();
     let (heading, published) = (time_columns.join(" "), Published::recognise(table));
     let is_typical = published.as_ref().is_some_and(|published| published.is_typical);
-    let (mut dates, order) = dates::settle(&mut rows, &days, &heading, is_typical, column, &mut doubts)?;
+    let (mut dates, order) =
+        dates::settle(&mut rows, &days, &table_days, &heading, is_typical, column, &mut doubts)?;
     if table.times.lacks_days() {
         months::count_days(&mut rows, column, &mut doubts)?;
     }
@@ -56,6 +59,9 @@ pub fn read(table: &Table, column: &Column) -> Result<Records, Fault> {
         Some(numbering) => numbered::settle(&mut rows, numbering, &mut dates, column, &mut doubts)?,
         None => None,
     };
+    if table.times.count() == Some(Count::Elapsed) {
+        settle_events(table, &mut rows, column, &mut doubts)?;
+    }
     settle_repeats(table, &mut rows, dates, column, &mut doubts)?;
     let zone = zone(table, &heading, &mut rows);
     let edge = match [Sense::Beginning, Sense::End].map(|sense| has(&heading, sense)) {
@@ -116,6 +122,9 @@ fn read_rows(table: &Table, column: &Column) -> Result<Body, Fault> {
             return Err(column.fault_at(row.line, cause, help));
         }
         shape.check(&row, column)?;
+        if moment.day != body.table_days.last().copied() {
+            body.table_days.extend(moment.day);
+        }
         if !filter.passes(&row) {
             continue;
         }
@@ -155,6 +164,35 @@ fn seconds_until(clock: Time, until: Time) -> u32 {
     let whole =
         [(1, 60), (60, 300)].into_iter().find(|(short, round)| (stated + short).is_multiple_of(*round));
     stated + whole.map_or(0, |(short, _)| short)
+}
+
+/// A simulator writes the time of an event twice, with the values before and after it. In a table of several
+/// series all times come again, and so does the first.
+fn settle_events(
+    table: &Table,
+    rows: &mut Vec<Record>,
+    column: &Column,
+    doubts: &mut Vec<(String, Help)>,
+) -> Result<(), Fault> {
+    let is_same_time = |a: &Record, b: &Record| a.local() == b.local();
+    let Some(jump) = rows
+        .windows(2)
+        .find(|pair| is_same_time(&pair[0], &pair[1]) && (pair[0].value - pair[1].value).abs() > 0.0)
+    else {
+        return Ok(());
+    };
+    let after: Vec<Record> = rows.chunk_by(is_same_time).map(|same| same[same.len() - 1]).collect();
+    if is_same_time(&rows[0], &rows[1]) && 3 * after.len() < 2 * rows.len() {
+        return Ok(());
+    }
+    labelled_table(table, [jump[0].line, jump[1].line], column).map_or(Ok(()), Err)?;
+    let cause = format!(
+        "has two values for one time, first at line {}, as at a simulator's events; the later counts",
+        jump[1].line
+    );
+    doubts.push((cause, Help::Text("a series with `interpolate: hold` keeps such jumps sharp")));
+    *rows = after;
+    Ok(())
 }
 
 /// Drops the rows that come twice, and refuses a table that holds several series.

@@ -12,9 +12,11 @@ use iesim_engine::Time;
 const LEAST_SPLICES: usize = 2;
 
 /// Gives each row its midnight. With the name of the order of day and month, if that had to be decided.
+/// `table_days` are those of all the table's series, which may settle an order that these rows leave open.
 pub fn settle(
     rows: &mut [Record],
     runs: &[(usize, Day)],
+    table_days: &[Day],
     heading: &str,
     is_typical: bool,
     column: &Column,
@@ -25,7 +27,16 @@ pub fn settle(
     }
     let days: Vec<Day> = runs.iter().map(|&(_, day)| day).collect();
     let line_of = |run: usize| rows[runs[run].0].line;
-    let decide = || order::decide(&days, order::in_heading(heading), rows.len() > 2 * days.len());
+    let decide_by =
+        |dates: &[Day]| order::decide(dates, order::in_heading(heading), rows.len() > 2 * days.len());
+    let decide = || match decide_by(&days) {
+        Verdict::Ambiguous | Verdict::DayFirstByCustom
+            if let Verdict::Certain(order) = decide_by(table_days) =>
+        {
+            Verdict::Certain(order)
+        }
+        verdict => verdict,
+    };
     let order = match column.reading.order.map_or_else(decide, Verdict::Certain) {
         Verdict::Certain(order) => order,
         Verdict::DayFirstByCustom => {

@@ -3,7 +3,7 @@
 use super::{Dates, Record, Records};
 use crate::calendar::{Stamp, Zone, civil, show};
 use crate::{Column, Stamps};
-use iesim_config::Fault;
+use iesim_config::{Fault, Report};
 use iesim_engine::Time;
 
 /// The instant of each row that the clocks do not skip, with the row's position, in rising order.
@@ -14,26 +14,61 @@ pub enum Misfit {
     Repeated(usize),
 }
 
+/// Whether a value stands for nothing, in a row whose time the clocks skip.
+type IsBlank = fn(f64) -> bool;
+
 impl Records {
     pub(super) fn instants(&self, zone: &Zone, stamps: Stamps) -> Result<Instants, Misfit> {
+        self.instants_without(f64::is_nan, zone, stamps)
+    }
+
+    /// A table with room for every hour may have zeros in the one that the clocks skip. But so has a PV array's in
+    /// standard time.
+    pub(super) fn resolve(
+        &self,
+        zone: &Zone,
+        stamps: Stamps,
+        column: &Column,
+        report: &mut Report,
+    ) -> Result<Instants, Fault> {
+        let explain = |misfit| self.explain(misfit, zone, stamps, column);
+        match self.instants(zone, stamps) {
+            Err(Misfit::Skipped { local, .. }) => {
+                let instants = self
+                    .instants_without(|value| value.is_nan() || value == 0.0, zone, stamps)
+                    .map_err(explain)?;
+                let cause = format!(
+                    "has zeros at {}, which the clocks of {zone} skip; they are left out",
+                    show(local)
+                );
+                report.add(column.warning(cause, in_standard_time(column)));
+                Ok(instants)
+            }
+            instants => instants.map_err(explain),
+        }
+    }
+
+    fn instants_without(&self, is_blank: IsBlank, zone: &Zone, stamps: Stamps) -> Result<Instants, Misfit> {
         let is_ending = stamps == Stamps::Ending;
         match (self.dates, self.step) {
             (Dates::Typical, _) => self.within_the_year(is_ending),
-            (Dates::None | Dates::Elapsed, _) => self.lagged(&Zone::Fixed(Time::ZERO), Time::ZERO),
+            (Dates::None | Dates::Elapsed, _) => self.lagged(&Zone::Fixed(Time::ZERO), Time::ZERO, is_blank),
             // A number is no clock time: hour 2 of the day the clocks go forward ends at 03:00.
             (_, Some(step)) if self.is_numbered => {
-                self.lagged(zone, if is_ending { step } else { Time::ZERO })
+                self.lagged(zone, if is_ending { step } else { Time::ZERO }, is_blank)
             }
             // Some files write the end by the clock of the beginning, too.
-            _ => self.lagged(zone, Time::ZERO).or_else(|misfit| {
+            _ => self.lagged(zone, Time::ZERO, is_blank).or_else(|misfit| {
                 let step = commonest(self.rows.windows(2).map(|pair| pair[1].local() - pair[0].local()));
-                step.filter(|_| is_ending).and_then(|step| self.lagged(zone, step).ok()).ok_or(misfit)
+                step.filter(|_| is_ending)
+                    .and_then(|step| self.lagged(zone, step, is_blank).ok())
+                    .ok_or(misfit)
             }),
         }
     }
 
     /// Looks each time up `lag` earlier.
-    fn lagged(&self, zone: &Zone, lag: Time) -> Result<Instants, Misfit> {
+    fn lagged(&self, zone: &Zone, lag: Time, is_blank: IsBlank) -> Result<Instants, Misfit> {
         let (mut instants, mut first) = (Instants::with_capacity(self.rows.len()), 0);
         // The first and the last instant of each row of a day, and its position.
         let mut candidates: Vec<([Time; 2], usize)> = Vec::new();
@@ -53,7 +88,7 @@ impl Records {
                     .or_else(at_change)
                     .map_or_else(|| zone.instants(local), |instant| Some([instant; 2]))
                 {
-                    None if row.value.is_nan() => {}
+                    None if is_blank(row.value) => {}
                     None => return Err(Misfit::Skipped { row: first + place, local }),
                     Some(times) => candidates.push((times.map(|time| time + lag), first + place)),
                 }
@@ -96,15 +131,12 @@ impl Records {
         }
     }
 
-    pub(super) fn explain(&self, misfit: Misfit, zone: &Zone, stamps: Stamps, column: &Column) -> Fault {
+    fn explain(&self, misfit: Misfit, zone: &Zone, stamps: Stamps, column: &Column) -> Fault {
         let set = column.set("timezone");
         match misfit {
             Misfit::Skipped { row, local } => {
-                let help = format!(
-                    "if the file keeps standard time all year, {set} to its offset, such as `-05:00`"
-                );
                 let cause = format!("the clocks of {zone} skip {}", show(local));
-                column.fault_at(self.rows[row].line, cause, help)
+                column.fault_at(self.rows[row].line, cause, in_standard_time(column))
             }
             Misfit::Repeated(row) if self.dates == Dates::Typical => column.fault_at(
                 self.rows[row].line,
@@ -130,6 +162,13 @@ impl Records {
             }
         }
     }
+}
+
+fn in_standard_time(column: &Column) -> String {
+    format!(
+        "if the file keeps standard time all year, {}",
+        column.set_to("timezone", "its offset, such as `-05:00`")
+    )
 }
 
 /// Moves the `candidates` to the end of `instants`. The hour that the clocks show twice may be written in the order

@@ -12,10 +12,17 @@ use iesim_engine::Time;
 const SLIGHT: f64 = 0.9;
 /// No meter's register has fewer than four digits.
 const LEAST_CAPACITY: f64 = 1e4;
+/// Those of registers with 16 and 32 bits.
+const BINARY_CAPACITIES: [f64; 2] = [65_536.0, 4_294_967_296.0];
 /// Rows of wrong readings, after which the right ones go on.
 const LONGEST_DROPOUT: usize = 100;
+const LONGEST_SPIKE: usize = 3;
+/// So many slight falls are no slips, if there is one for every ten rises too.
+const MANY_FALLS: usize = 6;
 /// No load jumps to so many times its median.
 const IMPLAUSIBLE: f64 = 50.0;
+/// Nor to so many times the most that it keeps up for three rows. That is more where the load is mostly idle.
+const ABOVE_SUSTAINED: f64 = 3.0;
 
 #[derive(Clone, Copy)]
 pub struct Reading {
@@ -78,6 +85,10 @@ impl Records {
     }
 }
 
+fn is_deep_fall(from: Reading, to: Reading) -> bool {
+    from.value - to.value > (1.0 - SLIGHT) * from.value.abs()
+}
+
 fn rate(amount: f64, from: Reading, to: Reading) -> f64 {
     amount / (to.time - from.time).hours()
 }
@@ -117,17 +128,24 @@ impl Habits {
         let mut rates: Vec<f64> =
             readings.windows(2).map(|pair| rate(pair[1].value - pair[0].value, pair[0], pair[1])).collect();
         let falls = rates.iter().filter(|&&rate| rate < 0.0).count();
+        let sustained = rates.windows(3).filter(|run| run[0] * run[1] > 0.0 && run[1] * run[2] > 0.0);
+        let sustained =
+            sustained.map(|run| run[0].abs().min(run[1].abs()).min(run[2].abs())).fold(0.0, f64::max);
         rates.retain(|&rate| rate > 0.0);
-        let deep_falls = readings.windows(2).filter(|pair| pair[1].value < SLIGHT * pair[0].value).count();
+        let deep_falls = readings.windows(2).filter(|pair| is_deep_fall(pair[0], pair[1])).count();
         if deep_falls > 1 && 3 * deep_falls > rates.len() {
             let cause = format!("falls {falls} times, so it holds no readings of a meter");
             return Err(column.fault(cause, column.remove("cumulative")));
         }
-        let sinks = |run: &[Reading]| run.is_sorted_by(|a, b| (SLIGHT * a.value..a.value).contains(&b.value));
+        let sinks = |run: &[Reading]| run.is_sorted_by(|a, b| b.value < a.value && !is_deep_fall(*a, *b));
+        let dips_often = falls - deep_falls >= MANY_FALLS.max(rates.len() / 10);
         rates.sort_by(f64::total_cmp);
         Ok(Habits {
-            highest_rate: rates.get(rates.len() / 2).map_or(f64::INFINITY, |median| IMPLAUSIBLE * median),
-            is_net: readings.windows(4).any(sinks),
+            highest_rate: rates
+                .get(rates.len() / 2)
+                .map_or(f64::INFINITY, |median| IMPLAUSIBLE * median)
+                .max(ABOVE_SUSTAINED * sustained),
+            is_net: dips_often || readings.windows(4).any(sinks),
         })
     }
 
@@ -141,13 +159,20 @@ impl Habits {
         let next = |amount: f64, event| Advance { rows: 1, amount, event };
         let change = after.value - before.value;
         if change >= 0.0 {
+            if self.is_plausible(change, before, after) {
+                return next(change, None);
+            }
+            if let Some(rows) = self.spike(readings) {
+                let event = Some("reads too high for a moment; those rows are passed over");
+                return Advance { rows, amount: readings[rows].value - before.value, event };
+            }
             // A load that is mostly idle has peaks far above its median, but none that multiply the reading.
             let is_leap = !self.is_plausible(change / IMPLAUSIBLE, before, after)
                 && before.value < SLIGHT * after.value;
             return if is_leap {
                 next(f64::NAN, Some("leaps ahead, as if it was replaced; that leaves a gap"))
             } else {
-                next(change, None)
+                next(change, Some("rises far faster than elsewhere, which is taken as energy"))
             };
         }
         if self.is_net && self.is_plausible(change, before, after) {
@@ -158,9 +183,14 @@ impl Habits {
             return Advance { rows, amount: readings[rows].value - before.value, event };
         }
         // A register of so many digits holds less than this.
-        let capacity = libm::exp10(libm::log10(before.value).floor() + 1.0);
-        let is_nearly_full = capacity >= LEAST_CAPACITY && before.value >= SLIGHT * capacity;
-        if is_nearly_full && after.value >= 0.0 && self.is_plausible(capacity + change, before, after) {
+        let decimal = libm::exp10(libm::log10(before.value).floor() + 1.0);
+        let is_passed = |&capacity: &f64| {
+            capacity >= LEAST_CAPACITY
+                && (SLIGHT * capacity..capacity).contains(&before.value)
+                && after.value >= 0.0
+                && self.is_plausible(capacity + change, before, after)
+        };
+        if let Some(capacity) = [decimal].into_iter().chain(BINARY_CAPACITIES).find(is_passed) {
             next(capacity + change, Some("rolls over, which is allowed for"))
         } else if (0.0..=0.5 * before.value).contains(&after.value)
             && self.is_plausible(after.value, before, after)
@@ -171,12 +201,27 @@ impl Habits {
         }
     }
 
+    /// The readings jump after the first. If they soon drop back to where they were heading, this is the place.
+    fn spike(&self, readings: &[Reading]) -> Option<usize> {
+        let (before, after) = (readings[0], readings[1]);
+        let back =
+            2 + readings[2..].iter().take(LONGEST_SPIKE).position(|later| later.value < after.value)?;
+        let growth = readings[back].value - before.value;
+        // A count that starts again each day comes back to zero too.
+        (before.value > 0.0
+            && (growth >= 0.0 || self.is_net)
+            && self.is_plausible(growth, before, readings[back]))
+        .then_some(back)
+    }
+
     /// The readings fall after the first. If they come back to it by a jump that is no consumption, or at once after
     /// a slight dip, this is the place at which they do.
     fn dropout(&self, readings: &[Reading]) -> Option<usize> {
+        // A logger writes zeros for as long as it cannot reach the meter.
+        let zeros = readings[1..].iter().take_while(|later| later.value == 0.0).count();
         let back = 1 + readings[1..]
             .iter()
-            .take(LONGEST_DROPOUT)
+            .take(zeros + LONGEST_DROPOUT)
             .position(|later| later.value >= readings[0].value)?;
         let (last_wrong, right) = (readings[back - 1], readings[back]);
         let is_slight_dip = back <= 3 && readings[1].value >= SLIGHT * readings[0].value;

@@ -44,6 +44,7 @@ pub fn put_in_order(rows: &mut Vec<Record>, dates: Dates) -> Repeats {
     rows.retain(|row| row.line != DROPPED);
     // Without dates, a fall is likely the next day.
     if dates == Dates::Real && !has_offsets {
+        end_days_at_24(rows);
         for day in rows.chunk_by_mut(belong_together) {
             sort_by_clock(day);
         }
@@ -103,6 +104,23 @@ fn may_clocks_go_back(row: &Record) -> bool {
         && day.weekday() == Weekday::Sunday
         && matches!(day.month(), 3 | 4 | 9 | 10 | 11)
         && (Time::HOUR..=Time::HOUR * 4).contains(&row.clock)
+}
+
+/// Some files write the end of each day as 00:00 of that same day, in its last row. It takes a whole day to show.
+fn end_days_at_24(rows: &mut [Record]) {
+    let closes_a_day = |place: usize| {
+        let (row, before) = (rows[place], rows[place.saturating_sub(1)]);
+        before.midnight == row.midnight
+            && before.line < row.line
+            && (Time::HOUR * 23..Time::DAY).contains(&before.clock)
+            && rows.get(place + 1).is_none_or(|next| next.midnight != row.midnight)
+    };
+    let is_whole = |day: &[Record]| day[0].clock <= Time::HOUR && day[day.len() - 1].clock == Time::ZERO;
+    if rows.chunk_by(|a, b| a.midnight == b.midnight).any(is_whole)
+        && (0..rows.len()).filter(|&place| rows[place].clock == Time::ZERO).all(closes_a_day)
+    {
+        rows.iter_mut().filter(|row| row.clock == Time::ZERO).for_each(|row| row.clock = Time::DAY);
+    }
 }
 
 fn sort_by_clock(day: &mut [Record]) {

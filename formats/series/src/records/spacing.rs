@@ -38,6 +38,39 @@ impl Records {
         self.step.or_else(|| commonest(distances(instants))).unwrap_or(Time::HOUR)
     }
 
+    /// A column may be written less often than the rows come, as an hourly meter is among a simulator's steps. If so,
+    /// this drops the rows between, and returns a note.
+    pub(super) fn thin_out(
+        &self,
+        instants: &mut Instants,
+        column: &Column,
+        report: &mut Report,
+    ) -> Option<String> {
+        let has_value = |&(_, row): &(Time, u32)| !self.rows[row as usize].value.is_nan();
+        if self.step.is_some()
+            || self.weather.is_some()
+            || 2 * instants.iter().filter(|row| has_value(row)).count() > instants.len() + 1
+        {
+            return None;
+        }
+        let with_values: Instants = instants.iter().copied().filter(has_value).collect();
+        let own = commonest(distances(&with_values))?;
+        if with_values.len() <= LEAST_OUTER_RUN
+            || own <= self.usual_step(instants)
+            || !is_on_step(&with_values, own)
+        {
+            return None;
+        }
+        instants.retain(|&(time, _)| (time - with_values[0].0).is_multiple_of(own));
+        report.add(column.warning(
+            format!(
+                "has a value only every {own}, with empty rows between; each value is taken to last that long"
+            ),
+            format!("if the empty rows stand for a value, {}", column.set_to("fill", "that")),
+        ));
+        Some("the empty rows between the values are left out".into())
+    }
+
     /// It may move the instants a little, and drop empty rows that are off the step.
     pub(super) fn spacing(
         &self,

@@ -52,11 +52,15 @@ impl Records {
 
     pub(super) fn doubt_stamps(&self, column: &Column, step: Time) -> Option<Fault> {
         let [first, last] = [self.rows.first()?, self.rows.last()?].map(|row| row.local() % Time::DAY);
-        (first == step && last == Time::ZERO && self.edge == Edge::Unstated).then(|| {
-            column.warning(
+        // The step may change further down.
+        let first_step = self.rows.get(1)?.local() - self.rows[0].local();
+        ([step, first_step].contains(&first) && last == Time::ZERO && self.edge == Edge::Unstated).then(
+            || {
+                column.warning(
                 "runs from one step after midnight to midnight, as if its times were the ends of intervals",
                 format!("they are taken as beginnings; {} to `ending` or `beginning`", column.set("stamps")),
             )
-        })
+            },
+        )
     }
 }

@@ -66,7 +66,7 @@ impl Records {
         );
         let help = column
             .set_to("cumulative", "`true` to take their differences, or to `false` if they are no readings");
-        if is_run && unit.map_or_else(|| !self.is_ramp_from_zero(instants), |unit| unit.is_total) {
+        if is_run && unit.map_or_else(|| !self.may_be_power(instants), |unit| unit.is_total) {
             return Err(column.fault(cause, help));
         }
         report.add(column.warning(cause, help));
@@ -93,11 +93,10 @@ impl Records {
             }
         }
         let Some((first, last)) = readings.clone().next().zip(readings.last()) else { return false };
-        let is_far_from_zero = first.value > 10.0 * (last.value - first.value).abs();
         let spans_a_day = last.time - first.time >= Time::HOUR * 23;
         let least_rises = if has(&self.origin.column, Sense::Counter) {
             2
-        } else if is_far_from_zero || spans_a_day {
+        } else if is_far_from_zero(first.value, last.value) || spans_a_day {
             SOME_RISES
         } else {
             MANY_RISES
@@ -106,11 +105,19 @@ impl Records {
             || (creeps && spans_a_day && rises >= SOME_RISES)
     }
 
-    /// A straight line from zero is more likely made up, to try a plant with, than measured.
-    fn is_ramp_from_zero(&self, instants: &Instants) -> bool {
-        let rise = self.readings(instants).nth(1).map_or(0.0, |second| second.value);
-        self.readings(instants)
-            .zip(0..)
-            .all(|(reading, place)| (reading.value - rise * f64::from(place)).abs() < 1e-6 * rise)
+    /// For rising values without a unit. A straight line from near zero is more likely made up, to try a plant with,
+    /// than measured.
+    fn may_be_power(&self, instants: &Instants) -> bool {
+        let values: Vec<f64> = self.readings(instants).map(|reading| reading.value).collect();
+        let [first, second, .., last] = values[..] else { return false };
+        let rise = second - first;
+        let is_straight = values.windows(2).all(|pair| (pair[1] - pair[0] - rise).abs() < 1e-6 * rise);
+        let says = |sense| has(&self.origin.column, sense);
+        let is_low = first == 0.0 || !(says(Sense::Meter) || is_far_from_zero(first, last));
+        !says(Sense::Counter) && (says(Sense::Load) || (is_straight && is_low))
     }
+}
+
+fn is_far_from_zero(first: f64, last: f64) -> bool {
+    first > 10.0 * (last - first).abs()
 }

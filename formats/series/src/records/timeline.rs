@@ -60,8 +60,7 @@ impl Records {
         let (written, stamps) = self.written_and_used_stamps(column, alignment, purpose.interpolation)?;
         alignment.stamps = Some(stamps);
         let (zone, is_zone_assumed) = self.zone_to_use(column, alignment, written, purpose, report)?;
-        let mut instants =
-            self.instants(&zone, written).map_err(|misfit| self.explain(misfit, &zone, written, column))?;
+        let mut instants = self.resolve(&zone, written, column, report)?;
         if instants.is_empty() {
             let cause = format!("has only times that the clocks of {zone} skip");
             return Err(column.fault(cause, column.remove("timezone")));
@@ -74,7 +73,12 @@ impl Records {
             self.of_readings(&instants, stamps, &zone, column, report)?
         } else {
             self.doubt_readings(&instants, column, alignment, purpose, report)?;
-            self.of_rows(&mut instants, stamps, &zone, purpose, column, report)?
+            let is_amount = unit.as_ref().is_some_and(|unit| unit.is_total);
+            // Elsewhere it changes little to fill the empty rows as gaps.
+            let may_thin = alignment.fill.is_none() && (is_amount || stamps == Stamps::Ending);
+            let note = may_thin.then(|| self.thin_out(&mut instants, column, report)).flatten();
+            let stepped = self.of_rows(&mut instants, stamps, &zone, purpose, column, report)?;
+            Stepped { note: stepped.note.or(note), ..stepped }
         };
         self.check_step(step, column)?;
         let Some((&(begin, _), &(last, _))) = values.first().zip(values.last()) else {

@@ -10,7 +10,8 @@ use crate::units::{Measure, Unit};
 const MOST_PHRASES: usize = 50;
 const LONGEST_PHRASE: usize = 200;
 /// Words that show a unit other than the kW which a load without one is taken in.
-const TELLING_UNITS: [&str; 6] = ["wh", "kwh", "mwh", "gwh", "mw", "gw"];
+const TELLING_UNITS: [&str; 12] =
+    ["wh", "kwh", "mwh", "gwh", "twh", "mw", "gw", "mva", "therms", "kcal", "gcal", "mbh"];
 
 /// Text that may give the unit of a column, but was not understood as one.
 #[derive(Clone)]

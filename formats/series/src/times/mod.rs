@@ -168,7 +168,12 @@ impl Clock {
             Clock::Parts { hour, minute, second } => {
                 moment::at(number(hour, 24)?, number(minute, 59)?, seconds(second)?)?
             }
-            Clock::Hour { hour, part } => Time::HOUR * number(hour, 366 * 24)? + seconds(part)?,
+            Clock::Hour { hour, part } => {
+                // `02X` is the second pass of the hour that the clocks repeat.
+                let hour =
+                    whole_number(row.cell(hour).trim_end_matches('X')).filter(|&hour| hour <= 366 * 24)?;
+                Time::HOUR * hour + seconds(part)?
+            }
             Clock::Period(period) => Time::HOUR * number(period, LAST_PERIOD)?,
             Clock::Elapsed(index) => Time::nearest(
                 Mark::Point.read(row.cell(index)).or_else(|| Mark::Comma.read(row.cell(index)))?,

@@ -32,6 +32,8 @@ impl Moment {
         if cell.len() > LONGEST_CELL {
             return None;
         }
+        // Written so, it stays text in a spreadsheet.
+        let cell = cell.strip_prefix("=\"").and_then(|cell| cell.strip_suffix('"')).unwrap_or(cell);
         let other = if dash == Dash::Offset { Dash::Interval } else { Dash::Offset };
         whole(cell, dash).or_else(|| cell.contains('-').then(|| whole(cell, other))?)
     }

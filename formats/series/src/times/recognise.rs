@@ -92,7 +92,13 @@ impl Specimen<'_> {
         // Of ends in two zones, those in the zone of the beginnings stand nearest to them.
         *end = ends.into_iter().min_by_key(|end| end.index.abs_diff(first.index + 1)).or(*end);
         for &other in rest {
-            let pairs = |skip: usize| self.moments(first).skip(skip).zip(self.moments(other)).take(3);
+            // A long table has each time in several rows.
+            let distinct = |cell: Cell| {
+                let mut moments: Vec<Moment> = self.moments(cell).collect();
+                moments.dedup();
+                moments.into_iter()
+            };
+            let pairs = |skip: usize| distinct(first).skip(skip).zip(distinct(other)).take(3);
             let agree = |skip: usize| pairs(skip).all(|(a, b)| (a.day, a.clock) == (b.day, b.clock));
             let are_instants = [first, other].iter().all(|&cell| self.first(cell).offset.is_some());
             let is_elsewhere = are_instants && self.first(first).offset != self.first(other).offset;
@@ -103,7 +109,11 @@ impl Specimen<'_> {
             if agree(0) || is_elsewhere {
                 continue;
             }
-            if !agree(1) || is_named_zone(other) || has(&self.headings[first.index], Sense::Local) {
+            if !agree(1)
+                || pairs(1).next().is_none()
+                || is_named_zone(other)
+                || has(&self.headings[first.index], Sense::Local)
+            {
                 return Err(Doubt::Rivals(cells.iter().map(|cell| cell.index).collect()));
             }
             *end = Some(other);
