@@ -2,7 +2,7 @@
 
 import json
 import zipfile
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from pathlib import Path
 
 import openpyxl
@@ -47,14 +47,15 @@ def with_xlsxwriter(name, **options):
                 sheet.write(row, 4, "checked")
 
 
-def with_xlwt(name):
+def with_xlwt(name, rows, from_1904=False):
+    """Off the first row and column."""
     book = xlwt.Workbook()
+    book.dates_1904 = from_1904
     sheet = book.add_sheet("Data")
-    sheet.write(1, 1, "Time")
-    sheet.write(1, 2, PRICE)
-    for row, (time, value) in enumerate(ROWS, 2):
-        sheet.write(row, 1, time, xlwt.easyxf(num_format_str="YYYY-MM-DD hh:mm"))
-        sheet.write(row, 2, value)
+    moment = xlwt.easyxf(num_format_str="YYYY-MM-DD hh:mm")
+    for row, cells in enumerate(rows, 1):
+        for column, cell in enumerate(cells, 1):
+            sheet.write(row, column, cell, moment if isinstance(cell, date) else xlwt.Style.default_style)
     book.save(name)
 
 
@@ -68,7 +69,11 @@ texts = [(f"{time:%d.%m.%Y %H:%M}", str(value).replace(".", ",")) for time, valu
 with_openpyxl("texts.xlsx", {"Data": [plain[0], *texts]})
 with_xlsxwriter("styled.xlsx")
 with_xlsxwriter("inline.xlsx", constant_memory=True, date_1904=True)
-with_xlwt("old.xls")
+with_xlwt("old.xls", plain)
+with_xlwt("across.xls", list(zip(*plain, strict=True)), from_1904=True)
+with_xlwt("newest_first.xls", [plain[0], *reversed(ROWS)])
+numbered = [(time.date(), time.hour + 1, value, "€/MWh") for time, value in ROWS]
+with_xlwt("hours.xls", [["Date", "Hour", "Preis", "Unit"], *numbered])
 pd.DataFrame(ROWS, columns=plain[0]).to_excel("open.ods", index=False)
 
 Path("cut.xls").write_bytes(Path("old.xls").read_bytes()[:2000])
@@ -88,5 +93,6 @@ with zipfile.ZipFile("mac.xlsx") as sound, zipfile.ZipFile("flipped.xlsx", "w") 
 Path("flipped.xlsx").write_bytes(Path("flipped.xlsx").read_bytes().replace(b">7.75<", b">9.75<"))
 
 names = ["plain", "mac", "iso", "texts", "styled", "inline", "bare"]
-others = {"twins.xlsx": "--sheet ours", "old.xls": "", "open.ods": ""}
+others = {"twins.xlsx": "--sheet ours", "open.ods": ""}
+others |= {f"{name}.xls": "" for name in ["old", "across", "newest_first", "hours"]}
 print(json.dumps({f"{name}.xlsx": "" for name in names} | others))

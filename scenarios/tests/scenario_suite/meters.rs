@@ -207,11 +207,19 @@ fn hours_of_zeros_are_no_new_start() {
 fn a_rising_load_is_read_with_a_warning() {
     let curve: Vec<i32> = (0..24).map(|hour| 100 + hour * hour).collect();
     let line: Vec<i32> = (0..24).map(|hour| 100 + 5 * hour).collect();
-    for (heading, values) in [("demand", &curve), ("x", &line)] {
+    for (heading, values) in [("demand", &curve[..]), ("x", &line), ("x", &curve[..22])] {
         let scenario = read(heading, values, &format!("column: {heading}")).unwrap();
         assert_eq!(hourly(&scenario.inputs.demand, 3)[2], f64::from(values[2]));
         assert_warned(&scenario, &["like a meter's readings"]);
     }
     assert_refused(read("meter", &line, "column: meter"), &["set `cumulative`"]);
     assert_refused(read("cumulative load", &curve, "column: cumulative load"), &["set `cumulative`"]);
+}
+
+#[test]
+fn a_steady_load_is_read_with_a_warning() {
+    let energies: Vec<i32> = (0..24).map(|hour| 3000 + hour * 7 % 5).collect();
+    let scenario = read("x (kWh)", &energies, "column: x").unwrap();
+    assert_eq!(hourly(&scenario.inputs.demand, 3), [3000.0, 3002.0, 3004.0]);
+    assert_warned(&scenario, &["like a meter's readings"]);
 }

@@ -15,8 +15,10 @@ const RESET: f64 = 0.2;
 /// So many rises, with next to no falls, are no load's; and so many if something else speaks for a meter too.
 const MANY_RISES: usize = 20;
 const SOME_RISES: usize = 6;
-/// No load changes by less than this share in every row for a day, but a net meter's readings do.
+/// Few loads change by less than this share in every row for a day, but a net meter's readings do.
 const CREEP: f64 = 0.002;
+/// A load comes back to where it was. A net meter keeps at least this share of all its changes.
+const DRIFT: f64 = 0.1;
 
 impl Records {
     /// Rows of several sensors make one series only if they follow each other on one step.
@@ -66,7 +68,8 @@ impl Records {
         );
         let help = column
             .set_to("cumulative", "`true` to take their differences, or to `false` if they are no readings");
-        if is_run && unit.map_or_else(|| !self.may_be_power(instants), |unit| unit.is_total) {
+        let is_counted = unit.map_or_else(|| !self.may_be_power(instants), |unit| unit.is_total);
+        if is_run && is_counted && (self.only_rises(instants) || self.drifts(instants)) {
             return Err(column.fault(cause, help));
         }
         report.add(column.warning(cause, help));
@@ -77,13 +80,38 @@ impl Records {
         Ok(())
     }
 
-    /// Whether the values hardly ever fall, except to start again, or only creep.
     pub(super) fn looks_cumulative(&self, instants: &Instants) -> bool {
+        self.only_rises(instants) || self.creeps(instants)
+    }
+
+    /// Each value with the next.
+    fn changes<'a>(&'a self, instants: &'a Instants) -> impl Iterator<Item = (f64, f64)> + 'a {
+        let values = self.readings(instants).map(|reading| reading.value);
+        values.clone().zip(values.skip(1))
+    }
+
+    fn spans_a_day(&self, instants: &Instants) -> bool {
+        let mut times = self.readings(instants).map(|reading| reading.time);
+        times.next().zip(times.last()).is_some_and(|(first, last)| last - first >= Time::HOUR * 23)
+    }
+
+    fn creeps(&self, instants: &Instants) -> bool {
+        self.origin.unit.as_ref().is_some_and(|unit| unit.is_total)
+            && self.changes(instants).all(|(before, after)| (after - before).abs() < CREEP * before)
+            && self.changes(instants).filter(|(before, after)| after > before).count() >= SOME_RISES
+            && self.spans_a_day(instants)
+    }
+
+    fn drifts(&self, instants: &Instants) -> bool {
+        let changes = || self.changes(instants).map(|(before, after)| after - before);
+        changes().sum::<f64>().abs() >= DRIFT * changes().map(f64::abs).sum::<f64>()
+    }
+
+    /// Whether the values hardly ever fall, except to start again.
+    fn only_rises(&self, instants: &Instants) -> bool {
         let readings = self.readings(instants);
         let (mut rises, mut resets, mut other_falls) = (0, 0, 0);
-        let mut creeps = self.origin.unit.as_ref().is_some_and(|unit| unit.is_total);
         for (before, after) in readings.clone().zip(readings.clone().skip(1)) {
-            creeps &= (after.value - before.value).abs() < CREEP * before.value;
             if after.value > before.value {
                 rises += 1;
             } else if (0.0..RESET * before.value).contains(&after.value) {
@@ -93,16 +121,14 @@ impl Records {
             }
         }
         let Some((first, last)) = readings.clone().next().zip(readings.last()) else { return false };
-        let spans_a_day = last.time - first.time >= Time::HOUR * 23;
         let least_rises = if has(&self.origin.column, Sense::Counter) {
             2
-        } else if is_far_from_zero(first.value, last.value) || spans_a_day {
+        } else if is_far_from_zero(first.value, last.value) || self.spans_a_day(instants) {
             SOME_RISES
         } else {
             MANY_RISES
         };
         rises >= least_rises.max(SOME_RISES * resets).max(MANY_RISES * other_falls)
-            || (creeps && spans_a_day && rises >= SOME_RISES)
     }
 
     /// For rising values without a unit. A straight line from near zero is more likely made up, to try a plant with,
@@ -114,7 +140,9 @@ impl Records {
         let is_straight = values.windows(2).all(|pair| (pair[1] - pair[0] - rise).abs() < 1e-6 * rise);
         let says = |sense| has(&self.origin.column, sense);
         let is_low = first == 0.0 || !(says(Sense::Meter) || is_far_from_zero(first, last));
-        !says(Sense::Counter) && (says(Sense::Load) || (is_straight && is_low))
+        // Any load may rise all morning.
+        let is_brief = !says(Sense::Meter) && !self.spans_a_day(instants);
+        !says(Sense::Counter) && (says(Sense::Load) || (is_straight && is_low) || is_brief)
     }
 }
 
