@@ -223,3 +223,31 @@ fn a_steady_load_is_read_with_a_warning() {
     assert_eq!(hourly(&scenario.inputs.demand, 3), [3000.0, 3002.0, 3004.0]);
     assert_warned(&scenario, &["like a meter's readings"]);
 }
+
+/// One row for each quarter of an hour from the quarter `first` of the day before the run.
+fn quarters(header: &str, first: usize, values: impl Iterator<Item = f64>, options: &str) -> Scenario {
+    let row = |(quarter, value): (usize, f64)| {
+        format!("2021-07-{} {:02}:{:02},{value:.2}\n", 14 + quarter / 96, quarter % 96 / 4, quarter % 4 * 15)
+    };
+    let text = format!("time,{header}\n{}", (first..).zip(values).map(row).collect::<String>());
+    Folder::new().with("data", text).demand(options, &["duration=12h"]).unwrap()
+}
+
+#[test]
+fn readings_that_often_fall_are_not_taken_as_energy_in_silence() {
+    let change = |quarter: usize| if (41..60).contains(&(quarter % 96)) { -0.9 } else { 0.3 };
+    let net = (0..192).map(|quarter| 300.0 + (0..quarter).map(change).sum::<f64>());
+    assert_warned(&quarters("Meter reading (kWh)", 0, net, "column: 2"), &["like a meter's readings"]);
+    let restarting = (0..192).map(|quarter| f64::from(quarter % 6));
+    assert_warned(&quarters("Counter (kWh)", 0, restarting, "column: 2"), &["like a meter's readings"]);
+    let energies = (0..192).map(|quarter| f64::from(2 + quarter * 7 % 5));
+    assert_eq!(quarters("Meter reading (kWh)", 0, energies, "column: 2").warnings, []);
+}
+
+#[test]
+fn days_that_begin_a_step_after_midnight_are_queried_wherever_they_end() {
+    let load = || (0..170).map(|quarter| f64::from(20 + quarter * 7 % 5));
+    assert_warned(&quarters("x (kW)", 1, load(), "column: x"), &["ends of intervals"]);
+    assert_eq!(quarters("x (kW)", 1, load(), "column: x, stamps: ending").warnings, []);
+    assert_eq!(quarters("x (kW)", 2, load(), "column: x").warnings, []);
+}

@@ -51,16 +51,17 @@ impl Records {
     }
 
     pub(super) fn doubt_stamps(&self, column: &Column, step: Time) -> Option<Fault> {
-        let [first, last] = [self.rows.first()?, self.rows.last()?].map(|row| row.local() % Time::DAY);
+        let (top, bottom) = (self.rows.first()?.local(), self.rows.last()?.local());
+        let (first, last) = (top.min(bottom), top.max(bottom));
         // The step may change further down.
-        let first_step = self.rows.get(1)?.local() - self.rows[0].local();
-        ([step, first_step].contains(&first) && last == Time::ZERO && self.edge == Edge::Unstated).then(
-            || {
-                column.warning(
-                "runs from one step after midnight to midnight, as if its times were the ends of intervals",
+        let first_step = self.rows.get(1)?.local() - top;
+        let starts_late = step < Time::DAY && [step, first_step].contains(&(first % Time::DAY));
+        let is_whole = last % Time::DAY == Time::ZERO || last - first >= Time::DAY;
+        (starts_late && is_whole && self.edge == Edge::Unstated).then(|| {
+            column.warning(
+                "runs from one step after midnight, as if its times were the ends of intervals",
                 format!("they are taken as beginnings; {} to `ending` or `beginning`", column.set("stamps")),
             )
-            },
-        )
+        })
     }
 }

@@ -17,6 +17,8 @@ const MANY_RISES: usize = 20;
 const SOME_RISES: usize = 6;
 /// Few loads change by less than this share in every row for a day, but a net meter's readings do.
 const CREEP: f64 = 0.002;
+/// Under a heading such as `reading`, values that seldom fall by more than this share are likely a meter's too.
+const SLIGHT_FALL: f64 = 0.02;
 /// A load comes back to where it was. A net meter keeps at least this share of all its changes.
 const DRIFT: f64 = 0.1;
 
@@ -58,7 +60,7 @@ impl Records {
         if alignment.cumulative.is_some()
             || self.weather.is_some()
             || !may_be_counted
-            || !self.looks_cumulative(instants)
+            || !(self.looks_cumulative(instants) || self.may_be_counter(instants))
         {
             return Ok(());
         }
@@ -69,7 +71,10 @@ impl Records {
         let help = column
             .set_to("cumulative", "`true` to take their differences, or to `false` if they are no readings");
         let is_counted = unit.map_or_else(|| !self.may_be_power(instants), |unit| unit.is_total);
-        if is_run && is_counted && (self.only_rises(instants) || self.drifts(instants)) {
+        if is_run
+            && is_counted
+            && (self.only_rises(instants) || (self.creeps(instants) && self.drifts(instants)))
+        {
             return Err(column.fault(cause, help));
         }
         report.add(column.warning(cause, help));
@@ -82,6 +87,17 @@ impl Records {
 
     pub(super) fn looks_cumulative(&self, instants: &Instants) -> bool {
         self.only_rises(instants) || self.creeps(instants)
+    }
+
+    /// As a net meter with small readings, or a count that often starts again. That is only worth a warning.
+    fn may_be_counter(&self, instants: &Instants) -> bool {
+        let count = |is_meant: fn(&(f64, f64)) -> bool| self.changes(instants).filter(is_meant).count();
+        let rises = count(|(before, after)| after > before);
+        let resets = count(|&(before, after)| (0.0..RESET * before).contains(&after));
+        let falls = count(|&(before, after)| after < before - SLIGHT_FALL * before.abs());
+        let is_named = [Sense::Meter, Sense::Counter].iter().any(|&sense| has(&self.origin.column, sense));
+        let is_power = self.origin.unit.as_ref().is_some_and(|unit| !unit.is_total);
+        is_named && !is_power && rises >= MANY_RISES.max(3 * resets).max(MANY_RISES * (falls - resets))
     }
 
     /// Each value with the next.
