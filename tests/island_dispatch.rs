@@ -210,6 +210,21 @@ fn gensets_that_a_high_forecast_has_started_for_nothing_are_stopped() {
 }
 
 #[test]
+fn holding_back_is_a_command_that_is_stored_and_that_a_connection_delays() {
+    let late = island(
+        "g: {type: genset, rated_power: 400}, pv: {type: pv, rated_power: 400}",
+        "duration: 20min\ninputs: {demand: 200, irradiance: 1000, air_temperature: 30}\ncontrol: {scheme: droop}\n\
+         connections: {link: {from: controllers, to: plant, delay: 20s}}",
+    );
+    let held_back = late.signal("island.held_back");
+    // The genset's least load leaves 100 of the 400 kW to the sun.
+    assert!(
+        held_back[3] == 0.0 && held_back[4] > 0.7 && (held_back[239] - 0.75).abs() < 1e-4,
+        "{held_back:?}"
+    );
+}
+
+#[test]
 fn on_a_grid_a_surplus_is_announced_and_a_large_penalty_is_explained() {
     let desk = Desk::new();
     let on_grid = "run island --set island=null --set control.scheme=exact";

@@ -67,10 +67,8 @@ pub fn assemble_into<'a>(
     let (Scenario { plant, control, step, fmus, .. }, each_step) = (scenario, Clock::every(scenario.step));
     let others: Vec<String> = fmus.iter().map(FmuUnit::power).collect();
     engine.reroute(connections.detours(None));
-    engine.add("the plant", each_step.including_end(), |ports| {
-        let module = PlantModule::new(plant, *step, &others, ports);
-        if control.dispatcher().is_some() { module.with_secondary_control(ports) } else { module }
-    });
+    engine
+        .add("the plant", each_step.including_end(), |ports| PlantModule::new(plant, *step, &others, ports));
     engine.reroute(Vec::new());
     engine.add("the inputs", each_step, |ports| Playback::inputs(scenario, ports));
     engine.add("the grid operator", each_step, Operator::new);

@@ -1,6 +1,6 @@
 //! The plant as a module of the engine.
 
-use crate::signals::{HELD_BACK, STATE, command_of};
+use crate::signals::{STATE, command_of};
 use crate::{Disturbances, Plant, Running};
 use iesim_engine::{Context, Delayed, Input, Module, ModuleError, Output, Ports, Saved, Time};
 
@@ -11,7 +11,6 @@ pub struct PlantModule<'p> {
     step: Time,
     running: Running,
     commands: Vec<Delayed>,
-    held_back: Option<Delayed>,
     sensors: Vec<Output>,
     disturbances: PastDisturbances,
     others: Vec<Input>,
@@ -28,18 +27,12 @@ impl<'p> PlantModule<'p> {
             step,
             running: Running::new(plant),
             commands: commands.collect(),
-            held_back: None,
             sensors: plant.signals().map(|(path, _)| ports.output(&path)).collect(),
             disturbances: PastDisturbances::connect(plant, ports),
             others: others.iter().map(|signal| ports.input(signal)).collect(),
             bus: plant.bus_signals().iter().map(|(name, _)| ports.output(name)).collect(),
             published_state: ports.output(STATE),
         }
-    }
-
-    /// For a controller that writes [`HELD_BACK`].
-    pub fn with_secondary_control(self, ports: &mut Ports) -> Self {
-        PlantModule { held_back: Some(ports.delayed(HELD_BACK)), ..self }
     }
 }
 
@@ -48,7 +41,6 @@ impl Module for PlantModule<'_> {
         let PlantModule { plant, step, running, commands, .. } = self;
         if context.now() > Time::ZERO {
             running.command(plant, context.now() - *step, |index| *context.read_delayed(commands[index]))?;
-            running.held_back = self.held_back.map_or(0.0, |share| *context.read_delayed(share));
             running.advance(plant, &self.disturbances.read(context), *step)?;
         }
         for (&output, value) in self.sensors.iter().zip(running.signals(plant)) {

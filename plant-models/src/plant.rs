@@ -86,6 +86,8 @@ pub struct PlantFault {
 pub struct Plant {
     /// `None` on a grid.
     pub island: Option<Island>,
+    /// Whether the island's PV and wind take the command [`HELD_BACK`](crate::signals::HELD_BACK).
+    pub can_hold_back: bool,
     members: Vec<Member>,
     by_role: [Vec<usize>; 6],
     rated_flows: [f64; 6],
@@ -133,7 +135,7 @@ impl Plant {
             first_state = states.end;
             members.push(Member { name, unit, role, ratings, commands, states, events: Vec::new() });
         }
-        Ok(Plant { island: None, members, by_role, rated_flows, trickle: TRICKLE })
+        Ok(Plant { island: None, can_hold_back: false, members, by_role, rated_flows, trickle: TRICKLE })
     }
 
     /// The same plant with junctions that stay smooth when their water stops, for a solver to work on.

@@ -13,14 +13,13 @@ const ROUNDING: f64 = 1e-6;
 #[derive(Clone)]
 pub struct Running {
     pub state: Vec<f64>,
-    /// On an island, the share of their power that secondary control has PV and wind hold back.
-    pub held_back: f64,
     values: Vec<Values>,
     on: Vec<bool>,
     online: Vec<bool>,
     /// For each unit, how much of its start is still ahead [s].
     waits: Vec<f64>,
     demand: f64,
+    held_back: f64,
     balance: Balance,
     /// Working memory.
     responses: Vec<Response>,
@@ -39,12 +38,12 @@ impl Running {
             .flat_map(|(unit, member)| member.signals().into_iter().map(move |signal| (unit, signal.source)));
         Running {
             state,
-            held_back: 0.0,
             on: vec![true; values.len()],
             online: vec![true; values.len()],
             waits: vec![0.0; values.len()],
             values,
             demand: 0.0,
+            held_back: 0.0,
             balance: [plant.island.as_ref().map_or(0.0, |island| island.frequency), 0.0, 0.0],
             responses: Vec::new(),
             sources: sources.collect(),
@@ -88,6 +87,9 @@ impl Running {
             }
             first = end;
         }
+        if plant.can_hold_back {
+            self.held_back = given(first).clamp(0.0, 1.0);
+        }
         Ok(())
     }
 
@@ -130,6 +132,6 @@ impl Running {
     /// The value of each of [`Plant::bus_signals`].
     pub fn bus(&self, plant: &Plant) -> impl Iterator<Item = f64> + use<> {
         let export = if plant.island.is_some() { 0.0 } else { plant.export(&self.values, self.demand) };
-        [export].into_iter().chain(self.balance).take(plant.bus_signals().len())
+        [export].into_iter().chain(self.balance).chain([self.held_back]).take(plant.bus_signals().len())
     }
 }

@@ -26,9 +26,9 @@ pub const DISTURBANCES: [(&str, &str); 5] = [
 ];
 pub const ISLAND: [(&str, &str); 3] =
     [("island.frequency", "Hz"), ("island.unserved", "kW"), ("island.curtailed", "kW")];
-/// The share of their power that an island's secondary control has PV and wind hold back. Results do not store it.
+/// The share of their power that an island's secondary control has PV and wind hold back. It is a command.
 pub const HELD_BACK: &str = "island.held_back";
-const BUS: [(&str, &str); 4] = [(GRID_POWER, "kW"), ISLAND[0], ISLAND[1], ISLAND[2]];
+const BUS: [(&str, &str); 5] = [(GRID_POWER, "kW"), ISLAND[0], ISLAND[1], ISLAND[2], (HELD_BACK, "1")];
 
 /// Where a signal's value comes from.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -146,7 +146,11 @@ impl Plant {
 
     /// The export, and what an island shows, with their units.
     pub fn bus_signals(&self) -> &'static [(&'static str, &'static str)] {
-        if self.island.is_some() { &BUS } else { &BUS[..1] }
+        if self.island.is_some() {
+            &BUS[..1 + ISLAND.len() + usize::from(self.can_hold_back)]
+        } else {
+            &BUS[..1]
+        }
     }
 
     /// Every signal of every unit, with its `unit.name`.
@@ -165,6 +169,7 @@ impl Plant {
                 commands.push((member.path(signal), value * member.scale(signal.source)));
             }
         }
+        commands.extend(self.can_hold_back.then(|| (HELD_BACK.to_owned(), 0.0)));
         commands
     }
 }

@@ -29,7 +29,9 @@ use iesim_dispatch::learned::Model;
 use iesim_engine::{Context, Input, Module, ModuleError, Output, Ports, Saved, Status, Time};
 use iesim_plant_models::Quantity::{Outage, Power, Soc};
 use iesim_plant_models::records::{DISPATCH, PLAN, Plan, Solve, solve_signal};
-use iesim_plant_models::signals::{BASELINE, GRID_POWER, HELD_BACK, ISLAND, PresentDisturbances, REGULATION};
+use iesim_plant_models::signals::{
+    BASELINE, GRID_POWER, HELD_BACK, ISLAND, PresentDisturbances, REGULATION, command_of,
+};
 use iesim_plant_models::{Disturbances, Market};
 use planning::{Answer, Periods};
 use rehearsal::Rehearsal;
@@ -136,7 +138,7 @@ impl<'a> Dispatch<'a> {
             sensors: Sensors::connect(work.belief, ports),
             bus: BusMeters::connect(plant.island.is_some(), ports),
             present: PresentDisturbances::connect(plant, ports),
-            held_back: ports.output(HELD_BACK),
+            held_back: ports.output(&command_of(HELD_BACK)),
             baseline: ports.output(BASELINE),
             plan: ports.output(PLAN),
             report: ports.output(&solve_signal(DISPATCH)),
@@ -215,7 +217,8 @@ impl<'a> Dispatch<'a> {
         let end = if now < memory.periods.due { memory.periods.end } else { work.plan_end(now) };
         memory.periods = work.periods(now, end, present);
         let clock = Instant::now();
-        let fleet = work.fleet(&memory.states);
+        let states = work.as_told(&memory.states);
+        let fleet = work.fleet(&states);
         let horizon = work.horizon(fleet, &memory.periods, &memory.first_socs);
         let answer = match model {
             _ if failures.strikes(now).is_some() => None,
@@ -234,7 +237,7 @@ impl<'a> Dispatch<'a> {
                 (Answer::fallback(&horizon), Status::SolverError)
             }
         };
-        memory.targets = work.targets(fleet, &memory.periods, &answer.decisions);
+        memory.targets = work.targets(work.fleet(&memory.states), &memory.periods, &answer.decisions);
         memory.capacities = memory.states.iter().map(|state| state.capacity).collect();
         memory.secondary.forget_gensets();
         Ok(Solve {

@@ -100,6 +100,26 @@ impl Dispatching<'_> {
         periods
     }
 
+    /// The states as the method is told them. A swarm gets them to three digits, since it takes another path, and may
+    /// end elsewhere, on the least difference.
+    pub(super) fn as_told(&self, states: &[UnitState]) -> Vec<UnitState> {
+        let mut told = states.to_vec();
+        if !matches!(self.method, Dispatcher::Swarm(_)) {
+            return told;
+        }
+        let rounded = |value: f64, size: f64| (value / size * 1000.0).round() * size / 1000.0;
+        for genset in self.fleet(states).gensets() {
+            told[genset.unit].setpoint =
+                genset.state.setpoint.map(|setpoint| rounded(setpoint, genset.rated()));
+        }
+        for battery in self.fleet(states).batteries() {
+            // A thousandth of a very large battery could be much of a period's energy.
+            let size = (4.0 * battery.rated() / battery.member.ratings.energy).min(1.0);
+            told[battery.unit].soc = rounded(battery.state.soc, size).min(1.0);
+        }
+        told
+    }
+
     pub(super) fn generator(&self, genset: &View<Genset>) -> Generator {
         let cost = self.market.hourly_fuel_cost(genset.member);
         let curve = genset.member.unit.fuel_curve();

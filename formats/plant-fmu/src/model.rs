@@ -2,7 +2,7 @@
 
 use iesim_engine::Time;
 use iesim_engine::parameters::{Parameters, Value};
-use iesim_plant_models::signals::{PRICE, REGULATION};
+use iesim_plant_models::signals::{HELD_BACK, PRICE, REGULATION};
 use iesim_plant_models::{Event, Island, Plant, Unit};
 use std::fmt::Write;
 
@@ -42,11 +42,18 @@ impl Model {
         let commands = self.plant.signals().filter(|(_, signal)| signal.is_command);
         let mut all: Vec<Variable> =
             commands.map(|(path, signal)| variable(&path, signal.unit, true)).collect();
+        all.extend(self.plant.can_hold_back.then(|| variable(HELD_BACK, "1", true)));
         all.extend(self.plant.disturbances().iter().map(|(name, unit)| variable(name, unit, self.rows == 0)));
         if self.rows > 0 {
             all.extend([variable(PRICE, "", false), variable(REGULATION, "1", false)]);
         }
-        all.extend(self.plant.bus_signals().iter().map(|(name, unit)| variable(name, unit, false)));
+        all.extend(self.plant.bus_signals().iter().map(|&(name, unit)| {
+            variable(
+                &if name == HELD_BACK { format!("{name}.applied") } else { name.to_owned() },
+                unit,
+                false,
+            )
+        }));
         all.extend(self.plant.signals().map(|(path, signal)| {
             variable(&if signal.is_command { path + ".applied" } else { path }, signal.unit, false)
         }));
@@ -59,7 +66,7 @@ impl Model {
         let mut line = |line: String| writeln!(text, "{line}").expect("a string takes any text");
         self.starts.iter().for_each(|start| line(format!("start {start}")));
         if let Some(island) = &self.plant.island {
-            line("bus island".into());
+            line(format!("bus island {}", self.plant.can_hold_back));
             facts(island).for_each(&mut line);
         }
         for member in self.plant.members() {
@@ -75,6 +82,7 @@ impl Model {
         lines.next().filter(|&first| first == SIGNATURE)?;
         let (mut step, mut rows, mut starts) = (Time::ZERO, 0, Vec::new());
         let (mut units, mut events, mut island) = (Vec::<(String, Unit)>::new(), Vec::new(), None::<Island>);
+        let mut can_hold_back = false;
         for line in lines {
             let (kind, rest) = line.split_once(' ')?;
             let (first, second) = rest.split_once(' ').unwrap_or((rest, ""));
@@ -90,7 +98,10 @@ impl Model {
                     let (low, high) = second.split_once(' ')?;
                     set(Value::Band([low.parse().ok()?, high.parse().ok()?]))?;
                 }
-                "bus" => island = Some(Island::default()),
+                "bus" => {
+                    island = Some(Island::default());
+                    can_hold_back = second.parse().ok()?;
+                }
                 "step" => step = first.parse().ok()?,
                 "rows" => rows = first.parse().ok()?,
                 "start" => starts.push(first.parse().ok()?),
@@ -104,6 +115,7 @@ impl Model {
         }
         let mut plant = Plant::new(units).ok()?;
         plant.island = island;
+        plant.can_hold_back = can_hold_back;
         events.into_iter().for_each(|(unit, event)| plant.add_event(unit, event));
         let model = Model { plant, step, rows, starts };
         let inputs = model.variables().iter().filter(|variable| variable.is_input).count();

@@ -8,7 +8,7 @@ use iesim_config::yaml::{Entry, Section};
 use iesim_config::{Fault, Report};
 use iesim_controllers::custom::{Item, LAYERS, Layer, Reading, covers};
 use iesim_engine::Impairment;
-use iesim_plant_models::signals::{BASELINE, GRID_POWER, PRICE, REGULATION, TARGET};
+use iesim_plant_models::signals::{BASELINE, GRID_POWER, HELD_BACK, PRICE, REGULATION, TARGET};
 
 const EVERY_CONTROLLER: &str = "controllers";
 const WHOLE_PLANT: &str = "plant";
@@ -109,6 +109,8 @@ fn resolve(connection: Connection, scenario: &Scenario) -> Result<Connection, Re
             signals.retain(|(name, _)| {
                 from == EVERY_CONTROLLER || commands.iter().any(|item| item.name == *name && is_sent(item))
             });
+            signals
+                .extend((to == WHOLE_PLANT && plant.can_hold_back).then(|| (HELD_BACK.into(), "1".into())));
             if signals.is_empty() {
                 let cause =
                     format!("under {}, that controller does not command it", scenario.control.label());

@@ -25,6 +25,14 @@ pub fn read(root: &Section, report: &mut Report) -> Option<Island> {
     is_given(node).then_some(island)
 }
 
+/// A dispatch scheme can have an island's PV and wind hold back. Under any other, the plant has no such command.
+pub fn add_secondary_control(units: &mut Units, settings: &Settings) {
+    let is_dispatched = matches!(settings.scheme, Some(Scheme::Dispatch(_))) && settings.seats.is_empty();
+    if let Some(plant) = units.plant.as_mut().filter(|plant| is_dispatched && plant.island.is_some()) {
+        plant.can_hold_back = plant.members().iter().any(|member| member.unit.follows_weather());
+    }
+}
+
 pub fn check(root: &Section, units: &Units, settings: &Settings, report: &mut Report) {
     let gensets = units.known.iter().filter(|(_, unit)| unit.genset().is_some()).count();
     let is_given = settings.section.get("scheme").is_some();

@@ -42,11 +42,12 @@ pub fn read(layered: &Layered, files: &DataFiles, report: &mut Report) -> Option
     let root = Section::new(&layered.root, String::new(), layered.is_complete, report).allow(&ROOT, report);
     let mut timing = timing::read(&root, report);
     let seed = root.value(&ROOT.seed, report);
-    let units = plant::read(&root, report);
+    let mut units = plant::read(&root, report);
     let (market, prices) = root.settings(&ROOT.market, report);
     let currency = prices.value(&MARKET.currency, report);
     let settings = control::read(&root, timing.step, report);
     island::check(&root, &units, &settings, report);
+    island::add_secondary_control(&mut units, &settings);
     timing.replanning = settings.replanning();
     let plants = mismatch::plants(&root, &settings.section, &units, timing.duration, report);
     let (sensor_noise, _) = settings.section.settings(&CONTROL.sensor_noise, report);

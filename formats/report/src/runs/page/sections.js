@@ -3,7 +3,7 @@
 const SECTIONS = new Map([
   ["grid", ["Grid power", "Export is positive. Grey: the target. Dashed: the scheduled baseline."]],
   ["error", ["Tracking error", ""]],
-  ["island", ["Island", "Its frequency, the load that is shed, and the power that goes unused."]],
+  ["island", ["Island", "Its frequency, the load that is shed, the power that goes unused, and the share that PV and wind hold back."]],
   ["rooms", ["Room temperature", "Green: the comfort band."]],
   ["power", ["Power of each unit", "Positive into the bus."]],
   ["cooling", ["Cooling of each unit", "Delivered by a chiller or tank, received by a building."]],
