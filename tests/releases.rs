@@ -99,6 +99,21 @@ fn checkpoint_gives_its_rows_and_their_metrics() {
 }
 
 #[test]
+fn checkpoint_of_an_island_without_secondary_control_gives_its_rows() {
+    let desk = Desk::new();
+    for name in ["long_island.yaml", "long_island.h5.checkpoint"] {
+        std::fs::copy(repository().join("tests/releases/5fa5348").join(name), desk.path(name)).unwrap();
+    }
+    let output = desk.iesim("run long_island.yaml --out long_island.h5 --resume");
+    assert!(output.status.success(), "{}", stderr(&output));
+    let part = desk.dump("long_island.incomplete.h5");
+    let frequency = part["signals/island/frequency"].as_array().unwrap();
+    assert_eq!(frequency.len(), 4);
+    assert!(frequency.iter().all(|hertz| (number(hertz) - 60.0).abs() < 2.0), "{frequency:?}");
+    assert!(!part.contains_key("signals/island/held_back"));
+}
+
+#[test]
 fn weights_are_used_without_training() {
     let desk = released();
     let output = desk.iesim("run fit.yaml");

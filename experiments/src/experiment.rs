@@ -9,7 +9,8 @@ use crate::{Error, Simulation, plugs};
 use iesim_config::Fault;
 use iesim_controllers::Shelf;
 use iesim_engine::{Engine, Pacing, Time};
-use iesim_results::{Header, Journal, Reader, Recording, Stamp, Summary, incomplete_path};
+use iesim_plant_models::signals::HELD_BACK;
+use iesim_results::{Checkpoint, Header, Journal, Reader, Recording, Stamp, Summary, incomplete_path};
 use iesim_scenarios::Scenario;
 use iesim_surrogates::{Imported, Job, Library, Scale, Surrogate};
 use std::path::Path;
@@ -165,9 +166,7 @@ impl Experiment {
             let stamp = self.stamp(&library, out);
             earlier = checkpoints.find(&stamp, true, monitor)?;
             if let Some(foreign) = earlier.take_if(|found| found.stamp.build != stamp.build) {
-                let Stamp { scenario: theirs, hashes, .. } = foreign.stamp.clone();
-                let text = if theirs == stamp.scenario { scenario.resolved.clone() } else { theirs };
-                let recording = self.recording_with(text, hashes, out, &library)?;
+                let recording = self.recording_for(&foreign, &stamp, out, &library)?;
                 checkpoints.salvage(&foreign, recording, out, monitor)?;
             }
             journal = Some(Journal::new(&checkpoints.path, stamp));
@@ -222,19 +221,41 @@ impl Experiment {
     }
 
     pub fn recording(&self, out: Option<&Path>, library: &Library) -> Result<Recording, Error> {
-        self.recording_with(self.scenario.resolved.clone(), self.hashes(library), out, library)
+        self.recording_with(&self.scenario, self.hashes(library), out, library)
+    }
+
+    /// For the rows in a checkpoint of another build.
+    fn recording_for(
+        &self,
+        foreign: &Checkpoint,
+        own: &Stamp,
+        out: Option<&Path>,
+        library: &Library,
+    ) -> Result<Recording, Error> {
+        let mut scenario = self.scenario.clone();
+        if foreign.stamp.scenario != own.scenario {
+            scenario.resolved.clone_from(&foreign.stamp.scenario);
+        }
+        let hashes = || foreign.stamp.hashes.clone();
+        if !self.recording_with(&scenario, hashes(), None, library)?.can_salvage(foreign) {
+            // Builds without secondary control did not have its command.
+            scenario.plant.can_hold_back = false;
+            for connection in &mut scenario.connections {
+                connection.signals.retain(|(signal, _)| signal != HELD_BACK);
+            }
+        }
+        self.recording_with(&scenario, hashes(), out, library)
     }
 
     fn recording_with(
         &self,
-        resolved: String,
+        scenario: &Scenario,
         hashes: Vec<(String, String)>,
         out: Option<&Path>,
         library: &Library,
     ) -> Result<Recording, Error> {
-        let scenario = &self.scenario;
         let header = Header {
-            scenario: resolved,
+            scenario: scenario.resolved.clone(),
             scheme: self.label(),
             start: scenario.start.clone(),
             step: scenario.step,

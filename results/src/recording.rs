@@ -144,6 +144,16 @@ impl Recording {
         }
     }
 
+    /// Whether a checkpoint has this recording's signals and controllers.
+    pub fn can_salvage(&self, checkpoint: &Checkpoint) -> bool {
+        let mut all_fit = true;
+        let replayed = checkpoint.replay(|entry| {
+            all_fit &= self.fits(&entry);
+            Ok(())
+        });
+        replayed.is_ok() && all_fit
+    }
+
     fn fits(&self, entry: &Entry) -> bool {
         match entry {
             Entry::Start(row) => row.len() == self.columns.all.len(),
