@@ -180,6 +180,12 @@ fn factor_to_first(part: &Timeline, first: &Timeline, name: &str, column: &Colum
             column.set_to("timezone", "the zone's name"),
         ));
     }
+    if part.stamps != first.stamps {
+        return Err(refusal(
+            "only some of the rows show whether a time begins or ends its interval",
+            column.set_to("stamps", "`beginning` or `ending`"),
+        ));
+    }
     if part.samples.step != step || !(part.samples.begin - first.samples.begin).is_multiple_of(step) {
         return Err(refusal("their steps differ", column.set_to("step", "one for all")));
     }

@@ -124,3 +124,32 @@ fn ends_are_suspected_where_the_step_changes_too() {
     let warnings = read(&text, "column: x", "2021-07-15T01:00Z").unwrap().warnings;
     assert!(warnings.iter().any(|warning| warning.cause.contains("ends of intervals")), "{warnings:?}");
 }
+
+#[test]
+fn registers_that_are_added_have_the_same_stamps() {
+    // Only the register of the night has an hour 24.
+    let row = |hour: i32| {
+        format!(
+            "2021-07-15 {hour:02}:00,{},{}\n",
+            if (8..=22).contains(&hour) { "day" } else { "night" },
+            hour % 5
+        )
+    };
+    let text = format!("time,Register,x (kW)\n{}", (1..=24).map(row).collect::<String>());
+    let both = "column: x, where: {Register: [day, night]}";
+    assert_refused(read(&text, both, "2021-07-15T06:00Z"), &["begins or ends", "`stamps`"]);
+    let scenario = read(&text, &format!("{both}, stamps: ending"), "2021-07-15T06:00Z").unwrap();
+    assert_eq!(hourly(&scenario.inputs.demand, 3), [2.0, 3.0, 4.0]);
+}
+
+#[test]
+fn daily_values_of_a_leap_year_keep_their_dates() {
+    let values: String = (0..366).map(|day| format!("{}\n", 1 + day * 3 % 7)).collect();
+    let counted: String = (0..366).map(|day| format!("{day},{}\n", 1 + day * 3 % 7)).collect();
+    let alone = read(&values, "column: 1, step: 24h", "2020-12-31T00:00Z").unwrap();
+    let with_days = read(&format!("Time (d),x\n{counted}"), "column: x", "2020-12-31T00:00Z").unwrap();
+    for scenario in [&alone, &with_days] {
+        assert_eq!(hourly(&scenario.inputs.demand, 1), [f64::from(1 + 365 * 3 % 7)]);
+    }
+    assert_warned(&with_days, &["leap year"]);
+}

@@ -71,6 +71,15 @@ pub fn settle(
             .ok_or_else(|| column.fault("spans more than a century", "check its times"))?;
         row.clock = whole + Time::from_nanos((seconds.fract() * 1e3).round() as i64 * 1_000_000);
     }
+    let is_days_0_to_365 = rows.len() == 366 && rows[365].clock - rows[0].clock == Time::DAY * 365;
+    if matches!(count, Count::Elapsed)
+        && is_days_0_to_365
+        && column.reading.step.is_none()
+        && rows[0].clock == Time::ZERO
+    {
+        let cause = "counts the days 0 to 365, which are taken as a leap year; remove the last row if it only closes the year";
+        doubts.push((cause.into(), Help::Set("step", "24h, if this is right")));
+    }
     Ok(as_year(rows))
 }
 
@@ -79,7 +88,8 @@ pub fn as_year(rows: &mut Vec<Record>) -> Dates {
     let step = commonest(rows.windows(2).map(|pair| pair[1].clock - pair[0].clock)).unwrap_or_default();
     let (first, last) = (rows[0].clock, rows[rows.len() - 1].clock);
     let is_length = |days: &i64| first <= step && [last, last + step].contains(&(Time::DAY * *days));
-    let Some(days) = [365, 366].into_iter().find(is_length) else { return Dates::Elapsed };
+    // 366 daily rows fit both, and as a leap year none is lost.
+    let Some(days) = [366, 365].into_iter().find(is_length) else { return Dates::Elapsed };
     // A table for a simulator closes with the first instant of the next year.
     if first == Time::ZERO && last == Time::DAY * days {
         rows.pop();
