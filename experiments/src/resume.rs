@@ -121,13 +121,12 @@ fn without_inputs(scenario: &str) -> impl Iterator<Item = &str> {
 /// The cause and the cure.
 fn misfit(found: &Stamp, own: &Stamp, with_hashes: bool) -> Option<(String, &'static str)> {
     // Another build's built-in scenarios may have other profiles. Its run is never continued, only kept.
-    let is_same = if found.build == own.build {
-        found.scenario == own.scenario
-    } else {
-        without_inputs(&found.scenario).eq(without_inputs(&own.scenario))
-    };
-    if !is_same {
-        let mut lines = found.scenario.lines().zip(own.scenario.lines());
+    let [theirs, ours] = [found, own].map(|stamp| match found.build == own.build {
+        true => stamp.scenario.lines().collect::<Vec<_>>(),
+        false => without_inputs(&stamp.scenario).collect(),
+    });
+    if theirs != ours {
+        let mut lines = theirs.iter().zip(&ours);
         let detail = lines.find(|(found, own)| found != own).map_or(String::new(), |(found, own)| {
             format!(", with `{}` in place of `{}`", found.trim(), own.trim())
         });

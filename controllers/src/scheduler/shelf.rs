@@ -16,7 +16,10 @@ pub trait Shelf {
 }
 
 pub(super) fn obtain(shelf: Option<&dyn Shelf>, scheduling: &Scheduling, start: &Start) -> Planned {
+    let clock = Instant::now();
     let hours = scheduling.hours_from(start.time, start.measured)?;
+    // Drawing the curves is part of the solve, but waiting at the shelf is not.
+    let drawing = clock.elapsed();
     let make = || {
         let clock = Instant::now();
         let (plan, outcome, gap) = planning::plan(scheduling, start, &hours);
@@ -24,7 +27,7 @@ pub(super) fn obtain(shelf: Option<&dyn Shelf>, scheduling: &Scheduling, start: 
         if scheduling.interrupt.load(Ordering::Relaxed) {
             return Err("its search was interrupted".into());
         }
-        Ok((plan, Solve { outcome, seconds: clock.elapsed().as_secs_f64(), gap }))
+        Ok((plan, Solve { outcome, seconds: (drawing + clock.elapsed()).as_secs_f64(), gap }))
     };
     // Later plans start from a state that no other run has.
     match shelf.filter(|_| start.time == Time::ZERO) {
