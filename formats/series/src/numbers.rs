@@ -55,6 +55,10 @@ pub fn is_number(cell: &str) -> bool {
     Mark::Point.read(cell).or_else(|| Mark::Comma.read(cell)).is_some()
 }
 
+pub fn is_label(cell: &str) -> bool {
+    !is_number(cell) && !is_missing(cell)
+}
+
 pub fn begins_with_digit(cell: &str) -> bool {
     cell.starts_with(|c: char| c.is_ascii_digit())
 }

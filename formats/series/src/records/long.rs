@@ -3,7 +3,7 @@
 use super::Record;
 use crate::Column;
 use crate::headings::{Sense, has, loosely, positions, words};
-use crate::numbers::{is_missing, is_number};
+use crate::numbers::is_label;
 use crate::rows::Row;
 use crate::table::Table;
 use crate::times::Day;
@@ -110,10 +110,6 @@ fn differing(table: &Table, [first, second]: &[Row; 2]) -> Vec<usize> {
     let mut columns: Vec<usize> = (0..table.header.width()).filter(differs).collect();
     columns.sort_by_key(|&index| !is_label(first.cell(index)));
     columns
-}
-
-fn is_label(cell: &str) -> bool {
-    !is_number(cell) && !is_missing(cell)
 }
 
 /// The rows at these lines have the same time, and may be of two series.

@@ -123,15 +123,14 @@ impl Records {
         column: &Column,
         report: &mut Report,
     ) -> Result<Time, Fault> {
-        let off_step = |instants: &Instants| {
-            let step = self.usual_step(instants);
+        let off_step = |instants: &Instants, step| {
             distances(instants).position(|distance| !distance.is_multiple_of(step))
         };
         let step = self.usual_step(instants);
-        let Some(place) = off_step(instants) else { return Ok(step) };
+        let Some(place) = off_step(instants, step) else { return Ok(step) };
         let mut with_values = instants.clone();
         with_values.retain(|&(_, row)| !self.rows[row as usize].value.is_nan());
-        if with_values.len() > 2 && off_step(&with_values).is_none() {
+        if with_values.len() > 2 && off_step(&with_values, self.usual_step(&with_values)).is_none() {
             *instants = with_values;
             return Ok(self.usual_step(instants));
         }

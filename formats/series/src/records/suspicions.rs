@@ -91,13 +91,16 @@ impl Records {
 
     /// As a net meter with small readings, or a count that often starts again. That is only worth a warning.
     fn may_be_counter(&self, instants: &Instants) -> bool {
+        let is_named = [Sense::Meter, Sense::Counter].iter().any(|&sense| has(&self.origin.column, sense));
+        let is_power = self.origin.unit.as_ref().is_some_and(|unit| !unit.is_total);
+        if !is_named || is_power {
+            return false;
+        }
         let count = |is_meant: fn(&(f64, f64)) -> bool| self.changes(instants).filter(is_meant).count();
         let rises = count(|(before, after)| after > before);
         let resets = count(|&(before, after)| (0.0..RESET * before).contains(&after));
         let falls = count(|&(before, after)| after < before - SLIGHT_FALL * before.abs());
-        let is_named = [Sense::Meter, Sense::Counter].iter().any(|&sense| has(&self.origin.column, sense));
-        let is_power = self.origin.unit.as_ref().is_some_and(|unit| !unit.is_total);
-        is_named && !is_power && rises >= MANY_RISES.max(3 * resets).max(MANY_RISES * (falls - resets))
+        rises >= MANY_RISES.max(3 * resets).max(MANY_RISES * (falls - resets))
     }
 
     /// Each value with the next.
@@ -125,17 +128,20 @@ impl Records {
 
     /// Whether the values hardly ever fall, except to start again.
     fn only_rises(&self, instants: &Instants) -> bool {
-        let readings = self.readings(instants);
         let (mut rises, mut resets, mut other_falls) = (0, 0, 0);
-        for (before, after) in readings.clone().zip(readings.clone().skip(1)) {
-            if after.value > before.value {
+        for (before, after) in self.changes(instants) {
+            if after > before {
                 rises += 1;
-            } else if (0.0..RESET * before.value).contains(&after.value) {
+            } else if (0.0..RESET * before).contains(&after) {
                 resets += 1;
-            } else if after.value < before.value {
+            } else if after < before {
                 other_falls += 1;
             }
         }
+        if rises < (SOME_RISES * resets).max(MANY_RISES * other_falls) {
+            return false;
+        }
+        let readings = self.readings(instants);
         let Some((first, last)) = readings.clone().next().zip(readings.last()) else { return false };
         let least_rises = if has(&self.origin.column, Sense::Counter) {
             2
@@ -144,7 +150,7 @@ impl Records {
         } else {
             MANY_RISES
         };
-        rises >= least_rises.max(SOME_RISES * resets).max(MANY_RISES * other_falls)
+        rises >= least_rises
     }
 
     /// For rising values without a unit. A straight line from near zero is more likely made up, to try a plant with,

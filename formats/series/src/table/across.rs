@@ -5,7 +5,7 @@ use super::periods::{LEAST_PERIODS, Periods};
 use super::{Table, no_such_column};
 use crate::Column;
 use crate::headings::{loosely, position};
-use crate::numbers::{is_missing, is_number};
+use crate::numbers::is_label;
 use crate::records::Help;
 use crate::rows::Row;
 use crate::times::{Dash, Day, Doubt, Moment, Specimen, TimeColumns};
@@ -197,10 +197,9 @@ impl Across {
                 return Ok(Some(VALUE.into()));
             }
         }
-        let is_name = |cell: &&str| !is_missing(cell) && !is_number(cell);
         for &index in &self.labels {
             let with_values = rows.iter().filter(|row| row.width() > self.columns.range().start + 1);
-            let names = Row::new(0, with_values.map(|row| row.cell(index)).filter(is_name));
+            let names = Row::new(0, with_values.map(|row| row.cell(index)).filter(|cell| is_label(cell)));
             if self.names.is_empty() {
                 self.names = names.cells().map(String::from).collect();
             }
