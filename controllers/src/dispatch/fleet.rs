@@ -2,6 +2,7 @@
 
 use iesim_engine::Time;
 use iesim_plant_models::Quantity::Outage;
+use iesim_plant_models::records::UnitPlan;
 use iesim_plant_models::units::{Battery, Genset};
 use iesim_plant_models::{Disturbances, Member, Plant, Unit, Values};
 use serde::{Deserialize, Serialize};
@@ -26,6 +27,13 @@ pub(super) struct UnitState {
     pub setpoint: Option<f64>,
     /// What its governor gives by now, without droop.
     pub output: f64,
+}
+
+impl UnitState {
+    /// A plan that begins in this state, and has no periods yet.
+    pub fn empty_plan(&self) -> UnitPlan {
+        UnitPlan { initial_level: self.soc, ..UnitPlan::default() }
+    }
 }
 
 #[derive(Clone, Copy)]

@@ -66,6 +66,14 @@ impl Guard<'_> {
         genset.state.capacity.min(setpoint + genset.rated() * island.max_deviation / genset.model.droop)
     }
 
+    /// The capacity and the prompt power of those gensets on the bus that `count`.
+    fn on_bus(&self, count: impl Fn(usize) -> bool) -> (f64, f64) {
+        let gensets = || self.fleet.gensets().filter(|genset| genset.state.is_online && count(genset.unit));
+        let capacity = gensets().map(|genset| genset.state.capacity).sum();
+        let prompt = gensets().map(|genset| self.prompt_power(&genset)).sum();
+        (capacity, prompt)
+    }
+
     /// Adds gensets to those that are `wanted`, until they and the batteries have the `needed` capacity.
     pub fn secure(&self, needed: f64, wanted: &mut [bool]) {
         let able = self.fleet.gensets().filter(View::can_run);
@@ -84,9 +92,7 @@ impl Guard<'_> {
     /// If those on the bus lack the `needed` capacity, cannot carry the `net` load, or let some be `shed`, adds the
     /// gensets that can help soonest.
     pub fn hurry(&self, needed: f64, net: f64, shed: f64, wanted: &mut [bool]) {
-        let online = self.fleet.gensets().filter(|genset| genset.state.is_online);
-        let capacity: f64 = online.clone().map(|genset| genset.state.capacity).sum();
-        let prompt: f64 = online.map(|genset| self.prompt_power(&genset)).sum();
+        let (capacity, prompt) = self.on_bus(|_| true);
         let reserve = self.battery_reserve();
         self.add_soonest((net - prompt - reserve).max(shed), |genset| self.prompt_power(genset), wanted);
         self.add_soonest(needed - capacity - reserve, |genset| genset.state.capacity, wanted);
@@ -94,6 +100,10 @@ impl Guard<'_> {
 
     /// Each genset that joins the bus takes its `help` off what is `lacking`.
     fn add_soonest(&self, lacking: f64, help: impl Fn(&View<Genset>) -> f64, wanted: &mut [bool]) {
+        let rounding = self.rounding();
+        if lacking <= rounding {
+            return;
+        }
         let offline = self.fleet.gensets().filter(|genset| genset.can_run() && !genset.state.is_online);
         loop {
             // What is still lacking when a genset that starts now would be ready.
@@ -103,7 +113,7 @@ impl Guard<'_> {
                 lacking - offline.clone().filter(is_sooner).map(|other| help(&other)).sum::<f64>()
             };
             let helpful =
-                offline.clone().filter(|genset| !wanted[genset.unit] && lacking_at(genset) > self.rounding());
+                offline.clone().filter(|genset| !wanted[genset.unit] && lacking_at(genset) > rounding);
             let soonest =
                 helpful.min_by(|a, b| a.state.wait.cmp(&b.state.wait).then(by_fit(a, b, lacking_at(a))));
             let Some(genset) = soonest else { break };
@@ -121,8 +131,9 @@ impl Guard<'_> {
     ) -> Option<usize> {
         self.fleet.plant.island.as_ref()?;
         let running = self.fleet.gensets().filter(|genset| wanted[genset.unit]);
+        let bridge = self.bridge();
         let charging = |battery: View<Battery>| {
-            (-battery.power_to(self.settings.soc[1], self.bridge())).clamp(0.0, battery.state.capacity)
+            (-battery.power_to(self.settings.soc[1], bridge)).clamp(0.0, battery.state.capacity)
         };
         let taken = load + self.fleet.batteries().map(charging).sum::<f64>();
         if running.clone().map(|genset| genset.least()).sum::<f64>() <= taken + self.rounding() {
@@ -139,9 +150,7 @@ impl Guard<'_> {
 
     /// Whether the batteries and the wanted gensets that are on the bus can do without all others.
     pub fn is_relieved(&self, needed: f64, net: f64, wanted: &[bool]) -> bool {
-        let staying = self.fleet.gensets().filter(|genset| wanted[genset.unit] && genset.state.is_online);
-        let capacity: f64 = staying.clone().map(|genset| genset.state.capacity).sum();
-        let prompt: f64 = staying.map(|genset| self.prompt_power(&genset)).sum();
+        let (capacity, prompt) = self.on_bus(|unit| wanted[unit]);
         (needed - capacity).max(net - prompt) <= self.battery_reserve() + self.rounding()
     }
 }

@@ -45,7 +45,7 @@ impl From<Vec<Decision>> for Answer {
 impl Answer {
     /// When no method has one: all gensets share what PV and wind leave, and the batteries rest.
     pub fn fallback(horizon: &Horizon) -> Answer {
-        let size: f64 = horizon.gensets.iter().map(|genset| genset.generator.pmax).sum();
+        let size = horizon.size();
         let decide = |period: &Period| {
             let share = ((period.load - period.renewable) / size).min(1.0);
             let units = horizon.gensets.iter().map(|genset| &genset.generator);
@@ -206,8 +206,7 @@ impl Dispatching<'_> {
 
     /// The gensets' switches and powers and the batteries' charges, as secondary control is to follow them.
     pub(super) fn targets(&self, fleet: Fleet, periods: &Periods, decisions: &[Decision]) -> Plan {
-        let unit_plan = |state: &UnitState| UnitPlan { initial_level: state.soc, ..UnitPlan::default() };
-        let mut units: Vec<UnitPlan> = fleet.states.iter().map(unit_plan).collect();
+        let mut units: Vec<UnitPlan> = fleet.states.iter().map(UnitState::empty_plan).collect();
         let mut states = fleet.states.to_vec();
         for (index, weather) in periods.weather.iter().enumerate() {
             let decision = &decisions[index.min(decisions.len() - 1)];

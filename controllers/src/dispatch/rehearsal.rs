@@ -11,7 +11,7 @@ use super::planning::Periods;
 use super::secondary::{Bus, Secondary, Situation};
 use iesim_engine::Time;
 use iesim_plant_models::Disturbances;
-use iesim_plant_models::records::{Plan, UnitPlan};
+use iesim_plant_models::records::Plan;
 
 /// Shorter steps would move no plan by much.
 const SHORTEST_STEP: Time = Time::from_seconds(10);
@@ -42,9 +42,11 @@ struct UnitMeans {
 impl Rehearsal<'_> {
     /// From `now`, through the periods that end by `end`.
     pub fn run(mut self, now: Time, end: Time) -> Plan {
-        let unit_plan = |state: &UnitState| UnitPlan { initial_level: state.soc, ..UnitPlan::default() };
-        let mut plan =
-            Plan { made_at: now, units: self.states.iter().map(unit_plan).collect(), ..Plan::default() };
+        let mut plan = Plan {
+            made_at: now,
+            units: self.states.iter().map(UnitState::empty_plan).collect(),
+            ..Plan::default()
+        };
         let periods = self.periods;
         for ((from, to), weather) in periods.spans().zip(&periods.weather) {
             if now < to && to <= end {

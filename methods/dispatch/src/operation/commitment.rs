@@ -28,7 +28,7 @@ pub struct Commitment {
 
 /// `None` if the solver fails or is interrupted.
 pub fn commit(horizon: &Horizon, interrupt: Arc<AtomicBool>) -> Option<Commitment> {
-    let size: f64 = horizon.gensets.iter().map(|genset| genset.generator.pmax).sum();
+    let size = horizon.size();
     let power = size / horizon.gensets.len() as f64;
     let mut builder = Builder { horizon, program: Program::default(), power, cost: power * horizon.price() };
     let mut stages: Vec<Stage> = Vec::new();
@@ -103,14 +103,12 @@ impl Builder<'_> {
             (self.program.variable(DUMPED * hours, POSITIVE), -1.0),
         ];
         let mut in_hand = Vec::new();
-        let mut size = 0.0;
         for (index, genset) in self.horizon.gensets.iter().enumerate() {
             let ready = genset.ready_share(start, hours);
             let own = self.genset(genset, ready * hours, before.map(|stage| &stage.gensets[index]));
             self.ramps(genset, hours, &own, before.map(|stage| &stage.gensets[index]));
             supply.push((own.share, ready * genset.generator.pmax / self.power));
             in_hand.push((own.on, genset.generator.pmax / self.power));
-            size += genset.generator.pmax;
             stage.gensets.push(own);
         }
         for (index, store) in self.horizon.stores.iter().enumerate() {
@@ -122,7 +120,7 @@ impl Builder<'_> {
         // renewable + shed − dumped + Σ gensets + Σ (discharge − charge) = load
         self.program.equal(&supply, period.load / self.power);
         // Σ pmax · on + Σ reserve ≥ the needed capacity, as far as the gensets alone could give it
-        self.program.at_least(&in_hand, period.needed_capacity.min(size) / self.power);
+        self.program.at_least(&in_hand, period.needed_capacity.min(self.horizon.size()) / self.power);
         stage
     }
 

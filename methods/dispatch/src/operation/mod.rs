@@ -65,7 +65,7 @@ pub struct Decision {
 
 impl Genset {
     /// The share of a period in which it can give power, if that begins so many hours from now.
-    pub fn ready_share(&self, start: f64, hours: f64) -> f64 {
+    fn ready_share(&self, start: f64, hours: f64) -> f64 {
         ((start + hours - self.wait) / hours).clamp(0.0, 1.0)
     }
 }
@@ -77,17 +77,22 @@ impl Store {
     }
 
     /// The powers that it can hold for a period that begins at `soc`, and after which so many hours are left.
-    pub fn window(&self, soc: f64, hours: f64, hours_left: f64) -> [f64; 2] {
+    fn window(&self, soc: f64, hours: f64, hours_left: f64) -> [f64; 2] {
         self.storage.window(soc * self.retention(hours), hours, hours_left)
     }
 
-    pub fn soc_after(&self, soc: f64, power: f64, hours: f64) -> f64 {
+    fn soc_after(&self, soc: f64, power: f64, hours: f64) -> f64 {
         soc * self.retention(hours) - self.storage.drain(power, hours)
     }
 }
 
 impl Horizon {
-    pub fn generators(&self) -> Vec<Generator> {
+    /// The gensets' ratings together.
+    pub fn size(&self) -> f64 {
+        self.gensets.iter().map(|genset| genset.generator.pmax).sum()
+    }
+
+    fn generators(&self) -> Vec<Generator> {
         self.gensets.iter().map(|genset| genset.generator.clone()).collect()
     }
 
