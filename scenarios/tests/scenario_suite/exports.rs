@@ -144,12 +144,12 @@ fn registers_that_are_added_have_the_same_stamps() {
 
 #[test]
 fn daily_values_of_a_leap_year_keep_their_dates() {
-    let values: String = (0..366).map(|day| format!("{}\n", 1 + day * 3 % 7)).collect();
-    let counted: String = (0..366).map(|day| format!("{day},{}\n", 1 + day * 3 % 7)).collect();
+    let values: String = (0..366).map(|day| format!("{}\n", 1 + day * 3 % 11)).collect();
+    let counted: String = (0..366).map(|day| format!("{day},{}\n", 1 + day * 3 % 11)).collect();
     let alone = read(&values, "column: 1, step: 24h", "2020-12-31T00:00Z").unwrap();
     let with_days = read(&format!("Time (d),x\n{counted}"), "column: x", "2020-12-31T00:00Z").unwrap();
     for scenario in [&alone, &with_days] {
-        assert_eq!(hourly(&scenario.inputs.demand, 1), [f64::from(1 + 365 * 3 % 7)]);
+        assert_eq!(hourly(&scenario.inputs.demand, 1), [f64::from(1 + 365 * 3 % 11)]);
     }
     assert_warned(&with_days, &["leap year"]);
 }
