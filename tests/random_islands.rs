@@ -231,3 +231,23 @@ fn under_swarms() {
 fn under_learned_methods() {
     check_schemes(|method| matches!(method, Dispatcher::Learned(_)), |index| index..index + 1);
 }
+
+/// Situations that the seeds above do not reach.
+#[test]
+fn in_rare_situations() {
+    // Load is shed, and the genset that seemed to be enough falls short.
+    check(1777, "droop");
+    check(1862, "droop");
+    // Load is shed up to a period's end, or as the plan must foresee.
+    check(1347, "droop");
+    check(1521, "droop");
+    // A battery runs empty, or is at its limit, while there is barely enough headroom.
+    check(1795, "look-ahead");
+    check(2203, "exact");
+    check(5381, "look-ahead");
+    // A genset is derated below its output.
+    check(5009, "droop");
+    check(5159, "droop");
+    // A genset is switched at a moment that a coarser rehearsal would miss.
+    check(1071, "droop");
+}

@@ -4,7 +4,7 @@ use iesim_engine::Time;
 use iesim_plant_models::Quantity::Outage;
 use iesim_plant_models::records::UnitPlan;
 use iesim_plant_models::units::{Battery, Genset};
-use iesim_plant_models::{Disturbances, Member, Plant, Unit, Values};
+use iesim_plant_models::{Disturbances, Island, Member, Plant, Unit, Values};
 use serde::{Deserialize, Serialize};
 
 /// The share of the gensets' ratings up to which units and events are too small to change a dispatch.
@@ -159,6 +159,11 @@ impl View<'_, Genset> {
     /// The last set-point, within its present limits.
     pub fn setpoint(&self) -> Option<f64> {
         self.state.setpoint.map(|setpoint| setpoint.clamp(self.least(), self.state.capacity))
+    }
+
+    /// What it gives at the lowest frequency, if it gives `power` at the nominal one.
+    pub fn with_droop(&self, power: f64, island: &Island) -> f64 {
+        self.state.capacity.min(power + self.rated() * island.max_deviation / self.model.droop)
     }
 
     /// The lowest and the highest set-point after so many seconds.

@@ -63,7 +63,7 @@ impl Guard<'_> {
         let (Some(island), Some(setpoint)) = (&self.fleet.plant.island, genset.setpoint()) else {
             return genset.state.capacity;
         };
-        genset.state.capacity.min(setpoint + genset.rated() * island.max_deviation / genset.model.droop)
+        genset.with_droop(setpoint, island)
     }
 
     /// The capacity and the prompt power of those gensets on the bus that `count`.

@@ -169,6 +169,7 @@ impl<'a> Dispatch<'a> {
             has_event |= outage != state.outage;
             state.outage = outage;
             state.capacity = f64::from(member.can_run(measured)) * (1.0 - outage) * member.ratings.power;
+            state.output = state.output.min(state.capacity);
             state.soc = measured[Soc];
             state.is_online = online[unit] && state.is_on && state.capacity > 0.0;
         }
@@ -184,7 +185,7 @@ impl<'a> Dispatch<'a> {
 
     /// Stores a plan if it holds for more than an hour. On a grid, a new dispatch also needs one for its baseline.
     fn rehearse(&mut self, context: &mut Context, is_new: bool) {
-        let Dispatch { work, memory, .. } = self;
+        let Dispatch { work, memory, bus, .. } = self;
         let is_stored = work.period() > Time::HOUR;
         let needs_baseline = is_new && work.belief.plant.island.is_none();
         if !is_stored && !needs_baseline {
@@ -197,6 +198,7 @@ impl<'a> Dispatch<'a> {
             periods,
             states: states.clone(),
             secondary: secondary.without_offset(),
+            shed: bus.read(context).shed(),
         };
         let plan = rehearsal.run(context.now(), if is_stored { periods.end } else { periods.due });
         if needs_baseline {
@@ -288,6 +290,7 @@ impl Module for Dispatch<'_> {
             step: self.work.step,
             present: &present,
             bus,
+            has_event,
         };
         let rest = secondary.control(&situation, states);
         self.command(context, rest);

@@ -14,7 +14,7 @@ use iesim_plant_models::Disturbances;
 use iesim_plant_models::records::Plan;
 
 /// Shorter steps would move no plan by much.
-const SHORTEST_STEP: Time = Time::from_seconds(10);
+const SHORTEST_STEP: Time = Time::from_seconds(5);
 
 pub(super) struct Rehearsal<'r> {
     pub work: &'r Dispatching<'r>,
@@ -22,6 +22,8 @@ pub(super) struct Rehearsal<'r> {
     pub periods: &'r Periods,
     pub states: Vec<UnitState>,
     pub secondary: Secondary,
+    /// In the last step [kW].
+    pub shed: f64,
 }
 
 /// Over one period.
@@ -82,9 +84,11 @@ impl Rehearsal<'_> {
 
     /// Runs secondary control, and does with its commands what the plant would.
     fn step(&mut self, now: Time, step: Time, weather: &Disturbances) -> Rest {
-        let Rehearsal { work, targets, periods, states, secondary } = self;
+        let Rehearsal { work, targets, periods, states, secondary, shed } = self;
         let before = states.clone();
-        let situation = Situation { work, targets, periods, now, step, present: weather, bus: Bus::Expected };
+        let bus = Bus::Expected { shed: *shed };
+        let situation =
+            Situation { work, targets, periods, now, step, present: weather, bus, has_event: false };
         let rest = secondary.control(&situation, states);
         for genset in work.fleet(&before).gensets() {
             let state = &mut states[genset.unit];
@@ -93,8 +97,19 @@ impl Rehearsal<'_> {
         for (battery, share) in work.fleet(&before).batteries().zip(&secondary.balance.batteries) {
             states[battery.unit].soc = battery.soc_after(share.power, step.seconds());
         }
+        *shed = expected_shed(work.fleet(states), rest.unmet);
         rest
     }
+}
+
+/// What remains of the load that no set-point covers, once the gensets' droop has given all that it can [kW].
+fn expected_shed(fleet: Fleet, unmet: f64) -> f64 {
+    let Some(island) = &fleet.plant.island else { return 0.0 };
+    let online = fleet.gensets().filter(|genset| genset.state.is_online);
+    let by_droop: f64 =
+        online.map(|genset| genset.with_droop(genset.state.output, island) - genset.state.output).sum();
+    let shed = unmet - by_droop;
+    if shed > 1e-9 * fleet.plant.size() { shed } else { 0.0 }
 }
 
 impl Means {

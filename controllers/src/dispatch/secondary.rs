@@ -7,16 +7,16 @@ use super::fleet::{Fleet, UnitState, View};
 use super::planning::Periods;
 use super::switching::Switching;
 use iesim_engine::Time;
-use iesim_plant_models::Disturbances;
 use iesim_plant_models::records::Plan;
 use iesim_plant_models::units::{Battery, Genset};
+use iesim_plant_models::{Disturbances, Unit};
 use serde::{Deserialize, Serialize};
 
 /// A battery returns to its planned charge by the period's end, but is never asked to do so faster than this.
 const QUICKEST_RETURN: Time = Time::from_seconds(120);
 /// The time constant with which an imbalance that the models do not explain is removed.
 const INTEGRAL_TIME: Time = Time::MINUTE;
-/// The integral takes in no more than this deviation of the frequency, so that a trip does not wind it up.
+/// The integral takes in no more than this deviation of the frequency, so that a step in the load does not wind it up.
 const LARGEST_DEVIATION: f64 = 0.002;
 /// The same for the error at a grid, as a share of the plant's size.
 const LARGEST_ERROR: f64 = 0.05;
@@ -33,7 +33,19 @@ pub(super) enum Bus {
         regulation: f64,
     },
     /// In a rehearsal, where the models are right.
-    Expected,
+    Expected {
+        shed: f64,
+    },
+}
+
+impl Bus {
+    /// The load that was not served [kW].
+    pub fn shed(self) -> f64 {
+        match self {
+            Bus::Island { shed, .. } | Bus::Expected { shed } => shed,
+            Bus::Grid { .. } => 0.0,
+        }
+    }
 }
 
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -58,6 +70,8 @@ pub(super) struct Situation<'s> {
     pub step: Time,
     pub present: &'s Disturbances,
     pub bus: Bus,
+    /// Whether a unit tripped, was derated or returned in the last step.
+    pub has_event: bool,
 }
 
 impl Secondary {
@@ -73,17 +87,20 @@ impl Secondary {
 
     /// Leaves the switches in `states`, and the set-points in `self.balance`.
     pub fn control(&mut self, situation: &Situation, states: &mut [UnitState]) -> Rest {
-        let Situation { work, targets, now, step, present, bus, .. } = *situation;
-        if now > Time::ZERO {
+        let Situation { work, targets, now, step, present, bus, has_event, .. } = *situation;
+        // An event explains the imbalance of its own step.
+        if now > Time::ZERO && !has_event {
             self.integrate(work.fleet(states), bus, step);
         }
         let offer = work.fleet(states).offer(present);
-        let expected = present.demand + self.offset.max(0.0);
+        // The integral stirs at every change of the load, and that alone must not start a genset.
+        let has_unseen_load = self.offset > work.fleet(states).negligible_power();
+        let expected = present.demand + if has_unseen_load { self.offset } else { 0.0 };
         let is_relieved = self.switching.switch(situation, expected, offer.power, states);
 
         self.prepare_shares(situation, work.fleet(states), is_relieved);
         self.target = match bus {
-            Bus::Island { .. } | Bus::Expected => 0.0,
+            Bus::Island { .. } | Bus::Expected { .. } => 0.0,
             Bus::Grid { regulation, .. } => (1.0 + regulation) * targets.baseline[targets.step_at(now)],
         };
         let load = present.demand + self.target + self.offset;
@@ -96,14 +113,16 @@ impl Secondary {
     fn integrate(&mut self, fleet: Fleet, bus: Bus, step: Time) {
         let lacking = match (bus, &fleet.plant.island) {
             (Bus::Island { frequency, .. }, Some(island)) => {
+                let fall = (1.0 - frequency / island.frequency).clamp(-LARGEST_DEVIATION, LARGEST_DEVIATION);
                 let gensets = fleet.gensets().filter(|genset| genset.state.is_online);
-                let stiffness = gensets.map(|genset| genset.rated() / genset.model.droop).sum::<f64>()
-                    + fleet
-                        .batteries()
-                        .filter(View::can_run)
-                        .map(|own| own.rated() / island.battery_droop)
-                        .sum::<f64>();
-                stiffness * (1.0 - frequency / island.frequency).clamp(-LARGEST_DEVIATION, LARGEST_DEVIATION)
+                let from_gensets = gensets.map(|genset| genset.rated() * fall / genset.model.droop);
+                // A battery at the limit of its power or its charge does not answer the frequency.
+                let from_batteries = fleet.batteries().map(|battery| {
+                    let setpoint = battery.state.setpoint.unwrap_or(0.0);
+                    let [low, high] = battery.reach(step.seconds()).map(|limit| limit - setpoint);
+                    (battery.rated() * fall / island.battery_droop).clamp(low.min(0.0), high.max(0.0))
+                });
+                from_gensets.chain(from_batteries).sum()
             }
             (Bus::Grid { export, .. }, _) => {
                 let most = LARGEST_ERROR * fleet.plant.size();
@@ -130,6 +149,11 @@ impl Secondary {
 
     /// To the step's end.
     fn advance_states(&self, work: &Dispatching, step: Time, states: &mut [UnitState]) {
+        let members = work.belief.plant.members().iter().zip(&mut *states);
+        let batteries = members.filter(|(member, _)| matches!(member.unit, Unit::Battery(_)));
+        for ((_, state), share) in batteries.zip(&self.balance.batteries) {
+            state.setpoint = Some(share.power);
+        }
         let members = work.belief.plant.members().iter().zip(states);
         let gensets = members.filter_map(|(member, state)| Some((member.unit.genset()?, state)));
         for ((genset, state), share) in gensets.zip(&self.balance.gensets) {
@@ -184,7 +208,7 @@ impl Situation<'_> {
         let to_top = battery.power_to(work.settings.soc[1], step.seconds()).clamp(low, 0.0);
         let share = Share::new(preferred, battery.state.capacity, [to_top.min(preferred), high]);
         // Above its band it charges only as a last resort. A plan would sooner export.
-        let would_export = matches!(bus, Bus::Expected) && work.belief.plant.island.is_none();
+        let would_export = matches!(bus, Bus::Expected { .. }) && work.belief.plant.island.is_none();
         if would_export { share } else { Share { utmost: [low, high], ..share } }
     }
 }

@@ -1,7 +1,7 @@
 //! Which gensets run at each step: those of the targets, with what the guard adds or takes away.
 
 use super::fleet::{Fleet, UnitState, View};
-use super::secondary::{Bus, Situation};
+use super::secondary::Situation;
 use iesim_engine::Time;
 use iesim_plant_models::units::Genset;
 use serde::{Deserialize, Serialize};
@@ -30,7 +30,10 @@ impl Switching {
             let Some(genset) = situation.work.fleet(states).genset(unit) else { continue };
             let is_unloaded =
                 genset.setpoint().is_none_or(|setpoint| setpoint <= genset.least() * (1.0 + 1e-9));
-            let is_on = self.wanted[unit] || (genset.state.is_online && !(is_relieved && is_unloaded));
+            let is_leaving = is_relieved && is_unloaded;
+            // While load is shed every genset starts, since those that were chosen may yet fall short.
+            let stands_by = situation.bus.shed() > 0.0 && genset.can_run();
+            let is_on = self.wanted[unit] || stands_by || (genset.state.is_online && !is_leaving);
             if !is_on {
                 states[unit] = UnitState { is_online: false, wait: genset.start_time(), ..states[unit] };
             }
@@ -41,7 +44,8 @@ impl Switching {
 
     fn choose(&mut self, situation: &Situation, fleet: Fleet, load: f64, renewable: f64) -> bool {
         let Situation { work, targets, now, bus, .. } = *situation;
-        if now >= self.until {
+        let is_new_period = now >= self.until;
+        if is_new_period {
             for list in [&mut self.wanted, &mut self.dropped] {
                 list.clear();
                 list.resize(fleet.states.len(), false);
@@ -63,10 +67,11 @@ impl Switching {
         for genset in fleet.gensets().filter(View::can_run) {
             self.wanted[genset.unit] |= self.is_due_ahead(situation, fleet, &genset);
         }
-        let shed = if let Bus::Island { shed, .. } = bus { shed } else { 0.0 };
         guard.secure(needed, &mut self.wanted);
+        // What was shed at the end of the last period must not keep a genset running all through this one.
+        let shed = if is_new_period { 0.0 } else { bus.shed() };
         guard.hurry(needed, load - renewable, shed, &mut self.wanted);
-        shed <= 0.0 && guard.is_relieved(needed, load - renewable, &self.wanted)
+        bus.shed() <= 0.0 && guard.is_relieved(needed, load - renewable, &self.wanted)
     }
 
     /// Whether a genset must start now, or go on running, to be on the bus for a later period.
