@@ -73,6 +73,8 @@ fuzz:
 
 weights: build
 	$(IESIM) train reference --set plant.genset.type=genset --out methods/surrogates/weights --force
+	$(IESIM) train winter --out methods/surrogates/weights --force
+	$(IESIM) train hydrogen --out methods/surrogates/weights --force
 
 tune: build
 	$(SCRIPTS)/install.sh python

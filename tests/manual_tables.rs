@@ -9,7 +9,7 @@ use expect_test::expect_file;
 use iesim_config::keys::{About, Keys};
 use iesim_engine::parameters::{Kind, Parameter, Parameters, Value};
 use iesim_engine::{Impairment, Time};
-use iesim_plant_models::Unit;
+use iesim_plant_models::{Carrier, Unit};
 use iesim_results::{Better, METRICS};
 use iesim_scenarios::{case, keys, suite, sweep};
 use std::collections::BTreeMap;
@@ -46,10 +46,12 @@ fn setting_row(parameter: &Parameter, default: Value) -> [String; 4] {
         Value::Duration(time) => time.to_string(),
         Value::Band([low, high]) => format!("[{low}, {high}]"),
         Value::Flag(flag) => format!("`{flag}`"),
+        Value::Name(name) => format!("`{name}`"),
         Value::Unset => String::new(),
     };
     let range = match parameter.kind {
         Kind::Flag => "`true` or `false`".to_owned(),
+        Kind::Name => "a name".to_owned(),
         _ => format!("{} to {}", limit(parameter.min), limit(parameter.max)),
     };
     [format!("`{}`", parameter.name), default, range, parameter.doc.into()]
@@ -72,9 +74,9 @@ fn key_table(keys: &dyn Keys, settings: Option<&dyn Parameters>) -> String {
     table(["Key", "Default", "Range", "Meaning"], &rows)
 }
 
-fn metric_table(of_islands: bool) -> String {
+fn metric_table(kind: (bool, bool)) -> String {
     let mut rows = Vec::new();
-    for metric in METRICS.iter().filter(|metric| metric.is_of_islands == of_islands) {
+    for metric in METRICS.iter().filter(|metric| (metric.is_of_islands, metric.is_of_carriers) == kind) {
         let better = match metric.better {
             Better::Lower => "lower",
             Better::Higher => "higher",
@@ -113,6 +115,10 @@ fn all_tables() -> BTreeMap<String, String> {
         ("own network", &keys::NETWORK),
         ("own code", &keys::CODE),
         ("fmu unit", &keys::FMU_UNIT),
+        ("fmu command", &keys::FMU_COMMAND),
+        ("series week", &keys::WEEK),
+        ("equations command", &keys::COMMAND),
+        ("equations state", &keys::STATE),
         ("event", &keys::EVENT),
         ("sweep", &sweep::keys::SWEEP),
         ("suite", &suite::keys::SUITE),
@@ -122,11 +128,18 @@ fn all_tables() -> BTreeMap<String, String> {
         add_map(name, keys, None, &mut tables);
     }
     add_map("connection", &keys::CONNECTION, Some(&Impairment::default()), &mut tables);
+    add_map("carrier", &keys::CARRIER, Some(&Carrier::default()), &mut tables);
     for name in Unit::TYPES {
-        add_map(name, &(), Some(Unit::of_type(name).unwrap().parameters()), &mut tables);
+        let unit = Unit::of_type(name).unwrap();
+        let keys: &dyn Keys = if unit.equations().is_some() { &keys::EQUATIONS } else { &() };
+        add_map(name, keys, Some(unit.parameters()), &mut tables);
+        for series in unit.series_keys().iter().filter(|series| series.part.is_none()) {
+            *tables.get_mut(*name).unwrap() += &row(&[&format!("`{}`", series.key), "", series.doc]);
+        }
     }
-    tables.insert("metrics".into(), metric_table(false));
-    tables.insert("island metrics".into(), metric_table(true));
+    tables.insert("metrics".into(), metric_table((false, false)));
+    tables.insert("island metrics".into(), metric_table((true, false)));
+    tables.insert("carrier metrics".into(), metric_table((false, true)));
     tables
 }
 

@@ -67,7 +67,7 @@ fn tracking_mpc_settles_on_the_optimisers_steady_state() {
             move |context: &Context| {
                 let (state, directive) = (context.read(state), context.read(directive));
                 let running = members.iter().zip(&directive.on).filter(|(_, on)| **on);
-                let states = running.flat_map(|(member, _)| member.states.clone().zip(member.unit.states()));
+                let states = running.flat_map(|(member, _)| member.states.clone().zip(&member.state_kinds));
                 let distance = |(index, kind): (usize, &State)| match kind {
                     State::Settling(span) => (state[index] - directive.states[index]).abs() / span,
                     State::Level(_) => 0.0,

@@ -1,9 +1,10 @@
 //! The signals on which controllers command the plant.
 
 use iesim_engine::{Context, Input, Output, Ports, Time};
+use iesim_plant_models::Quantity::On;
 use iesim_plant_models::records::Plan;
 use iesim_plant_models::signals::{Source, command_of};
-use iesim_plant_models::{Command, Member, Plant};
+use iesim_plant_models::{Command, Member, Plant, Values};
 
 /// A continuous command's signal, and the factor from per unit.
 pub(crate) fn connect(member: &Member, command: &Command, ports: &mut Ports) -> (Output, f64) {
@@ -12,14 +13,24 @@ pub(crate) fn connect(member: &Member, command: &Command, ports: &mut Ports) -> 
     (ports.output(&command_of(&path)), member.scale(source))
 }
 
+/// As [`Member::will_run`], but a unit that was started ahead of its plan idles until it is wanted.
+pub(crate) fn will_take_load(member: &Member, is_wanted: bool, measured: &Values, later: Time) -> bool {
+    let is_idling =
+        member.has_breaker() && measured[On] > 0.5 && measured[member.commands[0].quantity] <= 0.0;
+    if is_idling {
+        is_wanted && member.can_run(measured)
+    } else {
+        member.will_run(is_wanted, measured, later)
+    }
+}
+
 /// The `on` command of each switched unit, with the time that its start takes.
 pub(crate) struct Switches(Vec<(usize, Output, Time)>);
 
 impl Switches {
     pub fn connect(plant: &Plant, ports: &mut Ports) -> Switches {
         let switch = |(unit, member): (usize, &Member)| {
-            let start = member.unit.genset().and_then(|genset| Time::nearest(genset.start_time));
-            Some((unit, ports.output(&command_of(&member.path_of(Source::On)?)), start.unwrap_or(Time::ZERO)))
+            Some((unit, ports.output(&command_of(&member.path_of(Source::On)?)), member.start_time()))
         };
         Switches(plant.members().iter().enumerate().filter_map(switch).collect())
     }

@@ -10,7 +10,7 @@ use std::f64::consts::SQRT_2;
 parameters! {
     /// Deviations of the white Gaussian noise on what the controllers measure.
     pub struct SensorNoise {
-        /// On each unit's power and current, and a genset's fuel, over its rated value.
+        /// On each unit's power, current, other flows of energy and cost, and a genset's fuel, over its rated value.
         power: f64 = 0.0, 0.0 => 0.5;
         /// On the temperatures of water [K]. A meter of cooling has that of two of them, at rated flow.
         water_temperature: f64 = 0.0, 0.0 => 5.0;
@@ -36,7 +36,7 @@ impl SensorNoise {
     pub(crate) fn on(&self, signal: &Signal) -> f64 {
         match signal.source {
             _ if signal.is_command => 0.0,
-            Source::Quantity(Power | Current | Fuel) => self.power,
+            Source::Quantity(Power | Current | Fuel | Heat | Own(_)) | Source::FuelFlow => self.power,
             Source::Quantity(Inlet | Outlet | Warm) => self.water_temperature,
             Source::Quantity(Cooling) => self.water_temperature * SQRT_2 / NOMINAL_SPREAD,
             Source::Quantity(Room) => self.room_temperature,
@@ -78,7 +78,7 @@ impl Belief<'_> {
                 let Source::Quantity(quantity) = signal.source else { continue };
                 let scale = member.scale(signal.source);
                 let link = link_noise.iter().find(|(name, _)| *name == member.path(&signal) && scale != 0.0);
-                let added = link.map_or(0.0, |(_, deviation)| deviation / scale);
+                let added = link.map_or(0.0, |(_, deviation)| deviation / scale.abs());
                 deviations[quantity] = (self.noise.on(&signal).powi(2) + added * added).sqrt();
             }
         }
@@ -169,11 +169,14 @@ impl Sensors {
             match *source {
                 Source::Quantity(Soc) => values[Soc] = value.clamp(0.0, 1.0),
                 Source::Quantity(quantity) => values[quantity] = value,
-                Source::On => self.on[*unit] = value > 0.5,
+                Source::On => {
+                    self.on[*unit] = value > 0.5;
+                    values[On] = f64::from(value > 0.5);
+                }
                 Source::Online => self.online[*unit] = value > 0.5,
                 Source::Available => values[Outage] = 1.0 - value,
                 Source::NetFlow => (values[Discharge], values[Charge]) = (value.max(0.0), (-value).max(0.0)),
-                Source::Constant(_) => {}
+                Source::Constant(_) | Source::FuelFlow | Source::Internal(_) => {}
             }
         }
     }

@@ -70,7 +70,7 @@ parameters! {
 }
 
 parameters! {
-    /// The slow economic MPC, which runs the cooling side.
+    /// The slow economic MPC, which runs heating, cooling and every other unit that is not quick.
     pub struct SlowSettings {
         /// Time between solves, and the step of its model.
         period: Time = Time::MINUTE, 10.0 => 900.0;
@@ -104,7 +104,7 @@ parameters! {
 }
 
 parameters! {
-    /// The fast economic MPC, which runs the units that are on the bus alone.
+    /// The fast economic MPC, which runs the units whose power follows within seconds.
     pub struct FastSettings {
         /// Time between solves, and the step of its model.
         period: Time = Time::from_seconds(5), 0.5 => 60.0;
@@ -235,7 +235,7 @@ parameters! {
     pub struct RulesSettings {
         /// Time between samples.
         period: Time = Time::from_seconds(5), 0.5 => 60.0;
-        /// Cooling added for a room that is warmer than planned, over its rated cooling [1/K].
+        /// Cooling added for a room that is warmer than planned, or heat for a colder one, over its rating [1/K].
         thermostat_gain: f64 = 1.0, 0.0 => 100.0;
         /// The thermostat's integral time.
         thermostat_time: Time = Time::from_seconds(1200), 60.0 => 86_400.0;

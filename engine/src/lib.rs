@@ -5,6 +5,7 @@
 mod engine;
 mod link;
 mod module;
+mod name;
 mod order;
 mod outcome;
 mod pace;
@@ -17,6 +18,7 @@ mod time;
 pub use engine::{Engine, EngineError, Snapshot};
 pub use link::{Impairment, Link, Wire};
 pub use module::{Clock, Context, Module, ModuleError};
+pub use name::Name;
 pub use outcome::{Outcome, Status};
 pub use pace::{Pacer, Pacing, Wall};
 pub use random::Random;

@@ -1,6 +1,6 @@
 //! Settings that describe themselves, so that checks, defaults and help have one source.
 
-use crate::Time;
+use crate::{Name, Time};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Kind {
@@ -12,6 +12,8 @@ pub enum Kind {
     Band,
     /// `true` or `false`. Its limits mean nothing.
     Flag,
+    /// One word, such as the name of a bus. Its limits mean nothing.
+    Name,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -21,6 +23,7 @@ pub enum Value {
     Duration(Time),
     Band([f64; 2]),
     Flag(bool),
+    Name(Name),
     /// Left to follow from other settings.
     Unset,
 }
@@ -43,7 +46,7 @@ impl Parameter {
             Value::Count(count) => (count as f64, count as f64, count.to_string(), ""),
             Value::Duration(time) => (time.seconds(), time.seconds(), time.to_string(), "s"),
             Value::Band([low, high]) => (low, high, format!("[{low}, {high}]"), ""),
-            Value::Flag(_) | Value::Unset => return Ok(()),
+            Value::Flag(_) | Value::Name(_) | Value::Unset => return Ok(()),
         };
         let Parameter { name, min, max, .. } = self;
         if !(low >= *min && high <= *max) {
@@ -92,6 +95,7 @@ field!(usize, Count);
 field!(Time, Duration);
 field!([f64; 2], Band);
 field!(bool, Flag);
+field!(Name, Name);
 
 impl<T: Field> Field for Option<T> {
     const KIND: Kind = T::KIND;

@@ -3,7 +3,7 @@
 use crate::Error;
 use crate::failures::keep_failures;
 use crate::networks::models;
-use crate::plugs::{self, Connections, Desk, FmuOnBus};
+use crate::plugs::{self, Connections, Desk, FmuCommands, FmuOnBus};
 use crate::sources::{Operator, Playback, expectations, outlook};
 use crate::start::Starter;
 use iesim_controllers::custom::{Custom, Layer, Post, Turn};
@@ -75,7 +75,7 @@ pub fn assemble_into<'a>(
 ) -> Result<Option<Rc<RefCell<Turn>>>, Error> {
     let (scenario, connections) = (builder.scenario, builder.connections());
     let (Scenario { plant, control, step, fmus, .. }, each_step) = (scenario, Clock::every(scenario.step));
-    let others: Vec<String> = fmus.iter().map(FmuUnit::power).collect();
+    let others: Vec<String> = fmus.iter().filter_map(FmuUnit::power).collect();
     engine.reroute(connections.detours(None));
     let is_closed = control.is_closed_loop();
     engine.add("the plant", each_step.including_end(), |ports| {
@@ -120,6 +120,9 @@ pub fn assemble_into<'a>(
         }
     }
     engine.reroute(Vec::new());
+    if fmus.iter().any(|unit| !unit.commands.is_empty()) {
+        engine.add("the commands of the FMUs", each_step, |ports| FmuCommands::new(scenario, ports));
+    }
     Ok(callers)
 }
 
@@ -228,7 +231,7 @@ impl<'a> LoopBuilder<'a> {
             layer,
             period,
             belief: self.belief(),
-            share: scenario.control.share(),
+            share: scenario.share(),
             is_open_loop: scenario.control.method.is_none(),
             horizon: scenario.control.settings.scheduler.horizon,
             min_baseline: scenario.market.min_baseline,

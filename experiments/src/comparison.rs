@@ -24,24 +24,56 @@ impl Figures {
     }
 
     /// The metrics that a result may lack come last, so that the other columns of a summary keep their places.
-    pub fn names(with_island: bool) -> impl Iterator<Item = &'static str> {
-        let own = METRICS.iter().filter(move |metric| with_island || !metric.is_of_islands);
+    pub fn names(extras: Extras) -> impl Iterator<Item = &'static str> {
+        let own = METRICS.iter().filter(move |metric| extras.has(metric.name));
         let common = own.clone().filter(|metric| metric.is_in_every_result()).map(|metric| metric.name);
         let others = own.filter(|metric| !metric.is_in_every_result()).map(|metric| metric.name);
         common.chain([FAILED_SOLVES, SOLVE_SECONDS]).chain(others)
     }
 
-    /// From values in the order of [`Figures::names`] with an island's, of which those that a run lacks are NaN.
+    /// From values in the order of [`Figures::names`] with all extras, of which those that a run lacks are NaN.
     pub fn of_values(values: &[f64], currency: &str) -> Figures {
         let figure = |(name, &value): (&'static str, &f64)| match Definition::named(name) {
             Some(metric) => metric.with_value(value, currency),
             None => Metric { name, value, unit: if name == SOLVE_SECONDS { "s" } else { "" }.into() },
         };
-        Figures(Figures::names(true).zip(values).filter(|(_, value)| !value.is_nan()).map(figure).collect())
+        Figures(
+            Figures::names(Extras::ALL)
+                .zip(values)
+                .filter(|(_, value)| !value.is_nan())
+                .map(figure)
+                .collect(),
+        )
     }
 
     pub fn get(&self, name: &str) -> Option<&Metric> {
         self.0.iter().find(|figure| figure.name == name)
+    }
+}
+
+/// Which of the metrics that only some plants have.
+#[derive(Clone, Copy, Default)]
+pub struct Extras {
+    pub of_islands: bool,
+    pub of_carriers: bool,
+}
+
+impl Extras {
+    pub const ALL: Extras = Extras { of_islands: true, of_carriers: true };
+
+    /// With those of this figure's kind.
+    pub fn with(self, name: &str) -> Extras {
+        Definition::named(name).map_or(self, |metric| Extras {
+            of_islands: self.of_islands || metric.is_of_islands,
+            of_carriers: self.of_carriers || metric.is_of_carriers,
+        })
+    }
+
+    pub fn has(self, name: &str) -> bool {
+        let is_held = |metric: &Definition| {
+            (self.of_islands || !metric.is_of_islands) && (self.of_carriers || !metric.is_of_carriers)
+        };
+        Definition::named(name).is_none_or(is_held)
     }
 }
 
@@ -69,9 +101,10 @@ impl Comparison {
         distinct(self.0.iter().map(|entry| entry.scheme.as_str()))
     }
 
-    pub fn is_of_island(&self) -> bool {
-        let mut figures = self.0.iter().flat_map(|entry| &entry.figures).flat_map(|figures| &figures.0);
-        figures.any(|figure| Metric::is_of_islands(figure.name))
+    /// Those that any of its runs has.
+    pub fn extras(&self) -> Extras {
+        let figures = self.0.iter().flat_map(|entry| &entry.figures).flat_map(|figures| &figures.0);
+        figures.fold(Extras::default(), |extras, figure| extras.with(figure.name))
     }
 
     pub fn seeds(&self) -> Vec<u64> {

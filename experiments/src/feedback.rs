@@ -72,7 +72,10 @@ impl<'a> LoopBuilder<'a> {
         let (scenario, control) = (self.scenario, &self.scenario.control);
         let Some((name, period)) = control.name_and_period(layer) else { return add(engine) };
         let Some(delay) = control.settings.solve_time.of(name) else { return add(engine) };
-        let commands = scenario.plant.command_signals().into_iter().map(|(path, _)| command_of(&path));
+        let commands = scenario.plant.command_signals().into_iter().map(|(path, _)| path);
+        let commands = commands
+            .chain(scenario.share().external.into_iter().map(|own| own.name))
+            .map(|path| command_of(&path));
         let early = |signal: String| (signal.clone(), format!("{name}/early {signal}"));
         let mut answers: Vec<_> = commands.chain([DIRECTIVE.into()]).map(early).collect();
         engine.divert(answers.clone());

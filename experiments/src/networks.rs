@@ -97,7 +97,7 @@ pub fn trained_ranges(scenario: &Scenario, library: &Library) -> Vec<TrainedRang
                 model.iter().flat_map(|model| model.about.purpose.inputs.iter().zip(&model.about.ranges));
             for (&input, bounds) in inputs {
                 let Some((signal, scale)) = member.shown_as(input, plant) else { continue };
-                let name = format!("{}.{}", member.name, input.name());
+                let name = format!("{}.{}", member.name, member.name_of(input));
                 let [low, high] = bounds.map(|end| end * scale);
                 let is_command = member.commands.iter().any(|command| command.quantity == input);
                 match ranges.iter_mut().find(|known| known.name == name) {

@@ -3,31 +3,26 @@
 use iesim_controllers::custom::Expectation;
 use iesim_controllers::{Forecast, Outlook};
 use iesim_engine::{Context, Input, Module, ModuleError, Output, Ports, Time};
-use iesim_plant_models::Disturbances;
-use iesim_plant_models::signals::{BASELINE, DISTURBANCES, PRICE, REGULATION, TARGET, command_of};
-use iesim_scenarios::{Inputs, Scenario, Series};
+use iesim_plant_models::Zone;
+use iesim_plant_models::signals::{BASELINE, PRICE, REGULATION, TARGET, command_of};
+use iesim_scenarios::{Scenario, Series};
 
-/// In the order of [`DISTURBANCES`].
-fn disturbances(inputs: &Inputs) -> [&Series; DISTURBANCES.len()] {
-    [&inputs.air_temperature, &inputs.irradiance, &inputs.demand, &inputs.cooling_load, &inputs.wind_speed]
+/// The series that are held during each step, in the order of [`Plant::series`](iesim_plant_models::Plant::series).
+pub fn named_inputs(Scenario { plant, inputs, .. }: &Scenario) -> Vec<(String, &Series)> {
+    let named = |(name, _): (String, String)| (name.clone(), inputs.of(&name));
+    plant.series("").into_iter().map(named).collect()
 }
 
-/// The plant's disturbances, the price and ξ.
-pub fn named_inputs(
-    Scenario { plant, inputs, .. }: &Scenario,
-) -> impl Iterator<Item = (&'static str, &Series)> {
-    let names = plant.disturbances().iter().map(|&(name, _)| name);
-    names.zip(disturbances(inputs)).chain([(PRICE, &inputs.price), (REGULATION, &inputs.regulation)])
-}
-
-/// The mean of `series` from `from` to `to`, as the scheme is told it at `now`. Every planner's forecasts come from here, and
-/// so do those that a result stores.
-fn told(scenario: &Scenario) -> impl Fn(&Series, Time, Time, Time) -> f64 + Copy + use<> {
-    let time_of_day = scenario.time_of_day;
-    let has_foresight = scenario.control.method.is_some_and(|method| method.foresight);
+/// The mean of the series of `signal` from a second time to a third, as the scheme is told it at a first. Every planner's
+/// forecasts come from here, and so do those that a result stores.
+fn told(scenario: &Scenario, signal: &str, series: &Series) -> impl Fn(Time, Time, Time) -> f64 + use<> {
+    let (series, time_of_day) = (series.clone(), scenario.time_of_day);
+    // A comfort band is the user's own setting.
+    let is_band = !signal.starts_with("inputs.") && Zone::BOUNDS.iter().any(|bound| signal.ends_with(bound));
+    let is_known = is_band || scenario.control.method.is_some_and(|method| method.foresight);
     let is_dispatch = scenario.control.dispatcher().is_some();
-    move |series, now, from, to| {
-        if has_foresight {
+    move |now, from, to| {
+        if is_known {
             series.actual(from, to)
         } else if is_dispatch {
             series.forecast_at(now, from, to)
@@ -37,26 +32,35 @@ fn told(scenario: &Scenario) -> impl Fn(&Series, Time, Time, Time) -> f64 + Copy
     }
 }
 
-/// For our controllers: the forecast, or with foresight the truth. What FMUs give lowers the demand.
+/// For our controllers: the forecast, or with foresight the truth. The power of FMUs lowers the demand.
 pub fn outlook(scenario: &Scenario) -> Forecast<'_> {
-    let told = told(scenario);
-    Box::new(move |now, from, to| {
-        let mean = |series: &Series| told(series, now, from, to);
-        let inputs = &scenario.inputs;
-        let mut disturbances: Disturbances = disturbances(inputs).into_iter().map(mean).collect();
-        scenario.fmus.iter().for_each(|unit| disturbances.demand -= mean(&unit.forecast));
-        Outlook { disturbances, price: mean(&inputs.price), regulation: mean(&inputs.regulation) }
+    let of_input = |signal: &str| told(scenario, signal, scenario.inputs.of(signal));
+    let inputs: Vec<_> = scenario.believed.inputs().iter().map(|input| of_input(&input.signal)).collect();
+    let [price, regulation] = [PRICE, REGULATION].map(of_input);
+    let fmus: Vec<_> = scenario
+        .fmus
+        .iter()
+        .filter_map(|unit| Some(told(scenario, &unit.power()?, &unit.forecast)))
+        .collect();
+    Forecast::new(move |now, from, to, outlook: &mut Outlook| {
+        scenario
+            .believed
+            .fill_disturbances(&mut outlook.disturbances, inputs.iter().map(|mean| mean(now, from, to)));
+        fmus.iter().for_each(|mean| outlook.disturbances.demand -= mean(now, from, to));
+        (outlook.price, outlook.regulation) = (price(now, from, to), regulation(now, from, to));
     })
 }
 
 /// The same by signal, for a user's controller and for the result.
 pub fn expectations(scenario: &Scenario) -> Vec<Expectation> {
-    let told = told(scenario);
-    let inputs = named_inputs(scenario).map(|(name, series)| (name.to_owned(), series.clone()));
-    let expect = |(name, series): (String, Series)| -> Expectation {
-        (name, Box::new(move |now, from, to| told(&series, now, from, to)))
+    let external = scenario.plant.inputs().iter().filter(|input| input.is_external);
+    let flows = external.map(|input| (input.signal.clone(), scenario.inputs.of(&input.signal)));
+    let powers = scenario.fmus.iter().filter_map(|unit| Some((unit.power()?, &unit.forecast)));
+    let expect = |(name, series): (String, &Series)| -> Expectation {
+        let mean = Box::new(told(scenario, &name, series));
+        (name, mean)
     };
-    inputs.chain(scenario.fmus.iter().map(|unit| (unit.power(), unit.forecast.clone()))).map(expect).collect()
+    named_inputs(scenario).into_iter().chain(powers).chain(flows).map(expect).collect()
 }
 
 /// Writes, at each step's start, the values held during it.
@@ -68,7 +72,8 @@ pub struct Playback<'s> {
 
 impl<'s> Playback<'s> {
     pub fn inputs(scenario: &'s Scenario, ports: &mut Ports) -> Self {
-        let series = named_inputs(scenario).map(|(name, series)| (ports.output(name), series)).collect();
+        let series =
+            named_inputs(scenario).into_iter().map(|(name, series)| (ports.output(&name), series)).collect();
         Playback { step: scenario.step, series, constants: Vec::new() }
     }
 

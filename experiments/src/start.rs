@@ -8,7 +8,7 @@
 use iesim_engine::{Context, Input, Module, ModuleError, Output, Ports, Time};
 use iesim_plant_models::records::{PLAN, Plan};
 use iesim_plant_models::signals::{PresentDisturbances, START, TARGET, command_of};
-use iesim_plant_models::{Member, OperatingPoint, Plant, Role, Running};
+use iesim_plant_models::{Member, OperatingPoint, Plant, Running};
 
 /// The most that a generator's command leaves the plan's by, as a share of its rating. A plan that is further off is
 /// wrong rather than rough, and the run should show that.
@@ -33,7 +33,7 @@ enum Origin {
 pub struct Starter<'a> {
     plant: &'a Plant,
     origin: Origin,
-    disturbances: PresentDisturbances,
+    disturbances: PresentDisturbances<'a>,
     start: Output<Option<OperatingPoint>>,
 }
 
@@ -58,7 +58,7 @@ impl<'a> Starter<'a> {
 
 impl Module for Starter<'_> {
     fn fire(&mut self, context: &mut Context) -> Result<(), ModuleError> {
-        let disturbances = self.disturbances.read(context);
+        let disturbances = self.disturbances.read(context).clone();
         let point = match &self.origin {
             Origin::Commands(signals) => {
                 let commands = signals.iter().map(|&signal| *context.read(signal)).collect();
@@ -112,13 +112,13 @@ fn planned(plant: &Plant, plan: &Plan) -> (Vec<f64>, [Vec<Trim>; 2]) {
         let Some(main) = member.commands.first() else { continue };
         let (command, is_on) = (plan.units[unit].command[0], plan.is_on(unit, Time::ZERO));
         commands[first] = command * member.ratings.scale(main.quantity);
-        if member.role == Role::Battery {
+        if member.stores_power() {
             batteries.push(Trim::new(member, first, command, f64::INFINITY));
-        } else if member.ratings.fuel > 0.0 && is_on {
+        } else if member.ratings.power > 0.0 && !member.follows_weather() && is_on {
             generators.push(Trim::new(member, first, command, GENERATOR_TRIM));
         }
         first += member.commands.len();
-        if member.unit.is_switched() {
+        if member.is_switched() {
             commands[first] = f64::from(is_on);
             first += 1;
         }

@@ -116,14 +116,14 @@ impl Study<'_> {
 
     pub fn write_summary(&self, comparison: &Comparison) -> Result<(), Error> {
         let row = |entry: &Entry| {
-            let values = Figures::names(comparison.is_of_island()).map(|name| entry.value(name));
+            let values = Figures::names(comparison.extras()).map(|name| entry.value(name));
             let mut keys = vec![entry.scheme.clone(), entry.seed.to_string()];
             keys.extend(entry.day.clone());
             summary_row(&entry.run, entry.figures.is_some(), &keys, values)
         };
         let day = (!comparison.days().is_empty()).then_some(DAY);
         let header: Vec<&str> =
-            KEYS.into_iter().chain(day).chain(Figures::names(comparison.is_of_island())).collect();
+            KEYS.into_iter().chain(day).chain(Figures::names(comparison.extras())).collect();
         Ok(self.write_table(SUMMARY, &header, comparison.0.iter().map(row))?)
     }
 }

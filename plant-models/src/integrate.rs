@@ -25,13 +25,43 @@ const STAGES: [&[f64]; 6] = [
 const ERROR: [f64; 7] =
     [71.0 / 57600.0, 0.0, -71.0 / 16695.0, 71.0 / 1920.0, -17253.0 / 339200.0, 22.0 / 525.0, -1.0 / 40.0];
 
+/// When each stage is, as a share of the step.
+const NODES: [f64; 6] = [1.0 / 5.0, 3.0 / 10.0, 4.0 / 5.0, 8.0 / 9.0, 1.0, 1.0];
+
 #[derive(Debug)]
-pub struct IntegrationError(f64);
+pub struct IntegrationError {
+    /// Into the step [s].
+    pub(crate) seconds: f64,
+    pub(crate) unit: Option<String>,
+    /// Which of a user's equations gave no number, and where.
+    pub(crate) equation: Option<String>,
+}
+
+impl IntegrationError {
+    pub(crate) fn after(seconds: f64) -> IntegrationError {
+        IntegrationError { seconds, unit: None, equation: None }
+    }
+
+    pub fn of_unit(self, name: &str) -> IntegrationError {
+        IntegrationError { unit: Some(name.to_owned()), ..self }
+    }
+}
 
 impl fmt::Display for IntegrationError {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        let cause = "a state is not finite or moves without bound";
-        write!(formatter, "the plant's equations could not be integrated: {} s into a step, {cause}", self.0)
+        let owner = self.unit.as_ref().map_or("the plant".to_owned(), |name| format!("the unit `{name}`"));
+        let seconds = (self.seconds * 1e3).round() / 1e3;
+        match &self.equation {
+            Some(equation) => write!(
+                formatter,
+                "in {owner}, {seconds} s into a step, {equation}; keep its arguments in range, as with `max(x, 0)`"
+            ),
+            None => write!(
+                formatter,
+                "the equations of {owner} could not be integrated: {seconds} s into a step, a state is not finite or \
+                 moves without bound"
+            ),
+        }
     }
 }
 
@@ -64,18 +94,11 @@ impl Substep<'_> {
     }
 }
 
-/// Moves `state` on by `seconds`. The result depends on the arguments alone.
+/// Moves `state` on by `seconds`, and shows each substep to `follow`. The result depends on the arguments alone.
+///
+/// `derivatives` is told the time since the start.
 pub(crate) fn integrate(
-    derivatives: impl FnMut(&[f64], &mut [f64]),
-    state: &mut [f64],
-    seconds: f64,
-) -> Result<(), IntegrationError> {
-    integrate_following(derivatives, state, seconds, Integrands::default(), |_| {})
-}
-
-/// The same with `integrands`. It shows each substep to `follow`.
-pub(crate) fn integrate_following(
-    mut derivatives: impl FnMut(&[f64], &mut [f64]),
+    mut derivatives: impl FnMut(f64, &[f64], &mut [f64]),
     state: &mut [f64],
     seconds: f64,
     integrands: Integrands,
@@ -90,17 +113,17 @@ pub(crate) fn integrate_following(
         memory.resize(memory.len().max(9 * size), 0.0);
         let (rates, rest) = memory.split_at_mut(7 * size);
         let (reached, errors) = rest[..2 * size].split_at_mut(size);
-        derivatives(state, &mut rates[..size]);
+        derivatives(0.0, state, &mut rates[..size]);
         let (mut left, mut longest) = (seconds, FIRST_STEP);
         while left > 0.0 {
             // Equal steps to the end leave no sliver there.
             let step = left / (left / longest).ceil();
-            for weights in STAGES {
+            for (weights, node) in STAGES.into_iter().zip(NODES) {
                 let (known, next) = rates.split_at_mut(weights.len() * size);
                 reached[..states].copy_from_slice(state);
                 reached[states..].fill(0.0);
                 add_rates(reached, step, weights, known);
-                derivatives(&reached[..states], &mut next[..size]);
+                derivatives(seconds - left + node * step, &reached[..states], &mut next[..size]);
             }
             errors.fill(0.0);
             add_rates(errors, step / TOLERANCE, &ERROR, rates);
@@ -108,6 +131,7 @@ pub(crate) fn integrate_following(
             let squares = of_states.chain(errors[states..watched].iter().copied()).map(|error| error.powi(2));
             // An empty sum is −0, which would shorten the steps without end.
             let error = if watched == 0 { 0.0 } else { (squares.sum::<f64>() / watched as f64).sqrt() };
+            let error = if errors[watched..].iter().any(|error| error.is_nan()) { f64::NAN } else { error };
             if error <= 1.0 {
                 let (start, end) = (&rates[states..size], &rates[6 * size + states..]);
                 follow(&Substep { seconds: step, start, end, integrals: &reached[states..] });
@@ -115,7 +139,7 @@ pub(crate) fn integrate_following(
                 rates.copy_within(6 * size.., 0);
                 left -= step;
             } else if step < SHORTEST_STEP {
-                return Err(IntegrationError(seconds - left));
+                return Err(IntegrationError::after(seconds - left));
             }
             // The power is 3/16 for the usual 1/5, since square roots have the same bits on every machine.
             let root = error.sqrt().sqrt().sqrt().sqrt();

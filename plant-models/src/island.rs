@@ -3,7 +3,7 @@
 //! That takes a second or two, so it is taken to hold at every moment, without inertia.
 
 use crate::Quantity::{Outage, Power};
-use crate::{Member, Plant, Unit, Values};
+use crate::{Droop, Member, Plant, Values};
 
 iesim_engine::parameters! {
     pub struct Island {
@@ -69,11 +69,11 @@ impl Unsettled<'_> {
     fn following_share(&self, online: &[bool]) -> f64 {
         let (mut setting, mut following) = (0.0, 0.0);
         for ((member, values), &is_online) in self.plant.members().iter().zip(&*self.values).zip(online) {
-            match &member.unit {
-                Unit::Genset(_) | Unit::Battery(_) if is_online => {
+            match member.droop {
+                Some(Droop::Governor(_) | Droop::Converter(_)) if is_online => {
                     setting += (1.0 - values[Outage]) * member.ratings.power;
                 }
-                unit if unit.follows_weather() => following += values[Power] * member.ratings.power,
+                Some(Droop::Curtails) => following += values[Power] * member.ratings.power,
                 _ => {}
             }
         }
@@ -98,14 +98,14 @@ impl Island {
             limits: limits.map(|limit| limit.clamp(-available, available) * rated),
             sets_frequency: available > 0.0,
         };
-        match &member.unit {
-            Unit::Genset(genset) if is_online => {
-                by_droop(genset.droop, [genset.min_load.min(values[Power]), 1.0])
+        match member.droop {
+            Some(Droop::Governor(governor)) if is_online => {
+                by_droop(governor.droop, [governor.min_load.min(values[Power]), 1.0])
             }
-            Unit::Battery(battery) => {
-                by_droop(self.battery_droop, battery.reach(&moment.state[member.states.clone()]))
+            Some(Droop::Converter(_)) => {
+                by_droop(self.battery_droop, member.unit.reach(&moment.state[member.states.clone()]))
             }
-            unit if unit.follows_weather() && power > 0.0 => {
+            Some(Droop::Curtails) if power > 0.0 => {
                 let power = power * following;
                 let slope = power / (self.curtailment[1] - self.curtailment[0]);
                 // Secondary control shifts the line, so what is held back returns when the frequency falls.
@@ -166,21 +166,21 @@ impl Island {
         let mut curtailed = dumped * generated;
         for ((member, values), response) in members.iter().zip(&mut *moment.values).zip(&*responses) {
             let (rated, power) = (member.ratings.power, response.at(rise));
-            match &member.unit {
-                Unit::Genset(genset) => genset.deliver(power / rated, values),
-                Unit::Battery(battery) => {
-                    battery.deliver(power / rated, &moment.state[member.states.clone()], values)
+            match member.droop {
+                Some(Droop::Governor(_) | Droop::Converter(_)) => {
+                    member.unit.deliver(power / rated, &moment.state[member.states.clone()], values)
                 }
-                unit if unit.follows_weather() => {
-                    curtailed += (unit.uncurtailed(values) * rated - power).max(0.0);
+                Some(Droop::Curtails) => {
+                    curtailed += (member.unit.uncurtailed(values) * rated - power).max(0.0);
                     values[Power] = power / rated;
                 }
-                _ => {}
+                None => {}
             }
             if power > 0.0 {
                 values[Power] *= 1.0 - dumped;
             }
         }
+        moment.plant.rebalance(moment.state, moment.values);
         match is_live {
             true => [self.frequency * (1.0 + rise), (-surplus).max(0.0) + 0.0, curtailed],
             false => [0.0, (-moment.plant.export(moment.values, moment.demand)).max(0.0), curtailed],

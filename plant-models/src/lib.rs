@@ -1,15 +1,24 @@
-//! The units, the electric bus and the water loop, and their integration.
+//! The units, their buses, and their integration.
+//!
+//! Each unit declares itself in a [`Spec`]. A [`Plant`] joins the units by the electric bus, by [`WaterLoop`]s, and by a
+//! [`Bus`] for each other carrier.
 //!
 //! Internal to iesim: this API may change in any release.
 
+mod assembly;
+mod bus;
+mod cells;
+mod fault;
+mod inputs;
 mod integrate;
 mod island;
 #[cfg(not(in_fmu))]
 mod linearise;
 mod market;
+mod member;
+mod model;
 #[cfg(not(in_fmu))]
 mod module;
-mod outage;
 mod piece;
 pub mod pipes;
 mod plant;
@@ -22,33 +31,46 @@ mod running;
 mod scalar;
 mod settling;
 pub mod signals;
+mod spec;
 #[cfg(not(in_fmu))]
 mod step_test;
-mod unit;
+mod stepping;
+mod stiff;
 pub mod units;
 mod within;
 
+pub use assembly::Site;
+pub use bus::{Bus, Carrier, Joint, Price, Remainder};
+pub use cells::Cells;
+pub use fault::{Fault, Owner, PlantFault};
+pub use inputs::{Disturbances, Input};
 pub use integrate::{IntegrationError, TOLERANCE};
 pub use island::Island;
 #[cfg(not(in_fmu))]
 pub use linearise::Linearised;
-pub use market::{Market, Tariff};
+pub use market::{Market, Prices, Tariff};
+pub use member::{Event, Member};
+pub use model::SeriesKey;
 #[cfg(not(in_fmu))]
 pub use module::PlantModule;
-pub use outage::Event;
-pub use plant::{Disturbances, Member, Plant, PlantFault, StoreStep};
+pub use pipes::WaterLoop;
+pub use plant::Plant;
 pub use quantity::{Quantity, Values};
 #[cfg(not(in_fmu))]
 pub use rig::Rig;
 pub use running::Running;
 pub use scalar::{Arithmetic, Real};
 pub use settling::{OperatingPoint, settle};
+pub use spec::*;
 #[cfg(not(in_fmu))]
 pub use step_test::{Response, step_test};
-pub use unit::{Command, FuelCurve, Ratings, Role, State};
 pub use units::Unit;
 pub use within::{Exchange, Figure};
 
+/// Lower heating value of hydrogen [kJ/kg].
+pub const HYDROGEN_HEAT: f64 = 120_000.0;
+/// A kWh of heat or of cold counts as this much electricity.
+pub const THERMAL_WORTH: f64 = 0.25;
 /// Specific heat of water, C_w [kJ/(kg K)].
 pub const WATER_HEAT: f64 = 4.186;
 /// Lower heating value of natural gas [kJ/kg].

@@ -3,6 +3,11 @@
 use crate::{Quantity, Unit, Values};
 use num_dual::Dual64;
 
+/// A root has no slope at zero.
+fn finite(slope: f64) -> f64 {
+    if slope.is_finite() { slope } else { 0.0 }
+}
+
 /// It can be used again without allocating.
 #[derive(Default)]
 pub struct Linearised {
@@ -29,9 +34,9 @@ impl Linearised {
             unit.observe(&self.state, &mut values);
             unit.derivatives(&self.state, &values, &mut self.rates);
             for (row, rate) in self.rates.iter().enumerate() {
-                self.jacobian[row * size + column] = rate.eps;
+                self.jacobian[row * size + column] = finite(rate.eps);
             }
-            self.slopes.push(values.map(|value| value.eps));
+            self.slopes.push(values.map(|value| finite(value.eps)));
         }
     }
 

@@ -1,6 +1,6 @@
 //! What energy, regulation and fuel are worth (Eq. 26c of Wu et al.). Controllers and metrics share it.
 
-use crate::{Member, Plant};
+use crate::{Bus, Disturbances, GAS, GAS_HEAT, Member, Plant, Price};
 use iesim_engine::Time;
 
 iesim_engine::parameters! {
@@ -36,7 +36,35 @@ pub struct Tariff {
     pub penalty: f64,
 }
 
+/// What a bus pays for a shortage, if it can buy, and what it gets for a surplus [per kWh].
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Prices {
+    pub buying: Option<f64>,
+    pub selling: f64,
+}
+
 impl Market {
+    /// Of one of a bus's prices, where `input` gives the value of an input [per kWh].
+    pub fn value_of(&self, price: Price, bus: &Bus, input: impl Fn(usize) -> f64) -> f64 {
+        match price {
+            Price::Input(place) => input(place) / 1000.0,
+            Price::OfGas => self.fuel_price * 3600.0 / bus.carrier.heating_value.unwrap_or(GAS_HEAT),
+        }
+    }
+
+    /// As controllers take them. They count on no more for a sale than a purchase costs, which a forecast may promise.
+    pub fn prices(&self, bus: &Bus, disturbances: &Disturbances) -> Prices {
+        let value = |price| self.value_of(price, bus, |input| disturbances.values[input]);
+        let buying = bus.price.map(value);
+        Prices { buying, selling: bus.export_price.map_or(0.0, value).min(buying.unwrap_or(f64::INFINITY)) }
+    }
+
+    /// Emitted for each kWh that is bought on a bus [kg].
+    pub fn co2_of(&self, bus: &Bus) -> f64 {
+        let of_gas = self.fuel_co2 * 3600.0 / bus.carrier.heating_value.unwrap_or(GAS_HEAT);
+        bus.carrier.co2.unwrap_or(if bus.name == GAS { of_gas } else { 0.0 })
+    }
+
     /// At a wholesale `price` per MWh. A negative one must not turn the penalty into a reward.
     pub fn tariff(&self, price: f64) -> Tariff {
         let grid = price / 1000.0;
@@ -48,14 +76,14 @@ impl Market {
         }
     }
 
-    /// What a kg of this unit's fuel costs.
+    /// What a kg of this unit's fuel costs, if it buys its own.
     pub fn fuel_price_of(&self, member: &Member) -> f64 {
-        member.unit.fuel_price().unwrap_or(self.fuel_price)
+        member.burner.and_then(|burner| burner.price).unwrap_or(self.fuel_price)
     }
 
     /// Emitted in burning a kg of it [kg].
     pub fn fuel_co2_of(&self, member: &Member) -> f64 {
-        member.unit.genset().and_then(|genset| genset.fuel_co2).unwrap_or(self.fuel_co2)
+        member.burner.and_then(|burner| burner.co2).unwrap_or(self.fuel_co2)
     }
 
     /// What a kg of the plant's dearest fuel costs.
@@ -72,8 +100,20 @@ impl Market {
         if level > 0.0 { level } else { 1.0 }
     }
 
-    /// What an hour at full fuel costs.
+    /// What an hour at full fuel costs a unit that buys its own. One on a bus pays there.
     pub fn hourly_fuel_cost(&self, member: &Member) -> f64 {
-        self.fuel_price_of(member) * member.ratings.fuel * 3600.0
+        let buys_own = member.burner.is_some_and(|burner| burner.bus.is_none());
+        if buys_own { self.fuel_price_of(member) * member.ratings.fuel * 3600.0 } else { 0.0 }
+    }
+
+    /// The same wherever its fuel is bought. What the site makes itself counts as costing as much as gas.
+    pub fn hourly_fuel_worth(&self, plant: &Plant, member: &Member, disturbances: &Disturbances) -> f64 {
+        let Some(bus) =
+            plant.buses().iter().find(|bus| member.burner.is_some_and(|own| own.bus == Some(bus.name)))
+        else {
+            return self.hourly_fuel_cost(member);
+        };
+        let price = self.prices(bus, disturbances).buying.unwrap_or(self.fuel_price * 3600.0 / GAS_HEAT);
+        price * member.ratings.fuel * bus.carrier.heating_value.unwrap_or(GAS_HEAT)
     }
 }

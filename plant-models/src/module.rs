@@ -12,7 +12,7 @@ pub struct PlantModule<'p> {
     running: Running,
     commands: Vec<Delayed>,
     sensors: Vec<Output>,
-    disturbances: PastDisturbances,
+    disturbances: PastDisturbances<'p>,
     others: Vec<Input>,
     target: Delayed,
     bus: Vec<Output>,
@@ -54,12 +54,15 @@ impl Module for PlantModule<'_> {
             running.command(plant, context.now() - *step, |index| *context.read_delayed(commands[index]))?;
             let others = self.others.iter().map(|&power| context.read(power)).sum();
             running.exchange = Exchange { others, target: *context.read_delayed(self.target) };
-            running.advance(plant, &self.disturbances.read(context), *step)?;
+            running.advance(plant, self.disturbances.read(context), *step)?;
         } else if let Some(start) = self.start.and_then(|start| context.read_opening(start).as_ref()) {
             running.settle(plant, &start.disturbances, |index| start.commands[index])?;
         }
+        // Before its first step, a user's unit may be at commands and inputs for which its equations do not hold.
+        let is_first = context.now() == Time::ZERO;
+        let shown = |value: f64| if is_first && !value.is_finite() { 0.0 } else { value };
         for (&output, value) in self.sensors.iter().zip(running.signals(plant)) {
-            context.write(output, value);
+            context.write(output, shown(value));
         }
         for (&output, &value) in self.figures.iter().zip(running.figures()) {
             context.write(output, value);
@@ -67,7 +70,7 @@ impl Module for PlantModule<'_> {
         context.overwrite(self.published_state).clone_from(&running.state);
         for (index, (&output, own)) in self.bus.iter().zip(running.bus(plant)).enumerate() {
             let others = self.others.iter().filter(|_| index == 0);
-            context.write(output, others.fold(own, |export, &power| export + context.read(power)));
+            context.write(output, others.fold(shown(own), |export, &power| export + context.read(power)));
         }
         Ok(())
     }
@@ -82,28 +85,59 @@ impl Module for PlantModule<'_> {
     }
 }
 
-/// Reads the disturbances of the step that begins now.
-pub struct PresentDisturbances(Vec<Input>);
+/// Reads the disturbances of the step that begins now. Another module's flow is that of the step that has ended.
+pub struct PresentDisturbances<'p> {
+    plant: &'p Plant,
+    signals: Vec<Input>,
+    last: Disturbances,
+}
 
-impl PresentDisturbances {
-    pub fn connect(plant: &Plant, ports: &mut Ports) -> Self {
-        Self(plant.disturbances().iter().map(|(name, _)| ports.input(name)).collect())
+impl<'p> PresentDisturbances<'p> {
+    pub fn connect(plant: &'p Plant, ports: &mut Ports) -> Self {
+        let signals = plant.inputs().iter().map(|input| ports.input(&input.signal)).collect();
+        PresentDisturbances { plant, signals, last: Disturbances::default() }
     }
 
-    pub fn read(&self, context: &Context) -> Disturbances {
-        self.0.iter().map(|&input| *context.read(input)).collect()
+    pub fn read(&mut self, context: &Context) -> &mut Disturbances {
+        self.plant
+            .fill_disturbances(&mut self.last, self.signals.iter().map(|&signal| *context.read(signal)));
+        &mut self.last
     }
 }
 
-/// Reads the disturbances of the step that ends now.
-pub struct PastDisturbances(Vec<Delayed>);
+enum Past {
+    /// Written when the step began.
+    Held(Delayed),
+    /// Written at its end.
+    External(Input),
+}
 
-impl PastDisturbances {
-    pub fn connect(plant: &Plant, ports: &mut Ports) -> Self {
-        Self(plant.disturbances().iter().map(|(name, _)| ports.delayed(name)).collect())
+/// Reads the disturbances of the step that ends now.
+pub struct PastDisturbances<'p> {
+    plant: &'p Plant,
+    signals: Vec<Past>,
+    last: Disturbances,
+}
+
+impl<'p> PastDisturbances<'p> {
+    pub fn connect(plant: &'p Plant, ports: &mut Ports) -> Self {
+        let connect = |input: &crate::Input| match input.is_external {
+            true => Past::External(ports.input(&input.signal)),
+            false => Past::Held(ports.delayed(&input.signal)),
+        };
+        PastDisturbances {
+            plant,
+            signals: plant.inputs().iter().map(connect).collect(),
+            last: Disturbances::default(),
+        }
     }
 
-    pub fn read(&self, context: &Context) -> Disturbances {
-        self.0.iter().map(|&input| *context.read_delayed(input)).collect()
+    pub fn read(&mut self, context: &Context) -> &Disturbances {
+        let value = |signal: &Past| match *signal {
+            Past::Held(signal) => *context.read_delayed(signal),
+            Past::External(signal) => *context.read(signal),
+        };
+        self.plant.fill_disturbances(&mut self.last, self.signals.iter().map(value));
+        &self.last
     }
 }

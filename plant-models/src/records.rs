@@ -54,6 +54,9 @@ pub struct UnitPlan {
     pub level: Vec<f64>,
     /// The same when the plan was made.
     pub initial_level: f64,
+    /// For each of its [other ports](crate::Spec::other_ports).
+    #[serde(default)]
+    pub flows: Vec<Vec<f64>>,
 }
 
 impl Plan {

@@ -1,11 +1,13 @@
 //! A plant in motion: its state, and what its actuators make of commands.
 
-use crate::Quantity::{Charge, Discharge, Outage, Setpoint, Speed};
-use crate::integrate::{Substep, integrate_following};
+use crate::Quantity::{Charge, Discharge, Fuel, Locked, On, Outage};
+use crate::integrate::Substep;
 use crate::island::{Balance, Response, Unsettled};
-use crate::signals::Source;
+use crate::signals::{AIR_TEMPERATURE, Source};
 use crate::within::{Follower, Moment};
-use crate::{Disturbances, Exchange, Figure, IntegrationError, NOMINAL_AIR, Plant, Unit, Values};
+use crate::{
+    Disturbances, Exchange, Figure, IntegrationError, Member, NOMINAL_AIR, Plant, Remainder, Values,
+};
 use iesim_engine::Time;
 
 /// Of a sum of steps [s].
@@ -22,9 +24,9 @@ pub struct Running {
     online: Vec<bool>,
     /// For each unit, how much of its start is still ahead [s].
     waits: Vec<f64>,
-    /// For each genset, the set-point that it takes up when that start ends.
+    /// For each unit, the main command that it takes up when that start ends.
     setpoints: Vec<f64>,
-    demand: f64,
+    held: Disturbances,
     held_back: f64,
     balance: Balance,
     follower: Follower,
@@ -33,13 +35,16 @@ pub struct Running {
     responses: Vec<Response>,
     /// The unit and the source of each of [`Plant::signals`].
     sources: Vec<(usize, Source)>,
+    /// The units with a least time on or off.
+    locking: Vec<usize>,
 }
 
 impl Running {
     /// The initial state, under nominal commands and air, without sun or demand.
     pub fn new(plant: &Plant) -> Running {
         let (state, mut values) = (plant.initial_state(), plant.nominal_commands());
-        plant.expose(&Disturbances { air_temperature: NOMINAL_AIR, ..Disturbances::default() }, &mut values);
+        let held = plant.disturbances_of(&[(AIR_TEMPERATURE, NOMINAL_AIR)]);
+        plant.expose(&held, &mut values);
         plant.observe(&state, &mut values);
         let members = plant.members().iter().enumerate();
         let sources = members
@@ -51,7 +56,7 @@ impl Running {
             waits: vec![0.0; values.len()],
             setpoints: vec![0.0; values.len()],
             values,
-            demand: 0.0,
+            held,
             held_back: 0.0,
             balance: [plant.island.as_ref().map_or(0.0, |island| island.frequency), 0.0, 0.0],
             exchange: Exchange::default(),
@@ -59,16 +64,25 @@ impl Running {
             figures: vec![0.0; Figure::all(plant).len()],
             responses: Vec::new(),
             sources: sources.collect(),
+            locking: plant
+                .units_that(|member| member.switch.is_some_and(|own| own.has_least_times()))
+                .collect(),
         }
     }
 
     /// All that one step leaves to the next.
     pub fn memory(&self) -> impl Iterator<Item = f64> {
-        self.state.iter().chain(&self.waits).copied()
+        let switches = self.locking.iter().flat_map(|&unit| [On, Locked].map(|part| self.values[unit][part]));
+        self.state.iter().chain(&self.waits).copied().chain(switches)
     }
 
-    pub fn recall(&mut self, memory: impl Iterator<Item = f64>) {
-        self.state.iter_mut().chain(&mut self.waits).zip(memory).for_each(|(value, saved)| *value = saved);
+    pub fn recall(&mut self, mut memory: impl Iterator<Item = f64>) {
+        for (value, saved) in self.state.iter_mut().chain(&mut self.waits).zip(&mut memory) {
+            *value = saved;
+        }
+        for (&unit, part) in self.locking.iter().flat_map(|unit| [(unit, On), (unit, Locked)]) {
+            self.values[unit][part] = memory.next().unwrap_or_default();
+        }
     }
 
     /// Sets the actuators for the step that begins at `time`. `given` is each of [`Plant::command_signals`].
@@ -76,28 +90,28 @@ impl Running {
         let mut first = 0;
         for (unit, (member, values)) in plant.members().iter().zip(&mut self.values).enumerate() {
             let switch = first + member.commands.len();
-            let end = switch + usize::from(member.unit.is_switched());
+            let end = switch + usize::from(member.is_switched());
             if let Some(index) = (first..end).find(|&index| given(index).is_nan()) {
                 return Err(format!("the command `{}` is not a number", plant.command_signals()[index].0));
             }
             values[Outage] = member.outage_at(time);
-            let on = (switch == end || given(switch) >= 0.5) && member.can_run(values);
+            let is_wanted = switch == end || given(switch) >= 0.5;
+            let on = switch_unit(member, is_wanted, time, values);
             let online = on && self.waits[unit] < ROUNDING;
             (self.on[unit], self.online[unit]) = (on, online);
-            if let Some(genset) = member.unit.genset() {
-                values[Speed] = f64::from(on);
-                if !on {
-                    // Its breaker opens at once.
-                    self.state[member.states.clone()].fill(0.0);
-                    self.waits[unit] = genset.start_time;
-                }
+            if let Some(start_time) = member.switch.and_then(|switch| switch.start_time).filter(|_| !on) {
+                // Its breaker opens at once.
+                self.state[member.states.clone()].fill(0.0);
+                self.waits[unit] = start_time;
             }
             for (index, command) in (first..).zip(&member.commands) {
                 let wanted = given(index) / member.ratings.scale(command.quantity);
-                let [low, high] = member.derated(command, command.limits, values);
+                // A unit that is kept running against its command gets no less than its least.
+                let span = if on && !is_wanted { command.range } else { command.limits };
+                let [low, high] = member.derated(command, span, values);
                 let applied = wanted.clamp(low, high);
-                values[command.quantity] = if online { applied } else { 0.0 };
-                if command.quantity == Setpoint {
+                values[command.quantity] = if online || !command.stops { applied } else { 0.0 };
+                if index == first {
                     self.setpoints[unit] = applied;
                 }
             }
@@ -115,9 +129,12 @@ impl Running {
         held: &Disturbances,
         span: Time,
     ) -> Result<(), IntegrationError> {
-        self.demand = held.demand;
+        self.held.clone_from(held);
         plant.expose(held, &mut self.values);
         self.figures.fill(0.0);
+        for &unit in &self.locking {
+            self.values[unit][Locked] = (self.values[unit][Locked] - span.seconds()).max(0.0);
+        }
         let mut left = span.seconds();
         // A genset whose start ends within the step joins the bus there.
         loop {
@@ -130,38 +147,55 @@ impl Running {
                 self.waits[unit] = (self.waits[unit] - part).max(0.0);
                 if left > 0.0 && !self.online[unit] && self.waits[unit] < ROUNDING {
                     self.online[unit] = true;
-                    self.values[unit][Setpoint] = self.setpoints[unit];
+                    self.values[unit][plant.members()[unit].commands[0].quantity] = self.setpoints[unit];
                 }
             }
             if left <= 0.0 {
-                return Ok(());
+                return self.check_equations(plant, span);
             }
         }
     }
 
+    /// A user's equation may give no number and yet move no state or flow.
+    fn check_equations(&self, plant: &Plant, span: Time) -> Result<(), IntegrationError> {
+        for (member, values) in plant.members().iter().zip(&self.values).filter(|(member, _)| member.is_users)
+        {
+            if let equation @ Some(_) =
+                member.unit.broken_equation(&self.state[member.states.clone()], values)
+            {
+                return Err(IntegrationError {
+                    equation,
+                    ..IntegrationError::after(span.seconds()).of_unit(&member.name)
+                });
+            }
+        }
+        Ok(())
+    }
+
     /// Moves on by a `part` of a step of so many `seconds`.
     fn integrate(&mut self, plant: &Plant, part: f64, seconds: f64) -> Result<(), IntegrationError> {
-        let Running { state, values, online, responses, follower, figures, exchange, .. } = self;
-        let (demand, held_back) = (self.demand, self.held_back);
+        let Running { state, values, online, responses, follower, figures, exchange, held, .. } = self;
+        let (demand, held_back) = (held.demand, self.held_back);
         let mut settle = |state: &[f64], values: &mut [Values]| match &plant.island {
             Some(island) => {
                 island.settle(Unsettled { plant, demand, held_back, state, values }, online, responses)
             }
             None => Balance::default(),
         };
-        let derivatives = |state: &[f64], rates: &mut [f64]| {
+        let derivatives = |state: &[f64], values: &mut [Values], rates: &mut [f64]| {
             let (rates, integrands) = rates.split_at_mut(state.len());
             plant.derivatives(state, values, rates);
             let balance = settle(state, values);
             let mut export = 0.0;
             match plant.island {
-                Some(_) => drain_batteries(plant, state, values, rates),
+                Some(_) => plant.account_for_droop(state, values, rates),
                 None => export = plant.export(values, demand) + exchange.others,
             }
-            follower.read(&Moment { values, demand, export, balance }, integrands);
+            follower.read(plant, &Moment { values, demand, export, balance }, integrands);
         };
-        let follow = |substep: &Substep| follower.add(plant, exchange.target, substep, seconds, figures);
-        integrate_following(derivatives, state, part, follower.integrands, follow)?;
+        let follow =
+            |substep: &Substep| follower.add(plant, held, exchange.target, substep, seconds, figures);
+        plant.integrate(derivatives, state, values, part, follower.integrands, follow)?;
         plant.observe(state, values);
         self.balance = settle(state, values);
         Ok(())
@@ -177,7 +211,7 @@ impl Running {
     ) -> Result<(), String> {
         self.waits.fill(0.0);
         self.command(plant, Time::from_nanos(-1), given)?;
-        self.demand = held.demand;
+        self.held.clone_from(held);
         plant.expose(held, &mut self.values);
         let Running { state, values, .. } = self;
         crate::settling::settle(plant, state, values, &self.on).map_err(|error| error.to_string())?;
@@ -191,7 +225,7 @@ impl Running {
     /// The value of each of [`Plant::signals`], in the user's units.
     pub fn signals(&self, plant: &Plant) -> impl Iterator<Item = f64> {
         self.sources.iter().map(|&(unit, source)| {
-            let values = &self.values[unit];
+            let (member, values) = (&plant.members()[unit], &self.values[unit]);
             let value = match source {
                 Source::Quantity(quantity) => values[quantity],
                 Source::On => f64::from(self.on[unit]),
@@ -199,8 +233,12 @@ impl Running {
                 Source::Available => 1.0 - values[Outage],
                 Source::NetFlow => values[Discharge] - values[Charge],
                 Source::Constant(value) => value,
+                Source::FuelFlow => values[Fuel],
+                Source::Internal(index) => {
+                    member.unit.internal(index, &self.state[member.states.clone()], values)
+                }
             };
-            value * plant.members()[unit].scale(source)
+            value * member.scale(source)
         })
     }
 
@@ -210,17 +248,23 @@ impl Running {
     }
 
     /// The value of each of [`Plant::bus_signals`].
-    pub fn bus(&self, plant: &Plant) -> impl Iterator<Item = f64> + use<> {
-        let export = if plant.island.is_some() { 0.0 } else { plant.export(&self.values, self.demand) };
-        [export].into_iter().chain(self.balance).chain([self.held_back]).take(plant.bus_signals().len())
+    pub fn bus(&self, plant: &Plant) -> impl Iterator<Item = f64> {
+        let export = if plant.island.is_some() { 0.0 } else { plant.export(&self.values, self.held.demand) };
+        let island = self.balance.into_iter().chain(plant.can_hold_back.then_some(self.held_back));
+        let carriers =
+            plant.buses().iter().flat_map(|bus| Remainder::ALL.map(|kind| bus.remainder(kind, &self.values)));
+        [export].into_iter().chain(island.filter(|_| plant.island.is_some())).chain(carriers)
     }
 }
 
-/// On an island, droop adds to the current that a battery's converter was set to.
-fn drain_batteries(plant: &Plant, state: &[f64], values: &[Values], rates: &mut [f64]) {
-    for (member, values) in plant.members().iter().zip(values) {
-        if let Unit::Battery(battery) = &member.unit {
-            battery.drain(&state[member.states.clone()], values, &mut rates[member.states.clone()]);
-        }
+/// Returns whether the unit runs in the step that begins at `time`. A trip stops it whatever its least time, and does
+/// not keep it off afterwards. The run's first command finds it free.
+fn switch_unit(member: &Member, is_wanted: bool, time: Time, values: &mut Values) -> bool {
+    let on = member.will_run(is_wanted, values, Time::ZERO);
+    if let Some(switch) = member.switch.filter(|_| on != (values[On] > 0.5)) {
+        let is_free = time <= Time::ZERO || !member.can_run(values);
+        values[Locked] = if is_free { 0.0 } else { switch.least_time(on).seconds() };
     }
+    values[On] = f64::from(on);
+    on
 }

@@ -36,6 +36,10 @@ pub trait Real: Arithmetic + Neg<Output = Self> + Sub<f64, Output = Self> + Div<
     fn sqrt(self) -> Self;
     fn tanh(self) -> Self;
     fn asinh(self) -> Self;
+    fn sin(self) -> Self;
+    fn cos(self) -> Self;
+    fn atan(self) -> Self;
+    fn powf(self, exponent: f64) -> Self;
 
     fn at_least(self, floor: impl Into<Self>) -> Self {
         let floor = floor.into();
@@ -70,7 +74,11 @@ mod dual {
             self.re()
         }
 
-        forward!(exp, ln, sqrt, tanh, asinh);
+        fn powf(self, exponent: f64) -> Self {
+            DualNum::powf(&self, exponent)
+        }
+
+        forward!(exp, ln, sqrt, tanh, asinh, sin, cos, atan);
     }
 }
 
@@ -89,6 +97,10 @@ mod plain {
             self
         }
 
-        forward!(exp, ln, sqrt, tanh, asinh);
+        fn powf(self, exponent: f64) -> f64 {
+            f64::powf(self, exponent)
+        }
+
+        forward!(exp, ln, sqrt, tanh, asinh, sin, cos, atan);
     }
 }

@@ -1,12 +1,12 @@
 //! The state that a plant comes to under held commands, while its stores and rooms stay where they are.
 
-use crate::integrate::{IntegrationError, integrate};
+use crate::integrate::{Integrands, IntegrationError};
 use crate::{Disturbances, Plant, State, Values};
 
 /// The plant has settled once a round of this length moves no state by more than [`REST`] of its span [s].
 const ROUND: f64 = 300.0;
 const REST: f64 = 1e-4;
-/// Twenty times the longest lag that a unit can have.
+/// Twenty times the longest lag that a built-in unit can have.
 const MOST_ROUNDS: usize = 60;
 
 /// What a closed loop's plant has settled under before its first step.
@@ -28,17 +28,17 @@ pub fn settle(
 ) -> Result<(), IntegrationError> {
     let mut kinds: Vec<State> = Vec::new();
     for (member, &is_on) in plant.members().iter().zip(on) {
-        for (value, &kind) in state[member.states.clone()].iter_mut().zip(member.unit.states()) {
+        for (index, &kind) in member.state_kinds.iter().enumerate() {
             // A lag would only ever come near to zero, and a unit that is off must give nothing at all.
             if !is_on && kind == State::SHARE {
-                *value = 0.0;
+                state[member.states.start + index] = member.stopped(index);
             }
             kinds.push(kind);
         }
     }
     for _ in 0..MOST_ROUNDS {
         let before = state.to_vec();
-        let with_levels_held = |state: &[f64], rates: &mut [f64]| {
+        let with_levels_held = |state: &[f64], values: &mut [Values], rates: &mut [f64]| {
             plant.derivatives(state, values, rates);
             for (rate, kind) in rates.iter_mut().zip(&kinds) {
                 if let State::Level(_) = kind {
@@ -46,7 +46,7 @@ pub fn settle(
                 }
             }
         };
-        integrate(with_levels_held, state, ROUND)?;
+        plant.integrate(with_levels_held, state, values, ROUND, Integrands::default(), |_| {})?;
         let is_at_rest = |(index, kind): (usize, &State)| match kind {
             State::Settling(span) => (state[index] - before[index]).abs() <= REST * span,
             State::Level(_) => true,

@@ -4,7 +4,8 @@
 //! during the step that just ended, or an output at that step's end.
 
 use crate::Quantity::{self, *};
-use crate::{Member, Plant, Role};
+use crate::{Member, Plant, Remainder, Spec, Zone};
+use iesim_engine::Name;
 
 #[cfg(not(in_fmu))]
 pub use crate::module::{PastDisturbances, PresentDisturbances};
@@ -18,88 +19,101 @@ pub const BASELINE: &str = "grid.baseline";
 pub const TARGET: &str = "grid.target";
 pub const PRICE: &str = "inputs.price";
 pub const REGULATION: &str = "inputs.regulation";
-/// In the order of the fields of [`Disturbances`](crate::Disturbances), with their units.
-pub const DISTURBANCES: [(&str, &str); 5] = [
-    ("inputs.air_temperature", "degC"),
-    ("inputs.irradiance", "W/m2"),
-    ("inputs.demand", "kW"),
-    ("inputs.cooling_load", "kW"),
-    ("inputs.wind_speed", "m/s"),
-];
+pub const AIR_TEMPERATURE: &str = "inputs.air_temperature";
+pub const IRRADIANCE: &str = "inputs.irradiance";
+pub const DEMAND: &str = "inputs.demand";
+pub const COOLING_LOAD: &str = "inputs.cooling_load";
+pub const WIND_SPEED: &str = "inputs.wind_speed";
 pub const ISLAND: [(&str, &str); 3] =
     [("island.frequency", "Hz"), ("island.unserved", "kW"), ("island.curtailed", "kW")];
 /// The share of their power that an island's secondary control has PV and wind hold back. It is a command.
 pub const HELD_BACK: &str = "island.held_back";
-const BUS: [(&str, &str); 5] = [(GRID_POWER, "kW"), ISLAND[0], ISLAND[1], ISLAND[2], (HELD_BACK, "1")];
 
 /// Where a signal's value comes from.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Source {
     Quantity(Quantity),
     On,
-    /// Whether a genset has finished its start.
+    /// Whether a unit with a breaker has finished its start.
     Online,
     /// A tank's discharge less its charge.
     NetFlow,
     /// One less the outage.
     Available,
     Constant(f64),
+    /// The fuel, as a flow into its bus.
+    FuelFlow,
+    /// A state or an intermediate value of a user's equations. No controller of ours reads it.
+    Internal(usize),
 }
 
 /// One signal of a unit.
 #[derive(Clone, Copy, Debug)]
 pub struct Signal {
-    pub name: &'static str,
+    pub name: Name,
     pub unit: &'static str,
     pub source: Source,
     pub is_command: bool,
 }
 
+impl Signal {
+    pub(crate) fn new(name: &str, unit: &'static str, source: Source) -> Signal {
+        Signal { name: Name::new(name), unit, source, is_command: false }
+    }
+
+    pub(crate) fn of(name: &str, unit: &'static str, quantity: Quantity) -> Signal {
+        Signal::new(name, unit, Source::Quantity(quantity))
+    }
+}
+
+impl Spec {
+    /// Its continuous commands, and then its switch.
+    pub fn command_signals(&self) -> Vec<Signal> {
+        let continuous =
+            self.commands.iter().map(|command| Signal::of(&command.name, command.unit, command.quantity));
+        let switch = self.switch.map(|_| Signal::new("on", "1", Source::On));
+        continuous.chain(switch).map(|signal| Signal { is_command: true, ..signal }).collect()
+    }
+
+    /// The name of a quantity that it reads or gives, as in the description of a network.
+    #[cfg(not(in_fmu))]
+    pub fn name_of(&self, quantity: Quantity) -> String {
+        let command =
+            self.commands.iter().find(|own| own.quantity == quantity).map(|own| own.name.to_string());
+        let port = || self.ports.iter().find(|own| own.quantity == quantity).map(|own| own.bus.to_string());
+        let condition = || self.conditions.iter().find(|own| own.quantity == quantity)?.signal("");
+        let input = || Some(condition()?.split_once('.')?.1.to_owned());
+        quantity.name().or(command).or_else(port).or_else(input).unwrap_or_else(|| "cost".to_owned())
+    }
+}
+
 impl Member {
     pub fn signals(&self) -> Vec<Signal> {
-        let signal = |name, unit, source| Signal { name, unit, source, is_command: false };
-        let of = |name, unit, quantity| signal(name, unit, Source::Quantity(quantity));
-        let command = |quantity| match quantity {
-            Fuel => of("fuel", "kg/s", Fuel),
-            Speed => of("speed", "1", Speed),
-            Setpoint => of("setpoint", "kW", Setpoint),
-            Curtailment => of("curtailment", "1", Curtailment),
-            _ => of("flow", "kg/s", Flow),
-        };
-        let mut signals: Vec<Signal> = self.commands.iter().map(|each| command(each.quantity)).collect();
-        signals.extend(self.unit.is_switched().then(|| signal("on", "1", Source::On)));
-        signals.iter_mut().for_each(|signal| signal.is_command = true);
-        signals.extend(self.role.on_bus().then(|| of("power", "kW", Power)));
-        signals.extend(self.role.on_water_loop().then(|| of("cooling", "kW", Cooling)));
-        if self.role.is_store() {
-            signals.extend([of("soc", "1", Soc), of("stored", "kWh", Stored)]);
+        if self.is_stand_in {
+            return Vec::new();
         }
-        signals.extend(match self.role {
-            Role::Generator if self.unit.genset().is_some() => {
-                vec![of("fuel", "kg/s", Fuel), signal("online", "1", Source::Online)]
-            }
-            Role::Generator => vec![],
-            Role::Battery => vec![of("current", "1", Current)],
-            Role::Pump => vec![of("flow", "kg/s", Flow)],
-            Role::Chiller => {
-                vec![of("supply_temperature", "degC", Outlet), of("return_temperature", "degC", Inlet)]
-            }
-            Role::Tank => vec![
-                signal("delivered_flow", "kg/s", Source::NetFlow),
-                of("cold_temperature", "degC", Outlet),
-                of("warm_temperature", "degC", Warm),
-            ],
-            Role::Building => vec![
-                of("temperature", "degC", Room),
-                of("supply_temperature", "degC", Inlet),
-                of("return_temperature", "degC", Outlet),
-                of("flow", "kg/s", Flow),
-            ],
-        });
-        signals.extend((!self.events.is_empty()).then(|| signal("available", "1", Source::Available)));
-        if let Some([low, high]) = self.unit.comfort() {
-            signals.push(signal("comfort_min", "degC", Source::Constant(low)));
-            signals.push(signal("comfort_max", "degC", Source::Constant(high)));
+        let mut signals = self.command_signals();
+        signals.extend(self.has_power().then(|| Signal::of("power", "kW", Power)));
+        signals.extend(self.has_cooling().then(|| Signal::of("cooling", "kW", Cooling)));
+        for port in self.other_ports() {
+            let source =
+                if port.quantity == Fuel { Source::FuelFlow } else { Source::Quantity(port.quantity) };
+            signals.push(Signal::new(&port.bus, "kW", source));
+        }
+        if self.store.is_some() {
+            signals.extend([Signal::of("soc", "1", Soc), Signal::of("stored", "kWh", Stored)]);
+        }
+        signals.extend(self.cost.map(|cost| Signal::of("cost", "1/h", cost)));
+        signals.extend(&self.extra_signals);
+        signals.extend(self.has_breaker().then(|| Signal::new("online", "1", Source::Online)));
+        signals.extend(
+            self.switch.filter(|own| own.has_least_times()).map(|_| Signal::of("locked", "s", Locked)),
+        );
+        signals.extend((!self.events.is_empty()).then(|| Signal::new("available", "1", Source::Available)));
+        for (side, name) in Zone::BOUNDS.iter().enumerate() {
+            // A bound that is a series is an input of the same name.
+            let fixed = self.zone.filter(|_| self.band_inputs[side].is_none());
+            signals.extend(fixed.map(|zone| Signal::new(name, "degC", Source::Constant(zone.band[side]))));
         }
         signals
     }
@@ -116,12 +130,9 @@ impl Member {
 
     /// The signal that shows a quantity which the unit reads or gives, and the factor to it from per unit.
     pub fn shown_as(&self, quantity: Quantity, plant: &Plant) -> Option<(String, f64)> {
-        let [air, irradiance, _, load, _] = DISTURBANCES.map(|(name, _)| name.to_owned());
-        match quantity {
-            AirTemperature => Some((air, 1.0)),
-            Irradiance => Some((irradiance, 1.0)),
-            Load => Some((load, plant.load_per_unit(1.0).recip())),
-            _ => Some((self.path_of(Source::Quantity(quantity))?, self.ratings.scale(quantity))),
+        match self.input_of(quantity) {
+            Some((input, scale)) => Some((plant.inputs()[input].signal.clone(), scale)),
+            None => Some((self.path_of(Source::Quantity(quantity))?, self.ratings.scale(quantity))),
         }
     }
 
@@ -130,7 +141,10 @@ impl Member {
         match source {
             Source::Quantity(quantity) => self.ratings.scale(quantity),
             Source::NetFlow => self.ratings.flow,
-            Source::On | Source::Online | Source::Available | Source::Constant(_) => 1.0,
+            Source::FuelFlow => self.burner.map_or(0.0, |burner| -self.ratings.fuel * burner.heating_value),
+            Source::On | Source::Online | Source::Available | Source::Constant(_) | Source::Internal(_) => {
+                1.0
+            }
         }
     }
 }
@@ -141,18 +155,22 @@ pub fn command_of(path: &str) -> String {
 }
 
 impl Plant {
-    /// Those of [`DISTURBANCES`] that are signals: the wind only if a unit feels it.
-    pub fn disturbances(&self) -> &'static [(&'static str, &'static str)] {
-        &DISTURBANCES[..DISTURBANCES.len() - usize::from(!self.has_wind())]
+    /// The export, what an island shows, and what closes each other bus, with their units.
+    pub fn bus_signals(&self) -> Vec<(String, &'static str)> {
+        let island = ISLAND.into_iter().chain(self.can_hold_back.then_some((HELD_BACK, "1")));
+        let electric = [(GRID_POWER, "kW")].into_iter().chain(island.filter(|_| self.island.is_some()));
+        let carriers =
+            self.buses().iter().flat_map(|bus| Remainder::ALL.map(|kind| (bus.signal(kind.name()), "kW")));
+        electric.map(|(name, unit)| (name.to_owned(), unit)).chain(carriers).collect()
     }
 
-    /// The export, and what an island shows, with their units.
-    pub fn bus_signals(&self) -> &'static [(&'static str, &'static str)] {
-        if self.island.is_some() {
-            &BUS[..1 + ISLAND.len() + usize::from(self.can_hold_back)]
-        } else {
-            &BUS[..1]
-        }
+    /// The series that are held during each step, with their units: its inputs, and then those of the market.
+    pub fn series(&self, currency: &str) -> Vec<(String, String)> {
+        let own = self.inputs().iter().filter(|input| !input.is_external);
+        let market = [(PRICE, format!("{currency}/MWh")), (REGULATION, "1".to_owned())];
+        let market = market.into_iter().filter(|(name, _)| self.input(name).is_none());
+        let own = own.map(|input| (input.signal.clone(), input.unit.clone()));
+        own.chain(market.map(|(name, unit)| (name.to_owned(), unit))).collect()
     }
 
     /// Every signal of every unit, with its `unit.name`.
@@ -178,7 +196,8 @@ impl Plant {
 
 /// The `group.name` of every signal that a result can hold.
 pub fn recorded(plant: &Plant) -> Vec<String> {
-    let own = plant.disturbances().iter().chain(plant.bus_signals()).map(|&(name, _)| name);
-    let common = own.chain([PRICE, REGULATION, BASELINE, TARGET]);
-    common.map(String::from).chain(plant.signals().map(|(path, _)| path)).collect()
+    let series = plant.series("").into_iter().map(|(name, _)| name);
+    let buses = plant.bus_signals().into_iter().map(|(name, _)| name);
+    let units = plant.signals().map(|(path, _)| path);
+    series.chain(buses).chain([BASELINE, TARGET].map(String::from)).chain(units).collect()
 }

@@ -1,7 +1,7 @@
 //! Nominal values and time constants, measured on each unit alone.
 
-use crate::Quantity::{self, Cooling, Flow, Inlet, Irradiance, Power, Room, Soc, WindSpeed};
-use crate::{IntegrationError, Member, Rig, Role, Values};
+use crate::Quantity::{self, Cooling, Flow, Fuel, Inlet, Room, Soc};
+use crate::{IntegrationError, Member, Rig, Values, Water};
 
 /// The step in the main input, over its rated value.
 const STEP: f64 = 0.15;
@@ -25,38 +25,60 @@ pub struct Response {
     pub curve: Vec<(f64, f64)>,
 }
 
+/// The input that a unit is tested by, and the step in it. `None` for a unit that nothing moves.
+fn main_input(member: &Member) -> Option<(Quantity, f64)> {
+    if member.is_on_water_as(Water::Warms) {
+        return Some((Inlet, 0.75));
+    }
+    match member.commands.first().filter(|_| !member.follows_weather()) {
+        Some(main) if main.nominal - STEP >= main.limits[0] => Some((main.quantity, -STEP)),
+        Some(main) => {
+            let further = main
+                .limits
+                .map(|limit| limit - main.nominal)
+                .into_iter()
+                .max_by(|a, b| a.abs().total_cmp(&b.abs()));
+            Some((main.quantity, further?.clamp(-STEP, STEP)))
+        }
+        None if member.feels(Flow) => Some((Flow, -STEP)),
+        None => member
+            .conditions
+            .last()
+            .map(|last| (last.quantity, -STEP * if last.nominal == 0.0 { 1.0 } else { last.nominal })),
+    }
+}
+
 /// The unit's outputs at the nominal point, and how fast each follows a step down in its main input.
 pub fn step_test(member: &Member) -> Result<Vec<Response>, IntegrationError> {
-    let mut rig = Rig::new(&member.unit);
-    let main = member.commands.first().filter(|_| !member.unit.follows_weather());
-    let (input, step, outputs): (_, _, &[Quantity]) = match (member.role, main) {
-        (Role::Building, _) => (Inlet, 0.75, &[Cooling, Room]),
-        (Role::Pump, _) => (Flow, -STEP, &[Power]),
-        _ if member.unit.conditions().contains(&WindSpeed) => {
-            (WindSpeed, -STEP * rig.values[WindSpeed], &[Power])
+    let Some((input, step)) = main_input(member).filter(|_| !member.is_stand_in) else {
+        return Ok(Vec::new());
+    };
+    let flows = member.ports.iter().map(|port| port.quantity).filter(|&flow| flow != Fuel);
+    let outputs: Vec<Quantity> =
+        flows.chain(member.has_cooling().then_some(Cooling)).chain(member.level()).collect();
+    let (settling, longest) = match member.level() {
+        Some(Room) => (1e7, 1e7),
+        Some(_) => (0.0, 60.0),
+        None => (member.settling_time.max(3600.0), member.settling_time.max(20_000.0)),
+    };
+    let mut rig = Rig::new(&member.unit, member);
+    if member.is_on_water_as(Water::Warms) {
+        // A room with a coil is tested with its heaters off.
+        for command in &member.commands {
+            rig.values[command.quantity] = 0.0;
         }
-        (_, None) => (Irradiance, -STEP * rig.values[Irradiance], &[Power]),
-        (Role::Generator, Some(main)) => (main.quantity, -STEP, &[Power]),
-        (Role::Chiller, Some(main)) => (main.quantity, -STEP, &[Power, Cooling]),
-        (Role::Battery, Some(main)) => (main.quantity, -STEP, &[Power, Soc]),
-        (Role::Tank, Some(main)) => (main.quantity, -STEP, &[Cooling, Soc]),
-    };
-    let (settling, longest) = match member.role {
-        Role::Building => (1e7, 1e7),
-        Role::Battery | Role::Tank => (0.0, 60.0),
-        _ => (3600.0, 20_000.0),
-    };
+    }
     rig.advance(settling)?;
     let nominal = rig.values;
-    if member.role.is_store() {
-        rig = Rig::at_level(&member.unit, 0.5);
+    if member.store.is_some() {
+        rig = Rig::new(&member.unit, member).at_level(0.5);
     }
     rig.values[input] += step;
     let samples = sample(rig, longest)?;
     let respond = |&quantity: &Quantity| {
-        let time_constant = match (quantity, member.role) {
-            (Soc, _) => Some(time_to_empty(member, input)?),
-            (Cooling, Role::Building) => None,
+        let time_constant = match quantity {
+            Soc => Some(time_to_empty(member, input)?),
+            _ if member.zone.is_some() && quantity != Room => None,
             _ => {
                 let last = samples[samples.len() - 1].1[quantity];
                 let progress =
@@ -96,7 +118,7 @@ fn crossing(samples: &[(f64, Values)], progress: impl Fn(&Values) -> f64, level:
 }
 
 fn time_to_empty(store: &Member, command: Quantity) -> Result<f64, IntegrationError> {
-    let mut rig = Rig::at_level(&store.unit, 1.0);
+    let mut rig = Rig::new(&store.unit, store).at_level(1.0);
     rig.values[command] = 1.0;
     let (interval, mut intervals) = (store.ratings.autonomy / 5000.0, 0.0);
     while rig.values[Soc] > EMPTY {

@@ -4,7 +4,7 @@ use crate::Quantity::{Current, Fuel, Room};
 use crate::integrate::{Integrands, Substep};
 use crate::island::Balance;
 use crate::piece::Piece;
-use crate::{Member, Plant, Role, Values};
+use crate::{Disturbances, Plant, Remainder, Values};
 
 /// A smooth peak of the frequency lies at most this share above its substep's ends. More is the mark of a jump.
 const SMOOTH_PEAK: f64 = 0.05;
@@ -16,12 +16,16 @@ pub enum Figure {
     Import,
     AbsoluteError,
     SquaredError,
-    /// A genset's. Any other unit's fuel is a command, and so is held.
+    /// Unless the fuel is a command, and so is held.
     Fuel(usize),
-    /// A battery's.
+    /// Of a store that a current drains.
     AbsoluteCurrent(usize),
     /// How far a room is outside its comfort band.
     Discomfort(usize),
+    /// A unit's own cost of running.
+    Cost(usize),
+    /// What closes the balance of the bus with this index.
+    OfBus(usize, Remainder),
     Unserved,
     /// The part of what is unserved that the customers lack.
     UnservedDemand,
@@ -36,10 +40,16 @@ impl Figure {
         use Figure::*;
         let mut figures = vec![Export, Import, AbsoluteError, SquaredError];
         for (unit, member) in plant.members().iter().enumerate() {
-            figures.extend(member.unit.genset().map(|_| Fuel(unit)));
-            figures.extend((member.role == Role::Battery).then_some(AbsoluteCurrent(unit)));
-            figures.extend(member.unit.comfort().map(|_| Discomfort(unit)));
+            let is_commanded =
+                member.commands.iter().any(|command| command.quantity == crate::Quantity::Fuel);
+            figures.extend(member.burner.filter(|_| !is_commanded).map(|_| Fuel(unit)));
+            figures.extend(
+                member.store.filter(|store| store.drain == Some(Current)).map(|_| AbsoluteCurrent(unit)),
+            );
+            figures.extend(member.zone.map(|_| Discomfort(unit)));
+            figures.extend(member.cost.map(|_| Cost(unit)));
         }
+        figures.extend((0..plant.buses().len()).flat_map(|bus| Remainder::ALL.map(|kind| OfBus(bus, kind))));
         if plant.island.is_some() {
             figures.extend([Unserved, UnservedDemand, Curtailed, LargestDeviation]);
         }
@@ -57,6 +67,10 @@ impl Figure {
             Figure::Fuel(unit) => (name_of(unit), "mean_fuel", "kg/s"),
             Figure::AbsoluteCurrent(unit) => (name_of(unit), "mean_absolute_current", "1"),
             Figure::Discomfort(unit) => (name_of(unit), "mean_discomfort", "K"),
+            Figure::Cost(unit) => (name_of(unit), "mean_cost", "1/h"),
+            Figure::OfBus(bus, kind) => {
+                return (plant.buses()[bus].signal(&format!("mean_{}", kind.name())), "kW");
+            }
             Figure::Unserved => ("island", "mean_unserved", "kW"),
             Figure::UnservedDemand => ("island", "mean_unserved_demand", "kW"),
             Figure::Curtailed => ("island", "mean_curtailed", "kW"),
@@ -70,11 +84,15 @@ impl Figure {
         self.label(plant).0 + ".within"
     }
 
-    /// Whether an island's droop bends it where no state bends, so that the integrator must watch its error.
+    /// Whether a bus or an island's droop bends it where no state bends, so that the integrator must watch its error.
     fn has_corners(self, plant: &Plant) -> bool {
         use Figure::*;
-        plant.island.is_some()
-            && matches!(self, Fuel(_) | AbsoluteCurrent(_) | Unserved | UnservedDemand | Curtailed)
+        match self {
+            Fuel(_) | AbsoluteCurrent(_) | Unserved | UnservedDemand | Curtailed => plant.island.is_some(),
+            // A bus that only buys has none.
+            OfBus(bus, _) => plant.buses()[bus].joints.iter().any(|joint| joint.port.can_give),
+            _ => false,
+        }
     }
 }
 
@@ -126,7 +144,7 @@ impl Follower {
         }
     }
 
-    pub fn read(&self, moment: &Moment, integrands: &mut [f64]) {
+    pub fn read(&self, plant: &Plant, moment: &Moment, integrands: &mut [f64]) {
         let [frequency, unserved, curtailed] = moment.balance;
         for (integrand, &figure) in integrands.iter_mut().zip(&self.sources) {
             *integrand = match figure {
@@ -136,6 +154,12 @@ impl Follower {
                 Figure::Fuel(unit) => moment.values[unit][Fuel],
                 Figure::AbsoluteCurrent(unit) => moment.values[unit][Current],
                 Figure::Discomfort(unit) => moment.values[unit][Room],
+                Figure::Cost(unit) => {
+                    plant.members()[unit].cost.map_or(0.0, |cost| moment.values[unit][cost])
+                }
+                Figure::OfBus(bus, kind) => {
+                    plant.buses()[bus].remainder(kind, moment.values) / plant.buses()[bus].size
+                }
                 Figure::Unserved => unserved / self.size,
                 Figure::UnservedDemand => unserved.min(moment.demand) / self.size,
                 Figure::Curtailed => curtailed / self.size,
@@ -145,7 +169,15 @@ impl Follower {
     }
 
     /// Adds a substep's part to the `figures` of a step of so many `seconds`.
-    pub fn add(&self, plant: &Plant, target: f64, substep: &Substep, seconds: f64, figures: &mut [f64]) {
+    pub fn add(
+        &self,
+        plant: &Plant,
+        held: &Disturbances,
+        target: f64,
+        substep: &Substep,
+        seconds: f64,
+        figures: &mut [f64],
+    ) {
         let share = substep.seconds / seconds;
         for (value, &(figure, integrand)) in figures.iter_mut().zip(&self.figures) {
             let piece = substep.piece(integrand);
@@ -156,7 +188,12 @@ impl Follower {
                 Figure::SquaredError => piece.minus(target).mean_square(),
                 Figure::Fuel(unit) => piece.mean * plant.members()[unit].ratings.fuel,
                 Figure::AbsoluteCurrent(_) => piece.mean_absolute(),
-                Figure::Discomfort(unit) => mean_discomfort(&plant.members()[unit], piece),
+                Figure::Discomfort(unit) => mean_discomfort(plant.members()[unit].comfort(held), piece),
+                Figure::Cost(unit) => {
+                    let member = &plant.members()[unit];
+                    member.cost.map_or(0.0, |cost| piece.mean * member.ratings.scale(cost))
+                }
+                Figure::OfBus(bus, _) => piece.mean.max(0.0) * plant.buses()[bus].size,
                 Figure::UnservedDemand => piece.mean * self.size,
                 Figure::Unserved | Figure::Curtailed => piece.mean.max(0.0) * self.size,
                 Figure::LargestDeviation => {
@@ -169,8 +206,8 @@ impl Follower {
     }
 }
 
-fn mean_discomfort(building: &Member, room: Piece) -> f64 {
-    let Some([low, high]) = building.unit.comfort() else { return 0.0 };
+fn mean_discomfort(band: Option<[f64; 2]>, room: Piece) -> f64 {
+    let Some([low, high]) = band else { return 0.0 };
     room.minus(high).mean_positive() + room.minus(low).negated().mean_positive()
 }
 

@@ -1,7 +1,6 @@
 use iesim_engine::{Random, Time, parameters::Value};
 use iesim_plant_models::Quantity::{self, *};
-use iesim_plant_models::units::Battery;
-use iesim_plant_models::{Disturbances, Plant, Rig, Role, Running, State, Unit, Values, step_test};
+use iesim_plant_models::{Cells, Plant, Rig, Running, State, Unit, Values, Water, step_test};
 use num_dual::Dual64;
 use ode_solvers::{DVector, Dopri5, OutputType, System};
 use proptest::prelude::*;
@@ -15,6 +14,12 @@ fn unit(type_name: &str, parameters: &[(&str, f64)]) -> Unit {
     unit
 }
 
+/// Leaks what it is made of, so that a test can keep it.
+fn rig(type_name: &str, parameters: &[(&str, f64)]) -> Rig<'static> {
+    let unit = Box::leak(Box::new(unit(type_name, parameters)));
+    Rig::new(unit, Box::leak(Box::new(unit.spec())))
+}
+
 fn reference() -> Plant {
     Plant::new(Unit::TYPES[..8].iter().map(|&name| (name.to_owned(), unit(name, &[]))).collect()).unwrap()
 }
@@ -22,7 +27,7 @@ fn reference() -> Plant {
 /// One to three of each type, of any size, with small stores that run full and empty.
 fn random_plant(random: &mut Random) -> Plant {
     let mut units = Vec::new();
-    for &type_name in Unit::TYPES {
+    for &type_name in &Unit::TYPES[..10] {
         for copy in 0..1 + random.below(3) {
             let mut unit = unit(type_name, &[]);
             for (name, low, high) in
@@ -44,20 +49,20 @@ fn shake(plant: &Plant, values: &mut [Values], random: &mut Random) {
         if random.below(12) > 0 {
             continue;
         }
-        let off = member.unit.is_switched() && random.below(3) == 0;
+        let off = member.is_switched() && random.below(3) == 0;
         for command in &member.commands {
             let [low, high] = command.limits;
             let wanted = random.uniform(low - 0.3, high + 0.3).clamp(low, high);
             values[command.quantity] = if off { 0.0 } else { wanted };
         }
     }
-    let disturbances = Disturbances {
-        air_temperature: random.uniform(-10.0, 38.0),
-        irradiance: random.uniform(-200.0, 1100.0).max(0.0),
-        demand: 0.0,
-        cooling_load: random.uniform(0.0, 120.0),
-        wind_speed: random.uniform(0.0, 30.0),
-    };
+    let disturbances = plant.disturbances([
+        random.uniform(-10.0, 38.0),
+        random.uniform(-200.0, 1100.0).max(0.0),
+        0.0,
+        random.uniform(0.0, 120.0),
+        random.uniform(0.0, 30.0),
+    ]);
     plant.expose(&disturbances, values);
 }
 
@@ -65,12 +70,7 @@ fn shake(plant: &Plant, values: &mut [Values], random: &mut Random) {
 fn reference_plant_has_23_states_and_rests_at_its_nominal_point() {
     let plant = reference();
     let (state, mut values) = (plant.initial_state(), plant.nominal_commands());
-    let nominal = Disturbances {
-        air_temperature: 30.0,
-        irradiance: 1000.0,
-        cooling_load: 104.0,
-        ..Disturbances::default()
-    };
+    let nominal = plant.disturbances([30.0, 1000.0, 0.0, 104.0]);
     plant.expose(&nominal, &mut values);
     let mut rates = vec![f64::NAN; 23];
     assert_eq!(state.len(), 23);
@@ -177,7 +177,7 @@ fn dual_numbers_give_the_derivatives_of_the_same_equations() {
 #[test]
 fn idle_battery_loses_the_same_charge_at_any_step() {
     for step in [1.0, 5.0, 600.0] {
-        let mut rig = Rig::new(&unit("battery", &[("self_discharge", 0.2)]));
+        let mut rig = rig("battery", &[("self_discharge", 0.2)]);
         (0..(7200.0 / step) as usize).for_each(|_| rig.advance(step).unwrap());
         assert!((rig.values[Soc] - 0.5 * (-0.2_f64 / 12.0).exp()).abs() < 1e-6, "{step}");
     }
@@ -185,8 +185,7 @@ fn idle_battery_loses_the_same_charge_at_any_step() {
 
 #[test]
 fn lossless_battery_stores_exactly_what_it_takes_and_stops_when_full() {
-    let mut rig =
-        Rig::new(&unit("battery", &[("resistance", 0.0), ("self_discharge", 0.0), ("capacity", 4.0)]));
+    let mut rig = rig("battery", &[("resistance", 0.0), ("self_discharge", 0.0), ("capacity", 4.0)]);
     let (initial, mut taken) = (rig.values[Stored], 0.0);
     rig.values[Setpoint] = -1.0;
     for _ in 0..20_000 {
@@ -200,7 +199,7 @@ fn lossless_battery_stores_exactly_what_it_takes_and_stops_when_full() {
 
 #[test]
 fn tank_holds_the_cold_that_it_is_given() {
-    let mut rig = Rig::new(&unit("cold_storage", &[]));
+    let mut rig = rig("cold_storage", &[]);
     let (initial, mut given) = (rig.values[Stored], 0.0);
     (rig.values[Chilled], rig.values[Inlet]) = (4.5, 16.0);
     for flow in [-1.0, 0.7, -0.3] {
@@ -216,7 +215,7 @@ fn tank_holds_the_cold_that_it_is_given() {
 }
 
 fn settled(type_name: &str, inputs: &[(Quantity, f64)]) -> Values {
-    let mut rig = Rig::new(&unit(type_name, &[]));
+    let mut rig = rig(type_name, &[]);
     inputs.iter().for_each(|&(quantity, value)| rig.values[quantity] = value);
     rig.advance(3600.0).unwrap();
     rig.values
@@ -252,14 +251,14 @@ proptest! {
             plant.advance(&mut state, &mut values, 5.0).unwrap();
             let mut net = 0.0;
             for (member, unit) in plant.members().iter().zip(&values) {
-                let sign = if member.role == Role::Building { -1.0 } else { 1.0 };
+                let sign = if member.zone.is_some() { -1.0 } else { 1.0 };
                 net += sign * unit[Cooling] * member.ratings.cooling;
-                if member.role.is_store() {
+                if member.store.is_some() {
                     // The state itself, which no output clipping has touched.
-                    let soc = state[member.states.start + if member.role == Role::Tank { 0 } else { 2 }];
+                    let soc = state[member.states.start + if member.is_on_water_as(Water::Stores) { 0 } else { 2 }];
                     prop_assert!((-1e-6..=1.0 + 1e-6).contains(&soc), "{} {soc}", member.name);
                 }
-                if member.role.on_water_loop() {
+                if member.has_cooling() {
                     prop_assert!(unit[Outlet] > 2.99 && unit[Inlet] > 2.99, "{} {unit:?}", member.name);
                 }
             }
@@ -278,7 +277,7 @@ fn a_planners_battery_law_follows_the_batterys_equations() {
             ("initial_soc", random.uniform(0.3, 0.7)),
         ];
         let plant = Plant::new(vec![("battery".into(), unit("battery", &parameters))]).unwrap();
-        let Unit::Battery(battery) = &plant.members()[0].unit else { unreachable!() };
+        let (battery, initial) = (plant.members()[0].cells().unwrap(), parameters[2].1);
         let (mut state, mut values) = (plant.initial_state(), plant.nominal_commands());
         let power = random.uniform(-0.9, 0.9);
         values[0][Setpoint] = power;
@@ -286,9 +285,9 @@ fn a_planners_battery_law_follows_the_batterys_equations() {
             plant.advance(&mut state, &mut values, 60.0).unwrap();
         }
         let soc = values[0][Soc];
-        assert!((battery.soc_after(battery.initial_soc, power, 3600.0) - soc).abs() < 3e-4);
-        assert!((battery.power_between(battery.initial_soc, soc, 3600.0) - power).abs() < 1e-3);
-        assert!((Battery::soc_at(values[0][Stored]) - soc).abs() < 1e-12);
+        assert!((battery.soc_after(initial, power, 3600.0) - soc).abs() < 3e-4);
+        assert!((battery.power_between(initial, soc, 3600.0) - power).abs() < 1e-3);
+        assert!((Cells::soc_at(values[0][Stored]) - soc).abs() < 1e-12);
     }
 }
 
@@ -303,9 +302,9 @@ fn settled_plant_rests_with_its_levels_as_given_and_nothing_from_units_that_are_
                 let [low, high] = command.range;
                 commands.push(random.uniform(low, high) * member.ratings.scale(command.quantity));
             }
-            commands.extend(member.unit.is_switched().then(|| f64::from(random.below(3) > 0)));
+            commands.extend(member.is_switched().then(|| f64::from(random.below(3) > 0)));
         }
-        let held: Disturbances = [27.0, 600.0, 50.0, 80.0, 8.0].into_iter().collect();
+        let held = plant.disturbances([27.0, 600.0, 50.0, 80.0, 8.0]);
         let mut running = Running::new(&plant);
         running.settle(&plant, &held, |index| commands[index]).unwrap();
 
@@ -314,7 +313,7 @@ fn settled_plant_rests_with_its_levels_as_given_and_nothing_from_units_that_are_
         let mut later = running.clone();
         later.advance(&plant, &held, Time::from_nanos(1_000_000)).unwrap();
         for member in plant.members() {
-            for (index, kind) in member.states.clone().zip(member.unit.states()) {
+            for (index, kind) in member.states.clone().zip(&member.state_kinds) {
                 let rate = (later.state[index] - running.state[index]) * 1000.0;
                 match kind {
                     State::Level(_) => assert_eq!(running.state[index], plant.initial_state()[index]),

@@ -1,7 +1,7 @@
 //! The signals that make up a row of a result.
 
 use crate::Header;
-use iesim_plant_models::signals::{BASELINE, PRICE, REGULATION, Source, TARGET};
+use iesim_plant_models::signals::{BASELINE, Source, TARGET};
 use iesim_plant_models::{Figure, Member, Plant, Quantity};
 use std::ops::Range;
 
@@ -34,10 +34,9 @@ impl Columns {
     pub fn new(plant: &Plant, Header { currency, signals: chosen, others, .. }: &Header) -> Columns {
         let column =
             |signal: &str, unit: &str, is_held| Column { signal: signal.into(), unit: unit.into(), is_held };
-        let price_unit = format!("{currency}/MWh");
-        let market = [(PRICE, price_unit.as_str()), (REGULATION, "1"), (BASELINE, "kW"), (TARGET, "kW")];
-        let held = plant.disturbances().iter().copied().chain(market);
-        let mut all: Vec<Column> = held.map(|(signal, unit)| column(signal, unit, true)).collect();
+        let mut all: Vec<Column> =
+            plant.series(currency).iter().map(|(signal, unit)| column(signal, unit, true)).collect();
+        all.extend([BASELINE, TARGET].map(|signal| column(signal, "kW", true)));
         all.extend(plant.bus_signals().iter().map(|(signal, unit)| column(signal, unit, false)));
         let mut stores = Vec::new();
         for member in plant.members() {

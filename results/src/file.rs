@@ -78,7 +78,7 @@ impl ResultFile {
             Entry::WithinNames(names) => self.streams.create_within(self.unfinished.file(), names),
             Entry::Within(row) => self.streams.push_within(row),
             Entry::Forecast(forecast) => self.streams.push_forecast(self.unfinished.file(), forecast),
-            Entry::Unknown => Ok(()),
+            Entry::Unknown | Entry::PlanWithoutFlows(_) => Ok(()),
             Entry::Plan(plan) => {
                 self.plans += 1;
                 write_plan(self.unfinished.file(), self.plans - 1, plan, &self.members)

@@ -143,7 +143,12 @@ impl Recording {
             columns,
             progress: Progress { solves, ..Progress::default() },
             currency: header.currency,
-            comfort: header.believed.members().iter().map(|member| member.unit.comfort()).collect(),
+            comfort: header
+                .believed
+                .members()
+                .iter()
+                .map(|member| member.zone.map(|zone| zone.band))
+                .collect(),
         })
     }
 
@@ -219,6 +224,7 @@ impl Recording {
             Entry::Start(row) => row.len() == self.columns.signals,
             Entry::Row(_, row) => row.len() == self.columns.logged.len(),
             Entry::Solve(controller, ..) => *controller < self.controllers,
+            Entry::PlanWithoutFlows(_) => unreachable!("a replay gives it as a plan"),
             Entry::Plan(plan) => plan.units.len() == self.comfort.len(),
         }
     }
@@ -242,7 +248,8 @@ impl Recording {
         let Progress { steps, sums, solves, missed, outside, evidence, .. } = &self.progress;
         let metrics = self.meter.metrics(sums, &self.currency);
         Summary {
-            findings: self.diagnosis.findings(evidence, &metrics, sums.steps),
+            findings: [self.meter.shortages(sums), self.diagnosis.findings(evidence, &metrics, sums.steps)]
+                .concat(),
             metrics,
             solves: solves.clone(),
             missed: *missed,

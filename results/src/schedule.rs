@@ -2,7 +2,7 @@
 
 use crate::stream::{OWN_AXIS, make_axis, set_initial, set_unit};
 use iesim_plant_models::records::{Plan, UnitPlan};
-use iesim_plant_models::{Member, Role};
+use iesim_plant_models::{Member, Water};
 use rust_hdf5::{H5Dataset, H5File, Result};
 
 pub(crate) fn write_plan(file: &H5File, number: u64, plan: &Plan, members: &[Member]) -> Result<()> {
@@ -25,16 +25,19 @@ pub(crate) fn write_plan(file: &H5File, number: u64, plan: &Plan, members: &[Mem
 
 fn write_unit(file: &H5File, group: &str, member: &Member, planned: &UnitPlan) -> Result<Vec<H5Dataset>> {
     let scaled = |values: &[f64], scale: f64| values.iter().map(|value| value * scale).collect::<Vec<_>>();
-    let switch = if member.role == Role::Tank { "discharging" } else { "on" };
+    let switch = if member.is_on_water_as(Water::Stores) { "discharging" } else { "on" };
     let mut lists = vec![
         (switch, "1", planned.on.iter().copied().map(f64::from).collect()),
         ("power", "kW", scaled(&planned.power, member.ratings.power)),
         ("cooling", "kW", scaled(&planned.cooling, member.ratings.cooling)),
     ];
-    if let Some(main) = member.signals().first().filter(|signal| signal.is_command) {
-        lists.push((main.name, main.unit, scaled(&planned.command, member.scale(main.source))));
+    if let Some(main) = member.commands.first() {
+        lists.push((&main.name, main.unit, scaled(&planned.command, member.ratings.scale(main.quantity))));
     }
     lists.retain(|(_, _, values)| !values.is_empty());
+    for (port, flow) in member.other_ports().zip(&planned.flows) {
+        lists.push((&port.bus, "kW", scaled(flow, port.rated)));
+    }
     if lists.is_empty() && planned.level.is_empty() {
         return Ok(Vec::new());
     }
@@ -44,7 +47,7 @@ fn write_unit(file: &H5File, group: &str, member: &Member, planned: &UnitPlan) -
         datasets.push(write_list(file, &format!("{group}/{name}"), unit, &values)?);
     }
     if !planned.level.is_empty() {
-        let (name, unit) = if member.role.is_store() { ("soc", "1") } else { ("temperature", "degC") };
+        let (name, unit) = if member.store.is_some() { ("soc", "1") } else { ("temperature", "degC") };
         let level = write_list(file, &format!("{group}/{name}"), unit, &planned.level)?;
         set_initial(&level, planned.initial_level)?;
         datasets.push(level);

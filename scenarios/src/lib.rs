@@ -31,8 +31,19 @@ use merging::Shape;
 use std::path::Path;
 
 /// The names of the scenarios that are embedded in the binary.
-pub const BUILT_IN: &[&str] =
-    &["reference", "nominal", "office", "workshop", "campus", "island", "microgrid", "summer", "paper"];
+pub const BUILT_IN: &[&str] = &[
+    "reference",
+    "nominal",
+    "office",
+    "workshop",
+    "campus",
+    "island",
+    "microgrid",
+    "summer",
+    "paper",
+    "winter",
+    "hydrogen",
+];
 
 /// Reads and checks a YAML file or a built-in scenario, changed by `--set key.path=VALUE` arguments.
 pub fn load(source: &str, sets: &[String]) -> Result<Scenario, Faults> {

@@ -1,12 +1,13 @@
 //! The built-in scenarios, and how a scenario is laid over the one that it extends.
 
 use crate::BUILT_IN;
-use crate::keys::{FILE, GENERATOR, OPTION, SOURCE};
+use crate::keys::{FILE, GENERATOR, OPTION, SOURCE, WEEK};
 use crate::schema::forecaster;
 use iesim_config::Report;
 use iesim_config::keys::Keys;
 use iesim_config::names::quote;
 use iesim_config::yaml::{Content, Entry, Library, Merging, Node, find};
+use iesim_plant_models::SeriesKey;
 
 /// The places in a scenario that merge in a way of their own, and those that lead to them.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -15,7 +16,10 @@ pub enum Shape {
     Root,
     Plant,
     Unit,
+    /// A map of series.
     Inputs,
+    Carriers,
+    Carrier,
     Regulation,
     Control,
     Commands,
@@ -29,11 +33,18 @@ impl Merging for Shape {
         match (self, key) {
             (Root, "plant") => Plant,
             (Root, "inputs") => Inputs,
+            (Root, "carriers") => Carriers,
+            (Carriers, _) => Carrier,
+            (Carrier, "price" | "export_price") => Series,
+            (Unit, "forecasts") => Inputs,
             (Root, "regulation") => Regulation,
             (Root, "control") => Control,
             (Plant, _) => Unit,
             (Control, "commands") => Commands,
             (Inputs | Commands, _) | (Regulation, "signal") | (Series | Unit, "forecast") => Series,
+            (Unit, _) => {
+                series_key(key).map_or(Other, |own| if own.part.is_some() { Inputs } else { Series })
+            }
             _ => Other,
         }
     }
@@ -76,7 +87,16 @@ impl Library for Shape {
         include_str!("../library/microgrid.yaml"),
         include_str!("../library/summer.yaml"),
         include_str!("../library/paper.yaml"),
+        include_str!("../library/winter.yaml"),
+        include_str!("../library/hydrogen.yaml"),
     ];
+}
+
+/// Of any type of unit.
+fn series_key(key: &str) -> Option<SeriesKey> {
+    let units =
+        iesim_plant_models::Unit::TYPES.iter().filter_map(|name| iesim_plant_models::Unit::of_type(name));
+    units.flat_map(|unit| unit.series_keys()).find(|own| own.key == key).copied()
 }
 
 /// A unit whose type changes starts afresh. What the command line says stays, whatever its order.
@@ -96,6 +116,7 @@ fn forget_old_source(base: &mut Vec<Entry>, over: &[Entry]) {
         let is_stale = |key: &str| {
             sources.contains(&key)
                 || (*source != "file" && file_options.contains(&key))
+                || (*source != "hourly" && key == WEEK.weekend.name())
                 || (leaves_generator && key == GENERATOR.version.name())
         };
         // A built-in's `interpolate` suits its own values, and so does the size that it gives to generated ones. A user's are kept.

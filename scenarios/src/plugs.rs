@@ -1,7 +1,7 @@
 //! What a scenario plugs into the loop: the user's controllers, FMUs on the bus, and imperfect connections.
 
 use crate::{Control, Scenario, Series};
-use iesim_controllers::custom::{Layer, Reading, Share, covers};
+use iesim_controllers::custom::{External, Layer, Reading, Share, covers};
 use iesim_controllers::kinds::Kind;
 use iesim_engine::{Impairment, Time};
 use iesim_fmi::{Fmu, Variable};
@@ -64,7 +64,7 @@ impl Tie {
     }
 }
 
-/// A source or a load on the bus. The signals of its outputs are named `unit.name`.
+/// A source or a load on any bus. The signals of its outputs are named `unit.name`.
 #[derive(Clone, Debug)]
 pub struct FmuUnit {
     pub name: String,
@@ -75,16 +75,19 @@ pub struct FmuUnit {
     pub start_time: Time,
     /// The power that the scheduler expects of it [kW].
     pub forecast: Series,
+    pub commands: Vec<External>,
 }
 
 impl FmuUnit {
-    pub fn power(&self) -> String {
-        format!("{}.power", self.name)
+    /// The signal of its power, if it is on the electric bus.
+    pub fn power(&self) -> Option<String> {
+        Some(format!("{}.power", self.name))
+            .filter(|power| self.wired.outputs.iter().any(|tie| tie.signal == *power))
     }
 
     pub(crate) fn readings(&self, size: f64) -> impl Iterator<Item = Reading> {
         self.wired.outputs.iter().map(move |Tie { signal, unit, .. }| {
-            let reach = if *signal == self.power() { size } else { 0.0 };
+            let reach = if Some(signal) == self.power().as_ref() { size } else { 0.0 };
             Reading { name: signal.clone(), unit: unit.clone(), usual: [-reach, reach] }
         })
     }
@@ -152,16 +155,20 @@ impl Control {
             _ => None,
         })
     }
-
-    pub fn share(&self) -> Share {
-        Share {
-            fast_takes_all: self.kinds().iter().any(|kind| kind.commands_all),
-            played: self.commands.iter().map(|(name, _)| name.clone()).collect(),
-        }
-    }
 }
 
 impl Scenario {
+    pub fn share(&self) -> Share {
+        let Scenario { control, fmus, .. } = self;
+        let is_users = |layer: &Layer| *layer != Layer::Scheduler && control.replacement(*layer).is_some();
+        Share {
+            fast_takes_all: control.kinds().iter().any(|kind| kind.commands_all),
+            played: control.commands.iter().map(|(name, _)| name.clone()).collect(),
+            external: fmus.iter().flat_map(|unit| unit.commands.clone()).collect(),
+            external_layer: control.layers().into_iter().rfind(is_users),
+        }
+    }
+
     /// All that can be measured.
     pub fn readings(&self) -> Vec<Reading> {
         let hours = (0..=self.duration / Time::HOUR).map(|hour| Time::HOUR * hour);

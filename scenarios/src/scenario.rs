@@ -4,7 +4,7 @@ use crate::{Connection, FmuUnit, Method, Replacement, Scheme, Series};
 use iesim_config::Fault;
 use iesim_controllers::{Dispatcher, Failures, SensorNoise, Settings, SolverChoice, States};
 use iesim_engine::Time;
-use iesim_plant_models::{Market, Plant};
+use iesim_plant_models::{Market, Plant, signals};
 use iesim_series::Summary;
 use iesim_surrogates::{Scale, Training};
 use std::path::PathBuf;
@@ -90,6 +90,24 @@ pub struct Inputs {
     pub price: Series,
     /// ξ: the share of the baseline that the grid asks for on top of it.
     pub regulation: Series,
+    /// By signal: the user's own, those of units and of carriers, and the forecasts of the FMUs' flows into those.
+    pub others: Vec<(String, Series)>,
+}
+
+impl Inputs {
+    /// The series of one of a plant's inputs, or of the market's.
+    pub fn of(&self, signal: &str) -> &Series {
+        match signal {
+            signals::AIR_TEMPERATURE => &self.air_temperature,
+            signals::IRRADIANCE => &self.irradiance,
+            signals::DEMAND => &self.demand,
+            signals::COOLING_LOAD => &self.cooling_load,
+            signals::WIND_SPEED => &self.wind_speed,
+            signals::PRICE => &self.price,
+            signals::REGULATION => &self.regulation,
+            _ => &self.others.iter().find(|(name, _)| name == signal).expect("each input has a series").1,
+        }
+    }
 }
 
 #[derive(Clone, Debug)]

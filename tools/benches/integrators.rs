@@ -2,7 +2,7 @@
 
 use diffsol::{NalgebraLU, NalgebraMat, OdeBuilder, OdeSolverMethod, OdeSolverStopReason, Vector};
 use iesim_engine::Random;
-use iesim_plant_models::{Disturbances, Plant, TOLERANCE, Values};
+use iesim_plant_models::{Plant, TOLERANCE, Values};
 use num_dual::Dual64;
 use std::cell::RefCell;
 use std::time::Instant;
@@ -53,15 +53,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         let mut state = plant.initial_state();
         let mut values = plant.nominal_commands();
         let mut random = Random::new(1, "bench");
-        plant.expose(
-            &Disturbances {
-                air_temperature: 30.0,
-                irradiance: 800.0,
-                cooling_load: 90.0,
-                ..Disturbances::default()
-            },
-            &mut values,
-        );
+        plant.expose(&plant.disturbances([30.0, 800.0, 0.0, 90.0]), &mut values);
         let clock = Instant::now();
         for _ in 0..STEPS {
             for (member, values) in plant.members().iter().zip(&mut values) {

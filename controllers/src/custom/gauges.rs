@@ -5,8 +5,8 @@ use crate::Belief;
 use crate::sensors::Noise;
 use iesim_engine::{Context, Input, Ports};
 use iesim_plant_models::Quantity::*;
-use iesim_plant_models::signals::{BASELINE, GRID_POWER, ISLAND, PRICE, REGULATION, Source, TARGET};
-use iesim_plant_models::{Member, Plant, Role, Values};
+use iesim_plant_models::signals::*;
+use iesim_plant_models::{Member, Plant, Remainder, Values};
 
 /// A signal that can be measured.
 #[derive(Clone, Debug)]
@@ -26,18 +26,27 @@ impl Reading {
     /// Those of the surroundings, the grid and the units. Prices reach about `price`.
     pub fn all(plant: &Plant, currency: &str, price: f64) -> Vec<Reading> {
         let reading = |name: &str, unit: &str, usual| Reading { name: name.into(), unit: unit.into(), usual };
-        let (size, cooling) = (plant.size(), plant.load_per_unit(1.0).recip());
-        let cooling = if cooling.is_finite() { cooling } else { 1.0 };
-        let spans = [[0.0, 40.0], [0.0, 1000.0], [0.0, size], [0.0, cooling], [0.0, 25.0]];
-        let disturbances = plant.disturbances().iter().zip(spans);
-        let mut all: Vec<_> = disturbances.map(|((name, unit), usual)| reading(name, unit, usual)).collect();
-        all.push(reading(PRICE, &format!("{currency}/MWh"), [-price, price]));
-        all.push(reading(REGULATION, "1", [-1.0, 1.0]));
+        let size = plant.size();
+        let usual_of = |name: &str| match name {
+            AIR_TEMPERATURE => [0.0, 40.0],
+            IRRADIANCE => [0.0, 1000.0],
+            DEMAND => [0.0, size],
+            COOLING_LOAD => [0.0, Some(plant.rated_load()).filter(|&load| load > 0.0).unwrap_or(1.0)],
+            WIND_SPEED => [0.0, 25.0],
+            PRICE => [-price, price],
+            REGULATION => [-1.0, 1.0],
+            _ => plant.input(name).map_or([0.0; 2], |input| plant.inputs()[input].range),
+        };
+        let mut all: Vec<_> =
+            plant.series(currency).iter().map(|(name, unit)| reading(name, unit, usual_of(name))).collect();
         all.extend([BASELINE, TARGET, GRID_POWER].map(|name| reading(name, "kW", [-size, size])));
         if let Some(island) = &plant.island {
             let frequency = [-1.0, 1.0].map(|side| island.frequency * (1.0 + side * island.max_deviation));
             let spans = ISLAND.iter().zip([frequency, [0.0, size], [0.0, size]]);
             all.extend(spans.map(|((name, unit), usual)| reading(name, unit, usual)));
+        }
+        for bus in plant.buses() {
+            all.extend(Remainder::ALL.map(|kind| reading(&bus.signal(kind.name()), "kW", [0.0, bus.size])));
         }
         for member in plant.members() {
             for signal in member.signals() {
@@ -50,11 +59,15 @@ impl Reading {
 
 fn usual(member: &Member, source: Source) -> [f64; 2] {
     let scale = member.scale(source);
-    match (source, member.unit.comfort()) {
+    match (source, member.zone.map(|zone| zone.band)) {
         (Source::Quantity(Room) | Source::Constant(_), Some([low, high])) => [low - 2.0, high + 2.0],
         (Source::Quantity(Inlet | Outlet | Warm), _) => [0.0, 20.0],
         (Source::Quantity(Soc | Stored), _) => [0.0, scale],
-        _ if matches!(member.role, Role::Battery | Role::Tank) => [-scale, scale],
+        (Source::Internal(_), _) => [0.0; 2],
+        (Source::Quantity(Locked), _) => {
+            [0.0, member.switch.map_or(0.0, |own| own.min_up_time.max(own.min_down_time).seconds())]
+        }
+        _ if member.store.is_some() => [-scale, scale],
         _ => [scale.min(0.0), scale.max(0.0)],
     }
 }
@@ -105,6 +118,7 @@ impl Gauges {
             }
             match (source, plant.members()[unit].scale(source)) {
                 (Source::Available, _) => self.values[unit][Outage] = 1.0 - *value,
+                (Source::On, _) => self.values[unit][On] = *value,
                 (Source::Quantity(quantity), scale) if scale != 0.0 => {
                     self.values[unit][quantity] = *value / scale
                 }

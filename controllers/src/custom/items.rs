@@ -1,7 +1,6 @@
 //! What controllers decide, by name and in the user's units.
 
 use super::Layer;
-use crate::mpc::is_fast;
 use iesim_engine::Time;
 use iesim_plant_models::records::Plan;
 use iesim_plant_models::signals::{BASELINE, Source};
@@ -18,6 +17,18 @@ pub(super) enum Kind {
     On,
     /// A store's charge or a room's temperature, with the band that it belongs in.
     Level([f64; 2]),
+    /// A command of a module beside the plant, with its range and its nominal value.
+    External([f64; 2], f64),
+}
+
+/// A command of a module beside the plant, such as an FMU on a bus. Only a user's controller gives it.
+#[derive(Clone, Debug)]
+pub struct External {
+    /// `unit.name`
+    pub name: String,
+    pub range: [f64; 2],
+    /// What it is while no controller sets it.
+    pub nominal: f64,
 }
 
 #[derive(Clone, Debug)]
@@ -25,7 +36,7 @@ pub struct Item {
     pub name: String,
     pub unit: &'static str,
     pub(super) kind: Kind,
-    /// In the plant; of no meaning for the baseline.
+    /// In the plant; of no meaning for the baseline, or for an external command.
     pub(super) member: usize,
     /// The factor from per unit.
     pub(super) scale: f64,
@@ -41,7 +52,7 @@ impl Item {
                     (Some(&command), _) => Kind::Command { command, is_main: place == 0 },
                     (_, Source::On) => Kind::On,
                     (_, Source::Quantity(Quantity::Soc | Quantity::Room)) => {
-                        Kind::Level(member.unit.comfort().unwrap_or([0.0, 1.0]))
+                        Kind::Level(member.zone.map_or([0.0, 1.0], |zone| zone.band))
                     }
                     _ => continue,
                 };
@@ -52,14 +63,8 @@ impl Item {
         items
     }
 
-    /// What `layer` is told of the decisions above it.
-    pub fn referenced(layer: Layer, plant: &Plant, is_open_loop: bool) -> Vec<Item> {
-        let is_told = |item: &Item| layer != Layer::Scheduler && (item.is_command() || !is_open_loop);
-        Item::all(plant).into_iter().filter(is_told).collect()
-    }
-
     pub fn is_command(&self) -> bool {
-        matches!(self.kind, Kind::Command { .. } | Kind::On)
+        matches!(self.kind, Kind::Command { .. } | Kind::On | Kind::External(..))
     }
 
     /// The fastest change that any controller can ask for, per second.
@@ -73,7 +78,7 @@ impl Item {
             Kind::Baseline => [-plant.size(), plant.size()],
             Kind::Command { command, .. } => command.limits.map(|end| end * self.scale),
             Kind::On => [0.0, 1.0],
-            Kind::Level(band) => band,
+            Kind::Level(band) | Kind::External(band, _) => band,
         }
     }
 
@@ -84,6 +89,7 @@ impl Item {
             Kind::Command { command, .. } => command.nominal * self.scale,
             Kind::On => 1.0,
             Kind::Level([low, high]) => (low + high) / 2.0,
+            Kind::External(_, nominal) => nominal,
         }
     }
 
@@ -93,7 +99,7 @@ impl Item {
         match self.kind {
             Kind::Baseline => plan.baseline[step],
             Kind::Command { is_main: true, .. } => plan.units[self.member].command[step] * self.scale,
-            Kind::Command { .. } => self.nominal(),
+            Kind::Command { .. } | Kind::External(..) => self.nominal(),
             Kind::On => f64::from(plan.is_on(self.member, from)),
             Kind::Level(_) => plan.level_at(self.member, to),
         }
@@ -107,13 +113,19 @@ pub struct Share {
     pub fast_takes_all: bool,
     /// Those that an open loop plays back.
     pub played: Vec<String>,
+    pub external: Vec<External>,
+    /// The lowest real-time layer that is a user's, which gives those.
+    pub external_layer: Option<Layer>,
 }
 
 impl Share {
     /// Whether `layer` sends this to the plant.
     pub fn applies(&self, layer: Layer, item: &Item, plant: &Plant) -> bool {
+        if let Kind::External(..) = item.kind {
+            return self.external_layer == Some(layer) && !self.played.contains(&item.name);
+        }
         let member = &plant.members()[item.member];
-        let is_lower = matches!(item.kind, Kind::Command { .. }) && (self.fast_takes_all || is_fast(member));
+        let is_lower = matches!(item.kind, Kind::Command { .. }) && (self.fast_takes_all || member.is_quick);
         item.is_command()
             && match layer {
                 Layer::Scheduler => false,
@@ -126,11 +138,29 @@ impl Share {
     /// All that `layer` decides.
     pub fn decided(&self, layer: Layer, plant: &Plant) -> Vec<Item> {
         let decides = |item: &Item| match layer {
+            _ if matches!(item.kind, Kind::External(..)) => self.applies(layer, item, plant),
             Layer::Scheduler => !matches!(item.kind, Kind::Command { is_main: false, .. }),
             Layer::Slow => item.is_command(),
             Layer::Fast | Layer::Realtime => self.applies(layer, item, plant),
         };
-        Item::all(plant).into_iter().filter(decides).collect()
+        self.items(plant).filter(decides).collect()
+    }
+
+    /// What `layer` is told of the decisions above it.
+    pub fn referenced(&self, layer: Layer, plant: &Plant, is_open_loop: bool) -> Vec<Item> {
+        let is_told = |item: &Item| layer != Layer::Scheduler && (item.is_command() || !is_open_loop);
+        self.items(plant).filter(is_told).collect()
+    }
+
+    fn items(&self, plant: &Plant) -> impl Iterator<Item = Item> {
+        let item = |External { name, range, nominal }: &External| Item {
+            name: name.clone(),
+            unit: "",
+            kind: Kind::External(*range, *nominal),
+            member: 0,
+            scale: 1.0,
+        };
+        Item::all(plant).into_iter().chain(self.external.iter().map(item))
     }
 }
 

@@ -12,7 +12,7 @@ mod rates;
 mod turn;
 
 pub use gauges::Reading;
-pub use items::{Item, Share};
+pub use items::{External, Item, Share};
 pub use module::{Custom, Post};
 pub use turn::{Expectation, Turn};
 

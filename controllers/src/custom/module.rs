@@ -4,6 +4,7 @@ use super::gauges::Gauges;
 use super::items::{Kind, generation};
 use super::rates::RateLimiter;
 use super::{Decider, Expectation, Item, Layer, Reading, Share, Turn, plan};
+use crate::actuators::will_take_load;
 use crate::commitment::Announcer;
 use crate::{Belief, DIRECTIVE, Directive};
 use iesim_engine::{Clock, Context, Input, Module, ModuleError, Outcome, Output, Ports, Saved, Status, Time};
@@ -47,7 +48,7 @@ impl Post<'_> {
     pub fn turn(&self, mut readings: Vec<Reading>, expectations: Vec<Expectation>) -> Turn {
         let (layer, plant) = (self.layer, self.belief.plant);
         let items = self.share.decided(layer, plant);
-        let referenced = Item::referenced(layer, plant, self.is_open_loop);
+        let referenced = self.share.referenced(layer, plant, self.is_open_loop);
         readings.retain(|reading| reading.is_known_to(layer));
         let width = if layer == Layer::Scheduler { self.horizon } else { 1 };
         Turn {
@@ -78,7 +79,7 @@ impl Post<'_> {
                 member.derated(&command, command.range, measured).map(|end| end * item.scale)
             }
             Kind::On => [0.0, f64::from(member.can_run(measured))],
-            Kind::Level(band) => band,
+            Kind::Level(band) | Kind::External(band, _) => band,
         }
     }
 }
@@ -211,11 +212,12 @@ fn direct<'i>(
         if let Kind::Command { command, .. } = item.kind {
             unit[command.quantity] = (value / item.scale).clamp(command.limits[0], command.limits[1]);
             unit[Power] = measured[Power];
-        } else {
-            let is_on = value >= 0.5 && plant.members()[item.member].can_run(measured);
-            directive.on[item.member] = is_on;
-            if !is_on {
+        } else if let Kind::On = item.kind {
+            let member = &plant.members()[item.member];
+            directive.on[item.member] = will_take_load(member, value >= 0.5, measured, Time::ZERO);
+            if !directive.on[item.member] {
                 *unit = Values::default();
+                member.commands.iter().for_each(|command| unit[command.quantity] = command.when_off());
             }
         }
     }

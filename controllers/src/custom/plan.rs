@@ -2,15 +2,14 @@
 
 use super::Turn;
 use super::items::Kind;
-use iesim_plant_models::Quantity::{Room, Soc};
+use iesim_plant_models::Quantity::{AirTemperature, Load};
 use iesim_plant_models::records::{Plan, UnitPlan};
-use iesim_plant_models::signals::DISTURBANCES;
-use iesim_plant_models::{Member, Plant, Role, StoreStep, Values};
+use iesim_plant_models::signals::{AIR_TEMPERATURE, COOLING_LOAD};
+use iesim_plant_models::{Member, Plant, StoreStep, Values, Water, Zone};
 
 /// `turn.plan` holds the hours. What is left out: units run, in the middle of their range; rooms stay in the middle
-/// of their band, and take the forecast load; a store's command and charge follow from each other, and without both it rests.
+/// of their band, and take the forecast load, or if they are heated what holds them there; a store's command and charge follow from each other, and without both it rests.
 pub(super) fn complete(turn: &Turn, plant: &Plant, measured: &[Values]) -> Result<Plan, String> {
-    let loads = turn.forecast(DISTURBANCES[3].0, turn.width, None)?;
     let Plan { made_at, ends, .. } = &turn.plan;
     let starts = [made_at].into_iter().chain(ends);
     let seconds: Vec<f64> = starts.zip(ends).map(|(&start, &end)| (end - start).seconds()).collect();
@@ -25,31 +24,67 @@ pub(super) fn complete(turn: &Turn, plant: &Plant, measured: &[Values]) -> Resul
                 unit.command = given.map(|value| value.clamp(low, high) / item.scale).collect()
             }
             Kind::On => unit.on = given.map(|&value| value >= 0.5).collect(),
-            Kind::Level(_) if plant.members()[item.member].role.is_store() => {
+            Kind::Level(_) if plant.members()[item.member].store.is_some() => {
                 unit.level = given.map(|value| value.clamp(low, high)).collect();
             }
             Kind::Level(_) => unit.level = given.copied().collect(),
+            Kind::External(..) => {}
         }
     }
     for ((unit, member), measured) in plan.units.iter_mut().zip(plant.members()).zip(measured) {
-        let middle = |[low, high]: [f64; 2]| (low + high) / 2.0;
-        unit.initial_level = measured[if member.role == Role::Building { Room } else { Soc }];
-        if member.role.is_store() {
+        unit.initial_level = member.level().map_or(0.0, |level| measured[level]);
+        if member.store.is_some() {
             complete_store(unit, member, &seconds);
         }
-        member.usual_command().iter().for_each(|&usual| unit.command.resize(ends.len(), usual));
-        member.unit.comfort().iter().for_each(|&band| unit.level.resize(ends.len(), middle(band)));
-        if member.role == Role::Building {
-            unit.cooling = loads.iter().map(|&load| plant.load_per_unit(load)).collect();
+        if let Some(zone) = member.zone {
+            complete_room(unit, member, zone, turn, plant)?;
         }
-        if member.unit.is_switched() {
+        member.usual_command().iter().for_each(|&usual| unit.command.resize(ends.len(), usual));
+        if member.is_switched() {
             unit.on.resize(ends.len(), true);
             unit.command.iter_mut().zip(&unit.on).for_each(|(command, &on)| *command *= f64::from(on));
-        } else if member.role == Role::Tank {
+        } else if member.is_on_water_as(Water::Stores) {
             unit.on = unit.command.iter().map(|&flow| flow > -1e-6).collect();
         }
     }
     Ok(plan)
+}
+
+fn complete_room(
+    room: &mut UnitPlan,
+    member: &Member,
+    zone: Zone,
+    turn: &Turn,
+    plant: &Plant,
+) -> Result<(), String> {
+    let forecast = |signal: &str| turn.forecast(signal, turn.width, None);
+    let (air, loads) = (forecast(AIR_TEMPERATURE)?, forecast(COOLING_LOAD)?);
+    if room.level.is_empty() {
+        let [low, high] = [0, 1].map(|side| {
+            forecast(&format!("{}.{}", member.name, Zone::BOUNDS[side]))
+                .unwrap_or(vec![zone.band[side]; turn.width])
+        });
+        room.level = low.iter().zip(high).map(|(low, high)| (low + high) / 2.0).collect();
+    }
+    let is_heating_given = !room.command.is_empty();
+    for hour in 0..turn.width {
+        let mut conditions = Values::default();
+        (conditions[AirTemperature], conditions[Load]) = (air[hour], loads[hour] / plant.rated_load());
+        let gains = if member.is_heated() {
+            zone.from_surroundings(room.level[hour], &conditions)
+        } else {
+            conditions[Load]
+        };
+        room.cooling.extend(member.has_cooling().then_some(if member.is_heated() {
+            gains.max(0.0)
+        } else {
+            gains
+        }));
+        room.command.extend(
+            (member.is_heated() && !is_heating_given).then(|| (-gains / zone.heat_share).clamp(0.0, 1.0)),
+        );
+    }
+    Ok(())
 }
 
 /// With self-discharge, but without the losses of charging and discharging.

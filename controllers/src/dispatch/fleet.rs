@@ -3,8 +3,7 @@
 use iesim_engine::Time;
 use iesim_plant_models::Quantity::Outage;
 use iesim_plant_models::records::UnitPlan;
-use iesim_plant_models::units::{Battery, Genset};
-use iesim_plant_models::{Disturbances, Island, Member, Plant, Unit, Values};
+use iesim_plant_models::{Cells, Disturbances, Governor, Island, Member, Plant, Unit, Values};
 use serde::{Deserialize, Serialize};
 
 /// The share of the gensets' ratings up to which units and events are too small to change a dispatch.
@@ -21,8 +20,10 @@ pub(super) struct UnitState {
     pub is_online: bool,
     /// Whether it has been told to run.
     pub is_on: bool,
-    /// How much of its start is still ahead.
+    /// How much of its start is still ahead, and of its least time off before that.
     pub wait: Time,
+    /// For so long a least time keeps its switch as it is.
+    pub locked: Time,
     /// The last one. At the run's start there is none, so no ramp binds.
     pub setpoint: Option<f64>,
     /// What its governor gives by now, without droop.
@@ -59,28 +60,28 @@ pub(super) struct Offer {
 }
 
 impl<'f> Fleet<'f> {
-    fn units<M: 'f>(self, model: fn(&Unit) -> Option<&M>) -> impl Iterator<Item = View<'f, M>> + Clone {
+    fn units<M: 'f>(self, model: fn(&Member) -> Option<&M>) -> impl Iterator<Item = View<'f, M>> + Clone {
         let units = self.plant.members().iter().zip(self.states).enumerate();
         units.filter_map(move |(unit, (member, state))| {
-            Some(View { unit, member, model: model(&member.unit)?, state })
+            Some(View { unit, member, model: model(member)?, state })
         })
     }
 
-    pub fn gensets(self) -> impl Iterator<Item = View<'f, Genset>> + Clone {
-        self.units(Unit::genset)
+    pub fn gensets(self) -> impl Iterator<Item = View<'f, Governor>> + Clone {
+        self.units(|member| member.governor())
     }
 
-    pub fn genset(self, unit: usize) -> Option<View<'f, Genset>> {
+    pub fn genset(self, unit: usize) -> Option<View<'f, Governor>> {
         let member = &self.plant.members()[unit];
-        Some(View { unit, member, model: member.unit.genset()?, state: &self.states[unit] })
+        Some(View { unit, member, model: member.governor()?, state: &self.states[unit] })
     }
 
-    pub fn batteries(self) -> impl Iterator<Item = View<'f, Battery>> + Clone {
-        self.units(|unit| if let Unit::Battery(battery) = unit { Some(battery) } else { None })
+    pub fn batteries(self) -> impl Iterator<Item = View<'f, Cells>> + Clone {
+        self.units(|member| member.cells())
     }
 
     pub fn renewables(self) -> impl Iterator<Item = View<'f, Unit>> + Clone {
-        self.units(|unit| unit.follows_weather().then_some(unit))
+        self.units(|member| member.follows_weather().then_some(&member.unit))
     }
 
     pub fn negligible_power(self) -> f64 {
@@ -93,11 +94,11 @@ impl<'f> Fleet<'f> {
         unit.rated() * self.states.len() as f64 >= self.negligible_power()
     }
 
-    pub fn dispatched_gensets(self) -> impl Iterator<Item = View<'f, Genset>> {
+    pub fn dispatched_gensets(self) -> impl Iterator<Item = View<'f, Governor>> {
         self.gensets().filter(move |genset| genset.can_run() && self.matters(genset))
     }
 
-    pub fn dispatched_batteries(self) -> impl Iterator<Item = View<'f, Battery>> {
+    pub fn dispatched_batteries(self) -> impl Iterator<Item = View<'f, Cells>> {
         self.batteries().filter(move |battery| battery.can_run() && self.matters(battery))
     }
 
@@ -109,10 +110,10 @@ impl<'f> Fleet<'f> {
 
     /// What the weather offers one unit.
     pub fn offered(self, renewable: &View<Unit>, weather: &Disturbances) -> f64 {
-        let mut conditions = [Values::default()];
-        conditions[0][Outage] = renewable.state.outage;
-        self.plant.expose(weather, &mut conditions);
-        renewable.model.uncurtailed(&conditions[0]).max(0.0) * renewable.rated()
+        let mut conditions = Values::default();
+        conditions[Outage] = renewable.state.outage;
+        renewable.member.expose(weather, &mut conditions);
+        renewable.model.uncurtailed(&conditions).max(0.0) * renewable.rated()
     }
 
     pub fn offer(self, weather: &Disturbances) -> Offer {
@@ -142,7 +143,7 @@ impl View<'_, Unit> {
     }
 }
 
-impl View<'_, Genset> {
+impl View<'_, Governor> {
     pub fn least(&self) -> f64 {
         (self.model.min_load * self.rated()).min(self.state.capacity)
     }
@@ -153,7 +154,7 @@ impl View<'_, Genset> {
     }
 
     pub fn start_time(&self) -> Time {
-        Time::nearest(self.model.start_time).unwrap_or(Time::ZERO)
+        self.member.start_time()
     }
 
     /// The last set-point, within its present limits.
@@ -174,7 +175,7 @@ impl View<'_, Genset> {
     }
 }
 
-impl View<'_, Battery> {
+impl View<'_, Cells> {
     /// The constant power that brings it to `soc` in so many seconds.
     pub fn power_to(&self, soc: f64, seconds: f64) -> f64 {
         self.model.power_between(self.state.soc, soc, seconds) * self.rated()

@@ -5,7 +5,7 @@ use super::Dispatcher;
 use super::fleet::{Fleet, View};
 use crate::DispatchSettings;
 use iesim_engine::Time;
-use iesim_plant_models::units::{Battery, Genset};
+use iesim_plant_models::{Cells, Governor};
 
 /// On an island, gensets and batteries must have this share of the load in hand however much the sun gives, since
 /// only they can hold the frequency.
@@ -39,7 +39,7 @@ impl Guard<'_> {
 
     /// A battery counts with the power that it can keep up for so long [s].
     pub fn bridge(&self) -> f64 {
-        let starts = self.fleet.gensets().filter(View::can_run).map(|genset| genset.model.start_time);
+        let starts = self.fleet.gensets().filter(View::can_run).map(|genset| genset.start_time().seconds());
         let step = self.step.seconds();
         ((starts.fold(0.0, f64::max) / step).ceil() + 1.0) * step + BRIDGE_MARGIN
     }
@@ -51,15 +51,15 @@ impl Guard<'_> {
 
     fn battery_reserve(&self) -> f64 {
         let bridge = self.bridge();
-        let lasting = |battery: View<Battery>| {
-            let stored = Battery::stored_at(battery.state.soc) - Battery::stored_at(self.reserve_soc());
+        let lasting = |battery: View<Cells>| {
+            let stored = Cells::stored_at(battery.state.soc) - Cells::stored_at(self.reserve_soc());
             (stored * battery.member.ratings.energy * 3600.0 / bridge).clamp(0.0, battery.state.capacity)
         };
         self.fleet.batteries().map(lasting).sum()
     }
 
     /// The most that a genset on the bus gives before load is shed. A steep droop may not call up all that it has.
-    fn prompt_power(&self, genset: &View<Genset>) -> f64 {
+    fn prompt_power(&self, genset: &View<Governor>) -> f64 {
         let (Some(island), Some(setpoint)) = (&self.fleet.plant.island, genset.setpoint()) else {
             return genset.state.capacity;
         };
@@ -99,7 +99,7 @@ impl Guard<'_> {
     }
 
     /// Each genset that joins the bus takes its `help` off what is `lacking`.
-    fn add_soonest(&self, lacking: f64, help: impl Fn(&View<Genset>) -> f64, wanted: &mut [bool]) {
+    fn add_soonest(&self, lacking: f64, help: impl Fn(&View<Governor>) -> f64, wanted: &mut [bool]) {
         let rounding = self.rounding();
         if lacking <= rounding {
             return;
@@ -107,9 +107,9 @@ impl Guard<'_> {
         let offline = self.fleet.gensets().filter(|genset| genset.can_run() && !genset.state.is_online);
         loop {
             // What is still lacking when a genset that starts now would be ready.
-            let lacking_at = |genset: &View<Genset>| {
+            let lacking_at = |genset: &View<Governor>| {
                 let is_sooner =
-                    |other: &View<Genset>| wanted[other.unit] && other.state.wait <= genset.state.wait;
+                    |other: &View<Governor>| wanted[other.unit] && other.state.wait <= genset.state.wait;
                 lacking - offline.clone().filter(is_sooner).map(|other| help(&other)).sum::<f64>()
             };
             let helpful =
@@ -132,7 +132,7 @@ impl Guard<'_> {
         self.fleet.plant.island.as_ref()?;
         let running = self.fleet.gensets().filter(|genset| wanted[genset.unit]);
         let bridge = self.bridge();
-        let charging = |battery: View<Battery>| {
+        let charging = |battery: View<Cells>| {
             (-battery.power_to(self.settings.soc[1], bridge)).clamp(0.0, battery.state.capacity)
         };
         let taken = load + self.fleet.batteries().map(charging).sum::<f64>();
@@ -142,7 +142,7 @@ impl Guard<'_> {
         let spare = running.clone().map(|genset| genset.state.capacity).sum::<f64>() - needed;
         let candidates = running.filter(|genset| may_go(genset.unit) && genset.state.capacity <= spare);
         // First one that is not on the bus anyway, and then the one with the highest least load.
-        let order = |a: &View<Genset>, b: &View<Genset>| {
+        let order = |a: &View<Governor>, b: &View<Governor>| {
             a.state.is_online.cmp(&b.state.is_online).then(b.least().total_cmp(&a.least()))
         };
         candidates.min_by(order).map(|genset| genset.unit)
@@ -156,7 +156,7 @@ impl Guard<'_> {
 }
 
 /// First one that is enough: one that runs already, or else the quickest and then the smallest. Failing that, the largest.
-fn by_fit(a: &View<Genset>, b: &View<Genset>, lacking: f64) -> std::cmp::Ordering {
+fn by_fit(a: &View<Governor>, b: &View<Governor>, lacking: f64) -> std::cmp::Ordering {
     let [a, b] = [a, b].map(|genset| match genset.state.capacity {
         enough if enough >= lacking => ((u8::from(!genset.state.is_online), genset.state.wait), enough),
         short => ((2, Time::ZERO), -short),

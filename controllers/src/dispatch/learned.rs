@@ -8,14 +8,14 @@ use iesim_dispatch::learned::{EPOCHS, Learner, MOST_TRAINING, Model};
 use iesim_dispatch::operation::{Decision, Horizon, Period};
 use iesim_dispatch::{Case, Failure, Renewable, Sharing, exact};
 use iesim_engine::Random;
-use iesim_plant_models::units::Genset;
+use iesim_plant_models::Governor;
 
 const PERIODS: usize = 5000;
 /// The share of the load's and the weather's departure from their means that a period leaves to the next.
 const PERSISTENCE: f64 = 0.97;
 
 /// With those that cannot run now, since a model's columns are fixed.
-fn columns(fleet: Fleet<'_>) -> impl Iterator<Item = View<'_, Genset>> {
+fn columns(fleet: Fleet<'_>) -> impl Iterator<Item = View<'_, Governor>> {
     fleet.gensets().filter(move |genset| fleet.matters(genset))
 }
 

@@ -117,7 +117,9 @@ pub struct Dispatch<'a> {
     failures: Chance,
     sensors: Sensors,
     bus: BusMeters,
-    present: PresentDisturbances,
+    present: PresentDisturbances<'a>,
+    /// Working memory: the present disturbances, with the loads in the demand.
+    weather: Disturbances,
     /// For each unit that has a command.
     commands: Vec<Option<Output>>,
     switches: Switches,
@@ -146,6 +148,7 @@ impl<'a> Dispatch<'a> {
             failures: Chance::new(failures.solves, seed, DISPATCH),
             memory: Memory::default(),
             model: None,
+            weather: Disturbances::default(),
             work,
         }
     }
@@ -220,15 +223,15 @@ impl<'a> Dispatch<'a> {
         }
     }
 
-    fn dispatch(&mut self, now: Time, present: Disturbances) -> Result<Solve, ModuleError> {
-        let Dispatch { work, memory, model, failures, .. } = self;
+    fn dispatch(&mut self, now: Time) -> Result<Solve, ModuleError> {
+        let Dispatch { work, memory, model, failures, weather, .. } = self;
         if let (Dispatcher::Learned(learner), None) = (work.method, &model) {
             *model =
                 Some(learned::train(learner, work).map_err(|why| format!("it cannot be trained: {why}"))?);
         }
         // After an event the plan keeps its end, so that the batteries are due back when they were.
         let end = if now < memory.periods.due { memory.periods.end } else { work.plan_end(now) };
-        memory.periods = work.periods(now, end, present);
+        memory.periods = work.periods(now, end, weather);
         let clock = Instant::now();
         let states = work.as_told(&memory.states);
         let fleet = work.fleet(&states);
@@ -281,11 +284,12 @@ impl<'a> Dispatch<'a> {
 impl Module for Dispatch<'_> {
     fn fire(&mut self, context: &mut Context) -> Result<(), ModuleError> {
         let now = context.now();
-        let present = self.present.read(context);
+        self.weather.clone_from(self.present.read(context));
+        self.work.add_loads(&mut self.weather);
         let has_event = self.measure(context);
         let is_due = now >= self.memory.periods.due || (has_event && !self.is_event_negligible());
         if is_due {
-            let solve = self.dispatch(now, present)?;
+            let solve = self.dispatch(now)?;
             context.write(self.report, Some(solve));
             if !matches!(self.work.method, Dispatcher::Learned(_)) {
                 context.write(self.steps, self.memory.periods.ends.clone());
@@ -302,7 +306,7 @@ impl Module for Dispatch<'_> {
             periods,
             now,
             step: self.work.step,
-            present: &present,
+            present: &self.weather,
             bus,
             has_event,
         };

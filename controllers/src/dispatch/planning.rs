@@ -5,9 +5,9 @@ use super::{Dispatcher, Dispatching};
 use iesim_dispatch::operation::{self, Decision, Horizon, Period, Store};
 use iesim_dispatch::{Generator, Storage};
 use iesim_engine::{Outcome, Random, Status, Time};
-use iesim_plant_models::Disturbances;
+use iesim_plant_models::Quantity::Power;
 use iesim_plant_models::records::{DISPATCH, Plan, UnitPlan};
-use iesim_plant_models::units::{Battery, Genset};
+use iesim_plant_models::{Cells, Disturbances, Governor, Member, Values};
 use serde::{Deserialize, Serialize};
 
 /// The periods of a plan, and what is expected in each.
@@ -60,6 +60,14 @@ impl Answer {
     }
 }
 
+/// Of a unit without commands or states, per unit.
+pub(super) fn passive_power(member: &Member, disturbances: &Disturbances) -> f64 {
+    let mut values = Values::default();
+    member.expose(disturbances, &mut values);
+    member.unit.observe(&[], &mut values);
+    values[Power]
+}
+
 impl Dispatching<'_> {
     pub(super) fn period(&self) -> Time {
         self.settings.period.unwrap_or(self.method.usual_period())
@@ -68,6 +76,19 @@ impl Dispatching<'_> {
     /// The next time after `now` that is a whole number of `length`s after midnight.
     pub(super) fn next(&self, now: Time, length: Time) -> Time {
         now + length - (now + self.time_of_day) % length
+    }
+
+    /// The forecast at `now`, with the loads in the demand.
+    pub(super) fn expected(&self, now: Time, from: Time, to: Time) -> Disturbances {
+        let mut expected = self.forecast.mean(now, from, to).disturbances;
+        self.add_loads(&mut expected);
+        expected
+    }
+
+    pub(super) fn add_loads(&self, disturbances: &mut Disturbances) {
+        for member in self.belief.plant.members().iter().filter(|member| member.is_passive()) {
+            disturbances.demand -= passive_power(member, disturbances) * member.ratings.power;
+        }
     }
 
     /// Where a regular dispatch at `now` ends.
@@ -80,7 +101,7 @@ impl Dispatching<'_> {
     }
 
     /// A day's plan has clock hours, of which one is cut where the next dispatch is due.
-    pub(super) fn periods(&self, now: Time, end: Time, present: Disturbances) -> Periods {
+    pub(super) fn periods(&self, now: Time, end: Time, present: &Disturbances) -> Periods {
         let due = self.next(now, self.period());
         let length = if self.method.plans_a_day() { Time::HOUR } else { self.period() };
         let is_learned = matches!(self.method, Dispatcher::Learned(_));
@@ -90,11 +111,7 @@ impl Dispatching<'_> {
         while from < last {
             let to = self.next(from, length).min(if from < due { due.min(last) } else { last });
             periods.ends.push(to);
-            periods.weather.push(if is_learned {
-                present
-            } else {
-                (self.forecast)(now, from, to).disturbances
-            });
+            periods.weather.push(if is_learned { present.clone() } else { self.expected(now, from, to) });
             from = to;
         }
         periods
@@ -120,9 +137,13 @@ impl Dispatching<'_> {
         told
     }
 
-    pub(super) fn generator(&self, genset: &View<Genset>) -> Generator {
-        let cost = self.market.hourly_fuel_cost(genset.member);
-        let curve = genset.member.unit.fuel_curve();
+    pub(super) fn generator(&self, genset: &View<Governor>) -> Generator {
+        let cost = self.market.hourly_fuel_worth(
+            self.belief.plant,
+            genset.member,
+            &self.belief.plant.usual_disturbances(),
+        );
+        let curve = genset.member.burner.expect("a governor runs an engine").curve;
         let rated = genset.rated();
         // A set-point that ramps all through a period moves that period's mean by half of its travel.
         let ramp = genset.ramp() * 3600.0 / 2.0;
@@ -141,26 +162,26 @@ impl Dispatching<'_> {
     }
 
     /// The methods count a battery's charge by its energy. It may stay outside the band where it is so already.
-    fn store(&self, battery: &View<Battery>, final_soc: f64, reserve_soc: f64) -> Store {
+    fn store(&self, battery: &View<Cells>, final_soc: f64, reserve_soc: f64) -> Store {
         let [low, high] = self.settings.soc;
         let soc = battery.state.soc;
         let storage = Storage {
             power: battery.state.capacity,
             capacity: battery.member.ratings.energy,
             efficiency: 1.0 - battery.model.resistance,
-            min_soc: Battery::stored_at(low.min(soc)),
-            max_soc: Battery::stored_at(high.max(soc)),
-            initial_soc: Battery::stored_at(soc),
-            final_soc: Battery::stored_at(final_soc.clamp(low, high)),
+            min_soc: Cells::stored_at(low.min(soc)),
+            max_soc: Cells::stored_at(high.max(soc)),
+            initial_soc: Cells::stored_at(soc),
+            final_soc: Cells::stored_at(final_soc.clamp(low, high)),
         };
         let self_discharge = battery.model.self_discharge / 24.0;
-        Store { storage, self_discharge, reserve_soc: Battery::stored_at(reserve_soc) }
+        Store { storage, self_discharge, reserve_soc: Cells::stored_at(reserve_soc) }
     }
 
     /// With the units that can run and that matter. `first_socs` are each unit's at the run's start.
     pub(super) fn horizon(&self, fleet: Fleet, periods: &Periods, first_socs: &[f64]) -> Horizon {
         let guard = self.guard(fleet);
-        let genset = |genset: View<Genset>| {
+        let genset = |genset: View<Governor>| {
             let generator = self.generator(&genset);
             operation::Genset {
                 is_running: genset.state.is_on,
@@ -169,7 +190,7 @@ impl Dispatching<'_> {
                 generator,
             }
         };
-        let store = |battery: View<Battery>| {
+        let store = |battery: View<Cells>| {
             let final_soc = if self.method.returns_charge() { first_socs[battery.unit] } else { 0.0 };
             self.store(&battery, final_soc, guard.reserve_soc())
         };
@@ -217,7 +238,7 @@ impl Dispatching<'_> {
                 power[genset.unit] = given.unwrap_or(0.0) / genset.rated();
             }
             for (battery, &stored) in fleet.dispatched_batteries().zip(&decision.socs) {
-                states[battery.unit].soc = Battery::soc_at(stored);
+                states[battery.unit].soc = Cells::soc_at(stored);
             }
             // Beyond the method's last period, its gensets go on, with any more that the load will need.
             if index >= decisions.len() {

@@ -7,7 +7,7 @@
 use super::Dispatching;
 use super::balance::{Balance, Rest};
 use super::fleet::{Fleet, UnitState};
-use super::planning::Periods;
+use super::planning::{Periods, passive_power};
 use super::secondary::{Bus, Secondary, Situation};
 use iesim_engine::Time;
 use iesim_plant_models::Disturbances;
@@ -68,8 +68,8 @@ impl Rehearsal<'_> {
         while now < to {
             let end = work.next(now, Time::HOUR).min(to);
             let weather = match !work.method.plans_a_day() && work.period() > Time::HOUR {
-                true => (work.forecast)(self.periods.start, now, end).disturbances,
-                false => *mean,
+                true => work.expected(self.periods.start, now, end),
+                false => mean.clone(),
             };
             while now < end {
                 let step = work.step.max(SHORTEST_STEP).min(end - now);
@@ -131,6 +131,9 @@ impl Means {
             let offered = fleet.offered(&renewable, weather) / renewable.rated();
             add(renewable.unit, curtailment, offered * (1.0 - curtailment) * (1.0 - rest.held_back));
         }
+        for unit in fleet.plant.units_that(|member| member.is_passive()) {
+            add(unit, 0.0, passive_power(&fleet.plant.members()[unit], weather));
+        }
         // What governors give while they lag is soon over, and is not worth announcing.
         let lagging: f64 =
             balance.gensets.iter().map(|share| (share.delivered() - share.power).max(0.0)).sum();
@@ -142,12 +145,12 @@ impl Means {
 /// `fleet` is at the period's end.
 fn record(fleet: Fleet, means: &Means, plan: &mut Plan) {
     for ((member, own), means) in fleet.plant.members().iter().zip(&mut plan.units).zip(&means.units) {
-        own.power.push(means.power);
+        own.power.extend(member.has_power().then_some(means.power));
         own.command.extend(member.commands.first().map(|_| means.command));
-        own.on.extend(member.unit.is_switched().then_some(means.online > 0.5));
+        own.on.extend(member.is_switched().then_some(means.online > 0.5));
     }
-    for battery in fleet.batteries() {
-        plan.units[battery.unit].level.push(battery.state.soc);
+    for store in fleet.plant.units_that(|member| member.store.is_some()) {
+        plan.units[store].level.push(fleet.states[store].soc);
     }
     plan.baseline.push(if fleet.plant.island.is_none() { means.surplus } else { 0.0 });
 }

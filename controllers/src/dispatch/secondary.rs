@@ -8,8 +8,7 @@ use super::planning::Periods;
 use super::switching::Switching;
 use iesim_engine::Time;
 use iesim_plant_models::records::Plan;
-use iesim_plant_models::units::{Battery, Genset};
-use iesim_plant_models::{Disturbances, Unit};
+use iesim_plant_models::{Cells, Disturbances, Governor};
 use serde::{Deserialize, Serialize};
 
 /// A battery returns to its planned charge by the period's end, but is never asked to do so faster than this.
@@ -150,17 +149,18 @@ impl Secondary {
     /// To the step's end.
     fn advance_states(&self, work: &Dispatching, step: Time, states: &mut [UnitState]) {
         let members = work.belief.plant.members().iter().zip(&mut *states);
-        let batteries = members.filter(|(member, _)| matches!(member.unit, Unit::Battery(_)));
+        let batteries = members.filter(|(member, _)| member.cells().is_some());
         for ((_, state), share) in batteries.zip(&self.balance.batteries) {
             state.setpoint = Some(share.power);
         }
         let members = work.belief.plant.members().iter().zip(states);
-        let gensets = members.filter_map(|(member, state)| Some((member.unit.genset()?, state)));
-        for ((genset, state), share) in gensets.zip(&self.balance.gensets) {
+        let gensets = members
+            .filter_map(|(member, state)| Some((member.governor()?.min_load * member.ratings.power, state)));
+        for ((least, state), share) in gensets.zip(&self.balance.gensets) {
             // One that is off the bus will join it at its least load.
-            state.setpoint =
-                Some(if state.is_online { share.power } else { genset.min_load * genset.rated_power });
+            state.setpoint = Some(if state.is_online { share.power } else { least });
             state.output = share.delivered();
+            state.locked = (state.locked - step).max(Time::ZERO);
             if state.is_on {
                 state.wait = if state.is_online { Time::ZERO } else { (state.wait - step).max(Time::ZERO) };
             }
@@ -169,7 +169,7 @@ impl Secondary {
 }
 
 impl Situation<'_> {
-    fn genset_share(&self, genset: &View<Genset>, is_wanted: bool, is_relieved: bool) -> Share {
+    fn genset_share(&self, genset: &View<Governor>, is_wanted: bool, is_relieved: bool) -> Share {
         let Situation { work, targets, now, step, .. } = *self;
         let UnitState { is_on, is_online, wait, capacity, output, .. } = *genset.state;
         let reach = genset.reach(step.seconds());
@@ -189,12 +189,12 @@ impl Situation<'_> {
             Share::new(planned.min(capacity), capacity, reach)
         };
         // The run starts with each governor settled at its first set-point.
-        let lag = if now == Time::ZERO { 0.0 } else { (-step.seconds() / genset.model.governor_time).exp() };
+        let lag = if now == Time::ZERO { 0.0 } else { (-step.seconds() / genset.model.lag).exp() };
         Share { lag, output, ..share }
     }
 
     /// It prefers the constant power that brings it to its target at the period's end.
-    fn battery_share(&self, battery: &View<Battery>) -> Share {
+    fn battery_share(&self, battery: &View<Cells>) -> Share {
         let Situation { work, targets, now, step, bus, .. } = *self;
         let index = targets.step_at(now);
         let start = if index == 0 { targets.made_at } else { targets.ends[index - 1] };

@@ -3,7 +3,7 @@
 use super::fleet::{Fleet, UnitState, View};
 use super::secondary::Situation;
 use iesim_engine::Time;
-use iesim_plant_models::units::Genset;
+use iesim_plant_models::Governor;
 use serde::{Deserialize, Serialize};
 
 /// Both lists hold for the targets' present period, so that a load near a threshold does not switch a genset to and fro.
@@ -34,10 +34,12 @@ impl Switching {
             // While load is shed every genset starts, since those that were chosen may yet fall short.
             let stands_by = situation.bus.shed() > 0.0 && genset.can_run();
             let is_on = self.wanted[unit] || stands_by || (genset.state.is_online && !is_leaving);
+            let (is_on, locked) = keeping_least_times(&genset, is_on, situation.now);
             if !is_on {
-                states[unit] = UnitState { is_online: false, wait: genset.start_time(), ..states[unit] };
+                states[unit] =
+                    UnitState { is_online: false, wait: genset.start_time() + locked, ..states[unit] };
             }
-            states[unit].is_on = is_on;
+            states[unit] = UnitState { is_on, locked, ..states[unit] };
         }
         is_relieved
     }
@@ -75,7 +77,7 @@ impl Switching {
     }
 
     /// Whether a genset must start now, or go on running, to be on the bus for a later period.
-    fn is_due_ahead(&self, situation: &Situation, fleet: Fleet, genset: &View<Genset>) -> bool {
+    fn is_due_ahead(&self, situation: &Situation, fleet: Fleet, genset: &View<Governor>) -> bool {
         let Situation { work, targets, periods, now, step, .. } = *situation;
         // Were it started a step later, it would be late for this time.
         let ready = now + genset.start_time() + step - Time::from_nanos(1);
@@ -88,5 +90,17 @@ impl Switching {
         let weather = &periods.weather[index];
         let net = weather.demand - fleet.offer(weather).power;
         !is_in_doubt || !work.guard(fleet).is_relieved(net, net, &self.wanted)
+    }
+}
+
+/// Whether a genset that `is_wanted` or not will be on, and for how long it must then stay so, as the plant has it.
+fn keeping_least_times(genset: &View<Governor>, is_wanted: bool, now: Time) -> (bool, Time) {
+    let UnitState { is_on, locked, .. } = *genset.state;
+    match genset.member.switch {
+        _ if now == Time::ZERO || (is_on && !genset.can_run()) => (is_wanted, Time::ZERO),
+        Some(switch) if locked == Time::ZERO && is_wanted != is_on => {
+            (is_wanted, switch.least_time(is_wanted))
+        }
+        _ => (is_on, locked),
     }
 }

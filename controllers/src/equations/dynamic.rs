@@ -20,7 +20,8 @@ impl Dynamic {
     pub fn new(plant: &Plant, step: Time) -> Dynamic {
         let substeps = (step.seconds() / LONGEST_STEP).ceil();
         let weights = |member: &Member| {
-            Weights::new(&Rig::new(&member.unit.physics()).jacobian(), step.seconds() / substeps)
+            let physics = member.unit.physics();
+            Weights::new(&Rig::new(&physics, &physics.spec()).jacobian(), step.seconds() / substeps)
         };
         Dynamic {
             plant: plant.smoothed(),

@@ -13,7 +13,7 @@ pub(crate) use traced::Traced;
 
 use iesim_neural::trace::{Expr, Tape};
 use iesim_plant_models::Quantity::Flow;
-use iesim_plant_models::{Plant, Role, Values};
+use iesim_plant_models::{Plant, Values, Water};
 
 /// A frame's commands and disturbances, with their values at `start`, the point that a solve starts from.
 fn lift<'t>(
@@ -25,7 +25,8 @@ fn lift<'t>(
 ) -> &'t mut [Values<Traced<'t>>] {
     let traced = |expr| Traced::new(expr, tape.value_at(expr, start).expect("a command is a variable"));
     let values = tape.slice(frame.len(), |unit| frame[unit].map(traced));
-    for &tank in plant.with_role(Role::Tank).iter().filter(|&&tank| frame[tank][Flow].constant().is_none()) {
+    let tanks = plant.units_that(|member| member.is_on_water_as(Water::Stores));
+    for tank in tanks.filter(|&tank| frame[tank][Flow].constant().is_none()) {
         // The problem's limits keep the flow to one direction and within what tank and chillers can do. A
         // trickle that way takes those branches, even from a start on a limit or beyond it.
         values[tank][Flow] = Traced::new(frame[tank][Flow], if on(tank) { 1e-9 } else { -1e-9 });

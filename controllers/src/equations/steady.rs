@@ -15,7 +15,8 @@ pub(crate) struct Steady {
 
 impl Steady {
     pub fn new(plant: &Plant, step: Time) -> Steady {
-        Steady { plant: plant.smoothed(), seconds: step.seconds(), nominal: plant.initial_state() }
+        let nominal = plant.members().iter().flat_map(|member| member.unit.physics().spec().initial_state);
+        Steady { plant: plant.smoothed(), seconds: step.seconds(), nominal: nominal.collect() }
     }
 
     /// Sets `state` to the steady one under the commands and disturbances in `frame`, and completes that, with
@@ -31,12 +32,16 @@ impl Steady {
     ) {
         let values = lift(&self.plant, tape, frame, &on, start);
         let members = self.plant.members().iter().enumerate();
-        // A unit that is off has no steady state of its own, since its water stands. All zeros give no output.
-        let running = members.filter(|(unit, member)| on(*unit) || !member.unit.is_switched());
+        // A unit that is off has no steady state of its own, since its water stands.
+        let running = members.filter(|(unit, member)| on(*unit) || !member.is_switched());
         let states = running.flat_map(|(unit, member)| {
-            member.states.clone().zip(member.unit.states()).map(move |(index, &kind)| (unit, index, kind))
+            member.states.clone().zip(&member.state_kinds).map(move |(index, &kind)| (unit, index, kind))
         });
-        state.fill(0.0.into());
+        for member in self.plant.members() {
+            for (own, index) in member.states.clone().enumerate() {
+                state[index] = member.stopped(own).into();
+            }
+        }
         for (unit, index, kind) in states.clone() {
             let nominal = self.nominal[index];
             state[index] = match kind {
@@ -69,7 +74,7 @@ impl Steady {
         frame: &mut [Values<Expr<'t>>],
     ) {
         for (unit, member) in self.plant.members().iter().enumerate() {
-            for state in member.unit.states() {
+            for state in &member.state_kinds {
                 if let State::Level(level) = *state {
                     frame[unit][level] = frame[unit][level] + before[unit][level] + -measured[unit][level];
                 }

@@ -5,7 +5,7 @@ use iesim_engine::parameters::Value;
 use iesim_engine::{Random, Time};
 use iesim_neural::trace::{Graph, Objective};
 use iesim_plant_models::Quantity::{Outlet, Power, Room, Soc, Warm};
-use iesim_plant_models::{Disturbances, State, Unit};
+use iesim_plant_models::{State, Unit};
 
 const TANK: usize = 5;
 
@@ -24,7 +24,7 @@ fn random_plant(seed: u64, random: &mut Random) -> Plant {
         }
         (name.to_owned(), unit)
     };
-    Plant::new(Unit::TYPES.iter().map(unit).collect()).unwrap()
+    Plant::new(Unit::TYPES[..10].iter().map(unit).collect()).unwrap()
 }
 
 /// Commands anywhere in their ranges, and which units run.
@@ -33,7 +33,7 @@ fn random_inputs(plant: &Plant, random: &mut Random) -> (Vec<Values>, Vec<bool>)
     let mut on: Vec<bool> = values.iter().map(|_| random.below(5) > 0).collect();
     for (unit, member) in plant.members().iter().enumerate() {
         for command in &member.commands {
-            let runs = on[unit] || !member.unit.is_switched();
+            let runs = on[unit] || !member.is_switched();
             values[unit][command.quantity] =
                 f64::from(runs) * random.uniform(command.range[0], command.range[1]);
         }
@@ -41,13 +41,13 @@ fn random_inputs(plant: &Plant, random: &mut Random) -> (Vec<Values>, Vec<bool>)
     let chilled = 75.0 * values[2][Flow] + 50.0 * values[3][Flow];
     values[TANK][Flow] = values[TANK][Flow].max(-0.9 * chilled / 21.0);
     on[TANK] = values[TANK][Flow] >= 0.0;
-    let disturbances = Disturbances {
-        air_temperature: random.uniform(10.0, 35.0),
-        irradiance: random.uniform(0.0, 1000.0),
-        demand: 0.0,
-        cooling_load: random.uniform(20.0, 110.0),
-        wind_speed: 8.0,
-    };
+    let disturbances = plant.disturbances([
+        random.uniform(10.0, 35.0),
+        random.uniform(0.0, 1000.0),
+        0.0,
+        random.uniform(20.0, 110.0),
+        8.0,
+    ]);
     plant.expose(&disturbances, &mut values);
     (values, on)
 }
@@ -120,7 +120,7 @@ fn steady_model_is_where_the_plant_comes_to_rest_with_its_levels_held() {
         });
 
         let kinds: Vec<State> =
-            plant.members().iter().flat_map(|member| member.unit.states()).copied().collect();
+            plant.members().iter().flat_map(|member| &member.state_kinds).copied().collect();
         let (initial, mut rates) = (state.clone(), state.clone());
         assert_eq!(kinds.len(), state.len());
         for _ in 0..40_000 {

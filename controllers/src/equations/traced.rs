@@ -77,4 +77,20 @@ impl Real for Traced<'_> {
     fn asinh(self) -> Self {
         self.apply(Function::Asinh)
     }
+
+    fn sin(self) -> Self {
+        self.apply(Function::Sin)
+    }
+
+    fn cos(self) -> Self {
+        self.apply(Function::Cos)
+    }
+
+    fn atan(self) -> Self {
+        self.apply(Function::Atan)
+    }
+
+    fn powf(self, exponent: f64) -> Self {
+        self.apply(Function::Power(exponent))
+    }
 }

@@ -67,7 +67,7 @@ impl Estimate {
     pub(crate) fn without_errors(&self, plant: &Plant, step: Time, expected: &mut [Values]) {
         for (unit, member) in plant.members().iter().enumerate() {
             let (estimates, errors) = (&self.units[unit], &self.errors[unit]);
-            for &output in member.unit.outputs() {
+            for &output in &member.outputs {
                 expected[unit][output] = estimates[output] - errors[output];
             }
             for level in tracker::levels(member) {
@@ -97,8 +97,8 @@ pub struct Estimator<'a> {
     tracker: Tracker<'a>,
     unmetered: Unmetered,
     sensors: Sensors,
-    past: PastDisturbances,
-    present: PresentDisturbances,
+    past: PastDisturbances<'a>,
+    present: PresentDisturbances<'a>,
     estimate: Output<Estimate>,
     states: Output<Vec<f64>>,
 }
@@ -128,7 +128,7 @@ impl Module for Estimator<'_> {
         let held = if now == Time::ZERO { self.present.read(context) } else { self.past.read(context) };
         let estimate = context.overwrite(self.estimate);
         estimate.units.clone_from(&self.sensors.values);
-        self.plant.expose(&held, &mut estimate.units);
+        self.plant.expose(held, &mut estimate.units);
         // A run that starts between two samples has a short first one.
         if now < self.period {
             self.tracker.start(&estimate.units, &self.sensors.on)?;

@@ -5,7 +5,7 @@ use super::tracker::Tracker;
 use iesim_engine::parameters::Value;
 use iesim_engine::{Random, Time};
 use iesim_plant_models::Quantity::{self, Outlet, Power, Room, Soc, Warm};
-use iesim_plant_models::{Disturbances, Plant, State, Unit, Values};
+use iesim_plant_models::{Plant, State, Unit, Values};
 
 const PERIOD: Time = Time::from_seconds(5);
 const TYPES: [&str; 7] = [
@@ -47,10 +47,7 @@ fn drive(real: &Plant, told: &Plant, seed: u64, hold: usize, mut look: impl FnMu
     }
     let mut tracker = Tracker::new(told, &settings, PERIOD, None, vec![noise; TYPES.len()]);
     let (mut state, mut truth) = (real.initial_state(), real.nominal_commands());
-    real.expose(
-        &Disturbances { air_temperature: 28.0, cooling_load: 80.0, ..Disturbances::default() },
-        &mut truth,
-    );
+    real.expose(&real.disturbances([28.0, 0.0, 0.0, 80.0]), &mut truth);
     real.observe(&state, &mut truth);
     let on = [true; TYPES.len()];
     for sample in 0..1440 {
@@ -71,7 +68,7 @@ fn drive(real: &Plant, told: &Plant, seed: u64, hold: usize, mut look: impl FnMu
             for (member, values) in real.members().iter().zip(&mut truth) {
                 for command in &member.commands {
                     values[command.quantity] = random.uniform(0.5, 1.0) * command.range[1]
-                        - if member.role.is_store() { 0.75 } else { 0.0 };
+                        - if member.store.is_some() { 0.75 } else { 0.0 };
                 }
             }
         }
@@ -82,7 +79,7 @@ fn drive(real: &Plant, told: &Plant, seed: u64, hold: usize, mut look: impl FnMu
 #[test]
 fn estimates_are_far_better_than_the_meters_and_hidden_states_are_found() {
     let plant = plant(&[]);
-    let kinds: Vec<State> = plant.members().iter().flat_map(|member| member.unit.states()).copied().collect();
+    let kinds: Vec<State> = plant.members().iter().flat_map(|member| &member.state_kinds).copied().collect();
     for seed in 0..3 {
         let (mut squares, mut worst_state) = ([0.0; 3], 0.0_f64);
         drive(&plant, &plant, seed, 60, |Moment { state, truth, estimates, tracker }| {

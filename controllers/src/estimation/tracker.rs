@@ -78,7 +78,7 @@ impl<'a> Tracker<'a> {
             None => {
                 memory.state = self.plant.initial_state();
                 for (member, readings) in self.plant.members().iter().zip(readings) {
-                    for (index, state) in member.states.clone().zip(member.unit.states()) {
+                    for (index, state) in member.states.clone().zip(&member.state_kinds) {
                         if let Some(quantity) = state.level() {
                             memory.state[index] = readings[quantity];
                         }
@@ -90,7 +90,7 @@ impl<'a> Tracker<'a> {
         for (member, noise) in self.plant.members().iter().zip(&self.noise) {
             let states: Vec<State> = match self.networks {
                 Some(_) => levels(member).map(State::Level).collect(),
-                None => member.unit.states().to_vec(),
+                None => member.state_kinds.clone(),
             };
             memory.filters.push(UnitFilter::new(member, &states, noise));
         }
@@ -121,7 +121,7 @@ impl<'a> Tracker<'a> {
         }
         for (unit, member) in self.plant.members().iter().enumerate() {
             let outputs =
-                member.unit.outputs().iter().filter(|&&output| levels(member).all(|level| level != output));
+                member.outputs.iter().filter(|&&output| levels(member).all(|level| level != output));
             if outputs.clone().any(|&output| self.noise[unit][output] > 0.0) {
                 for &output in outputs {
                     self.remembered[unit][output] = self.predicted[unit][output];
@@ -145,7 +145,7 @@ impl<'a> Tracker<'a> {
                 values[command.quantity] =
                     values[command.quantity].clamp(command.limits[0], command.limits[1]);
             }
-            if !is_on && member.unit.genset().is_some() {
+            if !is_on && member.has_breaker() {
                 // Its breaker opens at once.
                 state[member.states.clone()].fill(0.0);
             }
@@ -176,5 +176,5 @@ impl<'a> Tracker<'a> {
 }
 
 pub(super) fn levels(member: &Member) -> impl Iterator<Item = Quantity> {
-    member.unit.states().iter().filter_map(|state| state.level())
+    member.state_kinds.iter().filter_map(|state| state.level())
 }

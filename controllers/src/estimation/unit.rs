@@ -73,12 +73,9 @@ pub(super) struct Scratch {
 impl UnitFilter {
     /// `states` are those that the model has of `member`, and `noise` has the deviation of each of its meters.
     pub fn new(member: &Member, states: &[State], noise: &Values) -> UnitFilter {
-        let mut quantities = member.unit.outputs().to_vec();
+        let mut quantities = member.outputs.clone();
         quantities.extend(
-            states
-                .iter()
-                .filter_map(|state| state.level())
-                .filter(|level| !member.unit.outputs().contains(level)),
+            states.iter().filter_map(|state| state.level()).filter(|level| !member.outputs.contains(level)),
         );
         let channel = |quantity: Quantity| {
             let level = states.iter().position(|state| state.level() == Some(quantity));

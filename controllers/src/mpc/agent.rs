@@ -20,6 +20,7 @@ use serde::{Deserialize, Serialize};
 use std::time::Instant;
 
 /// The settings that all of them have.
+#[derive(Clone, Copy)]
 pub(super) struct Tuning {
     /// Of the model.
     pub step: Time,
@@ -86,12 +87,14 @@ pub(super) struct Agent<'a> {
     /// Of each unit, as it is read or estimated.
     measured: Vec<Values>,
     failure: Chance,
-    past: PastDisturbances,
-    present: PresentDisturbances,
+    past: PastDisturbances<'a>,
+    present: PresentDisturbances<'a>,
     price: Input,
     regulation: Input,
     pub plan: Input<Plan>,
     report: Output<Option<Solve>>,
+    /// The present, and with foresight then each step of the horizon.
+    outlooks: Vec<Outlook>,
     tape: Tape,
     problem: Problem,
     choices: Vec<Choice>,
@@ -115,7 +118,7 @@ impl<'a> Agent<'a> {
         };
         let report = ports.output(&solve_signal(name));
         // Every part of the objective then grows in proportion to the plant.
-        let size = plant.size().max(f64::MIN_POSITIVE.sqrt()) / reference::SIZE;
+        let size = plant.overall_size().max(f64::MIN_POSITIVE.sqrt()) / reference::SIZE;
         tuning.tracking_weight /= size;
         tuning.profit_weight /= market.price_level(plant);
         let stopping =
@@ -136,6 +139,7 @@ impl<'a> Agent<'a> {
             regulation: ports.input(REGULATION),
             plan: ports.input(PLAN),
             report,
+            outlooks: Vec::new(),
             tape: Tape::default(),
             problem: Problem::new(stopping),
             choices: Vec::new(),
@@ -174,7 +178,7 @@ impl<'a> Agent<'a> {
             (memory.history, memory.state) = Default::default();
         }
         let held = if now == Time::ZERO { self.present.read(context) } else { self.past.read(context) };
-        self.plant.expose(&held, measured);
+        self.plant.expose(held, measured);
         memory.expected.clone_from(measured);
         match &self.model {
             Model::Networks(hybrid) => {
@@ -198,13 +202,28 @@ impl<'a> Agent<'a> {
         }
     }
 
+    fn look_ahead(&mut self, context: &Context, estimate: Option<&Estimate>) {
+        let (foresight, Tuning { step, horizon, .. }) = (&self.equipment.foresight, self.tuning);
+        self.outlooks.resize_with(if foresight.is_some() { 1 + horizon } else { 1 }, Outlook::default);
+        let present = &mut self.outlooks[0];
+        present.disturbances.clone_from(self.present.read(context));
+        present.disturbances.demand -= estimate.map_or(0.0, |estimate| estimate.unmetered);
+        present.price = *context.read(self.price);
+        present.regulation = *context.read(self.regulation);
+        let Some(foresight) = foresight else { return };
+        for (index, outlook) in (0..).zip(&mut self.outlooks[1..]) {
+            let start = context.now() + step * index;
+            foresight.fill(start, start, start + step, outlook);
+        }
+    }
+
     /// Leaves the decision in `memory.decisions`, and returns the solve for [`Agent::publish`].
     pub fn decide(&mut self, context: &Context, strategy: &impl Strategy) -> Result<Solve, ModuleError> {
         let (clock, now) = (Instant::now(), context.now());
         let estimate = self.measure(context);
         self.remember(context, estimate);
-        let mut disturbances = self.present.read(context);
-        disturbances.demand -= estimate.map_or(0.0, |estimate| estimate.unmetered);
+        self.look_ahead(context, estimate);
+        let (outlook, foreseen) = self.outlooks.split_first().expect("there is a present");
         let Agent { memory, equipment, model, tuning, levers, tape, problem, choices, .. } = self;
         let measured = self.measured.as_slice();
         let situation = Situation {
@@ -212,11 +231,7 @@ impl<'a> Agent<'a> {
             plant: self.plant,
             measured,
             predicted: &memory.expected,
-            outlook: Outlook {
-                disturbances,
-                price: *context.read(self.price),
-                regulation: *context.read(self.regulation),
-            },
+            outlook,
             plan: context.read(self.plan),
         };
         let state = match model {
@@ -231,8 +246,20 @@ impl<'a> Agent<'a> {
         problem.start.clear();
         problem.steps.clear();
         choices.clear();
-        Horizon { tape, situation, state, memory, equipment, model, tuning, levers, problem, choices }
-            .build(strategy);
+        Horizon {
+            tape,
+            situation,
+            foreseen,
+            state,
+            memory,
+            equipment,
+            model,
+            tuning,
+            levers,
+            problem,
+            choices,
+        }
+        .build(strategy);
         tape.swap_graph(&mut problem.graph);
         if !matches!(model, Model::Steady(_)) {
             self.order.apply(self.plant, levers, choices, problem);

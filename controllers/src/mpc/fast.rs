@@ -1,15 +1,15 @@
 //! The lower real-time layer, which follows a [`Directive`]. As the fast controller (Eq. 48 and 49) it commands
-//! the units that are on the bus alone; as the tracking MPC (Section 5.1), all of them.
+//! the units whose power is quick; as the tracking MPC (Section 5.1), all of them.
 
 use super::agent::{Agent, Lever, tuning};
 use super::horizon::{Horizon, Situation, Strategy};
 use super::model::Model;
-use super::{DIRECTIVE, Directive, Equipment, importance, is_fast};
+use super::{DIRECTIVE, Directive, Equipment, importance};
 use crate::{FastSettings, TrackingSettings};
 use iesim_engine::{Context, Input, Module, ModuleError, Ports, Saved, Time};
 use iesim_neural::trace::Expr;
 use iesim_plant_models::Quantity::{Charge, Discharge, Power};
-use iesim_plant_models::{Command, Role, State, Values};
+use iesim_plant_models::{Command, Member, State, Values, Water};
 use iesim_surrogates::Models;
 
 pub struct Fast<'a> {
@@ -38,7 +38,8 @@ impl<'a> Fast<'a> {
         let model = Model::dynamic(equipment.belief, settings.period, networks, ports);
         let weights = Weights { input: settings.input_weight, output: settings.output_weight, state: 0.0 };
         let tuning = tuning!(settings, settings.profit_weight, settings.correction);
-        let agent = Agent::new(equipment, model, tuning, is_fast, is_fast, ports);
+        let is_quick = |member: &Member| member.is_quick;
+        let agent = Agent::new(equipment, model, tuning, is_quick, is_quick, ports);
         Fast {
             agent,
             weights,
@@ -64,18 +65,22 @@ struct Following<'f> {
 }
 
 impl Strategy for Following<'_> {
-    fn wants_on(&self, _: &Situation, unit: usize, _: Time) -> bool {
-        self.directive.on[unit]
+    fn is_on(&self, situation: &Situation, unit: usize, _: Time) -> bool {
+        self.directive.on[unit] && situation.plant.members()[unit].can_run(&situation.measured[unit])
+    }
+
+    fn leans_on_stores(&self) -> bool {
+        true
     }
 
     /// The upper layer's commands, but the batteries share out the tracking error.
     fn rule(&self, situation: &Situation, lever: &Lever, time: Time) -> f64 {
         let members = situation.plant.members();
-        if members[lever.unit].role != Role::Battery {
+        if !members[lever.unit].stores_power() {
             return self.directive.units[lever.unit][lever.command.quantity];
         }
         let rated: f64 =
-            situation.plant.with_role(Role::Battery).iter().map(|&unit| members[unit].ratings.power).sum();
+            members.iter().filter(|member| member.stores_power()).map(|member| member.ratings.power).sum();
         let demand = situation.outlook.disturbances.demand;
         let missing = situation.target(time) - situation.plant.export(situation.measured, demand);
         situation.measured[lever.unit][Power] + missing / rated
@@ -84,11 +89,12 @@ impl Strategy for Following<'_> {
     fn impose(&self, situation: &Situation, frame: &mut [Values<Expr>]) {
         for (unit, (member, values)) in situation.plant.members().iter().zip(frame).enumerate() {
             let (measured, decided) = (&situation.measured[unit], &self.directive.units[unit]);
-            for command in member.commands.iter().filter(|_| member.can_run(measured)) {
+            for command in member.commands.iter().filter(|command| member.can_run(measured) || !command.stops)
+            {
                 let [low, high] = member.derated(command, command.limits, measured);
                 let value = decided[command.quantity].clamp(low, high);
                 values[command.quantity] = value.into();
-                if member.role == Role::Tank {
+                if member.is_on_water_as(Water::Stores) {
                     (values[Discharge], values[Charge]) = (value.max(0.0).into(), (-value).max(0.0).into());
                 }
             }
@@ -119,7 +125,7 @@ impl Strategy for Following<'_> {
             return;
         }
         for (member, &on) in plant.members().iter().zip(&directive.on) {
-            for (index, state) in member.states.clone().zip(member.unit.states()) {
+            for (index, state) in member.states.clone().zip(&member.state_kinds) {
                 // Levels are the optimiser's to steer, and a unit that is off has nothing to follow.
                 if let (State::Settling(span), true) = (state, on) {
                     let distance = horizon.state[index].expr + -directive.states[index];

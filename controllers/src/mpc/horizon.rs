@@ -7,10 +7,10 @@ use crate::equations::Traced;
 use crate::{CHARGING_SHARE, Outlook};
 use iesim_engine::Time;
 use iesim_neural::trace::{Expr, Tape};
-use iesim_plant_models::Quantity::{Charge, Discharge, Flow, Outage, Power, Soc};
+use iesim_plant_models::Quantity::{Charge, Discharge, Flow, On, Outage, Power, Soc};
 use iesim_plant_models::records::Plan;
 use iesim_plant_models::units::STORE_TAPER;
-use iesim_plant_models::{Plant, Quantity, Role, Values};
+use iesim_plant_models::{Burner, Member, Plant, Quantity, Values, Water, WaterLoop, WaterPort};
 
 /// What is known at the instant of a solve.
 #[derive(Clone, Copy)]
@@ -21,7 +21,7 @@ pub(super) struct Situation<'s> {
     /// What the model would have said of the step that just ended.
     pub predicted: &'s [Values],
     /// Of the step being built.
-    pub outlook: Outlook,
+    pub outlook: &'s Outlook,
     pub plan: &'s Plan,
 }
 
@@ -49,14 +49,11 @@ impl Situation<'_> {
 
 /// What sets the two layers apart.
 pub(super) trait Strategy {
-    /// Whether a switched unit is meant to run, or a tank to discharge, in the step that begins at `time`.
-    fn wants_on(&self, situation: &Situation, unit: usize, time: Time) -> bool;
+    /// Whether a switched unit runs, or a tank discharges, in the step that begins at `time`. An outage is taken to last.
+    fn is_on(&self, situation: &Situation, unit: usize, time: Time) -> bool;
 
-    /// An outage is taken to last.
-    fn is_on(&self, situation: &Situation, unit: usize, time: Time) -> bool {
-        self.wants_on(situation, unit, time)
-            && situation.plant.members()[unit].can_run(&situation.measured[unit])
-    }
+    /// Whether it leaves it to the stores of a bus to make up for what its units do, as they will by themselves.
+    fn leans_on_stores(&self) -> bool;
 
     /// A command that needs no solver: the start of a cold solve, and the last resort after failed ones.
     fn rule(&self, situation: &Situation, lever: &Lever, time: Time) -> f64;
@@ -94,6 +91,8 @@ pub(super) struct Choice {
 pub(super) struct Horizon<'h, 't> {
     pub tape: &'t Tape,
     pub situation: Situation<'h>,
+    /// The outlook of each step, if the controller has foresight.
+    pub foreseen: &'h [Outlook],
     /// The plant's states at the end of the last step built, unless the model is the networks.
     pub state: &'t mut [Traced<'t>],
     pub memory: &'h Memory,
@@ -123,11 +122,12 @@ impl<'t> Horizon<'_, 't> {
         for step in 0..steps {
             let (past, rest) = frames.split_at_mut(known + step * units);
             let (frame, start) = (&mut rest[..units], now + self.tuning.step * step as i64);
-            if let Some(foresight) = &self.equipment.foresight {
-                self.situation.outlook = foresight(start, start, start + self.tuning.step);
+            if let Some(outlook) = self.foreseen.get(step) {
+                self.situation.outlook = outlook;
             }
-            for (unit, measured) in frame.iter_mut().zip(measured) {
-                unit[Outage] = measured[Outage].into();
+            for (unit, values) in frame.iter_mut().enumerate() {
+                values[Outage] = measured[unit][Outage].into();
+                values[On] = f64::from(strategy.is_on(&self.situation, unit, start)).into();
             }
             plant.expose(&self.situation.outlook.disturbances, frame);
             strategy.impose(&self.situation, frame);
@@ -135,7 +135,7 @@ impl<'t> Horizon<'_, 't> {
             for index in 0..self.levers.len() {
                 self.choose(strategy, index, start, before, frame);
             }
-            self.limit_charging();
+            plant.water_loops().iter().for_each(|water| self.limit_charging(water));
             let on = |unit| strategy.is_on(&self.situation, unit, start);
             let point = &self.problem.start;
             match self.model {
@@ -152,6 +152,7 @@ impl<'t> Horizon<'_, 't> {
                 self.add_outputs(frame);
             }
             self.add_economics(frame, start, export_error * correction);
+            self.add_buses(strategy, frame, correction);
             strategy.add_costs(self, frame, start + self.tuning.step, correction);
             self.limit_outputs(strategy, frame, start, correction);
             correction *= self.tuning.correction;
@@ -176,19 +177,21 @@ impl<'t> Horizon<'_, 't> {
         let member = &plant.members()[lever.unit];
         let [low, high] =
             member.derated(&lever.command, lever.command.range, &self.situation.measured[lever.unit]);
-        if !member.role.is_store() {
-            return if on { [low, high] } else { [0.0; 2] };
+        if member.store.is_none() {
+            return if on { [low, high] } else { [lever.command.when_off(); 2] };
         }
         let soc = self.situation.measured[lever.unit][Soc];
         let reach =
             member.ratings.autonomy / (self.tuning.step.seconds() * self.tuning.horizon as f64 + STORE_TAPER);
         let [low, high] = [low.max((soc - 1.0) * reach), high.min(soc * reach)];
-        let runs = |&chiller: &usize| strategy.is_on(&self.situation, chiller, time);
-        match member.role {
-            Role::Tank if on => [0.0, high],
-            Role::Tank if plant.with_role(Role::Chiller).iter().any(runs) => [low, 0.0],
-            Role::Tank => [0.0; 2],
-            _ => [low, high],
+        let Some(port) = member.water else { return [low, high] };
+        let is_its_chiller = |other: &Member| other.water == Some(WaterPort { kind: Water::Chills, ..port });
+        let is_chilled =
+            plant.units_that(is_its_chiller).any(|unit| strategy.is_on(&self.situation, unit, time));
+        match (on, is_chilled) {
+            (true, _) => [0.0, high],
+            (false, true) => [low, 0.0],
+            (false, false) => [0.0; 2],
         }
     }
 
@@ -235,23 +238,23 @@ impl<'t> Horizon<'_, 't> {
         };
         self.choices.push(choice);
         frame[lever.unit][quantity] = command;
-        if member.role == Role::Tank {
+        if member.is_on_water_as(Water::Stores) {
             frame[lever.unit][if on { Discharge } else { Charge }] = command * if on { 1.0 } else { -1.0 };
         }
     }
 
-    fn limit_charging(&mut self) {
+    fn limit_charging(&mut self, water: &WaterLoop) {
         let plant = self.situation.plant;
         let levers = self.levers.iter().zip(&self.choices[self.choices.len() - self.levers.len()..]);
         let terms =
             levers.filter(|(lever, _)| lever.command.quantity == Flow).filter_map(|(lever, choice)| {
                 let member = &plant.members()[lever.unit];
-                let weight = match member.role {
-                    Role::Tank if choice.on => return None,
-                    Role::Tank => 1.0,
+                let weight = match member.water.filter(|port| port.bus == water.name)?.kind {
+                    Water::Stores if choice.on => return None,
+                    Water::Stores => 1.0,
                     _ => CHARGING_SHARE,
                 };
-                let weight = weight * member.ratings.flow / plant.rated_flow(Role::Chiller);
+                let weight = weight * member.ratings.flow / water.rated_flow(Water::Chills);
                 Some((choice.variable?, weight, choice.bounds))
             });
         let [least, most] =
@@ -264,7 +267,8 @@ impl<'t> Horizon<'_, 't> {
 
     /// Tracking and profit: Eq. 46a and 46c, or 48a and 48b.
     fn add_economics(&self, frame: &[Values<Expr<'t>>], start: Time, export_error: f64) {
-        let Situation { outlook: Outlook { disturbances, price, regulation }, plan, .. } = self.situation;
+        let Situation { outlook: &Outlook { ref disturbances, price, regulation }, plan, .. } =
+            self.situation;
         let (plant, market) = (self.situation.plant, self.equipment.market);
         let (tariff, profit) = (market.tariff(price), self.tuning.profit_weight);
         let export = Expr::sum(plant.supplies(frame)) + (export_error - disturbances.demand);
@@ -274,11 +278,14 @@ impl<'t> Horizon<'_, 't> {
         let revenue =
             export * tariff.grid + (tariff.local * disturbances.demand + tariff.regulation * regulated);
         self.tape.add_linear(-profit, revenue);
-        for (member, unit) in
-            plant.members().iter().zip(frame).filter(|(member, _)| member.ratings.fuel > 0.0)
-        {
-            let (cost, curve) = (profit * market.hourly_fuel_cost(member), member.unit.fuel_curve());
-            let command = unit[member.commands[0].quantity];
+        for (member, unit) in plant.members().iter().zip(frame) {
+            if let Some(cost) = member.cost {
+                self.tape.add_linear(profit * member.ratings.scale(cost), unit[cost]);
+            }
+            // One on a bus pays there.
+            let Some(Burner { curve, bus: None, .. }) = member.burner else { continue };
+            let (cost, command) =
+                (profit * market.hourly_fuel_cost(member), unit[member.commands[0].quantity]);
             self.tape.add_linear(cost * curve.linear, command);
             if curve.square > 0.0 {
                 self.tape.add_square(cost * curve.square, command);

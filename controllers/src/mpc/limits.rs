@@ -9,7 +9,7 @@ use crate::OutputLimits;
 use iesim_engine::Time;
 use iesim_neural::trace::Expr;
 use iesim_plant_models::Quantity::{self, Current, Outlet, Power, Room, Soc};
-use iesim_plant_models::{Member, Role, Values};
+use iesim_plant_models::{Member, Values, Water};
 
 /// These excesses cost as much as one of a unit's whole rating [K]. Little pushes water against its limits, and its
 /// temperature is so curved in the flows that a stiffer penalty would take many times the iterations.
@@ -19,16 +19,16 @@ const WATER_SPAN: f64 = 100.0;
 const RECOVERY: f64 = 0.05;
 
 impl OutputLimits {
-    /// The band of one output of a unit in this role, per unit or in °C.
-    fn band(&self, role: Role, output: Quantity) -> Option<[f64; 2]> {
+    /// The band of one output of a unit, per unit or in °C.
+    fn band(&self, member: &Member, output: Quantity) -> Option<[f64; 2]> {
         let either_way = |most: f64| [-most, most];
-        match (output, role) {
-            (Power, _) if role.on_bus() => self.power.map(either_way),
-            (Current, Role::Battery) => self.current.map(either_way),
-            (Soc, Role::Battery | Role::Tank) => self.soc,
-            (Outlet, Role::Chiller) => self.supply_temperature,
-            (Outlet, Role::Building) => self.return_temperature,
-            (Room, Role::Building) => self.room_temperature,
+        match output {
+            Power if member.has_power() => self.power.map(either_way),
+            Current if member.outputs.contains(&Current) => self.current.map(either_way),
+            Soc if member.store.is_some() => self.soc,
+            Outlet if member.is_on_water_as(Water::Chills) => self.supply_temperature,
+            Outlet if member.is_on_water_as(Water::Warms) => self.return_temperature,
+            Room if member.zone.is_some() => self.room_temperature,
             _ => None,
         }
     }
@@ -47,14 +47,14 @@ impl<'t> Horizon<'_, 't> {
         if **limits == OutputLimits::default() {
             return;
         }
-        let weight = limits.weight * situation.plant.size() / reference::SIZE;
+        let weight = limits.weight * situation.plant.overall_size() / reference::SIZE;
         for (unit, member) in situation.plant.members().iter().enumerate() {
             // Nothing can be done about the standing water of a chiller that is off.
-            if member.unit.is_switched() && !strategy.is_on(situation, unit, start) {
+            if member.is_switched() && !strategy.is_on(situation, unit, start) {
                 continue;
             }
             for output in [Power, Current, Soc, Outlet, Room] {
-                let Some([mut low, mut high]) = limits.band(member.role, output) else { continue };
+                let Some([mut low, mut high]) = limits.band(member, output) else { continue };
                 let correction =
                     if output == Room { correction } else { strategy.other_correction(correction) };
                 let error = situation.last_error(unit, output) * correction;

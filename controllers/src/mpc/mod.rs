@@ -5,6 +5,7 @@
 //! costs that they add to the shared ones.
 
 mod agent;
+mod buses;
 mod decisions;
 mod fast;
 mod horizon;
@@ -20,7 +21,7 @@ pub use slow::Slow;
 
 use crate::{Belief, Forecast, OutputLimits};
 use iesim_engine::{ModuleError, Time};
-use iesim_plant_models::{Market, Member, Role, Values};
+use iesim_plant_models::{Market, Member, Values};
 use iesim_solvers::{NlpSolver, Outcome};
 use serde::{Deserialize, Serialize};
 
@@ -55,11 +56,6 @@ pub struct Directive {
     pub states: Vec<f64>,
 }
 
-/// Whether the fast controller commands this unit.
-pub(crate) fn is_fast(member: &Member) -> bool {
-    matches!(member.role, Role::Generator | Role::Battery)
-}
-
 /// Weights are stated for the reference plant, and these are its measures.
 mod reference {
     /// [`Plant::size`](iesim_plant_models::Plant::size) [kW].
@@ -72,7 +68,8 @@ mod reference {
     pub const BUILDING: f64 = 125.0;
 }
 
-/// How much a unit's per-unit values count, beside those of a reference unit. Cold counts a quarter.
+/// How much a unit's per-unit values count, beside those of a reference unit. Any other carrier counts a quarter.
 fn importance(member: &Member) -> f64 {
-    (member.ratings.power.abs() + member.ratings.cooling / 4.0) / reference::UNIT
+    let largest_other = member.other_ports().map(|port| port.rated.abs()).fold(0.0, f64::max);
+    (member.ratings.power.abs() + member.ratings.cooling / 4.0).max(largest_other / 4.0) / reference::UNIT
 }

@@ -23,7 +23,7 @@ impl Order {
         places.clear();
         places.resize(variables, units + 1);
         for (lever, choice) in levers.iter().cycle().zip(&*choices) {
-            let group = if plant.members()[lever.unit].role.on_water_loop() { units } else { lever.unit };
+            let group = if plant.members()[lever.unit].has_cooling() { units } else { lever.unit };
             choice.variable.into_iter().for_each(|variable| places[variable] = group);
         }
         order.clear();

@@ -1,12 +1,12 @@
 //! The upper real-time layer, which chooses every command for the economics and hands down a [`Directive`]. As
-//! the slow controller (Eq. 46 and 47) it applies the commands of the cooling side. As the steady-state optimiser
+//! the slow controller (Eq. 46 and 47) it applies the commands of the units that are not quick. As the steady-state optimiser
 //! (Section 5.1) it has the same costs on steady states, and applies none.
 
 use super::agent::{Agent, Lever, tuning};
 use super::horizon::{Horizon, Situation, Strategy};
 use super::model::Model;
-use super::{DIRECTIVE, Directive, Equipment, is_fast, reference};
-use crate::actuators::Switches;
+use super::{DIRECTIVE, Directive, Equipment, reference};
+use crate::actuators::{Switches, will_take_load};
 use crate::equations::Steady;
 use crate::{RtoSettings, SlowSettings};
 use iesim_engine::{Context, Module, ModuleError, Output, Ports, Saved, Time};
@@ -37,7 +37,7 @@ impl<'a> Slow<'a> {
         ports: &mut Ports,
     ) -> Self {
         let model = Model::dynamic(equipment.belief, settings.period, networks, ports);
-        Slow::new(equipment, model, settings.clone(), |member| !is_fast(member), ports)
+        Slow::new(equipment, model, settings.clone(), |member| !member.is_quick, ports)
     }
 
     pub fn steady(equipment: Equipment<'a>, settings: &RtoSettings, ports: &mut Ports) -> Self {
@@ -61,8 +61,17 @@ impl<'a> Slow<'a> {
 }
 
 impl Strategy for SlowSettings {
-    fn wants_on(&self, situation: &Situation, unit: usize, time: Time) -> bool {
-        situation.plan.is_on(unit, time)
+    fn is_on(
+        &self,
+        &Situation { now, plant, plan, measured, .. }: &Situation,
+        unit: usize,
+        time: Time,
+    ) -> bool {
+        will_take_load(&plant.members()[unit], plan.is_on(unit, time), &measured[unit], time - now)
+    }
+
+    fn leans_on_stores(&self) -> bool {
+        false
     }
 
     /// The schedule's own commands, with the water at the nominal flow that it assumed.
@@ -85,21 +94,21 @@ impl Strategy for SlowSettings {
         let Horizon { tape, situation, .. } = *horizon;
         let Situation { plan, measured, .. } = situation;
         for (unit, member) in situation.plant.members().iter().enumerate() {
-            if member.role.is_store() {
+            if member.store.is_some() {
                 let weight = self.storage_weight * member.ratings.energy / reference::STORE;
                 let soc = situation.corrected(frame, unit, Soc, self.other_correction(correction));
                 tape.add_square(weight, soc + -plan.level_at(unit, end));
                 let now = measured[unit][Soc];
                 tape.add_soft_limit(LIMIT_FACTOR * weight, soc, [self.soc[0].min(now), self.soc[1].max(now)]);
             }
-            if let Some(comfort) = member.unit.comfort() {
-                let (size, now) = (member.ratings.cooling / reference::BUILDING, measured[unit][Room]);
+            if let Some(comfort) = member.comfort(&situation.outlook.disturbances) {
+                let (size, now) = (member.room_size() / reference::BUILDING, measured[unit][Room]);
                 let room = situation.corrected(frame, unit, Room, correction);
                 let [low, high] = crate::narrowed(comfort, self.comfort_margin);
                 let set_point =
                     horizon.variable([low.min(now + ROOM_REACH), high.max(now - ROOM_REACH)], now);
                 tape.add_square(self.comfort_weight * size, room - set_point);
-                // Without this a short horizon would never cool ahead of the hours that the plan counts on.
+                // Without this a short horizon would never cool or heat ahead of the hours that the plan counts on.
                 let planned = plan.level_at(unit, end).clamp(now - 5.0 * ROOM_REACH, now + 5.0 * ROOM_REACH);
                 tape.add_square(self.room_weight * size, room + -planned);
             }

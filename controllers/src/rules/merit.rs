@@ -1,18 +1,77 @@
-//! The switched units as a data sheet gives them, and loading them in order.
+//! The commanded units as a data sheet gives them, and loading them in order.
 
 use super::Sample;
+use super::sheet::Sheet;
 use iesim_plant_models::Quantity::{Cooling, Power};
-use iesim_plant_models::{Command, IntegrationError, Market, Plant, Rig};
+use iesim_plant_models::{Command, IntegrationError, Joint, Market, Member, Plant, Values, Water};
+
+/// What the rules move a unit for. Without any of these it keeps to its plan.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Duty {
+    /// Loaded from its least, in the order of merit.
+    Power,
+    /// The same for a unit that another bus depends on, but from its plan, and last.
+    SparePower,
+    /// It keeps the balance of a bus of another carrier.
+    Supply,
+    Other,
+}
 
 pub(super) struct Machine {
     pub unit: usize,
     pub main: Command,
+    pub duty: Duty,
+    /// The water loop that it cools.
+    pub cools: Option<usize>,
     /// At the least and at the full command, under nominal conditions; linear between them [kW].
     pub power: [f64; 2],
     pub cooling: [f64; 2],
+    /// Its flow into each bus that it is on, with the place of that bus.
+    pub flows: Vec<(usize, Sheet)>,
 }
 
 impl Machine {
+    /// `ends` are the unit at rest under its least and its full command.
+    fn new(plant: &Plant, unit: usize, ends: &[Values; 2]) -> Machine {
+        let member = &plant.members()[unit];
+        let [power, mut cooling] =
+            [Power, Cooling].map(|output| ends.map(|end| end[output] * member.ratings.scale(output)));
+        let own = |joints: &[Joint]| joints.iter().find(|joint| joint.unit == unit).map(|joint| joint.port);
+        let mut cools = None;
+        for (index, water) in plant.water_loops().iter().enumerate() {
+            let direct = own(&water.direct).map(|port| ends.map(|end| end[port.quantity] * port.rated));
+            if let Some(direct) = direct.filter(|&direct| direct[0] >= 0.0 && rise(direct) > 0.0) {
+                (cooling, cools) = (direct, Some(index));
+            } else if water.units(Water::Chills).any(|chiller| chiller == unit) {
+                cools = Some(index);
+            }
+        }
+        let buses = plant.buses().iter().enumerate();
+        let flows = buses
+            .filter_map(|(index, bus)| Some((index, Sheet::new(member, own(&bus.joints)?, ends))))
+            .collect();
+        let machine =
+            Machine { unit, main: member.commands[0], duty: Duty::Other, cools, power, cooling, flows };
+        Machine { duty: machine.duty(plant, member), ..machine }
+    }
+
+    fn duty(&self, plant: &Plant, member: &Member) -> Duty {
+        let gives = self.flows.iter().any(|(_, sheet)| sheet.nominal[1] > 0.0 && rise(sheet.nominal) > 0.0);
+        let is_tied = gives || self.flows.iter().any(|(bus, _)| plant.buses()[*bus].price.is_none());
+        let generates = self.power[0] >= 0.0 && rise(self.power) > 0.0;
+        if generates && (self.cools.is_some() || !is_tied) {
+            Duty::Power
+        } else if self.cools.is_some() {
+            Duty::Other
+        } else if rise(self.power) != 0.0 && (generates || member.is_quick) {
+            Duty::SparePower
+        } else if gives {
+            Duty::Supply
+        } else {
+            Duty::Other
+        }
+    }
+
     pub fn output_at(&self, [least, most]: [f64; 2], command: f64) -> f64 {
         let [low, high] = self.main.range;
         least + (most - least) * (command.max(low) - low) / (high - low)
@@ -29,24 +88,65 @@ impl Machine {
     }
 }
 
-/// Generators by the fuel cost of one more kWh, then electric chillers by the power for one more kW of cooling.
+/// Generators by the cost of one more kWh, and other units by the power for one more kW of what they give.
 pub(super) fn commission(plant: &Plant, market: &Market) -> Result<Vec<Machine>, IntegrationError> {
     let mut machines = Vec::new();
-    for (unit, member) in plant.members().iter().enumerate().filter(|(_, member)| member.unit.is_switched()) {
-        let main = member.commands[0];
-        let [least, most] = main.range.map(|value| Rig::settled(&member.unit, &[(main.quantity, value)]));
+    for unit in plant.units_that(|member| member.level().is_none() && !member.follows_weather()) {
+        let member = &plant.members()[unit];
+        let Some(&main) = member.commands.first() else { continue };
+        let [least, most] = main.range.map(|value| member.at_rest(&[(main.quantity, value)]));
         let ends = [least?, most?];
-        let [power, cooling] =
-            [Power, Cooling].map(|output| ends.map(|end| end[output] * member.ratings.scale(output)));
-        let fuel = main.range.map(|command| member.unit.fuel_curve().at(command));
-        let cost = match power[1] > 0.0 {
-            true => market.hourly_fuel_cost(member) * (fuel[1] - fuel[0]) / (power[1] - power[0]),
-            false => (power[0] - power[1]) / (cooling[1] - cooling[0]),
+        let machine = Machine::new(plant, unit, &ends);
+        let given =
+            machine.flows.iter().map(|(_, sheet)| rise(sheet.nominal)).fold(rise(machine.cooling), f64::max);
+        let cost = match machine.duty {
+            Duty::Power | Duty::SparePower => {
+                running_cost(plant, market, &machine, &ends) / rise(machine.power)
+            }
+            Duty::Supply | Duty::Other => -rise(machine.power) / given,
         };
-        machines.push((cost, Machine { unit, main, power, cooling }));
+        machines.push((cost, machine));
     }
     machines.sort_by(|a, b| a.0.total_cmp(&b.0));
     Ok(machines.into_iter().map(|(_, machine)| machine).collect())
+}
+
+pub(super) fn rise([least, most]: [f64; 2]) -> f64 {
+    most - least
+}
+
+/// What an hour costs more at the full command than at the least, at the middle of each price's range.
+fn running_cost(plant: &Plant, market: &Market, machine: &Machine, ends: &[Values; 2]) -> f64 {
+    let member = &plant.members()[machine.unit];
+    let usual = plant.usual_disturbances();
+    let fuel =
+        member.burner.map_or(0.0, |burner| rise(machine.main.range.map(|command| burner.curve.at(command))));
+    let own = member.cost.map_or(0.0, |cost| rise(ends.map(|end| end[cost])) * member.ratings.scale(cost));
+    let earned = machine.flows.iter().map(|(bus, sheet)| {
+        let prices = market.prices(&plant.buses()[*bus], &usual);
+        rise(sheet.nominal) * prices.buying.unwrap_or(prices.selling)
+    });
+    market.hourly_fuel_cost(member) * fuel + own - earned.sum::<f64>()
+}
+
+/// Moves the machines' wanted commands within their limits, until their outputs have changed by what is `missing`. The
+/// first is the first to give more, and the last the first to give less. Returns what is still missing.
+pub(super) fn shift_in_order<'m>(
+    mut machines: impl DoubleEndedIterator<Item = (&'m Machine, [f64; 2])>,
+    mut missing: f64,
+    sample: &mut Sample,
+) -> f64 {
+    let is_raising = missing > 0.0;
+    while let Some((machine, ends)) = if is_raising { machines.next() } else { machines.next_back() } {
+        let (slope, [low, high]) = (rise(ends) / rise(machine.main.range), sample.limits[machine.unit]);
+        if slope != 0.0 {
+            let wanted = &mut sample.wanted[machine.unit][machine.main.quantity];
+            let moved = (*wanted + missing / slope).min(high).max(low);
+            missing -= (moved - *wanted) * slope;
+            *wanted = moved;
+        }
+    }
+    missing
 }
 
 /// Raises the machines' wanted commands, one after the other, until their `output` adds up to `total`.

@@ -8,18 +8,20 @@
 
 use super::encoding::Encoding;
 use super::mode::{Mode, UnitHour};
-use super::{Hour, Scheduling, Start, has_level};
+use super::{Hour, Scheduling, Start};
 use iesim_engine::Time;
 use iesim_plant_models::records::Plan;
 use iesim_plant_models::{GAS_HEAT, Member, Plant, Values};
 use iesim_solvers::milp::{Linear, Milp};
 
-/// What the soft limits cost, in kWh at the day's highest price. They rank the goals: the balance of power
-/// first, then a room that is not too warm, the reserves, and a room that is not too cold.
+/// What the soft limits cost, in kWh at the day's highest price. They rank the goals: the balances first,
+/// then the comfort that the plant can give, the reserves, and an unheated room that is not too cold.
 pub(super) mod penalty {
     /// For a kWh of imbalance.
     pub const IMBALANCE: f64 = 1000.0;
-    /// For an hour one kelvin outside the band, per kW of the building's rated cooling.
+    /// For a kWh that a bus of another carrier lacks.
+    pub const UNSERVED: f64 = 1000.0;
+    /// For an hour one kelvin above the band, or below it in a heated room, per kW of the room's size.
     pub const TOO_WARM: f64 = 1.0;
     /// More for that beyond the band itself, while the baseline is committed. An imbalance is then a tracking error,
     /// and on the reference plant `E_o` counts a kelvin-hour like 10 kWh of that.
@@ -47,15 +49,18 @@ pub(super) struct Day<'d> {
     /// What a kWh is usually worth, and the most that it is worth today.
     pub usual_worth: f64,
     highest_worth: f64,
+    /// Of each unit: wear, and the fuel that it burns while it idles before it takes load.
+    start_costs: Vec<f64>,
     pub pivot: Option<usize>,
     /// The switches of the plan that this one revises.
     pub former_switches: Option<Vec<bool>>,
 }
 
-/// Of the units that can run, the one that burns the most fuel.
+/// Of the switched units that can run, the one that burns the most fuel.
 pub(super) fn pivot(plant: &Plant, measured: &[Values]) -> Option<usize> {
     let fuel = |unit: usize| plant.members()[unit].ratings.fuel;
-    (0..plant.members().len())
+    plant
+        .units_that(|member| member.is_switched())
         .filter(|&unit| fuel(unit) > 0.0 && plant.members()[unit].can_run(&measured[unit]))
         .max_by(|&a, &b| fuel(a).total_cmp(&fuel(b)))
 }
@@ -72,6 +77,14 @@ impl<'d> Day<'d> {
         let prices = hours.iter().map(|hour| hour.outlook.price.abs() / 1000.0);
         let from_gas = scheduling.market.dearest_fuel(scheduling.plant) * 3600.0 / GAS_HEAT / 0.4;
         let usual_worth = from_gas.max(prices.clone().sum::<f64>() / hours.len() as f64 / 4.0).max(1e-3);
+        let start_cost = |member: &Member| {
+            let idle_fuel = member.burner.map_or(0.0, |burner| burner.curve.idle);
+            let idle_hours = member.switch.and_then(|switch| switch.start_time).unwrap_or(0.0) / 3600.0;
+            let full_fuel =
+                scheduling.market.hourly_fuel_worth(scheduling.plant, member, &hours[0].outlook.disturbances);
+            scheduling.settings.start_cost * member.ratings.power.abs() * usual_worth
+                + idle_hours * idle_fuel * full_fuel
+        };
         let mut day = Day {
             scheduling,
             milp: Milp::default(),
@@ -79,7 +92,8 @@ impl<'d> Day<'d> {
             encoding: Encoding { is_exact, kinks: Vec::new() },
             hours: Vec::new(),
             usual_worth,
-            highest_worth: prices.fold(usual_worth, f64::max),
+            highest_worth: prices.fold(usual_worth, f64::max).max(scheduling.dearest_carrier(hours)),
+            start_costs: members.iter().map(start_cost).collect(),
             pivot,
             former_switches: None,
         };
@@ -107,9 +121,10 @@ impl<'d> Day<'d> {
             before = modes;
         }
         day.add_ramps(start, hours);
+        day.add_least_times(start, hours);
         day.former_switches =
             start.revision.as_ref().map(|revision| day.switches_of(revision.in_force, start, hours));
-        for (unit, member) in members.iter().enumerate().filter(|(_, member)| member.role.is_store()) {
+        for (unit, member) in members.iter().enumerate().filter(|(_, member)| member.store.is_some()) {
             let [low, high] = scheduling.settings.soc;
             for mode in &before {
                 let short = day.slack(penalty::STORED * member.ratings.energy);
@@ -151,21 +166,12 @@ impl<'d> Day<'d> {
         values
     }
 
-    /// Wear, and the fuel that a genset burns while it idles before it takes load.
-    fn start_cost(&self, unit: usize) -> f64 {
-        let Scheduling { plant, market, settings, .. } = self.scheduling;
-        let member = &plant.members()[unit];
-        let idle_hours = member.unit.genset().map_or(0.0, |genset| genset.start_time / 3600.0);
-        settings.start_cost * member.ratings.power.abs() * self.usual_worth
-            + idle_hours * member.unit.fuel_curve().idle * market.hourly_fuel_cost(member)
-    }
-
     /// Rate limits between the middles of the steps, for a unit too slow to cross its range in that time. As in
     /// real time, there is none at a switch, nor at the run's start.
     fn add_ramps(&mut self, start: &Start, hours: &[Hour]) {
         let members = self.scheduling.plant.members().iter().enumerate();
-        for (unit, member) in members.filter(|(_, member)| member.unit.is_switched()) {
-            let main = &member.commands[0];
+        for (unit, member) in members.filter(|(_, member)| member.is_switched() || member.is_users) {
+            let Some(main) = member.commands.first() else { continue };
             let [low, high] = main.range;
             let was_running = start.on[unit] && start.time > Time::ZERO;
             let mut on = Linear::from(f64::from(was_running));
@@ -199,9 +205,9 @@ impl<'d> Day<'d> {
             let moves = [(); 2].map(|()| self.milp.continuous(0.0, 1.0));
             self.milp.equal(&moves[0] + &moves[1], &from.share);
             if !from.pivot_runs {
-                self.milp.add_cost(&moves[0] * self.start_cost(pivot));
+                self.milp.add_cost(&moves[0] * self.start_costs[pivot]);
             }
-            for unit in (0..members.len()).filter(|&unit| has_level(&members[unit])) {
+            for unit in (0..members.len()).filter(|&unit| members[unit].level().is_some()) {
                 let levels = moves.each_ref().map(|share| self.scaled(share, from.units[unit].bounds));
                 self.milp.equal(&levels[0] + &levels[1], &from.units[unit].level);
                 modes.iter_mut().zip(levels).for_each(|(mode, level)| mode.units[unit].level += level);
@@ -216,11 +222,11 @@ impl<'d> Day<'d> {
     /// The binaries and start costs of the switched units other than the pivot.
     fn add_switches(&mut self, before: &Mode, now: &Mode) {
         for (unit, member) in self.scheduling.plant.members().iter().enumerate() {
-            if member.unit.is_switched() && self.pivot != Some(unit) {
+            if member.is_switched() && self.pivot != Some(unit) {
                 let (on, started) = (self.switch(unit + 1), self.milp.continuous(0.0, 1.0));
                 self.milp.equal(&on, &now.units[unit].on);
                 self.milp.at_most(on - &before.units[unit].on, &started);
-                self.milp.add_cost(started * self.start_cost(unit));
+                self.milp.add_cost(started * self.start_costs[unit]);
             }
         }
     }

@@ -34,7 +34,7 @@ impl DemandError {
         if self.readings == 0 {
             return 0.0;
         }
-        let expected = forecast(self.since, self.since, now).disturbances.demand;
+        let expected = forecast.mean(self.since, self.since, now).disturbances.demand;
         let error = self.sum / f64::from(self.readings) - expected;
         let weight = ((now - self.since).seconds() / WINDOW.seconds()).min(1.0);
         let mean = self.mean + weight * (error - self.mean);

@@ -54,6 +54,25 @@ impl Curve {
         Curve(corners.into_iter().map(|corner| (corner, vec![corner.abs()])).collect())
     }
 
+    /// A line without any output yet.
+    pub fn through_ends(range: [f64; 2]) -> Curve {
+        let mut corners = range.to_vec();
+        corners.dedup();
+        Curve(corners.into_iter().map(|corner| (corner, Vec::new())).collect())
+    }
+
+    /// The same curve with further corners, so that no piece is longer than its range over `pieces`.
+    pub fn in_at_least(&self, pieces: u32) -> Curve {
+        let longest = (self.0[self.0.len() - 1].0 - self.0[0].0) / f64::from(pieces);
+        let mut corners = vec![self.0[0].0];
+        for pair in self.0.windows(2) {
+            let (from, to) = (pair[0].0, pair[1].0);
+            let parts = ((to - from) / longest - MERGED).ceil().max(1.0);
+            corners.extend((1..=parts as u32).map(|part| from + (to - from) * f64::from(part) / parts));
+        }
+        self.through(corners)
+    }
+
     /// The outputs at `argument`. Beyond its ends the curve is flat.
     pub fn at(&self, argument: f64) -> Vec<f64> {
         let next = self.0.partition_point(|(corner, _)| *corner < argument);

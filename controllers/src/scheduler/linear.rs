@@ -1,12 +1,12 @@
 //! The linear scheduler's models, which are those of the energy-hub literature. They come from the units' own
 //! steady states, and need no training. Both schedulers share the rest of the problem.
 
-use super::curves::{COOLING, OUTPUTS, POWER};
+use super::curves::{one_way, outputs_in};
 use super::encoding::Curve;
 use iesim_engine::Time;
 use iesim_neural::{Activation, Delays, Layer, Mlp, Narx};
-use iesim_plant_models::Quantity::{AirTemperature, Cooling, Flow, Room};
-use iesim_plant_models::{IntegrationError, Member, NOMINAL_AIR, Plant, Rig, Role, Unit, Values};
+use iesim_plant_models::Quantity::{self, Cooling, Flow, Room};
+use iesim_plant_models::{IntegrationError, Member, Plant, Rig, Unit, Values};
 use iesim_surrogates::{About, Models, Purpose, Scale, Surrogate};
 
 /// A building's hour begins once the water in its coil has settled, whose heat would else count every hour [s].
@@ -24,11 +24,11 @@ pub(super) fn curve(
     [low, high]: [f64; 2],
     weather: &Values,
 ) -> Result<Curve, IntegrationError> {
-    let pieces = pieces(member);
+    let pieces = member.pieces;
     let mut corners: Vec<f64> =
         (0..=pieces).map(|at| low + (high - low) * f64::from(at) / f64::from(pieces)).collect();
     corners.dedup();
-    let corner = |at: f64| Ok((at, steady_outputs(member, at, weather[AirTemperature])?));
+    let corner = |at: f64| Ok((at, steady_outputs(member, at, &member.surroundings_in(weather))?));
     corners.into_iter().map(corner).collect::<Result<_, _>>().map(Curve)
 }
 
@@ -36,50 +36,31 @@ pub(super) fn curve(
 /// pump or a chiller give power, so it is cut off at zero, as their output limits do (Eq. 42e).
 pub(super) fn tangent(member: &Member, range: [f64; 2]) -> Result<Curve, IntegrationError> {
     let nominal = member.commands.first().map_or(1.0, |main| main.nominal);
-    let at_nominal = steady_outputs(member, nominal, NOMINAL_AIR)?;
-    let below = steady_outputs(member, nominal - STEP, NOMINAL_AIR)?;
+    let at_nominal = steady_outputs(member, nominal, &[])?;
+    let below = steady_outputs(member, nominal - STEP, &[])?;
     let corner = |at: f64| {
         let on_line = |(value, below): (&f64, &f64)| value + (value - below) / STEP * (at - nominal);
         (at, at_nominal.iter().zip(&below).map(on_line).collect())
     };
     let mut line = Curve(range.map(corner).into());
     line.0.dedup_by_key(|corner| corner.0);
-    if member.role == Role::Battery {
-        return Ok(line);
-    }
-    Ok(line.at_least(POWER, |_, _| 0.0).at_least(COOLING, |_, _| 0.0))
+    Ok(one_way(member).into_iter().fold(line, |line, output| line.at_least(output, |_, _| 0.0)))
 }
 
-/// The [`OUTPUTS`] of a unit at rest under this main command, or a pump's flow, and in this air.
-fn steady_outputs(member: &Member, argument: f64, air: f64) -> Result<Vec<f64>, IntegrationError> {
-    let mut unit = member.unit.clone();
-    if let Unit::Battery(battery) = &mut unit {
-        // So large a battery stays at half charge while it settles.
-        battery.capacity = Some(1e6 * battery.rated_power);
-        battery.initial_soc = 0.5;
-    }
+/// The outputs of a unit at rest under this main command, or a pump's flow. Other `surroundings` are nominal.
+fn steady_outputs(
+    member: &Member,
+    argument: f64,
+    surroundings: &[(Quantity, f64)],
+) -> Result<Vec<f64>, IntegrationError> {
     let input = member.commands.first().map_or(Flow, |main| main.quantity);
-    let settled = Rig::settled(&unit, &[(input, argument), (AirTemperature, air)])?;
-    Ok(OUTPUTS.map(|output| settled[output]).into())
-}
-
-/// How many lines a unit gets: as few as follow it within a few percent of its rating.
-fn pieces(member: &Member) -> u32 {
-    match member.role {
-        // One efficiency for charging, and one for discharging.
-        Role::Battery => 2,
-        // A single line would overstate an electric chiller's power at half load by a third.
-        Role::Chiller if member.ratings.power < 0.0 => 2,
-        Role::Pump => 6,
-        _ => 1,
-    }
+    Ok(outputs_in(member, &member.at_rest(&[surroundings, &[(input, argument)]].concat())?))
 }
 
 /// Only the buildings get a model here. The scheduler draws the other units' lines for each hour's weather.
 pub fn linear_models(plant: &Plant) -> Result<Models, IntegrationError> {
     let model = |member: &Member| {
-        let purpose =
-            Purpose::of(&member.unit, Scale::Long, Time::HOUR).filter(|_| member.role == Role::Building);
+        let purpose = Purpose::of(&member.unit, Scale::Long, Time::HOUR).filter(|_| member.zone.is_some());
         purpose.map(|purpose| room_model(&member.unit.physics(), purpose)).transpose()
     };
     plant.members().iter().map(model).collect()
@@ -87,7 +68,8 @@ pub fn linear_models(plant: &Plant) -> Result<Models, IntegrationError> {
 
 /// How much a room warms in an hour, from the temperature and under the cooling, air and load in `values`.
 fn warming(building: &Unit, values: &Values) -> Result<f64, IntegrationError> {
-    let mut rig = Rig::new(building);
+    let spec = building.spec();
+    let mut rig = Rig::new(building, &spec);
     rig.values = *values;
     rig.move_to(values);
     rig.advance_cooled(COIL_SETTLING, values[Cooling])?;
@@ -99,7 +81,7 @@ fn warming(building: &Unit, values: &Values) -> Result<f64, IntegrationError> {
 /// A room's heat balance is linear while its fan runs, so its tangent holds far from the nominal point too. It is
 /// written as a network without a hidden layer.
 fn room_model(building: &Unit, purpose: Purpose) -> Result<Surrogate, IntegrationError> {
-    let nominal = Rig::new(building).values;
+    let nominal = Rig::new(building, &building.spec()).values;
     let mut bias = warming(building, &nominal)?;
     let mut slopes = Vec::new();
     for &input in purpose.inputs.iter().chain(&[Room]) {
@@ -122,7 +104,7 @@ fn room_model(building: &Unit, purpose: Purpose) -> Result<Surrogate, Integratio
 
 #[cfg(test)]
 mod tests {
-    use super::super::curves::CURRENT;
+    use super::super::curves::{COOLING, CURRENT, POWER};
     use super::*;
     use iesim_engine::parameters::Value;
 

@@ -1,16 +1,20 @@
 //! The day-ahead scheduler (Section 4.1 of Wu et al.), on ReLU networks or on linear models.
 
+mod buses;
 mod curves;
 mod day;
 mod demand;
 mod encoding;
+mod least_times;
 mod linear;
+mod machines;
 mod mode;
 mod module;
 #[cfg(test)]
 mod physics_tests;
 mod planning;
 mod replay;
+mod rooms;
 mod search;
 mod shelf;
 #[cfg(test)]
@@ -24,10 +28,10 @@ pub use shelf::{Planned, Shelf};
 use crate::{Forecast, Outlook, SchedulerSettings};
 use encoding::Curve;
 use iesim_engine::Time;
-use iesim_plant_models::Quantity::{self, Outage, Room, Soc};
+use iesim_plant_models::Quantity::{self, Outage};
 use iesim_plant_models::records::Plan;
-use iesim_plant_models::{IntegrationError, Market, Member, Plant, Role, Values};
-use iesim_surrogates::{Models, Surrogate};
+use iesim_plant_models::{IntegrationError, Market, Member, Plant, Values};
+use iesim_surrogates::Models;
 use std::sync::{Arc, atomic::AtomicBool};
 
 /// What the scheduler works with.
@@ -46,10 +50,6 @@ pub struct Scheduling<'a> {
 }
 
 impl Scheduling<'_> {
-    fn room_model(&self, unit: usize) -> &Surrogate {
-        self.models[unit].as_ref().expect("a building has a model")
-    }
-
     /// The rest of this clock hour, and the whole hours after it, up to the end of the day's first plan. An end that
     /// receded with each plan would put off refilling the stores for ever.
     fn hours_from(&self, now: Time, measured: &[Values]) -> Result<Vec<Hour>, IntegrationError> {
@@ -61,13 +61,14 @@ impl Scheduling<'_> {
         for index in 0..self.settings.horizon - passed {
             let end = first + Time::HOUR * (index as i64 + 1);
             let start = now.max(end - Time::HOUR);
-            let outlook = (self.forecast)(now, start, end);
+            let outlook = self.forecast.mean(now, start, end);
             let mut conditions = vec![Values::default(); measured.len()];
             conditions.iter_mut().zip(measured).for_each(|(unit, measured)| unit[Outage] = measured[Outage]);
             self.plant.expose(&outlook.disturbances, &mut conditions);
             let curves = self.curves(&conditions, hours.last())?;
-            let seconds = (end - start).seconds();
-            hours.push(Hour { end, seconds, outlook, conditions, curves, committed: None });
+            let idle = self.idle_outputs(&conditions, hours.last())?;
+            let (seconds, bands) = ((end - start).seconds(), self.bands(now, start, end + Time::HOUR));
+            hours.push(Hour { end, seconds, outlook, conditions, curves, idle, bands, committed: None });
         }
         Ok(hours)
     }
@@ -83,6 +84,10 @@ struct Hour {
     conditions: Vec<Values>,
     /// Of each machine that can run, and of each pump: its outputs by its main command or flow.
     curves: Vec<Option<Curve>>,
+    /// The outputs of each unit without commands, and of each that is not at zero while it is off.
+    idle: Vec<Option<Vec<f64>>>,
+    /// Where each room must be at the step's end, to be comfortable in this step and the next.
+    bands: Vec<Option<[f64; 2]>>,
     /// The baseline, if it is no longer free [kW].
     committed: Option<f64>,
 }
@@ -96,13 +101,6 @@ impl Hour {
     /// A network's inputs as far as the forecast gives them, and otherwise zero.
     fn known(&self, unit: usize, inputs: &[Quantity]) -> Vec<f64> {
         inputs.iter().map(|&input| self.conditions[unit][input]).collect()
-    }
-
-    /// A room's temperature at the step's end. A short step gets its share of an hour's change.
-    fn next_room(&self, unit: usize, model: &Surrogate, room: f64, cooling: f64) -> f64 {
-        let inputs = [&[cooling], &self.known(unit, &model.about.purpose.inputs)[1..], &[room]].concat();
-        let predicted = model.narx.mlp.evaluate(&inputs)[0];
-        room + self.length() * if model.narx.increments[0] { predicted } else { predicted - room }
     }
 }
 
@@ -128,12 +126,8 @@ struct Revision<'s> {
 }
 
 impl Start<'_> {
-    /// A store's charge or a room's temperature.
+    /// A store's charge or a room's temperature; zero for any other unit.
     fn level(&self, member: &Member, unit: usize) -> f64 {
-        self.measured[unit][if member.role == Role::Building { Room } else { Soc }]
+        member.level().map_or(0.0, |level| self.measured[unit][level])
     }
-}
-
-fn has_level(member: &Member) -> bool {
-    member.role.is_store() || member.role == Role::Building
 }

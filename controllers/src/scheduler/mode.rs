@@ -1,17 +1,12 @@
-//! One hour of the scheduling problem in one mode: the machines, the stores and the grid.
+//! One hour of the scheduling problem in one mode: the stores, the grid, and the order of its other parts.
 
 use super::Hour;
-use super::curves::{COOLING, CURRENT, POWER};
 use super::day::{Day, penalty};
 use super::encoding::Curve;
-use crate::THROTTLED_COOLING;
-use iesim_plant_models::Quantity::Flow;
-use iesim_plant_models::{Command, FuelCurve, Role, StoreStep};
+use super::rooms::Cooled;
+use iesim_plant_models::{Joint, Plant, StoreStep, Water};
 use iesim_solvers::milp::Linear;
 
-/// A unit counts as reserve with the share of its range that it can travel in this time [s].
-const RESERVE_TIME: f64 = 30.0;
-const TANGENTS: u32 = 8;
 /// The share of a store's charge beyond its band that a plan may use for a committed baseline.
 const SPENT_MARGIN: f64 = 2.0 / 3.0;
 
@@ -37,6 +32,8 @@ pub(super) struct UnitHour {
     /// What the power can be, running or not.
     pub power_span: [f64; 2],
     pub cooling: Linear,
+    /// For each of its other ports; none while they are all zero.
+    pub flows: Vec<Linear>,
     /// Water that the pumps move for it.
     pub pumped: Linear,
     /// A store's charge or a room's temperature, and what that can be.
@@ -47,12 +44,22 @@ pub(super) struct UnitHour {
 }
 
 impl Mode {
+    /// Into the bus [kW].
+    pub fn flow(&self, plant: &Plant, joint: &Joint) -> Linear {
+        let mut flows = plant.members()[joint.unit].other_ports().zip(&self.units[joint.unit].flows);
+        let flow = flows.find(|(port, _)| port.quantity == joint.port.quantity);
+        flow.map_or(Linear::default(), |(port, flow)| flow * port.rated)
+    }
+
     /// What a plan says of the hour.
     pub fn total(modes: &[Mode]) -> Mode {
         let unit = |unit: usize| {
             let sum =
                 |of: fn(&UnitHour) -> &Linear| modes.iter().map(|mode| of(&mode.units[unit]).clone()).sum();
+            let flows = modes.iter().map(|mode| &mode.units[unit].flows);
+            let flow = |port: usize| flows.clone().filter_map(|flows| flows.get(port).cloned()).sum();
             UnitHour {
+                flows: (0..flows.clone().map(Vec::len).max().unwrap_or(0)).map(flow).collect(),
                 on: sum(|hour| &hour.on),
                 command: sum(|hour| &hour.command),
                 power: sum(|hour| &hour.power),
@@ -72,28 +79,27 @@ impl Day<'_> {
     pub fn fill(&mut self, mode: &mut Mode, hour: &Hour) {
         let plant = self.scheduling.plant;
         for (unit, member) in plant.members().iter().enumerate() {
-            let (mut result, drain) = match member.role {
-                _ if member.unit.follows_weather() => (self.add_weather(unit, hour, mode), Linear::default()),
-                Role::Generator | Role::Battery | Role::Chiller => self.add_machine(unit, hour, mode),
-                Role::Tank => {
-                    let [low, high] =
-                        member.derated(&member.commands[0], [-1.0, 1.0], &hour.conditions[unit]);
-                    let flow =
-                        Curve::magnitude(low, high).encode(&mut self.milp, &mode.share, &mut self.encoding);
-                    let (command, pumped) = (flow.argument.clone(), flow.outputs[0].clone());
-                    let tank = UnitHour { cooling: command.clone(), command, pumped, ..UnitHour::default() };
-                    (tank, flow.argument)
-                }
-                Role::Pump | Role::Building => continue,
+            let (mut result, drain) = if member.follows_weather() {
+                (self.add_weather(unit, hour, mode), Linear::default())
+            } else if member.is_on_water_as(Water::Stores) {
+                self.add_tank(unit, hour, mode)
+            } else if member.zone.is_some() || member.is_on_water_as(Water::Pumps) {
+                continue;
+            } else {
+                self.add_machine(unit, hour, mode)
             };
-            if member.role.is_store() {
+            if member.store.is_some() {
                 self.add_charge(unit, hour, mode, &drain, &mut result);
             }
             mode.units[unit] = result;
         }
-        if !plant.with_role(Role::Chiller).is_empty() {
-            self.add_water_loop(mode, hour);
+        for water in plant.water_loops() {
+            self.add_water_loop(water, mode, hour);
         }
+        for room in plant.units_that(|member| member.zone.is_some() && member.water.is_none()) {
+            mode.units[room] = self.add_room(room, mode, hour, &Cooled::default());
+        }
+        self.add_buses(mode, hour);
         self.add_grid(mode, hour);
     }
 
@@ -114,72 +120,6 @@ impl Day<'_> {
             self.milp.at_most(&result.level - outside, &mode.share * high);
         }
         self.milp.equal(&result.level, &before.level * kept - drain * drained);
-    }
-
-    fn add_weather(&mut self, unit: usize, hour: &Hour, mode: &Mode) -> UnitHour {
-        let member = &self.scheduling.plant.members()[unit];
-        let offered = self.scheduling.offered_power(unit, hour);
-        let mut result =
-            UnitHour { power: &mode.share * offered, power_span: [offered; 2], ..UnitHour::default() };
-        if let Some(&Command { range: [_, most], .. }) = member.commands.first().filter(|_| offered > 0.0) {
-            result.command = self.scaled(&mode.share, [0.0, most]);
-            result.power = result.power - &result.command * offered;
-            result.power_span[0] *= 1.0 - most;
-            result.headroom = [&mode.share * most - &result.command, result.command.clone()]
-                .map(|share| share * (offered * member.ratings.power));
-        }
-        result
-    }
-
-    /// A curved one is held above its tangents, onto which its cost presses it.
-    fn fuel(&mut self, curve: FuelCurve, on: &Linear, command: &Linear) -> Linear {
-        let tangent = |at: f64| {
-            on * (curve.idle - curve.square * at * at) + command * (curve.linear + 2.0 * curve.square * at)
-        };
-        match (curve.idle, curve.square) {
-            (0.0, 0.0) => command * curve.linear,
-            (_, 0.0) => tangent(0.0),
-            _ => {
-                let fuel = self.milp.continuous(0.0, 1.0);
-                (0..=TANGENTS)
-                    .for_each(|at| self.milp.at_most(tangent(f64::from(at) / f64::from(TANGENTS)), &fuel));
-                fuel
-            }
-        }
-    }
-
-    /// A unit whose outputs follow from its main command; and a battery's current.
-    fn add_machine(&mut self, unit: usize, hour: &Hour, mode: &Mode) -> (UnitHour, Linear) {
-        let member = &self.scheduling.plant.members()[unit];
-        let (main, ratings) = (&member.commands[0], member.ratings);
-        let Some(curve) = &hour.curves[unit] else { return Default::default() };
-        let on = match self.pivot == Some(unit) {
-            true if !mode.pivot_runs => return Default::default(),
-            false if member.unit.is_switched() => self.scaled(&mode.share, [0.0, 1.0]),
-            _ => mode.share.clone(),
-        };
-        let point = curve.encode(&mut self.milp, &on, &mut self.encoding);
-        let fuel = self.fuel(member.unit.fuel_curve(), &on, &point.argument);
-        self.milp.add_cost(fuel * (self.scheduling.market.hourly_fuel_cost(member) * hour.length()));
-
-        let [power, cooling, current] = [POWER, COOLING, CURRENT].map(|output| point.outputs[output].clone());
-        let mut result =
-            UnitHour { on: on.clone(), command: point.argument, power, cooling, ..UnitHour::default() };
-        let [least, most] = curve.span(POWER);
-        result.power_span = [least.min(0.0), most.max(0.0)];
-        if ratings.power > 0.0 {
-            let agile = (main.rate * RESERVE_TIME).min(1.0) * ratings.power;
-            result.headroom = [(&result.power - &on * least) * agile, (&on * most - &result.power) * agile];
-        }
-        if let Some(water) = member.commands.iter().find(|command| command.quantity == Flow) {
-            result.pumped = &on * water.nominal;
-            let throttled = water.range[0] * THROTTLED_COOLING;
-            if throttled < curve.span(COOLING)[0] {
-                result.cooling = result.cooling - self.milp.continuous(0.0, f64::INFINITY);
-                self.milp.at_most(on * throttled, &result.cooling);
-            }
-        }
-        (result, current)
     }
 
     /// The balance of Eq. 42f, the reserves, and the revenue of Eq. 41a.
@@ -210,9 +150,10 @@ impl Day<'_> {
         let imbalance = surplus - deficit;
         self.milp.equal(&export, &baseline * (1.0 + regulation) + &imbalance);
 
-        let uncommanded = members().filter(|(member, _)| member.unit.follows_weather());
-        let uncertain = uncommanded.map(|(member, unit)| &unit.power * member.ratings.power).sum::<Linear>()
-            + share * demand.abs();
+        let uncommanded = members().filter(|(member, _)| member.follows_weather() || member.is_passive());
+        let uncertain =
+            uncommanded.map(|(member, unit)| &unit.power * member.ratings.power.abs()).sum::<Linear>()
+                + share * demand.abs();
         for (side, sign) in [(0, 1.0), (1, -1.0)] {
             if settings.holds_reserve == Some(false) {
                 break;

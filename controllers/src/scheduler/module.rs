@@ -7,8 +7,8 @@ use crate::commitment::Announcer;
 use crate::sensors::Sensors;
 use iesim_engine::{Clock, Context, Module, ModuleError, Output, Ports, Saved, Time};
 use iesim_plant_models::Quantity::{Outage, Room, Soc};
+use iesim_plant_models::Values;
 use iesim_plant_models::records::{Plan, Solve, solve_signal};
-use iesim_plant_models::{Role, Values};
 use serde::{Deserialize, Serialize};
 
 /// A unit whose availability moves by no more than this share of its rating waits for the next regular plan.
@@ -89,11 +89,8 @@ impl<'a> Scheduler<'a> {
     fn levels_on_plan(&self, now: Time) -> Vec<Values> {
         let mut values = self.sensors.values.clone();
         for (unit, member) in self.scheduling.plant.members().iter().enumerate() {
-            let (level, usual_offset) = match member.role {
-                Role::Building => (Room, USUAL_ROOM_OFFSET),
-                role if role.is_store() => (Soc, USUAL_SOC_OFFSET),
-                _ => continue,
-            };
+            let Some(level) = member.level() else { continue };
+            let usual_offset = if level == Room { USUAL_ROOM_OFFSET } else { USUAL_SOC_OFFSET };
             let planned = self.memory.plan.level_at(unit, now);
             if (values[unit][level] - planned).abs() <= usual_offset {
                 values[unit][level] = planned;

@@ -3,9 +3,9 @@
 use super::*;
 use iesim_engine::Random;
 use iesim_engine::parameters::Value;
-use iesim_plant_models::Quantity::{AirTemperature, Cooling, Flow, Irradiance, Load, Power};
+use iesim_plant_models::Quantity::{AirTemperature, Cooling, Flow, Irradiance, Load, Power, Room, Soc};
 use iesim_plant_models::records::UnitPlan;
-use iesim_plant_models::{Disturbances, Rig, Unit};
+use iesim_plant_models::{Rig, Unit, Water};
 use iesim_surrogates::{Library, Scale};
 
 /// What the solver's tolerances leave, per unit.
@@ -31,12 +31,12 @@ const PHYSICS: [&str; 10] = [
 /// Up to two of each type, each within a decade of `size` [kW].
 fn random_plant(random: &mut Random, size: f64, varied: &[&str]) -> Plant {
     let mut units: Vec<(String, Unit)> = Vec::new();
-    for &type_name in Unit::TYPES {
+    for &type_name in &Unit::TYPES[..10] {
         let mut unit = Unit::of_type(type_name).unwrap();
-        let has_chiller = units.iter().any(|(_, unit)| unit.role() == Role::Chiller);
-        let count = match unit.role() {
-            Role::Tank | Role::Pump | Role::Building if !has_chiller => 0,
-            Role::Building | Role::Battery => 1 + random.below(2),
+        let has_chiller = units.iter().any(|(_, unit)| unit.spec().is_on_water_as(Water::Chills));
+        let count = match type_name {
+            "cold_storage" | "pump" | "building" if !has_chiller => 0,
+            "building" | "battery" => 1 + random.below(2),
             _ => random.below(3),
         };
         let rating = match type_name {
@@ -68,17 +68,17 @@ fn check_random_plan(seed: u64, networks: Option<&Library>) {
     let size = 10_f64.powf(random.uniform(0.0, 4.0));
     let varied = if networks.is_some() { FREE.to_vec() } else { [&FREE[..], &PHYSICS].concat() };
     let plant = random_plant(&mut random, size, &varied);
-    let rated_cooling = if plant.load_per_unit(1.0) > 0.0 { plant.load_per_unit(1.0).recip() } else { 0.0 };
+    let rated_cooling = plant.rated_load();
     let (weather, most_load) = (random.at(1), random.uniform(0.0, 1.0));
-    let forecast = |_, from: Time, _| {
+    let forecast = |from: Time| {
         let mut random = weather.at((from / Time::HOUR) as u64);
-        let disturbances = Disturbances {
-            air_temperature: random.uniform(-40.0, 45.0).max(random.uniform(-40.0, 45.0)),
-            irradiance: random.uniform(-800.0, 1100.0).max(0.0),
-            demand: size * random.uniform(0.0, 1.5),
-            cooling_load: rated_cooling * random.uniform(0.0, most_load),
-            wind_speed: random.uniform(0.0, 30.0),
-        };
+        let disturbances = plant.disturbances([
+            random.uniform(-40.0, 45.0).max(random.uniform(-40.0, 45.0)),
+            random.uniform(-800.0, 1100.0).max(0.0),
+            size * random.uniform(0.0, 1.5),
+            rated_cooling * random.uniform(0.0, most_load),
+            random.uniform(0.0, 30.0),
+        ]);
         Outlook { disturbances, price: random.uniform(-150.0, 300.0), regulation: 0.0 }
     };
     let scheduling = Scheduling {
@@ -92,13 +92,13 @@ fn check_random_plan(seed: u64, networks: Option<&Library>) {
         regulation_capacity: 0.1,
         time_of_day: Time::ZERO,
         interrupt: Arc::default(),
-        forecast: Box::new(forecast),
+        forecast: Forecast::new(|_, from, _, outlook| *outlook = forecast(from)),
     };
     let mut measured = plant.nominal_commands();
     for (member, values) in plant.members().iter().zip(&mut measured) {
         values[Soc] = random.uniform(-0.1, 1.1).clamp(0.0, 1.0);
         values[Room] = random.uniform(21.0, 26.0);
-        if member.role.can_fail() && random.below(5) == 0 {
+        if member.can_fail && random.below(5) == 0 {
             values[Outage] = random.uniform(0.0, 1.5).min(1.0);
         }
     }
@@ -121,12 +121,12 @@ fn check_random_plan(seed: u64, networks: Option<&Library>) {
                 conditions: hour.conditions[unit],
                 on_networks: networks.is_some(),
             };
-            match member.role {
-                _ if member.unit.follows_weather() => check.weather(),
-                Role::Generator | Role::Chiller => check.machine(),
-                Role::Pump => check.pump(),
-                Role::Battery | Role::Tank => check.store(),
-                Role::Building => check.room(),
+            match member.level() {
+                Some(Room) => check.room(),
+                Some(_) => check.store(),
+                None if member.follows_weather() => check.weather(),
+                None if member.is_on_water_as(Water::Pumps) => check.pump(),
+                None => check.machine(),
             }
         }
     }
@@ -134,19 +134,20 @@ fn check_random_plan(seed: u64, networks: Option<&Library>) {
 
 /// The rooms get the cooling that is made, and every pump moves its share of all the water.
 fn assert_water_loop_balances(plant: &Plant, plan: &Plan, step: usize) {
+    let Some(pipes) = plant.water_loops().first() else { return };
     let (mut cooling, mut water) = (0.0, 0.0);
     for (member, planned) in plant.members().iter().zip(&plan.units) {
         let carried = planned.cooling.get(step).map_or(0.0, |cooling| cooling * member.ratings.cooling);
-        cooling += plant.load_per_unit(if member.role == Role::Building { -carried } else { carried });
-        water += match member.role {
-            Role::Chiller => f64::from(planned.on[step]) * member.ratings.flow,
-            Role::Tank => planned.command[step].abs() * member.ratings.flow,
+        cooling += pipes.per_unit_of_coils(if member.zone.is_some() { -carried } else { carried });
+        water += match member.water.map(|port| port.kind) {
+            Some(Water::Chills) => f64::from(planned.on[step]) * member.ratings.flow,
+            Some(Water::Stores) => planned.command[step].abs() * member.ratings.flow,
             _ => 0.0,
         };
     }
     assert!(cooling.abs() < ROUNDING, "{plan:?}");
-    for &pump in plant.with_role(Role::Pump) {
-        assert!((plan.units[pump].command[step] - water / plant.rated_flow(Role::Pump)).abs() < 1e-4);
+    for pump in pipes.units(Water::Pumps) {
+        assert!((plan.units[pump].command[step] - water / pipes.rated_flow(Water::Pumps)).abs() < 1e-4);
     }
 }
 
@@ -173,6 +174,10 @@ impl Check<'_> {
         if self.on_networks { error } else { 0.0 }
     }
 
+    fn rig(&self) -> Rig<'_> {
+        Rig::new(&self.member.unit, self.member)
+    }
+
     fn level_before(&self) -> f64 {
         self.step.checked_sub(1).map_or(self.planned.initial_level, |step| self.planned.level[step])
     }
@@ -188,7 +193,7 @@ impl Check<'_> {
 
     fn weather(&self) {
         let offered = self.member.unit.uncurtailed(&self.conditions);
-        let is_dark = self.conditions[Irradiance] == 0.0;
+        let is_dark = self.member.feels(Irradiance) && self.conditions[Irradiance] == 0.0;
         let error = if is_dark { 0.0 } else { self.network_error(0.1) };
         self.assert_between((offered - error).max(0.0), self.planned.power[self.step], offered + error);
     }
@@ -205,7 +210,7 @@ impl Check<'_> {
         if step > 0 && planned.on[step - 1] {
             self.assert_between(0.0, (command - planned.command[step - 1]).abs(), main.rate * 3600.0);
         }
-        let truth = self.run(Rig::new(&member.unit), 3.0 * 3600.0);
+        let truth = self.run(self.rig(), 3.0 * 3600.0);
         let error = 0.005 + self.network_error(0.03);
         self.assert_between(0.0, cooling, truth[Cooling] + error);
         if member.ratings.power > 0.0 {
@@ -216,7 +221,7 @@ impl Check<'_> {
     }
 
     fn pump(&self) {
-        let truth = self.run(Rig::new(&self.member.unit), 0.0);
+        let truth = self.run(self.rig(), 0.0);
         let least =
             if self.on_networks { (0.9 * truth[Power] - 0.02).max(0.04 * truth[Flow]) } else { truth[Power] };
         if !self.on_networks || truth[Flow] < MOST_TRAINED {
@@ -230,7 +235,7 @@ impl Check<'_> {
         let moved = given * self.seconds / self.member.ratings.autonomy;
         // Nothing comes of nothing. What is drawn early in the step no longer leaks, which saves up to 1 % of it.
         self.assert_between(0.0, after, before - moved.min(0.989 * moved));
-        let truth = self.run(Rig::at_level(&self.member.unit, before.clamp(0.0, 1.0)), self.seconds);
+        let truth = self.run(self.rig().at_level(before.clamp(0.0, 1.0)), self.seconds);
         // The models leave out that a battery's voltage follows its charge, by 6 % each way. A line also
         // takes the share that is lost at rated power, up to 1.5 times the resistance, for any power.
         let resistance =
@@ -245,7 +250,7 @@ impl Check<'_> {
         self.assert_between(0.0, cooling, f64::INFINITY);
         let is_extrapolated = self.on_networks && cooling > MOST_TRAINED;
         if self.seconds == 3600.0 && (10.0..32.0).contains(&before) && !is_extrapolated {
-            let mut rig = Rig::at_level(&self.member.unit, before);
+            let mut rig = self.rig().at_level(before);
             rig.values[AirTemperature] = self.conditions[AirTemperature];
             rig.values[Load] = self.conditions[Load];
             // The hour begins with the water in the coil at rest.

@@ -2,9 +2,9 @@
 
 use super::day::{Day, pivot};
 use super::mode::UnitHour;
-use super::{Hour, Scheduling, Start, has_level, replay, search};
+use super::{Hour, Scheduling, Start, replay, search};
 use iesim_plant_models::records::{Plan, UnitPlan};
-use iesim_plant_models::{Member, Role};
+use iesim_plant_models::{Member, Water};
 use iesim_solvers::milp::{Linear, Search};
 use iesim_solvers::{Outcome, Status};
 
@@ -19,7 +19,7 @@ pub(super) fn plan(scheduling: &Scheduling, start: &Start, hours: &[Hour]) -> (P
     // A profit near zero would make any relative gap meaningless. And the rest of a day is worth no finer a search
     // than the whole was.
     let day_objective = start.revision.as_ref().map_or(0.0, |revision| revision.day_objective);
-    let least_objective = (day.usual_worth * scheduling.plant.size()).max(day_objective);
+    let least_objective = (day.usual_worth * scheduling.plant.overall_size()).max(day_objective);
     let limits = Search {
         relative_gap: settings.gap,
         absolute_gap: settings.gap * least_objective,
@@ -48,18 +48,26 @@ fn read(scheduling: &Scheduling, start: &Start, hours: &[Hour], day: &Day, x: &[
         let list = |applies: bool, of: fn(&UnitHour) -> &Linear| -> Vec<f64> {
             day.hours.iter().filter(|_| applies).map(|hour| of(&hour.units[unit]).value(x)).collect()
         };
-        let command = list(!member.commands.is_empty() || member.role == Role::Pump, |hour| &hour.command);
+        let command =
+            list(!member.commands.is_empty() || member.is_on_water_as(Water::Pumps), |hour| &hour.command);
+        let flow = |port: usize| {
+            day.hours
+                .iter()
+                .map(|hour| hour.units[unit].flows.get(port).map_or(0.0, |flow| flow.value(x)))
+                .collect()
+        };
         UnitPlan {
-            on: match member.role {
+            on: match member.is_on_water_as(Water::Stores) {
                 // An idle tank is left free to discharge, which can only help the room.
-                Role::Tank => command.iter().map(|&flow| flow > -1e-6).collect(),
-                _ => list(member.unit.is_switched(), |hour| &hour.on).iter().map(|&on| on > 0.5).collect(),
+                true => command.iter().map(|&flow| flow > -1e-6).collect(),
+                false => list(member.is_switched(), |hour| &hour.on).iter().map(|&on| on > 0.5).collect(),
             },
             command,
-            power: list(member.role.on_bus(), |hour| &hour.power),
-            cooling: list(member.role.on_water_loop(), |hour| &hour.cooling),
-            level: list(has_level(member), |hour| &hour.level),
+            power: list(member.has_power(), |hour| &hour.power),
+            cooling: list(member.has_cooling(), |hour| &hour.cooling),
+            level: list(member.level().is_some(), |hour| &hour.level),
             initial_level: start.level(member, unit),
+            flows: (0..member.other_ports().count()).map(flow).collect(),
         }
     };
     let least = scheduling.market.min_baseline;
@@ -80,11 +88,14 @@ fn safe(scheduling: &Scheduling, start: &Start, hours: &[Hour]) -> Plan {
     let unit_plan = |(unit, member): (usize, &Member)| {
         let repeated = |value: Option<f64>| value.map_or(Vec::new(), |value| vec![value; hours.len()]);
         let level = start.level(member, unit);
-        let has_switch = member.unit.is_switched() || member.role == Role::Tank;
+        let has_switch = member.is_switched() || member.is_on_water_as(Water::Stores);
         UnitPlan {
             on: if has_switch { vec![true; hours.len()] } else { Vec::new() },
             command: repeated(member.usual_command()),
-            level: repeated(has_level(member).then(|| member.unit.comfort().map_or(level, middle))),
+            level: hours
+                .iter()
+                .filter_map(|hour| member.level().map(|_| hour.bands[unit].map_or(level, middle)))
+                .collect(),
             initial_level: level,
             ..UnitPlan::default()
         }

@@ -1,7 +1,8 @@
 use super::day::{Day, pivot};
 use super::*;
 use iesim_engine::Random;
-use iesim_plant_models::{Disturbances, Unit};
+use iesim_plant_models::Quantity::{Room, Soc};
+use iesim_plant_models::Unit;
 use iesim_solvers::Status;
 use iesim_solvers::milp::Search;
 use iesim_surrogates::{Library, Scale};
@@ -19,15 +20,14 @@ fn with_random_hours(
 ) {
     let units = Unit::TYPES[..8].iter().map(|&name| (name.to_owned(), Unit::of_type(name).unwrap()));
     let (plant, random) = (Plant::new(units.collect()).unwrap(), Random::new(seed, "hours"));
-    let forecast = |_, from: Time, _| {
+    let forecast = |from: Time| {
         let mut random = random.at(1 + (from / Time::HOUR) as u64);
-        let disturbances = Disturbances {
-            air_temperature: random.uniform(10.0, 33.0),
-            irradiance: random.uniform(0.0, 900.0),
-            demand: random.uniform(30.0, 90.0),
-            cooling_load: random.uniform(20.0, 100.0),
-            wind_speed: 0.0,
-        };
+        let disturbances = plant.disturbances([
+            random.uniform(10.0, 33.0),
+            random.uniform(0.0, 900.0),
+            random.uniform(30.0, 90.0),
+            random.uniform(20.0, 100.0),
+        ]);
         Outlook {
             disturbances,
             price: random.uniform(prices[0], prices[1]),
@@ -42,7 +42,7 @@ fn with_random_hours(
         regulation_capacity: 0.2,
         time_of_day: Time::ZERO,
         interrupt: Arc::default(),
-        forecast: Box::new(forecast),
+        forecast: Forecast::new(|_, from, _, outlook| *outlook = forecast(from)),
     };
     let (mut measured, mut random) = (plant.nominal_commands(), random.at(0));
     measured

@@ -7,6 +7,7 @@ pub mod tables;
 pub use checks::warnings;
 pub use json::{means_json, pairs_json};
 
+use crate::comparison::Extras;
 use crate::comparison::{Comparison, Figures};
 use crate::statistics::{Estimate, LEVEL, ROUNDING, holm, sign_test, t_test};
 use iesim_results::{Better, Definition};
@@ -46,7 +47,7 @@ pub struct Difference {
 impl<'c> Daily<'c> {
     /// For each figure that any run has.
     pub fn all(comparison: &'c Comparison) -> Vec<Daily<'c>> {
-        Figures::names(true).filter_map(|figure| Daily::of(comparison, figure)).collect()
+        Figures::names(Extras::ALL).filter_map(|figure| Daily::of(comparison, figure)).collect()
     }
 
     /// `None` unless a run has that figure.

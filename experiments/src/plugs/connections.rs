@@ -3,11 +3,9 @@
 use iesim_controllers::Belief;
 use iesim_controllers::custom::Layer;
 use iesim_engine::{Clock, Context, Engine, Input, Link, Module, ModuleError, Output, Random, Wire};
-use iesim_plant_models::signals::{DISTURBANCES, command_of};
+use iesim_plant_models::signals::{DEMAND, command_of};
 use iesim_results::Column;
-use iesim_scenarios::{Connection, Scenario, is_of_plant};
-
-const DEMAND: &str = DISTURBANCES[2].0;
+use iesim_scenarios::{Connection, FmuUnit, Scenario, is_of_plant};
 
 pub struct Connections<'a> {
     pub scenario: &'a Scenario,
@@ -26,7 +24,10 @@ pub fn columns(scenario: &Scenario) -> Vec<Column> {
             is_held: true,
         })
     });
-    outputs.chain(received).collect()
+    let commands = scenario.fmus.iter().flat_map(|unit| &unit.commands);
+    let commands =
+        commands.map(|command| Column { signal: command.name.clone(), unit: String::new(), is_held: true });
+    outputs.chain(commands).chain(received).collect()
 }
 
 impl<'a> Connections<'a> {
@@ -75,11 +76,12 @@ impl<'a> Connections<'a> {
     pub fn route_to_ours(&self, engine: &mut Engine<'a>, layer: Layer) -> Vec<(String, String)> {
         let mut detours = self.detours(Some(layer));
         engine.reroute(detours.clone());
-        if !self.scenario.fmus.is_empty() {
+        let powers: Vec<String> = self.scenario.fmus.iter().filter_map(FmuUnit::power).collect();
+        if !powers.is_empty() {
             let net = format!("{}/net demand", layer.name());
             engine.add("the net demand", Clock::every(self.scenario.step), |ports| NetDemand {
                 demand: ports.input(DEMAND),
-                sources: self.scenario.fmus.iter().map(|unit| ports.input(&unit.power())).collect(),
+                sources: powers.iter().map(|power| ports.input(power)).collect(),
                 net: ports.output(&net),
             });
             detours.insert(0, (DEMAND.into(), net));

@@ -150,9 +150,13 @@ impl<'a> FmuOnBus<'a> {
             let at_rest = Running::new(plant);
             let input = |Tie { signal, .. }: &Tie| {
                 let own = plant.signals().zip(at_rest.signals(plant)).find(|((path, _), _)| path == signal);
-                let first = match signal.starts_with("inputs.") {
+                let command =
+                    scenario.fmus.iter().flat_map(|unit| &unit.commands).find(|own| own.name == *signal);
+                let first = match plant.series("").iter().any(|(series, _)| series == signal) {
                     true => First::Present(ports.input(signal)),
-                    false => First::Known(own.map_or(0.0, |(_, value)| value)),
+                    false => First::Known(
+                        own.map(|(_, value)| value).or(command.map(|own| own.nominal)).unwrap_or(0.0),
+                    ),
                 };
                 (ports.delayed(signal), first)
             };

@@ -2,12 +2,14 @@
 
 mod connections;
 mod fmu;
+mod fmu_commands;
 mod host;
 mod python;
 mod queries;
 
 pub use connections::{Connections, columns};
 pub use fmu::FmuOnBus;
+pub use fmu_commands::FmuCommands;
 pub use python::{embedding_interpreter, interpreter, set_interpreter};
 pub use queries::{Desk, describe, flatten};
 

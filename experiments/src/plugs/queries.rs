@@ -110,7 +110,7 @@ impl<'a> Desk<'a> {
             Query::Surrogate { unit, scale } => {
                 let (_, Surrogate { about, narx }) = self.surrogate(&unit, &scale)?;
                 let [inputs, outputs] = [&about.purpose.inputs, &about.purpose.outputs]
-                    .map(|all| all.iter().map(|each| each.name()).collect::<Vec<_>>());
+                    .map(|all| all.iter().map(|&each| about.purpose.name_of(each)).collect::<Vec<_>>());
                 Ok(
                     json!({ "inputs": inputs, "outputs": outputs, "step": about.purpose.step, "history": narx.delays.history() }),
                 )

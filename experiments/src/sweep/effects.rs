@@ -1,6 +1,7 @@
 //! The figures' means by the values of one key or two, with their intervals over the seeds.
 
 use super::{Outcomes, Plan};
+use crate::comparison::Extras;
 use crate::comparison::Figures;
 use crate::statistics::Estimate;
 use iesim_report::rounded;
@@ -97,7 +98,7 @@ impl<'e> Effects<'e> {
             };
             let cell = &mut cells[runs[0].0];
             (cell.finished, cell.estimates) =
-                (runs.len(), (0..Figures::names(true).count()).filter_map(estimate).collect());
+                (runs.len(), (0..Figures::names(Extras::ALL).count()).filter_map(estimate).collect());
         }
         cells
     }

@@ -4,11 +4,11 @@ use super::folder::{DETAILS, failure};
 use super::{Folder, Plan, Run, Standing, page};
 use crate::Error;
 use crate::benchmark::Ranking;
+use crate::comparison::Extras;
 use crate::comparison::{Figures, SOLVE_SECONDS};
 use crate::study::{KEYS, REPORT, SUMMARY, summary_row};
 use iesim_config::Fault;
 use iesim_files::{spreadsheet_text, write_whole};
-use iesim_results::Metric;
 use serde::Serialize;
 use std::collections::BTreeMap;
 use std::fmt;
@@ -24,8 +24,8 @@ pub struct Outcomes {
     /// For each run of the plan, in the order of [`Figures::names`]; none unless it finished, and NaN where it has no such figure.
     pub(crate) figures: Vec<Option<Box<[f64]>>>,
     pub(crate) currencies: Vec<String>,
-    /// Whether any run is of an island.
-    pub(super) has_island: bool,
+    /// Those that any run has.
+    extras: Extras,
     pub builds: Builds,
     /// The finished runs of result format 1, whose metrics are sums over the steps' ends.
     sampled: usize,
@@ -109,8 +109,8 @@ impl Outcomes {
             return vec![name, String::new(), String::new(), String::new(), cause, String::new()];
         };
         let figure = |name| finished.figures.get(name).copied().unwrap_or(f64::NAN);
-        self.figures.push(Some(Figures::names(true).map(figure).collect()));
-        self.has_island |= finished.figures.keys().any(|name| Metric::is_of_islands(name));
+        self.figures.push(Some(Figures::names(Extras::ALL).map(figure).collect()));
+        self.extras = finished.figures.keys().fold(self.extras, |extras, name| extras.with(name));
         self.sampled += usize::from(!finished.figures.contains_key("E_p_sampled"));
         let warnings = finished.warnings.join("; ");
         if !warnings.is_empty() {
@@ -141,9 +141,8 @@ pub fn gather(folder: &Folder, plan: &Plan) -> Result<Outcomes, Error> {
         ranking.write(&study).map_err(failure)?;
     }
 
-    let is_column =
-        |name: &str| name != SOLVE_SECONDS && (outcomes.has_island || !Metric::is_of_islands(name));
-    let repeatable = || Figures::names(true).enumerate().filter(|(_, name)| is_column(name));
+    let is_column = |name: &str| name != SOLVE_SECONDS && outcomes.extras.has(name);
+    let repeatable = || Figures::names(Extras::ALL).enumerate().filter(|(_, name)| is_column(name));
     let mut header = [&KEYS[..2], &plan.sweep.keys()].concat();
     header.extend(repeatable().map(|(_, name)| -> &str { name }));
     let names_builds = outcomes.builds.are_several();

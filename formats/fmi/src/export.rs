@@ -13,8 +13,8 @@ use zip::write::SimpleFileOptions;
 
 const LIBRARY: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/plant.library"));
 const IDENTIFIER: &str = "iesim_plant";
-/// In SI, so that a master can convert.
-const UNITS: [(&str, &str); 8] = [
+/// In SI, so that a master can convert. Any other unit is left out, as FMI has none for a currency.
+const UNITS: [(&str, &str); 10] = [
     ("1", ""),
     ("kW", r#"kg="1" m="2" s="-3" factor="1000""#),
     ("kWh", r#"kg="1" m="2" s="-2" factor="3600000""#),
@@ -23,6 +23,8 @@ const UNITS: [(&str, &str); 8] = [
     ("W/m2", r#"kg="1" s="-3""#),
     ("m/s", r#"m="1" s="-1""#),
     ("Hz", r#"s="-1""#),
+    ("s", r#"s="1""#),
+    ("1/h", r#"s="-1" factor="0.0002777777777777778""#),
 ];
 
 pub struct Export<'e> {
@@ -67,7 +69,8 @@ fn description(model: &Model, duration: Time, guid: &str) -> String {
     let (mut variables, mut outputs) = (String::new(), String::new());
     for (index, Variable { name, unit, is_input }) in model.variables().into_iter().enumerate() {
         let name = name.replace('&', "&amp;").replace('<', "&lt;").replace('"', "&quot;");
-        let unit = if unit.is_empty() { String::new() } else { format!(" unit=\"{unit}\"") };
+        let unit = UNITS.iter().find(|(known, _)| *known == unit);
+        let unit = unit.map_or(String::new(), |(unit, _)| format!(" unit=\"{unit}\""));
         let start = model.starts.get(index).map_or(String::new(), |start| format!(" start=\"{start}\""));
         let causality = if is_input { "input" } else { "output" };
         variables += &format!(

@@ -1,9 +1,9 @@
 //! What an exported FMU is of, its variables, and the file in its resources that says so.
 
-use iesim_engine::Time;
 use iesim_engine::parameters::{Parameters, Value};
-use iesim_plant_models::signals::{HELD_BACK, PRICE, REGULATION};
-use iesim_plant_models::{Disturbances, Event, Island, OperatingPoint, Plant, Unit};
+use iesim_engine::{Name, Time};
+use iesim_plant_models::signals::HELD_BACK;
+use iesim_plant_models::{Carrier, Event, Input, Island, OperatingPoint, Plant, Site, Unit};
 use std::fmt::Write;
 
 pub const PLANT_FILE: &str = "plant.txt";
@@ -27,35 +27,34 @@ pub struct Model {
 /// Its value reference is its place in [`Model::variables`].
 pub struct Variable {
     pub name: String,
-    /// Empty for a price, whose currency FMI has no unit for.
-    pub unit: &'static str,
+    pub unit: String,
     pub is_input: bool,
 }
 
 impl Model {
     /// How many there are: the disturbances, the price and ξ.
     pub fn series(&self) -> usize {
-        self.plant.disturbances().len() + 2
+        self.plant.series("").len()
     }
 
     /// The commands, the surroundings, the grid's power, and the units' signals. The inputs come first.
     pub fn variables(&self) -> Vec<Variable> {
-        let variable = |name: &str, unit, is_input| Variable { name: name.to_owned(), unit, is_input };
+        let variable = |name: &str, unit: &str, is_input| Variable {
+            name: name.to_owned(),
+            unit: unit.to_owned(),
+            is_input,
+        };
         let commands = self.plant.signals().filter(|(_, signal)| signal.is_command);
         let mut all: Vec<Variable> =
             commands.map(|(path, signal)| variable(&path, signal.unit, true)).collect();
         all.extend(self.plant.can_hold_back.then(|| variable(HELD_BACK, "1", true)));
-        all.extend(self.plant.disturbances().iter().map(|(name, unit)| variable(name, unit, self.rows == 0)));
-        if self.rows > 0 {
-            all.extend([variable(PRICE, "", false), variable(REGULATION, "1", false)]);
+        let count = if self.rows > 0 { self.series() } else { self.plant.inputs().len() };
+        all.extend(
+            self.plant.series("")[..count].iter().map(|(name, unit)| variable(name, unit, self.rows == 0)),
+        );
+        for (name, unit) in self.plant.bus_signals() {
+            all.push(variable(&if name == HELD_BACK { name + ".applied" } else { name }, unit, false));
         }
-        all.extend(self.plant.bus_signals().iter().map(|&(name, unit)| {
-            variable(
-                &if name == HELD_BACK { format!("{name}.applied") } else { name.to_owned() },
-                unit,
-                false,
-            )
-        }));
         all.extend(self.plant.signals().map(|(path, signal)| {
             variable(&if signal.is_command { path + ".applied" } else { path }, signal.unit, false)
         }));
@@ -68,17 +67,24 @@ impl Model {
         let mut line = |line: String| writeln!(text, "{line}").expect("a string takes any text");
         self.starts.iter().for_each(|start| line(format!("start {start}")));
         if let Some(OperatingPoint { commands, disturbances }) = &self.settled {
-            let Disturbances { air_temperature, irradiance, demand, cooling_load, wind_speed } = disturbances;
-            line(format!("settled {air_temperature} {irradiance} {demand} {cooling_load} {wind_speed}"));
+            disturbances.values.iter().for_each(|value| line(format!("settled {value}")));
             commands.iter().for_each(|command| line(format!("command {command}")));
         }
         if let Some(island) = &self.plant.island {
             line(format!("bus island {}", self.plant.can_hold_back));
             facts(island).for_each(&mut line);
         }
+        for Input { signal, unit, range: [low, high], is_optional, .. } in &self.plant.site().inputs {
+            line(format!("input {signal} {low} {high} {is_optional} {unit}"));
+        }
+        for (name, carrier) in &self.plant.site().carriers {
+            line(format!("carrier {name}"));
+            facts(carrier).for_each(&mut line);
+        }
         for member in self.plant.members() {
             line(format!("unit {} {}", member.unit.type_name(), member.name));
             facts(member.unit.parameters()).for_each(&mut line);
+            member.unit.lines().iter().for_each(|own| line(format!("line {own}")));
             member.events.iter().for_each(|event| line(format!("event {} {}", event.at, event.available)));
         }
         text
@@ -87,57 +93,102 @@ impl Model {
     pub fn from_text(text: &str) -> Option<Model> {
         let mut lines = text.lines();
         lines.next().filter(|&first| first == SIGNATURE)?;
-        let (mut step, mut rows, mut starts) = (Time::ZERO, 0, Vec::new());
-        let (mut units, mut events, mut island) = (Vec::<(String, Unit)>::new(), Vec::new(), None::<Island>);
-        let mut can_hold_back = false;
-        let mut settled = None;
+        let mut parts = Parts::default();
         for line in lines {
-            let (kind, rest) = line.split_once(' ')?;
-            let (first, second) = rest.split_once(' ').unwrap_or((rest, ""));
-            let mut set = |value| match units.last_mut() {
-                Some((_, unit)) => unit.parameters_mut().set(first, value).ok(),
-                None => island.as_mut()?.set(first, value).ok(),
-            };
-            match kind {
-                "number" => set(Value::Number(second.parse().ok()?))?,
-                "count" => set(Value::Count(second.parse().ok()?))?,
-                "duration" => set(Value::Duration(second.parse().ok()?))?,
-                "flag" => set(Value::Flag(second.parse().ok()?))?,
-                "band" => {
-                    let (low, high) = second.split_once(' ')?;
-                    set(Value::Band([low.parse().ok()?, high.parse().ok()?]))?;
-                }
-                "bus" => {
-                    island = Some(Island::default());
-                    can_hold_back = second.parse().ok()?;
-                }
-                "step" => step = first.parse().ok()?,
-                "rows" => rows = first.parse().ok()?,
-                "start" => starts.push(first.parse().ok()?),
-                "settled" => {
-                    let disturbances = rest.split(' ').map(|number| number.parse::<f64>().ok());
-                    let disturbances = disturbances.collect::<Option<_>>()?;
-                    settled = Some(OperatingPoint { commands: Vec::new(), disturbances });
-                }
-                "command" => settled.as_mut()?.commands.push(first.parse().ok()?),
-                "unit" => units.push((second.to_owned(), Unit::of_type(first)?)),
-                "event" => {
-                    let event = Event { at: first.parse().ok()?, available: second.parse().ok()? };
-                    events.push((units.len().checked_sub(1)?, event));
-                }
-                _ => return None,
-            }
+            parts.read(line)?;
         }
-        let mut plant = Plant::new(units).ok()?;
+        let Parts { step, rows, starts, settled, commands, island, can_hold_back, site, units, events } =
+            parts;
+        let mut defined = Vec::new();
+        for (name, mut unit, lines) in units {
+            unit.read_lines(&lines)?;
+            defined.push((name, unit));
+        }
+        let mut plant = Plant::on_site(defined, &site).ok()?;
         plant.island = island;
         plant.can_hold_back = can_hold_back;
         events.into_iter().for_each(|(unit, event)| plant.add_event(unit, event));
-        if settled.as_ref().is_some_and(|point| point.commands.len() != plant.command_signals().len()) {
-            return None;
-        }
+        let is_whole =
+            (settled.len(), commands.len()) == (plant.inputs().len(), plant.command_signals().len());
+        let settled = match settled.is_empty() {
+            true => None,
+            false if is_whole => Some(OperatingPoint { commands, disturbances: plant.disturbances(settled) }),
+            false => return None,
+        };
         let model = Model { plant, step, rows, starts, settled };
         let inputs = model.variables().iter().filter(|variable| variable.is_input).count();
         (step > Time::ZERO && model.starts.len() == inputs).then_some(model)
+    }
+}
+
+/// What the lines of a plant's file have said so far.
+#[derive(Default)]
+struct Parts<'t> {
+    step: Time,
+    rows: i64,
+    starts: Vec<f64>,
+    /// The inputs and the commands of the operating point.
+    settled: Vec<f64>,
+    commands: Vec<f64>,
+    island: Option<Island>,
+    can_hold_back: bool,
+    site: Site,
+    /// Each with its name and its own lines.
+    units: Vec<(String, Unit, Vec<&'t str>)>,
+    events: Vec<(usize, Event)>,
+}
+
+impl<'t> Parts<'t> {
+    fn read(&mut self, line: &'t str) -> Option<()> {
+        let (kind, rest) = line.split_once(' ')?;
+        let (first, second) = rest.split_once(' ').unwrap_or((rest, ""));
+        match kind {
+            "number" => self.set(first, Value::Number(second.parse().ok()?))?,
+            "count" => self.set(first, Value::Count(second.parse().ok()?))?,
+            "duration" => self.set(first, Value::Duration(second.parse().ok()?))?,
+            "flag" => self.set(first, Value::Flag(second.parse().ok()?))?,
+            "name" => self.set(first, Value::Name(second.parse().ok()?))?,
+            "band" => {
+                let (low, high) = second.split_once(' ')?;
+                self.set(first, Value::Band([low.parse().ok()?, high.parse().ok()?]))?;
+            }
+            "bus" => {
+                self.island = Some(Island::default());
+                self.can_hold_back = second.parse().ok()?;
+            }
+            "step" => self.step = first.parse().ok()?,
+            "rows" => self.rows = first.parse().ok()?,
+            "start" => self.starts.push(first.parse().ok()?),
+            "settled" => self.settled.push(first.parse().ok()?),
+            "command" => self.commands.push(first.parse().ok()?),
+            "input" => {
+                let [low, high, is_optional, unit] = second.splitn(4, ' ').collect::<Vec<_>>()[..] else {
+                    return None;
+                };
+                let (range, is_optional) =
+                    ([low.parse().ok()?, high.parse().ok()?], is_optional.parse().ok()?);
+                self.site.inputs.push(Input { range, is_optional, ..Input::new(first, unit) });
+            }
+            "carrier" => self.site.carriers.push((first.parse::<Name>().ok()?, Carrier::default())),
+            "unit" => self.units.push((second.to_owned(), Unit::of_type(first)?, Vec::new())),
+            "line" => self.units.last_mut()?.2.push(rest),
+            "event" => {
+                let event = Event { at: first.parse().ok()?, available: second.parse().ok()? };
+                self.events.push((self.units.len().checked_sub(1)?, event));
+            }
+            _ => return None,
+        }
+        Some(())
+    }
+
+    /// A parameter of what was named last.
+    fn set(&mut self, name: &str, value: Value) -> Option<()> {
+        let owner: &mut dyn Parameters = match (self.units.last_mut(), self.site.carriers.last_mut()) {
+            (Some((_, unit, _)), _) => unit.parameters_mut(),
+            (None, Some((_, carrier))) => carrier,
+            (None, None) => self.island.as_mut()?,
+        };
+        owner.set(name, value).ok()
     }
 }
 
@@ -149,6 +200,7 @@ fn facts(parameters: &dyn Parameters) -> impl Iterator<Item = String> {
             Value::Duration(time) => Some(format!("duration {name} {time}")),
             Value::Band([low, high]) => Some(format!("band {name} {low} {high}")),
             Value::Flag(flag) => Some(format!("flag {name} {flag}")),
+            Value::Name(word) => Some(format!("name {name} {word}")),
             Value::Unset => None,
         }
     })

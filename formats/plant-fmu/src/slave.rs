@@ -2,7 +2,6 @@
 
 use crate::{GUID_FILE, Model, PLANT_FILE, SERIES_FILE};
 use iesim_engine::Time;
-use iesim_plant_models::signals::DISTURBANCES;
 use iesim_plant_models::{Disturbances, Running};
 use std::fs::{self, File};
 use std::io::{Read, Seek, SeekFrom};
@@ -19,6 +18,9 @@ pub struct Slave {
     time: Time,
     /// Of each variable.
     values: Vec<f64>,
+    /// Working memory: a row of the series file, and the disturbances of a step.
+    row: Vec<u8>,
+    held: Disturbances,
 }
 
 impl Slave {
@@ -39,6 +41,8 @@ impl Slave {
             running: Running::new(&model.plant),
             time: Time::ZERO,
             values: vec![0.0; model.variables().len()],
+            row: vec![0; 8 * model.series()],
+            held: Disturbances::default(),
             model,
         };
         slave.reset()?;
@@ -93,10 +97,12 @@ impl Slave {
             let next = end.min(self.time - self.time % step + step);
             self.read_series()?;
             let (plant, values) = (&self.model.plant, &self.values);
-            let held: Disturbances =
-                values[self.commands..][..plant.disturbances().len()].iter().copied().collect();
+            plant.fill_disturbances(
+                &mut self.held,
+                values[self.commands..][..plant.inputs().len()].iter().copied(),
+            );
             self.running.command(plant, self.time, |index| values[index])?;
-            self.running.advance(plant, &held, next - self.time).map_err(|error| error.to_string())?;
+            self.running.advance(plant, &self.held, next - self.time).map_err(|error| error.to_string())?;
             self.time = next;
             self.publish();
         }
@@ -115,7 +121,7 @@ impl Slave {
             let end = (self.model.step * self.model.rows).seconds();
             return Err(format!("the scenario ends at {end} s; export it with a longer `duration`"));
         }
-        let bytes = &mut [0; 8 * (DISTURBANCES.len() + 2)][..8 * self.model.series()];
+        let bytes = &mut self.row[..];
         let read =
             file.seek(SeekFrom::Start(row as u64 * bytes.len() as u64)).and_then(|_| file.read_exact(bytes));
         read.map_err(|cause| format!("cannot read {SERIES_FILE}: {cause}"))?;
@@ -125,7 +131,7 @@ impl Slave {
 
     fn publish(&mut self) {
         let first =
-            if self.series.is_some() { self.commands + self.model.series() } else { self.model.starts.len() };
+            if self.series.is_some() { self.commands + self.row.len() / 8 } else { self.model.starts.len() };
         let outputs = self.running.bus(&self.model.plant).chain(self.running.signals(&self.model.plant));
         self.values[first..].iter_mut().zip(outputs).for_each(|(value, output)| *value = output);
     }

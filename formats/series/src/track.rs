@@ -89,16 +89,13 @@ impl Track {
         Track { knots: vec![(Time::ZERO, value)], interpolation: Interpolation::Hold, axis: Axis::default() }
     }
 
-    /// One value for each clock hour of every day.
-    pub fn daily(values: &[f64; 24], interpolation: Interpolation, time_of_day: Time) -> Track {
+    /// One value for each clock hour of a day or a week that repeats. The run starts at `origin` within that.
+    pub fn hourly(values: &[f64], interpolation: Interpolation, origin: Time) -> Track {
+        let hours = values.len() as i64;
         let centre = if interpolation == Interpolation::Linear { Time::MINUTE * 30 } else { Time::ZERO };
-        let knot = |hour: i64| (Time::HOUR * hour + centre, values[hour.rem_euclid(24) as usize]);
-        let cycle = Some(Cycle { begin: Time::ZERO, period: Time::DAY });
-        Track {
-            knots: (-1..=24).map(knot).collect(),
-            interpolation,
-            axis: Axis { origin: time_of_day, cycle },
-        }
+        let knot = |hour: i64| (Time::HOUR * hour + centre, values[hour.rem_euclid(hours) as usize]);
+        let cycle = Some(Cycle { begin: Time::ZERO, period: Time::HOUR * hours });
+        Track { knots: (-1..=hours).map(knot).collect(), interpolation, axis: Axis { origin, cycle } }
     }
 
     pub fn transform(&mut self, scale: f64, offset: f64) {

@@ -32,7 +32,7 @@ fn pairs(comparison: &Comparison) -> Vec<Value> {
 
 /// `null` where a failed run leaves nothing to say.
 fn by_figure(comparison: &Comparison, value: impl Fn(&str) -> Option<Value>) -> Value {
-    Figures::names(comparison.is_of_island())
+    Figures::names(comparison.extras())
         .map(|name| Some((name.to_owned(), value(name)?)))
         .collect::<Option<Map<_, _>>>()
         .into()

@@ -45,7 +45,7 @@ fn caption(comparison: &Comparison) -> String {
 }
 
 fn metrics(comparison: &Comparison) -> impl Iterator<Item = &'static str> {
-    if comparison.is_of_island() { &OF_ISLAND[..] } else { &METRICS }.iter().copied()
+    if comparison.extras().of_islands { &OF_ISLAND[..] } else { &METRICS }.iter().copied()
 }
 
 fn header(comparison: &Comparison, first: &str, last: &[&str]) -> Vec<Cell> {

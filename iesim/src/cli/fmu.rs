@@ -36,6 +36,14 @@ impl Fmu {
         let experiment = self.source.load(Format::Fmu.check(&self.out, self.force))?;
         let _reserved = Reserved::file(&self.out, Format::Fmu, self.force)?;
         let scenario = &experiment.scenario;
+        if let Some(member) = scenario.plant.members().iter().find(|member| member.is_stand_in) {
+            let cause = format!(
+                "`{}` is an FMU itself, and the bus `{}` cannot do without it",
+                member.name, member.ports[0].bus
+            );
+            let help = "put an input of your own and a unit of equations in its place, and export with --free-inputs";
+            return Err(Error::bad_input("", cause, help));
+        }
         for unit in &scenario.fmus {
             let cause = format!("`{}` is an FMU itself, and is left out", unit.name);
             tell(Fault::warning("", cause, "add its power to `grid.power` in your master"));
@@ -46,13 +54,14 @@ impl Fmu {
             let cause = format!("the series of {rows} steps are too long to pack");
             return Err(Error::bad_input("", cause, "shorten `duration`, or add --free-inputs"));
         }
+        let series = named_inputs(scenario);
         let inputs = |from: Time| {
-            named_inputs(scenario).map(|(_, series)| series.actual(from, from + step)).collect::<Vec<_>>()
+            series.iter().map(|(_, series)| series.actual(from, from + step)).collect::<Vec<_>>()
         };
         let mut starts: Vec<f64> =
             scenario.plant.command_signals().into_iter().map(|(_, nominal)| nominal).collect();
         if self.free_inputs {
-            starts.extend(inputs(Time::ZERO).into_iter().take(scenario.plant.disturbances().len()));
+            starts.extend(inputs(Time::ZERO).into_iter().take(scenario.plant.inputs().len()));
         }
         let settled = experiment.operating_point(&RunMonitor::new(None))?;
         let model = Model { plant: scenario.plant.clone(), step, rows, starts, settled };

@@ -53,7 +53,7 @@ impl Train {
         for surrogate in &surrogates {
             surrogate.save(&self.out).map_err(Error::failed)?;
             let About { purpose, nrmse, .. } = &surrogate.about;
-            let outputs = purpose.outputs.iter().map(|output| output.name()).zip(nrmse);
+            let outputs = purpose.outputs.iter().map(|&output| purpose.name_of(output)).zip(nrmse);
             rows.extend(
                 outputs.clone().map(|(output, &error)| vec![purpose.name(), output, fixed(error, 5)]),
             );

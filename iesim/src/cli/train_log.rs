@@ -18,7 +18,7 @@ use std::path::Path;
 
 /// Without a name, the plant's only unit that has networks.
 fn choose<'s>(scenario: &'s Scenario, name: Option<&str>) -> Result<&'s Member, Error> {
-    let modelled = scenario.believed.members().iter().filter(|member| member.unit.has_network());
+    let modelled = scenario.believed.members().iter().filter(|member| member.has_network());
     let names: Vec<String> = modelled.clone().map(|member| format!("`{}`", member.name)).collect();
     let named: Vec<&Member> = modelled.filter(|member| name.is_none_or(|name| member.name == name)).collect();
     let cause = name.map_or("it is not said which unit the log is of".into(), |name| {

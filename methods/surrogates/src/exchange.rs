@@ -2,6 +2,7 @@
 
 use crate::{About, Purpose, Scale, Surrogate};
 use iesim_neural::{Activation, Delays, Narx, from_onnx, to_onnx};
+use iesim_plant_models::Quantity::Room;
 use serde::{Deserialize, Serialize};
 use std::path::{Path, PathBuf};
 
@@ -45,7 +46,7 @@ impl Purpose {
         for (quantities, ages) in [(&self.inputs, 0..delays.inputs), (&self.outputs, 1..delays.outputs + 1)] {
             for age in ages {
                 let suffix = if age == 0 { String::new() } else { format!("[-{age}]") };
-                names.extend(quantities.iter().map(|quantity| quantity.name() + &suffix));
+                names.extend(quantities.iter().map(|&quantity| self.name_of(quantity) + &suffix));
             }
         }
         names
@@ -53,7 +54,7 @@ impl Purpose {
 
     /// The only delays that the scheduler takes.
     pub(crate) fn hourly_delays(&self) -> Delays {
-        Delays { inputs: 1, outputs: usize::from(self.unit_type == "building") }
+        Delays { inputs: 1, outputs: usize::from(self.outputs == [Room]) }
     }
 }
 
@@ -66,8 +67,11 @@ impl Surrogate {
 
     /// What the network gives, in order.
     pub fn output_names(&self) -> Vec<String> {
-        let outputs = self.about.purpose.outputs.iter().zip(&self.narx.increments);
-        outputs.map(|(output, &is_change)| output.name() + if is_change { "_change" } else { "" }).collect()
+        let purpose = &self.about.purpose;
+        let outputs = purpose.outputs.iter().zip(&self.narx.increments);
+        outputs
+            .map(|(&output, &is_change)| purpose.name_of(output) + if is_change { "_change" } else { "" })
+            .collect()
     }
 
     /// A network for `wanted`. Its own purpose keeps the physics that a file of ours was made for.
@@ -102,7 +106,7 @@ impl Surrogate {
         }
         let (layout, outputs) = (wanted.layout(delays), wanted.outputs.len());
         if (mlp.inputs(), mlp.outputs()) != (layout.len(), outputs) {
-            let gives: Vec<String> = wanted.outputs.iter().map(|output| output.name()).collect();
+            let gives: Vec<String> = wanted.outputs.iter().map(|&output| wanted.name_of(output)).collect();
             let own = format!("{} numbers to {}", mlp.inputs(), mlp.outputs());
             let cause = format!("it maps {own}, not {} to {outputs}", layout.len());
             let keys = format!("`input_delay: {}` and `output_delay: {}`", delays.inputs, delays.outputs);

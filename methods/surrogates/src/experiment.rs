@@ -5,11 +5,13 @@ use crate::{Job, Scale, Surrogate};
 use iesim_engine::Random;
 use iesim_neural::train::Episode;
 use iesim_plant_models::Quantity::{self, *};
-use iesim_plant_models::{IntegrationError, Rig, Role};
+use iesim_plant_models::{IntegrationError, Learning, Rig, Water};
 use rayon::prelude::*;
 
-/// A battery's episode is this short, so that it can start near to full or empty and stay clear of them [s].
-const BATTERY_EPISODE: f64 = 1500.0;
+/// A store's episode is this short, so that it can start near to full or empty and stay clear of them [s].
+const STORE_EPISODE: f64 = 1500.0;
+/// What a room is cooled with in its hourly training, per unit.
+const COOLING_RANGE: [f64; 2] = [0.0, 1.45];
 
 pub(crate) struct Experiment<'j> {
     job: &'j Job,
@@ -21,14 +23,14 @@ pub(crate) struct Experiment<'j> {
 impl<'j> Experiment<'j> {
     pub fn new(job: &'j Job) -> Self {
         let steps_in = |seconds: f64| (seconds / job.purpose.step) as usize;
-        let (length, longest_hold) = match (job.purpose.scale, job.unit.role()) {
-            (Scale::Long, Role::Building) => (7, 3),
+        let Learning { hold_time, least_hold, .. } = job.spec.learning.unwrap_or_default();
+        let (length, longest_hold) = match (job.purpose.scale, job.spec.level()) {
+            (Scale::Long, Some(Room)) => (7, 3),
             (Scale::Long, _) => (10, 0),
             // The room moves so slowly that only a long episode lifts it out of the noise.
-            (_, Role::Building) => (steps_in(5400.0).clamp(16, 400), steps_in(3600.0).clamp(4, 200)),
-            (_, Role::Battery) => (steps_in(BATTERY_EPISODE).clamp(3, 64), 6),
-            (_, Role::Chiller) => (64, steps_in(500.0).clamp(12, 100)),
-            _ => (64, steps_in(200.0).clamp(6, 100)),
+            (_, Some(Room)) => (steps_in(5400.0).clamp(16, 400), steps_in(3600.0).clamp(4, 200)),
+            (_, Some(_)) => (steps_in(STORE_EPISODE).clamp(3, 64), least_hold),
+            (_, None) => (64, steps_in(hold_time).clamp(least_hold, 100)),
         };
         let length = length.max(2 * job.recipe.delays.history() + 1);
         Experiment { job, length, longest_hold: (longest_hold as f64 * job.recipe.hold) as usize }
@@ -36,62 +38,87 @@ impl<'j> Experiment<'j> {
 
     /// At least ten, each from a random stream of its own.
     pub fn episodes(&self, count: usize, random: &Random) -> Result<Vec<Episode>, IntegrationError> {
-        (0..count.max(10)).into_par_iter().map(|index| self.episode(&mut random.at(index as u64))).collect()
+        let episodes =
+            (0..count.max(10)).into_par_iter().map(|index| self.episode(&mut random.at(index as u64)));
+        // Collected first, so that the error does not depend on which thread met one first.
+        let episodes: Result<_, IntegrationError> = episodes.collect::<Vec<_>>().into_iter().collect();
+        episodes.map_err(|error| error.of_unit(&self.job.unit_name))
     }
 
     /// What an input is varied over, and so where the network can be trusted.
     pub fn range(&self, input: Quantity) -> [f64; 2] {
-        let command = self.job.unit.commands().into_iter().find(|command| command.quantity == input);
-        command.map(|command| command.range).unwrap_or(match input {
-            AirTemperature => [-25.0, 45.0],
-            Irradiance => [0.0, 1200.0],
-            Inlet => [3.0, 26.0],
-            Soc => [0.0, 1.0],
-            _ => [0.0, 1.45],
+        let spec = &self.job.spec;
+        let command = spec.commands.iter().find(|own| own.quantity == input).map(|own| own.range);
+        let condition = spec.conditions.iter().find(|own| own.quantity == input).map(|own| own.range);
+        command.or(condition).unwrap_or(COOLING_RANGE)
+    }
+
+    /// The unit at an episode's start, and the steps that it runs before it is recorded.
+    fn start(&self, random: &mut Random) -> Result<(Rig<'j>, usize), IntegrationError> {
+        let Job { purpose, unit, spec, .. } = self.job;
+        let (mut rig, is_hourly) = (Rig::new(unit, spec), purpose.scale == Scale::Long);
+        Ok(match spec.level() {
+            Some(Room) => (rig.at_level(random.uniform(10.0, 32.0)), if is_hourly { 0 } else { 4 }),
+            _ if is_hourly => (rig, 0),
+            Some(_) => {
+                let margin = (0.005 + purpose.step * self.length as f64 / 14_000.0).min(0.45);
+                (rig.at_level(random.uniform(margin, 1.0 - margin)), 0)
+            }
+            None => {
+                // A user's unit may be so slow that no episode takes it far from where it starts.
+                let hold_time = spec.learning.unwrap_or_default().hold_time;
+                if spec.is_users && hold_time > purpose.step * (self.longest_hold + 1) as f64 {
+                    let is_off = spec.is_switched() && random.uniform(0.0, 1.0) < OFF_CHANCE;
+                    for &input in &purpose.inputs {
+                        let [low, high] = self.range(input);
+                        rig.values[input] =
+                            if is_off && self.stops(input) { 0.0 } else { random.uniform(low, high) };
+                    }
+                    rig.advance(hold_time)?;
+                }
+                (rig, self.longest_hold)
+            }
         })
+    }
+
+    /// Whether an input is at zero now and then. The scheduler has a binary for being off, so its networks need not
+    /// learn that.
+    fn stops(&self, input: Quantity) -> bool {
+        let Job { purpose, spec, .. } = self.job;
+        let is_switched =
+            spec.is_switched() && spec.commands.iter().any(|own| own.quantity == input && own.stops);
+        input == Irradiance || (is_switched && purpose.scale != Scale::Long)
     }
 
     /// Free of noise.
     fn episode(&self, random: &mut Random) -> Result<Episode, IntegrationError> {
-        let Job { purpose, unit, .. } = self.job;
-        let is_hourly = purpose.scale == Scale::Long;
-        let (mut rig, lead_in) = match unit.role() {
-            Role::Building => {
-                (Rig::at_level(unit, random.uniform(10.0, 32.0)), if is_hourly { 0 } else { 4 })
-            }
-            _ if is_hourly => (Rig::new(unit), 0),
-            Role::Battery => {
-                let margin = (0.005 + purpose.step * self.length as f64 / 14_000.0).min(0.45);
-                (Rig::at_level(unit, random.uniform(margin, 1.0 - margin)), 0)
-            }
-            _ => (Rig::new(unit), self.longest_hold),
-        };
+        let Job { purpose, unit, spec, .. } = self.job;
+        let (is_hourly, is_room) = (purpose.scale == Scale::Long, spec.zone.is_some());
+        let (mut rig, lead_in) = self.start(random)?;
         // Water acts most steeply at low flow.
-        let crowding = |input| if input == Flow && unit.role() != Role::Pump { 1.5 } else { 1.0 };
+        let crowding = |input| if input == Flow && !spec.is_on_water_as(Water::Pumps) { 1.5 } else { 1.0 };
         let levels = self.job.recipe.levels;
         let excite = |&input: &Quantity| {
             Excitation::new(self.range(input), levels, crowding(input), self.longest_hold, random)
         };
         let mut signals: Vec<Excitation> = purpose.inputs.iter().map(excite).collect();
-        let (commands, mut switch) = (unit.commands().len(), Excitation::switch(self.longest_hold, random));
+        let mut switch = Excitation::switch(self.longest_hold, random);
         let mut episode = Episode::default();
         for step in 0..lead_in + self.length {
             let off = switch.next(random) < OFF_CHANCE;
-            if is_hourly && unit.role() != Role::Building {
-                rig = Rig::new(unit);
+            if is_hourly && !is_room {
+                rig = Rig::new(unit, spec);
             }
-            for (index, (&input, signal)) in purpose.inputs.iter().zip(&mut signals).enumerate() {
-                // The scheduler has a binary for being off, so its networks need not learn that.
-                let stops = input == Irradiance || (index < commands && unit.is_switched() && !is_hourly);
+            for (&input, signal) in purpose.inputs.iter().zip(&mut signals) {
                 let value = signal.next(random);
                 if input != Soc {
-                    rig.values[input] = if off && stops { 0.0 } else { value };
+                    rig.values[input] = if off && self.stops(input) { 0.0 } else { value };
                 }
             }
             let held = rig.values;
-            match (is_hourly, unit.role()) {
-                (true, Role::Building) => rig.advance_cooled(purpose.step, held[Cooling])?,
-                (true, _) => rig.settle()?,
+            match (is_hourly, is_room) {
+                (true, true) => rig.advance_cooled(purpose.step, held[Cooling])?,
+                (true, false) => rig.settle()?,
                 (false, _) => rig.advance(purpose.step)?,
             }
             if step >= lead_in {

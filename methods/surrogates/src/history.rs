@@ -22,7 +22,10 @@ impl History {
             return;
         }
         let (past, replayed) = self.frames(tape, measured.len()).split_at_mut(self.frames.len());
-        replayed.iter_mut().zip(measured).for_each(|(replayed, measured)| replayed.assign(measured));
+        for ((replayed, measured), member) in replayed.iter_mut().zip(measured).zip(model.plant.members()) {
+            replayed.assign(measured);
+            member.command_as_balanced(replayed);
+        }
         model.advance(tape, past, replayed);
         self.frames.drain(..measured.len());
         for ((predicted, replayed), &(mut frame)) in self.predicted.iter_mut().zip(replayed).zip(measured) {

@@ -6,7 +6,7 @@ use iesim_engine::Time;
 use iesim_neural::trace::{Expr, Tape};
 use iesim_plant_models::Quantity::{self, *};
 use iesim_plant_models::pipes::{Pipes, SMOOTH_TRICKLE};
-use iesim_plant_models::{Plant, Role, StoreStep, Values};
+use iesim_plant_models::{Member, Plant, StoreStep, Values, Water, WaterLoop};
 
 /// Works on *frames*: one [`Values`] per unit, with the inputs held in a step and the outputs at its end.
 pub struct Hybrid<'p> {
@@ -29,7 +29,8 @@ impl<'p> Hybrid<'p> {
     /// Completes the frame `now`, which holds the commands, the disturbances, and the tanks' charge and
     /// discharge. `past` ends with the frame before it.
     ///
-    /// A tank's temperatures are held: the side that it draws from is not the side that it fills.
+    /// A tank's temperatures are held: the side that it draws from is not the side that it fills. No bus is
+    /// balanced, so that each flow is as it is commanded.
     pub fn advance<'t>(&self, tape: &'t Tape, past: &[Values<Expr<'t>>], now: &mut [Values<Expr<'t>>]) {
         let (members, before) = (self.plant.members(), &past[past.len() - now.len()..]);
         for (now, before) in now.iter_mut().zip(before) {
@@ -37,27 +38,23 @@ impl<'p> Hybrid<'p> {
                 now[state] = before[state];
             }
         }
-        let pipes = Pipes::new(self.plant, now, SMOOTH_TRICKLE);
+        let loops = self.plant.water_loops();
+        let pipes = tape.slice(loops.len(), |index| Pipes::new(&loops[index], now, SMOOTH_TRICKLE));
         pipes.iter().for_each(|pipes| pipes.mix_return(now));
-        let is_upstream = |unit: &usize| members[*unit].role != Role::Building;
-        (0..now.len()).filter(is_upstream).for_each(|unit| self.predict(tape, unit, past, now));
-
-        if let Some(pipes) = pipes {
-            // The buildings get the chillers' water of the whole step, not just of its end.
-            let chillers = self.plant.with_role(Role::Chiller);
-            let outlets = tape.slice(chillers.len(), |index| now[chillers[index]][Outlet]);
-            for &chiller in chillers {
-                now[chiller][Outlet] = (now[chiller][Outlet] + before[chiller][Outlet]) * 0.5;
-            }
-            pipes.mix_supply(now);
-            chillers.iter().zip(outlets).for_each(|(&chiller, outlet)| now[chiller][Outlet] = *outlet);
-            self.plant.with_role(Role::Building).iter().for_each(|&unit| self.predict(tape, unit, past, now));
+        for unit in self.plant.units_that(|member| member.zone.is_none()) {
+            self.predict(tape, unit, past, now);
         }
-        for (member, unit) in members.iter().zip(now).filter(|(member, _)| member.role.is_store()) {
-            let drain =
-                if member.role == Role::Battery { unit[Current] } else { unit[Discharge] - unit[Charge] };
-            let StoreStep { kept, drained } = member.store_step(self.step.seconds());
-            unit[Soc] = unit[Soc] * kept - drain * drained;
+        for (water, pipes) in loops.iter().zip(&*pipes) {
+            supply_rooms(tape, water, pipes, before, now);
+        }
+        for unit in self.plant.units_that(|member| member.zone.is_some()) {
+            self.predict(tape, unit, past, now);
+        }
+        for (member, unit) in members.iter().zip(now) {
+            if let Some(store) = member.store {
+                let StoreStep { kept, drained } = member.store_step(self.step.seconds());
+                unit[Soc] = unit[Soc] * kept - store.drain_in(unit) * drained;
+            }
         }
     }
 
@@ -68,14 +65,43 @@ impl<'p> Hybrid<'p> {
         past: &[Values<Expr<'t>>],
         now: &mut [Values<Expr<'t>>],
     ) {
-        let Some(Surrogate { about, narx }) = &self.models[unit] else {
-            let (unit, values) = (&self.plant.members()[unit].unit, &mut now[unit]);
-            if unit.follows_weather() {
-                let offered = unit.uncurtailed(&values.map(Expr::number));
-                values[Power] = values[Curtailment] * -offered + offered;
-            }
-            return;
-        };
+        let (member, before) = (&self.plant.members()[unit], &past[past.len() - now.len() + unit]);
+        match &self.models[unit] {
+            Some(model) => Hybrid::run_network(tape, model, unit, past, now),
+            None => self.without_network(member, before, &mut now[unit]),
+        }
+        let values = &mut now[unit];
+        member.unit.complete(values);
+        if let Some(zone) = member.zone {
+            values[Room] = values[Room] + zone.from_buses(values) * zone.warming(self.step.seconds());
+        }
+    }
+
+    /// The outputs that do not follow from the commands alone.
+    fn without_network<'t>(&self, member: &Member, before: &Values<Expr<'t>>, values: &mut Values<Expr<'t>>) {
+        if member.follows_weather() {
+            let offered = member.unit.uncurtailed(&values.map(Expr::number));
+            values[Power] = values[Curtailment] * -offered + offered;
+        } else if let Some(zone) = member.zone {
+            let gain = zone.from_surroundings(before[Room], values);
+            values[Room] = before[Room] + gain * zone.warming(self.step.seconds());
+        } else if member.is_passive() && member.states.is_empty() {
+            let mut numbers = values.map(Expr::number);
+            member.unit.observe(&[], &mut numbers);
+            values.assign(&numbers);
+        } else if member.is_passive() {
+            // Nothing that a controller does moves it.
+            member.flows().for_each(|flow| values[flow] = before[flow]);
+        }
+    }
+
+    fn run_network<'t>(
+        tape: &'t Tape,
+        Surrogate { about, narx }: &Surrogate,
+        unit: usize,
+        past: &[Values<Expr<'t>>],
+        now: &mut [Values<Expr<'t>>],
+    ) {
         let (inputs, outputs) = (&about.purpose.inputs, &about.purpose.outputs);
         let at = |age: usize, quantity: Quantity| match age {
             0 => now[unit][quantity],
@@ -97,4 +123,23 @@ impl<'p> Hybrid<'p> {
             now[unit][output] = if increment { before[output] + value } else { value };
         }
     }
+}
+
+/// The rooms get the chillers' water of the whole step, not just of its end.
+fn supply_rooms<'t>(
+    tape: &'t Tape,
+    water: &WaterLoop,
+    pipes: &Pipes<Expr<'t>>,
+    before: &[Values<Expr<'t>>],
+    now: &mut [Values<Expr<'t>>],
+) {
+    let chillers = water.units(Water::Chills);
+    let outlets = tape.slice(chillers.len(), |_| Expr::from(0.0));
+    for (chiller, outlet) in chillers.clone().zip(&mut *outlets) {
+        *outlet = now[chiller][Outlet];
+        now[chiller][Outlet] = (*outlet + before[chiller][Outlet]) * 0.5;
+    }
+    pipes.mix_supply(now);
+    chillers.zip(outlets).for_each(|(chiller, outlet)| now[chiller][Outlet] = *outlet);
+    water.share_direct_cooling(now);
 }

@@ -7,6 +7,7 @@ mod cache;
 mod exchange;
 mod excitation;
 mod experiment;
+mod fingerprint;
 mod history;
 mod hybrid;
 mod library;

@@ -99,7 +99,7 @@ impl Lesson {
         for (column, ((name, _), &quantity)) in log.columns.iter().zip(quantities).enumerate() {
             let [low, high] = Experiment::new(&job).range(quantity);
             let least = match column {
-                _ if column < job.unit.commands().len() => LEAST_COMMAND_SPAN * (high - low),
+                _ if column < job.spec.commands.len() => LEAST_COMMAND_SPAN * (high - low),
                 _ if column < inputs => 0.0,
                 _ => LEAST_OUTPUT_SPAN[usize::from(matches!(quantity, Outlet | Room))],
             };

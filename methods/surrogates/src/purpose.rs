@@ -1,10 +1,11 @@
 //! What a network is for: which unit, on which time scale, from which inputs to which outputs.
 
-use crate::{Preset, Recipe, Training};
+use crate::fingerprint::fingerprint;
+use crate::{Recipe, Training};
 use iesim_engine::{Time, parameters::Value};
 use iesim_files::sha256;
 use iesim_plant_models::Quantity::{self, *};
-use iesim_plant_models::{Member, Plant, Role, Unit};
+use iesim_plant_models::{Member, Plant, Spec, Unit, Water};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
@@ -40,6 +41,12 @@ pub struct Purpose {
     pub step: f64,
     pub inputs: Vec<Quantity>,
     pub outputs: Vec<Quantity>,
+    /// Those of the inputs and outputs that are the unit's own, with their names.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub names: Vec<(Quantity, String)>,
+    /// A print of the unit's equations, unless they are those of the first release.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub equations: Option<String>,
     /// How it is made, unless that is the default way.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub recipe: Option<Recipe>,
@@ -48,22 +55,10 @@ pub struct Purpose {
 impl Purpose {
     /// `None` for a unit that stays physics.
     pub fn of(unit: &Unit, scale: Scale, step: Time) -> Option<Purpose> {
-        let commands = unit.commands().into_iter().map(|command| command.quantity);
-        let conditions = unit.conditions().iter().copied();
-        let (inputs, outputs) = match (scale, unit.role()) {
-            _ if !unit.has_network() => return None,
-            (Scale::Slow | Scale::Fast, _) | (_, Role::Pump) => {
-                (commands.chain(conditions).collect(), unit.outputs().to_vec())
-            }
-            (Scale::Long, Role::Building) => (vec![Cooling, AirTemperature, Load], vec![Room]),
-            (Scale::Long, _) => {
-                let weather = conditions.filter(|quantity| matches!(quantity, AirTemperature | Irradiance));
-                let outputs =
-                    unit.outputs().iter().map(|&output| if output == Outlet { Cooling } else { output });
-                (commands.take(1).chain(weather).collect(), outputs.collect())
-            }
-        };
+        unit.spec().learning?;
         let (physics, default) = (unit.physics(), Unit::of_type(unit.type_name())?.physics());
+        let spec = physics.spec();
+        let (inputs, outputs) = variables(&spec, scale);
         let changed = physics.parameters().table().iter().filter_map(|parameter| {
             let [own, default] = [&physics, &default].map(|unit| unit.parameters().get(parameter.name));
             match own {
@@ -72,7 +67,16 @@ impl Purpose {
             }
         });
         let (unit_type, parameters) = (unit.type_name().to_owned(), changed.collect());
-        Some(Purpose { unit_type, parameters, scale, step: step.seconds(), inputs, outputs, recipe: None })
+        let own = inputs.iter().chain(&outputs).filter(|quantity| quantity.name().is_none());
+        let names = own.map(|&quantity| (quantity, spec.name_of(quantity))).collect();
+        let (step, equations) = (step.seconds(), fingerprint(&physics));
+        Some(Purpose { unit_type, parameters, scale, step, inputs, outputs, names, equations, recipe: None })
+    }
+
+    /// Of one of its inputs or outputs.
+    pub fn name_of(&self, quantity: Quantity) -> String {
+        let own = || Some(self.names.iter().find(|(own, _)| *own == quantity)?.1.clone());
+        quantity.name().or_else(own).unwrap_or_default()
     }
 
     /// Tells purposes apart, and names their files.
@@ -85,11 +89,27 @@ impl Purpose {
     /// The same whatever the recipe, so that recipes are compared on the same random numbers.
     pub(crate) fn physics_name(&self) -> String {
         let name = format!("{}.{}.{}s", self.unit_type, self.scale.name(), self.step);
-        if self.parameters.is_empty() {
+        let equations = self.equations.as_deref().unwrap_or_default();
+        if self.parameters.is_empty() && equations.is_empty() {
             return name;
         }
-        format!("{name}.{}", &sha256(format!("{:?}", self.parameters).as_bytes())[..12])
+        format!("{name}.{}", &sha256(format!("{:?}{equations}", self.parameters).as_bytes())[..12])
     }
+}
+
+/// The inputs and the outputs of a unit's network. The scheduler sets only the main command, and follows no water.
+fn variables(spec: &Spec, scale: Scale) -> (Vec<Quantity>, Vec<Quantity>) {
+    let commands = spec.commands.iter().map(|command| command.quantity);
+    if scale != Scale::Long || spec.is_on_water_as(Water::Pumps) {
+        let conditions = spec.conditions.iter().map(|condition| condition.quantity);
+        return (commands.chain(conditions).collect(), spec.outputs.clone());
+    }
+    if spec.zone.is_some() {
+        return (vec![Cooling, AirTemperature, Load], vec![Room]);
+    }
+    let surroundings = spec.surroundings().map(|condition| condition.quantity);
+    let outputs = spec.outputs.iter().map(|&output| if output == Outlet { Cooling } else { output });
+    (commands.take(1).chain(surroundings).collect(), outputs.collect())
 }
 
 /// A network to be trained.
@@ -98,18 +118,21 @@ pub struct Job {
     pub purpose: Purpose,
     /// The first unit of the plant that needs it.
     pub unit_name: String,
+    /// Its physics, and what that declares.
     pub(crate) unit: Unit,
+    pub(crate) spec: Spec,
     pub recipe: Recipe,
 }
 
 impl Job {
     /// `None` for a unit that stays physics.
     pub fn of(member: &Member, scale: Scale, step: Time, training: &Training) -> Option<Job> {
-        let recipe = training.recipe(&member.name, &member.unit, scale);
-        let changed =
-            Some(recipe.clone()).filter(|own| *own != Recipe::preset(Preset::Default, &member.unit, scale));
+        let recipe = training.recipe(member, scale)?;
+        let changed = Some(recipe.clone())
+            .filter(|own| Some(own) != Training::default().recipe(member, scale).as_ref());
         let purpose = Purpose { recipe: changed, ..Purpose::of(&member.unit, scale, step)? };
-        Some(Job { purpose, unit_name: member.name.clone(), unit: member.unit.physics(), recipe })
+        let unit = member.unit.physics();
+        Some(Job { purpose, unit_name: member.name.clone(), spec: unit.spec(), unit, recipe })
     }
 
     /// Leaves out each job whose network an earlier one makes.

@@ -2,7 +2,7 @@
 
 use crate::{Imported, Scale, Surrogate};
 use iesim_neural::Delays;
-use iesim_plant_models::{Member, Role, Unit};
+use iesim_plant_models::{Effort, Learning, Member, Shape};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -33,8 +33,8 @@ pub enum Preset {
 iesim_engine::parameters! {
     /// What a scenario changes in a preset, for all networks or for one.
     pub struct Adjustments {
-        /// Steps of data, of which 70 % are fitted, 20 % choose among the starts, and 10 % test. By default 30,000
-        /// to 100,000 for `long`, and else 300,000 to 500,000.
+        /// Steps of data, of which 70 % are fitted, 20 % choose among the starts, and 10 % test. By default 10,000
+        /// to 100,000 for `long`, and else 100,000 to 500,000.
         samples: Option<usize> = None, 5000.0 => 1e7;
         /// Steps of Levenberg-Marquardt, or Adam's passes over the data. By default 40 to 280.
         iterations: Option<usize> = None, 1.0 => 1e5;
@@ -81,35 +81,31 @@ impl Training {
         of_unit.map(|own| &own.surrogate).find(|own| own.about.purpose.scale == scale)
     }
 
-    pub fn recipe(&self, name: &str, unit: &Unit, scale: Scale) -> Recipe {
-        let mut recipe = Recipe::preset(self.preset, unit, scale);
+    /// `None` for a unit that stays physics.
+    pub fn recipe(&self, member: &Member, scale: Scale) -> Option<Recipe> {
+        let mut recipe = Recipe::preset(self.preset, member.learning?, scale);
         recipe.adjust(&self.adjustments);
-        if let Some(own) = self.networks.iter().find(|own| own.unit == name && own.scale == scale) {
+        if let Some(own) = self.networks.iter().find(|own| own.unit == member.name && own.scale == scale) {
             recipe.adjust(&own.adjustments);
             recipe.hidden = own.hidden.clone().unwrap_or(recipe.hidden);
             recipe.delays.inputs = own.input_delay.unwrap_or(recipe.delays.inputs);
             recipe.delays.outputs = own.output_delay.unwrap_or(recipe.delays.outputs);
         }
-        recipe
+        Some(recipe)
     }
 }
 
 impl Recipe {
-    pub fn preset(preset: Preset, unit: &Unit, scale: Scale) -> Recipe {
-        let ours = (preset == Preset::Default).then(|| departure(unit, scale)).flatten();
-        let (hidden, outputs, inputs) = ours.unwrap_or_else(|| published(unit, scale));
-        let (samples, iterations, starts) = match (scale, unit.role()) {
-            (Scale::Long, Role::Building) => (100_000, 40, 3),
-            (Scale::Long, Role::Generator) => (100_000, 60, 12),
-            (Scale::Long, _) => (30_000, 60, 12),
-            (Scale::Slow, Role::Chiller) if unit.type_name() == "microturbine_absorption" => {
-                (500_000, 240, 1)
-            }
-            (Scale::Slow, Role::Chiller) => (500_000, 280, 1),
-            (_, Role::Chiller | Role::Building) => (400_000, 140, 1),
-            _ => (300_000, 60, 1),
+    fn preset(preset: Preset, learning: Learning, scale: Scale) -> Recipe {
+        let network = match scale {
+            Scale::Long => learning.long,
+            Scale::Slow => learning.slow,
+            Scale::Fast => learning.fast,
         };
-        let (hidden, delays) = (hidden.to_vec(), Delays { inputs, outputs });
+        let Shape { hidden, output_delay, input_delay } =
+            if preset == Preset::Default { network.shape } else { network.published };
+        let Effort { samples, iterations, starts } = network.effort;
+        let (hidden, delays) = (hidden.to_vec(), Delays { inputs: input_delay, outputs: output_delay });
         Recipe {
             hidden,
             delays,
@@ -141,45 +137,4 @@ impl Recipe {
         self.seed = adjustments.seed.unwrap_or(self.seed);
         self.one_step = adjustments.one_step.unwrap_or(self.one_step);
     }
-}
-
-/// Hidden layers, and the delays of outputs and inputs.
-type Shape = (&'static [usize], usize, usize);
-
-/// Table 5 of Wu et al. A type that it does not know is sized like its turbine.
-fn published(unit: &Unit, scale: Scale) -> Shape {
-    match (scale, unit.type_name()) {
-        (Scale::Long, "pv" | "battery" | "microturbine_absorption") => (&[4], 0, 1),
-        (Scale::Long, "fuel_cell") => (&[3], 0, 1),
-        (Scale::Long, "building") => (&[6], 1, 1),
-        (Scale::Long, _) => (&[5], 0, 1),
-        (_, "pv") => (&[15, 8], 0, 1),
-        (_, "pump") => (&[12, 8], 0, 1),
-        (Scale::Slow, "building") => (&[60, 30], 9, 9),
-        (Scale::Slow, "fuel_cell") => (&[18, 10], 1, 2),
-        (Scale::Slow, "battery") => (&[16, 8], 1, 1),
-        (Scale::Slow, "electric_chiller") => (&[20, 10], 1, 2),
-        (Scale::Slow, _) => (&[28, 14], 3, 3),
-        (Scale::Fast, "building") => (&[70, 40], 15, 15),
-        (Scale::Fast, "fuel_cell") => (&[23, 12], 3, 2),
-        (Scale::Fast, "battery") => (&[20, 10], 1, 1),
-        (Scale::Fast, "electric_chiller") => (&[25, 12], 3, 3),
-        (Scale::Fast, _) => (&[32, 18], 3, 3),
-    }
-}
-
-/// Where another shape is more accurate on our units, or as accurate and much quicker.
-fn departure(unit: &Unit, scale: Scale) -> Option<Shape> {
-    Some(match (scale, unit.type_name()) {
-        // Its two outputs are its whole state, so one past sample tells all.
-        (Scale::Slow | Scale::Fast, "building") => (&[16, 8], 1, 1),
-        // Its generator remembers the fuel of several minutes, which a bypassed outlet does not show.
-        (Scale::Slow, "microturbine_absorption") => (&[34, 16], 2, 5),
-        (Scale::Slow, "electric_chiller") => (&[36, 18], 1, 2),
-        // One lag, and linear.
-        (Scale::Slow | Scale::Fast, "genset") => (&[6, 4], 1, 1),
-        (Scale::Long, "pv") => (&[7], 0, 1),
-        (Scale::Long, "fuel_cell") => (&[4], 0, 1),
-        _ => return None,
-    })
 }

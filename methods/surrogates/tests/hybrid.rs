@@ -1,20 +1,20 @@
 use iesim_engine::{Random, Time, parameters::Value};
 use iesim_neural::trace::{Expr, Tape};
-use iesim_plant_models::Quantity::{Charge, Discharge, Flow, Inlet, Room, Soc};
-use iesim_plant_models::{Disturbances, Plant, Role, Unit, Values};
+use iesim_plant_models::Quantity::{Charge, Discharge, Flow, Room, Soc};
+use iesim_plant_models::{Plant, Unit, Values, Water};
 use iesim_surrogates::{History, Hybrid, Job, Library, Scale};
 
 /// The default units, and then a second one of each type at another size. The second battery leaks.
 fn plant(doubled: bool) -> Plant {
     let mut units = Vec::new();
-    for &type_name in Unit::TYPES {
+    for &type_name in &Unit::TYPES[..10] {
         let mut unit = Unit::of_type(type_name).unwrap();
         units.push((type_name.to_owned(), unit.clone()));
         if doubled {
             let size = ["rated_power", "rated_cooling"]
                 .into_iter()
                 .find(|name| unit.parameters().get(name).is_some());
-            let rating = if unit.role() == Role::Building { 70.0 } else { 17.0 };
+            let rating = if type_name == "building" { 70.0 } else { 17.0 };
             unit.parameters_mut().set(size.unwrap(), Value::Number(rating)).unwrap();
             if let Unit::Battery(battery) = &mut unit {
                 battery.self_discharge = 0.5;
@@ -34,23 +34,17 @@ fn frames(plant: &Plant, step: Time, count: usize) -> Vec<Vec<Values>> {
             for command in &member.commands {
                 let [low, high] = command.range;
                 if random.below(10) == 0 {
-                    let low =
-                        if command.quantity == Flow && member.role == Role::Chiller { 0.4 } else { low };
+                    let low = if command.quantity == Flow && member.is_on_water_as(Water::Chills) {
+                        0.4
+                    } else {
+                        low
+                    };
                     values[command.quantity] = random.uniform(low, high);
                 }
             }
         }
         let irradiance = random.uniform(0.0, 1000.0);
-        plant.expose(
-            &Disturbances {
-                air_temperature: 27.0,
-                irradiance,
-                demand: 0.0,
-                cooling_load: 80.0,
-                wind_speed: irradiance / 70.0,
-            },
-            &mut values,
-        );
+        plant.expose(&plant.disturbances([27.0, irradiance, 0.0, 80.0, irradiance / 70.0]), &mut values);
         plant.advance(&mut state, &mut values, step.seconds()).unwrap();
         values.clone()
     };
@@ -77,12 +71,7 @@ fn assembled_models_follow_the_plant_over_twelve_steps() {
                     let now = &mut rest[..units];
                     for ((member, now), actual) in plant.members().iter().zip(&mut *now).zip(actual) {
                         // Only what a controller knows: no output, and none of the water coming in.
-                        let weather = member
-                            .unit
-                            .conditions()
-                            .iter()
-                            .copied()
-                            .filter(|q| ![Inlet, Flow, Soc].contains(q));
+                        let weather = member.surroundings().map(|condition| condition.quantity);
                         let known = member.commands.iter().map(|command| command.quantity).chain(weather);
                         known
                             .chain([Charge, Discharge])

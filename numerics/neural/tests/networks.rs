@@ -24,7 +24,8 @@ fn rollout(mlp: &Arc<Mlp>, implicit: bool) -> Graph {
         let mixed = (a * state + b * 0.5) / (a * a + b * b + 1.0);
         let outputs = tape.network(mlp, &[mixed * 2.0 + 0.1, 0.7.into(), b, state]);
         let _unused = tape.network(mlp, &[a, b, a * b, mixed]);
-        let curved = [Function::Exp, Function::Ln, Function::Sqrt, Function::Tanh, Function::Asinh]
+        use Function::*;
+        let curved = [Exp, Ln, Sqrt, Tanh, Asinh, Sin, Cos, Atan, Power(1.7)]
             .map(|function| (mixed * mixed + 0.5).apply(function) * 0.1);
         state = outputs[0] * 0.3 - state * 0.5 + Expr::sum(curved.into_iter().chain([0.2.into()]));
         if implicit {

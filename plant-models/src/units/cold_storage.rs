@@ -1,7 +1,7 @@
 use super::laws::{LARGEST, SMALLEST, STORE_TAPER};
-use crate::Quantity::{self, Charge, Chilled, Discharge, Flow, Inlet, Outlet, Soc, Stored, Warm};
-use crate::unit::{Command, Model, Ratings, Role, State};
-use crate::{NOMINAL_RETURN, NOMINAL_SPREAD, NOMINAL_SUPPLY, Real, Values};
+use super::prelude::*;
+use crate::Quantity::{Charge, Chilled, Discharge, Flow, Inlet, Outlet, Soc, Stored, Warm};
+use crate::{NOMINAL_RETURN, NOMINAL_SPREAD, NOMINAL_SUPPLY, THERMAL_WORTH};
 
 iesim_engine::parameters! {
     /// A cold and a warm water tank, one filling as the other drains.
@@ -12,13 +12,13 @@ iesim_engine::parameters! {
         capacity: Option<f64> = None, SMALLEST => 10.0 * LARGEST;
         /// Cold water at the start, as a share of full.
         initial_soc: f64 = 0.5, 0.0 => 1.0;
+        /// The name of its [water loop](carriers.md#several-buses-of-one-carrier). By default `cooling`.
+        cooling_bus: Option<Name> = None, 0.0 => 0.0;
     }
 }
 
 /// Water that stays in a drained tank, over the water that moves. It keeps an empty tank's temperature defined.
 const HEEL: f64 = 0.02;
-/// A kWh of cold counts as this much electricity.
-const COLD_TO_ELECTRIC: f64 = 0.25;
 
 impl ColdStorage {
     fn capacity(&self) -> f64 {
@@ -31,31 +31,37 @@ impl ColdStorage {
 }
 
 impl Model for ColdStorage {
-    const ROLE: Role = Role::Tank;
-    const CONDITIONS: &[Quantity] = &[Inlet, Chilled];
-    const OUTPUTS: &[Quantity] = &[];
-    const STATES: &[State] = &[State::Level(Soc), State::Level(Outlet), State::Level(Warm)];
-
-    fn ratings(&self, _: f64) -> Ratings {
-        let energy = self.capacity() * COLD_TO_ELECTRIC;
-        Ratings { energy, autonomy: self.autonomy(), ..Ratings::of_cooling(self.rated_cooling) }
+    fn spec(&self) -> Spec {
+        let energy = self.capacity() * THERMAL_WORTH;
+        let of_water = Ratings::of_cooling(self.rated_cooling);
+        Spec {
+            ratings: Ratings { stored: energy, energy, autonomy: self.autonomy(), ..of_water },
+            commands: vec![Command::flow()],
+            conditions: vec![
+                Condition::water(Inlet, NOMINAL_RETURN),
+                Condition::water(Chilled, NOMINAL_SUPPLY),
+            ],
+            extra_signals: vec![
+                Signal::new("delivered_flow", "kg/s", Source::NetFlow),
+                Signal::of("cold_temperature", "degC", Outlet),
+                Signal::of("warm_temperature", "degC", Warm),
+            ],
+            water: WaterPort::on(self.cooling_bus, Water::Stores),
+            // Share of the water on the cold side, and the temperatures of the cold and the warm side.
+            state_kinds: vec![State::Level(Soc), State::Level(Outlet), State::Level(Warm)],
+            initial_state: vec![self.initial_soc, NOMINAL_SUPPLY, NOMINAL_RETURN],
+            store: Some(Store { drain: None, daily_loss: 0.0 }),
+            learning: None,
+            ..Spec::default()
+        }
     }
 
-    fn fill_in(&mut self, _: f64) {
+    fn fill_in(&mut self, _: Neighbours) {
         self.capacity = Some(self.capacity());
     }
 
     fn physics(&self) -> Self {
         ColdStorage::default()
-    }
-
-    fn commands(&self) -> Vec<Command> {
-        vec![Command::reversible(Flow)]
-    }
-
-    /// Share of the water on the cold side, and the temperatures of the cold and the warm side.
-    fn initial_state(&self) -> Vec<f64> {
-        vec![self.initial_soc, NOMINAL_SUPPLY, NOMINAL_RETURN]
     }
 
     fn observe<T: Real>(&self, state: &[T], values: &mut Values<T>) {

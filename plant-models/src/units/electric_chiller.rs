@@ -1,7 +1,7 @@
-use super::laws::{KELVIN, LARGEST, SMALLEST, conductance, loading};
-use crate::Quantity::{self, AirTemperature, Flow, Inlet, Outlet, Power, Speed};
-use crate::unit::{Command, Model, Ratings, Role, State};
-use crate::{NOMINAL_AIR, NOMINAL_SPREAD, NOMINAL_SUPPLY, Real, Values};
+use super::laws::{KELVIN, LARGEST, LONGEST_LEAST_TIME, SMALLEST, conductance, loading};
+use super::prelude::*;
+use crate::Quantity::{AirTemperature, Flow, Inlet, Outlet, Power, Speed};
+use crate::{NOMINAL_AIR, NOMINAL_RETURN, NOMINAL_SPREAD, NOMINAL_SUPPLY};
 
 iesim_engine::parameters! {
     /// Vapour-compression chiller with a variable-speed compressor.
@@ -16,6 +16,12 @@ iesim_engine::parameters! {
         compressor_time: f64 = 1.75, 0.2 => 60.0;
         /// Time that rated flow spends in the evaporator [s].
         water_time: f64 = 18.7, 15.0 => 300.0;
+        /// Once started, it runs for at least this time.
+        min_up_time: Option<Time> = None, 0.0 => LONGEST_LEAST_TIME;
+        /// Once stopped, it rests for at least this time.
+        min_down_time: Option<Time> = None, 0.0 => LONGEST_LEAST_TIME;
+        /// The name of its [water loop](carriers.md#several-buses-of-one-carrier). By default `cooling`.
+        cooling_bus: Option<Name> = None, 0.0 => 0.0;
     }
 }
 
@@ -66,30 +72,41 @@ fn compressor<T: Real>(state: &[T]) -> (T, T) {
 }
 
 impl Model for ElectricChiller {
-    const ROLE: Role = Role::Chiller;
-    const SWITCHED: bool = true;
-    const CONDITIONS: &[Quantity] = &[Inlet, AirTemperature];
-    const OUTPUTS: &[Quantity] = &[Power, Outlet];
-    const STATES: &[State] =
-        &[State::SHARE, REFRIGERANT, REFRIGERANT, State::WATER, REFRIGERANT, REFRIGERANT];
-
-    fn ratings(&self, _: f64) -> Ratings {
-        Ratings { power: -self.rated_cooling / self.cop, ..Ratings::of_cooling(self.rated_cooling) }
+    fn spec(&self) -> Spec {
+        let power = -self.rated_cooling / self.cop;
+        let (wall, cooling_water) = (NOMINAL_SUPPLY - EVAPORATOR_DROP, NOMINAL_AIR + CONDENSER_DROP);
+        let condensing = cooling_water + CONDENSER_DROP;
+        let slow_effort = Effort { samples: 500_000, iterations: 280, starts: 1 };
+        let learning = Learning::new(
+            Network::new(&[5], 0, 1, Effort::LONG),
+            Network::new(&[20, 10], 1, 2, slow_effort).reshaped(&[36, 18], 1, 2),
+            Network::new(&[25, 12], 3, 3, Effort::HIGH),
+        );
+        Spec {
+            ratings: Ratings { power, ..Ratings::of_cooling(self.rated_cooling) },
+            commands: vec![Command::speed().throttled(self.min_speed, 120.0), Command::water(0.3)],
+            conditions: vec![Condition::water(Inlet, NOMINAL_RETURN), Condition::air()],
+            outputs: vec![Power, Outlet],
+            extra_signals: vec![
+                Signal::of("supply_temperature", "degC", Outlet),
+                Signal::of("return_temperature", "degC", Inlet),
+            ],
+            ports: vec![Port::electric(power)],
+            water: WaterPort::on(self.cooling_bus, Water::Chills),
+            // Speed; evaporating, evaporator-wall, chilled-water, condensing and cooling-water temperatures.
+            state_kinds: vec![State::SHARE, REFRIGERANT, REFRIGERANT, State::WATER, REFRIGERANT, REFRIGERANT],
+            initial_state: vec![1.0, NOMINAL_EVAPORATING, wall, NOMINAL_SUPPLY, condensing, cooling_water],
+            switch: Some(Switch::new(self.min_up_time, self.min_down_time)),
+            learning: Some(learning.with_long_holds()),
+            // A single line would overstate its power at half load by a third.
+            pieces: 2,
+            ..Spec::default()
+        }
     }
 
     fn physics(&self) -> Self {
         let Self { cop, compressor_time, water_time, .. } = *self;
         Self { cop, compressor_time, water_time, min_speed: LEAST_SPEED, ..Self::default() }
-    }
-
-    fn commands(&self) -> Vec<Command> {
-        vec![Command::throttle(Speed, self.min_speed, 120.0), Command::water(0.3)]
-    }
-
-    /// Speed; evaporating, evaporator-wall, chilled-water, condensing and cooling-water temperatures.
-    fn initial_state(&self) -> Vec<f64> {
-        let (wall, cooling_water) = (NOMINAL_SUPPLY - EVAPORATOR_DROP, NOMINAL_AIR + CONDENSER_DROP);
-        vec![1.0, NOMINAL_EVAPORATING, wall, NOMINAL_SUPPLY, cooling_water + CONDENSER_DROP, cooling_water]
     }
 
     fn observe<T: Real>(&self, state: &[T], values: &mut Values<T>) {

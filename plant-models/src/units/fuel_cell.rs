@@ -1,7 +1,7 @@
-use super::laws::{LARGEST, SMALLEST};
-use crate::Quantity::{self, Fuel, Power};
-use crate::unit::{Command, Model, Ratings, Role, State};
-use crate::{GAS_HEAT, Real, Values};
+use super::laws::{LARGEST, LONGEST_LEAST_TIME, SMALLEST, losses, recovering};
+use super::prelude::*;
+use crate::GAS_HEAT;
+use crate::Quantity::{Fuel, Heat, Power};
 
 iesim_engine::parameters! {
     /// Solid-oxide stack behind a reformer, run at constant fuel utilisation.
@@ -16,6 +16,16 @@ iesim_engine::parameters! {
         reformer_time: f64 = 6.1, 1.0 => 300.0;
         /// Its own price of gas, in place of the market's [per kg].
         fuel_price: Option<f64> = None, 0.0 => 1e6;
+        /// The [bus](carriers.md) that its fuel comes from, such as `hydrogen`. By default it burns gas.
+        fuel: Option<Name> = None, 0.0 => 0.0;
+        /// The share of its losses that it gives as heat.
+        heat_recovery: Option<f64> = None, 0.0 => 1.0;
+        /// The [bus](carriers.md) of its heat. By default `heat`.
+        heat_bus: Option<Name> = None, 0.0 => 0.0;
+        /// Once started, it runs for at least this time.
+        min_up_time: Option<Time> = None, 0.0 => LONGEST_LEAST_TIME;
+        /// Once stopped, it rests for at least this time.
+        min_down_time: Option<Time> = None, 0.0 => LONGEST_LEAST_TIME;
     }
 }
 
@@ -49,32 +59,44 @@ fn stack_power<T: Real>(state: &[T]) -> T {
 }
 
 impl Model for FuelCell {
-    const ROLE: Role = Role::Generator;
-    const SWITCHED: bool = true;
-    const CONDITIONS: &[Quantity] = &[];
-    const OUTPUTS: &[Quantity] = &[Power];
-    const STATES: &[State] = &[State::SHARE; 5];
-
-    fn ratings(&self, _: f64) -> Ratings {
+    fn spec(&self) -> Spec {
         let fuel = self.rated_power / (self.efficiency * GAS_HEAT);
-        Ratings { power: self.rated_power, fuel, ..Ratings::default() }
+        let spec = Spec {
+            ratings: Ratings { power: self.rated_power, fuel, ..Ratings::default() },
+            commands: vec![Command::fuel().throttled(self.min_fuel, 25.0)],
+            outputs: vec![Power],
+            ports: vec![Port::electric(self.rated_power)],
+            // Hydrogen flow, current, and the partial pressures of H₂, O₂ and H₂O, each over its value at full fuel.
+            state_kinds: vec![State::SHARE; 5],
+            initial_state: vec![1.0; 5],
+            switch: Some(Switch::new(self.min_up_time, self.min_down_time)),
+            burner: Some(Burner::of_gas(self.fuel, self.fuel_price)),
+            is_quick: true,
+            learning: Some(Learning::new(
+                Network::new(&[3], 0, 1, Effort::LONG_OF_GENERATORS).reshaped(&[4], 0, 1),
+                Network::new(&[18, 10], 1, 2, Effort::USUAL),
+                Network::new(&[23, 12], 3, 2, Effort::USUAL),
+            )),
+            ..Spec::default()
+        };
+        recovering(spec, self.heat_recovery, self.heat_bus, self.efficiency)
     }
 
     fn physics(&self) -> Self {
         FuelCell { reformer_time: self.reformer_time, min_fuel: LEAST_FUEL, ..FuelCell::default() }
     }
 
-    fn commands(&self) -> Vec<Command> {
-        vec![Command::throttle(Fuel, self.min_fuel, 25.0)]
-    }
-
-    /// Hydrogen flow, current, and the partial pressures of H₂, O₂ and H₂O, each over its value at full fuel.
-    fn initial_state(&self) -> Vec<f64> {
-        vec![1.0; 5]
-    }
-
     fn observe<T: Real>(&self, state: &[T], values: &mut Values<T>) {
         values[Power] = stack_power(state) / stack_power(&[1.0; 5]);
+        if self.heat_recovery.is_some() {
+            values[Heat] = losses(state[0], values[Power], self.efficiency).at_least(0.0);
+        }
+    }
+
+    fn complete<T: Arithmetic>(&self, values: &mut Values<T>) {
+        if self.heat_recovery.is_some() {
+            values[Heat] = losses(values[Fuel], values[Power], self.efficiency);
+        }
     }
 
     fn derivatives<T: Real>(&self, state: &[T], values: &Values<T>, rates: &mut [T]) {
@@ -85,9 +107,5 @@ impl Model for FuelCell {
         for (index, (settled, lag)) in settled.into_iter().zip(LAGS).enumerate() {
             rates[index + 1] = (settled - state[index + 1]) / lag;
         }
-    }
-
-    fn fuel_price(&self) -> Option<f64> {
-        self.fuel_price
     }
 }

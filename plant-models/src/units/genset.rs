@@ -1,7 +1,7 @@
-use super::laws::{LARGEST, SMALLEST};
-use crate::Quantity::{self, Fuel, Power, Setpoint, Speed};
-use crate::unit::{Command, FuelCurve, Model, Ratings, Role, State};
-use crate::{GAS_HEAT, Real, Values};
+use super::laws::{LARGEST, LONGEST_LEAST_TIME, SMALLEST, losses, recovering};
+use super::prelude::*;
+use crate::Quantity::{Fuel, Heat, On, Power, Setpoint};
+use crate::{FuelCurve, GAS_HEAT, Governor};
 
 iesim_engine::parameters! {
     /// An engine and its generator, behind a governor.
@@ -30,51 +30,22 @@ iesim_engine::parameters! {
         fuel_price: Option<f64> = None, 0.0 => 1e6;
         /// Emitted in burning a kg of its fuel, in place of the market's figure; diesel gives 3.16 [kg].
         fuel_co2: Option<f64> = None, 0.0 => 10.0;
+        /// The [bus](carriers.md) that its fuel comes from, such as `hydrogen`. By default it burns gas.
+        fuel: Option<Name> = None, 0.0 => 0.0;
+        /// The share of its losses that it gives as heat.
+        heat_recovery: Option<f64> = None, 0.0 => 1.0;
+        /// The [bus](carriers.md) of its heat. By default `heat`.
+        heat_bus: Option<Name> = None, 0.0 => 0.0;
+        /// Once started, it runs for at least this time.
+        min_up_time: Option<Time> = None, 0.0 => LONGEST_LEAST_TIME;
+        /// Once stopped, it rests for at least this time.
+        min_down_time: Option<Time> = None, 0.0 => LONGEST_LEAST_TIME;
     }
 }
 
 const LEAST_LOAD: f64 = 0.01;
 
 impl Genset {
-    pub(crate) fn deliver<T: Real>(&self, power: T, values: &mut Values<T>) {
-        let FuelCurve { idle, linear, square } = self.fuel_curve();
-        values[Power] = power;
-        values[Fuel] = values[Speed] * idle + (power * square + linear) * power;
-    }
-}
-
-impl Model for Genset {
-    const ROLE: Role = Role::Generator;
-    const SWITCHED: bool = true;
-    const CONDITIONS: &[Quantity] = &[];
-    const OUTPUTS: &[Quantity] = &[Power];
-    const STATES: &[State] = &[State::SHARE];
-
-    fn ratings(&self, _: f64) -> Ratings {
-        let fuel = self.rated_power / (self.efficiency * self.heating_value);
-        Ratings { power: self.rated_power, fuel, ..Ratings::default() }
-    }
-
-    fn physics(&self) -> Self {
-        Genset { governor_time: self.governor_time, min_load: LEAST_LOAD, ..Genset::default() }
-    }
-
-    fn commands(&self) -> Vec<Command> {
-        vec![Command::throttle(Setpoint, self.min_load, self.ramp_time)]
-    }
-
-    fn initial_state(&self) -> Vec<f64> {
-        vec![1.0]
-    }
-
-    fn observe<T: Real>(&self, state: &[T], values: &mut Values<T>) {
-        self.deliver(state[0], values);
-    }
-
-    fn derivatives<T: Real>(&self, state: &[T], values: &Values<T>, rates: &mut [T]) {
-        rates[0] = (values[Setpoint] - state[0]) / self.governor_time;
-    }
-
     fn fuel_curve(&self) -> FuelCurve {
         FuelCurve {
             idle: self.idle_fuel,
@@ -82,8 +53,68 @@ impl Model for Genset {
             square: self.curvature,
         }
     }
+}
 
-    fn fuel_price(&self) -> Option<f64> {
-        self.fuel_price
+impl Model for Genset {
+    fn spec(&self) -> Spec {
+        let Genset { rated_power: power, heating_value, droop, min_load, ramp_time, .. } = *self;
+        let fuel = power / (self.efficiency * heating_value);
+        let burner = Burner::of_gas(self.fuel, self.fuel_price);
+        let switch = Switch::new(self.min_up_time, self.min_down_time);
+        let spec = Spec {
+            ratings: Ratings { power, fuel, ..Ratings::default() },
+            commands: vec![Command::setpoint().throttled(min_load, ramp_time)],
+            outputs: vec![Power],
+            extra_signals: vec![Signal::of("fuel", "kg/s", Fuel)],
+            ports: vec![Port::electric(power)],
+            state_kinds: vec![State::SHARE],
+            initial_state: vec![1.0],
+            switch: Some(Switch { start_time: Some(self.start_time), ..switch }),
+            burner: Some(Burner { curve: self.fuel_curve(), heating_value, co2: self.fuel_co2, ..burner }),
+            droop: Some(Droop::Governor(Governor { droop, min_load, lag: self.governor_time, ramp_time })),
+            is_quick: true,
+            // It is one lag, and linear. The preset `paper` sizes it like the turbine.
+            learning: Some(Learning::new(
+                Network::new(&[5], 0, 1, Effort::LONG_OF_GENERATORS),
+                Network::new(&[28, 14], 3, 3, Effort::USUAL).reshaped(&[6, 4], 1, 1),
+                Network::new(&[32, 18], 3, 3, Effort::USUAL).reshaped(&[6, 4], 1, 1),
+            )),
+            ..Spec::default()
+        };
+        recovering(spec, self.heat_recovery, self.heat_bus, self.efficiency)
+    }
+
+    fn physics(&self) -> Self {
+        Genset { governor_time: self.governor_time, min_load: LEAST_LOAD, ..Genset::default() }
+    }
+
+    fn observe<T: Real>(&self, state: &[T], values: &mut Values<T>) {
+        values[Power] = state[0];
+        self.complete(values);
+    }
+
+    fn complete<T: Arithmetic>(&self, values: &mut Values<T>) {
+        let (FuelCurve { idle, linear, square }, power) = (self.fuel_curve(), values[Power]);
+        values[Fuel] = values[On] * idle + (power * square + linear) * power;
+        if self.heat_recovery.is_some() {
+            values[Heat] = losses(values[Fuel], power, self.efficiency);
+        }
+    }
+
+    fn derivatives<T: Real>(&self, state: &[T], values: &Values<T>, rates: &mut [T]) {
+        rates[0] = (values[Setpoint] - state[0]) / self.governor_time;
+    }
+
+    fn deliver(&self, power: f64, _: &[f64], values: &mut Values) {
+        self.observe(&[power], values);
+    }
+
+    fn fault(&self) -> Option<Fault> {
+        // The losses are a parabola in the power.
+        let FuelCurve { idle, linear, square } = self.fuel_curve();
+        let slope = linear - self.efficiency;
+        let dips = slope < 0.0 && -slope < 2.0 * square && slope * slope > 4.0 * square * idle;
+        let cause = "at part load it would give more power than its fuel holds, and so no heat";
+        (dips && self.heat_recovery.is_some()).then(|| Fault::new(cause, "lower `curvature` or `efficiency`"))
     }
 }

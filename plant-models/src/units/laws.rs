@@ -1,12 +1,17 @@
 //! Relations that several unit types share.
 
-use crate::{NOMINAL_SUPPLY, Real};
+use crate::Quantity::{self, Heat};
+use crate::{Arithmetic, ELECTRICITY, HEAT, NOMINAL_SUPPLY, Port, Real, Spec};
+use iesim_engine::Name;
 
 pub(super) const KELVIN: f64 = 273.15;
 
 /// Limits of any rated value: wide enough for a house or a district, and far from rounding trouble.
 pub(super) const SMALLEST: f64 = 0.01;
 pub(super) const LARGEST: f64 = 1e6;
+
+/// Of a least time on or off [s].
+pub(super) const LONGEST_LEAST_TIME: f64 = 7.0 * 86_400.0;
 
 /// A store gives no more than would empty it in this time, and likewise for filling [s].
 pub const STORE_TAPER: f64 = 30.0;
@@ -27,4 +32,23 @@ pub(super) fn conductance<T: Real>(flow: T) -> T {
     const FILM_TO_WALL: f64 = 0.4;
     let film = (flow + CONVECTION) / (1.0 + CONVECTION);
     film * (1.0 + FILM_TO_WALL) / (film + FILM_TO_WALL)
+}
+
+/// The fuel that an engine does not turn into power, over that at full load. Both are per unit.
+pub(super) fn losses<T: Arithmetic>(fuel: T, power: T, efficiency: f64) -> T {
+    (fuel - power * efficiency) * (1.0 / (1.0 - efficiency))
+}
+
+/// Gives an engine a port for the `share` of its [`losses`] that it recovers, if it does.
+pub(super) fn recovering(mut spec: Spec, share: Option<f64>, bus: Option<Name>, efficiency: f64) -> Spec {
+    if let Some(share) = share.filter(|&share| share > 0.0) {
+        spec.ratings.heat = share * spec.ratings.power * (1.0 / efficiency - 1.0);
+        spec.ports.push(Port::new(bus.unwrap_or(HEAT), Heat, spec.ratings.heat));
+    }
+    spec
+}
+
+/// The quantity of a unit's only port, which may be on any bus.
+pub(super) fn flow_quantity(bus: Name) -> Quantity {
+    if bus == ELECTRICITY { Quantity::Power } else { Quantity::Own(0) }
 }

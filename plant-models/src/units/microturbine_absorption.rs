@@ -1,15 +1,16 @@
-use super::laws::{LARGEST, SMALLEST, loading};
-use crate::Quantity::{self, Flow, Fuel, Inlet, Outlet, Power};
-use crate::unit::{Command, Model, Ratings, Role, State};
-use crate::{GAS_HEAT, NOMINAL_SPREAD, NOMINAL_SUPPLY, Real, Values};
+use super::laws::{LARGEST, LONGEST_LEAST_TIME, SMALLEST, loading, losses, recovering};
+use super::prelude::*;
+use crate::Quantity::{Flow, Fuel, Heat, Inlet, Outlet, Power};
+use crate::{GAS_HEAT, NOMINAL_RETURN, NOMINAL_SPREAD, NOMINAL_SUPPLY};
 
 iesim_engine::parameters! {
     /// Recuperated gas turbine whose exhaust drives an absorption chiller.
     pub struct MicroturbineAbsorption {
         /// Output at full fuel [kW].
         rated_power: f64 = 80.0, SMALLEST => LARGEST;
-        /// Cooling at full fuel, of water from 12 to 7 °C [kW]. By default 75/80 of the rated power.
-        rated_cooling: Option<f64> = None, SMALLEST / 10.0 => LARGEST;
+        /// Cooling at full fuel, of water from 12 to 7 °C [kW]. By default 75/80 of the rated power. At 0 it has no
+        /// chiller, which is the default for one that recovers heat where no building is.
+        rated_cooling: Option<f64> = None, 0.0 => LARGEST;
         /// Output over the fuel's lower heating value, at full fuel.
         efficiency: f64 = 0.29, 0.1 => 0.45;
         /// Least fuel that controllers give while it is on, as a share of full fuel.
@@ -20,6 +21,18 @@ iesim_engine::parameters! {
         generator_time: f64 = 95.0, 10.0 => 900.0;
         /// Its own price of gas, in place of the market's [per kg].
         fuel_price: Option<f64> = None, 0.0 => 1e6;
+        /// The [bus](carriers.md) that its fuel comes from, such as `hydrogen`. By default it burns gas.
+        fuel: Option<Name> = None, 0.0 => 0.0;
+        /// The share of its losses that it gives as heat.
+        heat_recovery: Option<f64> = None, 0.0 => 1.0;
+        /// The [bus](carriers.md) of its heat. By default `heat`.
+        heat_bus: Option<Name> = None, 0.0 => 0.0;
+        /// Once started, it runs for at least this time.
+        min_up_time: Option<Time> = None, 0.0 => LONGEST_LEAST_TIME;
+        /// Once stopped, it rests for at least this time.
+        min_down_time: Option<Time> = None, 0.0 => LONGEST_LEAST_TIME;
+        /// The name of its [water loop](carriers.md#several-buses-of-one-carrier). By default `cooling`.
+        cooling_bus: Option<Name> = None, 0.0 => 0.0;
     }
 }
 
@@ -45,67 +58,118 @@ impl MicroturbineAbsorption {
     fn rated_cooling(&self) -> f64 {
         self.rated_cooling.unwrap_or(self.rated_power * 75.0 / 80.0)
     }
+
+    fn has_chiller(&self) -> bool {
+        self.rated_cooling() > 0.0
+    }
+
+    fn add_chiller(&self, spec: &mut Spec) {
+        let Ratings { power, fuel, .. } = spec.ratings;
+        spec.ratings = Ratings { power, fuel, ..Ratings::of_cooling(self.rated_cooling()) };
+        // Throttling the water is how surplus cooling is shed, so its range reaches far down.
+        spec.commands.push(Command::water(0.05));
+        spec.conditions.push(Condition::water(Inlet, NOMINAL_RETURN));
+        spec.outputs.push(Outlet);
+        spec.extra_signals = vec![
+            Signal::of("supply_temperature", "degC", Outlet),
+            Signal::of("return_temperature", "degC", Inlet),
+        ];
+        spec.water = WaterPort::on(self.cooling_bus, Water::Chills);
+        // Generator temperature, chilled-water outlet.
+        spec.state_kinds.extend([State::Settling(GENERATOR_SPAN[1] - GENERATOR_SPAN[0]), State::WATER]);
+        spec.initial_state.extend([GENERATOR_SPAN[1], NOMINAL_SUPPLY]);
+        let slow_effort = Effort { samples: 500_000, iterations: 240, starts: 1 };
+        let learning = Learning::new(
+            Network::new(&[4], 0, 1, Effort::LONG),
+            // Its generator remembers the fuel of several minutes, which a bypassed outlet does not show.
+            Network::new(&[28, 14], 3, 3, slow_effort).reshaped(&[34, 16], 2, 5),
+            Network::new(&[32, 18], 3, 3, Effort::HIGH),
+        );
+        spec.learning = Some(learning.with_long_holds());
+    }
 }
 
 impl Model for MicroturbineAbsorption {
-    const ROLE: Role = Role::Chiller;
-    const SWITCHED: bool = true;
-    const CONDITIONS: &[Quantity] = &[Inlet];
-    const OUTPUTS: &[Quantity] = &[Power, Outlet];
-    const STATES: &[State] =
-        &[State::SHARE, State::SHARE, State::Settling(GENERATOR_SPAN[1] - GENERATOR_SPAN[0]), State::WATER];
-
-    fn ratings(&self, _: f64) -> Ratings {
+    fn spec(&self) -> Spec {
         let fuel = self.rated_power / (self.efficiency * GAS_HEAT);
-        Ratings { power: self.rated_power, fuel, ..Ratings::of_cooling(self.rated_cooling()) }
+        let mut spec = Spec {
+            ratings: Ratings { power: self.rated_power, fuel, ..Ratings::default() },
+            commands: vec![Command::fuel().throttled(self.min_fuel, 120.0)],
+            outputs: vec![Power],
+            ports: vec![Port::electric(self.rated_power)],
+            // Shaft power, exhaust heat.
+            state_kinds: vec![State::SHARE; 2],
+            initial_state: vec![1.0; 2],
+            switch: Some(Switch::new(self.min_up_time, self.min_down_time)),
+            burner: Some(Burner::of_gas(self.fuel, self.fuel_price)),
+            is_quick: !self.has_chiller(),
+            ..Spec::default()
+        };
+        if self.has_chiller() {
+            self.add_chiller(&mut spec);
+        }
+        recovering(spec, self.heat_recovery, self.heat_bus, self.efficiency)
     }
 
-    fn fill_in(&mut self, _: f64) {
+    fn fill_in(&mut self, neighbours: Neighbours) {
+        if self.heat_recovery.is_some() && !neighbours.has_coil {
+            self.rated_cooling.get_or_insert(0.0);
+        }
         self.rated_cooling = Some(self.rated_cooling());
     }
 
     fn physics(&self) -> Self {
         let Self { efficiency, shaft_time, generator_time, .. } = *self;
-        Self { efficiency, shaft_time, generator_time, min_fuel: LEAST_FUEL, ..Self::default() }
-    }
-
-    /// Throttling the water is how surplus cooling is shed, so its range reaches far down.
-    fn commands(&self) -> Vec<Command> {
-        vec![Command::throttle(Fuel, self.min_fuel, 120.0), Command::water(0.05)]
-    }
-
-    /// Shaft power, exhaust heat, generator temperature, chilled-water outlet.
-    fn initial_state(&self) -> Vec<f64> {
-        vec![1.0, 1.0, GENERATOR_SPAN[1], NOMINAL_SUPPLY]
+        let rated_cooling = (!self.has_chiller()).then_some(0.0);
+        Self {
+            efficiency,
+            shaft_time,
+            generator_time,
+            rated_cooling,
+            min_fuel: LEAST_FUEL,
+            ..Self::default()
+        }
     }
 
     fn observe<T: Real>(&self, state: &[T], values: &mut Values<T>) {
         values[Power] = state[0];
-        values[Outlet] = state[3];
+        values[Heat] = state[1];
+        if self.has_chiller() {
+            values[Outlet] = state[3];
+        }
+    }
+
+    fn complete<T: Arithmetic>(&self, values: &mut Values<T>) {
+        if self.heat_recovery.is_some() {
+            values[Heat] = losses(values[Fuel], values[Power], self.efficiency);
+        }
     }
 
     fn derivatives<T: Real>(&self, state: &[T], values: &Values<T>, rates: &mut [T]) {
-        let (shaft, exhaust, generator, outlet) = (state[0], state[1], state[2], state[3]);
+        let (shaft, exhaust) = (state[0], state[1]);
         let above_idle = ((values[Fuel] - IDLE_FUEL) / (1.0 - IDLE_FUEL)).at_least(0.0);
         let work = above_idle * (above_idle.complement() * CURVATURE + 1.0);
         let waste = (values[Fuel] - work * self.efficiency) / (1.0 - self.efficiency);
+        rates[0] = (work - shaft) / self.shaft_time;
+        rates[1] = (waste - exhaust) / EXHAUST_TIME;
+        if !self.has_chiller() {
+            return;
+        }
+        let (generator, outlet) = (state[2], state[3]);
         let [cold, hot] = GENERATOR_SPAN;
         let boiling = (generator - cold) / (hot - cold);
         let useful = boiling * boiling * (1.0 + SOLUTION_LOSS) / (boiling + SOLUTION_LOSS);
         // What the evaporator does not take is bypassed, which keeps the generator at its temperature.
         let duty = useful * ((outlet - NOMINAL_SUPPLY) * COP_SLOPE + 1.0) * loading(outlet);
-        rates[0] = (work - shaft) / self.shaft_time;
-        rates[1] = (waste - exhaust) / EXHAUST_TIME;
         rates[2] = (exhaust - boiling) * ((hot - cold) / self.generator_time);
         rates[3] = (values[Flow] * (values[Inlet] - outlet) - duty * NOMINAL_SPREAD) / WATER_TIME;
     }
 
-    fn fuel_price(&self) -> Option<f64> {
-        self.fuel_price
-    }
-
+    /// The chiller is driven by the exhaust that is not recovered.
     fn doubt(&self) -> Option<String> {
-        let (cooling, exhaust) = (self.rated_cooling(), self.rated_power * (1.0 / self.efficiency - 1.0));
+        let unrecovered = 1.0 - self.heat_recovery.unwrap_or(0.0);
+        let exhaust = self.rated_power * (1.0 / self.efficiency - 1.0) * unrecovered;
+        let cooling = self.rated_cooling();
         (cooling > BEST_COP * exhaust).then(|| {
             format!(
                 "no absorption chiller makes {cooling} kW of cooling from {exhaust:.1} kW of exhaust heat"

@@ -1,20 +1,38 @@
 //! One file per unit type, and the list of them.
 
 mod battery;
+mod boiler;
 mod building;
 mod cold_storage;
 mod electric_chiller;
+pub mod equations;
 mod fuel_cell;
 mod genset;
+mod heat_pump;
 mod laws;
+mod load;
 mod microturbine_absorption;
 mod pump;
 mod pv;
+mod stand_in;
+mod storage;
 mod wind_turbine;
 
-use crate::unit::{Command, FuelCurve, Model, Ratings, Role, State};
-use crate::{Quantity, Real, Values};
+/// What the file of a unit type declares itself with.
+pub(crate) mod prelude {
+    pub(crate) use crate::model::{Model, Neighbours, SeriesKey};
+    pub(crate) use crate::signals::{Signal, Source};
+    pub(crate) use crate::spec::*;
+    pub(crate) use crate::{Arithmetic, Fault, Quantity, Real, Values};
+    pub(crate) use iesim_engine::{Name, Time};
+}
+
+pub use laws::STORE_TAPER;
+pub use stand_in::StandIn;
+
+use crate::Input;
 use iesim_engine::parameters::Parameters;
+use prelude::*;
 
 macro_rules! register {
     ($($file:ident::$model:ident),* $(,)?) => {
@@ -24,11 +42,15 @@ macro_rules! register {
         #[derive(Clone, Debug, PartialEq)]
         pub enum Unit {
             $($model($model),)*
+            StandIn(StandIn),
         }
 
         macro_rules! each {
             ($unit:expr, $inner:ident => $body:expr) => {
-                match $unit { $(Unit::$model($inner) => $body,)* }
+                match $unit {
+                    $(Unit::$model($inner) => $body,)*
+                    Unit::StandIn($inner) => $body,
+                }
             };
         }
 
@@ -44,35 +66,26 @@ macro_rules! register {
             }
 
             pub fn type_name(&self) -> &'static str {
-                match self { $(Unit::$model(_) => stringify!($file),)* }
+                match self {
+                    $(Unit::$model(_) => stringify!($file),)*
+                    Unit::StandIn(_) => "stand-in",
+                }
             }
 
             /// A copy that keeps only what changes the per-unit dynamics, and allows the widest commands.
             pub fn physics(&self) -> Unit {
-                match self { $(Unit::$model(model) => Unit::$model(model.physics()),)* }
+                match self {
+                    $(Unit::$model(model) => Unit::$model(model.physics()),)*
+                    Unit::StandIn(model) => Unit::StandIn(model.physics()),
+                }
             }
 
-            pub fn role(&self) -> Role {
-                match self { $(Unit::$model(_) => $model::ROLE,)* }
-            }
-
-            /// Whether it has an `on` command.
-            pub fn is_switched(&self) -> bool {
-                match self { $(Unit::$model(_) => $model::SWITCHED,)* }
-            }
-
-            /// What its outputs depend on, beside its commands and its own past.
-            pub fn conditions(&self) -> &'static [Quantity] {
-                match self { $(Unit::$model(_) => $model::CONDITIONS,)* }
-            }
-
-            /// The outputs that a surrogate predicts.
-            pub fn outputs(&self) -> &'static [Quantity] {
-                match self { $(Unit::$model(_) => $model::OUTPUTS,)* }
-            }
-
-            pub fn states(&self) -> &'static [State] {
-                match self { $(Unit::$model(_) => $model::STATES,)* }
+            /// Its keys that take a series.
+            pub fn series_keys(&self) -> &'static [SeriesKey] {
+                match self {
+                    $(Unit::$model(_) => $model::SERIES,)*
+                    Unit::StandIn(_) => &[],
+                }
             }
         }
     };
@@ -89,10 +102,14 @@ register! {
     building::Building,
     genset::Genset,
     wind_turbine::WindTurbine,
+    heat_pump::HeatPump,
+    boiler::Boiler,
+    storage::Storage,
+    load::Load,
+    equations::Equations,
 }
 
-pub use laws::STORE_TAPER;
-
+/// `Model` says what each of these does.
 impl Unit {
     pub fn parameters(&self) -> &dyn Parameters {
         each!(self, model => model)
@@ -102,30 +119,20 @@ impl Unit {
         each!(self, model => model)
     }
 
-    pub fn commands(&self) -> Vec<Command> {
-        each!(self, model => model.commands())
+    pub fn spec(&self) -> Spec {
+        each!(self, model => model.spec())
     }
 
-    pub fn fuel_curve(&self) -> FuelCurve {
-        each!(self, model => model.fuel_curve())
+    pub fn observe<T: Real>(&self, state: &[T], values: &mut Values<T>) {
+        each!(self, model => model.observe(state, values))
     }
 
-    /// If not, controllers work with its equations.
-    pub fn has_network(&self) -> bool {
-        each!(self, model => model.has_network())
+    pub fn derivatives<T: Real>(&self, state: &[T], values: &Values<T>, rates: &mut [T]) {
+        each!(self, model => model.derivatives(state, values, rates))
     }
 
-    pub(crate) fn fault(&self) -> Option<[&'static str; 2]> {
-        each!(self, model => model.fault())
-    }
-
-    pub fn genset(&self) -> Option<&Genset> {
-        if let Unit::Genset(genset) = self { Some(genset) } else { None }
-    }
-
-    /// As PV and wind do, which have no state, and at most the command to curtail.
-    pub fn follows_weather(&self) -> bool {
-        self.role() == Role::Generator && !self.is_switched() && self.states().is_empty()
+    pub fn complete<T: Arithmetic>(&self, values: &mut Values<T>) {
+        each!(self, model => model.complete(values))
     }
 
     /// What a unit that follows the weather could give, per unit.
@@ -136,38 +143,60 @@ impl Unit {
         values[Quantity::Power]
     }
 
-    /// Its own price of gas, if it has one.
-    pub fn fuel_price(&self) -> Option<f64> {
-        each!(self, model => model.fuel_price())
+    /// The unit itself, if a scenario gives its equations.
+    pub fn equations(&self) -> Option<&Equations> {
+        if let Unit::Equations(equations) = self { Some(equations) } else { None }
     }
 
-    /// A building's comfort band [°C].
-    pub fn comfort(&self) -> Option<[f64; 2]> {
-        each!(self, model => model.comfort())
+    pub fn equations_mut(&mut self) -> Option<&mut Equations> {
+        if let Unit::Equations(equations) = self { Some(equations) } else { None }
     }
 
-    /// What is possible to simulate but unlikely to be meant.
+    pub fn hold_level(&mut self) {
+        each!(self, model => model.hold_level())
+    }
+
     pub fn doubt(&self) -> Option<String> {
         each!(self, model => model.doubt())
     }
 
-    pub(crate) fn ratings(&self, share: f64) -> Ratings {
-        each!(self, model => model.ratings(share))
+    pub fn lines(&self) -> Vec<String> {
+        each!(self, model => model.lines())
     }
 
-    pub(crate) fn fill_in(&mut self, share: f64) {
-        each!(self, model => model.fill_in(share))
+    pub fn read_lines(&mut self, lines: &[&str]) -> Option<()> {
+        each!(self, model => model.read_lines(lines))
     }
 
-    pub(crate) fn initial_state(&self) -> Vec<f64> {
-        each!(self, model => model.initial_state())
+    pub(crate) fn fault(&self) -> Option<Fault> {
+        each!(self, model => model.fault())
     }
 
-    pub(crate) fn observe<T: Real>(&self, state: &[T], values: &mut Values<T>) {
-        each!(self, model => model.observe(state, values))
+    pub(crate) fn prepare(&mut self, inputs: &[Input]) -> Result<(), Fault> {
+        each!(self, model => model.prepare(inputs))
     }
 
-    pub(crate) fn derivatives<T: Real>(&self, state: &[T], values: &Values<T>, rates: &mut [T]) {
-        each!(self, model => model.derivatives(state, values, rates))
+    pub(crate) fn fill_in(&mut self, neighbours: Neighbours) {
+        each!(self, model => model.fill_in(neighbours))
+    }
+
+    pub(crate) fn deliver(&self, power: f64, state: &[f64], values: &mut Values) {
+        each!(self, model => model.deliver(power, state, values))
+    }
+
+    pub(crate) fn account_for_delivery(&self, state: &[f64], values: &Values, rates: &mut [f64]) {
+        each!(self, model => model.account_for_delivery(state, values, rates))
+    }
+
+    pub(crate) fn reach(&self, state: &[f64]) -> [f64; 2] {
+        each!(self, model => model.reach(state))
+    }
+
+    pub(crate) fn internal(&self, index: usize, state: &[f64], values: &Values) -> f64 {
+        each!(self, model => model.internal(index, state, values))
+    }
+
+    pub(crate) fn broken_equation(&self, state: &[f64], values: &Values) -> Option<String> {
+        each!(self, model => model.broken_equation(state, values))
     }
 }

@@ -1,7 +1,7 @@
 use super::laws::{KELVIN, LARGEST, SMALLEST};
-use crate::Quantity::{self, AirTemperature, Curtailment, Irradiance, Power};
-use crate::unit::{Command, Model, Ratings, Role};
-use crate::{NOMINAL_AIR, NOMINAL_IRRADIANCE, Real, Values};
+use super::prelude::*;
+use crate::Quantity::{AirTemperature, Curtailment, Irradiance, Power};
+use crate::{NOMINAL_AIR, NOMINAL_IRRADIANCE};
 
 iesim_engine::parameters! {
     /// Silicon array held at its maximum-power point.
@@ -45,24 +45,27 @@ impl Pv {
 }
 
 impl Model for Pv {
-    const ROLE: Role = Role::Generator;
-    const CONDITIONS: &[Quantity] = &[AirTemperature, Irradiance];
-    const OUTPUTS: &[Quantity] = &[Power];
-
-    fn ratings(&self, _: f64) -> Ratings {
-        Ratings { power: self.rated_power, ..Ratings::default() }
+    fn spec(&self) -> Spec {
+        let learning = Learning::new(
+            Network::new(&[4], 0, 1, Effort::LONG_OF_GENERATORS).reshaped(&[7], 0, 1),
+            Network::new(&[15, 8], 0, 1, Effort::USUAL),
+            Network::new(&[15, 8], 0, 1, Effort::USUAL),
+        );
+        Spec {
+            ratings: Ratings { power: self.rated_power, ..Ratings::default() },
+            commands: self.max_curtailment.into_iter().map(Command::curtailment).collect(),
+            conditions: vec![Condition::air(), Condition { is_derated: true, ..Condition::sun() }],
+            outputs: vec![Power],
+            ports: vec![Port::electric(self.rated_power)],
+            droop: Some(Droop::Curtails),
+            is_quick: true,
+            learning: self.max_curtailment.is_none().then_some(learning),
+            ..Spec::default()
+        }
     }
 
     fn physics(&self) -> Self {
         Pv { noct: self.noct, ..Pv::default() }
-    }
-
-    fn commands(&self) -> Vec<Command> {
-        self.max_curtailment.into_iter().map(Command::curtailment).collect()
-    }
-
-    fn has_network(&self) -> bool {
-        self.max_curtailment.is_none()
     }
 
     fn observe<T: Real>(&self, _: &[T], values: &mut Values<T>) {

@@ -1,7 +1,6 @@
 use super::laws::{LARGEST, SMALLEST};
-use crate::Quantity::{self, Curtailment, Outage, Power, WindSpeed};
-use crate::unit::{Command, Model, Ratings, Role};
-use crate::{Real, Values};
+use super::prelude::*;
+use crate::Quantity::{Curtailment, Outage, Power, WindSpeed};
 
 iesim_engine::parameters! {
     /// The power curve of Eq. 7 of Ge and Khazaei.
@@ -20,20 +19,23 @@ iesim_engine::parameters! {
 }
 
 impl Model for WindTurbine {
-    const ROLE: Role = Role::Generator;
-    const CONDITIONS: &[Quantity] = &[WindSpeed];
-    const OUTPUTS: &[Quantity] = &[Power];
-
-    fn ratings(&self, _: f64) -> Ratings {
-        Ratings { power: self.rated_power, ..Ratings::default() }
+    fn spec(&self) -> Spec {
+        Spec {
+            ratings: Ratings { power: self.rated_power, ..Ratings::default() },
+            commands: self.max_curtailment.into_iter().map(Command::curtailment).collect(),
+            conditions: vec![Condition::wind(self.rated_speed)],
+            outputs: vec![Power],
+            ports: vec![Port::electric(self.rated_power)],
+            droop: Some(Droop::Curtails),
+            is_quick: true,
+            // A network would blur the step at the cut-out speed.
+            learning: None,
+            ..Spec::default()
+        }
     }
 
     fn physics(&self) -> Self {
         WindTurbine { rated_power: WindTurbine::default().rated_power, ..self.clone() }
-    }
-
-    fn commands(&self) -> Vec<Command> {
-        self.max_curtailment.into_iter().map(Command::curtailment).collect()
     }
 
     fn observe<T: Real>(&self, _: &[T], values: &mut Values<T>) {
@@ -43,16 +45,9 @@ impl Model for WindTurbine {
         values[Power] = power * values[Outage].complement() * values[Curtailment].complement();
     }
 
-    /// A network would blur the step at the cut-out speed.
-    fn has_network(&self) -> bool {
-        false
-    }
-
-    fn fault(&self) -> Option<[&'static str; 2]> {
+    fn fault(&self) -> Option<Fault> {
         let rise = self.cut_in_speed < self.rated_speed && self.rated_speed <= self.cut_out_speed;
-        (!rise).then_some([
-            "its speeds are out of order",
-            "let them rise from `cut_in_speed` over `rated_speed` to `cut_out_speed`",
-        ])
+        let cure = "let them rise from `cut_in_speed` over `rated_speed` to `cut_out_speed`";
+        (!rise).then(|| Fault::new("its speeds are out of order", cure))
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::forecasts::Forecast;
 use iesim_engine::Time;
-use iesim_plant_models::records::{Plan, Solve};
+use iesim_plant_models::records::{Plan, Solve, UnitPlan};
 use serde::{Deserialize, Serialize};
 use std::borrow::Cow;
 
@@ -18,18 +18,51 @@ pub(crate) enum Entry<'e> {
     /// The logged signals.
     Row(Time, Cow<'e, [f64]>),
     Solve(usize, Time, Solve),
-    Plan(Cow<'e, Plan>),
+    /// Only read, and given on as a `Plan`.
+    PlanWithoutFlows(PlanWithoutFlows),
     /// The `group.name` and the unit of each value of the `Within` entries that follow.
     WithinNames(Vec<(String, String)>),
     /// What happened within the step of the last row.
     Within(Cow<'e, [f64]>),
     Forecast(Forecast),
+    Plan(Cow<'e, Plan>),
     /// Of a later build.
     #[serde(other)]
     Unknown,
 }
 
+/// The fields of a [`Plan`] and of its units, as the first builds wrote them.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct PlanWithoutFlows(Time, Vec<Time>, Vec<f64>, Vec<f64>, Vec<UnitWithoutFlows>);
+
+#[derive(Serialize, Deserialize)]
+struct UnitWithoutFlows(Vec<bool>, [Vec<f64>; 4], f64);
+
 impl Entry<'_> {
+    /// In the form that this build writes.
+    pub(super) fn renewed(self) -> Self {
+        let Entry::PlanWithoutFlows(PlanWithoutFlows(made_at, ends, baseline, imbalance, units)) = self
+        else {
+            return self;
+        };
+        let unit = |UnitWithoutFlows(on, [command, power, cooling, level], initial_level)| UnitPlan {
+            on,
+            command,
+            power,
+            cooling,
+            level,
+            initial_level,
+            flows: Vec::new(),
+        };
+        Entry::Plan(Cow::Owned(Plan {
+            made_at,
+            ends,
+            baseline,
+            imbalance,
+            units: units.into_iter().map(unit).collect(),
+        }))
+    }
+
     /// Appends its length and then itself.
     pub(super) fn append_to(&self, bytes: &mut Vec<u8>) {
         let start = bytes.len() + size_of::<u32>();

@@ -169,7 +169,7 @@ impl Checkpoint {
                     if self.is_of_format_1 { postcard::take_from_bytes(rest) } else { Entry::take(rest) };
                 let entry;
                 (entry, rest) = taken.map_err(|cause| self.lost(cause))?;
-                write(entry)?;
+                write(entry.renewed())?;
             }
         }
         Ok(())

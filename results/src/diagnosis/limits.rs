@@ -3,8 +3,9 @@
 use super::Side;
 use crate::columns::Columns;
 use Condition::*;
+use iesim_engine::Name;
 use iesim_plant_models::signals::Source;
-use iesim_plant_models::{Member, Plant, Quantity, Role};
+use iesim_plant_models::{Member, Plant, Quantity};
 
 /// A store within this share of an end counts as there. Controllers keep 5 % from the ends if they can.
 const STORE_MARGIN: f64 = 0.06;
@@ -44,10 +45,21 @@ impl Condition {
     ];
 }
 
+/// How soon a unit answers an error in power.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Pace {
+    Store,
+    Quick,
+    Slow,
+}
+
 /// A unit, with the columns of what it has.
 struct Watched {
     name: String,
-    role: Role,
+    pace: Pace,
+    /// Whether it gives cooling, and the other buses that it feeds on command.
+    cools: bool,
+    feeds: Vec<Name>,
     /// Whether controllers can have it give the bus more power.
     gives_power: bool,
     /// The columns that show how hard it works, each with its rating: its main command, and a source's power.
@@ -60,16 +72,25 @@ struct Watched {
 }
 
 impl Watched {
-    fn new(member: &Member, columns: &Columns) -> Watched {
+    fn new(plant: &Plant, member: &Member, columns: &Columns) -> Watched {
         let column = |source| member.path_of(source).map(|signal| columns.index(&signal));
-        let main = member.commands.first().filter(|_| !member.unit.follows_weather());
+        let main = member.commands.first().filter(|_| !member.follows_weather());
         let gives_power = main.is_some() && member.ratings.power > 0.0;
         let quantities =
             main.map(|main| main.quantity).into_iter().chain(gives_power.then_some(Quantity::Power));
         let load = |quantity| Some((columns.index_of(member, quantity)?, member.ratings.scale(quantity)));
+        let fed = member.other_ports().filter(|port| port.can_give && main.is_some());
+        let feeds: Vec<Name> = fed.map(|port| port.bus).collect();
+        let feeds_loop = plant.water_loops().iter().any(|water| feeds.contains(&water.name));
         Watched {
             name: member.name.clone(),
-            role: member.role,
+            pace: match (member.stores_power(), member.is_quick) {
+                (true, _) => Pace::Store,
+                (false, true) => Pace::Quick,
+                (false, false) => Pace::Slow,
+            },
+            cools: feeds_loop || (member.has_cooling() && member.zone.is_none()),
+            feeds,
             gives_power,
             loads: quantities.filter_map(load).collect(),
             least: main.map_or(0.0, |main| main.range[0]),
@@ -77,10 +98,6 @@ impl Watched {
             available: column(Source::Available),
             soc: columns.index_of(member, Quantity::Soc),
         }
-    }
-
-    fn cools(&self) -> bool {
-        matches!(self.role, Role::Chiller | Role::Tank)
     }
 
     fn available(&self, row: &[f64]) -> f64 {
@@ -117,15 +134,14 @@ impl Watched {
 pub(super) struct Limits {
     units: Vec<Watched>,
     /// The units that answer an error first: the batteries, or without one the generators, or else the turbines.
-    quickest: Option<Role>,
+    quickest: Option<Pace>,
 }
 
 impl Limits {
     pub fn new(plant: &Plant, columns: &Columns) -> Limits {
         let units: Vec<Watched> =
-            plant.members().iter().map(|member| Watched::new(member, columns)).collect();
-        let has = |role: &Role| units.iter().any(|unit| unit.gives_power && unit.role == *role);
-        Limits { quickest: [Role::Battery, Role::Generator, Role::Chiller].into_iter().find(has), units }
+            plant.members().iter().map(|member| Watched::new(plant, member, columns)).collect();
+        Limits { quickest: units.iter().filter(|unit| unit.gives_power).map(|unit| unit.pace).min(), units }
     }
 
     pub fn units(&self) -> usize {
@@ -138,7 +154,7 @@ impl Limits {
 
     /// Whether none of the quickest units can work against the error.
     pub fn is_bus_stuck(&self, row: &[f64], side: Side) -> bool {
-        let quickest = self.units.iter().filter(|unit| unit.gives_power && Some(unit.role) == self.quickest);
+        let quickest = self.units.iter().filter(|unit| unit.gives_power && Some(unit.pace) == self.quickest);
         let mut running = quickest.filter(|unit| unit.running.is_none_or(|column| row[column] >= 0.5));
         running.all(|unit| unit.condition(row, side).is_some())
     }
@@ -146,7 +162,7 @@ impl Limits {
     /// Of the units that give power.
     pub fn on_bus(&self, row: &[f64], side: Side) -> impl Iterator<Item = (usize, Condition)> {
         self.units.iter().enumerate().filter_map(move |(index, unit)| {
-            let is_lost = side == Side::Short && unit.role == Role::Generator && unit.is_derated(row);
+            let is_lost = side == Side::Short && unit.pace == Pace::Quick && unit.is_derated(row);
             let own = if unit.gives_power { unit.condition(row, side) } else { None };
             Some((index, own.or(is_lost.then_some(OutOfService))?))
         })
@@ -154,14 +170,29 @@ impl Limits {
 
     /// Of the chillers and tanks, but for their outages.
     pub fn of_cooling(&self, row: &[f64], side: Side) -> impl Iterator<Item = (usize, Condition)> {
-        let units = self.units.iter().enumerate().filter(|(_, unit)| unit.cools());
+        let units = self.units.iter().enumerate().filter(|(_, unit)| unit.cools);
         let conditions = units.filter_map(move |(index, unit)| Some((index, unit.condition(row, side)?)));
         conditions.filter(|&(_, condition)| condition != OutOfService)
     }
 
+    /// Of a cold room's heaters, and of the units that feed their `bus`.
+    pub fn of_heating(
+        &self,
+        row: &[f64],
+        room: usize,
+        bus: Name,
+    ) -> impl Iterator<Item = (usize, Condition)> {
+        let units = self
+            .units
+            .iter()
+            .enumerate()
+            .filter(move |(index, unit)| *index == room || unit.feeds.contains(&bus));
+        units.filter_map(move |(index, unit)| Some((index, unit.condition(row, Side::Short)?)))
+    }
+
     /// Those that can leave a room warm. A unit that does not cool can only where the plant `lacks_power`.
     pub fn outages(&self, row: &[f64], lacks_power: bool) -> impl Iterator<Item = (usize, Condition)> {
-        let matters = move |unit: &Watched| unit.is_derated(row) && (unit.cools() || lacks_power);
+        let matters = move |unit: &Watched| unit.is_derated(row) && (unit.cools || lacks_power);
         let lost = self.units.iter().enumerate().filter(move |(_, unit)| matters(unit));
         lost.map(|(index, _)| (index, OutOfService))
     }

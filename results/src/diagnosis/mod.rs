@@ -223,8 +223,11 @@ impl Diagnosis {
             let lacks_power = side == Side::Short && self.limits.is_bus_stuck(row, side);
             let empty = self.limits.on_bus(row, side).filter(|&(_, condition)| condition == Condition::Empty);
             let outages = self.limits.outages(row, lacks_power).filter(|_| side == Side::Short);
-            let own = room.condition(step.to, side, history, plan.as_ref());
-            let held = self.limits.of_cooling(row, side).chain(empty.filter(|_| lacks_power));
+            let own = room.condition(step.to, row, side, history, plan.as_ref());
+            let heat_bus = room.heat_bus.filter(|_| side == Side::Surplus);
+            let of_heating = heat_bus.into_iter().flat_map(|bus| self.limits.of_heating(row, room.unit, bus));
+            let of_cooling = self.limits.of_cooling(row, side).filter(|_| heat_bus.is_none());
+            let held = of_cooling.chain(of_heating).chain(empty.filter(|_| lacks_power));
             let is_missed = self.surprises.blame_for_comfort(step, side, told, &mut comfort.misses);
             comfort.add(step, step.amount, held.chain(outages).chain(own), is_missed);
         }

@@ -5,8 +5,10 @@ use crate::columns::Columns;
 use crate::forecasts::Forecast;
 use iesim_engine::Time;
 use iesim_plant_models::Quantity::{AirTemperature, Irradiance, WindSpeed};
-use iesim_plant_models::signals::{BASELINE, DISTURBANCES, REGULATION};
-use iesim_plant_models::{Member, NOMINAL_AIR, NOMINAL_IRRADIANCE, Plant, Unit, Values};
+use iesim_plant_models::signals::{
+    AIR_TEMPERATURE, BASELINE, COOLING_LOAD, DEMAND, IRRADIANCE, REGULATION, WIND_SPEED,
+};
+use iesim_plant_models::{Member, NOMINAL_AIR, NOMINAL_IRRADIANCE, Plant, Values};
 use serde::{Deserialize, Serialize};
 
 /// The power that a kW of cooling takes, roughly [kW].
@@ -101,21 +103,23 @@ pub(super) struct Surprises {
 impl Surprises {
     pub fn new(plant: &Plant, columns: &Columns) -> Surprises {
         let feeling =
-            |quantity| plant.members().iter().filter(move |own| own.unit.conditions().contains(&quantity));
+            |quantity| plant.members().iter().filter(move |own| own.follows_weather() && own.feels(quantity));
         let sun: f64 = feeling(Irradiance).map(|array| array.ratings.power / NOMINAL_IRRADIANCE).sum();
-        let envelope = |member: &Member| match &member.unit {
-            Unit::Building(building) => building.envelope * member.ratings.cooling,
-            _ => 0.0,
-        };
-        let [air, irradiance, demand, cooling_load, wind] = DISTURBANCES.map(|(name, _)| name);
+        let envelope = |member: &Member| member.zone.map_or(0.0, |zone| zone.envelope * member.ratings.load);
         let mut needs = vec![
-            (demand, Need::Power(1.0)),
-            (irradiance, Need::Power(-sun)),
-            (cooling_load, Need::Cooling(f64::from(plant.load_per_unit(1.0) > 0.0))),
-            (air, Need::Cooling(plant.members().iter().map(envelope).sum())),
+            (DEMAND, Need::Power(1.0)),
+            (IRRADIANCE, Need::Power(-sun)),
+            (COOLING_LOAD, Need::Cooling(f64::from(plant.rated_load() > 0.0))),
+            (AIR_TEMPERATURE, Need::Cooling(plant.members().iter().map(envelope).sum())),
             (REGULATION, Need::Regulation(columns.index(BASELINE))),
         ];
-        needs.extend(plant.has_wind().then(|| (wind, Need::Wind(feeling(WindSpeed).cloned().collect()))));
+        let turbines: Vec<Member> = feeling(WindSpeed).cloned().collect();
+        needs.extend((!turbines.is_empty()).then_some((WIND_SPEED, Need::Wind(turbines))));
+        for load in plant.members().iter().filter(|own| own.is_passive() && own.has_power() && !own.is_users)
+        {
+            let inputs = load.conditions.iter().filter_map(|condition| load.input_of(condition.quantity));
+            needs.extend(inputs.map(|(input, _)| (plant.inputs()[input].signal.as_str(), Need::Power(1.0))));
+        }
         // Only FMUs have a `power` beside the plant's units and the grid.
         let others = columns.all[columns.others.clone()].iter().map(|column| column.signal.as_str());
         needs.extend(others.filter(|signal| signal.ends_with(".power")).map(|fmu| (fmu, Need::Power(-1.0))));

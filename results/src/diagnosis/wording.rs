@@ -181,7 +181,7 @@ fn words(condition: Condition) -> (&'static str, &'static str) {
         Condition::ChargingFully => ("was charging as fast as it can", RATING),
         Condition::Unheated => (
             "would have been too cold even without cooling",
-            "the plant has no heating, so choose warmer days, a larger `cooling_load` or a wider `comfort`",
+            "it has no heating: give it `rated_heat` and a source of heat, or choose warmer days or a wider `comfort`",
         ),
         Condition::PlannedTooWarm => (
             "was planned too warm, for want of cooling or of power for it,",

@@ -1,15 +1,16 @@
 //! Adds up, step by step, what the metrics are computed from.
 
+use super::carriers::{CarrierMeter, CarrierSums};
 use super::island::{IslandMeter, IslandSums};
 use super::peak::PeakImport;
 use super::revision::Announced;
 use super::wear::{WearMeter, WearSums};
 use super::{Definition, METRICS, Metric, Totals};
 use crate::columns::Columns;
-use crate::{Header, Scoring};
+use crate::{Finding, Header, Scoring};
 use iesim_engine::Time;
-use iesim_plant_models::signals::{BASELINE, DISTURBANCES, GRID_POWER, PRICE, REGULATION, TARGET};
-use iesim_plant_models::{Figure, GAS_HEAT, Market, Plant, Quantity};
+use iesim_plant_models::signals::{BASELINE, DEMAND, GRID_POWER, PRICE, REGULATION, TARGET};
+use iesim_plant_models::{Figure, Market, Plant, Quantity};
 use serde::{Deserialize, Serialize};
 
 /// The steps' mean rates, added up. Times the step, they are amounts.
@@ -49,9 +50,10 @@ pub(crate) struct Sums {
     /// The baseline's distance from what was announced [kW].
     pub revision: f64,
     pub announced: Announced,
+    pub carriers: CarrierSums,
 }
 
-/// A unit that burns fuel. Its figures are of a kg.
+/// A unit that buys its own fuel. Its figures are of a kg.
 #[derive(Clone)]
 struct Burner {
     mean_fuel: usize,
@@ -80,25 +82,31 @@ pub(crate) struct Meter {
     demand: usize,
     burners: Vec<Burner>,
     discomforts: Vec<usize>,
-    stores: Vec<usize>,
+    /// Those that are valued as electricity, with how much of that a kWh of theirs counts as.
+    stores: Vec<(usize, f64)>,
+    carriers: Option<CarrierMeter>,
     island: Option<IslandMeter>,
     wear: WearMeter,
 }
 
 impl Meter {
     pub fn new(plant: &Plant, market: &Market, header: &Header, columns: &Columns) -> Meter {
-        let (mut burners, mut discomforts) = (Vec::new(), Vec::new());
+        let carriers = CarrierMeter::new(plant, market, columns);
+        let (mut burners, mut discomforts, mut stores) = (Vec::new(), Vec::new(), Vec::new());
         for (unit, member) in plant.members().iter().enumerate() {
             let fuel = columns.of_figure(Figure::Fuel(unit)).or(columns.index_of(member, Quantity::Fuel));
-            burners.extend(fuel.map(|mean_fuel| Burner {
+            let burner = member.burner.filter(|burner| burner.bus.is_none());
+            burners.extend(fuel.zip(burner).map(|(mean_fuel, burner)| Burner {
                 mean_fuel,
                 price: market.fuel_price_of(member),
                 co2: market.fuel_co2_of(member),
-                heat: member.unit.genset().map_or(GAS_HEAT, |genset| genset.heating_value),
+                heat: burner.heating_value,
             }));
             discomforts.extend(columns.of_figure(Figure::Discomfort(unit)));
+            let store = columns.index_of(member, Quantity::Stored);
+            let store = store.filter(|&store| !carriers.as_ref().is_some_and(|meter| meter.values(store)));
+            stores.extend(store.map(|store| (store, member.ratings.energy / member.ratings.stored)));
         }
-        let [_, _, (demand, _), ..] = DISTURBANCES;
         Meter {
             market: market.clone(),
             step: header.step,
@@ -112,23 +120,25 @@ impl Meter {
             target: columns.index(TARGET),
             price: columns.index(PRICE),
             regulation: columns.index(REGULATION),
-            demand: columns.index(demand),
+            demand: columns.index(DEMAND),
             burners,
             discomforts,
-            stores: columns.stores.clone(),
+            stores,
+            carriers,
             island: IslandMeter::new(plant, columns),
             wear: WearMeter::new(plant, columns),
         }
     }
 
     fn stored(&self, row: &[f64]) -> f64 {
-        self.stores.iter().map(|&store| row[store]).sum()
+        self.stores.iter().map(|&(store, worth)| worth * row[store]).sum()
     }
 
     /// The sums of no steps, from the plant's initial state.
     pub fn start(&self, row: &[f64]) -> Sums {
         let stored = self.stored(row);
-        Sums { stored_first: stored, stored_last: stored, ..Sums::default() }
+        let carriers = self.carriers.as_ref().map(|meter| meter.start(row)).unwrap_or_default();
+        Sums { stored_first: stored, stored_last: stored, carriers, ..Sums::default() }
     }
 
     /// The end of the period of announcement that holds `time`.
@@ -177,6 +187,9 @@ impl Meter {
             sums.revenue_local -= shedding.lost_revenue;
             sums.cost_penalty += shedding.penalty;
         }
+        if let Some(meter) = &self.carriers {
+            meter.add(row, sums);
+        }
         for &discomfort in &self.discomforts {
             sums.discomfort += row[discomfort];
         }
@@ -186,8 +199,14 @@ impl Meter {
     pub fn metrics(&self, sums: &Sums, currency: &str) -> Vec<Metric> {
         let totals = self.totals(sums);
         let own = METRICS.iter().filter(|metric| !metric.is_of_islands || self.island.is_some());
+        let own = own.filter(|metric| !metric.is_of_carriers || self.carriers.is_some());
         // Adding zero turns -0, which a table would show, into 0.
         own.map(|metric| metric.with_value((metric.value)(&totals) + 0.0, currency)).collect()
+    }
+
+    /// A finding for each bus that has fallen short.
+    pub fn shortages(&self, sums: &Sums) -> Vec<Finding> {
+        self.carriers.as_ref().map_or(Vec::new(), |meter| meter.shortages(&sums.carriers, self.step))
     }
 
     /// Those that a result of format 1 has. It counted `starts` only on an island.

@@ -2,6 +2,7 @@
 //!
 //! Each metric is one entry of [`METRICS`]. Result files, tables, reports and the manual all read it there.
 
+mod carriers;
 mod island;
 mod meter;
 mod peak;
@@ -27,7 +28,7 @@ pub static METRICS: &[Definition] = &[
     metric("E_t", "K·5s", Lower, |run| run.comfort())
         .defined("∫ (kelvin outside the comfort band) dt / 5 s, over all buildings").called("comfort"),
     metric("E_e", MONEY, Higher, |run| run.profit())
-        .defined("The three revenues − the two costs + `value_stored`").called("profit"),
+        .defined("All revenues − all costs + `value_stored`").called("profit"),
     metric("E_o", "", Lower, |run| run.objective())
         .defined("0.05 `E_p` + 0.5 `E_t` − `E_e`").called("overall"),
     metric("revenue_local", MONEY, Higher, |run| run.hourly(run.sums.revenue_local))
@@ -37,11 +38,11 @@ pub static METRICS: &[Definition] = &[
     metric("revenue_regulation", MONEY, Higher, |run| run.hourly(run.sums.revenue_regulation))
         .defined("∫ subsidy_factor · max(price, 0) · |ξ| · max(baseline, 0) dt"),
     metric("cost_fuel", MONEY, Lower, |run| run.cost_fuel())
-        .defined("∫ fuel_price · fuel dt; a unit may have its own `fuel_price`"),
+        .defined("∫ fuel_price · fuel dt; a unit may have its own `fuel_price`. Also ∫ price · `bought` dt of each bus of a fuel"),
     metric("cost_penalty", MONEY, Lower, |run| run.hourly(run.sums.cost_penalty))
-        .defined("∫ penalty_factor · max(price, 0) · (e² / penalty_scale) dt. On an island, ∫ unserved_price · unserved dt"),
+        .defined("∫ penalty_factor · max(price, 0) · (e² / penalty_scale) dt. On an island and on each other bus, ∫ unserved_price · unserved dt"),
     metric("value_stored", MONEY, Higher, |run| run.value_stored())
-        .defined("Mean price · Σ over stores (last `stored` − `initial`)"),
+        .defined("Σ over stores of a mean price · (last `stored` − `initial`). That price is electricity's, times `worth` for a `storage` of another carrier; or the mean of its bus's prices, if that has any"),
     metric("mean_tracking_error", "kW", Lower, |run| run.mean(run.sums.tracking_error))
         .defined("Mean of |e|").with_decimals(3),
     metric("scheduled_export", "kWh", Neither, |run| run.hourly(run.sums.scheduled_export))
@@ -51,9 +52,9 @@ pub static METRICS: &[Definition] = &[
     metric("discomfort", "K·h", Lower, |run| run.hourly(run.sums.discomfort))
         .defined("∫ (kelvin outside the comfort band) dt, over all buildings").with_decimals(3),
     metric("fuel", "kg", Lower, |run| run.fuel())
-        .defined("∫ fuel dt, over all units").with_decimals(1),
+        .defined("∫ fuel dt, over all that is bought").with_decimals(1),
     metric("co2", "kg", Lower, |run| run.fuel() * run.fuel_co2 + run.sums.extra_co2 * run.step.seconds())
-        .defined("∫ fuel_co2 · fuel dt; a genset may have its own `fuel_co2`. Imported electricity is not counted").with_decimals(1),
+        .defined("∫ fuel_co2 · fuel dt; a genset may have its own `fuel_co2`, and a bus its `co2`. Imported electricity is not counted").with_decimals(1),
     metric("unserved_energy", "kWh", Lower, |run| run.hourly(run.sums.island.unserved))
         .defined("∫ `island/unserved` dt").with_decimals(1).of_islands(),
     metric("curtailed_energy", "kWh", Lower, |run| run.hourly(run.sums.island.curtailed))
@@ -65,7 +66,7 @@ pub static METRICS: &[Definition] = &[
     metric("E_p_sampled", "kW·5s", Lower, |run| run.sums.sampled_error * run.samples_per_step())
         .defined("Σ |e| · step / 5 s over the steps' ends. It is the paper's sum, and depends on `step`").added(),
     metric("fuel_energy", "kWh", Lower, |run| run.hourly(run.sums.fuel_power))
-        .defined("∫ lower heating value · fuel dt, over all units").with_decimals(1).added(),
+        .defined("∫ lower heating value · fuel dt, over all that is bought").with_decimals(1).added(),
     metric("battery_cycles", "", Lower, |run| run.sums.wear.cycling * run.step.seconds())
         .defined("Full equivalent cycles: the charge that went in and out, over twice the capacity of all batteries")
         .with_decimals(3).added(),
@@ -74,6 +75,16 @@ pub static METRICS: &[Definition] = &[
         .with_decimals(1).added(),
     metric("baseline_revision", "kWh", Lower, |run| run.hourly(run.sums.revision))
         .defined("∫ |baseline − the baseline that was announced for that time| dt").with_decimals(1).added(),
+    metric("revenue_carriers", MONEY, Higher, |run| run.hourly(run.sums.carriers.revenue))
+        .defined("∫ export_price · `sold` dt, over the buses of other carriers").of_carriers(),
+    metric("cost_carriers", MONEY, Lower, |run| run.hourly(run.sums.carriers.cost))
+        .defined("∫ price · `bought` dt, over those of them that carry no fuel").of_carriers(),
+    metric("cost_operation", MONEY, Lower, |run| run.hourly(run.sums.carriers.operation))
+        .defined("∫ `cost` dt, over the units of equations").of_carriers(),
+    metric("unserved_carriers", "kWh", Lower, |run| run.hourly(run.sums.carriers.buses.iter().map(|bus| bus.unserved).sum()))
+        .defined("∫ `unserved` dt, over the buses of other carriers").with_decimals(1).of_carriers(),
+    metric("spilled_carriers", "kWh", Neither, |run| run.hourly(run.sums.carriers.buses.iter().map(|bus| bus.spilled).sum()))
+        .defined("∫ `spilled` dt, over the buses of other carriers").with_decimals(1).of_carriers(),
 ];
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
@@ -97,6 +108,8 @@ pub struct Definition {
     pub decimals: usize,
     /// Whether only islands have it.
     pub is_of_islands: bool,
+    /// Whether only plants with a bus of another carrier, or with a unit's own cost, have it.
+    pub is_of_carriers: bool,
     /// Whether it came after format 1, so that a result may lack it.
     pub is_added: bool,
     #[serde(skip)]
@@ -117,6 +130,7 @@ const fn metric(
         word: "",
         decimals: 2,
         is_of_islands: false,
+        is_of_carriers: false,
         is_added: false,
         value,
     }
@@ -137,6 +151,10 @@ impl Definition {
 
     const fn of_islands(self) -> Definition {
         Definition { is_of_islands: true, ..self }
+    }
+
+    const fn of_carriers(self) -> Definition {
+        Definition { is_of_carriers: true, ..self.added() }
     }
 
     const fn added(self) -> Definition {

@@ -50,14 +50,18 @@ impl Totals<'_> {
     }
 
     pub fn value_stored(&self) -> f64 {
-        self.mean(self.sums.price) * (self.sums.stored_last - self.sums.stored_first)
+        let as_electricity = self.mean(self.sums.price) * (self.sums.stored_last - self.sums.stored_first);
+        let buses = self.sums.carriers.buses.iter();
+        buses.fold(as_electricity, |sum, bus| sum + self.mean(bus.price) * (bus.stored[1] - bus.stored[0]))
     }
 
     pub fn profit(&self) -> f64 {
         let &Sums { revenue_local, revenue_grid, revenue_regulation, cost_penalty, .. } = self.sums;
         let revenue =
             self.hourly(revenue_local) + self.hourly(revenue_grid) + self.hourly(revenue_regulation);
-        revenue - self.cost_fuel() - self.hourly(cost_penalty) + self.value_stored()
+        let carriers = &self.sums.carriers;
+        let from_carriers = self.hourly(carriers.revenue - carriers.cost - carriers.operation);
+        revenue - self.cost_fuel() - self.hourly(cost_penalty) + self.value_stored() + from_carriers
     }
 
     /// `E_o`.

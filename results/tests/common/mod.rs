@@ -4,8 +4,8 @@
 
 use iesim_engine::{Clock, Context, Engine, EngineError, Module, ModuleError, Outcome, Ports, Status, Time};
 use iesim_plant_models::records::{PLAN, Plan, Solve, UnitPlan, solve_signal};
-use iesim_plant_models::signals::{BASELINE, DISTURBANCES, GRID_POWER, PRICE, REGULATION, TARGET};
-use iesim_plant_models::{Figure, Market, Plant, Role, Unit};
+use iesim_plant_models::signals::*;
+use iesim_plant_models::{Figure, Market, Plant, Unit, Water};
 use iesim_results::{Header, Recording, Summary};
 use std::path::Path;
 
@@ -141,7 +141,7 @@ pub fn noise(name: &str, seconds: f64) -> f64 {
 }
 
 pub fn held_signals() -> impl Iterator<Item = String> {
-    let disturbances = DISTURBANCES.map(|(name, _)| name);
+    let disturbances = [AIR_TEMPERATURE, IRRADIANCE, DEMAND, COOLING_LOAD, WIND_SPEED];
     disturbances.into_iter().chain([PRICE, REGULATION, BASELINE, TARGET]).map(String::from)
 }
 
@@ -192,16 +192,13 @@ fn add_controllers<'m>(engine: &mut Engine<'m>, plant: &'m Plant, step: Time) {
 fn plan(plant: &Plant, made_at: Time) -> Plan {
     let list = |applies: bool, value: f64| vec![value; if applies { 24 } else { 0 }];
     let units = plant.members().iter().map(|member| UnitPlan {
-        on: vec![true; if member.unit.is_switched() || member.role == Role::Tank { 24 } else { 0 }],
+        on: vec![true; if member.is_switched() || member.is_on_water_as(Water::Stores) { 24 } else { 0 }],
         command: list(!member.commands.is_empty(), 0.5),
-        power: list(member.role.on_bus(), 0.25),
-        cooling: list(member.role.on_water_loop(), 0.75),
-        level: if member.role == Role::Building {
-            list(true, 23.5)
-        } else {
-            list(member.role.is_store(), 0.6)
-        },
-        initial_level: if member.role == Role::Building { 23.0 } else { 0.5 },
+        power: list(member.has_power(), 0.25),
+        cooling: list(member.has_cooling(), 0.75),
+        level: if member.zone.is_some() { list(true, 23.5) } else { list(member.store.is_some(), 0.6) },
+        initial_level: if member.zone.is_some() { 23.0 } else { 0.5 },
+        flows: Vec::new(),
     });
     let ends = (1..=24).map(|hour| made_at + Time::HOUR * hour).collect();
     Plan { made_at, ends, baseline: list(true, 30.0), imbalance: Vec::new(), units: units.collect() }

@@ -5,25 +5,23 @@
 mod control;
 mod networks;
 mod series;
+mod units;
 
 pub use control::*;
 pub use networks::*;
 pub use series::*;
+pub use units::*;
 
 use crate::BUILT_IN;
 use iesim_config::keys::json::{self, Schema, with};
-use iesim_config::keys::{DURATION, FORMAT, Key, NAME, NUMBER, PATH, SHARE, SPAN, TEXT, WHOLE_NUMBER};
+use iesim_config::keys::{DURATION, FORMAT, Key, NAME, SHARE, SPAN, WHOLE_NUMBER};
 use iesim_config::yaml::{Node, scalars, values};
 use iesim_config::{Fault, keys};
 use iesim_engine::{Impairment, Time};
-use iesim_plant_models::{Island, Market, Unit};
+use iesim_plant_models::{Carrier, Island, Market};
 use iesim_series::calendar::Start;
 use iesim_surrogates::Adjustments;
 use serde_json::json;
-use std::path::PathBuf;
-
-/// The `type` of a unit that is an FMU.
-pub const FMU: &str = "fmu";
 
 pub fn json_schema() -> Schema {
     with(json::document("iesim scenario", &ROOT), "definitions", json!({ "series": series_schema() }))
@@ -54,14 +52,19 @@ keys! {
         /// Your names for your units, each with a `type` and its [parameters](plant.md). One may be
         /// [an FMU](fmi.md#as-a-source-or-a-load).
         plant: () = Key::special(|| json::map_of(unit_schema())),
+        /// [Prices and settings](carriers.md#prices-and-settings) of the buses of other carriers than electricity.
+        carriers: () = Key::special(|| json::map_of(json::object(&CARRIER, Some(&Carrier::default()))))
+            .example("{hydrogen: {price: 250, export_price: 180}}"),
         /// If given, there is [no grid](islands.md).
         island: Island = Key::settings(&())
             .with_schema(|| json::or_also(json::object(&(), Some(&Island::default())), &["boolean"])),
         /// Units that [trip, are derated and come back](mismatch.md#events).
         events: () = Key::special(|| json::list(json::object(&EVENT, None)))
             .example("[{at: 10h, unit: fuel_cell, available: 0}]"),
-        /// [Weather, loads and price](scenario.md#inputs).
-        inputs: () = Key::map(&INPUTS).always_written(),
+        /// [Weather, loads and price](scenario.md#inputs), and series of your own naming.
+        inputs: () = Key::map(&INPUTS)
+            .with_schema(|| with(json::object(&INPUTS, None), "additionalProperties", series_reference()))
+            .always_written(),
         /// What the grid [asks for](scenario.md#regulation) on top of the baseline.
         regulation: () = Key::map(&REGULATION).always_written(),
         /// [Prices and penalties](scenario.md#market).
@@ -79,51 +82,10 @@ keys! {
 }
 
 keys! {
-    /// Beside its parameters.
-    pub static UNIT: UnitKeys {
-        /// The kind of unit. It may be inherited.
-        r#type: String = NAME.with_schema(|| json!({ "type": "string", "enum": ([Unit::TYPES, &[FMU]].concat()) })),
-    }
-}
-
-keys! {
-    pub static FMU_UNIT: FmuUnitKeys {
-        /// Always `fmu`.
-        r#type: String = NAME,
-        /// The `.fmu` file.
-        file: PathBuf = PATH,
-        /// Values of its parameters, of inputs without a wire, and of states at the start.
-        parameters: () = Key::special(|| json::typed("object")),
-        /// Each of its inputs, with the signal that it is given.
-        inputs: () = Key::special(|| json::typed("object")),
-        /// Each signal that it gives, with its variable.
-        outputs: () = Key::special(|| json::typed("object")),
-        /// The length of its steps: a multiple of `step`, and by default `step`.
-        period: Time = SPAN,
-        /// What its own clock shows at the run's start. By default 0s.
-        start_time: Time = DURATION,
-        /// The power that the scheduler expects of it [kW].
-        forecast: () = A_SERIES,
-    }
-}
-
-keys! {
-    /// Joins a variable of an FMU to a signal.
-    pub static TIE: TieKeys {
-        /// The sender.
-        from: String = TEXT,
-        /// A factor on what it sends.
-        scale: f64 = NUMBER,
-        /// Added after `scale`.
-        offset: f64 = NUMBER,
-    }
-}
-
-keys! {
     pub static EVENT: EventKeys {
         /// The time from the run's start.
         at: Time = DURATION,
-        /// A generator, a chiller or a store.
+        /// A unit that gives, takes or stores on command, or PV or wind.
         unit: String = NAME,
         /// The share of its rating that the unit has from then on; 0 is a trip.
         available: f64 = SHARE,
@@ -132,19 +94,31 @@ keys! {
 
 keys! {
     pub static INPUTS: InputKeys {
-        /// Outdoors, from −60 to 60 [°C]. Needed with a PV array, chiller or building; otherwise 30.
+        /// Outdoors, from −60 to 60 [°C]. Needed with a PV array, chiller, heat pump or building; otherwise 30.
         air_temperature: () = A_SERIES,
         /// On the PV array, from −50 to 2000, as sensors read a little below 0 at night [W/m²]. Needed with a PV array;
         /// otherwise 0.
         irradiance: () = A_SERIES,
         /// Electricity for local customers [kW]. By default 0.
         demand: () = A_SERIES,
-        /// Heat gains of the buildings, beside those through the envelope [kW]. Needed with a building; otherwise 0.
+        /// Heat gains of the buildings, beside those through the envelope [kW]. Needed with a building that is not
+        /// heated; otherwise 0.
         cooling_load: () = A_SERIES,
         /// At the hub, from 0 to 120 [m/s]. Needed with a wind turbine.
         wind_speed: () = A_SERIES.example("8"),
         /// Wholesale electricity [per MWh]. Needed with a scheduler; otherwise 0.
         price: () = A_SERIES,
+    }
+}
+
+keys! {
+    /// Beside its settings.
+    pub static CARRIER: CarrierKeys {
+        /// What the bus pays for what it lacks, as a series [per MWh]. Without one it cannot buy, except that `gas` has
+        /// the market's `fuel_price`.
+        price: () = A_SERIES,
+        /// What it gets for its surplus, as a series [per MWh]. Without one, a surplus is stored or spilled.
+        export_price: () = A_SERIES,
     }
 }
 
@@ -194,19 +168,4 @@ fn start(node: &Node) -> Result<Start, Fault> {
 fn signals(node: &Node) -> Result<Vec<String>, Fault> {
     let help = "list whole groups or single signals, such as [grid, building.temperature]";
     values::items(node, "a list of signals", help)?.iter().map(values::text).collect()
-}
-
-/// The parameters depend on the type.
-fn unit_schema() -> Schema {
-    let of_type = |name: &&str| {
-        let is_of_type =
-            json!({ "type": "object", "properties": { "type": { "const": name } }, "required": ["type"] });
-        let keys = match Unit::of_type(name) {
-            Some(unit) => json::object(&UNIT, Some(unit.parameters())),
-            None => json::object(&FMU_UNIT, None),
-        };
-        json!({ "if": is_of_type, "then": keys })
-    };
-    let any = with(json::object(&UNIT, None), "additionalProperties", true);
-    with(any, "allOf", Unit::TYPES.iter().chain(&[FMU]).map(of_type).collect::<Schema>())
 }

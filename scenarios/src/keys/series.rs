@@ -34,8 +34,9 @@ keys! {
     pub static SOURCE: SourceKeys {
         /// A constant that can take options.
         value: () = Key::special(value_schema),
-        /// A list of 24 values by the clock of `start`, the first for 00:00 to 01:00, repeated daily.
-        hourly: () = Key::special(|| json::list_of_length(value_schema(), 24)),
+        /// A list of 24 values by the clock of `start`, the first for 00:00 to 01:00, repeated daily. Or 168 for a
+        /// week that begins on Monday.
+        hourly: () = Key::special(|| json!({ "anyOf": ([24, 168].map(|hours| json::list_of_length(value_schema(), hours))) })),
         /// Such as `[[0s, 45], [8h, 85]]`: each value from its time on. Times count from `start`, and the first is `0s`.
         steps: () = Key::special(|| json::list(json::list_of_length(vec![json::duration(), value_schema()], 2))),
         /// A [table or a weather file](data.md), with a `column`.
@@ -43,6 +44,13 @@ keys! {
         /// A [summer's](generated.md) `air_temperature`, `irradiance`, `demand`, `cooling_load`, `price` or `regulation`,
         /// from the seed.
         generate: Quantity = choice!(QUANTITIES),
+    }
+}
+
+keys! {
+    pub static WEEK: WeekKeys {
+        /// Beside 24 `hourly` values: those of Saturday and Sunday, or one value for all their hours.
+        weekend: () = Key::special(|| json!({ "anyOf": [value_schema(), json::list_of_length(value_schema(), 24)] })),
     }
 }
 
@@ -154,7 +162,7 @@ pub struct SeriesKeys;
 
 impl Keys for SeriesKeys {
     fn all(&self) -> Vec<&dyn keys::AnyKey> {
-        [SOURCE.all(), FILE.all(), GENERATOR.all(), OPTION.all()].concat()
+        [SOURCE.all(), WEEK.all(), FILE.all(), GENERATOR.all(), OPTION.all()].concat()
     }
 }
 

@@ -6,12 +6,13 @@ use super::timing::Timing;
 use crate::keys::ROOT;
 use crate::series::{Erring, Forecast, Generated, Given, Learned, Noise, Quantity, Values};
 use crate::{Scheme, Series};
+use iesim_config::yaml::Section;
 use iesim_config::{Fault, Report};
 use iesim_engine::{Random, Time};
 use iesim_forecasting::History;
 use iesim_series::calendar::{Start, show};
-use iesim_series::track::{Axis, Mean, Track};
-use iesim_series::{DataFiles, Need, Request, Scaling, Summary};
+use iesim_series::track::{Axis, Mean, Track, cut};
+use iesim_series::{DataFiles, Need, Request, Scaling, Summary, weekday};
 
 pub struct Builder {
     /// Stand-ins where the scenario's own are faulty; `run` is then unknown, or the result is dropped.
@@ -22,7 +23,8 @@ pub struct Builder {
     look_ahead: Option<Need>,
     /// Whether it reads the actual values, whatever their forecast.
     foresight: bool,
-    currency: String,
+    pub currency: String,
+    pub has_own_controller: bool,
     files: DataFiles,
     pub data_hashes: Vec<(String, String)>,
     pub data_summaries: Vec<(String, Summary)>,
@@ -43,6 +45,13 @@ pub struct Built {
 }
 
 impl Built {
+    /// The lowest and the highest value with noise; zeros if they are not known.
+    pub fn range(&self) -> [f64; 2] {
+        let (noise, [low, high]) =
+            (self.given.noise.as_ref().map_or(0.0, |noise| noise.amplitude), self.extremes);
+        if low <= high { [low - noise * low.abs(), high + noise * high.abs()] } else { [0.0; 2] }
+    }
+
     pub fn series(self) -> Series {
         Series::given(self.given)
     }
@@ -70,6 +79,7 @@ impl Builder {
             run: timing.run(),
             look_ahead: None,
             foresight: false,
+            has_own_controller: false,
             currency: currency.unwrap_or_default().into(),
             files: files.clone(),
             data_summaries: Vec::new(),
@@ -85,7 +95,25 @@ impl Builder {
             Some(Scheme::Dispatch(_)) => timing.run(),
             _ => horizon.and_then(|horizon| timing.look_ahead(horizon)),
         };
+        self.has_own_controller = !settings.seats.is_empty();
         self.foresight = settings.method.is_some_and(|method| method.foresight);
+    }
+
+    /// Reads and builds the series at `name`, which `parent` has.
+    pub fn read(&mut self, parent: &Section, name: &str, usage: Usage, report: &mut Report) -> Option<Built> {
+        self.build(SeriesSpec::read(parent, name, usage, report)?, usage, report)
+    }
+
+    /// The first time in the run at which one series is above the other, or not below it if `must_differ`.
+    pub fn crossing(&self, [lower, upper]: [&Series; 2], must_differ: bool) -> Option<String> {
+        const PIECE: Time = Time::from_seconds(15 * 60);
+        let until = self.run?.until.min(Time::DAY * 366);
+        let (_, time, _) =
+            cut(Time::ZERO, until, PIECE, self.start.time_of_day()).find(|&(_, from, to)| {
+                let [low, high] = [lower, upper].map(|series| series.without_noise(from, to));
+                low > high || (must_differ && low == high)
+            })?;
+        Some(show(self.start.local + time))
     }
 
     pub fn generated_regulation(&self, capacity: f64) -> Series {
@@ -224,7 +252,13 @@ impl Builder {
                 return Some((values, extremes, known));
             }
             Source::Value(value) => scaled(Track::constant(*value)),
-            Source::Hourly(values) => scaled(Track::daily(values, interpolation, start.time_of_day())),
+            Source::Hourly(usual, weekend) => {
+                let hours = weekend
+                    .as_ref()
+                    .map_or(usual.clone(), |weekend| [usual.repeat(5), weekend.repeat(2)].concat());
+                let days = if hours.len() > 24 { weekday(start.local) } else { 0 };
+                scaled(Track::hourly(&hours, interpolation, Time::DAY * days + start.time_of_day()))
+            }
             Source::Steps(steps) => {
                 // A command is often set once and left.
                 if let (Some(run), Some(_)) = (self.run, usage.measure)

@@ -6,7 +6,7 @@ use crate::keys::CODE;
 use crate::{Code, PythonClass, REFERENCE, Replacement, Scenario};
 use iesim_config::yaml::{Content, Entry, Node, Section, values};
 use iesim_config::{Fault, Report, text};
-use iesim_controllers::custom::{Item, Layer};
+use iesim_controllers::custom::{Layer, Share};
 use iesim_plant_models::signals::BASELINE;
 use serde_json::{Map, Value};
 use std::path::{Path, PathBuf};
@@ -17,9 +17,11 @@ const MOST_MEGABYTES: u64 = 16;
 pub fn read(seats: &[Seat], mut scenario: Option<&mut Scenario>, report: &mut Report) -> Option<()> {
     let mut is_whole = true;
     for seat in seats {
+        let is_above = seat.layer == Layer::Slow && seats.iter().any(|other| other.layer == Layer::Fast);
+        let is_lowest = seat.layer != Layer::Scheduler && !is_above;
         let read = match &seat.caller {
             Some(name) => Some((Code::Caller(name.clone()), None)),
-            None => code(seat, scenario.as_deref(), report).map(|(code, hash)| (code, Some(hash))),
+            None => code(seat, is_lowest, scenario.as_deref(), report).map(|(code, hash)| (code, Some(hash))),
         };
         match (read.zip(seat.period), scenario.as_deref_mut()) {
             (Some(((code, hash), period)), Some(scenario)) => {
@@ -32,7 +34,13 @@ pub fn read(seats: &[Seat], mut scenario: Option<&mut Scenario>, report: &mut Re
     is_whole.then_some(())
 }
 
-fn code(seat: &Seat, scenario: Option<&Scenario>, report: &mut Report) -> Option<(Code, String)> {
+/// The lowest of the user's real-time controllers also commands the FMUs.
+fn code(
+    seat: &Seat,
+    is_lowest: bool,
+    scenario: Option<&Scenario>,
+    report: &mut Report,
+) -> Option<(Code, String)> {
     let (section, path) = (&seat.section, seat.section.given(&CODE.file, report)??);
     let has = |extension: &str| path.extension().is_some_and(|found| found.eq_ignore_ascii_case(extension));
     let (kind, foreign) = match (has("py"), has("fmu")) {
@@ -48,7 +56,7 @@ fn code(seat: &Seat, scenario: Option<&Scenario>, report: &mut Report) -> Option
         let cause = format!("{}: {kind} has no `{key}`", section.path);
         report.error(section.place_of_key(key), cause, "remove it");
     }
-    if has("py") { python(section, path, report) } else { fmu(seat, scenario, report) }
+    if has("py") { python(section, path, report) } else { fmu(seat, is_lowest, scenario, report) }
 }
 
 pub fn file_fault(section: &Section, path: &Path, cause: &str, cure: &str) -> Fault {
@@ -86,14 +94,20 @@ fn plain(node: &Node) -> Value {
     }
 }
 
-fn fmu(seat: &Seat, scenario: Option<&Scenario>, report: &mut Report) -> Option<(Code, String)> {
+fn fmu(
+    seat: &Seat,
+    is_lowest: bool,
+    scenario: Option<&Scenario>,
+    report: &mut Report,
+) -> Option<(Code, String)> {
     let (Seat { layer, section, .. }, fmu) = (seat, wiring::open(&seat.section, report)?);
     let Scenario { believed, control, .. } = scenario?;
     let readings = scenario?.readings().into_iter().filter(|reading| reading.is_known_to(*layer));
-    let references = Item::referenced(*layer, believed, control.method.is_none()).into_iter();
+    let share = Share { external_layer: Some(*layer).filter(|_| is_lowest), ..scenario?.share() };
+    let references = share.referenced(*layer, believed, control.method.is_none()).into_iter();
     let readable = readings.map(|reading| (reading.name, reading.unit));
     let readable = readable.chain(references.map(|item| (item.name + REFERENCE, item.unit.into()))).collect();
-    let decided = control.share().decided(*layer, believed).into_iter();
+    let decided = share.decided(*layer, believed).into_iter();
     let ends = Ends { readable, writable: decided.map(|item| (item.name, item.unit.into())).collect() };
     let (hash, wired) = (fmu.sha256.clone(), wiring::wire(section, fmu, &ends, report)?);
     let gives = |name: &str| wired.outputs.iter().any(|tie| tie.signal == name);

@@ -2,14 +2,14 @@
 
 use super::build::Builder;
 use super::control::Settings;
+use super::fmu_units::Outline;
 use super::plant::Units;
-use super::series::{SeriesSpec, Usage};
+use super::series::Usage;
 use crate::{Scheme, Series};
 use iesim_config::names::{quote, suggest};
 use iesim_config::yaml::Entry;
 use iesim_config::{Report, all_known};
-use iesim_plant_models::signals::{BASELINE, Source};
-use iesim_plant_models::{Plant, Unit};
+use iesim_plant_models::signals::BASELINE;
 use iesim_series::Measure;
 
 const CONTINUOUS: Usage = Usage { has_forecast: false, ..Usage::HELD };
@@ -28,6 +28,7 @@ struct Command {
 pub fn read(
     settings: &Settings,
     units: &Units,
+    fmus: &[Outline],
     builder: &mut Builder,
     report: &mut Report,
 ) -> Option<Vec<(String, Series)>> {
@@ -44,7 +45,7 @@ pub fn read(
         return Some(Vec::new());
     }
 
-    let commands = available(units);
+    let commands = available(units, fmus);
     let read_one = |Entry { key, place, node }: &Entry| {
         let Some(Command { usage, limits, .. }) = commands.iter().find(|command| command.name == *key) else {
             // A unit that could not be read may have this command.
@@ -59,12 +60,12 @@ pub fn read(
         if node.is_null() {
             return Some(None);
         }
-        let built = builder.build(SeriesSpec::read(&section, key, *usage, report)?, *usage, report)?;
+        let built = builder.read(&section, key, *usage, report)?;
         if let Some(([low, high], unit)) = *limits
             && let Some(value) =
                 built.extremes.into_iter().find(|value| !(low * ROUNDING..=high * ROUNDING).contains(value))
         {
-            let unit = if unit == "1" { String::new() } else { format!(" {unit}") };
+            let unit = if ["1", ""].contains(&unit) { String::new() } else { format!(" {unit}") };
             let [low, high] = [low, high].map(|limit| format!("{limit:.3e}").parse().unwrap_or(limit));
             let cause = format!(
                 "the command {key} reaches {value}{unit}, but the unit can do only {low} to {high}{unit}"
@@ -76,30 +77,35 @@ pub fn read(
     Some(all_known(section.kept().map(read_one))?.into_iter().flatten().collect())
 }
 
-fn available(units: &Units) -> Vec<Command> {
+fn available(units: &Units, fmus: &[Outline]) -> Vec<Command> {
     let mut commands = Vec::new();
     if units.island.is_none() {
         let usage = Usage { measure: Some(Measure::Power), ..CONTINUOUS };
         commands.push(Command { name: BASELINE.into(), usage, limits: None });
     }
-    // Nameless stand-ins close the water loop, so that commands are checked even if the plant is refused.
-    let stand_ins = Unit::TYPES.iter().filter_map(|name| Some((String::new(), Unit::of_type(name)?)));
-    let Ok(plant) = Plant::new(units.known.iter().cloned().chain(stand_ins).collect()) else {
-        return commands;
-    };
-    for member in &plant.members()[..units.known.len()] {
-        for signal in member.signals().iter().filter(|signal| signal.is_command) {
-            let command =
-                member.commands.iter().find(|command| Source::Quantity(command.quantity) == signal.source);
-            let limits = command.map(|command| {
-                (command.limits.map(|limit| limit * member.scale(signal.source)), signal.unit)
+    for (unit, (name, _)) in units.known.iter().enumerate() {
+        let spec = units.spec(unit);
+        for command in &spec.commands {
+            let limits = command.limits.map(|limit| limit * spec.ratings.scale(command.quantity));
+            let usage = Usage { measure: Measure::of_unit(command.unit), ..CONTINUOUS };
+            commands.push(Command {
+                name: format!("{name}.{}", command.name),
+                usage,
+                limits: Some((limits, command.unit)),
             });
-            let usage = match signal.source {
-                Source::On => SWITCH,
-                _ => Usage { measure: Measure::of_unit(signal.unit), ..CONTINUOUS },
-            };
-            commands.push(Command { name: member.path(signal), usage, limits });
         }
+        commands.extend(spec.switch.map(|_| Command {
+            name: format!("{name}.on"),
+            usage: SWITCH,
+            limits: None,
+        }));
+    }
+    for command in fmus.iter().flat_map(|unit| unit.commands.iter().flatten()) {
+        commands.push(Command {
+            name: command.name.clone(),
+            usage: CONTINUOUS,
+            limits: Some((command.range, "")),
+        });
     }
     commands
 }

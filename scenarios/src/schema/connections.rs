@@ -52,8 +52,10 @@ pub fn read(root: &Section, scenario: Option<&Scenario>, report: &mut Report) ->
 fn check_name(entry: &Entry, scenario: &Scenario) -> Result<(), Fault> {
     super::plant::check_name("connection", entry)?;
     let units = scenario.plant.members().iter().map(|member| &member.name);
-    if units.chain(scenario.fmus.iter().map(|unit| &unit.name)).any(|name| *name == entry.key) {
-        let cause = format!("a connection cannot be named {}: a unit has that name", quote(&entry.key));
+    let is_bus = scenario.plant.buses().iter().any(|bus| *bus.name == *entry.key);
+    if is_bus || units.chain(scenario.fmus.iter().map(|unit| &unit.name)).any(|name| *name == entry.key) {
+        let cause =
+            format!("a connection cannot be named {}: a unit or a bus has that name", quote(&entry.key));
         return Err(Fault::new(&entry.place, cause, "rename it"));
     }
     Ok(())
@@ -101,7 +103,7 @@ fn resolve(connection: Connection, scenario: &Scenario) -> Result<Connection, Re
             Ok(Connection { receivers: Some(receivers), signals: measured?, ..connection })
         }
         (Some(senders), _) => {
-            let (plant, share) = (&scenario.plant, scenario.control.share());
+            let (plant, share) = (&scenario.plant, scenario.share());
             let commands: Vec<Item> = Item::all(plant).into_iter().filter(Item::is_command).collect();
             readings.retain(|reading| commands.iter().any(|item| item.name == reading.name));
             let is_sent = |item: &Item| senders.iter().any(|&layer| share.applies(layer, item, plant));

@@ -4,12 +4,15 @@ use super::build::{Builder, Built};
 use super::plant::Units;
 use super::plausibility::Doubts;
 use super::series::{SeriesSpec, Usage};
+use super::site::Surroundings;
 use crate::keys::{INPUTS, REGULATION, ROOT};
 use crate::{Inputs, Scheme, Series};
 use iesim_config::Report;
-use iesim_config::keys::Key;
-use iesim_config::yaml::Section;
-use iesim_plant_models::{NOMINAL_AIR, Quantity};
+use iesim_config::keys::{Key, Keys};
+use iesim_config::names::{list, nearest, quote};
+use iesim_config::yaml::{Content, Entry, Section};
+use iesim_engine::Name;
+use iesim_plant_models::{Input, NOMINAL_AIR, Plant, Unit, signals};
 use iesim_series::Measure;
 
 const AIR: Usage = Usage {
@@ -43,26 +46,39 @@ const WIND: Usage = Usage {
     range_help: "it is in m/s; a file's `unit`, or `scale`, converts others",
     ..Usage::LINEAR
 };
-const PRICE: Usage = Usage { measure: Some(Measure::Price), ..Usage::HELD };
+pub const PRICE: Usage = Usage { measure: Some(Measure::Price), ..Usage::HELD };
 
-/// With the regulation capacity.
-pub fn read(
-    root: &Section,
+/// The standard inputs, before the plant is known.
+pub struct Standard<'a> {
+    section: Section<'a>,
+    air_temperature: Built,
+    irradiance: Built,
+    demand: Built,
+    cooling_load: Built,
+    wind_speed: Option<Built>,
+    price: Built,
+    regulation: (Series, f64),
+}
+
+/// Adds the user's own series to `surroundings`, and the ranges of those that a user's equations may read.
+pub fn read<'a>(
+    root: &Section<'a>,
     units: &Units,
     scheme: Option<Scheme>,
+    surroundings: &mut Surroundings,
     builder: &mut Builder,
     report: &mut Report,
-) -> Option<(Inputs, f64)> {
-    let section = root.open(&ROOT.inputs, report);
-    let user_of = |quantity: Quantity| {
-        let user = units.known.iter().find(|(_, unit)| unit.conditions().contains(&quantity));
-        user.map(|(name, _)| format!("the unit `{name}`"))
+) -> Option<Standard<'a>> {
+    let section = read_own(root, units, surroundings, builder, report);
+    let user_of = |input: &Key| {
+        units.reader_of(&section.path_of(input.name()), true).map(|name| format!("the unit `{name}`"))
     };
+    let price_unit = format!("{}/MWh", builder.currency);
     let mut input = |input: &Key, usage: Usage, default: f64, needed_by: Option<String>| {
         let name = input.name();
         let (key, place) = (section.path_of(name), section.place_of_key(name));
         section.warn_if_blank(name, report);
-        let spec = match needed_by {
+        let spec = match user_of(input).or(needed_by) {
             _ if !section.lacks(name) => SeriesSpec::read(&section, name, usage, report)?,
             None => SeriesSpec::constant(key, place, default, usage),
             Some(user) => {
@@ -74,37 +90,113 @@ pub fn read(
         };
         builder.build(spec, usage, report)
     };
-    let air_temperature = input(&INPUTS.air_temperature, AIR, NOMINAL_AIR, user_of(Quantity::AirTemperature));
-    let irradiance = input(&INPUTS.irradiance, SUN, 0.0, user_of(Quantity::Irradiance));
+    let air_temperature = input(&INPUTS.air_temperature, AIR, NOMINAL_AIR, None);
+    let irradiance = input(&INPUTS.irradiance, SUN, 0.0, None);
     let demand = input(&INPUTS.demand, if units.island.is_some() { ISLAND_LOAD } else { LOAD }, 0.0, None);
-    let cooling_load = input(&INPUTS.cooling_load, LOAD, 0.0, user_of(Quantity::Load));
-    let wind_speed = match user_of(Quantity::WindSpeed) {
-        None if section.get("wind_speed").is_none() => Some(Series::constant(0.0)),
-        user => input(&INPUTS.wind_speed, WIND, 0.0, user).map(Built::series),
-    };
+    let cooling_load = input(&INPUTS.cooling_load, LOAD, 0.0, None);
+    let has_wind = user_of(&INPUTS.wind_speed).is_some() || section.get(INPUTS.wind_speed.name()).is_some();
+    let wind_speed = has_wind.then(|| input(&INPUTS.wind_speed, WIND, 0.0, None));
     let closed_loop = scheme.filter(|scheme| scheme.method().is_some() && units.island.is_none());
     let price =
         input(&INPUTS.price, PRICE, 0.0, closed_loop.map(|scheme| format!("the scheme {}", scheme.name())));
     let regulation = read_regulation(root, builder, report);
 
-    let (demand, cooling_load, (regulation, capacity)) = (demand?, cooling_load?, regulation?);
-    let (air_temperature, irradiance, price) = (air_temperature?, irradiance?, price?);
-    let mut doubts = Doubts { section: &section, report };
-    doubts.weather(&air_temperature, &irradiance);
-    doubts.price(&price);
-    if let Some(plant) = &units.plant {
-        doubts.loads(plant, &demand, &cooling_load);
+    let capacity = regulation.as_ref().map_or(0.0, |(_, capacity)| *capacity);
+    let range = |built: &Option<Built>| built.as_ref().map_or([0.0; 2], Built::range);
+    for (signal, unit, range) in [
+        (signals::DEMAND, "kW", range(&demand)),
+        (signals::COOLING_LOAD, "kW", range(&cooling_load)),
+        (signals::PRICE, &price_unit, range(&price)),
+        (signals::REGULATION, "1", [-capacity, capacity]),
+    ] {
+        let reads = |(name, unit): &(String, Unit)| {
+            unit.equations().is_some()
+                && unit.spec().conditions.iter().any(|own| own.signal(name).as_deref() == Some(signal))
+        };
+        if units.known.iter().any(reads) {
+            surroundings.site.inputs.push(Input { range, ..Input::new(signal, unit) });
+        }
     }
-    let inputs = Inputs {
-        air_temperature: air_temperature.series(),
-        irradiance: irradiance.series(),
-        demand: demand.series(),
-        cooling_load: cooling_load.series(),
-        wind_speed: wind_speed?,
-        price: price.series(),
-        regulation,
-    };
-    Some((inputs, capacity))
+    Some(Standard {
+        air_temperature: air_temperature?,
+        irradiance: irradiance?,
+        demand: demand?,
+        cooling_load: cooling_load?,
+        wind_speed: match wind_speed {
+            Some(built) => Some(built?),
+            None => None,
+        },
+        price: price?,
+        regulation: regulation?,
+        section,
+    })
+}
+
+impl Standard<'_> {
+    /// Warns of what is unlikely for this `plant`. Returns all inputs, and the regulation capacity.
+    pub fn finish(
+        self,
+        plant: Option<&Plant>,
+        others: Vec<(String, Series)>,
+        report: &mut Report,
+    ) -> (Inputs, f64) {
+        let mut doubts = Doubts { section: &self.section, report };
+        doubts.weather(&self.air_temperature, &self.irradiance);
+        doubts.price(&self.price);
+        if let Some(plant) = plant {
+            doubts.loads(plant, &self.demand, &self.cooling_load);
+        }
+        let (regulation, capacity) = self.regulation;
+        let inputs = Inputs {
+            air_temperature: self.air_temperature.series(),
+            irradiance: self.irradiance.series(),
+            demand: self.demand.series(),
+            cooling_load: self.cooling_load.series(),
+            wind_speed: self.wind_speed.map_or(Series::constant(0.0), Built::series),
+            price: self.price.series(),
+            regulation,
+            others,
+        };
+        (inputs, capacity)
+    }
+}
+
+/// The series of the user's own naming. One that nothing reads, and that is named much like a standard one, is a slip.
+fn read_own<'a>(
+    root: &Section<'a>,
+    units: &Units,
+    surroundings: &mut Surroundings,
+    builder: &mut Builder,
+    report: &mut Report,
+) -> Section<'a> {
+    let (section, standard) = (root.child(ROOT.inputs.name(), report), INPUTS.names());
+    // An FMU or a controller of the user's may read it too.
+    let may_be_read = !units.are_all_known || !units.fmus.is_empty() || builder.has_own_controller;
+    let mut names = standard.clone();
+    for Entry { key, place, node } in
+        section.entries.iter().filter(|entry| !standard.contains(&entry.key.as_str()))
+    {
+        let signal = section.path_of(key);
+        let is_read = units.reader_of(&signal, false).is_some();
+        let is_slip = !is_read
+            && (nearest(key, &standard).is_some() || matches!(node.content, Content::Null | Content::Empty));
+        if is_slip || key.parse::<Name>().is_err() || signal == signals::REGULATION {
+            continue;
+        }
+        names.push(key);
+        if node.is_null() {
+            continue;
+        }
+        if !is_read && !may_be_read {
+            let help = format!(
+                "name it as `{signal}` in a unit's equations, or remove it; the standard inputs are {}",
+                list(&standard)
+            );
+            report.warn(place, format!("no unit reads the input {}", quote(key)), help);
+        }
+        surroundings.add(Input::new(&signal, ""), builder.read(&section, key, Usage::HELD, report));
+    }
+    section.allow_names(&names, report)
 }
 
 fn read_regulation(root: &Section, builder: &mut Builder, report: &mut Report) -> Option<(Series, f64)> {
@@ -117,6 +209,6 @@ fn read_regulation(root: &Section, builder: &mut Builder, report: &mut Report) -
         let cause = "regulation.signal has no effect, because the capacity is 0 by default";
         report.warn(section.place_of_key("signal"), cause, "set regulation.capacity");
     }
-    let signal = builder.build(SeriesSpec::read(&section, "signal", SIGNAL, report)?, SIGNAL, report)?;
+    let signal = builder.read(&section, "signal", SIGNAL, report)?;
     Some((signal.regulation(capacity?), capacity?))
 }

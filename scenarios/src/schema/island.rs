@@ -7,7 +7,7 @@ use crate::keys::ROOT;
 use iesim_config::Report;
 use iesim_config::names::list;
 use iesim_config::yaml::{Node, Section, values};
-use iesim_plant_models::{Island, Role, Unit};
+use iesim_plant_models::Island;
 
 /// As many as droop dispatch can search.
 const MOST_GENSETS: usize = 32;
@@ -29,12 +29,13 @@ pub fn read(root: &Section, report: &mut Report) -> Option<Island> {
 pub fn add_secondary_control(units: &mut Units, settings: &Settings) {
     let is_dispatched = matches!(settings.scheme, Some(Scheme::Dispatch(_))) && settings.seats.is_empty();
     if let Some(plant) = units.plant.as_mut().filter(|plant| is_dispatched && plant.island.is_some()) {
-        plant.can_hold_back = plant.members().iter().any(|member| member.unit.follows_weather());
+        plant.can_hold_back = plant.members().iter().any(|member| member.follows_weather());
     }
 }
 
 pub fn check(root: &Section, units: &Units, settings: &Settings, report: &mut Report) {
-    let gensets = units.known.iter().filter(|(_, unit)| unit.genset().is_some()).count();
+    let specs: Vec<_> = (0..units.known.len()).map(|unit| units.spec(unit)).collect();
+    let gensets = specs.iter().filter(|spec| spec.governor().is_some()).count();
     let is_given = settings.section.get("scheme").is_some();
     let scheme =
         if is_given { settings.section.place_of("scheme") } else { root.place_of_key(ROOT.island.name()) };
@@ -46,12 +47,16 @@ pub fn check(root: &Section, units: &Units, settings: &Settings, report: &mut Re
             let help = "set control.scheme to a dispatch method such as `droop`, or to `open_loop`; build your own on `base: open_loop`";
             report.error(scheme, cause, help);
         }
-        if units.plant.as_ref().is_some_and(|plant| gensets == 0 && plant.with_role(Role::Battery).is_empty())
-        {
+        if units.plant.is_some() && gensets == 0 && specs.iter().all(|spec| spec.cells().is_none()) {
             let cause = "nothing on this island sets its frequency";
             report.error(root.place_of_key(ROOT.island.name()), cause, "add a genset or a battery");
         }
-        for name in &units.fmus {
+        let outputs = |name: &str| units.section.get(name)?.get("outputs");
+        for name in units
+            .fmus
+            .iter()
+            .filter(|name| outputs(name).is_none_or(|outputs| outputs.get("power").is_some()))
+        {
             let cause = format!("plant.{name}: an FMU cannot follow an island's frequency");
             let help = "remove it, and take its power off inputs.demand";
             report.error(units.section.place_of_key(name), cause, help);
@@ -61,10 +66,8 @@ pub fn check(root: &Section, units: &Units, settings: &Settings, report: &mut Re
         return;
     };
     let name = Scheme::Dispatch(method).name();
-    let is_dispatched =
-        |unit: &Unit| unit.genset().is_some() || unit.role() == Role::Battery || unit.follows_weather();
-    let others: Vec<&str> =
-        units.known.iter().filter(|(_, unit)| !is_dispatched(unit)).map(|(name, _)| name.as_str()).collect();
+    let others = units.known.iter().zip(&specs).filter(|(_, spec)| !spec.suits_dispatch());
+    let others: Vec<&str> = others.map(|((name, _), _)| name.as_str()).collect();
     let (cause, help) = if !others.is_empty() {
         let cause = format!("commands only gensets, batteries, PV and wind, and not {}", list(&others));
         (cause, "remove those, or choose another scheme")

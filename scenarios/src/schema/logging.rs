@@ -21,9 +21,15 @@ pub fn read(root: &Section, timing: &Timing, units: &Units, report: &mut Report)
     known.extend(known.clone().iter().filter_map(|signal| Some(signal.split_once('.')?.0.to_owned())));
     known.dedup();
     for &name in &units.fmus {
-        let outputs =
-            units.section.get(name).and_then(|unit| unit.get("outputs")).map_or(&[][..], Node::entries);
-        known.extend(outputs.iter().map(|output| format!("{name}.{}", output.key)).chain([name.to_owned()]));
+        let entries =
+            |key| units.section.get(name).and_then(|unit| unit.get(key)).map_or(&[][..], Node::entries);
+        known.extend(
+            ["outputs", "commands"]
+                .into_iter()
+                .flat_map(entries)
+                .map(|output| format!("{name}.{}", output.key))
+                .chain([name.to_owned()]),
+        );
     }
     known.extend(root.get("connections").iter().flat_map(|all| all.entries()).map(|entry| entry.key.clone()));
     let signals = section.given(&LOGGING.signals, report).flatten();

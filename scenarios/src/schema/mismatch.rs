@@ -1,12 +1,13 @@
 //! Where the plant departs from what its controllers are told: `events` and `control.model`.
 
-use super::plant::{Units, assemble};
-use crate::keys::EVENT;
+use super::equations;
+use super::plant::Units;
+use crate::keys::{EQUATIONS, EVENT};
 use iesim_config::Report;
 use iesim_config::keys::Keys;
 use iesim_config::yaml::{Node, Section, values};
 use iesim_engine::Time;
-use iesim_plant_models::{Event, Plant};
+use iesim_plant_models::{Event, Member, Plant};
 use std::collections::BTreeSet;
 
 const EXAMPLE: &str =
@@ -23,16 +24,41 @@ pub fn plants(
     let (section, mut told) = (control.child("model", report), units.known.clone());
     for (unit, section) in units.sections(&section, report) {
         let unit = &mut told[unit].1;
-        section.allow_table(unit.parameters(), &(), report).read_table(unit.parameters_mut(), report);
+        let own = unit.equations().map(|_| EQUATIONS.parameters.name());
+        let keys: Vec<&str> =
+            own.into_iter().chain(unit.parameters().table().iter().map(|parameter| parameter.name)).collect();
+        let section = section.allow_names(&keys, report);
+        section.read_table(unit.parameters_mut(), report);
+        if let Some(own) = unit.equations_mut() {
+            equations::amend(own, &section, report);
+        }
     }
     let events = events(root, units, duration, report);
     let plant = units.plant.clone()?;
-    let mut plants = [plant, assemble(told, &section, report)?];
-    plants[1].island.clone_from(&units.island);
+    let believed = units.assemble(&told, plant.site(), [root, &section], report)?;
+    if let Some(name) = first_unlike(&plant, &believed) {
+        let cause = format!(
+            "{}: it must keep the commands, buses and signals that it has in `plant`",
+            section.path_of(name)
+        );
+        report.error(section.place_of_key(name), cause, "change only its numbers here");
+    }
+    let mut plants = [plant, believed];
     for (unit, event) in events {
         plants.iter_mut().for_each(|plant| plant.add_event(unit, event));
     }
     Some(plants)
+}
+
+/// The first unit that the controllers could not read and command as they are told it is.
+fn first_unlike<'p>(plant: &'p Plant, believed: &Plant) -> Option<&'p str> {
+    let shape = |member: &Member| {
+        let signals: Vec<_> = member.signals().iter().map(|signal| signal.name).collect();
+        (signals, member.water, member.states.len())
+    };
+    let unlike =
+        plant.members().iter().zip(believed.members()).find(|(real, told)| shape(real) != shape(told));
+    unlike.map(|(real, _)| real.name.as_str())
 }
 
 fn events(root: &Section, units: &Units, duration: Option<Time>, report: &mut Report) -> Vec<(usize, Event)> {
@@ -63,9 +89,9 @@ fn event(section: &Section, units: &Units, report: &mut Report) -> Option<(usize
     let available = section.given(&EVENT.available, report);
     let name = section.given(&EVENT.unit, report)??;
     let unit = units.find(&name, section.place_of("unit"), report)?;
-    if !units.known[unit].1.role().can_fail() {
+    if !units.spec(unit).can_fail {
         let cause = format!("`{name}` is a {}, which has no events", units.known[unit].1.type_name());
-        report.error(section.place_of("unit"), cause, "name a generator, a chiller or a store");
+        report.error(section.place_of("unit"), cause, "name a unit that gives, takes or stores on command");
     }
     Some((unit, Event { at: at??, available: available?? }))
 }

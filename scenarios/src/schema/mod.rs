@@ -6,6 +6,7 @@ mod code;
 mod commands;
 mod connections;
 mod control;
+mod equations;
 mod file;
 mod fmu_units;
 pub mod forecast_error;
@@ -21,6 +22,7 @@ mod plausibility;
 pub mod schemes;
 mod season;
 mod series;
+mod site;
 mod solve_time;
 pub mod timing;
 mod training;
@@ -35,6 +37,7 @@ use build::Builder;
 use iesim_config::Report;
 use iesim_config::yaml::{Layered, Section};
 use iesim_series::DataFiles;
+use site::Surroundings;
 
 /// A scenario without its text, and the series as they were described, from which that text is written.
 pub struct Described {
@@ -52,28 +55,38 @@ pub fn read(layered: &Layered, files: &DataFiles, report: &mut Report) -> Option
     let currency = prices.value(&MARKET.currency, report);
     timing::check_commitment(&prices, market.commitment, report);
     let settings = control::read(&root, timing.step, report);
+    timing.replanning = settings.replanning();
+    timing.check(&root, &settings, report);
+
+    let mut builder = Builder::new(&timing, seed, currency.as_deref(), files);
+    builder.set_control(&timing, &settings);
+    let mut surroundings = Surroundings::default();
+    let standard = inputs::read(&root, &units, settings.scheme, &mut surroundings, &mut builder, report);
+    surroundings.read_carriers(&root, &mut builder, report);
+    surroundings.read_unit_series(&units, &mut builder, report);
+    let outlines = fmu_units::outline(&mut units, &mut surroundings, &mut builder, report);
+    if units.are_all_known {
+        units.plant = units.assemble(&units.known, &surroundings.site, [&root, &units.section], report);
+    }
+    surroundings.warn_of_unused_carriers(&root, &units, report);
+    let inputs = standard.map(|standard| standard.finish(units.plant.as_ref(), surroundings.series, report));
+
     island::check(&root, &units, &settings, report);
     island::add_secondary_control(&mut units, &settings);
-    timing.replanning = settings.replanning();
     let plants = mismatch::plants(&root, &settings.section, &units, timing.duration, report);
     let (sensor_noise, _) = settings.section.settings(&CONTROL.sensor_noise, report);
     let (failures, _) = settings.section.settings(&CONTROL.failures, report);
     let mut training = training::read(&root, &units, report);
     let known = plants.as_ref().map(|[_, believed]| believed).zip(settings.control.as_ref());
     training.imported = networks::read(&settings.section, &units, known, report);
-    timing.check(&root, &settings, report);
     let warm_up = warm_up::read(&root, &timing, report);
     let logging = logging::read(&root, &timing, &units, report);
-
-    let mut builder = Builder::new(&timing, seed, currency.as_deref(), files);
-    builder.set_control(&timing, &settings);
-    let inputs = inputs::read(&root, &units, settings.scheme, &mut builder, report);
-    let commands = commands::read(&settings, &units, &mut builder, report);
-    let fmus =
-        fmu_units::read(&units, timing.step, currency.as_deref().unwrap_or_default(), &mut builder, report);
+    let commands = commands::read(&settings, &units, &outlines, &mut builder, report);
+    let fmus = fmu_units::read(&units, outlines, timing.step, &mut builder, report);
 
     let assemble = || {
-        let ((inputs, regulation_capacity), start) = (inputs?, timing.start?);
+        let ((inputs, regulation_capacity), start) =
+            (inputs.filter(|_| !surroundings.is_faulty)?, timing.start?);
         let [plant, believed] = plants?;
         Some(Scenario {
             start: start.to_string(),
@@ -107,6 +120,7 @@ pub fn read(layered: &Layered, files: &DataFiles, report: &mut Report) -> Option
     let scenario = Scenario { connections, ..scenario.filter(|_| has_code)? };
     solve_time::check(&scenario, &settings.section, report);
     coarse_step::check(&scenario, &root, report);
+    fmu_units::warn_of_idle_commands(&scenario, &units.section, report);
     season::check(&scenario, timing.start?, &units.section, report);
     Some(Described { scenario, series: builder.specs })
 }

@@ -38,8 +38,9 @@ pub fn read(
         let surrogate = Surrogate::from_onnx(&bytes, path.parent()?, &wanted, declared);
         let surrogate =
             report.note(surrogate.map_err(|(cause, cure)| fault(&format!("is refused: {cause}"), &cure)))?;
-        if surrogate.about.purpose.parameters != wanted.parameters {
-            let cause = "was made for other parameters than this unit has";
+        let made_for = &surrogate.about.purpose;
+        if (&made_for.parameters, &made_for.equations) != (&wanted.parameters, &wanted.equations) {
+            let cause = "was made for other parameters or equations than this unit has";
             let doubt = fault(cause, "remove it, unless you study that mismatch");
             report.add(Fault { severity: Severity::Warning, ..doubt });
         }

@@ -1,10 +1,11 @@
 //! The `plant` section.
 
-use crate::keys::{FMU, UNIT};
+use super::equations;
+use crate::keys::{FMU, ROOT, own_keys};
 use iesim_config::names::{list, nearest, quote, suggest};
 use iesim_config::yaml::{Content, Entry, Node, Place, Section, values};
 use iesim_config::{Fault, Report};
-use iesim_plant_models::{Island, Plant, PlantFault, Unit};
+use iesim_plant_models::{Island, Owner, Plant, PlantFault, Site, Spec, Unit};
 use iesim_surrogates::Scale;
 
 const MOST_UNITS: usize = 2000;
@@ -14,13 +15,57 @@ pub struct Units<'a> {
     pub section: Section<'a>,
     /// Those whose type is known. A faulty parameter is at its default.
     pub known: Vec<(String, Unit)>,
+    pub are_all_known: bool,
+    /// For the FMUs that feed other buses than that of electricity.
+    pub stand_ins: Vec<(String, Unit)>,
+    /// Once it has been [assembled](Units::assemble).
     pub plant: Option<Plant>,
     pub island: Option<Island>,
-    /// The names of those that are FMUs, and no part of `plant`.
+    /// The names of those that are FMUs, which are not among `known`.
     pub fmus: Vec<&'a str>,
 }
 
 impl Units<'_> {
+    /// The plant of these `units` in the place of the known ones. A fault is placed at its unit's key in `section`.
+    pub fn assemble(
+        &self,
+        units: &[(String, Unit)],
+        site: &Site,
+        [root, section]: [&Section; 2],
+        report: &mut Report,
+    ) -> Option<Plant> {
+        let plant = Plant::on_site([units, &self.stand_ins].concat(), site);
+        for PlantFault { owner, fault } in plant.as_ref().err().into_iter().flatten() {
+            let quiet = &mut Report::default();
+            let owner = match owner {
+                Owner::Unit(name) => section.child(name, quiet),
+                Owner::Carrier(name) => root.child(ROOT.carriers.name(), quiet).child(name, quiet),
+            };
+            report_fault(fault, &owner, report);
+        }
+        let mut plant = plant.ok()?;
+        plant.island.clone_from(&self.island);
+        Some(plant)
+    }
+
+    /// What a known unit declares: in the plant, or without one as far as it can alone.
+    pub fn spec(&self, unit: usize) -> Spec {
+        self.plant
+            .as_ref()
+            .map_or_else(|| self.known[unit].1.spec(), |plant| plant.members()[unit].spec.clone())
+    }
+
+    /// The name of the first unit that reads this signal, and that cannot do without it if `must`.
+    pub fn reader_of(&self, signal: &str, must: bool) -> Option<&str> {
+        let reads = |(name, unit): &&(String, Unit)| {
+            let conditions = unit.spec().conditions;
+            conditions
+                .iter()
+                .any(|own| own.signal(name).as_deref() == Some(signal) && !(must && own.is_optional))
+        };
+        self.known.iter().find(reads).map(|(name, _)| name.as_str())
+    }
+
     /// The maps in `section`, whose keys name units, each with its unit's place among the known ones.
     pub fn sections<'s>(&self, section: &Section<'s>, report: &mut Report) -> Vec<(usize, Section<'s>)> {
         let given = section.entries.iter().filter(|entry| !entry.node.is_null());
@@ -38,8 +83,8 @@ impl Units<'_> {
     ) -> Vec<(String, Scale, Section<'s>)> {
         let mut networks = Vec::new();
         for (unit, section) in self.sections(section, report) {
-            let (name, unit) = &self.known[unit];
-            if !unit.has_network() {
+            let name = &self.known[unit].0;
+            if !self.spec(unit).has_network() {
                 let cause =
                     format!("{}: this unit has no network, as controllers use its equations", section.path);
                 report.error(section.place, cause, "remove this entry");
@@ -72,15 +117,24 @@ pub fn read<'a>(root: &Section<'a>, report: &mut Report) -> Units<'a> {
     if let Some(entry) = section.kept().nth(MOST_UNITS) {
         let cause = format!("the plant has more than {MOST_UNITS} units");
         report.error(&entry.place, cause, "describe units that act as one by one unit of their total rating");
-        return Units { section, known, fmus, plant: None, island: None };
+        return Units {
+            section,
+            known,
+            are_all_known: false,
+            stand_ins: Vec::new(),
+            fmus,
+            plant: None,
+            island: None,
+        };
     }
+    let inputs = equations::readable_inputs(root);
     for entry in section.kept() {
         report.note(check_name("unit", entry));
         if entry.node.get("type").and_then(Node::scalar) == Some(FMU) {
             fmus.push(entry.key.as_str());
             continue;
         }
-        match read_unit(&section, entry, report) {
+        match read_unit(&section, entry, &inputs, report) {
             Some(unit) => known.push((entry.key.clone(), unit)),
             None => are_all_known = false,
         }
@@ -90,19 +144,36 @@ pub fn read<'a>(root: &Section<'a>, report: &mut Report) -> Units<'a> {
             "list them under `plant`, such as `battery: {type: battery}`, or write `extends: reference`";
         report.error(section.place, "the plant has no units", help);
     }
-    let mut plant = if are_all_known { assemble(known.clone(), &section, report) } else { None };
     let island = super::island::read(root, report);
-    plant.iter_mut().for_each(|plant| plant.island.clone_from(&island));
-    Units { section, known, plant, island, fmus }
+    Units {
+        section,
+        are_all_known: are_all_known && !known.is_empty(),
+        known,
+        stand_ins: Vec::new(),
+        plant: None,
+        island,
+        fmus,
+    }
 }
 
-/// A fault is placed at its unit's key in `section`.
-pub fn assemble(units: Vec<(String, Unit)>, section: &Section, report: &mut Report) -> Option<Plant> {
-    let plant = Plant::new(units);
-    for PlantFault { unit, cause, cure } in plant.as_ref().err().into_iter().flatten() {
-        report.error(section.place_of_key(unit), format!("{}: {cause}", section.path_of(unit)), *cure);
+/// At the key that it names within its `owner`, or as near to that as there is one.
+pub fn report_fault(fault: &iesim_plant_models::Fault, owner: &Section, report: &mut Report) {
+    let (mut entries, mut place) = (owner.entries, owner.place);
+    for entry in fault.key.iter().map_while(|key| {
+        let entry = entries.iter().find(|entry| entry.key == *key)?;
+        entries = entry.node.entries();
+        Some(entry)
+    }) {
+        place = if entry.node.scalar().is_some() { &entry.node.place } else { &entry.place };
     }
-    plant.ok()
+    let path = [std::slice::from_ref(&owner.path), &fault.key].concat().join(".");
+    let help = match &fault.unknown {
+        Some((name, known)) if nearest(name, known).is_some() || fault.cure.is_empty() => {
+            suggest(name, known)
+        }
+        _ => fault.cure.clone(),
+    };
+    report.error(place, format!("{path}: {}", fault.cause), help);
 }
 
 /// A name becomes a group of the result file, and the first half of `unit.signal`.
@@ -119,7 +190,12 @@ pub fn check_name(kind: &str, Entry { key, place, .. }: &Entry) -> Result<(), Fa
     Err(Fault::new(place, format!("a {kind} cannot be named {}: {why}", quote(key)), "rename it"))
 }
 
-fn read_unit(plant: &Section, Entry { key, place, node }: &Entry, report: &mut Report) -> Option<Unit> {
+fn read_unit(
+    plant: &Section,
+    Entry { key, place, node }: &Entry,
+    inputs: &[String],
+    report: &mut Report,
+) -> Option<Unit> {
     let others =
         plant.entries.iter().filter(|entry| !entry.node.is_null() && entry.node.get("type").is_some());
     let others: Vec<&str> = others.map(|entry| entry.key.as_str()).collect();
@@ -143,8 +219,20 @@ fn read_unit(plant: &Section, Entry { key, place, node }: &Entry, report: &mut R
         report.error(place, format!("the unit {} has no `type`", quote(key)), help);
     }
     let mut unit = section.optional("type", report, unit_of_type)??;
-    let section = section.allow_table(unit.parameters(), &UNIT, report);
-    section.read_table(unit.parameters_mut(), report);
+    let series = unit.series_keys().iter().filter(|own| own.part.is_none()).map(|own| own.key);
+    let parameters = unit.parameters().table().iter().map(|parameter| parameter.name);
+    let keys: Vec<&str> = own_keys(&unit).names().into_iter().chain(parameters).chain(series).collect();
+    let section = section.allow_names(&keys, report);
+    // A parameter that is given as a map of series is read with the other series.
+    let is_series = |key: &str| {
+        let is_map = section.get(key).is_some_and(|node| matches!(node.content, Content::Map(_)));
+        is_map && unit.series_keys().iter().any(|own| own.key == key)
+    };
+    let skipped: Vec<&str> = keys.iter().copied().filter(|key| is_series(key)).collect();
+    section.read_table_without(&skipped, unit.parameters_mut(), report);
+    if let Some(own) = unit.equations_mut() {
+        equations::read(own, &section, inputs, report)?;
+    }
     if let Some(doubt) = unit.doubt() {
         report.warn(place, format!("plant.{key}: {doubt}"), "check its parameters and their units");
     }

@@ -3,7 +3,7 @@
 use super::build::Built;
 use iesim_config::Report;
 use iesim_config::yaml::Section;
-use iesim_plant_models::{Plant, Role};
+use iesim_plant_models::{Plant, signals::COOLING_LOAD};
 
 /// A load this many times the plant's rating, or this many times less.
 const TOO_LARGE: f64 = 20.0;
@@ -51,7 +51,7 @@ impl Doubts<'_> {
 
     pub fn loads(&mut self, plant: &Plant, demand: &Built, cooling_load: &Built) {
         let rescale = "it is in kW; `unit` converts other units, and `scale` a region's load to a site's";
-        if demand.peak() > TOO_LARGE * plant.size() {
+        if demand.peak() > TOO_LARGE * plant.overall_size() {
             let what = format!("reaches {:.0} kW, for a plant of {:.0} kW", demand.peak(), plant.size());
             self.warn("demand", &what, rescale);
         }
@@ -59,11 +59,12 @@ impl Doubts<'_> {
             let what = format!("reaches only {peak:.3} kW, for a plant of {:.0} kW", plant.size());
             self.warn("demand", &what, rescale);
         }
-        if plant.with_role(Role::Building).is_empty() && cooling_load.peak() > 0.0 {
+        let is_read_by_user = plant.site().inputs.iter().any(|input| input.signal == COOLING_LOAD);
+        if plant.rated_load() == 0.0 && !is_read_by_user && cooling_load.peak() > 0.0 {
             let what = "has no effect, because the plant has no building";
             self.warn("cooling_load", what, "add a building, or set it to null");
         }
-        if plant.load_per_unit(cooling_load.peak()) > TOO_LARGE {
+        if plant.rated_load() > 0.0 && cooling_load.peak() > TOO_LARGE * plant.rated_load() {
             let what =
                 format!("reaches {:.0} kW, far beyond the buildings' rated cooling", cooling_load.peak());
             self.warn("cooling_load", &what, rescale);

@@ -1,11 +1,11 @@
-//! Warns of a run in which a room needs the heating that the plant does not have.
+//! Warns of a run in which a room needs the heating that it does not have.
 
 use crate::Scenario;
 use iesim_config::Report;
 use iesim_config::yaml::Section;
 use iesim_engine::Time;
-use iesim_plant_models::Unit;
-use iesim_plant_models::units::Building;
+use iesim_plant_models::Quantity::{AirTemperature, Load, Room};
+use iesim_plant_models::{Member, Rig, Values, Zone};
 use iesim_series::calendar::{Start, show};
 use iesim_series::track::cut;
 
@@ -14,33 +14,29 @@ const SLACK: f64 = 0.05;
 
 pub fn check(scenario: &Scenario, start: Start, plant: &Section, report: &mut Report) {
     for member in scenario.plant.members() {
-        if let Unit::Building(building) = &member.unit
-            && let Some((time, lowest)) = too_cold(scenario, building)
+        if let Some(zone) = member.zone.filter(|_| !member.is_heated())
+            && let Some((time, lowest)) = too_cold(scenario, member, zone)
         {
             let cause = format!(
                 "the run is out of season: even with no cooling, the room of `{}` is below {} °C by {} and falls to about {lowest:.1} °C",
                 member.name,
-                building.comfort[0],
+                zone.band[0],
                 show(start.local + time),
             );
-            let help = "the plant has no heating, so this counts as discomfort; choose warmer days, a larger cooling_load or a wider `comfort`";
+            let help = "it has no heating, so this counts as discomfort; give it `rated_heat` and a source of heat, or choose warmer days or a wider `comfort`";
             report.warn(plant.place_of_key(&member.name), cause, help);
         }
     }
 }
 
 /// When the uncooled room has first fallen below its band, and its lowest temperature.
-fn too_cold(scenario: &Scenario, building: &Building) -> Option<(Time, f64)> {
-    let Building { envelope, inertia, comfort: [low, _], .. } = *building;
-    let (mut room, mut cold) = (building.initial_temperature, None);
+fn too_cold(scenario: &Scenario, member: &Member, zone: Zone) -> Option<(Time, f64)> {
+    let (mut room, mut cold, low) = (Rig::new(&member.unit, member).values[Room], None, zone.band[0]);
     for (_, from, to) in cut(Time::ZERO, scenario.duration, Time::HOUR, scenario.time_of_day) {
-        let air = scenario.inputs.air_temperature.without_noise(from, to);
-        let load = scenario.plant.load_per_unit(scenario.inputs.cooling_load.without_noise(from, to));
-        // The exact solution for constant air and load, which also holds without an envelope.
-        let seconds = (to - from).seconds();
-        let decay = envelope * seconds / inertia;
-        let damping = if decay > 0.0 { -(-decay).exp_m1() / decay } else { 1.0 };
-        let change = ((air - room) * envelope + load) / inertia * seconds * damping;
+        let mut conditions = Values::default();
+        conditions[AirTemperature] = scenario.inputs.air_temperature.without_noise(from, to);
+        conditions[Load] = scenario.inputs.cooling_load.without_noise(from, to) / scenario.plant.rated_load();
+        let change = zone.from_surroundings(room, &conditions) * zone.warming((to - from).seconds());
         room += change;
         if change < 0.0 && room < low - SLACK {
             let (_, lowest) = cold.get_or_insert((to, room));

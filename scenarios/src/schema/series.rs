@@ -2,7 +2,7 @@
 
 use super::forecaster::{self, ForecasterSpec};
 use super::{file, forecast_error, generated};
-use crate::keys::{FILE, GENERATOR, OPTION, SOURCE, SeriesKeys};
+use crate::keys::{FILE, GENERATOR, OPTION, SOURCE, SeriesKeys, WEEK};
 use crate::series::{ForecastError, Quantity};
 use iesim_config::keys::Keys;
 use iesim_config::yaml::{Content, Node, Place, Section, values};
@@ -42,7 +42,8 @@ impl Usage {
 #[derive(Clone, Debug)]
 pub enum Source {
     Value(f64),
-    Hourly(Box<[f64; 24]>),
+    /// Of a day or of a week, and those of a day of the weekend if they differ.
+    Hourly(Vec<f64>, Option<Vec<f64>>),
     Steps(Vec<(Time, f64)>),
     File(Box<Column>, Alignment),
     Generated(Quantity),
@@ -166,11 +167,16 @@ fn read_source(section: &Section, usage: Usage, report: &mut Report) -> Option<(
         let cause = format!("{key}: `{version}` applies to a generated series only");
         report.error(section.place_of_key(version), cause, "remove it");
     }
+    let weekend = WEEK.weekend.name();
+    if section.get(weekend).is_some() && section.lacks(SOURCE.hourly.name()) {
+        let cause = format!("{key}: `{weekend}` applies to `hourly` values only");
+        report.error(section.place_of_key(weekend), cause, "give the working days' 24 values as `hourly`");
+    }
     let source = match given[..] {
         ["generate"] => Some(generated::read(section, usage, report)),
         ["file"] => return file::read(section, report),
         ["value"] => section.optional("value", report, |node| value(node, usage).map(Source::Value)),
-        ["hourly"] => section.optional("hourly", report, |node| hourly(node, usage)),
+        ["hourly"] => Some(hourly(section, usage, report)),
         ["steps"] => section.optional("steps", report, |node| steps(node, usage)),
         [first, second, ..] => {
             let cause = format!("{key} has both `{first}` and `{second}`");
@@ -210,14 +216,20 @@ fn value(node: &Node, usage: Usage) -> Result<f64, Fault> {
     position.ok_or_else(|| values::unexpected(node, "0, 1, `true` or `false`", "a unit is either on or off"))
 }
 
-fn hourly(node: &Node, usage: Usage) -> Result<Source, Fault> {
-    let items =
-        values::list(node, 24, "24 values", "give one for each clock hour, the first for 00:00 to 01:00")?;
-    let mut hours = Box::new([0.0; 24]);
-    for (hour, item) in hours.iter_mut().zip(items) {
-        *hour = value(item, usage)?;
-    }
-    Ok(Source::Hourly(hours))
+fn hourly(section: &Section, usage: Usage, report: &mut Report) -> Option<Source> {
+    let hours = |node: &Node, count: usize| {
+        let help =
+            "give one for each clock hour, the first for 00:00 to 01:00; or 168 for a week from Monday on";
+        values::list(node, count, "24 values", help)?.iter().map(|item| value(item, usage)).collect()
+    };
+    let weekend = section.optional(WEEK.weekend.name(), report, |node| match node.scalar() {
+        Some(_) => Ok(vec![value(node, usage)?; 24]),
+        None => hours(node, 24),
+    });
+    let is_week = |node: &Node| matches!(&node.content, Content::List(items) if items.len() == 168);
+    let count = |node: &Node| if is_week(node) && weekend == Some(None) { 168 } else { 24 };
+    let usual = section.optional(SOURCE.hourly.name(), report, |node| hours(node, count(node)));
+    Some(Source::Hourly(usual??, weekend?))
 }
 
 fn steps(node: &Node, usage: Usage) -> Result<Source, Fault> {

@@ -6,13 +6,14 @@
 mod plugs;
 mod series;
 mod special;
+mod units;
 
 use crate::keys::ROOT;
 use crate::schema::Described;
 use iesim_config::keys::{About, AnyKey, Keys, plain};
 use iesim_config::yaml::scalars::{self, string};
 use iesim_config::yaml::{Node, values};
-use iesim_engine::parameters::Parameters;
+use iesim_engine::parameters::{Parameter, Parameters};
 
 const COMMENT_COLUMN: usize = 36;
 const WIDTH: usize = 120;
@@ -118,10 +119,14 @@ impl<'a> Writer<'a> {
 
     fn table(&mut self, path: &[&str], parameters: &dyn Parameters) {
         for parameter in parameters.table() {
-            match parameters.get(parameter.name).and_then(scalars::parameter) {
-                Some(value) => self.entry(&[path, &[parameter.name]].concat(), &value, parameter.doc),
-                None => self.commented(path.len(), &format!("{}: null", parameter.name), parameter.doc),
-            }
+            self.parameter(path, parameters, parameter);
+        }
+    }
+
+    fn parameter(&mut self, path: &[&str], parameters: &dyn Parameters, parameter: &Parameter) {
+        match parameters.get(parameter.name).and_then(scalars::parameter) {
+            Some(value) => self.entry(&[path, &[parameter.name]].concat(), &value, parameter.doc),
+            None => self.commented(path.len(), &format!("{}: null", parameter.name), parameter.doc),
         }
     }
 

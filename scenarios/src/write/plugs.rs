@@ -1,10 +1,12 @@
 //! The keys of the user's controllers, FMUs and connections. Of the user's schemes, only the one in use is written.
 
 use super::{Entry, Writer};
-use crate::keys::{CALLER, CODE, CONNECTION, FMU, FMU_UNIT, OWN_SCHEME, TIE, UNIT};
+use crate::keys::{CALLER, CODE, CONNECTION, FMU, FMU_COMMAND, FMU_UNIT, OWN_SCHEME, TIE, UNIT};
 use crate::{Code, Connection, FmuUnit, Replacement, Tie, WiredFmu};
 use iesim_config::keys::About;
+use iesim_config::yaml::Node;
 use iesim_config::yaml::scalars::{list, map, number, quoted};
+use iesim_controllers::custom::External;
 use iesim_engine::Time;
 use serde_json::Value;
 
@@ -38,16 +40,28 @@ fn wiring(WiredFmu { fmu, parameters, inputs, outputs }: &WiredFmu, prefix: &str
 impl Writer<'_> {
     /// Within `plant`.
     pub(super) fn fmu_units(&mut self) {
-        for FmuUnit { name, wired, period, start_time, .. } in &self.described.scenario.fmus {
+        for FmuUnit { name, wired, period, start_time, commands, .. } in &self.described.scenario.fmus {
             self.open(&["plant", name], "");
             self.entries(&["plant", name], [UNIT.r#type.entry(&FMU.into())]);
             self.entries(&["plant", name], wiring(wired, &format!("{name}.")));
             let period = period.map(|period| FMU_UNIT.period.entry(&period));
             let start_time = (*start_time != Time::ZERO).then(|| FMU_UNIT.start_time.entry(start_time));
             self.entries(&["plant", name], period.into_iter().chain(start_time));
-            let path = ["plant", name, "forecast"];
-            if let Some(spec) = self.series_at(&path) {
-                self.series(&path, spec, "");
+            let command = |own: &External| {
+                let entries = [FMU_COMMAND.range.entry(&own.range), FMU_COMMAND.nominal.entry(&own.nominal)];
+                (quoted(&own.name[name.len() + 1..]), map(entries))
+            };
+            let commands =
+                (!commands.is_empty()).then(|| (FMU_UNIT.commands.name(), map(commands.iter().map(command))));
+            self.entries(&["plant", name], commands);
+            self.series_if_given(&["plant", name, FMU_UNIT.forecast.name()], "");
+            let forecasts = ["plant", name, FMU_UNIT.forecasts.name()];
+            let given = self.given(&forecasts).map_or(&[][..], Node::entries);
+            if given.iter().any(|entry| !entry.node.is_null()) {
+                self.open(&forecasts, "");
+                given
+                    .iter()
+                    .for_each(|entry| self.series_if_given(&[&forecasts[..], &[&entry.key]].concat(), ""));
             }
         }
     }

@@ -1,7 +1,7 @@
 //! Writes one series, with what reading its file has settled.
 
 use super::{Entry, Writer};
-use crate::keys::{FILE, FORECAST_ERROR, FORECASTER, GENERATOR, OPTION, SOURCE};
+use crate::keys::{FILE, FORECAST_ERROR, FORECASTER, GENERATOR, OPTION, SOURCE, WEEK};
 use crate::schema::forecaster::ForecasterSpec;
 use crate::schema::{ForecastSpec, SeriesSpec, Source};
 use crate::series::ForecastError;
@@ -12,6 +12,12 @@ impl<'a> Writer<'a> {
     pub(super) fn series_at(&self, path: &[&str]) -> Option<&'a SeriesSpec> {
         let key = path.join(".");
         self.described.series.iter().find(|spec| spec.key == key)
+    }
+
+    pub(super) fn series_if_given(&mut self, path: &[&str], comment: &str) {
+        if let Some(spec) = self.series_at(path) {
+            self.series(path, spec, comment);
+        }
     }
 
     pub(super) fn series(&mut self, path: &[&str], spec: &SeriesSpec, comment: &str) {
@@ -64,7 +70,11 @@ fn source_entries(source: &Source, depth: usize) -> Vec<Entry> {
     };
     match source {
         Source::Value(value) => vec![(SOURCE.value.name(), number(*value))],
-        Source::Hourly(values) => list(SOURCE.hourly.name(), values.map(number).into(), 12),
+        Source::Hourly(usual, weekend) => {
+            let hours = |key, values: &Vec<f64>| list(key, values.iter().copied().map(number).collect(), 12);
+            let weekend = weekend.iter().flat_map(|values| hours(WEEK.weekend.name(), values));
+            hours(SOURCE.hourly.name(), usual).into_iter().chain(weekend).collect()
+        }
         Source::Steps(steps) => {
             let steps = steps.iter().map(|(time, value)| format!("[{time}, {}]", number(*value)));
             list(SOURCE.steps.name(), steps.collect(), 6)

@@ -1,7 +1,7 @@
 //! The keys that are not written as they were given, since reading has settled them further.
 
 use super::{Entry, SERIES_GUIDE, Writer, changed};
-use crate::keys::{CONTROL, EVENT, LOGGING, NETWORK, SCHEDULER, SIZES, UNIT};
+use crate::keys::{CONTROL, EVENT, LOGGING, NETWORK, SCHEDULER, SIZES};
 use crate::{Method, Scenario};
 use iesim_config::keys::{About, Key, Keys};
 use iesim_config::yaml::scalars::{map, string};
@@ -14,11 +14,13 @@ impl Writer<'_> {
         match path {
             ["extends"] => {}
             ["plant"] => self.plant(about),
+            ["carriers"] => self.carriers(about),
             ["island"] if plant.island.is_some() => self.map(path, about),
             ["events"] => self.events(about),
             ["inputs"] => {
                 SERIES_GUIDE.lines().for_each(|line| self.commented(0, line, ""));
                 self.map(path, about);
+                self.own_inputs();
             }
             ["inputs", _] | ["regulation", "signal"] => match self.series_at(path) {
                 Some(spec) => self.series(path, spec, about.doc),
@@ -32,8 +34,7 @@ impl Writer<'_> {
             ["control", "foresight"] => self.part(path, &CONTROL.foresight, |method| method.foresight),
             ["control", "scheduler", "model"] => self.part(path, &SCHEDULER.model, |method| method.scheduler),
             ["control", "commands"] => self.commands(path, about),
-            ["control", "dispatch"]
-                if plant.members().iter().all(|member| member.unit.genset().is_none()) => {}
+            ["control", "dispatch"] if plant.members().iter().all(|member| member.governor().is_none()) => {}
             ["control", "model"] => self.beliefs(path, about),
             ["control", "networks"] => self.own_networks(path, about),
             ["control", "caller"] => self.caller(path),
@@ -44,17 +45,6 @@ impl Writer<'_> {
             _ => return false,
         }
         true
-    }
-
-    fn plant(&mut self, about: &About) {
-        self.open(&["plant"], about.doc);
-        for member in self.described.scenario.plant.members() {
-            let path = ["plant", &member.name];
-            self.open(&path, "");
-            self.entries(&path, [UNIT.r#type.entry(&member.unit.type_name().into())]);
-            self.table(&path, member.unit.parameters());
-        }
-        self.fmu_units();
     }
 
     fn events(&mut self, about: &About) {
@@ -95,19 +85,8 @@ impl Writer<'_> {
         }
         self.open(path, about.doc);
         for (name, _) in commands {
-            let path = [path, &[name]].concat();
-            self.series_at(&path).into_iter().for_each(|spec| self.series(&path, spec, ""));
+            self.series_if_given(&[path, &[name]].concat(), "");
         }
-    }
-
-    fn beliefs(&mut self, path: &[&str], about: &About) {
-        let Scenario { believed, plant, .. } = &self.described.scenario;
-        let mut entries = Vec::new();
-        for (told, real) in believed.members().iter().zip(plant.members()) {
-            let own = changed(told.unit.parameters(), real.unit.parameters());
-            entries.extend(own.into_iter().map(|entry| (told.name.as_str(), entry)));
-        }
-        self.by_unit(path, about, &entries);
     }
 
     fn own_networks(&mut self, path: &[&str], about: &About) {
@@ -138,7 +117,7 @@ impl Writer<'_> {
     }
 
     /// A map of maps. The entries of one unit are neighbours.
-    fn by_unit(&mut self, path: &[&str], about: &About, entries: &[(&str, Entry)]) {
+    pub(super) fn by_unit(&mut self, path: &[&str], about: &About, entries: &[(&str, Entry)]) {
         if entries.is_empty() {
             return self.example(path, about);
         }

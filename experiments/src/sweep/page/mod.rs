@@ -9,6 +9,7 @@ pub(crate) use tables::remarks;
 use super::effects::{Effects, Factor, SEED};
 use super::{Outcomes, Plan};
 use crate::benchmark::Ranking;
+use crate::comparison::Extras;
 use crate::comparison::{Figures, SOLVE_SECONDS};
 use iesim_report::{Page, Section, rounded};
 use iesim_results::Definition;
@@ -87,7 +88,7 @@ fn header(Plan { sweep, runs, .. }: &Plan, outcomes: &Outcomes, constants: &[Str
 /// Those that differ between runs, and the others as text.
 fn figures(outcomes: &Outcomes) -> (Vec<Figure>, Vec<String>) {
     let (mut varying, mut constant) = (Vec::new(), Vec::new());
-    for (index, name) in Figures::names(true).enumerate() {
+    for (index, name) in Figures::names(Extras::ALL).enumerate() {
         let mut values = outcomes.figures.iter().flatten().map(|figures| figures[index]);
         let Some(first) =
             values.next().filter(|first| first.is_finite() && values.clone().all(f64::is_finite))

@@ -93,6 +93,7 @@ fn of_setting(parameter: &Parameter, default: Option<Value>) -> Schema {
         Kind::Count => bounded(typed("integer")),
         Kind::Duration => duration(),
         Kind::Flag => typed("boolean"),
+        Kind::Name => typed("string"),
         Kind::Band => list_of_length(bounded(json!({ "type": "number" })), 2),
     };
     let schema = match default {
@@ -101,6 +102,7 @@ fn of_setting(parameter: &Parameter, default: Option<Value>) -> Schema {
         Some(Value::Duration(time)) => with(schema, "default", time.to_string()),
         Some(Value::Band(band)) => with(schema, "default", band.to_vec()),
         Some(Value::Flag(flag)) => with(schema, "default", flag),
+        Some(Value::Name(name)) => with(schema, "default", &*name),
         Some(Value::Unset) | None => schema,
     };
     with(schema, "description", parameter.doc)

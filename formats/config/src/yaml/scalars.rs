@@ -19,6 +19,7 @@ pub fn parameter(value: Value) -> Option<String> {
         Value::Duration(time) => time.to_string(),
         Value::Band([low, high]) => format!("[{}, {}]", number(low), number(high)),
         Value::Flag(flag) => flag.to_string(),
+        Value::Name(name) => string(&name),
         Value::Unset => return None,
     })
 }

@@ -175,8 +175,18 @@ impl<'a> Section<'a> {
 
     /// Sets those that are given, and returns the names of the unknowable ones.
     pub fn read_table(&self, parameters: &mut dyn Parameters, report: &mut Report) -> Vec<&'static str> {
+        self.read_table_without(&[], parameters, report)
+    }
+
+    /// The same, but for the parameters that are `skipped`.
+    pub fn read_table_without(
+        &self,
+        skipped: &[&str],
+        parameters: &mut dyn Parameters,
+        report: &mut Report,
+    ) -> Vec<&'static str> {
         let mut unknowable = Vec::new();
-        for parameter in parameters.table() {
+        for parameter in parameters.table().iter().filter(|parameter| !skipped.contains(&parameter.name)) {
             let outcome =
                 self.optional(parameter.name, report, |node| values::parameter(node, parameter.kind));
             let refusal = outcome.flatten().and_then(|value| parameters.set(parameter.name, value).err());

@@ -105,12 +105,17 @@ pub fn path(node: &Node) -> Result<PathBuf, Fault> {
     })
 }
 
+pub fn word(node: &Node) -> Result<iesim_engine::Name, Fault> {
+    text(node)?.parse().map_err(|help: String| unexpected(node, "a name", &help))
+}
+
 pub fn parameter(node: &Node, kind: Kind) -> Result<Value, Fault> {
     Ok(match kind {
         Kind::Number => Value::Number(number(node)?),
         Kind::Count => Value::Count(usize::try_from(whole_number(node)?).unwrap_or(usize::MAX)),
         Kind::Duration => Value::Duration(duration(node)?),
         Kind::Flag => Value::Flag(boolean(node)?),
+        Kind::Name => Value::Name(word(node)?),
         Kind::Band => {
             let ends = list(node, 2, "two numbers", "write [low, high]")?;
             Value::Band([number(&ends[0])?, number(&ends[1])?])

@@ -1,5 +1,6 @@
 //! Which runs met the same disturbances, and warnings where they did not.
 
+use super::lines::is_input;
 use super::{Run, Warning, some_of};
 use iesim_results::{ReadError, Reader};
 use std::hash::{DefaultHasher, Hasher};
@@ -11,7 +12,10 @@ impl Fingerprint {
     /// `lengths` rise.
     pub fn of(result: &Reader, lengths: &[usize]) -> Result<Fingerprint, ReadError> {
         let mut inputs = Vec::new();
-        for (group, name) in result.signals()?.into_iter().filter(|(group, _)| group == "inputs") {
+        for (group, name) in result.signals()? {
+            if !is_input(&group, &name, &result.unit(&format!("signals/{group}/{name}"))?) {
+                continue;
+            }
             let (mut hasher, mut hashes, mut first) = (DefaultHasher::new(), Vec::new(), 0);
             for &length in lengths.iter().filter(|&&length| length <= result.overview.rows) {
                 let values = result.rows(&format!("signals/{group}/{name}"), first..length)?;
@@ -20,7 +24,7 @@ impl Fingerprint {
                 hashes.push(hasher.finish());
                 first = length;
             }
-            inputs.push((name, hashes));
+            inputs.push((if group == "inputs" { name } else { format!("{group}.{name}") }, hashes));
         }
         Ok(Fingerprint(inputs))
     }

@@ -16,7 +16,9 @@ pub(super) enum Section {
     Rooms,
     Power,
     Cooling,
+    Carriers,
     Stores,
+    Equations,
     Inputs,
     Solves,
 }
@@ -57,9 +59,23 @@ impl Line {
     }
 }
 
-fn place_of(group: &str, name: &str) -> Option<(Section, Role)> {
+/// What closes the balance of a bus.
+const REMAINDERS: [&str; 4] = ["bought", "sold", "unserved", "spilled"];
+
+/// Whether a signal is a series of the scenario. Only a unit of equations, or an FMU, has signals without a unit of
+/// measure, and may name them anyhow.
+pub(super) fn is_input(group: &str, name: &str, unit: &str) -> bool {
+    group == "inputs" || (!unit.is_empty() && ["demand", "price", "export_price"].contains(&name))
+}
+
+fn place_of(group: &str, name: &str, unit: &str, buses: &[String]) -> Option<(Section, Role)> {
+    let is_bus = |name: &str| buses.iter().any(|bus| bus == name);
     Some(match (group, name) {
-        ("inputs", _) => (Section::Inputs, Role::Input),
+        _ if is_input(group, name, unit) => (Section::Inputs, Role::Input),
+        _ if unit.is_empty() => (Section::Equations, Role::Output),
+        _ if unit == "kW" && (is_bus(name) || (is_bus(group) && REMAINDERS.contains(&name))) => {
+            (Section::Carriers, Role::Output)
+        }
         ("grid", "power") => (Section::Grid, Role::Output),
         ("grid", "target") => (Section::Grid, Role::Target),
         ("grid", "baseline") => (Section::Grid, Role::Baseline),
@@ -92,12 +108,25 @@ pub(super) fn lines(result: &Reader) -> Result<Vec<Line>, ReadError> {
         let errors = power.iter().zip(target).map(|(power, target)| power - target).collect();
         lines.push(Line::new((Section::Error, "power − target", "kW"), Role::Output, &timed(errors)));
     }
+    let buses = signals.iter().filter(|(_, name)| name == REMAINDERS[3]);
+    let buses: Vec<String> = buses.map(|(group, _)| group.clone()).collect();
+    // The charts of a bus stand together.
+    signals.sort_by_key(|(group, name)| buses.iter().position(|bus| bus == group || bus == name));
     for (group, name) in signals {
-        let Some((section, role)) = place_of(&group, &name) else { continue };
         let path = format!("{group}/{name}");
-        let title = if role == Role::Input || group == "island" { &name } else { &group };
-        let chart = (section, title.as_str(), &*result.unit(&format!("signals/{path}"))?);
+        let unit = result.unit(&format!("signals/{path}"))?;
+        let Some((section, role)) = place_of(&group, &name, &unit, &buses) else { continue };
+        let title = match section {
+            _ if group == "inputs" || group == "island" => name.clone(),
+            Section::Carriers if buses.contains(&name) => format!("{name}: {group}"),
+            Section::Carriers | Section::Equations | Section::Inputs => format!("{group}: {name}"),
+            _ => group.clone(),
+        };
+        let chart = (section, title.as_str(), unit.as_str());
         let mut points = timed(signal(&path)?);
+        if buses.contains(&group) && role == Role::Output && points.iter().all(|[_, value]| *value == 0.0) {
+            continue;
+        }
         if role != Role::Output {
             points.insert(0, [0.0, points[0][1]]);
         }

@@ -7,7 +7,6 @@ use crate::{Recipe, Scale};
 use iesim_neural::Delays;
 use iesim_neural::train::Episode;
 use iesim_plant_models::IntegrationError;
-use iesim_plant_models::Quantity::{AirTemperature, Irradiance, Load, WindSpeed};
 use rayon::prelude::*;
 
 impl Trial<'_> {
@@ -57,12 +56,22 @@ impl Trial<'_> {
 
     fn episode(&self, run: &Run, delays: Delays) -> Episode {
         let mut episode = Episode::default();
+        // For each of the site's inputs, the first unit that reads it.
+        let reader = |input: usize| {
+            self.plant.members().iter().enumerate().find_map(|(unit, member)| {
+                let mut conditions = member.surroundings().map(|condition| condition.quantity);
+                Some((
+                    unit,
+                    conditions.find(|&own| member.input_of(own).is_some_and(|(read, _)| read == input))?,
+                ))
+            })
+        };
+        let readers: Vec<_> = (0..self.plant.inputs().len()).filter_map(reader).collect();
         for frame in &run[run.len() - self.horizon() - delays.history()..] {
             for (member, values) in self.plant.members().iter().zip(frame) {
                 episode.inputs.extend(member.commands.iter().map(|command| values[command.quantity]));
             }
-            episode.inputs.extend([AirTemperature, Irradiance, Load].map(|input| frame[0][input]));
-            episode.inputs.extend(self.plant.has_wind().then(|| frame[0][WindSpeed]));
+            episode.inputs.extend(readers.iter().map(|&(unit, condition)| frame[unit][condition]));
             episode.outputs.extend(Trial::outputs(self.plant, frame));
         }
         episode

@@ -3,14 +3,11 @@
 use crate::Scale;
 use crate::excitation::{Excitation, OFF_CHANCE};
 use iesim_engine::{Random, Time};
-use iesim_plant_models::Quantity::{Flow, Soc};
+use iesim_plant_models::Quantity::{Flow, On, Soc};
+use iesim_plant_models::signals::{AIR_TEMPERATURE, COOLING_LOAD, DEMAND, IRRADIANCE, WIND_SPEED};
 use iesim_plant_models::units::STORE_TAPER;
-use iesim_plant_models::{Disturbances, Member, Plant, Role, Values};
+use iesim_plant_models::{Input, Member, Plant, Values, Water};
 
-/// Air [°C], irradiance [W/m²] and the buildings' load per unit, of a cooling season.
-const WEATHER: [[f64; 2]; 3] = [[10.0, 35.0], [0.0, 1100.0], [0.2, 1.0]];
-/// [m/s]
-const WIND: [f64; 2] = [0.0, 15.0];
 /// Stores stay within this charge, as under a controller.
 const CHARGE: [f64; 2] = [0.05, 0.95];
 /// Of the chillers' water, which tanks may take.
@@ -19,8 +16,8 @@ const CHARGING_SHARE: f64 = 0.9;
 pub(super) struct Drive<'p> {
     plant: &'p Plant,
     step: Time,
-    weather: [Excitation; 3],
-    wind: Option<Excitation>,
+    /// For each of the plant's inputs that is varied.
+    inputs: Vec<Option<Excitation>>,
     /// Each unit's switch and commands.
     units: Vec<(Excitation, Vec<Excitation>)>,
 }
@@ -30,8 +27,7 @@ impl<'p> Drive<'p> {
         let longest_hold = if scale == Scale::Long { 3 } else { 24 };
         let signal =
             |range: [f64; 2], random: &mut Random| Excitation::new(range, 10, 1.0, longest_hold, random);
-        let weather = WEATHER.map(|range| signal(range, random));
-        let wind = plant.has_wind().then(|| signal(WIND, random));
+        let inputs = plant.inputs().iter().map(|input| Some(signal(range(plant, input)?, random))).collect();
         let unit = |member: &Member| {
             // The scheduler commands no water.
             let ranges = member.commands.iter().enumerate().map(|(index, command)| match (scale, index) {
@@ -40,24 +36,23 @@ impl<'p> Drive<'p> {
             });
             (Excitation::switch(longest_hold, random), ranges.map(|range| signal(range, random)).collect())
         };
-        Drive { plant, step, weather, wind, units: plant.members().iter().map(unit).collect() }
+        Drive { plant, step, inputs, units: plant.members().iter().map(unit).collect() }
     }
 
     /// Sets the next step's inputs in `values`, which hold the outputs of the last.
     pub fn next(&mut self, values: &mut [Values], random: &mut Random) {
         let plant = self.plant;
-        let [air_temperature, irradiance, load] = self.weather.each_mut().map(|each| each.next(random));
-        let cooling_load = load / plant.load_per_unit(1.0).max(f64::MIN_POSITIVE);
-        let wind_speed = self.wind.as_mut().map_or(0.0, |wind| wind.next(random));
-        let weather = Disturbances { air_temperature, irradiance, demand: 0.0, cooling_load, wind_speed };
-        plant.expose(&weather, values);
+        let inputs =
+            self.inputs.iter_mut().map(|input| input.as_mut().map_or(0.0, |input| input.next(random)));
+        plant.expose(&plant.disturbances(inputs), values);
         for ((member, (switch, signals)), values) in
             plant.members().iter().zip(&mut self.units).zip(&mut *values)
         {
-            let is_off = switch.next(random) < OFF_CHANCE && member.unit.is_switched();
+            let is_off = switch.next(random) < OFF_CHANCE && member.is_switched();
+            values[On] = f64::from(!is_off);
             for (command, signal) in member.commands.iter().zip(signals) {
-                values[command.quantity] = if is_off { 0.0 } else { signal.next(random) };
-                if member.role.is_store() {
+                values[command.quantity] = if is_off { command.when_off() } else { signal.next(random) };
+                if member.store.is_some() {
                     // A battery's current is somewhat above its power.
                     let reach = member.ratings.autonomy / (1.2 * self.step.seconds() + STORE_TAPER);
                     let [most, least] = CHARGE.map(|limit| (values[Soc] - limit) * reach);
@@ -66,12 +61,30 @@ impl<'p> Drive<'p> {
             }
         }
         let flow = |unit: usize| plant.members()[unit].ratings.flow;
-        let chilled: f64 =
-            plant.with_role(Role::Chiller).iter().map(|&unit| values[unit][Flow] * flow(unit)).sum();
-        let mut offered = CHARGING_SHARE * chilled;
-        for &tank in plant.with_role(Role::Tank) {
-            values[tank][Flow] = values[tank][Flow].max(-offered / flow(tank));
-            offered = (offered + values[tank][Flow].min(0.0) * flow(tank)).max(0.0);
+        for water in plant.water_loops() {
+            let chilled: f64 = water.units(Water::Chills).map(|unit| values[unit][Flow] * flow(unit)).sum();
+            let mut offered = CHARGING_SHARE * chilled;
+            for tank in water.units(Water::Stores) {
+                values[tank][Flow] = values[tank][Flow].max(-offered / flow(tank));
+                offered = (offered + values[tank][Flow].min(0.0) * flow(tank)).max(0.0);
+            }
         }
+    }
+}
+
+/// What an input is varied over: the weather of a cooling season, or of a heating season if a room is heated, and any
+/// other series' own range. `None` for one that is left at zero.
+fn range(plant: &Plant, input: &Input) -> Option<[f64; 2]> {
+    let is_heated = plant.members().iter().any(|member| member.is_heated());
+    match input.signal.as_str() {
+        AIR_TEMPERATURE => Some(if is_heated { [-15.0, 20.0] } else { [10.0, 35.0] }),
+        IRRADIANCE => Some([0.0, 1100.0]),
+        WIND_SPEED => Some([0.0, 15.0]),
+        DEMAND => None,
+        COOLING_LOAD => {
+            let shares = if plant.water_loops().is_empty() { [0.0, 0.3] } else { [0.2, 1.0] };
+            Some(shares.map(|share| share * plant.rated_load()))
+        }
+        _ => Some(input.range),
     }
 }

@@ -9,7 +9,7 @@ mod units;
 use crate::accuracy::Trace;
 use crate::{Models, Scale};
 use iesim_engine::{Random, Time};
-use iesim_plant_models::{IntegrationError, Plant, Quantity, Ratings, Role, Values};
+use iesim_plant_models::{IntegrationError, Plant, Quantity, Ratings, Values};
 use rayon::prelude::*;
 
 /// What is validated, and on what.
@@ -67,7 +67,7 @@ impl Trial<'_> {
     fn run(&self, with_black_box: bool) -> Result<Findings, IntegrationError> {
         let weights = self.models.iter().flatten().map(|model| model.narx.mlp.weights()).sum();
         let (runs, is_hourly) = (self.runs()?, self.scale == Scale::Long);
-        let predicted = if is_hourly { self.hourly_networks(&runs) } else { self.hybrid(&runs) };
+        let predicted = if is_hourly { self.hourly_networks(&runs)? } else { self.hybrid(&runs) };
         let streamlined = is_hourly.then(|| self.streamlined(&runs)).transpose()?;
         let reference = streamlined.as_ref().unwrap_or(&runs);
         Ok(Findings {
@@ -82,7 +82,7 @@ impl Trial<'_> {
 
     /// The export and each room.
     fn outputs(plant: &Plant, frame: &[Values]) -> Vec<f64> {
-        let rooms = plant.with_role(Role::Building).iter().map(|&unit| frame[unit][Quantity::Room]);
+        let rooms = plant.units_that(|member| member.zone.is_some()).map(|unit| frame[unit][Quantity::Room]);
         [plant.export(frame, 0.0)].into_iter().chain(rooms).collect()
     }
 
@@ -110,7 +110,7 @@ impl Trial<'_> {
     fn as_believed(&self, frame: &[Values]) -> Vec<Values> {
         let mut believed = frame.to_vec();
         for (unit, values) in believed.iter_mut().enumerate() {
-            for quantity in Ratings::SCALED {
+            for quantity in Ratings::scaled() {
                 values[quantity] *= self.to_believed(unit, quantity);
             }
         }

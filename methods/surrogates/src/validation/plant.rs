@@ -5,7 +5,7 @@ use super::drive::Drive;
 use crate::{History, Hybrid};
 use iesim_engine::Random;
 use iesim_neural::trace::{Expr, Tape};
-use iesim_plant_models::Quantity::{AirTemperature, Charge, Discharge, Irradiance, Load, WindSpeed};
+use iesim_plant_models::Quantity::{Charge, Discharge, On};
 use iesim_plant_models::{IntegrationError, Values};
 use rayon::prelude::*;
 
@@ -46,8 +46,11 @@ impl Trial<'_> {
     pub(super) fn inputs_of(&self, frame: &[Values]) -> Vec<Values> {
         let mut inputs = vec![Values::default(); frame.len()];
         for ((member, inputs), actual) in self.plant.members().iter().zip(&mut inputs).zip(frame) {
+            let mut actual = *actual;
+            member.command_as_balanced(&mut actual);
             let commands = member.commands.iter().map(|command| command.quantity);
-            for input in commands.chain([AirTemperature, Irradiance, Load, WindSpeed, Charge, Discharge]) {
+            let surroundings = member.surroundings().map(|condition| condition.quantity);
+            for input in commands.chain(surroundings).chain([On, Charge, Discharge]) {
                 inputs[input] = actual[input];
             }
         }

@@ -6,7 +6,7 @@ use crate::experiment::Experiment;
 use crate::{Job, Scale, Training};
 use iesim_plant_models::Quantity::{self, Cooling, Flow};
 use iesim_plant_models::signals::Source;
-use iesim_plant_models::{IntegrationError, Rig, Role};
+use iesim_plant_models::{IntegrationError, Rig, Water};
 
 const EPISODES: usize = 400;
 
@@ -16,7 +16,9 @@ impl Trial<'_> {
         for (unit, member) in self.plant.members().iter().enumerate() {
             let traces = match (Job::of(member, self.scale, self.step, &Training::default()), self.scale) {
                 (Some(job), _) => self.network(unit, &job)?,
-                (None, Scale::Long) if member.role == Role::Tank => vec![(Cooling, self.tank(unit)?)],
+                (None, Scale::Long) if member.is_on_water_as(Water::Stores) => {
+                    vec![(Cooling, self.tank(unit)?)]
+                }
                 (None, _) => Vec::new(),
             };
             for (quantity, mut trace) in traces {
@@ -52,10 +54,10 @@ impl Trial<'_> {
     /// The scheduler takes a tank's cooling to be its flow.
     fn tank(&self, unit: usize) -> Result<Trace, IntegrationError> {
         let (member, mut trace) = (&self.plant.members()[unit], Trace::default());
-        let mut random = self.random(&member.name);
+        let (physics, mut random) = (member.unit.physics(), self.random(&member.name));
         for _ in 0..4 * self.horizon() {
             let flow = random.uniform(-1.0, 1.0);
-            let settled = Rig::settled(&member.unit.physics(), &[(Flow, flow)])?;
+            let settled = Rig::new(&physics, &physics.spec()).settled(&[(Flow, flow)])?;
             let actual = settled[Cooling] * self.to_believed(unit, Cooling);
             trace.push(actual, flow * self.to_believed(unit, Flow));
         }

@@ -9,6 +9,11 @@ pub enum Function {
     Sqrt,
     Tanh,
     Asinh,
+    Sin,
+    Cos,
+    Atan,
+    /// To this exponent.
+    Power(f64),
 }
 
 impl Function {
@@ -19,6 +24,10 @@ impl Function {
             Function::Sqrt => x.sqrt(),
             Function::Tanh => x.tanh(),
             Function::Asinh => x.asinh(),
+            Function::Sin => x.sin(),
+            Function::Cos => x.cos(),
+            Function::Atan => x.atan(),
+            Function::Power(exponent) => x.powf(exponent),
         }
     }
 
@@ -32,6 +41,15 @@ impl Function {
             Function::Asinh => {
                 let slope = (1.0 + x * x).sqrt().recip();
                 [slope, -x * slope.powi(3)]
+            }
+            Function::Sin => [x.cos(), -y],
+            Function::Cos => [-x.sin(), -y],
+            Function::Atan => {
+                let slope = (1.0 + x * x).recip();
+                [slope, -2.0 * x * slope * slope]
+            }
+            Function::Power(exponent) => {
+                [exponent * x.powf(exponent - 1.0), exponent * (exponent - 1.0) * x.powf(exponent - 2.0)]
             }
         }
     }

@@ -7,7 +7,9 @@ const SECTIONS = new Map([
   ["rooms", ["Room temperature", "Green: the comfort band."]],
   ["power", ["Power of each unit", "Positive into the bus."]],
   ["cooling", ["Cooling of each unit", "Delivered by a chiller or tank, received by a building."]],
+  ["carriers", ["Other carriers", "Each unit's flow, positive into the bus. What a bus buys, sells, lacks or spills is shown if there is any."]],
   ["stores", ["Stores", "State of charge. Dashed: the plan in force."]],
+  ["equations", ["Within the units of equations", "Their states and named outputs."]],
   ["inputs", ["Inputs", "Grey where all runs on show met the same."]],
   ["solves", ["Solves", "Wall-clock time of each. A black cross marks a failed one."]],
 ]);

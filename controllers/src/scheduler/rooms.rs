@@ -1,0 +1,139 @@
+//! A room in the scheduling problem (Eq. 42g of Wu et al.). What heaters and other buses give it adds to what its
+//! network says, since a room is linear in that.
+
+use super::day::{Day, penalty};
+use super::encoding::encode_network;
+use super::mode::{Mode, UnitHour};
+use super::{Hour, Scheduling};
+use crate::narrowed;
+use iesim_engine::Time;
+use iesim_plant_models::{Member, Zone};
+use iesim_solvers::milp::Linear;
+
+/// A band that moves is looked at in pieces of this length.
+const BAND_PIECE: Time = Time::from_seconds(300);
+
+/// What a room's water loop gives it, per unit.
+#[derive(Default)]
+pub(super) struct Cooled {
+    pub by_water: Linear,
+    pub most_by_water: f64,
+    pub direct: Linear,
+    pub direct_span: [f64; 2],
+}
+
+fn zone(member: &Member) -> Zone {
+    member.zone.expect("it is a room")
+}
+
+impl Scheduling<'_> {
+    /// For each room, the temperatures that are comfortable all the time `from` one time `to` another.
+    pub(super) fn bands(&self, now: Time, from: Time, to: Time) -> Vec<Option<[f64; 2]>> {
+        let members = self.plant.members();
+        let mut bands: Vec<_> = members.iter().map(|member| member.zone.map(|zone| zone.band)).collect();
+        let mut start = from;
+        while start < to && members.iter().any(Member::has_moving_band) {
+            let end = to.min(start + BAND_PIECE);
+            let disturbances = self.forecast.mean(now, start, end).disturbances;
+            for (band, member) in bands.iter_mut().zip(members) {
+                let both = band.zip(member.comfort(&disturbances));
+                *band = both.map(|([low, high], [least, most])| [low.max(least), high.min(most)]);
+            }
+            start = end;
+        }
+        bands
+    }
+
+    /// A room's temperature at the step's end, under `cooling` by water and a `gain` from its buses. On a network, a
+    /// short step gets its share of an hour's change.
+    pub(super) fn next_room(&self, unit: usize, hour: &Hour, room: f64, cooling: f64, gain: f64) -> f64 {
+        let zone = zone(&self.plant.members()[unit]);
+        let change = match &self.models[unit] {
+            Some(model) => {
+                let inputs =
+                    [&[cooling], &hour.known(unit, &model.about.purpose.inputs)[1..], &[room]].concat();
+                let predicted = model.narx.mlp.evaluate(&inputs)[0];
+                hour.length() * if model.narx.increments[0] { predicted } else { predicted - room }
+            }
+            None => zone.from_surroundings(room, &hour.conditions[unit]) * zone.warming(hour.seconds),
+        };
+        room + change + gain * zone.warming(hour.seconds)
+    }
+}
+
+impl Day<'_> {
+    pub fn add_room(&mut self, unit: usize, mode: &Mode, hour: &Hour, cooled: &Cooled) -> UnitHour {
+        let (scheduling, before) = (self.scheduling, &mode.units[unit]);
+        let member = &scheduling.plant.members()[unit];
+        let zone = zone(member);
+        let change = self.change_without_buses(unit, mode, hour, cooled);
+        let heating = member.is_heated().then(|| self.scaled(&mode.share, [0.0, 1.0]));
+        let gain = heating.clone().unwrap_or_default() * zone.heat_share - &cooled.direct;
+
+        // More cooling and a colder start only ever make a room colder. No plan needs to heat it beyond its band.
+        let coldest =
+            scheduling.next_room(unit, hour, before.bounds[0], cooled.most_by_water, -cooled.direct_span[1]);
+        let unheated = scheduling.next_room(unit, hour, before.bounds[1], 0.0, -cooled.direct_span[0]);
+        let warmest =
+            (unheated + zone.heat_share * zone.warming(hour.seconds)).min(zone.band[1]).max(unheated);
+        let bounds = [coldest - 1e-3, warmest + 1e-3];
+        let level = self.scaled(&mode.share, bounds);
+        self.milp.equal(&level, &before.level + change + gain * zone.warming(hour.seconds));
+        self.add_comfort(unit, mode, hour, &level, [coldest, warmest]);
+        UnitHour {
+            cooling: &cooled.by_water + &cooled.direct,
+            command: heating.clone().unwrap_or_default(),
+            flows: heating.into_iter().collect(),
+            level,
+            bounds,
+            ..UnitHour::default()
+        }
+    }
+
+    fn change_without_buses(&mut self, unit: usize, mode: &Mode, hour: &Hour, cooled: &Cooled) -> Linear {
+        let before = &mode.units[unit];
+        let Some(model) = &self.scheduling.models[unit] else {
+            let zone = zone(&self.scheduling.plant.members()[unit]);
+            let at_zero = zone.from_surroundings(0.0, &hour.conditions[unit]);
+            return (&mode.share * at_zero - &before.level * zone.envelope) * zone.warming(hour.seconds);
+        };
+        let mut inputs = vec![(cooled.by_water.clone(), [0.0, cooled.most_by_water])];
+        let known = hour.known(unit, &model.about.purpose.inputs);
+        inputs.extend(known[1..].iter().map(|&value| (&mode.share * value, [value; 2])));
+        inputs.push((before.level.clone(), before.bounds));
+        let predicted =
+            encode_network(&mut self.milp, &model.narx.mlp, &inputs, &mode.share, &mut self.encoding);
+        (if model.narx.increments[0] { predicted } else { predicted - &before.level }) * hour.length()
+    }
+
+    /// Discomfort that no plan could avoid is not penalised, so that a winter's day without heating does not inflate the
+    /// objective that the gap is measured against.
+    fn add_comfort(
+        &mut self,
+        unit: usize,
+        mode: &Mode,
+        hour: &Hour,
+        level: &Linear,
+        [coldest, warmest]: [f64; 2],
+    ) {
+        let member = &self.scheduling.plant.members()[unit];
+        let band = hour.bands[unit].expect("it is a room");
+        let [low, high] = narrowed(band, self.scheduling.settings.comfort_margin);
+        let cold = match (member.is_heated(), warmest < low) {
+            (true, _) => penalty::TOO_WARM,
+            (false, true) => penalty::OUT_OF_SEASON,
+            (false, false) => penalty::TOO_COLD,
+        };
+        let weighted = |penalty: f64| penalty * member.room_size() * hour.length();
+        let [too_cold, too_warm] = [cold, penalty::TOO_WARM].map(|penalty| self.slack(weighted(penalty)));
+        self.milp.at_most(&mode.share * low.min(warmest), level + too_cold);
+        self.milp.at_most(level - too_warm, &mode.share * high.max(coldest));
+        if hour.committed.is_some() {
+            let beyond = self.slack(weighted(penalty::DISCOMFORT));
+            self.milp.at_most(level - &beyond, &mode.share * band[1].max(coldest));
+            if member.is_heated() {
+                self.milp.at_most(&mode.share * band[0].min(warmest), level + beyond);
+            }
+        }
+    }
+}
