@@ -74,7 +74,8 @@ fuzz:
 weights: build
 	$(IESIM) train reference --set plant.genset.type=genset --out methods/surrogates/weights --force
 	$(IESIM) train winter --out methods/surrogates/weights --force
-	$(IESIM) train hydrogen --out methods/surrogates/weights --force
+	$(IESIM) train hydrogen --set plant.heat_pump.type=heat_pump --set 'plant.turbine={type: microturbine_absorption, rated_cooling: 0}' \
+		--set carriers.heat.export_price=0 --out methods/surrogates/weights --force
 
 tune: build
 	$(SCRIPTS)/install.sh python

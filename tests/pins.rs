@@ -78,7 +78,7 @@ macro_rules! pin_each {
         }
     };
 }
-pin_each!(reference, nominal, office, workshop, campus, island, microgrid, summer, paper);
+pin_each!(reference, nominal, office, workshop, campus, island, microgrid, summer, paper, winter, hydrogen);
 
 #[test]
 fn whole_reference_day() {

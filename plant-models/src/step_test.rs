@@ -50,7 +50,8 @@ fn main_input(member: &Member) -> Option<(Quantity, f64)> {
 
 /// The unit's outputs at the nominal point, and how fast each follows a step down in its main input.
 pub fn step_test(member: &Member) -> Result<Vec<Response>, IntegrationError> {
-    let Some((input, step)) = main_input(member).filter(|_| !member.is_stand_in) else {
+    let is_series = member.is_passive() && !member.is_users;
+    let Some((input, step)) = main_input(member).filter(|_| !is_series) else {
         return Ok(Vec::new());
     };
     let flows = member.ports.iter().map(|port| port.quantity).filter(|&flow| flow != Fuel);

@@ -109,6 +109,9 @@ impl UnitFilter {
         readings: &mut Values,
         scratch: &mut Scratch,
     ) {
+        if self.channels.is_empty() {
+            return;
+        }
         self.propagate(prediction, scratch);
         self.add_process_noise(settings, prediction, state);
         for index in 0..self.channels.len() {

@@ -24,6 +24,8 @@ const ROOM_REACH: f64 = 0.1;
 pub struct Slow<'a> {
     agent: Agent<'a>,
     settings: SlowSettings,
+    /// Between its samples, which for the steady-state optimiser is less than a step of its model.
+    period: Time,
     switches: Switches,
     directive: Output<Directive>,
 }
@@ -37,26 +39,27 @@ impl<'a> Slow<'a> {
         ports: &mut Ports,
     ) -> Self {
         let model = Model::dynamic(equipment.belief, settings.period, networks, ports);
-        Slow::new(equipment, model, settings.clone(), |member| !member.is_quick, ports)
+        Slow::new(equipment, model, settings.clone(), settings.period, |member| !member.is_quick, ports)
     }
 
     pub fn steady(equipment: Equipment<'a>, settings: &RtoSettings, ports: &mut Ports) -> Self {
-        let settings = settings.as_slow();
+        let (period, settings) = (settings.period, settings.as_slow());
         let model = Model::Steady(Steady::new(equipment.belief.plant, settings.period));
-        Slow::new(equipment, model, settings, |_| false, ports)
+        Slow::new(equipment, model, settings, period, |_| false, ports)
     }
 
     fn new(
         equipment: Equipment<'a>,
         model: Model<'a>,
         settings: SlowSettings,
+        period: Time,
         applies: fn(&Member) -> bool,
         ports: &mut Ports,
     ) -> Self {
         let tuning = tuning!(settings, settings.profit_weight, settings.correction);
         let agent = Agent::new(equipment, model, tuning, |_| true, applies, ports);
         let switches = Switches::connect(agent.plant, ports);
-        Slow { agent, settings, switches, directive: ports.output(DIRECTIVE) }
+        Slow { agent, settings, period, switches, directive: ports.output(DIRECTIVE) }
     }
 }
 
@@ -131,7 +134,7 @@ impl Module for Slow<'_> {
         directive.states.clear();
         directive.states.extend(self.agent.steady_state());
         let decisions = || self.agent.levers.iter().zip(&self.agent.memory.decisions.issued);
-        self.switches.set_ahead(context, self.agent.plan, self.settings.period, |unit| {
+        self.switches.set_ahead(context, self.agent.plan, self.period, |unit| {
             decisions().any(|(lever, issued)| lever.unit == unit && issued.on)
         });
         Ok(())

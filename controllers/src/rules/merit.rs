@@ -55,8 +55,14 @@ impl Machine {
         Machine { duty: machine.duty(plant, member), ..machine }
     }
 
+    /// The buses that it feeds more at a higher command, and by how much [kW].
+    fn fed(&self) -> impl Iterator<Item = (usize, f64)> {
+        let fed = self.flows.iter().filter(|(_, sheet)| sheet.nominal[1] > 0.0 && rise(sheet.nominal) > 0.0);
+        fed.map(|(bus, sheet)| (*bus, rise(sheet.nominal)))
+    }
+
     fn duty(&self, plant: &Plant, member: &Member) -> Duty {
-        let gives = self.flows.iter().any(|(_, sheet)| sheet.nominal[1] > 0.0 && rise(sheet.nominal) > 0.0);
+        let gives = self.fed().next().is_some();
         let is_tied = gives || self.flows.iter().any(|(bus, _)| plant.buses()[*bus].price.is_none());
         let generates = self.power[0] >= 0.0 && rise(self.power) > 0.0;
         if generates && (self.cools.is_some() || !is_tied) {
@@ -88,22 +94,47 @@ impl Machine {
     }
 }
 
-/// Generators by the cost of one more kWh, and other units by the power for one more kW of what they give.
+/// Those with a duty for power by the cost of one more kWh, and the others by the power for one more kW of what they give.
 pub(super) fn commission(plant: &Plant, market: &Market) -> Result<Vec<Machine>, IntegrationError> {
-    let mut machines = Vec::new();
+    let mut tested = Vec::new();
     for unit in plant.units_that(|member| member.level().is_none() && !member.follows_weather()) {
         let member = &plant.members()[unit];
         let Some(&main) = member.commands.first() else { continue };
         let [least, most] = main.range.map(|value| member.at_rest(&[(main.quantity, value)]));
         let ends = [least?, most?];
-        let machine = Machine::new(plant, unit, &ends);
-        let given =
-            machine.flows.iter().map(|(_, sheet)| rise(sheet.nominal)).fold(rise(machine.cooling), f64::max);
+        tested.push((Machine::new(plant, unit, &ends), ends));
+    }
+    let usual = plant.usual_disturbances();
+    let prices = plant.buses().iter().map(|bus| market.prices(bus, &usual));
+    let prices: Vec<f64> = prices.map(|prices| prices.buying.unwrap_or(prices.selling)).collect();
+    // What a kWh costs from each bus's cheapest supplier that needs no power, such as a boiler.
+    let mut backups: Vec<Option<f64>> = vec![None; prices.len()];
+    for (machine, ends) in tested.iter().filter(|(own, _)| own.duty == Duty::Supply && rise(own.power) == 0.0)
+    {
+        for (bus, given) in machine.fed() {
+            let cost = running_cost(plant, market, &prices, machine, ends) / given + prices[bus];
+            backups[bus] = Some(backups[bus].map_or(cost, |other| other.min(cost)));
+        }
+    }
+    let worths: Vec<f64> =
+        backups.iter().zip(&prices).map(|(backup, &price)| backup.unwrap_or(price)).collect();
+    let mut machines = Vec::new();
+    for (mut machine, ends) in tested {
+        // A heat pump can help the grid where a boiler makes up for that.
+        if machine.duty == Duty::Supply
+            && rise(machine.power) != 0.0
+            && machine.fed().all(|(bus, _)| backups[bus].is_some())
+        {
+            machine.duty = Duty::SparePower;
+        }
         let cost = match machine.duty {
             Duty::Power | Duty::SparePower => {
-                running_cost(plant, market, &machine, &ends) / rise(machine.power)
+                running_cost(plant, market, &worths, &machine, &ends) / rise(machine.power)
             }
-            Duty::Supply | Duty::Other => -rise(machine.power) / given,
+            Duty::Supply | Duty::Other => {
+                -rise(machine.power)
+                    / machine.fed().map(|(_, given)| given).fold(rise(machine.cooling), f64::max)
+            }
         };
         machines.push((cost, machine));
     }
@@ -115,17 +146,19 @@ pub(super) fn rise([least, most]: [f64; 2]) -> f64 {
     most - least
 }
 
-/// What an hour costs more at the full command than at the least, at the middle of each price's range.
-fn running_cost(plant: &Plant, market: &Market, machine: &Machine, ends: &[Values; 2]) -> f64 {
+/// What an hour costs more at the full command than at the least, if a kWh on each bus has these `worths`.
+fn running_cost(
+    plant: &Plant,
+    market: &Market,
+    worths: &[f64],
+    machine: &Machine,
+    ends: &[Values; 2],
+) -> f64 {
     let member = &plant.members()[machine.unit];
-    let usual = plant.usual_disturbances();
     let fuel =
         member.burner.map_or(0.0, |burner| rise(machine.main.range.map(|command| burner.curve.at(command))));
     let own = member.cost.map_or(0.0, |cost| rise(ends.map(|end| end[cost])) * member.ratings.scale(cost));
-    let earned = machine.flows.iter().map(|(bus, sheet)| {
-        let prices = market.prices(&plant.buses()[*bus], &usual);
-        rise(sheet.nominal) * prices.buying.unwrap_or(prices.selling)
-    });
+    let earned = machine.flows.iter().map(|(bus, sheet)| rise(sheet.nominal) * worths[*bus]);
     market.hourly_fuel_cost(member) * fuel + own - earned.sum::<f64>()
 }
 

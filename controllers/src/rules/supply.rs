@@ -74,9 +74,11 @@ impl Site<'_> {
         if if lacking > 0.0 { bus.price } else { bus.export_price }.is_some() {
             return;
         }
-        let lacking = shift_in_order(suppliers, lacking, sample);
+        let lacking = shift_in_order(suppliers.clone(), lacking, sample);
+        let unused: f64 =
+            suppliers.map(|(machine, ends)| machine.most(ends, sample) - machine.output(ends, sample)).sum();
         if bus.price.is_none() {
-            self.ration(sample, index, lacking - self.spare(sample, bus));
+            self.ration(sample, index, lacking - unused - self.spare(sample, bus));
         }
     }
 

@@ -26,6 +26,10 @@ impl Day<'_> {
             let net: Linear = bus.joints.iter().map(|joint| mode.flow(plant, joint)).sum();
             let Prices { buying, selling } = market.prices(bus, &hour.outlook.disturbances);
             let shortage = match buying {
+                Some(price) if bus.joints.iter().all(|joint| !joint.port.can_give) => {
+                    self.milp.add_cost(net * (-price * hour.length()));
+                    continue;
+                }
                 Some(price) => {
                     let bought = self.milp.continuous(0.0, f64::INFINITY);
                     self.milp.add_cost(&bought * (price * hour.length()));

@@ -6,7 +6,16 @@ use iesim_plant_models::Quantity::{On, Soc};
 use iesim_plant_models::{State, Unit, Values};
 
 /// Weights of format 1 name no equations, and are of those that leave these prints at their default parameters.
-const RELEASED: [&str; 8] = ["321b92899848", "7270589425e5", "d1e49b0a1ae1", "4fc0e48a0552", "ed9c4c1ca98c", "9a5605751fcc", "1fbc1b106528", "21035c69ad84"];
+const RELEASED: [&str; 8] = [
+    "321b92899848",
+    "7270589425e5",
+    "d1e49b0a1ae1",
+    "4fc0e48a0552",
+    "ed9c4c1ca98c",
+    "9a5605751fcc",
+    "1fbc1b106528",
+    "21035c69ad84",
+];
 const TRIALS: usize = 64;
 
 /// `None` while the unit's type has the equations of the first release.

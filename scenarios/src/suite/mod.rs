@@ -15,7 +15,7 @@ use iesim_config::yaml::Library;
 use serde::{Deserialize, Serialize};
 
 /// The names of the suites that are embedded in the binary. None of them changes once it is released.
-pub const BUILT_IN: &[&str] = &["standard"];
+pub const BUILT_IN: &[&str] = &["standard", "winter"];
 
 /// The headings of a benchmark's axes. The last changes fastest.
 pub const CASE: &str = "case";
@@ -29,7 +29,10 @@ impl Library for Suites {
     const USUAL_KEYS: &str = "`scenario` and `cases`";
     const HOW_TO_START: &str = "begin it with `extends: standard`";
     const NAMES: &[&str] = BUILT_IN;
-    const TEXTS: &[&str] = &[include_str!("../../library/suites/standard.yaml")];
+    const TEXTS: &[&str] = &[
+        include_str!("../../library/suites/standard.yaml"),
+        include_str!("../../library/suites/winter.yaml"),
+    ];
 }
 
 /// What a benchmark's outputs say about it. Its cases, days and schemes are the axes of its sweep.

@@ -92,7 +92,8 @@ impl Equations {
                 Source::Internal(index),
             ));
         }
-        spec.learning = (!spec.commands.is_empty() && !spec.outputs.is_empty()).then(|| self.learning());
+        spec.learning =
+            (!spec.commands.is_empty() && !spec.outputs.is_empty()).then(|| self.learning(spec.is_quick));
         spec
     }
 
@@ -134,7 +135,7 @@ impl Equations {
     }
 
     /// A network remembers as many steps as the unit has states, up to three.
-    fn learning(&self) -> Learning {
+    fn learning(&self, is_quick: bool) -> Learning {
         let (usual, order) = (Learning::default(), self.program.rates.len().min(3));
         let shaped = |network: Network, order: usize| {
             Network::new(network.shape.hidden, order, order.min(1) + 1, network.effort)
@@ -144,7 +145,9 @@ impl Equations {
         } else {
             Network::new(&[10], 0, 1, usual.long.effort)
         };
-        let learning = Learning::new(long, shaped(usual.slow, order.min(2)), shaped(usual.fast, order));
+        // The errors of a quick unit's fast network go straight into the tracking error.
+        let fast = if is_quick { Network::new(&[23, 12], 0, 0, Effort::USUAL) } else { usual.fast };
+        let learning = Learning::new(long, shaped(usual.slow, order.min(2)), shaped(fast, order));
         Learning { hold_time: learning.hold_time.max(self.survey.response_time), ..learning }
     }
 }
