@@ -67,6 +67,25 @@ fn every_scheme_continues_to_the_same_bits_also_from_within_a_search() {
     assert!(desk.files().iter().all(|name| name.ends_with(".h5") || name == "night.yaml"));
 }
 
+#[test]
+fn plants_of_other_carriers_continue_to_the_same_bits() {
+    let desk = Desk::new();
+    for (scenario, scheme) in [("winter", "P1"), ("winter", "P4"), ("winter", "rules"), ("hydrogen", "P1")] {
+        let run = format!(
+            "run {scenario} --set start=2021-01-11T22:30:00-05:00 --set duration=5h --set control.scheme={scheme} \
+             --force --out"
+        );
+        desk.json(&format!("{run} whole.h5"));
+        let name = format!("{scenario}_{scheme}.h5");
+        let resume = format!("{run} {name} --resume");
+        let stopped = stop_after_checkpoint(&desk, &resume, &format!("{name}.checkpoint"), libc::SIGTERM);
+        assert_eq!(stopped.status.code(), Some(1), "{}", stderr(&stopped));
+        assert!(stderr(&desk.iesim(&resume)).contains("continuing from the checkpoint"));
+        let digests = desk.digests(".");
+        assert_eq!(digests[&name], digests["whole.h5"], "{name}");
+    }
+}
+
 /// The checkpoint falls within a period of the commitment, and the forecast is wrong all along.
 #[test]
 fn planning_within_the_day_continues_to_the_same_bits() {

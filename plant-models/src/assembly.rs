@@ -281,7 +281,8 @@ fn check_bus(bus: &Bus, members: &[Member], site: &Site, faults: &mut Faults) {
         let key = if port.can_take { "price" } else { "export_price" };
         let cause = format!("nothing balances its bus `{name}`: no other unit or market {lack} it");
         let declared = site.carriers.iter().map(|(name, _)| *name);
-        let in_use = members.iter().flat_map(|member| &member.ports).map(|port| port.bus);
+        // Of two spellings, the one that stands first is taken to be meant.
+        let in_use = members[..*unit].iter().flat_map(|member| &member.ports).map(|port| port.bus);
         let known = [ELECTRICITY, GAS, COOLING, HEAT].into_iter().chain(declared);
         let mut fault = Fault::new(cause, format!("add {cure} carriers.{name}.{key}"));
         if known.clone().all(|other| other != name) {

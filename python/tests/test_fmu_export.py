@@ -26,7 +26,14 @@ def instance(guid=None):
 
 @pytest.mark.parametrize(
     ("scenario", "flags"),
-    [("reference", []), ("campus", ["--free-inputs"]), ("workshop", []), ("microgrid", [])],
+    [
+        ("reference", []),
+        ("campus", ["--free-inputs"]),
+        ("workshop", []),
+        ("microgrid", []),
+        ("winter", []),
+        ("hydrogen", ["--free-inputs"]),
+    ],
 )
 def test_fmpy_validates_it_and_replays_our_closed_loop(scenario, flags):
     changes = BRIEF | {"control.scheme": "droop" if scenario == "microgrid" else "rules"}
@@ -64,6 +71,21 @@ def test_fmpy_simulates_it_to_the_bits_of_our_open_loop_at_any_step():
             assert list(rows[name]) == list(signals.loc[rows["time"], name]), name
     fine = fmpy.simulate_fmu("plant.fmu", output_interval=0.1, stop_time=60)
     assert fine["grid.power"][-1] == pytest.approx(signals.loc[60, "grid.power"], abs=1e-3)
+
+
+def test_stiff_equations_with_an_input_of_their_own_are_exported():
+    device = {
+        "type": "equations",
+        "commands": {"u": {"range": [0, 1]}},
+        "states": {
+            "quick": {"initial": 0, "rate": "(u * inputs.gain - quick) / 1e-6"},
+            "slow": {"initial": 0, "rate": "(quick - slow) / 100"},
+        },
+        "ports": {"electricity": "slow"},
+    }
+    binary("fmu", "nominal", "--out=plant.fmu", changes={"plant.device": device, "inputs.gain": 10})
+    rows = fmpy.simulate_fmu("plant.fmu", output_interval=5, stop_time=600)[1:]
+    assert rows["device.power"] == pytest.approx(10 * (1 - np.exp(-rows["time"] / 100)), abs=1e-4)
 
 
 def test_master_can_go_back_and_is_told_of_bad_input():

@@ -103,6 +103,35 @@ def test_our_controllers_make_up_for_a_load(fmu):
     assert (table["E_e"] < without["E_e"]).all()
 
 
+def stove(fmu):
+    """It gives the heat bus 20 kW at full duty."""
+    return {
+        "type": "fmu",
+        "file": fmu,
+        "parameters": {"gain": 20, "tau": 60, "v": 0},
+        "commands": {"duty": {"range": [0, 1], "nominal": 1}},
+        "inputs": {"u": "stove.duty"},
+        "outputs": {"heat": "y"},
+    }
+
+
+def test_users_controller_commands_an_fmu_on_the_heat_bus(fmu):
+    code = write_class('return {"stove.duty": 0.5}')
+    signals = run("winter", {"duration": "20min", "plant.stove": stove(fmu)} | own("fast", code)).signals
+    assert (signals["stove.duty"] == 0.5).all()
+    assert list(signals["stove.heat"]) == pytest.approx(10 * (1 - np.exp(-signals.index / 60)))
+
+
+@pytest.mark.parametrize("scheme", ["P1", "P3", "rules"])
+def test_our_controllers_make_use_of_an_fmus_heat(fmu, scheme):
+    plant = {"boiler": {"type": "boiler"}, "showers": {"type": "load", "carrier": "heat", "series": 50}}
+    inputs = {"air_temperature": 5, "irradiance": 0, "demand": 10, "price": 50}
+    scenario = {"start": "2021-01-11T00:00:00-05:00", "duration": "1h", "inputs": inputs}
+    Path("site.yaml").write_text(yaml.safe_dump(scenario | {"plant": plant | {"stove": stove(fmu)}}))
+    last = run("site.yaml", {"control.scheme": scheme}).signals.iloc[-1]
+    assert last["boiler.heat"] == pytest.approx(30, abs=2.5) and last["heat.unserved"] < 0.01
+
+
 def test_failure_in_an_fmu_is_told_and_the_rows_so_far_are_kept(fmu):
     told = refusal(
         "run", "nominal", "--out=run.h5", changes={"plant.heater": load(fmu, fails_at=60)}, status=1

@@ -14,7 +14,8 @@ const SCHEMA: &str = "scenario.schema.json";
 pub(super) struct Init {
     /// Created if need be
     dir: PathBuf,
-    /// The built-in scenario to copy: reference, nominal, office, workshop, campus, island, microgrid, summer
+    /// The built-in scenario to copy: reference, nominal, office, workshop, campus, island, microgrid, summer,
+    /// paper, winter, hydrogen
     #[arg(long, value_name = "NAME", default_value = "reference")]
     from: String,
     /// Replace scenario.yaml if it exists

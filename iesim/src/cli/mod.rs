@@ -90,7 +90,8 @@ enum Command {
 
 #[derive(Args)]
 struct Source {
-    /// A YAML file, or a built-in scenario: reference, nominal, office, workshop, campus, island, microgrid, summer
+    /// A YAML file, or a built-in scenario: reference, nominal, office, workshop, campus, island, microgrid, summer,
+    /// paper, winter, hydrogen
     scenario: String,
     /// Change one key of the scenario; VALUE is YAML. May be repeated
     #[arg(long = "set", value_name = "KEY.PATH=VALUE")]

@@ -36,7 +36,7 @@ impl Building {
         self.rated_cooling != Some(0.0)
     }
 
-    /// Its equations are per unit of this, so that heaters change nothing in the networks of a cooled room [kW].
+    /// Its equations are per unit of this, so that a cooled room keeps its networks beside heaters no larger [kW].
     fn rated_load(&self) -> f64 {
         if self.has_coil() { self.rated_cooling } else { self.rated_heat }.unwrap_or(1.0)
     }

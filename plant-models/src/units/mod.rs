@@ -11,6 +11,8 @@ mod genset;
 mod heat_pump;
 mod laws;
 mod load;
+#[cfg(test)]
+mod manual_example;
 mod microturbine_absorption;
 mod pump;
 mod pv;
@@ -35,39 +37,39 @@ use iesim_engine::parameters::Parameters;
 use prelude::*;
 
 macro_rules! register {
-    ($($file:ident::$model:ident),* $(,)?) => {
-        $(pub use $file::$model;)*
+    ($($(#[$only:meta])? $file:ident::$model:ident),* $(,)?) => {
+        $($(#[$only])? pub use $file::$model;)*
 
         /// A unit of any type. Its type's name in scenarios is its file's name.
         #[derive(Clone, Debug, PartialEq)]
         pub enum Unit {
-            $($model($model),)*
+            $($(#[$only])? $model($model),)*
             StandIn(StandIn),
         }
 
         macro_rules! each {
             ($unit:expr, $inner:ident => $body:expr) => {
                 match $unit {
-                    $(Unit::$model($inner) => $body,)*
+                    $($(#[$only])? Unit::$model($inner) => $body,)*
                     Unit::StandIn($inner) => $body,
                 }
             };
         }
 
         impl Unit {
-            pub const TYPES: &[&str] = &[$(stringify!($file)),*];
+            pub const TYPES: &[&str] = &[$($(#[$only])? stringify!($file)),*];
 
             /// A unit of the named type with default parameters.
             pub fn of_type(name: &str) -> Option<Unit> {
                 match name {
-                    $(stringify!($file) => Some(Unit::$model($model::default())),)*
+                    $($(#[$only])? stringify!($file) => Some(Unit::$model($model::default())),)*
                     _ => None,
                 }
             }
 
             pub fn type_name(&self) -> &'static str {
                 match self {
-                    $(Unit::$model(_) => stringify!($file),)*
+                    $($(#[$only])? Unit::$model(_) => stringify!($file),)*
                     Unit::StandIn(_) => "stand-in",
                 }
             }
@@ -75,7 +77,7 @@ macro_rules! register {
             /// A copy that keeps only what changes the per-unit dynamics, and allows the widest commands.
             pub fn physics(&self) -> Unit {
                 match self {
-                    $(Unit::$model(model) => Unit::$model(model.physics()),)*
+                    $($(#[$only])? Unit::$model(model) => Unit::$model(model.physics()),)*
                     Unit::StandIn(model) => Unit::StandIn(model.physics()),
                 }
             }
@@ -83,7 +85,7 @@ macro_rules! register {
             /// Its keys that take a series.
             pub fn series_keys(&self) -> &'static [SeriesKey] {
                 match self {
-                    $(Unit::$model(_) => $model::SERIES,)*
+                    $($(#[$only])? Unit::$model(_) => $model::SERIES,)*
                     Unit::StandIn(_) => &[],
                 }
             }
@@ -107,6 +109,7 @@ register! {
     storage::Storage,
     load::Load,
     equations::Equations,
+    #[cfg(test)] manual_example::ManualExample,
 }
 
 /// `Model` says what each of these does.

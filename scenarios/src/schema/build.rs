@@ -225,7 +225,7 @@ impl Builder {
         let [first, second] = quantity.recipe().range.map(|end| end * scale + spec.offset);
         let [low, high] = usage.range;
         if let Some(value) = [first, second].into_iter().find(|end| !(low..=high).contains(end)) {
-            let cause = format!("{} can reach {value:?}, but must lie between {low} and {high}", spec.key);
+            let cause = format!("{} can reach {value:?}, but must {}", spec.key, lie_within(usage.range));
             return Err(Fault::new(&spec.place, cause, usage.range_help));
         }
         let mut generated = Generated::new(quantity, self.seed, self.start.local);
@@ -315,10 +315,14 @@ impl Builder {
         }
         if let Some((value, time)) = impossible.filter(|_| spec.is_sound) {
             let when = time.map(|time| format!(" at {}", show(start.local + time))).unwrap_or_default();
-            let cause = format!("{} is {value:?}{when}, but must lie between {low} and {high}", spec.key);
+            let cause = format!("{} is {value:?}{when}, but must {}", spec.key, lie_within(usage.range));
             report.error(&spec.place, cause, usage.range_help);
             return None;
         }
         Some((Values::Track(track), extremes, known))
     }
+}
+
+fn lie_within([low, high]: [f64; 2]) -> String {
+    if high == f64::MAX { format!("be at least {low}") } else { format!("lie between {low} and {high}") }
 }

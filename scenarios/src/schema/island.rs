@@ -66,6 +66,12 @@ pub fn check(root: &Section, units: &Units, settings: &Settings, report: &mut Re
         return;
     };
     let name = Scheme::Dispatch(method).name();
+    for ((unit, _), _) in
+        units.known.iter().zip(&specs).filter(|(_, spec)| spec.stores_power() && spec.droop.is_none())
+    {
+        let cause = format!("the scheme {name} leaves the store `{unit}` at rest");
+        report.warn(units.section.place_of_key(unit), cause, "make it a `battery`, or choose another scheme");
+    }
     let others = units.known.iter().zip(&specs).filter(|(_, spec)| !spec.suits_dispatch());
     let others: Vec<&str> = others.map(|((name, _), _)| name.as_str()).collect();
     let (cause, help) = if !others.is_empty() {

@@ -23,7 +23,20 @@ pub fn plants(
 ) -> Option<[Plant; 2]> {
     let (section, mut told) = (control.child("model", report), units.known.clone());
     for (unit, section) in units.sections(&section, report) {
-        let unit = &mut told[unit].1;
+        let (name, unit) = &mut told[unit];
+        for key in unit.series_keys() {
+            let signal = format!("{name}.{}", key.signal);
+            let is_series = units.plant.as_ref().is_some_and(|plant| plant.input(&signal).is_some());
+            if is_series && key.part.is_some() && section.get(key.key).is_some() {
+                let cause = format!("{}: it cannot replace the series `{signal}`", section.path_of(key.key));
+                report.error(
+                    section.place_of_key(key.key),
+                    cause,
+                    "remove it, or give the plant two numbers too",
+                );
+                break;
+            }
+        }
         let own = unit.equations().map(|_| EQUATIONS.parameters.name());
         let keys: Vec<&str> =
             own.into_iter().chain(unit.parameters().table().iter().map(|parameter| parameter.name)).collect();

@@ -15,7 +15,7 @@ pub struct Reader {
     pub read: fn(&Path, &[u8]) -> bool,
 }
 
-pub const READERS: [Reader; 17] = [
+pub const READERS: [Reader; 18] = [
     Reader { name: "table", samples: |_| split(tables::TABLES), read: tables::table },
     Reader { name: "archive", samples: |_| split(tables::TABLES), read: tables::archive },
     Reader {
@@ -30,6 +30,11 @@ pub const READERS: [Reader; 17] = [
     },
     Reader { name: "log", samples: |_| split(include_str!("../samples/logs.txt")), read: tables::log },
     Reader { name: "scenario", samples: yaml::scenarios, read: yaml::scenario },
+    Reader {
+        name: "expression",
+        samples: |_| split(include_str!("../samples/expressions.txt")),
+        read: yaml::expression,
+    },
     Reader { name: "sweep", samples: |_| split(include_str!("../samples/sweeps.txt")), read: yaml::sweep },
     Reader { name: "suite", samples: |_| split(include_str!("../samples/suites.txt")), read: yaml::suite },
     Reader { name: "weights", samples: binary::shipped_weights, read: binary::weights },

@@ -1,4 +1,4 @@
-//! Scenarios, sweeps and suites.
+//! Scenarios, their expressions, sweeps and suites.
 
 use crate::{split, write};
 use iesim_engine::Time;
@@ -9,7 +9,7 @@ use iesim_series::DataFiles;
 use std::path::Path;
 
 pub fn scenarios(_: &Path) -> Vec<Vec<u8>> {
-    let resolved = ["reference", "microgrid"]
+    let resolved = ["reference", "microgrid", "winter", "hydrogen"]
         .into_iter()
         .map(|name| load(name, &[]).expect("it is built in").resolved.into_bytes());
     split(include_str!("../samples/scenarios.txt")).into_iter().chain(resolved).collect()
@@ -34,6 +34,23 @@ pub fn scenario(folder: &Path, bytes: &[u8]) -> bool {
     assert_eq!(again.resolved, scenario.resolved);
     assert!(first(&scenario).iter().all(|value| value.is_finite()) && first(&scenario) == first(&again));
     true
+}
+
+/// As an output of a unit of equations, on which its state and its flow depend.
+pub fn expression(folder: &Path, bytes: &[u8]) -> bool {
+    let text = String::from_utf8_lossy(bytes).replace('\'', "''").replace('\n', " ");
+    let yaml = format!(
+        "extends: nominal
+plant:
+  device:
+    type: equations
+    parameters: {{size: 50, lag: 20}}
+    commands: {{u: {{range: [0.1, 1], switched: true}}}}
+    states: {{x: {{initial: 1, rate: (y - x) / lag}}}}
+    outputs: {{y: '{text}'}}
+    ports: {{electricity: x + y}}"
+    );
+    scenario(folder, yaml.as_bytes())
 }
 
 pub fn sweep(folder: &Path, bytes: &[u8]) -> bool {

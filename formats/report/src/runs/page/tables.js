@@ -7,9 +7,11 @@ const METRICS = named("E_p E_t E_e E_o mean_tracking_error discomfort scheduled_
 /** These take their place if all runs on show are of islands. */
 const ISLAND_METRICS = named("fuel unserved_energy curtailed_energy starts frequency_deviation co2 E_e E_o");
 const FURTHER_METRICS = named("battery_cycles starts actuator_travel fuel_energy baseline_revision E_p_sampled");
-/** Each with the sign by which it counts. */
+/** Only plants with buses of other carriers have these. */
+const CARRIER_METRICS = named("unserved_carriers spilled_carriers");
+/** Each with the sign by which it counts. A run lacks those that its plant cannot have. */
 const PROFIT_PARTS = named(
-  "revenue_local revenue_grid revenue_regulation cost_fuel cost_penalty value_stored",
+  "revenue_local revenue_grid revenue_regulation revenue_carriers cost_fuel cost_carriers cost_operation cost_penalty value_stored",
 ).map(({ name, better }) => [name, better === "higher" ? 1 : -1]);
 
 function swatch(colour, dash = []) {
@@ -29,6 +31,8 @@ function table(header, rows, caption) {
 
 const runCell = (run) => [swatch(run.colour, run.dash), run.label];
 const metricOf = (run, name) => run.metrics[name][0];
+const amountOf = (run, name) => (name in run.metrics ? metricOf(run, name) : 0);
+const isOnShow = (name) => view.runs.some((run) => name in run.metrics);
 
 function metricHeading(name, meaning, sign = "") {
   const unit = distinct(view.runs.flatMap((run) => run.metrics[name]?.[1] ?? [])).join(" or ");
@@ -43,9 +47,10 @@ const countOfFailures = (count) => element("span", { className: count ? "alarm" 
 
 function metricsSection() {
   const areIslands = view.runs.length > 0 && view.runs.every((run) => "unserved_energy" in run.metrics);
-  const metrics = areIslands ? ISLAND_METRICS : METRICS;
+  const ofCarriers = CARRIER_METRICS.filter(({ name }) => isOnShow(name));
+  const metrics = [...(areIslands ? ISLAND_METRICS : METRICS), ...ofCarriers];
   const header = ["run", ...metrics.map(({ name, word }) => metricHeading(name, word)), "failed solves"];
-  const values = (run) => metrics.map(({ name, decimals }) => fixed(metricOf(run, name), decimals));
+  const values = (run) => metrics.map(({ name, decimals }) => fixed(amountOf(run, name), decimals));
   const rows = view.runs.map((run) => [runCell(run), ...values(run), countOfFailures(failedSolves(run))]);
   const sampled = view.runs.filter((run) => run.isSampled);
   const which = sampled.length === view.runs.length ? "These results" : "Some of these results";
@@ -68,26 +73,27 @@ function wearSection() {
 }
 
 function profitSection() {
-  const amounts = view.runs.flatMap((run) => PROFIT_PARTS.map(([name, sign]) => sign * metricOf(run, name)));
+  const shown = PROFIT_PARTS.filter(([name]) => isOnShow(name));
+  const amounts = view.runs.flatMap((run) => shown.map(([name, sign]) => sign * amountOf(run, name)));
   const largest = amounts.reduce((largest, amount) => Math.max(largest, Math.abs(amount)), Number.MIN_VALUE);
   const part = (run, [name, sign]) => {
-    const [amount, bar] = [sign * metricOf(run, name), element("span")];
+    const [amount, bar] = [sign * amountOf(run, name), element("span")];
     const width = (50 * Math.abs(amount)) / largest;
     const left = amount < 0 ? 50 - width : 50;
     Object.assign(bar.style, { width: `${width}%`, marginLeft: `${left}%`, background: run.colour });
     return [element("span", { className: "bar" }, bar), fixed(amount, 2)];
   };
-  const parts = PROFIT_PARTS.map(([name, sign]) => metricHeading(name, "", sign < 0 ? "− " : ""));
+  const parts = shown.map(([name, sign]) => metricHeading(name, "", sign < 0 ? "− " : ""));
   const row = (run) => [
     runCell(run),
-    ...PROFIT_PARTS.map((each) => part(run, each)),
+    ...shown.map((each) => part(run, each)),
     fixed(metricOf(run, "E_e"), 2),
   ];
   const content = table(["run", ...parts, metricHeading("E_e", "", "= ")], view.runs.map(row));
   return section(
     "profit",
     "Profit",
-    "Its six parts, with the costs negative. All bars have one scale.",
+    "Its parts, with the costs negative. All bars have one scale.",
     content,
   );
 }
