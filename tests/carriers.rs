@@ -71,8 +71,8 @@ plant:
 fn store_at_rest_decays_exponentially() {
     let store = "plant:
   store: {type: storage, carrier: heat, capacity: 200, initial_soc: 0.8, self_discharge: 2}
-  boiler: {type: boiler}";
-    let run = open_loop("6h", store, "boiler.fuel: 0");
+  tap: {type: load, carrier: heat, series: 0}";
+    let run = open_loop("6h", store, "");
     assert_near(last(&run, "store.stored"), 160.0 * (-0.5_f64).exp(), 1e-6);
 }
 
@@ -160,7 +160,7 @@ fn least_times_hold_under_every_scheme() {
     let desk = desk_with(
         "duration: 10h
 plant:
-  engine: {type: genset, rated_power: 50, min_load: 0.5}
+  engine: {type: genset, rated_power: 50, min_load: 0.5, fuel_price: 1}
   battery: {type: battery}",
     );
     let prices: Vec<&str> = (0..24).map(|hour| if hour % 2 == 0 { "1" } else { "900" }).collect();
@@ -172,21 +172,21 @@ plant:
     for scheme in SCHEMES {
         let run = desk.run(&format!(
             "site.yaml --set control.scheme={scheme} --set plant.engine.min_up_time=150min \
-             --set plant.engine.min_down_time=1h"
+             --set plant.engine.min_down_time=30min"
         ));
         let [off, on] = spells(&run.signal("engine.on"));
         assert!(!on.is_empty() && on.iter().all(|&spell| spell >= 9000.0), "{scheme}: {on:?}");
-        assert!(off.iter().all(|&spell| spell >= 3600.0), "{scheme}: {off:?}");
+        assert!(off.iter().all(|&spell| spell >= 1800.0), "{scheme}: {off:?}");
     }
 }
 
 #[test]
 fn least_times_hold_under_dispatch() {
     let desk = Desk::new();
-    let steps: Vec<String> = (0..12).map(|at| format!("[{}min, {}]", 20 * at, [60, 160][at % 2])).collect();
+    let steps: Vec<String> = (0..12).map(|at| format!("[{at}h, {}]", [60, 60, 60, 160][at % 4])).collect();
     let scenario = format!(
         "start: 2021-01-11T00:00:00-05:00
-duration: 4h
+duration: 12h
 island: true
 inputs: {{air_temperature: 7, irradiance: 0, demand: {{steps: [{}], interpolate: hold}}}}
 plant:
@@ -198,9 +198,9 @@ control: {{scheme: exact}}",
     desk.write("island.yaml", &scenario);
     let on_spells =
         |more: &str| spells(&desk.run(&format!("island.yaml {more}")).signal("second.on"))[1].clone();
-    assert!(on_spells("").iter().any(|&spell| spell < 2700.0));
-    let held = on_spells("--set plant.second.min_up_time=45min");
-    assert!(!held.is_empty() && held.iter().all(|&spell| spell >= 2700.0), "{held:?}");
+    assert!(on_spells("").iter().any(|&spell| spell < 9000.0));
+    let held = on_spells("--set plant.second.min_up_time=150min");
+    assert!(!held.is_empty() && held.iter().all(|&spell| spell >= 9000.0), "{held:?}");
 }
 
 #[test]

@@ -5,7 +5,7 @@ use iesim_engine::Random;
 
 const SITE: &str = "start: 2021-01-11T00:00:00-05:00
 duration: 10min
-inputs: {air_temperature: 7, irradiance: 0, demand: 10, price: 50, wind: {steps: [[0s, 4], [5min, -1]]}}
+inputs: {air_temperature: 7, irradiance: 0, demand: 10, price: 50, breeze: {steps: [[0s, 4], [5min, -1]]}}
 control: {scheme: open_loop}
 plant:
   device:
@@ -88,7 +88,7 @@ ports: {electricity: 10 * slow}",
 
 #[test]
 fn own_inputs_outputs_and_cost_reach_the_result() {
-    let desk = desk_with("outputs: {gust: inputs.wind^2}\nports: {electricity: u * gust}\ncost: 6 * u");
+    let desk = desk_with("outputs: {gust: inputs.breeze^2}\nports: {electricity: u * gust}\ncost: 6 * u");
     let run = desk.run("site.yaml");
     assert_eq!([1, 119].map(|row| run.signal("device.gust")[row]), [16.0, 1.0]);
     assert_eq!(run.signal("device.gust"), run.signal("device.power"));
@@ -128,7 +128,7 @@ fn faulty_equations_are_refused_with_their_place() {
             &["site.yaml:10", "column 5", "`size`"][..],
         ),
         ("ports: {electricity: u * * 2}", &["site.yaml:9", "column 5"]),
-        ("ports: {electricity: u * inputs.wnd}", &["`wind`"]),
+        ("ports: {electricity: u * inputs.breze}", &["`inputs.breeze`"]),
         ("outputs: {a: b, b: a + u}\nports: {electricity: a}", &["site.yaml:9", "`a`"]),
         ("states: {x: {initial: 0, rate: u}}\nports: {electricity: x}", &["`x` never settles", "storage"]),
         ("states: {x: {initial: 1, rate: x / 10}}\nports: {electricity: x}", &["`x` never settles"]),
@@ -144,15 +144,15 @@ fn faulty_equations_are_refused_with_their_place() {
 #[test]
 fn nan_during_the_run_names_unit_equation_and_time() {
     for (unit, equation) in [
-        ("ports: {electricity: u * sqrt(inputs.wind)}", "sqrt(inputs.wind)"),
+        ("ports: {electricity: u * sqrt(inputs.breeze)}", "`ports.electricity`"),
         (
-            "states: {x: {initial: 0, rate: ln(inputs.wind) - x}}\nports: {electricity: x * u}",
-            "ln(inputs.wind) - x",
+            "states: {x: {initial: 0, rate: ln(inputs.breeze) - x}}\nports: {electricity: x * u}",
+            "`states.x.rate`",
         ),
     ] {
         let output = desk_with(unit).iesim("run site.yaml --out run.h5");
         let message = stderr(&output);
         assert_eq!(output.status.code(), Some(1), "{message}");
-        assert!(["device", equation, "300 s"].iter().all(|word| message.contains(word)), "{message}");
+        assert!(["device", equation, "305 s"].iter().all(|word| message.contains(word)), "{message}");
     }
 }

@@ -87,6 +87,22 @@ fn report_draws_every_plot_offline_and_one_zoom_moves_them_all() {
 }
 
 #[test]
+fn other_carriers_and_equations_are_plotted_and_the_profit_adds_up() {
+    let desk = Desk::new();
+    let noon = "--set start=2021-07-15T11:00:00-05:00 --set duration=1h";
+    let run = desk.run(&format!("hydrogen {noon} --set carriers.hydrogen.export_price=300"));
+    desk.json("report run.h5 --out report.html");
+    let page = desk.browse("report.html");
+    assert!(titles(&page["all"], "carriers").len() >= 3 && titles(&page["all"], "equations").len() == 1);
+    assert!(charts(&page, "equations").all(|chart| shows(chart, BLUE_OF_P1)));
+    let cells = page["tables"]["profit"][1].as_array().unwrap();
+    let amounts: Vec<f64> = cells[1..].iter().map(|cell| cell.as_str().unwrap().parse().unwrap()).collect();
+    let (profit, parts) = amounts.split_last().unwrap();
+    assert!(run.metric("revenue_carriers") > 1.0 && run.metric("cost_operation") > 0.1);
+    assert!((parts.iter().sum::<f64>() - profit).abs() < 0.05, "{cells:?}");
+}
+
+#[test]
 fn plots_show_the_values_of_the_file_and_the_plan_in_force() {
     let desk = Desk::new();
     let over_midnight = "--set start=2021-07-15T23:50:00-05:00 --set duration=16min";

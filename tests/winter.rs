@@ -56,7 +56,7 @@ fn a_week_of_each_season_runs_under_every_scheme() {
 fn p1_lets_the_room_cool_by_night_and_heats_ahead_of_a_band_that_follows_the_weekday() {
     // A Sunday and a Monday.
     let Some(desk) = toronto("2021-01-10", 2) else { return };
-    let run = desk.run("toronto.yaml --set logging.period=5min");
+    let run = desk.run("toronto.yaml");
     assert_well_run("P1", 2, &run.summary);
     let (room, least) = (run.signal("building.temperature"), run.signal("building.comfort_min"));
     let times = run.dataset("time");

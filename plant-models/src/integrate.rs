@@ -52,10 +52,9 @@ impl fmt::Display for IntegrationError {
         let owner = self.unit.as_ref().map_or("the plant".to_owned(), |name| format!("the unit `{name}`"));
         let seconds = (self.seconds * 1e3).round() / 1e3;
         match &self.equation {
-            Some(equation) => write!(
-                formatter,
-                "in {owner}, {seconds} s into a step, {equation}; keep its arguments in range, as with `max(x, 0)`"
-            ),
+            Some(equation) => {
+                write!(formatter, "in {owner}, {equation}; keep its arguments in range, as with `max(x, 0)`")
+            }
             None => write!(
                 formatter,
                 "the equations of {owner} could not be integrated: {seconds} s into a step, a state is not finite or \

@@ -103,7 +103,7 @@ fn buses(units: &Units, surroundings: &Surroundings, has_power: bool) -> Vec<Nam
     }
     buses.extend((!has_power).then_some(HEAT));
     buses.extend(specs.iter().filter_map(|spec| Some(spec.water?.bus)));
-    buses.sort_by(|a, b| a.cmp(b));
+    buses.sort_by_key(Name::to_string);
     buses.dedup();
     buses.retain(|&bus| bus != ELECTRICITY);
     buses
