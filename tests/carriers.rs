@@ -216,3 +216,57 @@ fn unit_on_a_bus_that_nothing_balances_is_refused() {
         assert!(message.contains("site.yaml:7") && message.contains(carrier), "{message}");
     }
 }
+
+#[test]
+fn engine_makes_no_more_than_the_fuel_in_its_tank() {
+    let desk = desk_with(
+        "duration: 3h
+carriers: {heat: {export_price: 50}}
+plant:
+  tank: {type: storage, carrier: hydrogen, rated_power: 200, capacity: 100, self_discharge: 0}
+  engine: {type: genset, rated_power: 50, fuel: hydrogen, heat_recovery: 1}
+control: {scheme: open_loop, commands: {engine.setpoint: 25}}",
+    );
+    for more in ["", "--set island=true --set inputs.demand=30", "--set plant.tank.rated_power=40"] {
+        // The audit knows of no island that sheds load.
+        let summary = desk.json(&format!("run site.yaml {more} --out run.h5 --force"));
+        let run = Run { summary, file: desk.dump("run.h5") };
+        let energy = |signal: &str| run.signal(signal).iter().sum::<f64>() * 5.0 / 3600.0;
+        // With all losses recovered, power and heat add up to the 50 kWh in the tank.
+        assert_near(energy("engine.power") + energy("engine.heat"), 50.0, 0.005);
+        assert!(energy("engine.power") < 0.36 * 50.0 && last(&run, "engine.power") == 0.0, "{more}");
+        if more.contains("island") {
+            assert_near(run.metric("unserved_energy"), 90.0 - energy("engine.power"), 0.005);
+        }
+    }
+}
+
+#[test]
+fn rules_let_a_boiler_follow_what_an_exchanger_draws() {
+    let desk = desk_with(
+        "duration: 2h
+plant:
+  exchanger: {type: equations, commands: {q: {range: [0, 50]}}, ports: {north: -q, south: q}}
+  boiler: {type: boiler, heat_bus: north}
+  near: {type: load, carrier: north, series: 20}
+  far: {type: load, carrier: south, series: {value: 30, forecast: 10}}
+control: {scheme: rules}",
+    );
+    let run = desk.run("site.yaml");
+    assert!(run.metric("unserved_carriers") < 1.0, "{}", run.summary);
+    assert_near(last(&run, "boiler.north"), 50.0, 0.05);
+}
+
+#[test]
+fn heat_on_a_bus_of_cooling_or_fuel_and_gas_sold_above_its_price_are_refused() {
+    let desk = Desk::new();
+    for (change, words) in [
+        ("plant.boiler.heat_bus=cooling", "carries cooling"),
+        ("plant.chp.heat_bus=gas", "carries a fuel"),
+        ("carriers.gas.export_price=100", "market.fuel_price"),
+        ("control.model.building.comfort=[22,25]", "building.comfort_min"),
+    ] {
+        let message = desk.refusal(&format!("check winter --set {change}"));
+        assert!(message.contains(words), "{message}");
+    }
+}

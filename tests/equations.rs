@@ -96,6 +96,16 @@ fn own_inputs_outputs_and_cost_reach_the_result() {
 }
 
 #[test]
+fn further_command_rests_near_zero_and_is_warned_of() {
+    let desk = desk_with("ports: {electricity: 10 * u * (1 - bypass)}");
+    let second = "site.yaml --set plant.device.commands.bypass.range=[0,1]";
+    let is_warned =
+        |more: &str| stderr(&desk.iesim(&format!("check {second} {more}"))).contains("`bypass` to stay at 0");
+    assert!(is_warned("") && !is_warned("--set plant.device.commands.bypass.nominal=0"));
+    assert_eq!(desk.run(second).signal("device.power")[0], 10.0);
+}
+
+#[test]
 fn step_test_finds_the_lag() {
     let desk = desk_with("states: {x: {initial: 1, rate: (u - x) / 300}}\nports: {electricity: 10 * x}");
     let steps = desk.json("steps site.yaml");
@@ -129,7 +139,7 @@ fn faulty_equations_are_refused_with_their_place() {
         ),
         ("ports: {electricity: u * * 2}", &["site.yaml:9", "column 5"]),
         ("ports: {electricity: u * inputs.breze}", &["`inputs.breeze`"]),
-        ("outputs: {a: b, b: a + u}\nports: {electricity: a}", &["site.yaml:9", "`a`"]),
+        ("outputs: {a: b, b: a + u}\nports: {electricity: a}", &["site.yaml:9", "outputs.a", "itself"]),
         ("states: {x: {initial: 0, rate: u}}\nports: {electricity: x}", &["`x` never settles", "storage"]),
         ("states: {x: {initial: 1, rate: x / 10}}\nports: {electricity: x}", &["`x` never settles"]),
         ("ports: {steam: 5 * u}", &["steam"]),

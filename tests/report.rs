@@ -93,7 +93,7 @@ fn other_carriers_and_equations_are_plotted_and_the_profit_adds_up() {
     let run = desk.run(&format!("hydrogen {noon} --set carriers.hydrogen.export_price=300"));
     desk.json("report run.h5 --out report.html");
     let page = desk.browse("report.html");
-    assert!(titles(&page["all"], "carriers").len() >= 3 && titles(&page["all"], "equations").len() == 1);
+    assert!(titles(&page, "carriers").len() >= 3 && titles(&page, "equations").len() == 1);
     assert!(charts(&page, "equations").all(|chart| shows(chart, BLUE_OF_P1)));
     let cells = page["tables"]["profit"][1].as_array().unwrap();
     let amounts: Vec<f64> = cells[1..].iter().map(|cell| cell.as_str().unwrap().parse().unwrap()).collect();

@@ -77,6 +77,7 @@ impl Plant {
             rate_stores(&water.direct, crate::THERMAL_WORTH, &mut members);
         }
         check_carriers(site, &buses, &loops, &mut faults);
+        check_heat_ports(&members, &loops, site, &mut faults);
         connect_inputs(&mut members, &inputs, &mut faults);
         for member in &mut members {
             name_signals(member, &buses, &mut faults);
@@ -229,7 +230,8 @@ fn connect_burners(members: &mut [Member], loops: &[WaterLoop], site: &Site, fau
         spec.ratings.fuel *= burner.heating_value / heating_value;
         burner.heating_value = heating_value;
         let port = Port::new(bus, Fuel, -spec.ratings.fuel * heating_value);
-        spec.ports.push(Port { balancing: Balancing::Starves(spec.commands[0].quantity), ..port });
+        let is_commanded = spec.commands[0].quantity == Fuel;
+        spec.ports.push(if is_commanded { Port { balancing: Balancing::Starves, ..port } } else { port });
     }
 }
 
@@ -289,6 +291,21 @@ fn check_bus(bus: &Bus, members: &[Member], site: &Site, faults: &mut Faults) {
             fault = fault.suggesting(&name, known.chain(in_use).filter(|&other| other != name));
         }
         faults.of_unit(&members[*unit].name, fault);
+    }
+}
+
+/// A built-in unit's heat must not count as cooling or as fuel.
+fn check_heat_ports(members: &[Member], loops: &[WaterLoop], site: &Site, faults: &mut Faults) {
+    for member in members.iter().filter(|member| !member.is_users) {
+        for Port { bus, .. } in member.ports.iter().filter(|port| port.quantity == Heat) {
+            let other = match carrier(site, *bus, true).heating_value {
+                Some(_) => "a fuel",
+                None if *bus == COOLING || loops.iter().any(|water| water.name == *bus) => "cooling",
+                None => continue,
+            };
+            let cause = format!("its heat cannot join `{bus}`, which carries {other}");
+            faults.of_unit(&member.name, Fault::new(cause, "name another bus").at(&["heat_bus"]));
+        }
     }
 }
 

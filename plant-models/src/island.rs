@@ -3,6 +3,7 @@
 //! That takes a second or two, so it is taken to hold at every moment, without inertia.
 
 use crate::Quantity::{Outage, Power};
+use crate::starving::Ration;
 use crate::{Droop, Member, Plant, Values};
 
 iesim_engine::parameters! {
@@ -60,6 +61,7 @@ pub(crate) struct Unsettled<'s> {
     pub demand: f64,
     /// The share of their power that PV and wind hold back at nominal frequency.
     pub held_back: f64,
+    pub rations: &'s [Ration],
     pub state: &'s [f64],
     pub values: &'s mut [Values],
 }
@@ -154,6 +156,12 @@ impl Island {
         responses.clear();
         for (unit, member) in members.iter().enumerate() {
             responses.push(self.response(member, &moment.values[unit], &moment, online[unit], following));
+        }
+        for &Ration { unit, most_power, .. } in moment.rations {
+            let response = &mut responses[unit];
+            response.limits =
+                response.limits.map(|limit| limit.min(most_power * members[unit].ratings.power));
+            response.sets_frequency &= most_power > 0.0;
         }
         let is_live = responses.iter().any(|response| response.sets_frequency);
         let (rise, surplus) = if is_live { self.equilibrium(responses, moment.demand) } else { (0.0, 0.0) };

@@ -32,6 +32,7 @@ mod scalar;
 mod settling;
 pub mod signals;
 mod spec;
+mod starving;
 #[cfg(not(in_fmu))]
 mod step_test;
 mod stepping;

@@ -37,8 +37,8 @@ pub(crate) trait Model: Sized {
         None
     }
 
-    /// What is possible to simulate but unlikely to be meant.
-    fn doubt(&self) -> Option<String> {
+    /// What is possible to simulate but unlikely to be meant, and the cure.
+    fn doubt(&self) -> Option<(String, &'static str)> {
         None
     }
 

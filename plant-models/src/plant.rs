@@ -4,8 +4,8 @@ use crate::Quantity::{Fuel, On, Power};
 use crate::pipes::{Pipes, SMOOTH_TRICKLE, meter};
 use crate::signals::DEMAND;
 use crate::{
-    Arithmetic, Balancing, Bus, Disturbances, Event, Input, Island, Member, Real, Site, THERMAL_WORTH,
-    Values, Water, WaterLoop,
+    Arithmetic, Bus, Disturbances, Event, Input, Island, Member, Real, Site, THERMAL_WORTH, Values, Water,
+    WaterLoop,
 };
 
 /// Small enough that the cooling balance closes, and well above the flows' rounding.
@@ -204,15 +204,8 @@ impl Plant {
         for (Member { unit, states, .. }, values) in self.members.iter().zip(&*values) {
             unit.derivatives(&state[states.clone()], values, &mut rates[states.clone()]);
         }
-        for bus in self.buses.iter().filter(|_| !self.is_smooth) {
-            let served = bus.served(values);
-            for joint in bus.joints.iter().filter(|_| served.value() < 1.0) {
-                let Balancing::Starves(command) = joint.port.balancing else { continue };
-                let (Member { unit, states, .. }, mut starved) =
-                    (&self.members[joint.unit], values[joint.unit]);
-                starved[command] = starved[command] * served;
-                unit.derivatives(&state[states.clone()], &starved, &mut rates[states.clone()]);
-            }
+        if !self.is_smooth {
+            self.feed_burners(state, values, rates);
         }
     }
 
@@ -222,7 +215,7 @@ impl Plant {
         joints.filter(|joint| joint.port.is_balanced()).map(|joint| joint.unit)
     }
 
-    /// Balances the buses anew, after an island's droop has moved the fuel and the heat of its engines.
+    /// Balances the buses anew, after an island's droop or a lack of fuel has moved the fuel and the heat of its engines.
     pub(crate) fn rebalance(&self, state: &[f64], values: &mut [Values]) {
         for unit in self.balancing_units() {
             self.observe_unit(unit, state, values);
@@ -235,10 +228,16 @@ impl Plant {
         for (Member { unit, states, .. }, values) in self.members.iter().zip(values) {
             unit.account_for_delivery(&state[states.clone()], values, &mut rates[states.clone()]);
         }
+        self.account_for_balance(state, values, rates);
+    }
+
+    /// Amends `rates` for what [`Plant::rebalance`] has changed.
+    pub(crate) fn account_for_balance(&self, state: &[f64], values: &[Values], rates: &mut [f64]) {
         for index in self.balancing_units() {
             let Member { unit, states, .. } = &self.members[index];
             unit.derivatives(&state[states.clone()], &values[index], &mut rates[states.clone()]);
         }
+        self.feed_burners(state, values, rates);
     }
 
     /// What goes to the grid, Eq. 23 [kW].

@@ -4,6 +4,7 @@ use crate::Quantity::{Charge, Discharge, Fuel, Locked, On, Outage};
 use crate::integrate::Substep;
 use crate::island::{Balance, Response, Unsettled};
 use crate::signals::{AIR_TEMPERATURE, Source};
+use crate::starving::Ration;
 use crate::within::{Follower, Moment};
 use crate::{
     Disturbances, Exchange, Figure, IntegrationError, Member, NOMINAL_AIR, Plant, Remainder, Values,
@@ -33,6 +34,7 @@ pub struct Running {
     figures: Vec<f64>,
     /// Working memory.
     responses: Vec<Response>,
+    rations: Vec<Ration>,
     /// The unit and the source of each of [`Plant::signals`].
     sources: Vec<(usize, Source)>,
     /// The units with a least time on or off.
@@ -63,6 +65,7 @@ impl Running {
             follower: Follower::new(plant),
             figures: vec![0.0; Figure::all(plant).len()],
             responses: Vec::new(),
+            rations: Vec::with_capacity(plant.members().len()),
             sources: sources.collect(),
             locking: plant
                 .units_that(|member| member.switch.is_some_and(|own| own.has_least_times()))
@@ -174,18 +177,36 @@ impl Running {
 
     /// Moves on by a `part` of a step of so many `seconds`.
     fn integrate(&mut self, plant: &Plant, part: f64, seconds: f64) -> Result<(), IntegrationError> {
-        let Running { state, values, online, responses, follower, figures, exchange, held, .. } = self;
+        let Running { state, values, online, responses, rations, follower, figures, exchange, held, .. } =
+            self;
         let (demand, held_back) = (held.demand, self.held_back);
-        let mut settle = |state: &[f64], values: &mut [Values]| match &plant.island {
-            Some(island) => {
-                island.settle(Unsettled { plant, demand, held_back, state, values }, online, responses)
-            }
+        let mut by_frequency = |rations: &[Ration], state: &[f64], values: &mut [Values]| match &plant.island
+        {
+            Some(island) => island.settle(
+                Unsettled { plant, demand, held_back, rations, state, values },
+                online,
+                responses,
+            ),
             None => Balance::default(),
+        };
+        // Returns also whether an engine lacks fuel. What it leaves to others may exhaust their fuel in turn.
+        let mut settle = |state: &[f64], values: &mut [Values]| {
+            rations.clear();
+            let mut balance = by_frequency(rations, state, values);
+            while plant.ration_engines(values, rations) {
+                plant.observe(state, values);
+                balance = by_frequency(rations, state, values);
+                plant.keep_to(rations, state, values);
+            }
+            (balance, !rations.is_empty())
         };
         let derivatives = |state: &[f64], values: &mut [Values], rates: &mut [f64]| {
             let (rates, integrands) = rates.split_at_mut(state.len());
             plant.derivatives(state, values, rates);
-            let balance = settle(state, values);
+            let (balance, is_rationed) = settle(state, values);
+            if is_rationed {
+                plant.account_for_balance(state, values, rates);
+            }
             let mut export = 0.0;
             match plant.island {
                 Some(_) => plant.account_for_droop(state, values, rates),
@@ -197,7 +218,7 @@ impl Running {
             |substep: &Substep| follower.add(plant, held, exchange.target, substep, seconds, figures);
         plant.integrate(derivatives, state, values, part, follower.integrands, follow)?;
         plant.observe(state, values);
-        self.balance = settle(state, values);
+        (self.balance, _) = settle(state, values);
         Ok(())
     }
 
@@ -216,7 +237,14 @@ impl Running {
         let Running { state, values, .. } = self;
         crate::settling::settle(plant, state, values, &self.on).map_err(|error| error.to_string())?;
         if let Some(island) = &plant.island {
-            let moment = Unsettled { plant, demand: held.demand, held_back: self.held_back, state, values };
+            let moment = Unsettled {
+                plant,
+                demand: held.demand,
+                held_back: self.held_back,
+                rations: &[],
+                state,
+                values,
+            };
             self.balance = island.settle(moment, &self.online, &mut self.responses);
         }
         Ok(())

@@ -61,6 +61,11 @@ impl Machine {
         fed.map(|(bus, sheet)| (*bus, rise(sheet.nominal)))
     }
 
+    /// Whether it keeps the balance of this bus. One that takes from it, to feed another, does not.
+    pub fn supplies(&self, bus: usize) -> bool {
+        self.duty == Duty::Supply && self.fed().any(|(fed, _)| fed == bus)
+    }
+
     fn duty(&self, plant: &Plant, member: &Member) -> Duty {
         let gives = self.fed().next().is_some();
         let is_tied = gives || self.flows.iter().any(|(bus, _)| plant.buses()[*bus].price.is_none());

@@ -1,6 +1,6 @@
 //! The heaters' thermostats, and who keeps the balance of each bus of another carrier.
 
-use super::merit::{Duty, Machine, rise, shift_in_order};
+use super::merit::{Machine, rise, shift_in_order};
 use super::{NEARLY_EMPTY, Sample, Site};
 use iesim_plant_models::Quantity::{Room, Soc};
 use iesim_plant_models::{Balancing, Bus, Joint};
@@ -50,7 +50,7 @@ impl Site<'_> {
     /// what they give beyond their data sheets [kW].
     pub(super) fn supply(&self, sample: &mut Sample, index: usize, offset: &mut f64) {
         let bus = &self.plant.buses()[index];
-        let suppliers = self.on_bus(sample, index, |machine| machine.duty == Duty::Supply);
+        let suppliers = self.on_bus(sample, index, |machine| machine.supplies(index));
         let (mut net, mut error) = (0.0, 0.0);
         for joint in &bus.joints {
             let (measured, main) =
@@ -96,7 +96,7 @@ impl Site<'_> {
     /// give more, then the rooms go without, and last those that take from it must take less.
     fn ration(&self, sample: &mut Sample, index: usize, mut short: f64) {
         let bus = &self.plant.buses()[index];
-        let others = self.on_bus(sample, index, |machine| machine.duty != Duty::Supply);
+        let others = self.on_bus(sample, index, |machine| !machine.supplies(index));
         for is_feeding in [true, false] {
             for (machine, ends) in
                 others.clone().filter(|&(_, ends)| rise(ends) != 0.0 && (rise(ends) > 0.0) == is_feeding)

@@ -19,7 +19,9 @@ impl Trace {
     pub fn nrmse(&self) -> f64 {
         let squares: f64 = self.actual.iter().zip(&self.predicted).map(|(a, b)| (a - b).powi(2)).sum();
         let [low, high] = extremes(self.actual.iter().copied());
-        (squares / self.actual.len() as f64).sqrt() / (high - low)
+        // A signal that never moves has no range, so its size stands in.
+        let range = if high > low { high - low } else { high.abs().max(1.0) };
+        (squares / self.actual.len() as f64).sqrt() / range
     }
 }
 

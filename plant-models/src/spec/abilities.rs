@@ -143,6 +143,13 @@ impl FuelCurve {
     pub fn at(self, command: f64) -> f64 {
         self.idle + (self.linear + self.square * command) * command
     }
+
+    /// The inverse of [`FuelCurve::at`], and zero for less than the idling fuel.
+    pub(crate) fn command_for(self, fuel: f64) -> f64 {
+        let working = fuel - self.idle;
+        let root = (self.linear * self.linear + 4.0 * self.square * working).sqrt();
+        if working > 0.0 { 2.0 * working / (self.linear + root) } else { 0.0 }
+    }
 }
 
 /// How a unit answers an island's frequency. The dispatch methods command just the units that do.

@@ -245,8 +245,8 @@ pub enum Balancing {
     Floats,
     /// It takes less, and nothing counts as unserved.
     Yields,
-    /// It keeps its flow, but its equations get only the served share of this command.
-    Starves(Quantity),
+    /// It keeps its flow, but its equations get only the served share of its fuel.
+    Starves,
 }
 
 /// A unit's place in a [`WaterLoop`](crate::WaterLoop).

@@ -166,14 +166,15 @@ impl Model for MicroturbineAbsorption {
     }
 
     /// The chiller is driven by the exhaust that is not recovered.
-    fn doubt(&self) -> Option<String> {
+    fn doubt(&self) -> Option<(String, &'static str)> {
         let unrecovered = 1.0 - self.heat_recovery.unwrap_or(0.0);
         let exhaust = self.rated_power * (1.0 / self.efficiency - 1.0) * unrecovered;
         let cooling = self.rated_cooling();
         (cooling > BEST_COP * exhaust).then(|| {
-            format!(
+            let cause = format!(
                 "no absorption chiller makes {cooling} kW of cooling from {exhaust:.1} kW of exhaust heat"
-            )
+            );
+            (cause, "check its parameters and their units")
         })
     }
 }

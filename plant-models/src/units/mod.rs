@@ -160,7 +160,7 @@ impl Unit {
         each!(self, model => model.hold_level())
     }
 
-    pub fn doubt(&self) -> Option<String> {
+    pub fn doubt(&self) -> Option<(String, &'static str)> {
         each!(self, model => model.doubt())
     }
 

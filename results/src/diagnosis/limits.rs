@@ -62,6 +62,8 @@ struct Watched {
     feeds: Vec<Name>,
     /// Whether controllers can have it give the bus more power.
     gives_power: bool,
+    /// Whether it turns power into another carrier than chilled water.
+    converts_power: bool,
     /// The columns that show how hard it works, each with its rating: its main command, and a source's power.
     loads: Vec<(usize, f64)>,
     /// The least main command, per unit.
@@ -90,6 +92,7 @@ impl Watched {
                 (false, false) => Pace::Slow,
             },
             cools: feeds_loop || (member.has_cooling() && member.zone.is_none()),
+            converts_power: member.ratings.power < 0.0 && !feeds.is_empty(),
             feeds,
             gives_power,
             loads: quantities.filter_map(load).collect(),
@@ -152,6 +155,10 @@ impl Limits {
         &self.units[unit].name
     }
 
+    pub fn converts_power(&self, unit: usize) -> bool {
+        self.units[unit].converts_power
+    }
+
     /// Whether none of the quickest units can work against the error.
     pub fn is_bus_stuck(&self, row: &[f64], side: Side) -> bool {
         let quickest = self.units.iter().filter(|unit| unit.gives_power && Some(unit.pace) == self.quickest);
@@ -162,7 +169,8 @@ impl Limits {
     /// Of the units that give power.
     pub fn on_bus(&self, row: &[f64], side: Side) -> impl Iterator<Item = (usize, Condition)> {
         self.units.iter().enumerate().filter_map(move |(index, unit)| {
-            let is_lost = side == Side::Short && unit.pace == Pace::Quick && unit.is_derated(row);
+            let would_help = if side == Side::Short { unit.pace == Pace::Quick } else { unit.converts_power };
+            let is_lost = would_help && unit.is_derated(row);
             let own = if unit.gives_power { unit.condition(row, side) } else { None };
             Some((index, own.or(is_lost.then_some(OutOfService))?))
         })

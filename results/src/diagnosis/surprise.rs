@@ -127,7 +127,8 @@ impl Surprises {
             let column = columns.index(name);
             Input { name: name.to_owned(), unit: columns.all[column].unit.clone(), column, need }
         };
-        Surprises { inputs: needs.into_iter().map(input).collect(), telling: TELLING_HOURS * plant.size() }
+        let size = if plant.size() > 0.0 { plant.size() } else { plant.overall_size() };
+        Surprises { inputs: needs.into_iter().map(input).collect(), telling: TELLING_HOURS * size }
     }
 
     pub fn inputs(&self) -> usize {

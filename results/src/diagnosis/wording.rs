@@ -15,6 +15,8 @@ const MOST_NAMED: usize = 3;
 /// A revision below the plant's size for so long is rounding [h].
 const LEAST_REVISION: f64 = 1e-6;
 
+const ALLOW_IMPORT: &str =
+    "if it lacked power, lower `market.min_baseline`: only below zero may a plan import";
 const LEAVE_OUT: &str = "run without each of those keys to see its part";
 
 /// A bad outcome of a run, with its likely causes.
@@ -128,6 +130,9 @@ impl Diagnosis {
                 let share = amount / harm.total.amount;
                 if share >= TELLING_SHARE {
                     let ((state, cure), name) = (words(condition), self.limits.name(unit));
+                    let may_lack_import = self.limits.converts_power(unit) && self.unserved.is_none();
+                    let cure =
+                        if condition == Condition::Off && may_lack_import { ALLOW_IMPORT } else { cure };
                     let (percent, span) = (100.0 * share, self.span(from, to));
                     reasons.push((format!("`{name}` {state} during {percent:.0} % of it, {span}"), cure));
                 }

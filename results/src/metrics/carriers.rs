@@ -114,7 +114,7 @@ impl CarrierMeter {
             (unserved > TELLING_SHORTAGE * bus.size).then(|| Finding {
                 metric: "unserved_carriers".into(),
                 cause: format!("the bus `{name}` fell short by {unserved:.3} kWh; `{name}/unserved` in the result says when"),
-                help: format!("add a store or a larger source to it, or let it buy with carriers.{name}.price"),
+                help: format!("add a store or a larger source to it, or let it buy with carriers.{name}.price; a source that takes power may need a `market.min_baseline` below zero"),
             })
         };
         self.buses.iter().zip(&sums.buses).filter_map(shortage).collect()

@@ -100,8 +100,8 @@ keys! {
         range: [f64; 2] = RANGE,
         /// With `true`, the unit has the command `on`, and this one is 0 while it is off.
         switched: bool = BOOLEAN.default("false"),
-        /// Where the unit is step-tested, and what plans assume of a command that they do not hold. By default 0 if the
-        /// range reaches to both sides of that, and else the end that is further from it.
+        /// Where the unit is step-tested, and what plans assume of a command that they do not hold. By default the value
+        /// in its range that is nearest to 0; but for a main command on one side of 0, the furthest.
         nominal: f64 = NUMBER,
         /// The time in which controllers may move it by its largest size. By default they may do so at once.
         ramp_time: Time = SPAN,

@@ -233,8 +233,8 @@ fn read_unit(
     if let Some(own) = unit.equations_mut() {
         equations::read(own, &section, inputs, report)?;
     }
-    if let Some(doubt) = unit.doubt() {
-        report.warn(place, format!("plant.{key}: {doubt}"), "check its parameters and their units");
+    if let Some((doubt, help)) = unit.doubt() {
+        report.warn(place, format!("plant.{key}: {doubt}"), help);
     }
     Some(unit)
 }

@@ -10,7 +10,7 @@ use iesim_config::names::{quote, suggest};
 use iesim_config::yaml::{Content, Entry, Section};
 use iesim_config::{Fault, Report};
 use iesim_engine::parameters::Value;
-use iesim_plant_models::{Carrier, Input, SeriesKey, Site, Unit};
+use iesim_plant_models::{Carrier, GAS, GAS_HEAT, Input, SeriesKey, Site, Unit};
 use iesim_series::Measure;
 
 /// A [`Site`], with the series of its inputs.
@@ -33,7 +33,13 @@ impl Surroundings {
         series
     }
 
-    pub fn read_carriers(&mut self, root: &Section, builder: &mut Builder, report: &mut Report) {
+    pub fn read_carriers(
+        &mut self,
+        root: &Section,
+        fuel_price: f64,
+        builder: &mut Builder,
+        report: &mut Report,
+    ) {
         let all = root.child(ROOT.carriers.name(), report);
         for Entry { key, place, .. } in all.entries.iter().filter(|entry| !entry.node.is_null()) {
             let name = key.parse().map_err(|help: String| {
@@ -43,6 +49,7 @@ impl Surroundings {
             let section = all.child(key, report).allow_table(&carrier, &CARRIER, report);
             section.read_table(&mut carrier, report);
             let Some(name) = report.note(name) else { continue };
+            let of_market = fuel_price * 3.6e6 / carrier.heating_value.unwrap_or(GAS_HEAT);
             self.site.carriers.push((name, carrier));
             let [buying, selling] = [&CARRIER.price, &CARRIER.export_price].map(|price| {
                 section.get(price.name())?;
@@ -50,10 +57,18 @@ impl Surroundings {
                     Input::new(&format!("{name}.{}", price.name()), &format!("{}/MWh", builder.currency));
                 self.add(input, builder.read(&section, price.name(), PRICE, report))
             });
+            let is_at_market = name == GAS && section.get(CARRIER.price.name()).is_none();
+            let (buying, price) = match is_at_market {
+                true => (
+                    Some(Series::constant(of_market)),
+                    format!("market.fuel_price, which is {of_market:.2} per MWh"),
+                ),
+                false => (buying, "its `price`".into()),
+            };
             if let Some(time) =
                 selling.zip(buying).and_then(|(selling, buying)| builder.crossing([&selling, &buying], false))
             {
-                let cause = format!("{}: at {time} its `export_price` is above its `price`", section.path);
+                let cause = format!("{}: at {time} its `export_price` is above {price}", section.path);
                 report.error(
                     section.place_of_key(CARRIER.export_price.name()),
                     cause,

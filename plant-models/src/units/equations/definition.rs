@@ -41,7 +41,7 @@ impl CommandDefinition {
         self.range[0].abs().max(self.range[1].abs())
     }
 
-    /// By default zero if the range reaches to both sides of that, and else the end that is further from it.
+    /// For the main command, by default zero if the range reaches to both sides of that, and else the end that is further from it.
     pub(super) fn nominal(&self) -> f64 {
         let [low, high] = self.range;
         let usual = match (low < 0.0, high > 0.0) {

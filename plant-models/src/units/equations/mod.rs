@@ -172,6 +172,24 @@ impl Model for Equations {
             .then(|| Fault::new("it has a least time, but no switch", cure))
     }
 
+    fn doubt(&self) -> Option<(String, &'static str)> {
+        let is_unstated = |command: &&CommandDefinition| {
+            self.definition.commands.iter().any(|own| own.name == command.name && own.nominal.is_none())
+        };
+        let (main, further) = self.program.commands.split_first()?;
+        let held = further.iter().find(is_unstated)?;
+        let cause = format!(
+            "plans move only `{}`, and take `{}` to stay at {}",
+            main.name,
+            held.name,
+            held.nominal()
+        );
+        Some((
+            cause,
+            "give that command the `nominal` that plans should assume, or make it a unit of its own",
+        ))
+    }
+
     fn internal(&self, index: usize, state: &[f64], values: &Values) -> f64 {
         match index.checked_sub(state.len()) {
             None => state[index] * self.state_scales[index],

@@ -42,6 +42,9 @@ impl Program {
         if !faults.is_empty() {
             return Err(faults);
         }
+        for further in program.commands.iter_mut().skip(1) {
+            further.nominal.get_or_insert(further.range[0].max(further.range[1].min(0.0)));
+        }
         let mut scope = Scope { definition, commands: &program.commands, known_inputs, inputs: Vec::new() };
         let mut equation = |key: &[&str], text: &str| {
             let parsed = parse(text, &mut |name| scope.resolve(name));
