@@ -242,6 +242,21 @@ control: {scheme: open_loop, commands: {engine.setpoint: 25}}",
 }
 
 #[test]
+fn engine_that_follows_its_heat_keeps_to_the_plan() {
+    let desk = desk_with(
+        "duration: 2h
+plant:
+  engine: {type: equations, commands: {u: {range: [0, 1]}}, ports: {electricity: 30 * u, gas: -200 * u, heat: 55 * u}}
+  showers: {type: load, carrier: heat, series: 30}",
+    );
+    for scheme in SCHEMES {
+        let run = desk.run(&format!("site.yaml --set control.scheme={scheme}"));
+        assert!(run.metric("mean_tracking_error") < 0.05, "{}", run.summary);
+        assert_eq!(run.metric("unserved_carriers"), 0.0, "{scheme}");
+    }
+}
+
+#[test]
 fn rules_let_a_boiler_follow_what_an_exchanger_draws() {
     let desk = desk_with(
         "duration: 2h

@@ -17,6 +17,7 @@ mod estimation;
 mod failures;
 pub mod kinds;
 mod late;
+mod margin;
 mod mpc;
 mod outlook;
 mod rules;

@@ -3,6 +3,7 @@
 //! The models leave every flow as it is commanded. A surplus costs nothing, since the plant stores or spills it.
 
 use super::horizon::{Horizon, Strategy};
+use crate::margin::margin;
 use iesim_neural::trace::Expr;
 use iesim_plant_models::Quantity::{Outage, Soc};
 use iesim_plant_models::units::STORE_TAPER;
@@ -11,8 +12,6 @@ use iesim_plant_models::{Balancing, Bus, Joint, Prices, Values};
 /// On the squared shortage, times the bus's size. A kW that is worth 0.05 an hour then falls short by an 800th of that
 /// size [1/kW].
 const SHORTAGE_WEIGHT: f64 = 20.0;
-/// Where neither a store nor a market takes up such errors, the demands get this share more than they need.
-const MARGIN: f64 = 0.02;
 /// On the square of what is bought, per unit, which would else have no curvature while the bus has enough.
 const CURVATURE: f64 = 1e-3;
 
@@ -38,7 +37,7 @@ impl<'t> Horizon<'_, 't> {
             let covered = match buying {
                 Some(price) if price * profit <= worth * profit => continue,
                 Some(price) => net + self.purchase(bus, profit * (price - worth)),
-                None if bus.joints_that(Balancing::Floats).next().is_none() => net + -self.margin(bus),
+                None if margin(bus) > 0.0 => net + -self.margin(bus),
                 None if strategy.leans_on_stores() => net + self.spare(bus, frame),
                 None => net,
             };
@@ -60,7 +59,7 @@ impl<'t> Horizon<'_, 't> {
     /// [kW]
     fn margin(&self, bus: &Bus) -> f64 {
         let firm = bus.joints.iter().filter(|joint| !joint.port.is_balanced());
-        -MARGIN * firm.map(|joint| joint.flow(self.situation.measured).min(0.0)).sum::<f64>()
+        -margin(bus) * firm.map(|joint| joint.flow(self.situation.measured).min(0.0)).sum::<f64>()
     }
 
     /// What its stores can keep up over the horizon, beyond their commands [kW].

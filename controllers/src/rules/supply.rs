@@ -2,13 +2,12 @@
 
 use super::merit::{Machine, rise, shift_in_order};
 use super::{NEARLY_EMPTY, Sample, Site};
+use crate::margin::margin;
 use iesim_plant_models::Quantity::{Room, Soc};
 use iesim_plant_models::{Balancing, Bus, Joint};
 
 /// Time in which the error of the data sheets is learned [s].
 const LEARNING_TIME: f64 = 300.0;
-/// Where no store takes up the errors, the demands get this share more than they need.
-const MARGIN: f64 = 0.02;
 
 impl Site<'_> {
     /// The planned heat, and a PI loop on the room's distance from its planned temperature.
@@ -63,10 +62,7 @@ impl Site<'_> {
                 (_, Some(main)) if joint.port.is_balanced() => {
                     sample.wanted[joint.unit][main.quantity] * joint.port.rated
                 }
-                _ if bus.joints_that(Balancing::Floats).next().is_none() => {
-                    measured + MARGIN * measured.min(0.0)
-                }
-                _ => measured,
+                _ => measured + margin(bus) * measured.min(0.0),
             };
         }
         *offset += (error - *offset) * (self.settings.period.seconds() / LEARNING_TIME).min(1.0);

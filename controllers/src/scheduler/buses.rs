@@ -3,7 +3,8 @@
 use super::day::{Day, penalty};
 use super::mode::Mode;
 use super::{Hour, Scheduling};
-use iesim_plant_models::Prices;
+use crate::margin::margin;
+use iesim_plant_models::{Joint, Prices};
 use iesim_solvers::milp::Linear;
 
 impl Scheduling<'_> {
@@ -23,7 +24,11 @@ impl Day<'_> {
     pub fn add_buses(&mut self, mode: &Mode, hour: &Hour) {
         let Scheduling { plant, market, .. } = self.scheduling;
         for bus in plant.buses() {
-            let net: Linear = bus.joints.iter().map(|joint| mode.flow(plant, joint)).sum();
+            let with_margin = |joint: &Joint| {
+                let is_firm_demand = !joint.port.can_give && !joint.port.is_balanced();
+                mode.flow(plant, joint) * if is_firm_demand { 1.0 + margin(bus) } else { 1.0 }
+            };
+            let net: Linear = bus.joints.iter().map(with_margin).sum();
             let Prices { buying, selling } = market.prices(bus, &hour.outlook.disturbances);
             let shortage = match buying {
                 Some(price) if bus.joints.iter().all(|joint| !joint.port.can_give) => {
