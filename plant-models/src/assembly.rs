@@ -230,8 +230,8 @@ fn connect_burners(members: &mut [Member], loops: &[WaterLoop], site: &Site, fau
         spec.ratings.fuel *= burner.heating_value / heating_value;
         burner.heating_value = heating_value;
         let port = Port::new(bus, Fuel, -spec.ratings.fuel * heating_value);
-        let is_commanded = spec.commands[0].quantity == Fuel;
-        spec.ports.push(if is_commanded { Port { balancing: Balancing::Starves, ..port } } else { port });
+        let balancing = if spec.commands_fuel() { Balancing::Starves } else { Balancing::Firm };
+        spec.ports.push(Port { balancing, ..port });
     }
 }
 

@@ -116,10 +116,16 @@ impl Bus {
         format!("{}.{name}", self.name)
     }
 
+    /// Whether a market gives what the bus lacks, or takes what it has too much, at this `net` flow.
+    pub fn trades(&self, net: f64) -> bool {
+        let price = if net < 0.0 { self.price } else { self.export_price };
+        price.is_some()
+    }
+
     /// Lets the stores and the rooms make up for what no market takes or gives.
     pub(crate) fn balance<T: Real>(&self, members: &[Member], values: &mut [Values<T>]) {
         let mut net = self.net(values);
-        if if net.value() < 0.0 { self.price } else { self.export_price }.is_some() {
+        if self.trades(net.value()) {
             return;
         }
         for &Joint { unit, port } in self.joints_that(Balancing::Floats) {
@@ -141,10 +147,10 @@ impl Bus {
         }
     }
 
-    /// The share of what the units take that a balanced bus gives them.
+    /// The share of what the units take that a balanced bus gives them, if it cannot buy.
     pub(crate) fn served<T: Real>(&self, values: &[Values<T>]) -> T {
         let net = self.net(values);
-        if self.price.is_some() || net.value() >= 0.0 {
+        if net.value() >= 0.0 {
             return 1.0.into();
         }
         let taken = self.joints.iter().fold(T::from(0.0), |sum, joint| sum - joint.flow(values).at_most(0.0));

@@ -1,6 +1,6 @@
 //! What energy, regulation and fuel are worth (Eq. 26c of Wu et al.). Controllers and metrics share it.
 
-use crate::{Bus, Disturbances, GAS, GAS_HEAT, Member, Plant, Price};
+use crate::{Bus, Carrier, Disturbances, GAS, GAS_HEAT, Member, Plant, Price};
 use iesim_engine::Time;
 
 iesim_engine::parameters! {
@@ -44,11 +44,16 @@ pub struct Prices {
 }
 
 impl Market {
+    /// What `fuel_price` makes a kWh of gas cost, at the heating value of its carrier.
+    pub fn gas_price(&self, gas: &Carrier) -> f64 {
+        self.fuel_price * 3600.0 / gas.heating_value.unwrap_or(GAS_HEAT)
+    }
+
     /// Of one of a bus's prices, where `input` gives the value of an input [per kWh].
     pub fn value_of(&self, price: Price, bus: &Bus, input: impl Fn(usize) -> f64) -> f64 {
         match price {
             Price::Input(place) => input(place) / 1000.0,
-            Price::OfGas => self.fuel_price * 3600.0 / bus.carrier.heating_value.unwrap_or(GAS_HEAT),
+            Price::OfGas => self.gas_price(&bus.carrier),
         }
     }
 
@@ -113,7 +118,7 @@ impl Market {
         else {
             return self.hourly_fuel_cost(member);
         };
-        let price = self.prices(bus, disturbances).buying.unwrap_or(self.fuel_price * 3600.0 / GAS_HEAT);
+        let price = self.prices(bus, disturbances).buying.unwrap_or(self.gas_price(&Carrier::default()));
         price * member.ratings.fuel * bus.carrier.heating_value.unwrap_or(GAS_HEAT)
     }
 }

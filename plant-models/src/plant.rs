@@ -223,12 +223,11 @@ impl Plant {
         self.balance_buses(values);
     }
 
-    /// Amends `rates` for what an island's droop, and then [`Plant::rebalance`], have changed.
+    /// Amends `rates` for what an island's droop has changed.
     pub(crate) fn account_for_droop(&self, state: &[f64], values: &[Values], rates: &mut [f64]) {
         for (Member { unit, states, .. }, values) in self.members.iter().zip(values) {
             unit.account_for_delivery(&state[states.clone()], values, &mut rates[states.clone()]);
         }
-        self.account_for_balance(state, values, rates);
     }
 
     /// Amends `rates` for what [`Plant::rebalance`] has changed.

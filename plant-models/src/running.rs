@@ -204,13 +204,13 @@ impl Running {
             let (rates, integrands) = rates.split_at_mut(state.len());
             plant.derivatives(state, values, rates);
             let (balance, is_rationed) = settle(state, values);
-            if is_rationed {
-                plant.account_for_balance(state, values, rates);
-            }
             let mut export = 0.0;
             match plant.island {
                 Some(_) => plant.account_for_droop(state, values, rates),
                 None => export = plant.export(values, demand) + exchange.others,
+            }
+            if is_rationed || plant.island.is_some() {
+                plant.account_for_balance(state, values, rates);
             }
             follower.read(plant, &Moment { values, demand, export, balance }, integrands);
         };

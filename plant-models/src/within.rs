@@ -40,9 +40,7 @@ impl Figure {
         use Figure::*;
         let mut figures = vec![Export, Import, AbsoluteError, SquaredError];
         for (unit, member) in plant.members().iter().enumerate() {
-            let is_commanded =
-                member.commands.iter().any(|command| command.quantity == crate::Quantity::Fuel);
-            figures.extend(member.burner.filter(|_| !is_commanded).map(|_| Fuel(unit)));
+            figures.extend(member.burner.filter(|_| !member.commands_fuel()).map(|_| Fuel(unit)));
             figures.extend(
                 member.store.filter(|store| store.drain == Some(Current)).map(|_| AbsoluteCurrent(unit)),
             );

@@ -70,19 +70,13 @@ fn complete_room(
     for hour in 0..turn.width {
         let mut conditions = Values::default();
         (conditions[AirTemperature], conditions[Load]) = (air[hour], loads[hour] / plant.rated_load());
-        let gains = if member.is_heated() {
-            zone.from_surroundings(room.level[hour], &conditions)
-        } else {
-            conditions[Load]
-        };
-        room.cooling.extend(member.has_cooling().then_some(if member.is_heated() {
-            gains.max(0.0)
-        } else {
-            gains
-        }));
-        room.command.extend(
-            (member.is_heated() && !is_heating_given).then(|| (-gains / zone.heat_share).clamp(0.0, 1.0)),
-        );
+        let mut cooling = conditions[Load];
+        if member.is_heated() {
+            let gains = zone.from_surroundings(room.level[hour], &conditions);
+            cooling = gains.max(0.0);
+            room.command.extend((!is_heating_given).then(|| (-gains / zone.heat_share).clamp(0.0, 1.0)));
+        }
+        room.cooling.extend(member.has_cooling().then_some(cooling));
     }
     Ok(())
 }

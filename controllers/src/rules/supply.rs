@@ -22,7 +22,8 @@ impl Site<'_> {
         let wanted = planned + proportional + *offset;
         let is_given_all = sample.measured[unit][member.ports[0].quantity]
             >= sample.measured[unit][member.commands[0].quantity] - 0.01;
-        if if proportional > 0.0 { wanted < 1.0 && is_given_all } else { wanted > 0.0 } {
+        let can_follow = if proportional > 0.0 { wanted < 1.0 && is_given_all } else { wanted > 0.0 };
+        if can_follow {
             *offset +=
                 proportional * self.settings.period.seconds() / self.settings.thermostat_time.seconds();
         }
@@ -67,7 +68,7 @@ impl Site<'_> {
         }
         *offset += (error - *offset) * (self.settings.period.seconds() / LEARNING_TIME).min(1.0);
         let lacking = -(net + *offset);
-        if if lacking > 0.0 { bus.price } else { bus.export_price }.is_some() {
+        if bus.trades(-lacking) {
             return;
         }
         let lacking = shift_in_order(suppliers.clone(), lacking, sample);

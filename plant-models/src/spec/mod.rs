@@ -124,6 +124,11 @@ impl Spec {
         self.ports.iter().filter(|port| port.quantity != Power)
     }
 
+    /// Whether its fuel is a command. That of any other burner follows from its power.
+    pub(crate) fn commands_fuel(&self) -> bool {
+        self.commands.iter().any(|command| command.quantity == Quantity::Fuel)
+    }
+
     pub fn stores_power(&self) -> bool {
         self.store.is_some() && self.has_power()
     }

@@ -62,7 +62,7 @@ pub fn read(layered: &Layered, files: &DataFiles, report: &mut Report) -> Option
     builder.set_control(&timing, &settings);
     let mut surroundings = Surroundings::default();
     let standard = inputs::read(&root, &units, settings.scheme, &mut surroundings, &mut builder, report);
-    surroundings.read_carriers(&root, market.fuel_price, &mut builder, report);
+    surroundings.read_carriers(&root, &market, &mut builder, report);
     surroundings.read_unit_series(&units, &mut builder, report);
     let outlines = fmu_units::outline(&mut units, &mut surroundings, &mut builder, report);
     if units.are_all_known {

@@ -10,7 +10,7 @@ use iesim_config::names::{quote, suggest};
 use iesim_config::yaml::{Content, Entry, Section};
 use iesim_config::{Fault, Report};
 use iesim_engine::parameters::Value;
-use iesim_plant_models::{Carrier, GAS, GAS_HEAT, Input, SeriesKey, Site, Unit};
+use iesim_plant_models::{Carrier, GAS, Input, Market, SeriesKey, Site, Unit};
 use iesim_series::Measure;
 
 /// A [`Site`], with the series of its inputs.
@@ -36,7 +36,7 @@ impl Surroundings {
     pub fn read_carriers(
         &mut self,
         root: &Section,
-        fuel_price: f64,
+        market: &Market,
         builder: &mut Builder,
         report: &mut Report,
     ) {
@@ -49,7 +49,7 @@ impl Surroundings {
             let section = all.child(key, report).allow_table(&carrier, &CARRIER, report);
             section.read_table(&mut carrier, report);
             let Some(name) = report.note(name) else { continue };
-            let of_market = fuel_price * 3.6e6 / carrier.heating_value.unwrap_or(GAS_HEAT);
+            let of_market = 1000.0 * market.gas_price(&carrier);
             self.site.carriers.push((name, carrier));
             let [buying, selling] = [&CARRIER.price, &CARRIER.export_price].map(|price| {
                 section.get(price.name())?;
