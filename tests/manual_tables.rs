@@ -47,11 +47,12 @@ fn setting_row(parameter: &Parameter, default: Value) -> [String; 4] {
         Value::Band([low, high]) => format!("[{low}, {high}]"),
         Value::Flag(flag) => format!("`{flag}`"),
         Value::Name(name) => format!("`{name}`"),
-        Value::Unset => String::new(),
+        Value::Curve(_) | Value::Unset => String::new(),
     };
     let range = match parameter.kind {
         Kind::Flag => "`true` or `false`".to_owned(),
         Kind::Name => "a name".to_owned(),
+        Kind::Curve => "a list of points".to_owned(),
         _ => format!("{} to {}", limit(parameter.min), limit(parameter.max)),
     };
     [format!("`{}`", parameter.name), default, range, parameter.doc.into()]

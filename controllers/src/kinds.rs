@@ -7,7 +7,7 @@ use iesim_surrogates::{Models, Scale};
 use std::fmt;
 
 /// The choices of `control.realtime`.
-pub const REALTIME: [Realtime; 4] = [NEMPC, EMPC, HIERARCHY, RULES];
+pub const REALTIME: [Realtime; 5] = [NEMPC, EMPC, HIERARCHY, RULES, DIRECT];
 
 /// The slow and the fast economic MPC, on the networks.
 pub const NEMPC: Realtime = Realtime { name: "nempc", controllers: &[SLOW, FAST] };
@@ -16,6 +16,9 @@ pub const EMPC: Realtime =
     Realtime { name: "empc", controllers: &[SLOW.on_equations(), FAST.on_equations()] };
 pub const HIERARCHY: Realtime = Realtime { name: "hierarchy", controllers: &[RTO, TRACKING] };
 pub const RULES: Realtime = Realtime { name: "rules", controllers: &[RULE_BASED] };
+
+/// The rules at every step of the run, however long that is.
+pub const DIRECT: Realtime = Realtime { name: "direct", controllers: &[EACH_STEP] };
 
 const SLOW: Kind = Kind {
     name: "slow",
@@ -76,11 +79,24 @@ const RULE_BASED: Kind = Kind {
     commands_all: false,
     optimises: false,
     period: |settings| settings.rules.period,
-    add: |engine, Setup { title, clock, equipment: Equipment { belief, market, .. }, settings, .. }| {
-        let site = Site::new(belief.plant, market, &settings.rules).map_err(|cause| cause.to_string())?;
-        engine.add(title, clock, |ports| Rules::new(site, belief, ports));
+    add: |engine, Setup { title, clock, equipment: Equipment { belief, terms, .. }, settings, .. }| {
+        let site =
+            Site::new(belief.plant, terms.market, &settings.rules).map_err(|cause| cause.to_string())?;
+        engine.add(title, clock, |ports| Rules::new(site, belief, terms, ports));
         Ok(())
     },
+};
+
+const EACH_STEP: Kind = Kind {
+    name: "direct",
+    title: "the direct control",
+    period: |settings| settings.step,
+    add: |engine, Setup { title, clock, equipment: Equipment { belief, terms, .. }, settings, .. }| {
+        let site = Site::direct(belief.plant, terms.market, settings).map_err(|cause| cause.to_string())?;
+        engine.add(title, clock, |ports| Rules::new(site, belief, terms, ports));
+        Ok(())
+    },
+    ..RULE_BASED
 };
 
 /// One controller.

@@ -10,6 +10,7 @@
 
 mod actuators;
 mod commitment;
+mod corridor;
 pub mod custom;
 mod dispatch;
 mod equations;
@@ -25,6 +26,7 @@ mod scheduler;
 mod sensors;
 mod settings;
 
+pub use corridor::Terms;
 pub use dispatch::{Dispatch, Dispatcher, Dispatching};
 pub use estimation::{ESTIMATE, Estimate, Estimating, Estimator, EstimatorSettings, States};
 pub use failures::{Failures, Meters};
@@ -33,7 +35,7 @@ pub use late::{Late, SolveTimes};
 pub use mpc::{DIRECTIVE, Directive, Equipment, Fast, Observer, Problem, Slow};
 pub use outlook::{Forecast, Outlook};
 pub use rules::{Rules, Site};
-pub use scheduler::{Planned, Scheduler, Scheduling, Shelf, linear_models};
+pub use scheduler::{PlanTiming, Planned, Reactive, Scheduler, Scheduling, Shelf, linear_models};
 pub use sensors::{Belief, SensorNoise};
 pub use settings::{
     DispatchSettings, FastSettings, OutputLimits, RtoSettings, RulesSettings, SchedulerSettings, Settings,

@@ -39,7 +39,7 @@ impl SensorNoise {
             Source::Quantity(Power | Current | Fuel | Heat | Own(_)) | Source::FuelFlow => self.power,
             Source::Quantity(Inlet | Outlet | Warm) => self.water_temperature,
             Source::Quantity(Cooling) => self.water_temperature * SQRT_2 / NOMINAL_SPREAD,
-            Source::Quantity(Room) => self.room_temperature,
+            Source::Quantity(Room | Walls) => self.room_temperature,
             Source::Quantity(Soc | Stored) => self.soc,
             _ => 0.0,
         }

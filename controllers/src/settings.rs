@@ -10,6 +10,8 @@ use iesim_solvers::{Ipopt, IpoptMissing, NlpSolver, Sqp};
 /// Those of all controllers, whichever are in use.
 #[derive(Clone, Debug)]
 pub struct Settings {
+    /// The run's.
+    pub step: Time,
     pub scheduler: SchedulerSettings,
     pub slow: SlowSettings,
     pub fast: FastSettings,
@@ -29,15 +31,20 @@ parameters! {
     /// The day-ahead scheduler.
     pub struct SchedulerSettings {
         /// Time between plans, counted from midnight: whole hours that divide a day, or a divisor of an hour. By default
-        /// 24h. With a shorter one, an event also brings a new plan.
+        /// 24h, but 1h on a tariff and under `rolling`. With less than a day, an event also brings a new plan.
         period: Option<Time> = None, 300.0 => 86_400.0;
-        /// Hours that a day's first plan covers. Later ones end where it does.
+        /// Of a plan, a divisor of an hour such as 15min. By default 1h. It is never shorter than the run's `step`.
+        step: Option<Time> = None, 300.0 => 3600.0;
+        /// Hours that a day's first plan covers. Later ones end where it does, but on a tariff and under `rolling` each
+        /// looks so far ahead.
         horizon: usize = 24, 24.0 => 72.0;
         /// How far inside the comfort band the plan keeps the room [K].
         comfort_margin: f64 = 0.3, 0.0 => 5.0;
-        /// Lowest and highest planned charge of every store; the rest is kept for real time.
+        /// Lowest and highest planned charge of every store; the rest is kept for real time. On a tariff it is by default
+        /// [0, 1], and so are those of `slow` and `rto`.
         soc: [f64; 2] = [0.15, 0.85], 0.0 => 1.0;
-        /// Power kept free each way beyond the regulation capacity, as a share of demand plus PV and wind.
+        /// Power kept free each way beyond the regulation capacity, as a share of demand plus PV and wind. A
+        /// tariff needs none.
         reserve: f64 = 0.08, 0.0 => 1.0;
         /// With `false`, no power is kept free, whether for regulation or as `reserve`.
         holds_reserve: Option<bool> = None, 0.0 => 1.0;

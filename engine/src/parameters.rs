@@ -1,6 +1,7 @@
 //! Settings that describe themselves, so that checks, defaults and help have one source.
 
 use crate::{Name, Time};
+use std::sync::Arc;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Kind {
@@ -14,9 +15,13 @@ pub enum Kind {
     Flag,
     /// One word, such as the name of a bus. Its limits mean nothing.
     Name,
+    /// A list of `[x, y]` with rising x. Its limits hold for both.
+    Curve,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+pub type Points = Arc<[[f64; 2]]>;
+
+#[derive(Clone, Debug, PartialEq)]
 pub enum Value {
     Number(f64),
     Count(usize),
@@ -24,6 +29,7 @@ pub enum Value {
     Band([f64; 2]),
     Flag(bool),
     Name(Name),
+    Curve(Points),
     /// Left to follow from other settings.
     Unset,
 }
@@ -40,12 +46,13 @@ pub struct Parameter {
 
 impl Parameter {
     /// Says why `value` is impossible, if it is.
-    pub fn check(&self, value: Value) -> Result<(), String> {
-        let (low, high, shown, unit) = match value {
+    pub fn check(&self, value: &Value) -> Result<(), String> {
+        let (low, high, shown, unit) = match *value {
             Value::Number(number) => (number, number, number.to_string(), ""),
             Value::Count(count) => (count as f64, count as f64, count.to_string(), ""),
             Value::Duration(time) => (time.seconds(), time.seconds(), time.to_string(), "s"),
             Value::Band([low, high]) => (low, high, format!("[{low}, {high}]"), ""),
+            Value::Curve(ref points) => return self.check_curve(points),
             Value::Flag(_) | Value::Name(_) | Value::Unset => return Ok(()),
         };
         let Parameter { name, min, max, .. } = self;
@@ -53,6 +60,19 @@ impl Parameter {
             Err(format!("`{name}` is {shown}, but must lie between {min}{unit} and {max}{unit}"))
         } else if self.kind == Kind::Band && low >= high {
             Err(format!("`{name}` is {shown}, but its first value must be below its second"))
+        } else {
+            Ok(())
+        }
+    }
+
+    fn check_curve(&self, points: &[[f64; 2]]) -> Result<(), String> {
+        let Parameter { name, min, max, .. } = self;
+        if let Some(number) = points.as_flattened().iter().find(|number| !(min..=max).contains(number)) {
+            Err(format!("`{name}` holds {number}, but its numbers must lie between {min} and {max}"))
+        } else if let Some(pair) = points.windows(2).find(|pair| pair[0][0] >= pair[1][0]) {
+            Err(format!("`{name}` has {} after {}, but its points must rise", pair[1][0], pair[0][0]))
+        } else if points.len() < 2 {
+            Err(format!("`{name}` needs at least two points"))
         } else {
             Ok(())
         }
@@ -71,7 +91,7 @@ pub trait Parameters {
 }
 
 /// A Rust type that a parameter can have.
-pub trait Field: Copy {
+pub trait Field: Clone {
     const KIND: Kind;
     fn to_value(self) -> Value;
     fn from_value(value: Value) -> Option<Self>;
@@ -96,6 +116,7 @@ field!(Time, Duration);
 field!([f64; 2], Band);
 field!(bool, Flag);
 field!(Name, Name);
+field!(Points, Curve);
 
 impl<T: Field> Field for Option<T> {
     const KIND: Kind = T::KIND;
@@ -139,16 +160,16 @@ macro_rules! parameters {
 
             fn get(&self, name: &str) -> Option<$crate::parameters::Value> {
                 match name {
-                    $(stringify!($field) => Some($crate::parameters::Field::to_value(self.$field)),)*
+                    $(stringify!($field) => Some($crate::parameters::Field::to_value(Clone::clone(&self.$field))),)*
                     _ => None,
                 }
             }
 
             fn set(&mut self, name: &str, value: $crate::parameters::Value) -> Result<(), String> {
                 let parameter = self.table().iter().find(|parameter| parameter.name == name);
-                parameter.ok_or_else(|| format!("there is no `{name}`"))?.check(value)?;
+                parameter.ok_or_else(|| format!("there is no `{name}`"))?.check(&value)?;
                 $(if name == stringify!($field) {
-                    self.$field = $crate::parameters::Field::from_value(value)
+                    self.$field = $crate::parameters::Field::from_value(value.clone())
                         .ok_or_else(|| format!("`{name}` cannot take {value:?}"))?;
                 })*
                 Ok(())

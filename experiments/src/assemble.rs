@@ -9,14 +9,14 @@ use crate::start::Starter;
 use iesim_controllers::custom::{Custom, Layer, Post, Turn};
 use iesim_controllers::kinds::{Kind, Setup};
 use iesim_controllers::{
-    Belief, Dispatch, Dispatcher, Dispatching, Equipment, Meters, Problem, Scheduler, Scheduling, Shelf,
-    linear_models,
+    Belief, Dispatch, Dispatcher, Dispatching, Equipment, Meters, Problem, Reactive, Scheduler, Scheduling,
+    Shelf, linear_models,
 };
 use iesim_engine::{Clock, Engine, ModuleError, Outcome, Time};
-use iesim_plant_models::PlantModule;
 use iesim_plant_models::records::DISPATCH;
 use iesim_plant_models::signals::GRID_POWER;
-use iesim_scenarios::{Connection, Control, FmuUnit, Method, Replacement, Scenario, SchedulerModel};
+use iesim_plant_models::{DemandMeter, PlantModule};
+use iesim_scenarios::{Connection, FmuUnit, Method, Replacement, Scenario, SchedulerModel};
 use iesim_surrogates::{Library, Scale};
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
@@ -26,10 +26,14 @@ use std::sync::{Arc, atomic::AtomicBool};
 pub type Watcher<'w> = dyn Fn(&'static str, Time, &Problem, Outcome) -> Result<(), ModuleError> + 'w;
 
 /// The controllers that report their solves.
-pub fn controllers(control: &Control) -> Vec<&'static str> {
+pub fn controllers(Scenario { control, believed, .. }: &Scenario) -> Vec<&'static str> {
+    let is_reactive = control.method.is_some_and(|method| !method.has_plans());
     let name = |layer: Layer| match control.ours(layer) {
         Some(kind) => kind.optimises.then_some(kind.name),
         None if control.dispatcher().is_some() => Some(DISPATCH),
+        None if is_reactive && control.replacement(layer).is_none() => {
+            Reactive::has_choices(believed).then_some(Reactive::NAME)
+        }
         None => Some(layer.name()),
     };
     control.layers().into_iter().filter_map(name).collect()
@@ -90,7 +94,12 @@ pub fn assemble_into<'a>(
         });
     }
     engine.add("the inputs", each_step, |ports| Playback::inputs(scenario, ports));
-    engine.add("the grid operator", each_step, Operator::new);
+    engine.add("the grid operator", each_step, |ports| Operator::new(plant, ports));
+    if !scenario.billing.periods.is_empty() {
+        engine.add("the demand meter", each_step.including_end(), |ports| {
+            DemandMeter::new(plant, &scenario.billing, *step, ports)
+        });
+    }
     for unit in fmus {
         let connect = FmuOnBus::start(unit, scenario).map_err(Error::failed)?;
         engine.add(&format!("the unit `{}`", unit.name), FmuOnBus::clock(unit, *step), connect);
@@ -164,17 +173,26 @@ impl<'a> LoopBuilder<'a> {
         let scenario = self.scenario;
         let scheduling = Scheduling {
             plant: &scenario.believed,
-            market: &scenario.market,
+            terms: scenario.terms(),
             settings: &scenario.control.settings.scheduler,
             models: match method.scheduler {
                 SchedulerModel::Relu => models(scenario, self.library, Scale::Long)?,
-                SchedulerModel::Linear => linear_models(&scenario.believed).map_err(Error::failed)?,
+                SchedulerModel::Linear | SchedulerModel::Reactive => {
+                    linear_models(&scenario.believed).map_err(Error::failed)?
+                }
             },
             regulation_capacity: scenario.regulation_capacity,
-            time_of_day: scenario.time_of_day,
+            timing: scenario.plan_timing,
             interrupt: self.interrupt.clone(),
             forecast: outlook(scenario),
+            curve_cache: Default::default(),
         };
+        if !method.has_plans() {
+            engine.add("the merit order", Clock::every(scenario.step).opening(), |ports| {
+                Reactive::new(scheduling, self.belief(), ports)
+            });
+            return Ok(());
+        }
         engine.add("the scheduler", scheduling.clock(scenario.step), |ports| {
             Scheduler::new(scheduling, self.shelf, self.belief(), ports)
         });
@@ -201,14 +219,14 @@ impl<'a> LoopBuilder<'a> {
     }
 
     fn add_realtime(&self, engine: &mut Engine<'a>, kind: &'static Kind) -> Result<(), Error> {
-        let Scenario { market, control, .. } = self.scenario;
+        let control = &self.scenario.control;
         let watcher = self.watcher.clone();
         let has_foresight = control.method.is_some_and(|method| method.foresight);
         let equipment = Equipment {
             name: kind.name,
             belief: self.add_feedback(engine, kind.layer)?,
             has_estimator: self.scenario.estimator_of(kind.layer).is_some(),
-            market,
+            terms: self.scenario.terms(),
             output_limits: &control.settings.output_limits,
             foresight: has_foresight.then(|| outlook(self.scenario)),
             solver: control.solver.load().map_err(Error::failed)?,
@@ -234,8 +252,8 @@ impl<'a> LoopBuilder<'a> {
             share: scenario.share(),
             is_open_loop: scenario.control.method.is_none(),
             horizon: scenario.control.settings.scheduler.horizon,
-            min_baseline: scenario.market.min_baseline,
-            commitment: scenario.market.commitment,
+            min_baseline: scenario.least_baseline(),
+            commitment: scenario.market.commitment.filter(|_| !scenario.market.is_tariff()),
             overridden: self.overridden.clone(),
             time_of_day: scenario.time_of_day,
             phase: scenario.time_of_day % period,

@@ -1,7 +1,7 @@
 //! Schemes side by side: each one's means over the seeds, and the paired differences between any two.
 
 use crate::statistics::Estimate;
-use iesim_results::{Definition, METRICS, Metric, SolveSummary};
+use iesim_results::{Definition, Group, METRICS, Metric, SolveSummary};
 
 pub const FAILED_SOLVES: &str = "failed_solves";
 pub const SOLVE_SECONDS: &str = "solve_seconds";
@@ -51,29 +51,35 @@ impl Figures {
     }
 }
 
-/// Which of the metrics that only some plants have.
+/// Which of the groups of metrics that only some runs have, with a bit for each.
 #[derive(Clone, Copy, Default)]
-pub struct Extras {
-    pub of_islands: bool,
-    pub of_carriers: bool,
-}
+pub struct Extras(u8);
 
 impl Extras {
-    pub const ALL: Extras = Extras { of_islands: true, of_carriers: true };
+    pub const ALL: Extras = Extras(u8::MAX);
 
     /// With those of this figure's kind.
     pub fn with(self, name: &str) -> Extras {
-        Definition::named(name).map_or(self, |metric| Extras {
-            of_islands: self.of_islands || metric.is_of_islands,
-            of_carriers: self.of_carriers || metric.is_of_carriers,
-        })
+        Extras(self.0 | 1 << Group::of(name) as u8)
     }
 
     pub fn has(self, name: &str) -> bool {
-        let is_held = |metric: &Definition| {
-            (self.of_islands || !metric.is_of_islands) && (self.of_carriers || !metric.is_of_carriers)
-        };
-        Definition::named(name).is_none_or(is_held)
+        self.includes(Group::of(name))
+    }
+
+    pub fn includes(self, group: Group) -> bool {
+        group == Group::All || self.0 & 1 << group as u8 != 0
+    }
+
+    /// The figures by which such runs are compared at a glance.
+    pub fn headline(self) -> &'static [&'static str] {
+        if self.includes(Group::Tariffs) {
+            &["bill", "peak_import", "limit_excess", "E_t", "E_o"]
+        } else if self.includes(Group::Islands) && !self.includes(Group::Outages) {
+            &["fuel", "unserved_energy", "curtailed_energy", "starts", "frequency_deviation", "E_e"]
+        } else {
+            &["E_p", "E_t", "E_e", "E_o"]
+        }
     }
 }
 

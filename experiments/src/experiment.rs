@@ -19,6 +19,9 @@ use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
+/// A longer run stores one plan a day, where it makes one each hour.
+const LONG_RUN: Time = Time::from_seconds(31 * 86_400);
+
 /// A scenario that has passed every check.
 pub struct Experiment {
     pub scenario: Scenario,
@@ -265,6 +268,10 @@ impl Experiment {
             start: scenario.start.clone(),
             step: scenario.step,
             period: scenario.logging.period.unwrap_or(scenario.step),
+            plan_period: scenario
+                .logging
+                .plans
+                .or((scenario.plan_timing.recedes() && scenario.duration > LONG_RUN).then_some(Time::DAY)),
             signals: scenario.logging.signals.clone(),
             others: plugs::columns(scenario),
             seed: scenario.seed,
@@ -274,7 +281,7 @@ impl Experiment {
             ranges: networks::trained_ranges(scenario, library),
             scoring: scoring(scenario),
         };
-        Recording::create(out, header, &scenario.plant, &scenario.market, &controllers(&scenario.control))
+        Recording::create(out, header, &scenario.plant, &scenario.market, &controllers(scenario))
             .map(|recording| recording.with_forecasts(expectations(scenario)))
             .map_err(|error| Error::bad_input("", error, ""))
     }

@@ -18,6 +18,8 @@ pub(crate) fn scoring(scenario: &Scenario) -> Scoring {
     Scoring {
         warm_up: scenario.warm_up,
         time_of_day: scenario.time_of_day,
+        billing: scenario.billing.clone(),
+        capital_cost: scenario.capital_cost,
         is_controlled: control.is_closed_loop() || !control.replacements.is_empty(),
         imperfections: imperfections.into_iter().filter_map(|(holds, name)| holds.then_some(name)).collect(),
     }

@@ -3,8 +3,8 @@
 use iesim_controllers::custom::Expectation;
 use iesim_controllers::{Forecast, Outlook};
 use iesim_engine::{Context, Input, Module, ModuleError, Output, Ports, Time};
-use iesim_plant_models::Zone;
-use iesim_plant_models::signals::{BASELINE, PRICE, REGULATION, TARGET, command_of};
+use iesim_plant_models::signals::{BASELINE, GRID_AVAILABLE, PRICE, REGULATION, TARGET, command_of};
+use iesim_plant_models::{Plant, Zone};
 use iesim_scenarios::{Scenario, Series};
 
 /// The series that are held during each step, in the order of [`Plant::series`](iesim_plant_models::Plant::series).
@@ -21,13 +21,17 @@ fn told(scenario: &Scenario, signal: &str, series: &Series) -> impl Fn(Time, Tim
     let is_band = !signal.starts_with("inputs.") && Zone::BOUNDS.iter().any(|bound| signal.ends_with(bound));
     let is_known = is_band || scenario.control.method.is_some_and(|method| method.foresight);
     let is_dispatch = scenario.control.dispatcher().is_some();
+    let (is_outage, step) = (signal == GRID_AVAILABLE, scenario.plan_timing.step);
     move |now, from, to| {
-        if is_known {
+        if is_outage {
+            // Nobody foresees an outage, or its end.
+            series.actual(now, now)
+        } else if is_known {
             series.actual(from, to)
         } else if is_dispatch {
             series.forecast_at(now, from, to)
         } else {
-            series.hourly_forecast(now, from, to, time_of_day)
+            series.forecast_by(step, now, from, to, time_of_day)
         }
     }
 }
@@ -106,18 +110,20 @@ impl Module for Playback<'_> {
     }
 }
 
-/// Asks for the baseline times 1 + ξ.
+/// Asks for the baseline times 1 + ξ, and for nothing while the grid is down.
 pub struct Operator {
     baseline: Input,
     regulation: Input,
+    available: Option<Input>,
     target: Output,
 }
 
 impl Operator {
-    pub fn new(ports: &mut Ports) -> Operator {
+    pub fn new(plant: &Plant, ports: &mut Ports) -> Operator {
         Operator {
             baseline: ports.input(BASELINE),
             regulation: ports.input(REGULATION),
+            available: plant.outage.as_ref().map(|_| ports.input(GRID_AVAILABLE)),
             target: ports.output(TARGET),
         }
     }
@@ -125,7 +131,11 @@ impl Operator {
 
 impl Module for Operator {
     fn fire(&mut self, context: &mut Context) -> Result<(), ModuleError> {
-        context.write(self.target, (1.0 + context.read(self.regulation)) * context.read(self.baseline));
+        let available = self.available.map_or(1.0, |available| *context.read(available));
+        context.write(
+            self.target,
+            (1.0 + context.read(self.regulation)) * context.read(self.baseline) * available,
+        );
         Ok(())
     }
 }

@@ -2,7 +2,7 @@
 
 use iesim_config::Fault;
 use iesim_plant_models::records::DISPATCH;
-use iesim_results::{Extrapolation, Finding, Metric, Missed, SolveSummary, Summary};
+use iesim_results::{Extrapolation, Finding, Group, Metric, Missed, SolveSummary, Summary};
 use serde_json::{Map, Value, json};
 
 pub fn summary_json(summary: &Summary, seconds: f64) -> Value {
@@ -99,7 +99,7 @@ pub fn troubles(summary: &Summary) -> Vec<Fault> {
 fn penalty_of_dispatch_on_a_grid(summary: &Summary) -> Option<&Metric> {
     let metric = |name: &str| summary.metrics.iter().find(|metric| metric.name == name);
     let is_dispatched = summary.solves.iter().any(|solves| solves.controller == DISPATCH);
-    let is_on_grid = !summary.metrics.iter().any(|metric| Metric::is_of_islands(metric.name));
+    let is_on_grid = ![Group::Islands, Group::Tariffs].iter().any(|group| group.is_among(&summary.metrics));
     let penalty = metric("cost_penalty")?;
     (is_dispatched && is_on_grid && penalty.value > 0.05 * metric("revenue_local")?.value.abs())
         .then_some(penalty)

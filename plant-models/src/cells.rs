@@ -18,22 +18,48 @@ pub struct Cells {
     pub self_discharge: f64,
     /// Time in which rated current empties them [s].
     pub autonomy: f64,
+    /// Each way, for cells that have no resistance and one voltage at every charge.
+    pub efficiency: Option<f64>,
+}
+
+/// What drains cells of this efficiency while they give `power`.
+pub(crate) fn drain<T: Real>(power: T, efficiency: f64) -> T {
+    if power.value() > 0.0 { power / efficiency } else { power * efficiency }
 }
 
 impl Cells {
     /// The current that gives `power` from a source of this voltage behind the whole resistance.
     pub(crate) fn current_for(&self, power: f64, voltage: f64) -> f64 {
+        if let Some(efficiency) = self.efficiency {
+            return drain(power, efficiency);
+        }
         let root = (voltage * voltage - 4.0 * self.resistance * power).max(0.0).sqrt();
         2.0 * power / (voltage + root)
     }
 
+    /// The inverse of [`Cells::current_for`].
+    pub(crate) fn power_of(&self, current: f64, voltage: f64) -> f64 {
+        match self.efficiency {
+            Some(efficiency) => drain(current, 1.0 / efficiency),
+            None => (voltage - current * self.resistance) * current,
+        }
+    }
+
+    /// Each way, at about rated power.
+    pub fn rated_efficiency(&self) -> f64 {
+        self.efficiency.unwrap_or(1.0 - self.resistance)
+    }
+
     /// The energy at a state of charge, as a share of the capacity.
-    pub fn stored_at<T: Real>(soc: T) -> T {
-        soc * open_circuit(soc * 0.5)
+    pub fn stored_at<T: Real>(&self, soc: T) -> T {
+        if self.efficiency.is_some() { soc } else { soc * open_circuit(soc * 0.5) }
     }
 
     /// The inverse of [`Cells::stored_at`].
-    pub fn soc_at(stored: f64) -> f64 {
+    pub fn soc_at(&self, stored: f64) -> f64 {
+        if self.efficiency.is_some() {
+            return stored;
+        }
         let empty = open_circuit(0.0);
         2.0 * stored / (empty + (empty * empty + 2.0 * VOLTAGE_SPAN * stored).sqrt())
     }
@@ -43,7 +69,7 @@ impl Cells {
         let middle = (from + to) / 2.0;
         let drawn = from - to - middle * self.self_discharge * seconds / 86_400.0;
         let current = (drawn * self.autonomy / seconds).clamp(-2.0, 2.0);
-        (open_circuit(middle) - current * self.resistance) * current
+        self.power_of(current, open_circuit(middle))
     }
 
     /// The inverse of [`Cells::power_between`].

@@ -6,6 +6,8 @@
 //! Internal to iesim: this API may change in any release.
 
 mod assembly;
+#[cfg(not(in_fmu))]
+mod billing;
 mod bus;
 mod cells;
 mod fault;
@@ -41,6 +43,8 @@ pub mod units;
 mod within;
 
 pub use assembly::Site;
+#[cfg(not(in_fmu))]
+pub use billing::{Billing, BillingPeriod, DemandMeter, DemandRegister, QUARTER_HOUR};
 pub use bus::{Bus, Carrier, Joint, Price, Remainder};
 pub use cells::Cells;
 pub use fault::{Fault, Owner, PlantFault};
@@ -49,7 +53,7 @@ pub use integrate::{IntegrationError, TOLERANCE};
 pub use island::Island;
 #[cfg(not(in_fmu))]
 pub use linearise::Linearised;
-pub use market::{Market, Prices, Tariff};
+pub use market::{CONTRACTS, GridPrices, Market, Prices, Rates};
 pub use member::{Event, Member};
 pub use model::SeriesKey;
 #[cfg(not(in_fmu))]

@@ -1,10 +1,12 @@
 //! What energy, regulation and fuel are worth (Eq. 26c of Wu et al.). Controllers and metrics share it.
 
 use crate::{Bus, Carrier, Disturbances, GAS, GAS_HEAT, Member, Plant, Price};
-use iesim_engine::Time;
+use iesim_engine::{Name, Time};
 
 iesim_engine::parameters! {
     pub struct Market {
+        /// `baseline`, the default, sells a profile that was announced. `tariff` [buys and sells at the meter](tariffs.md).
+        contract: Option<Name> = None, 0.0 => 0.0;
         /// What local customers pay [per MWh].
         local_price: f64 = 80.0, 0.0 => 1e9;
         /// Natural gas [per kg].
@@ -22,12 +24,26 @@ iesim_engine::parameters! {
         /// How long an announced baseline binds, in periods from midnight; whole hours that divide a day. Unset, any
         /// new plan may move it.
         commitment: Option<Time> = None, 3600.0 => 86_400.0;
+        /// On a tariff, for each calendar month's highest import over a clock quarter-hour. Part of a month pays its
+        /// share [per kW].
+        demand_charge: Option<f64> = None, 0.0 => 1e9;
+        /// On a tariff, the most that the site may take from the grid [kW].
+        import_limit: Option<f64> = None, 0.0 => 1e9;
+        /// On a tariff, the most that it may give [kW].
+        export_limit: Option<f64> = None, 0.0 => 1e9;
+        /// What energy beyond those limits takes from `E_e`. It is no part of the bill. By default 10000 [per MWh].
+        excess_price: Option<f64> = None, 0.0 => 1e12;
+        /// On all that the metric `co2` counts, from fuels and from the grid [per tonne].
+        co2_price: Option<f64> = None, 0.0 => 1e9;
     }
 }
 
-/// The rates of one moment, per kWh.
+/// The choices of `contract`.
+pub const CONTRACTS: [&str; 2] = ["baseline", "tariff"];
+
+/// The rates of one moment under a baseline, per kWh.
 #[derive(Clone, Copy, Debug)]
-pub struct Tariff {
+pub struct Rates {
     pub local: f64,
     pub grid: f64,
     /// For |ξ| times the baseline, where that is an export.
@@ -43,7 +59,43 @@ pub struct Prices {
     pub selling: f64,
 }
 
+/// What a kWh costs at the meter, with the price of its CO₂, and what one earns there.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct GridPrices {
+    pub import: f64,
+    pub export: f64,
+}
+
 impl Market {
+    pub fn is_tariff(&self) -> bool {
+        self.contract.is_some_and(|contract| &*contract == CONTRACTS[1])
+    }
+
+    /// The least and the most export [kW].
+    pub fn limits(&self) -> [f64; 2] {
+        [-self.import_limit.unwrap_or(f64::INFINITY), self.export_limit.unwrap_or(f64::INFINITY)]
+    }
+
+    /// [per kWh]
+    pub fn cost_of_excess(&self) -> f64 {
+        self.excess_price.unwrap_or(10_000.0) / 1000.0
+    }
+
+    /// [per kg]
+    pub fn cost_of_co2(&self) -> f64 {
+        self.co2_price.unwrap_or(0.0) / 1000.0
+    }
+
+    /// At a `price` per MWh. Under a baseline, an export earns that price too.
+    pub fn grid_prices(&self, plant: &Plant, price: f64, disturbances: &Disturbances) -> GridPrices {
+        let [export, co2] = [plant.grid_inputs.export_price, plant.grid_inputs.co2]
+            .map(|input| input.filter(|_| self.is_tariff()).map(|input| disturbances.values[input]));
+        GridPrices {
+            import: price / 1000.0 + self.cost_of_co2() * co2.unwrap_or(0.0),
+            export: export.unwrap_or(price) / 1000.0,
+        }
+    }
+
     /// What `fuel_price` makes a kWh of gas cost, at the heating value of its carrier.
     pub fn gas_price(&self, gas: &Carrier) -> f64 {
         self.fuel_price * 3600.0 / gas.heating_value.unwrap_or(GAS_HEAT)
@@ -57,10 +109,10 @@ impl Market {
         }
     }
 
-    /// As controllers take them. They count on no more for a sale than a purchase costs, which a forecast may promise.
+    /// As controllers take them, with the price of CO₂. They count on no more for a sale than a purchase costs, which a forecast may promise.
     pub fn prices(&self, bus: &Bus, disturbances: &Disturbances) -> Prices {
         let value = |price| self.value_of(price, bus, |input| disturbances.values[input]);
-        let buying = bus.price.map(value);
+        let buying = bus.price.map(|price| value(price) + self.cost_of_co2() * self.co2_of(bus));
         Prices { buying, selling: bus.export_price.map_or(0.0, value).min(buying.unwrap_or(f64::INFINITY)) }
     }
 
@@ -71,9 +123,9 @@ impl Market {
     }
 
     /// At a wholesale `price` per MWh. A negative one must not turn the penalty into a reward.
-    pub fn tariff(&self, price: f64) -> Tariff {
+    pub fn rates(&self, price: f64) -> Rates {
         let grid = price / 1000.0;
-        Tariff {
+        Rates {
             local: self.local_price / 1000.0,
             grid,
             regulation: self.subsidy_factor * grid.max(0.0),
@@ -105,10 +157,11 @@ impl Market {
         if level > 0.0 { level } else { 1.0 }
     }
 
-    /// What an hour at full fuel costs a unit that buys its own. One on a bus pays there.
+    /// What an hour at full fuel costs a unit that buys its own, with its CO₂. One on a bus pays there.
     pub fn hourly_fuel_cost(&self, member: &Member) -> f64 {
         let buys_own = member.burner.is_some_and(|burner| burner.bus.is_none());
-        if buys_own { self.fuel_price_of(member) * member.ratings.fuel * 3600.0 } else { 0.0 }
+        let price = self.fuel_price_of(member) + self.cost_of_co2() * self.fuel_co2_of(member);
+        if buys_own { price * member.ratings.fuel * 3600.0 } else { 0.0 }
     }
 
     /// The same wherever its fuel is bought. What the site makes itself counts as costing as much as gas.

@@ -1,6 +1,6 @@
 //! What the file of a unit type implements.
 
-use crate::{Arithmetic, Fault, Input, Real, Spec, Values};
+use crate::{Arithmetic, Fault, Input, Real, Spec, Sunlit, Values};
 
 /// The declaration and the equations of a unit type. Equations are per unit, so that they hold at any size.
 pub(crate) trait Model: Sized {
@@ -20,6 +20,25 @@ pub(crate) trait Model: Sized {
 
     /// For controllers on networks: sets the flows that are not among [`Spec::outputs`], from those and the commands.
     fn complete<T: Arithmetic>(&self, _values: &mut Values<T>) {}
+
+    /// For controllers on networks, in a room that has none: sets the water that leaves its coil after so many `seconds`
+    /// from the step `before`, and returns the heat that the coil takes.
+    fn step_coil<T: Arithmetic>(&self, _before: &Values<T>, _values: &mut Values<T>, _seconds: f64) -> T {
+        0.0.into()
+    }
+
+    /// Settles the defaults that depend on which of its keys a scenario gives.
+    fn note_keys(&mut self, _is_given: &dyn Fn(&str) -> bool) {}
+
+    /// A key that is set, and the parameters whose place it takes.
+    fn superseded(&self) -> Option<(&'static str, &'static [&'static str])> {
+        None
+    }
+
+    /// The surfaces of a unit that needs the sun's position.
+    fn sunlit(&self) -> Option<Sunlit> {
+        None
+    }
 
     /// Learns what its declaration needs to know of the site's inputs.
     fn prepare(&mut self, _inputs: &[Input]) -> Result<(), Fault> {
@@ -78,8 +97,9 @@ pub(crate) trait Model: Sized {
 #[derive(Clone, Copy, Debug)]
 pub struct SeriesKey {
     pub key: &'static str,
-    /// With a part, `key` is a parameter that may also be a map of such parts. Without one, the series must be given.
+    /// With a part, `key` is a parameter that may also be a map of such parts.
     pub part: Option<&'static str>,
+    pub is_required: bool,
     pub signal: &'static str,
     pub unit: &'static str,
     pub range: [f64; 2],

@@ -69,7 +69,7 @@ impl Module for PlantModule<'_> {
         }
         context.overwrite(self.published_state).clone_from(&running.state);
         for (index, (&output, own)) in self.bus.iter().zip(running.bus(plant)).enumerate() {
-            let others = self.others.iter().filter(|_| index == 0);
+            let others = self.others.iter().filter(|_| index == 0 && !running.is_islanded(plant));
             context.write(output, others.fold(shown(own), |export, &power| export + context.read(power)));
         }
         Ok(())

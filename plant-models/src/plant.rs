@@ -2,7 +2,7 @@
 
 use crate::Quantity::{Fuel, On, Power};
 use crate::pipes::{Pipes, SMOOTH_TRICKLE, meter};
-use crate::signals::DEMAND;
+use crate::signals::{DEMAND, EXPORT_PRICE, GRID_AVAILABLE, GRID_CO2};
 use crate::{
     Arithmetic, Bus, Disturbances, Event, Input, Island, Member, Real, Site, THERMAL_WORTH, Values, Water,
     WaterLoop,
@@ -15,6 +15,10 @@ const TRICKLE: f64 = 1e-14;
 pub struct Plant {
     /// `None` on a grid.
     pub island: Option<Island>,
+    /// The island that it becomes while [`GRID_AVAILABLE`] is zero.
+    pub outage: Option<Island>,
+    /// The least and the most export that a tariff allows, which may be infinite. Nothing enforces them [kW].
+    pub connection: Option<[f64; 2]>,
     /// Whether the island's PV and wind take the command [`HELD_BACK`](crate::signals::HELD_BACK).
     pub can_hold_back: bool,
     members: Vec<Member>,
@@ -24,8 +28,17 @@ pub struct Plant {
     buses: Vec<Bus>,
     inputs: Vec<Input>,
     demand_input: usize,
+    pub(crate) grid_inputs: GridInputs,
     site: Site,
     is_smooth: bool,
+}
+
+/// The places of the inputs that describe the grid, where the plant has them.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct GridInputs {
+    available: Option<usize>,
+    pub export_price: Option<usize>,
+    pub co2: Option<usize>,
 }
 
 impl Plant {
@@ -36,11 +49,19 @@ impl Plant {
         inputs: Vec<Input>,
         site: Site,
     ) -> Plant {
+        let place = |signal: &str| inputs.iter().position(|input| input.signal == signal);
         Plant {
             island: None,
+            outage: None,
+            connection: None,
+            grid_inputs: GridInputs {
+                available: place(GRID_AVAILABLE),
+                export_price: place(EXPORT_PRICE),
+                co2: place(GRID_CO2),
+            },
             can_hold_back: false,
             powered: (0..members.len()).filter(|&unit| members[unit].has_power()).collect(),
-            demand_input: inputs.iter().position(|input| input.signal == DEMAND).expect("a standard input"),
+            demand_input: place(DEMAND).expect("a standard input"),
             is_smooth: false,
             members,
             loops,
@@ -54,6 +75,20 @@ impl Plant {
     /// each flow as it was commanded.
     pub fn smoothed(&self) -> Plant {
         Plant { is_smooth: true, ..self.clone() }
+    }
+
+    /// Of a plant that is an island, or may become one.
+    pub fn droop_law(&self) -> Option<&Island> {
+        self.island.as_ref().or(self.outage.as_ref())
+    }
+
+    pub fn is_grid_down(&self, held: &Disturbances) -> bool {
+        self.grid_inputs.available.is_some_and(|input| held.values[input] < 0.5)
+    }
+
+    /// The island that it is under these inputs.
+    pub(crate) fn islanded(&self, held: &Disturbances) -> Option<&Island> {
+        if self.is_grid_down(held) { self.outage.as_ref() } else { self.island.as_ref() }
     }
 
     pub fn add_event(&mut self, unit: usize, event: Event) {

@@ -51,12 +51,14 @@ pub enum Quantity {
     Heat,
     /// Cooling that reaches a room from units that move no water.
     DirectCooling,
+    /// The temperature of a building's mass.
+    Walls,
     /// One of the unit's own, numbered from zero to below [`Quantity::MOST_OWN`].
     Own(u8),
 }
 
 /// The number of quantities with a name.
-const NAMED: usize = 26;
+const NAMED: usize = 27;
 const COUNT: usize = NAMED + Quantity::MOST_OWN;
 
 impl Quantity {
@@ -98,6 +100,7 @@ impl Quantity {
             Heat => 23,
             DirectCooling => 24,
             Locked => 25,
+            Walls => 26,
             Own(number) => NAMED + usize::from(number),
         }
     }

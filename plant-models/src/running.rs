@@ -3,7 +3,7 @@
 use crate::Quantity::{Charge, Discharge, Fuel, Locked, On, Outage};
 use crate::integrate::Substep;
 use crate::island::{Balance, Response, Unsettled};
-use crate::signals::{AIR_TEMPERATURE, Source};
+use crate::signals::{AIR_TEMPERATURE, GRID_AVAILABLE, Source};
 use crate::starving::Ration;
 use crate::within::{Follower, Moment};
 use crate::{
@@ -45,7 +45,7 @@ impl Running {
     /// The initial state, under nominal commands and air, without sun or demand.
     pub fn new(plant: &Plant) -> Running {
         let (state, mut values) = (plant.initial_state(), plant.nominal_commands());
-        let held = plant.disturbances_of(&[(AIR_TEMPERATURE, NOMINAL_AIR)]);
+        let held = plant.disturbances_of(&[(AIR_TEMPERATURE, NOMINAL_AIR), (GRID_AVAILABLE, 1.0)]);
         plant.expose(&held, &mut values);
         plant.observe(&state, &mut values);
         let members = plant.members().iter().enumerate();
@@ -60,7 +60,7 @@ impl Running {
             values,
             held,
             held_back: 0.0,
-            balance: [plant.island.as_ref().map_or(0.0, |island| island.frequency), 0.0, 0.0],
+            balance: on_grid(plant),
             exchange: Exchange::default(),
             follower: Follower::new(plant),
             figures: vec![0.0; Figure::all(plant).len()],
@@ -179,15 +179,15 @@ impl Running {
     fn integrate(&mut self, plant: &Plant, part: f64, seconds: f64) -> Result<(), IntegrationError> {
         let Running { state, values, online, responses, rations, follower, figures, exchange, held, .. } =
             self;
-        let (demand, held_back) = (held.demand, self.held_back);
-        let mut by_frequency = |rations: &[Ration], state: &[f64], values: &mut [Values]| match &plant.island
-        {
+        let (island, held_back) = (plant.islanded(held), self.held_back);
+        let demand = if island.is_some() { held.demand - exchange.others } else { held.demand };
+        let mut by_frequency = |rations: &[Ration], state: &[f64], values: &mut [Values]| match island {
             Some(island) => island.settle(
                 Unsettled { plant, demand, held_back, rations, state, values },
                 online,
                 responses,
             ),
-            None => Balance::default(),
+            None => on_grid(plant),
         };
         // Returns also whether an engine lacks fuel. What it leaves to others may exhaust their fuel in turn.
         let mut settle = |state: &[f64], values: &mut [Values]| {
@@ -205,14 +205,18 @@ impl Running {
             plant.derivatives(state, values, rates);
             let (balance, is_rationed) = settle(state, values);
             let mut export = 0.0;
-            match plant.island {
+            match island {
                 Some(_) => plant.account_for_droop(state, values, rates),
                 None => export = plant.export(values, demand) + exchange.others,
             }
-            if is_rationed || plant.island.is_some() {
+            if is_rationed || island.is_some() {
                 plant.account_for_balance(state, values, rates);
             }
-            follower.read(plant, &Moment { values, demand, export, balance }, integrands);
+            follower.read(
+                plant,
+                &Moment { values, demand: held.demand, others: exchange.others, export, balance },
+                integrands,
+            );
         };
         let follow =
             |substep: &Substep| follower.add(plant, held, exchange.target, substep, seconds, figures);
@@ -236,7 +240,7 @@ impl Running {
         plant.expose(held, &mut self.values);
         let Running { state, values, .. } = self;
         crate::settling::settle(plant, state, values, &self.on).map_err(|error| error.to_string())?;
-        if let Some(island) = &plant.island {
+        if let Some(island) = plant.islanded(held) {
             let moment = Unsettled {
                 plant,
                 demand: held.demand,
@@ -275,14 +279,34 @@ impl Running {
         &self.figures
     }
 
+    /// Of the last step [kW].
+    pub fn mean_export(&self) -> f64 {
+        self.figures[0]
+    }
+
+    /// Of each unit, at the end of the last step.
+    pub fn values(&self) -> &[Values] {
+        &self.values
+    }
+
+    /// In the last step.
+    pub fn is_islanded(&self, plant: &Plant) -> bool {
+        plant.islanded(&self.held).is_some()
+    }
+
     /// The value of each of [`Plant::bus_signals`].
     pub fn bus(&self, plant: &Plant) -> impl Iterator<Item = f64> {
-        let export = if plant.island.is_some() { 0.0 } else { plant.export(&self.values, self.held.demand) };
+        let export = if self.is_islanded(plant) { 0.0 } else { plant.export(&self.values, self.held.demand) };
         let island = self.balance.into_iter().chain(plant.can_hold_back.then_some(self.held_back));
         let carriers =
             plant.buses().iter().flat_map(|bus| Remainder::ALL.map(|kind| bus.remainder(kind, &self.values)));
-        [export].into_iter().chain(island.filter(|_| plant.island.is_some())).chain(carriers)
+        [export].into_iter().chain(island.filter(|_| plant.droop_law().is_some())).chain(carriers)
     }
+}
+
+/// What an island's signals show while a grid holds the frequency.
+fn on_grid(plant: &Plant) -> Balance {
+    [plant.droop_law().map_or(0.0, |island| island.frequency), 0.0, 0.0]
 }
 
 /// Returns whether the unit runs in the step that begins at `time`. A trip stops it whatever its least time, and does

@@ -17,6 +17,14 @@ pub const STATE: &str = "plant.state";
 pub const START: &str = "plant.start";
 pub const BASELINE: &str = "grid.baseline";
 pub const TARGET: &str = "grid.target";
+/// One while the grid is there, and zero while it is down. Only a plant with an `outage` has this input.
+pub const GRID_AVAILABLE: &str = "grid.available";
+
+/// The highest import over a clock quarter-hour so far in this month, where there is a demand charge.
+pub const MONTH_PEAK: &str = "grid.month_peak";
+
+pub const EXPORT_PRICE: &str = "inputs.export_price";
+pub const GRID_CO2: &str = "inputs.grid_co2";
 pub const PRICE: &str = "inputs.price";
 pub const REGULATION: &str = "inputs.regulation";
 pub const AIR_TEMPERATURE: &str = "inputs.air_temperature";
@@ -158,7 +166,7 @@ impl Plant {
     /// The export, what an island shows, and what closes each other bus, with their units.
     pub fn bus_signals(&self) -> Vec<(String, &'static str)> {
         let island = ISLAND.into_iter().chain(self.can_hold_back.then_some((HELD_BACK, "1")));
-        let electric = [(GRID_POWER, "kW")].into_iter().chain(island.filter(|_| self.island.is_some()));
+        let electric = [(GRID_POWER, "kW")].into_iter().chain(island.filter(|_| self.droop_law().is_some()));
         let carriers =
             self.buses().iter().flat_map(|bus| Remainder::ALL.map(|kind| (bus.signal(kind.name()), "kW")));
         electric.map(|(name, unit)| (name.to_owned(), unit)).chain(carriers).collect()

@@ -1,6 +1,6 @@
 //! What happens within a step, which the values at its end do not show. The metrics are made of this.
 
-use crate::Quantity::{Current, Fuel, Room};
+use crate::Quantity::{Current, Fuel, Power, Room};
 use crate::integrate::{Integrands, Substep};
 use crate::island::Balance;
 use crate::piece::Piece;
@@ -16,10 +16,17 @@ pub enum Figure {
     Import,
     AbsoluteError,
     SquaredError,
+    /// The import or the export beyond the connection's limits.
+    Excess,
+    /// The power that all but the stores give, and that they take with the demand.
+    Generation,
+    Consumption,
     /// Unless the fuel is a command, and so is held.
     Fuel(usize),
     /// Of a store that a current drains.
     AbsoluteCurrent(usize),
+    /// The power that a store with a cost of wear gives.
+    Discharge(usize),
     /// How far a room is outside its comfort band.
     Discomfort(usize),
     /// A unit's own cost of running.
@@ -39,16 +46,18 @@ impl Figure {
     pub fn all(plant: &Plant) -> Vec<Figure> {
         use Figure::*;
         let mut figures = vec![Export, Import, AbsoluteError, SquaredError];
+        figures.extend(plant.connection.iter().flat_map(|_| [Excess, Generation, Consumption]));
         for (unit, member) in plant.members().iter().enumerate() {
             figures.extend(member.burner.filter(|_| !member.commands_fuel()).map(|_| Fuel(unit)));
             figures.extend(
                 member.store.filter(|store| store.drain == Some(Current)).map(|_| AbsoluteCurrent(unit)),
             );
+            figures.extend(member.store.and_then(|store| store.wear_cost).map(|_| Discharge(unit)));
             figures.extend(member.zone.map(|_| Discomfort(unit)));
             figures.extend(member.cost.map(|_| Cost(unit)));
         }
         figures.extend((0..plant.buses().len()).flat_map(|bus| Remainder::ALL.map(|kind| OfBus(bus, kind))));
-        if plant.island.is_some() {
+        if plant.droop_law().is_some() {
             figures.extend([Unserved, UnservedDemand, Curtailed, LargestDeviation]);
         }
         figures
@@ -62,6 +71,10 @@ impl Figure {
             Figure::Import => ("grid", "mean_import", "kW"),
             Figure::AbsoluteError => ("grid", "mean_absolute_error", "kW"),
             Figure::SquaredError => ("grid", "mean_squared_error", "kW2"),
+            Figure::Excess => ("grid", "mean_excess", "kW"),
+            Figure::Generation => ("grid", "mean_generation", "kW"),
+            Figure::Consumption => ("grid", "mean_consumption", "kW"),
+            Figure::Discharge(unit) => (name_of(unit), "mean_discharge", "kW"),
             Figure::Fuel(unit) => (name_of(unit), "mean_fuel", "kg/s"),
             Figure::AbsoluteCurrent(unit) => (name_of(unit), "mean_absolute_current", "1"),
             Figure::Discomfort(unit) => (name_of(unit), "mean_discomfort", "K"),
@@ -86,7 +99,9 @@ impl Figure {
     fn has_corners(self, plant: &Plant) -> bool {
         use Figure::*;
         match self {
-            Fuel(_) | AbsoluteCurrent(_) | Unserved | UnservedDemand | Curtailed => plant.island.is_some(),
+            Fuel(_) | AbsoluteCurrent(_) | Discharge(_) | Unserved | UnservedDemand | Curtailed => {
+                plant.droop_law().is_some()
+            }
             // A bus that only buys has none.
             OfBus(bus, _) => plant.buses()[bus].joints.iter().any(|joint| joint.port.can_give),
             _ => false,
@@ -106,9 +121,19 @@ pub struct Exchange {
 pub(crate) struct Moment<'m> {
     pub values: &'m [Values],
     pub demand: f64,
+    /// As in [`Exchange`].
+    pub others: f64,
     /// With that of other modules [kW].
     pub export: f64,
     pub balance: Balance,
+}
+
+impl Moment<'_> {
+    /// Into the electric bus, of all but the stores and the grid [kW].
+    fn flows(&self, plant: &Plant) -> impl Iterator<Item = f64> {
+        let units = plant.members().iter().zip(self.values).filter(|(member, _)| member.store.is_none());
+        units.map(|(member, values)| values[Power] * member.ratings.power).chain([-self.demand, self.others])
+    }
 }
 
 /// Follows a plant's figures through a step. Each is made from one integrand.
@@ -126,7 +151,7 @@ pub(crate) struct Follower {
 impl Follower {
     pub fn new(plant: &Plant) -> Follower {
         let source = |figure| match figure {
-            Figure::Import | Figure::AbsoluteError | Figure::SquaredError => Figure::Export,
+            Figure::Import | Figure::AbsoluteError | Figure::SquaredError | Figure::Excess => Figure::Export,
             own => own,
         };
         let all = Figure::all(plant);
@@ -146,11 +171,16 @@ impl Follower {
         let [frequency, unserved, curtailed] = moment.balance;
         for (integrand, &figure) in integrands.iter_mut().zip(&self.sources) {
             *integrand = match figure {
-                Figure::Export | Figure::Import | Figure::AbsoluteError | Figure::SquaredError => {
-                    moment.export
-                }
+                Figure::Export
+                | Figure::Import
+                | Figure::AbsoluteError
+                | Figure::SquaredError
+                | Figure::Excess => moment.export,
                 Figure::Fuel(unit) => moment.values[unit][Fuel],
                 Figure::AbsoluteCurrent(unit) => moment.values[unit][Current],
+                Figure::Generation => moment.flows(plant).map(|flow| flow.max(0.0)).sum(),
+                Figure::Consumption => -moment.flows(plant).map(|flow| flow.min(0.0)).sum::<f64>() - unserved,
+                Figure::Discharge(unit) => moment.values[unit][Power],
                 Figure::Discomfort(unit) => moment.values[unit][Room],
                 Figure::Cost(unit) => {
                     plant.members()[unit].cost.map_or(0.0, |cost| moment.values[unit][cost])
@@ -180,13 +210,15 @@ impl Follower {
         for (value, &(figure, integrand)) in figures.iter_mut().zip(&self.figures) {
             let piece = substep.piece(integrand);
             let mean = match figure {
-                Figure::Export => piece.mean,
+                Figure::Export | Figure::Generation | Figure::Consumption => piece.mean,
                 Figure::Import => piece.negated().mean_positive(),
                 Figure::AbsoluteError => piece.minus(target).mean_absolute(),
                 Figure::SquaredError => piece.minus(target).mean_square(),
                 Figure::Fuel(unit) => piece.mean * plant.members()[unit].ratings.fuel,
                 Figure::AbsoluteCurrent(_) => piece.mean_absolute(),
-                Figure::Discomfort(unit) => mean_discomfort(plant.members()[unit].comfort(held), piece),
+                Figure::Excess => mean_outside(plant.connection, piece),
+                Figure::Discharge(unit) => piece.mean_positive() * plant.members()[unit].ratings.power,
+                Figure::Discomfort(unit) => mean_outside(plant.members()[unit].comfort(held), piece),
                 Figure::Cost(unit) => {
                     let member = &plant.members()[unit];
                     member.cost.map_or(0.0, |cost| piece.mean * member.ratings.scale(cost))
@@ -204,13 +236,14 @@ impl Follower {
     }
 }
 
-fn mean_discomfort(band: Option<[f64; 2]>, room: Piece) -> f64 {
+/// The mean distance from a band, whose ends may be infinite.
+fn mean_outside(band: Option<[f64; 2]>, piece: Piece) -> f64 {
     let Some([low, high]) = band else { return 0.0 };
-    room.minus(high).mean_positive() + room.minus(low).negated().mean_positive()
+    piece.minus(high).mean_positive() + piece.minus(low).negated().mean_positive()
 }
 
 fn largest_deviation(plant: &Plant, frequency: Piece) -> f64 {
-    let Some(island) = &plant.island else { return 0.0 };
+    let Some(island) = plant.droop_law() else { return 0.0 };
     let deviation = frequency.minus(island.frequency);
     let at_ends = deviation.start.abs().max(deviation.end.abs());
     let between = deviation.turning_value().map_or(0.0, f64::abs);

@@ -42,7 +42,7 @@ impl Recording {
         made_at: Time,
         ends: &[Time],
     ) -> std::result::Result<(), ResultError> {
-        if self.expectations.is_empty() {
+        if self.expectations.is_empty() || !self.keeps_plan_of(made_at) {
             return Ok(());
         }
         let mut signals = Vec::new();

@@ -29,7 +29,7 @@ pub use diagnosis::Finding;
 pub use error::ResultError;
 pub use export::export_csv;
 pub use extrapolation::{Extrapolation, TrainedRange};
-pub use metrics::{Better, Definition, METRICS, Metric};
+pub use metrics::{Better, Definition, Group, METRICS, Metric, is_island};
 pub use missed::Missed;
 pub use read::{Overview, ReadError, Reader, Unreadable};
 pub use recording::{Header, Recording, Scoring, Summary, incomplete_path};

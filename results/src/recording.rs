@@ -11,7 +11,7 @@ use crate::metrics::{Meter, Sums};
 use crate::{Checkpoint, Extrapolation, Journal, Metric, Missed, ResultError, SolveSummary, TrainedRange};
 use iesim_engine::{ModuleError, Saved, Time};
 use iesim_plant_models::records::{Plan, Solve};
-use iesim_plant_models::{Market, Plant};
+use iesim_plant_models::{Billing, Market, Plant};
 use serde::{Deserialize, Serialize};
 use std::borrow::Cow;
 use std::path::{Path, PathBuf};
@@ -28,6 +28,8 @@ pub struct Header {
     pub step: Time,
     /// Between the file's rows: a whole number of steps.
     pub period: Time,
+    /// Between the plans that the file keeps, counted from midnight, if it does not keep all.
+    pub plan_period: Option<Time>,
     /// The groups and signals that the file keeps, if not all.
     pub signals: Option<Vec<String>>,
     /// Signals beside the plant's, such as an FMU's.
@@ -50,6 +52,9 @@ pub struct Scoring {
     pub warm_up: Time,
     /// Local time since midnight at the start.
     pub time_of_day: Time,
+    pub billing: Billing,
+    /// Of all units, if any has one [per year].
+    pub capital_cost: Option<f64>,
     /// Whether any controller tries to keep the target and the comfort band.
     pub is_controlled: bool,
     /// What hinders the controllers in this scenario, such as "noisy meters (`control.sensor_noise`)".
@@ -104,6 +109,8 @@ pub struct Recording {
     /// The signals whose forecasts are stored.
     pub(crate) expectations: Vec<Expectation>,
     period: Time,
+    plan_period: Option<Time>,
+    time_of_day: Time,
     /// The number of those that report their solves.
     controllers: usize,
     /// The logged part of a row.
@@ -135,6 +142,8 @@ impl Recording {
             journal: None,
             expectations: Vec::new(),
             period: header.period,
+            plan_period: header.plan_period,
+            time_of_day: header.scoring.time_of_day,
             controllers: controllers.len(),
             logged: Vec::new(),
             meter: Meter::new(plant, market, &header, &columns),
@@ -312,7 +321,12 @@ impl Recording {
         self.progress.sums.announced.add(plan);
         self.progress.evidence.add_plan(plan);
         self.progress.missed.add(plan, &self.comfort);
-        self.write(Entry::Plan(Cow::Borrowed(plan)))
+        if self.keeps_plan_of(plan.made_at) { self.write(Entry::Plan(Cow::Borrowed(plan))) } else { Ok(()) }
+    }
+
+    pub(crate) fn keeps_plan_of(&self, time: Time) -> bool {
+        time == Time::ZERO
+            || self.plan_period.is_none_or(|period| (time + self.time_of_day).is_multiple_of(period))
     }
 
     pub(crate) fn write(&mut self, entry: Entry) -> Result<(), ResultError> {

@@ -4,6 +4,7 @@
 
 pub mod case;
 mod date;
+mod implied;
 mod information;
 pub mod keys;
 mod merging;
@@ -43,6 +44,7 @@ pub const BUILT_IN: &[&str] = &[
     "paper",
     "winter",
     "hydrogen",
+    "site",
 ];
 
 /// Reads and checks a YAML file or a built-in scenario, changed by `--set key.path=VALUE` arguments.
@@ -65,18 +67,28 @@ fn checked(
     files: &DataFiles,
     mut report: Report,
 ) -> Result<Scenario, Faults> {
-    let described =
-        layered.and_then(|layered| Some((schema::read(&layered, files, &mut report)?, layered.root)));
+    let described = layered.and_then(|layered| described(layered, files, &mut report));
     let ((described, tree), warnings) = report.finish(described)?;
     let resolved = write::resolved(&described, &tree);
     Ok(Scenario { resolved, warnings, ..described.scenario })
+}
+
+/// With the tree that it was read from.
+fn described(
+    mut layered: yaml::Layered,
+    files: &DataFiles,
+    report: &mut Report,
+) -> Option<(schema::Described, yaml::Node)> {
+    implied::fill_in(&mut layered.root, files);
+    Some((schema::read(&layered, files, report)?, layered.root))
 }
 
 /// A commented scenario file that loads to the same as the built-in scenario `from`.
 pub fn template(from: &str) -> Result<String, Faults> {
     let mut report = Report::default();
     let text = yaml::built_in::<Shape>(from, &[], &mut report).and_then(|layered| {
-        Some(write::template(&schema::read(&layered, &DataFiles::default(), &mut report)?, &layered.root))
+        let (described, tree) = described(layered, &DataFiles::default(), &mut report)?;
+        Some(write::template(&described, &tree))
     });
     Ok(report.finish(text)?.0)
 }

@@ -89,6 +89,7 @@ impl Library for Shape {
         include_str!("../library/paper.yaml"),
         include_str!("../library/winter.yaml"),
         include_str!("../library/hydrogen.yaml"),
+        include_str!("../library/site.yaml"),
     ];
 }
 
@@ -113,9 +114,10 @@ fn forget_old_source(base: &mut Vec<Entry>, over: &[Entry]) {
     if let Some(source) = sources.iter().find(|source| find(over, source).is_some()) {
         let generate = SOURCE.generate.name();
         let leaves_generator = *source != generate && find(base, generate).is_some();
+        let stays_hourly = *source == "hourly" && find(base, source).is_some();
         let is_stale = |key: &str| {
             sources.contains(&key)
-                || (*source != "file" && file_options.contains(&key))
+                || (*source != "file" && !stays_hourly && file_options.contains(&key))
                 || (*source != "hourly" && key == WEEK.weekend.name())
                 || (leaves_generator && key == GENERATOR.version.name())
         };

@@ -5,6 +5,7 @@ use iesim_controllers::custom::{External, Layer, Reading, Share, covers};
 use iesim_controllers::kinds::Kind;
 use iesim_engine::{Impairment, Time};
 use iesim_fmi::{Fmu, Variable};
+use iesim_plant_models::signals::MONTH_PEAK;
 use serde_json::{Map, Value};
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -169,11 +170,23 @@ impl Scenario {
         }
     }
 
+    /// That a user's scheduler may plan [kW]. On a tariff, it is the import limit, or more than the site ever takes.
+    pub fn least_baseline(&self) -> f64 {
+        if !self.market.is_tariff() {
+            return self.market.min_baseline;
+        }
+        let hours = (0..=self.duration / Time::HOUR).map(|hour| Time::HOUR * hour);
+        let peak = hours.map(|hour| self.inputs.demand.forecast(hour, hour + Time::HOUR)).fold(0.0, f64::max);
+        -self.market.import_limit.unwrap_or(2.0 * peak + self.believed.size())
+    }
+
     /// All that can be measured.
     pub fn readings(&self) -> Vec<Reading> {
         let hours = (0..=self.duration / Time::HOUR).map(|hour| Time::HOUR * hour);
         let prices = hours.map(|hour| self.inputs.price.forecast(hour, hour + Time::HOUR).abs());
         let mut all = Reading::all(&self.believed, &self.currency, prices.fold(1.0, f64::max));
+        let peak = Reading { name: MONTH_PEAK.into(), unit: "kW".into(), usual: [0.0, self.believed.size()] };
+        all.extend((!self.billing.periods.is_empty()).then_some(peak));
         all.extend(self.fmus.iter().flat_map(|unit| unit.readings(self.believed.size())));
         all
     }

@@ -1,6 +1,7 @@
 //! A scenario with its changes, not yet loaded.
 
 use crate::merging::Shape;
+use crate::sweep::remove_empty_units;
 use crate::{Date, Scenario};
 use iesim_config::yaml::{self, Layered};
 use iesim_config::{Change, Faults, Report};
@@ -19,6 +20,9 @@ pub struct Recipe {
     pub changes: Vec<Change>,
     /// The day to which `start` is moved, after all changes.
     pub date: Option<Date>,
+    /// Whether a size of zero then removes its unit.
+    #[serde(default)]
+    pub(crate) is_of_sweep: bool,
 }
 
 impl Recipe {
@@ -30,6 +34,7 @@ impl Recipe {
             folder: Some(PathBuf::new()),
             changes,
             date: None,
+            is_of_sweep: false,
         }
     }
 
@@ -39,7 +44,9 @@ impl Recipe {
         if let Some((date, layered)) = self.date.as_ref().zip(layered.as_mut()) {
             date.move_start(&mut layered.root, &mut report);
         }
-        crate::checked(layered, files, report)
+        let lacks_units =
+            self.is_of_sweep && layered.as_mut().is_some_and(|layered| remove_empty_units(&mut layered.root));
+        Ok(Scenario { lacks_units, ..crate::checked(layered, files, report)? })
     }
 
     pub(crate) fn layered(&self, report: &mut Report) -> Option<Layered> {

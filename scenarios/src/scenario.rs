@@ -2,9 +2,11 @@
 
 use crate::{Connection, FmuUnit, Method, Replacement, Scheme, Series};
 use iesim_config::Fault;
-use iesim_controllers::{Dispatcher, Failures, SensorNoise, Settings, SolverChoice, States};
+use iesim_controllers::{
+    Dispatcher, Failures, PlanTiming, SensorNoise, Settings, SolverChoice, States, Terms,
+};
 use iesim_engine::Time;
-use iesim_plant_models::{Market, Plant, signals};
+use iesim_plant_models::{Billing, Market, Plant, signals};
 use iesim_series::Summary;
 use iesim_surrogates::{Scale, Training};
 use std::path::PathBuf;
@@ -33,6 +35,14 @@ pub struct Scenario {
     pub regulation_capacity: f64,
     pub currency: String,
     pub market: Market,
+    pub billing: Billing,
+    /// Of all units, if any has one [per year].
+    pub capital_cost: Option<f64>,
+    /// `control.backup_soc`, or its default.
+    pub backup_soc: f64,
+    pub plan_timing: PlanTiming,
+    /// Whether a sweep has left out a unit of size zero.
+    pub lacks_units: bool,
     pub control: Control,
     pub training: Training,
     pub logging: Logging,
@@ -46,6 +56,11 @@ pub struct Scenario {
 }
 
 impl Scenario {
+    pub fn terms(&self) -> Terms<'_> {
+        let has_plans = self.control.method.is_none_or(Method::has_plans);
+        Terms { market: &self.market, billing: &self.billing, backup_soc: self.backup_soc, has_plans }
+    }
+
     /// The resolved YAML less its paths, which stays the same when a study is moved.
     pub fn without_paths(&self) -> String {
         let (mut kept, mut rest) = (String::new(), self.resolved.as_str());
@@ -66,10 +81,11 @@ impl Scenario {
     }
 }
 
-/// What the result file keeps. `None` is every step, and every signal.
+/// What the result file keeps. `None` is every step, every plan, and every signal.
 #[derive(Clone, Debug)]
 pub struct Logging {
     pub period: Option<Time>,
+    pub plans: Option<Time>,
     /// Each a `group.name`, or a whole group.
     pub signals: Option<Vec<String>>,
 }
@@ -86,7 +102,7 @@ pub struct Inputs {
     pub cooling_load: Series,
     /// [m/s]
     pub wind_speed: Series,
-    /// Wholesale [per MWh].
+    /// Wholesale, or of an import on a tariff [per MWh].
     pub price: Series,
     /// ξ: the share of the baseline that the grid asks for on top of it.
     pub regulation: Series,
@@ -159,7 +175,7 @@ impl Control {
     /// What results call this way of control.
     pub fn label(&self) -> String {
         let is_ours =
-            |name: &str| Scheme::BASES.iter().any(|scheme| scheme.name().eq_ignore_ascii_case(name));
+            |name: &str| Scheme::RESERVED.iter().any(|scheme| scheme.name().eq_ignore_ascii_case(name));
         match self.caller().or(self.own_scheme.as_deref()) {
             Some(name) if is_ours(name) => format!("own {name}"),
             Some(name) => name.to_owned(),

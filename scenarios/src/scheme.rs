@@ -1,9 +1,9 @@
 //! A scheme is shorthand for a scheduler and a real-time controller.
 
-use SchedulerModel::{Linear, Relu};
+use SchedulerModel::{Linear, Reactive, Relu};
 use iesim_config::yaml::values::name_of;
 use iesim_controllers::Dispatcher;
-use iesim_controllers::kinds::{EMPC, HIERARCHY, NEMPC, RULES, Realtime};
+use iesim_controllers::kinds::{DIRECT, EMPC, HIERARCHY, NEMPC, RULES, Realtime};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Scheme {
@@ -18,9 +18,12 @@ pub enum Scheme {
 pub enum SchedulerModel {
     Relu,
     Linear,
+    /// It makes no plans, and serves the present alone.
+    Reactive,
 }
 
-pub(crate) const SCHEDULERS: [(&str, SchedulerModel); 2] = [("relu", Relu), ("linear", Linear)];
+pub(crate) const SCHEDULERS: [(&str, SchedulerModel); 3] =
+    [("relu", Relu), ("linear", Linear), ("none", Reactive)];
 
 /// How the loop is closed.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -36,8 +39,8 @@ const fn scheduled(name: &'static str, scheduler: SchedulerModel, realtime: Real
 }
 
 impl Scheme {
-    /// Those that a user's scheme can be built on, and whose names it cannot take.
-    pub const BASES: [Scheme; 7] = [
+    /// Those whose names a user's scheme cannot take.
+    pub const RESERVED: [Scheme; 7] = [
         scheduled("P1", Relu, NEMPC),
         scheduled("P2", Linear, NEMPC),
         scheduled("P3", Relu, HIERARCHY),
@@ -46,6 +49,22 @@ impl Scheme {
         Scheme::Scheduled("ideal", Method { scheduler: Relu, realtime: EMPC, foresight: true }),
         Scheme::OpenLoop,
     ];
+
+    /// Those that a user's scheme can be built on.
+    pub const BASES: [Scheme; 9] = {
+        let [p1, p2, p3, p4, rules, ideal, open_loop] = Scheme::RESERVED;
+        [
+            p1,
+            p2,
+            p3,
+            p4,
+            rules,
+            ideal,
+            open_loop,
+            scheduled("rolling", Linear, DIRECT),
+            scheduled("reactive", Reactive, DIRECT),
+        ]
+    };
 
     pub fn all() -> impl Iterator<Item = Scheme> {
         Scheme::BASES.into_iter().chain(Dispatcher::ALL.map(|(method, ..)| Scheme::Dispatch(method)))
@@ -67,6 +86,10 @@ impl Scheme {
 }
 
 impl Method {
+    pub fn has_plans(self) -> bool {
+        self.scheduler != Reactive
+    }
+
     /// The scheme that is shorthand for this, if there is one.
     pub fn scheme(self) -> Option<Scheme> {
         Scheme::BASES.into_iter().find(|scheme| scheme.method() == Some(self))

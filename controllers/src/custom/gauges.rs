@@ -40,7 +40,7 @@ impl Reading {
         let mut all: Vec<_> =
             plant.series(currency).iter().map(|(name, unit)| reading(name, unit, usual_of(name))).collect();
         all.extend([BASELINE, TARGET, GRID_POWER].map(|name| reading(name, "kW", [-size, size])));
-        if let Some(island) = &plant.island {
+        if let Some(island) = plant.droop_law() {
             let frequency = [-1.0, 1.0].map(|side| island.frequency * (1.0 + side * island.max_deviation));
             let spans = ISLAND.iter().zip([frequency, [0.0, size], [0.0, size]]);
             all.extend(spans.map(|((name, unit), usual)| reading(name, unit, usual)));
@@ -60,7 +60,7 @@ impl Reading {
 fn usual(member: &Member, source: Source) -> [f64; 2] {
     let scale = member.scale(source);
     match (source, member.zone.map(|zone| zone.band)) {
-        (Source::Quantity(Room) | Source::Constant(_), Some([low, high])) => [low - 2.0, high + 2.0],
+        (Source::Quantity(Room | Walls) | Source::Constant(_), Some([low, high])) => [low - 2.0, high + 2.0],
         (Source::Quantity(Inlet | Outlet | Warm), _) => [0.0, 20.0],
         (Source::Quantity(Soc | Stored), _) => [0.0, scale],
         (Source::Internal(_), _) => [0.0; 2],

@@ -66,15 +66,20 @@ fn complete_room(
         });
         room.level = low.iter().zip(high).map(|(low, high)| (low + high) / 2.0).collect();
     }
+    let sun = member.input_of(Zone::SUN).map(|(input, _)| forecast(&plant.inputs()[input].signal));
+    let sun = sun.transpose()?.unwrap_or_default();
     let is_heating_given = !room.command.is_empty();
     for hour in 0..turn.width {
         let mut conditions = Values::default();
         (conditions[AirTemperature], conditions[Load]) = (air[hour], loads[hour] / plant.rated_load());
+        conditions[Zone::SUN] = sun.get(hour).copied().unwrap_or(0.0);
         let mut cooling = conditions[Load];
-        if member.is_heated() {
-            let gains = zone.from_surroundings(room.level[hour], &conditions);
+        if member.is_heated() || zone.mass.is_some() {
+            let gains = zone.steady_gain(room.level[hour], &conditions);
             cooling = gains.max(0.0);
-            room.command.extend((!is_heating_given).then(|| (-gains / zone.heat_share).clamp(0.0, 1.0)));
+            room.command.extend(
+                (member.is_heated() && !is_heating_given).then(|| (-gains / zone.heat_share).clamp(0.0, 1.0)),
+            );
         }
         room.cooling.extend(member.has_cooling().then_some(cooling));
     }

@@ -52,7 +52,8 @@ impl Guard<'_> {
     fn battery_reserve(&self) -> f64 {
         let bridge = self.bridge();
         let lasting = |battery: View<Cells>| {
-            let stored = Cells::stored_at(battery.state.soc) - Cells::stored_at(self.reserve_soc());
+            let stored =
+                battery.model.stored_at(battery.state.soc) - battery.model.stored_at(self.reserve_soc());
             (stored * battery.member.ratings.energy * 3600.0 / bridge).clamp(0.0, battery.state.capacity)
         };
         self.fleet.batteries().map(lasting).sum()

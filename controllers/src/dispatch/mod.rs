@@ -299,7 +299,10 @@ impl Module for Dispatch<'_> {
             self.rehearse(context, is_due);
         }
         let Memory { states, targets, periods, secondary, .. } = &mut self.memory;
-        let bus = self.bus.read(context);
+        let bus = match self.work.belief.plant.is_grid_down(&self.weather) {
+            true => Bus::GridDown,
+            false => self.bus.read(context),
+        };
         let situation = Situation {
             work: &self.work,
             targets,

@@ -168,14 +168,14 @@ impl Dispatching<'_> {
         let storage = Storage {
             power: battery.state.capacity,
             capacity: battery.member.ratings.energy,
-            efficiency: 1.0 - battery.model.resistance,
-            min_soc: Cells::stored_at(low.min(soc)),
-            max_soc: Cells::stored_at(high.max(soc)),
-            initial_soc: Cells::stored_at(soc),
-            final_soc: Cells::stored_at(final_soc.clamp(low, high)),
+            efficiency: battery.model.rated_efficiency(),
+            min_soc: battery.model.stored_at(low.min(soc)),
+            max_soc: battery.model.stored_at(high.max(soc)),
+            initial_soc: battery.model.stored_at(soc),
+            final_soc: battery.model.stored_at(final_soc.clamp(low, high)),
         };
         let self_discharge = battery.model.self_discharge / 24.0;
-        Store { storage, self_discharge, reserve_soc: Cells::stored_at(reserve_soc) }
+        Store { storage, self_discharge, reserve_soc: battery.model.stored_at(reserve_soc) }
     }
 
     /// With the units that can run and that matter. `first_socs` are each unit's at the run's start.
@@ -238,7 +238,7 @@ impl Dispatching<'_> {
                 power[genset.unit] = given.unwrap_or(0.0) / genset.rated();
             }
             for (battery, &stored) in fleet.dispatched_batteries().zip(&decision.socs) {
-                states[battery.unit].soc = Cells::soc_at(stored);
+                states[battery.unit].soc = battery.model.soc_at(stored);
             }
             // Beyond the method's last period, its gensets go on, with any more that the load will need.
             if index >= decisions.len() {

@@ -31,6 +31,8 @@ pub(super) enum Bus {
         export: f64,
         regulation: f64,
     },
+    /// For the time of an outage, droop takes what the models miss.
+    GridDown,
     /// In a rehearsal, where the models are right.
     Expected {
         shed: f64,
@@ -42,7 +44,7 @@ impl Bus {
     pub fn shed(self) -> f64 {
         match self {
             Bus::Island { shed, .. } | Bus::Expected { shed } => shed,
-            Bus::Grid { .. } => 0.0,
+            Bus::Grid { .. } | Bus::GridDown => 0.0,
         }
     }
 }
@@ -99,7 +101,7 @@ impl Secondary {
 
         self.prepare_shares(situation, work.fleet(states), is_relieved);
         self.target = match bus {
-            Bus::Island { .. } | Bus::Expected { .. } => 0.0,
+            Bus::Island { .. } | Bus::GridDown | Bus::Expected { .. } => 0.0,
             Bus::Grid { regulation, .. } => (1.0 + regulation) * targets.baseline[targets.step_at(now)],
         };
         let load = present.demand + self.target + self.offset;

@@ -2,7 +2,7 @@
 
 use crate::sensors::Sensors;
 use iesim_engine::Time;
-use iesim_plant_models::{Plant, Values};
+use iesim_plant_models::{Disturbances, Plant, Values};
 use serde::{Deserialize, Serialize};
 
 /// Meters can be late by different times, so they agree only in the mean over minutes. A controller that trusted
@@ -16,9 +16,19 @@ const TIME_PER_NOISE: f64 = 1e6;
 pub(crate) struct Unmetered(pub f64);
 
 impl Unmetered {
-    /// `units` and `demand` are of the step that has just ended, and `elapsed` is the time since the last update.
-    pub fn update(&mut self, plant: &Plant, sensors: &Sensors, units: &[Values], demand: f64, elapsed: Time) {
-        let residual = sensors.grid - plant.export(units, demand);
+    /// `units` and `held` are of the step that has just ended, and `elapsed` is the time since the last update.
+    pub fn update(
+        &mut self,
+        plant: &Plant,
+        sensors: &Sensors,
+        units: &[Values],
+        held: &Disturbances,
+        elapsed: Time,
+    ) {
+        if plant.is_grid_down(held) {
+            return;
+        }
+        let residual = sensors.grid - plant.export(units, held.demand);
         let time = AVERAGING_TIME.max(TIME_PER_NOISE * sensors.grid_deviation / plant.size());
         self.0 += (residual - self.0) * elapsed.seconds() / (time + elapsed.seconds());
     }

@@ -134,7 +134,7 @@ impl Module for Estimator<'_> {
             self.tracker.start(&estimate.units, &self.sensors.on)?;
         } else {
             self.tracker.follow(&mut estimate.units, &self.sensors.on)?;
-            self.unmetered.update(self.plant, &self.sensors, &estimate.units, held.demand, self.period);
+            self.unmetered.update(self.plant, &self.sensors, &estimate.units, held, self.period);
         }
         estimate.remembered.clone_from(&self.tracker.remembered);
         estimate.errors.clear();

@@ -10,7 +10,7 @@
 
 use super::EstimatorSettings;
 use super::kalman::{Kalman, exponentiate};
-use iesim_plant_models::Quantity::{Outlet, Room, Soc, Warm};
+use iesim_plant_models::Quantity::{Outlet, Room, Soc, Walls, Warm};
 use iesim_plant_models::{Linearised, Member, NOMINAL_SPREAD, Quantity, State, Values};
 use serde::{Deserialize, Serialize};
 
@@ -81,7 +81,7 @@ impl UnitFilter {
             let level = states.iter().position(|state| state.level() == Some(quantity));
             let size = if matches!(quantity, Outlet | Warm) { 2.0 * NOMINAL_SPREAD } else { 1.0 };
             let span = match (quantity, level) {
-                (Room, _) => ROOM_RATE,
+                (Room | Walls, _) => ROOM_RATE,
                 (_, Some(_)) => size / member.ratings.autonomy,
                 (_, None) => size,
             };

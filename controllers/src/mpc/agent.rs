@@ -5,6 +5,7 @@ use super::horizon::{Choice, Horizon, Situation, Strategy};
 use super::model::Model;
 use super::order::Order;
 use super::{Equipment, Problem, reference};
+use crate::corridor::{Corridor, Steering, bring_up_to_date};
 use crate::failures::Chance;
 use crate::sensors::Sensors;
 use crate::{ESTIMATE, Estimate, Outlook, actuators};
@@ -18,6 +19,9 @@ use iesim_solvers::{Outcome, Status, Stopping};
 use iesim_surrogates::History;
 use serde::{Deserialize, Serialize};
 use std::time::Instant;
+
+/// [per kWh]
+const USUAL_PRICE: f64 = 0.25;
 
 /// The settings that all of them have.
 #[derive(Clone, Copy)]
@@ -82,10 +86,13 @@ pub(super) struct Agent<'a> {
     pub plant: &'a Plant,
     equipment: Equipment<'a>,
     model: Model<'a>,
-    tuning: Tuning,
+    pub tuning: Tuning,
     feedback: Feedback,
     /// Of each unit, as it is read or estimated.
     measured: Vec<Values>,
+    /// As in [`Situation`].
+    offered: Vec<Values>,
+    steering: Steering<'a>,
     failure: Chance,
     past: PastDisturbances<'a>,
     present: PresentDisturbances<'a>,
@@ -111,7 +118,7 @@ impl<'a> Agent<'a> {
         applies: fn(&Member) -> bool,
         ports: &mut Ports,
     ) -> Self {
-        let (Equipment { name, belief, market, .. }, plant) = (&equipment, equipment.belief.plant);
+        let (Equipment { name, belief, terms, .. }, plant) = (&equipment, equipment.belief.plant);
         let feedback = match equipment.has_estimator {
             true => Feedback::Estimator(ports.input(ESTIMATE)),
             false => Feedback::Meters(Box::new(Sensors::connect(*belief, ports))),
@@ -120,12 +127,14 @@ impl<'a> Agent<'a> {
         // Every part of the objective then grows in proportion to the plant.
         let size = plant.overall_size().max(f64::MIN_POSITIVE.sqrt()) / reference::SIZE;
         tuning.tracking_weight /= size;
-        tuning.profit_weight /= market.price_level(plant);
+        tuning.profit_weight /= terms.market.price_level(plant);
         let stopping =
             Stopping { tolerance: tuning.tolerance * size, max_iterations: tuning.max_iterations as u32 };
         let mut agent = Agent {
             memory: Memory::default(),
             failure: Chance::new(belief.failures.solves, belief.seed, name),
+            steering: Steering::connect(plant, *terms, ports),
+            offered: Vec::new(),
             levers: Vec::new(),
             plant,
             equipment,
@@ -217,14 +226,34 @@ impl<'a> Agent<'a> {
         }
     }
 
+    /// Returns the corridor, unless a baseline is to be tracked.
+    fn find_corridor(&mut self, context: &Context) -> Option<Corridor> {
+        let present = &self.outlooks[0].disturbances;
+        let corridor = self.steering.read(context, context.read(self.plan), present)?;
+        self.offered.clone_from(&self.measured);
+        let past = if context.now() == Time::ZERO { present } else { self.past.read(context) };
+        bring_up_to_date(self.plant, &mut self.offered, past, present);
+        Some(corridor)
+    }
+
+    /// The weights hold for prices up to [`USUAL_PRICE`], and follow a tariff that is dearer.
+    fn tuning_at(&self, corridor: Option<&Corridor>) -> Tuning {
+        let dearest =
+            corridor.map_or(0.0, |corridor| corridor.prices.import.abs().max(corridor.prices.export.abs()));
+        let beyond = dearest / (USUAL_PRICE * self.equipment.terms.market.price_level(self.plant));
+        Tuning { profit_weight: self.tuning.profit_weight / beyond.max(1.0), ..self.tuning }
+    }
+
     /// Leaves the decision in `memory.decisions`, and returns the solve for [`Agent::publish`].
     pub fn decide(&mut self, context: &Context, strategy: &impl Strategy) -> Result<Solve, ModuleError> {
         let (clock, now) = (Instant::now(), context.now());
         let estimate = self.measure(context);
         self.remember(context, estimate);
         self.look_ahead(context, estimate);
+        let corridor = self.find_corridor(context);
+        let tuning = &self.tuning_at(corridor.as_ref());
         let (outlook, foreseen) = self.outlooks.split_first().expect("there is a present");
-        let Agent { memory, equipment, model, tuning, levers, tape, problem, choices, .. } = self;
+        let Agent { memory, equipment, model, levers, tape, problem, choices, .. } = self;
         let measured = self.measured.as_slice();
         let situation = Situation {
             now,
@@ -233,6 +262,8 @@ impl<'a> Agent<'a> {
             predicted: &memory.expected,
             outlook,
             plan: context.read(self.plan),
+            corridor: corridor.as_ref(),
+            offered: &self.offered,
         };
         let state = match model {
             Model::Networks(_) => &mut [],

@@ -30,7 +30,7 @@ impl<'t> Horizon<'_, 't> {
                 continue;
             }
             let Prices { buying, selling } =
-                self.equipment.market.prices(bus, &situation.outlook.disturbances);
+                self.equipment.terms.market.prices(bus, &situation.outlook.disturbances);
             let can_have_surplus = bus.joints.iter().any(|joint| joint.port.can_give);
             let worth = if can_have_surplus { selling } else { buying.unwrap_or(0.0) };
             self.tape.add_linear(-profit * worth, net);
@@ -49,11 +49,15 @@ impl<'t> Horizon<'_, 't> {
 
     /// A variable for what the bus buys at this `cost` [kW].
     fn purchase(&mut self, bus: &Bus, cost: f64) -> Expr<'t> {
-        let lately = -bus.net(self.situation.measured) / bus.size;
-        let bought = self.variable([0.0, 2.0 * (bus.joints.len() as f64).max(lately)], lately);
-        self.tape.add_linear(cost * bus.size, bought);
-        self.tape.add_square(CURVATURE * bus.size / 100.0, bought);
-        bought * bus.size
+        self.bought(cost, -bus.net(self.situation.measured), bus.size, bus.joints.len() as f64)
+    }
+
+    /// The same for one that has `lately` bought so much, and whose units can take up to so many times its `size` [kW].
+    pub fn bought(&mut self, cost: f64, lately: f64, size: f64, sizes: f64) -> Expr<'t> {
+        let bought = self.variable([0.0, 2.0 * sizes.max(lately / size)], lately / size);
+        self.tape.add_linear(cost * size, bought);
+        self.tape.add_square(CURVATURE * size / 100.0, bought);
+        bought * size
     }
 
     /// [kW]

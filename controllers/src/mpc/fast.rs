@@ -5,10 +5,11 @@ use super::agent::{Agent, Lever, tuning};
 use super::horizon::{Horizon, Situation, Strategy};
 use super::model::Model;
 use super::{DIRECTIVE, Directive, Equipment, importance};
+use crate::corridor::export_without_stores;
 use crate::{FastSettings, TrackingSettings};
 use iesim_engine::{Context, Input, Module, ModuleError, Ports, Saved, Time};
 use iesim_neural::trace::Expr;
-use iesim_plant_models::Quantity::{Charge, Discharge, Power};
+use iesim_plant_models::Quantity::{Charge, Curtailment, Discharge, Power};
 use iesim_plant_models::{Command, Member, State, Values, Water};
 use iesim_surrogates::Models;
 
@@ -62,6 +63,8 @@ struct Following<'f> {
     weights: Weights,
     corrects_all: bool,
     directive: &'f Directive,
+    /// Between samples [s].
+    period: f64,
 }
 
 impl Strategy for Following<'_> {
@@ -81,9 +84,25 @@ impl Strategy for Following<'_> {
         }
         let rated: f64 =
             members.iter().filter(|member| member.stores_power()).map(|member| member.ratings.power).sum();
+        if let Some(power) = self.battery_power(situation) {
+            return power / rated;
+        }
         let demand = situation.outlook.disturbances.demand;
         let missing = situation.target(time) - situation.plant.export(situation.measured, demand);
         situation.measured[lever.unit][Power] + missing / rated
+    }
+
+    fn battery_power(&self, situation: &Situation) -> Option<f64> {
+        let (corridor, plant, decided) = (situation.corridor?, situation.plant, &self.directive.units);
+        let demand = situation.outlook.disturbances.demand;
+        let others =
+            export_without_stores(plant, situation.offered, demand, |unit| decided[unit][Curtailment]);
+        let of_battery = |unit: usize| {
+            let member = &plant.members()[unit];
+            decided[unit][member.commands[0].quantity] * member.ratings.power
+        };
+        let batteries = plant.units_that(|member| member.stores_power()).map(of_battery).sum();
+        Some(corridor.battery_power(plant, situation.measured, others, batteries, self.period))
     }
 
     fn impose(&self, situation: &Situation, frame: &mut [Values<Expr>]) {
@@ -142,6 +161,7 @@ impl Module for Fast<'_> {
             weights: self.weights,
             corrects_all: self.corrects_all,
             directive: context.read(self.directive),
+            period: self.agent.tuning.step.seconds(),
         };
         let solve = self.agent.decide(context, &following)?;
         self.agent.publish(context, solve);

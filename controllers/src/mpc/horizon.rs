@@ -3,6 +3,7 @@
 use super::agent::{Lever, Memory, Tuning};
 use super::model::Model;
 use super::{Equipment, Problem, importance};
+use crate::corridor::Corridor;
 use crate::equations::Traced;
 use crate::{CHARGING_SHARE, Outlook};
 use iesim_engine::Time;
@@ -10,7 +11,7 @@ use iesim_neural::trace::{Expr, Tape};
 use iesim_plant_models::Quantity::{Charge, Discharge, Flow, On, Outage, Power, Soc};
 use iesim_plant_models::records::Plan;
 use iesim_plant_models::units::STORE_TAPER;
-use iesim_plant_models::{Burner, Member, Plant, Quantity, Values, Water, WaterLoop, WaterPort};
+use iesim_plant_models::{Member, Plant, Quantity, Values, Water, WaterLoop, WaterPort};
 
 /// What is known at the instant of a solve.
 #[derive(Clone, Copy)]
@@ -23,6 +24,10 @@ pub(super) struct Situation<'s> {
     /// Of the step being built.
     pub outlook: &'s Outlook,
     pub plan: &'s Plan,
+    /// Unless a baseline is to be tracked.
+    pub corridor: Option<&'s Corridor>,
+    /// With a corridor: `measured`, [up to date](crate::corridor::bring_up_to_date).
+    pub offered: &'s [Values],
 }
 
 impl Situation<'_> {
@@ -57,6 +62,11 @@ pub(super) trait Strategy {
 
     /// A command that needs no solver: the start of a cold solve, and the last resort after failed ones.
     fn rule(&self, situation: &Situation, lever: &Lever, time: Time) -> f64;
+
+    /// What the batteries together are to give within a corridor, if that is not this controller's to choose [kW].
+    fn battery_power(&self, _: &Situation) -> Option<f64> {
+        None
+    }
 
     /// Fills in the commands that are not this controller's to choose.
     fn impose(&self, _: &Situation, _frame: &mut [Values<Expr>]) {}
@@ -117,6 +127,7 @@ impl<'t> Horizon<'_, 't> {
         let (plant, tape, steps) = (self.situation.plant, self.tape, self.tuning.horizon);
         let (units, Situation { now, measured, predicted, .. }) = (plant.members().len(), self.situation);
         let export_error = plant.export(measured, 0.0) - plant.export(predicted, 0.0);
+        let battery_power = strategy.battery_power(&self.situation);
         let frames = self.memory.history.frames(tape, steps * units);
         let (known, mut correction) = (frames.len() - steps * units, 1.0);
         for step in 0..steps {
@@ -151,7 +162,11 @@ impl<'t> Horizon<'_, 't> {
             if step == 0 {
                 self.add_outputs(frame);
             }
-            self.add_economics(frame, start, export_error * correction);
+            match self.situation.corridor {
+                None => self.add_tracking(frame, start, export_error * correction),
+                Some(corridor) => self.add_meter(corridor, frame, battery_power, correction),
+            }
+            self.add_running_costs(frame);
             self.add_buses(strategy, frame, correction);
             strategy.add_costs(self, frame, start + self.tuning.step, correction);
             self.limit_outputs(strategy, frame, start, correction);
@@ -262,34 +277,6 @@ impl<'t> Horizon<'_, 't> {
         if least < 0.0 {
             let row = terms.map(|(variable, weight, _)| (variable, weight));
             self.problem.limits.add_row(row, 0.0, most + 1.0);
-        }
-    }
-
-    /// Tracking and profit: Eq. 46a and 46c, or 48a and 48b.
-    fn add_economics(&self, frame: &[Values<Expr<'t>>], start: Time, export_error: f64) {
-        let Situation { outlook: &Outlook { ref disturbances, price, regulation }, plan, .. } =
-            self.situation;
-        let (plant, market) = (self.situation.plant, self.equipment.market);
-        let (tariff, profit) = (market.tariff(price), self.tuning.profit_weight);
-        let export = Expr::sum(plant.supplies(frame)) + (export_error - disturbances.demand);
-        let error = export + -self.situation.target(start);
-        self.tape.add_square(self.tuning.tracking_weight + profit * tariff.penalty, error);
-        let regulated = regulation.abs() * plan.baseline[plan.step_at(start)].max(0.0);
-        let revenue =
-            export * tariff.grid + (tariff.local * disturbances.demand + tariff.regulation * regulated);
-        self.tape.add_linear(-profit, revenue);
-        for (member, unit) in plant.members().iter().zip(frame) {
-            if let Some(cost) = member.cost {
-                self.tape.add_linear(profit * member.ratings.scale(cost), unit[cost]);
-            }
-            // One on a bus pays there.
-            let Some(Burner { curve, bus: None, .. }) = member.burner else { continue };
-            let (cost, command) =
-                (profit * market.hourly_fuel_cost(member), unit[member.commands[0].quantity]);
-            self.tape.add_linear(cost * curve.linear, command);
-            if curve.square > 0.0 {
-                self.tape.add_square(cost * curve.square, command);
-            }
         }
     }
 }

@@ -7,6 +7,7 @@
 mod agent;
 mod buses;
 mod decisions;
+mod economics;
 mod fast;
 mod horizon;
 mod limits;
@@ -19,9 +20,9 @@ pub use fast::Fast;
 pub use problem::Problem;
 pub use slow::Slow;
 
-use crate::{Belief, Forecast, OutputLimits};
+use crate::{Belief, Forecast, OutputLimits, Terms};
 use iesim_engine::{ModuleError, Time};
-use iesim_plant_models::{Market, Member, Values};
+use iesim_plant_models::{Member, Values};
 use iesim_solvers::{NlpSolver, Outcome};
 use serde::{Deserialize, Serialize};
 
@@ -35,7 +36,7 @@ pub struct Equipment<'a> {
     pub belief: Belief<'a>,
     /// Whether it starts from an [`Estimate`](crate::Estimate), in place of the meters.
     pub has_estimator: bool,
-    pub market: &'a Market,
+    pub terms: Terms<'a>,
     pub output_limits: &'a OutputLimits,
     /// The true future. Without it, the present is held over the horizon.
     pub foresight: Option<Forecast<'a>>,

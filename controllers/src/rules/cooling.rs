@@ -58,6 +58,18 @@ impl Cooling<'_> {
             + chillers.map(|machine| machine.most(machine.cooling, sample)).sum::<f64>()
     }
 
+    /// What the units give that run for another purpose [kW].
+    pub(super) fn side_flows(&self, sample: &Sample) -> impl Iterator<Item = f64> {
+        let is_chiller = |unit: usize| {
+            self.site.machines.iter().any(|own| own.unit == unit && own.cools == Some(self.index))
+        };
+        self.water
+            .direct
+            .iter()
+            .filter(move |joint| !is_chiller(joint.unit))
+            .map(|joint| joint.flow(sample.measured))
+    }
+
     /// The planned cooling, and a PI loop on the rooms' distance from their planned temperature, less what the units
     /// give that run for another purpose [kW].
     pub(super) fn thermostat(&self, sample: &Sample, offset: &mut f64) -> f64 {
@@ -74,12 +86,10 @@ impl Cooling<'_> {
             planned += own * member.ratings.cooling;
             proportional += self.site.settings.thermostat_gain * too_warm * member.ratings.cooling;
         }
-        let is_chiller = |unit: usize| {
-            self.site.machines.iter().any(|own| own.unit == unit && own.cools == Some(self.index))
-        };
-        for joint in self.water.direct.iter().filter(|joint| !is_chiller(joint.unit)) {
-            planned -= joint.flow(sample.measured);
+        for flow in self.side_flows(sample) {
+            planned -= flow;
         }
+
         let chillers = self.chillers(sample, true).chain(self.chillers(sample, false));
         let (wanted, most) = (planned + proportional + *offset, self.most_cooling(sample, chillers));
         let is_winding_up = if proportional > 0.0 { wanted > most } else { wanted < 0.0 };

@@ -21,6 +21,8 @@ pub(super) struct Machine {
     pub unit: usize,
     pub main: Command,
     pub duty: Duty,
+    /// Its place in the order of merit. With a duty for power, that is what one more kWh from it costs.
+    pub cost: f64,
     /// The water loop that it cools.
     pub cools: Option<usize>,
     /// At the least and at the full command, under nominal conditions; linear between them [kW].
@@ -50,8 +52,16 @@ impl Machine {
         let flows = buses
             .filter_map(|(index, bus)| Some((index, Sheet::new(member, own(&bus.joints)?, ends))))
             .collect();
-        let machine =
-            Machine { unit, main: member.commands[0], duty: Duty::Other, cools, power, cooling, flows };
+        let machine = Machine {
+            unit,
+            main: member.commands[0],
+            duty: Duty::Other,
+            cost: 0.0,
+            cools,
+            power,
+            cooling,
+            flows,
+        };
         Machine { duty: machine.duty(plant, member), ..machine }
     }
 
@@ -132,7 +142,7 @@ pub(super) fn commission(plant: &Plant, market: &Market) -> Result<Vec<Machine>,
         {
             machine.duty = Duty::SparePower;
         }
-        let cost = match machine.duty {
+        machine.cost = match machine.duty {
             Duty::Power | Duty::SparePower => {
                 running_cost(plant, market, &worths, &machine, &ends) / rise(machine.power)
             }
@@ -141,10 +151,10 @@ pub(super) fn commission(plant: &Plant, market: &Market) -> Result<Vec<Machine>,
                     / machine.fed().map(|(_, given)| given).fold(rise(machine.cooling), f64::max)
             }
         };
-        machines.push((cost, machine));
+        machines.push(machine);
     }
-    machines.sort_by(|a, b| a.0.total_cmp(&b.0));
-    Ok(machines.into_iter().map(|(_, machine)| machine).collect())
+    machines.sort_by(|a, b| a.cost.total_cmp(&b.cost));
+    Ok(machines)
 }
 
 pub(super) fn rise([least, most]: [f64; 2]) -> f64 {

@@ -7,31 +7,41 @@
 //! changes of target, demand, sun ----> batteries
 //! the rest of the error ---PI--------> batteries
 //! ```
+//!
+//! On a tariff, and as direct control, they balance the power as [`following`] says.
 
 mod cooling;
+mod following;
 mod merit;
+mod rooms;
+mod shadow;
 mod sheet;
 mod supply;
+mod tracking;
 
 use crate::actuators::{self, Switches, will_take_load};
+use crate::corridor::{Steering, bring_up_to_date};
 use crate::estimation::Unmetered;
 use crate::sensors::Sensors;
-use crate::{Belief, RulesSettings};
+use crate::{Belief, RulesSettings, Settings, Terms};
 use cooling::Cooling;
 use iesim_engine::{Context, Input, Module, ModuleError, Output, Ports, Saved, Time};
-use iesim_plant_models::Quantity::{Curtailment, Power, Soc};
+use iesim_plant_models::Quantity::{Curtailment, Soc};
 use iesim_plant_models::records::{PLAN, Plan};
 use iesim_plant_models::signals::{PastDisturbances, PresentDisturbances, TARGET};
-use iesim_plant_models::{Command, Disturbances, IntegrationError, Market, Plant, Values};
+use iesim_plant_models::{Command, Disturbances, IntegrationError, Market, Plant, Values, Water};
 use merit::{Duty, Machine};
+use rooms::RoomMemory;
 use serde::{Deserialize, Serialize};
+use shadow::Shadow;
 
-/// Time in which the generators' commands are trimmed for the errors of their data sheets [s].
-const TRIM_TIME: f64 = 600.0;
 /// A store that is this near to empty gives less and less.
 const NEARLY_EMPTY: f64 = 0.1;
 /// A heated room that is planned to drift is held this far inside its band [K].
 const COMFORT_MARGIN: f64 = 0.3;
+
+/// From this period on, the machines do most of what they are commanded before the next sample.
+const LONG_STEP: Time = Time::MINUTE;
 
 pub struct Rules<'a> {
     site: Site<'a>,
@@ -40,6 +50,8 @@ pub struct Rules<'a> {
     wanted: Vec<Values>,
     limits: Vec<[f64; 2]>,
     coolings: Vec<f64>,
+    shadow: Option<Shadow>,
+    steering: Steering<'a>,
     sensors: Sensors,
     past: PastDisturbances<'a>,
     present: PresentDisturbances<'a>,
@@ -53,7 +65,11 @@ pub struct Rules<'a> {
 /// What the rules know of the plant.
 pub struct Site<'a> {
     plant: &'a Plant,
-    settings: &'a RulesSettings,
+    settings: RulesSettings,
+    /// Whether they run at every step of the run, however long that is.
+    is_direct: bool,
+    /// How far inside its band a room is held that is planned to drift [K].
+    comfort_margin: f64,
     /// The commanded units but for stores, rooms, PV and wind, from the cheapest kWh to the dearest.
     machines: Vec<Machine>,
 }
@@ -74,11 +90,18 @@ struct Memory {
     /// At the last sample, the target and the demand less what the weather gave [kW].
     net_load: Option<f64>,
     unmetered: Unmetered,
+    /// This and the next two are by unit.
+    rooms: Vec<RoomMemory>,
+    /// Within a corridor, what a machine gives beyond what is expected of it [kW].
+    power_errors: Vec<f64>,
+    /// What the shadow expects at this sample, per unit.
+    expected_powers: Vec<f64>,
 }
 
 /// What the rules see at a sample, and the commands that they fill in.
 struct Sample<'s> {
     now: Time,
+    comfort_margin: f64,
     plant: &'s Plant,
     plan: &'s Plan,
     measured: &'s [Values],
@@ -107,7 +130,7 @@ impl<'s> Sample<'s> {
     fn inner_band(&self, room: usize) -> [f64; 2] {
         crate::narrowed(
             self.plant.members()[room].comfort(self.present).expect("it is a room"),
-            COMFORT_MARGIN,
+            self.comfort_margin,
         )
     }
 
@@ -120,9 +143,30 @@ impl<'a> Site<'a> {
     pub fn new(
         plant: &'a Plant,
         market: &Market,
-        settings: &'a RulesSettings,
+        settings: &RulesSettings,
     ) -> Result<Self, IntegrationError> {
-        Ok(Site { plant, settings, machines: merit::commission(plant, market)? })
+        let machines = merit::commission(plant, market)?;
+        Ok(Site {
+            plant,
+            settings: settings.clone(),
+            is_direct: false,
+            comfort_margin: COMFORT_MARGIN,
+            machines,
+        })
+    }
+
+    pub fn direct(plant: &'a Plant, market: &Market, settings: &Settings) -> Result<Self, IntegrationError> {
+        let recovery_time = settings.rules.recovery_time.max(settings.step);
+        let rules = RulesSettings { period: settings.step, recovery_time, ..settings.rules.clone() };
+        Ok(Site {
+            is_direct: true,
+            comfort_margin: settings.scheduler.comfort_margin,
+            ..Site::new(plant, market, &rules)?
+        })
+    }
+
+    fn has_long_steps(&self) -> bool {
+        self.is_direct && self.settings.period >= LONG_STEP
     }
 
     /// A store's planned command, and what brings its charge back to the plan in the recovery time.
@@ -134,15 +178,15 @@ impl<'a> Site<'a> {
         (sample.planned(&sample.plan.units[unit].command) + recovery).clamp(low, high)
     }
 
-    /// The commands of the units that are not loaded from their least.
-    fn start_from_plan(&self, sample: &mut Sample) {
+    /// The commands of the units that are not loaded from their least, as generators are for tracking.
+    fn start_from_plan(&self, sample: &mut Sample, is_tracking: bool) {
         for Machine { unit, main, duty, cools, .. } in &self.machines {
             let [low, high] = sample.range(*unit, main);
             sample.limits[*unit] = [low, high];
             for command in &self.plant.members()[*unit].commands[1..] {
                 sample.wanted[*unit][command.quantity] = command.nominal;
             }
-            let is_from_least = *duty == Duty::Power || cools.is_some();
+            let is_from_least = if *duty == Duty::Power { is_tracking } else { cools.is_some() };
             let planned = sample.planned(&sample.plan.units[*unit].command);
             sample.wanted[*unit][main.quantity] =
                 if is_from_least { low } else { planned.min(high).max(low) };
@@ -151,81 +195,60 @@ impl<'a> Site<'a> {
             sample.wanted[unit][self.plant.members()[unit].commands[0].quantity] =
                 self.store_command(sample, unit);
         }
+        for unit in self.plant.units_that(|member| member.follows_weather()) {
+            sample.wanted[unit][Curtailment] = sample.planned(&sample.plan.units[unit].command);
+        }
     }
 
-    /// What PV and wind give in this weather and with this curtailment, by their data sheets [kW].
-    fn weather_power(
+    /// Sets the heaters and the suppliers of each bus, and finds what each water loop must give [kW].
+    fn serve_rooms_and_buses(
         &self,
-        sample: &Sample,
-        weather: &Disturbances,
-        curtailment: impl Fn(usize) -> f64,
-    ) -> f64 {
-        let mut power = 0.0;
-        for (unit, member) in self.plant.members().iter().enumerate() {
-            if member.follows_weather() {
-                let mut conditions = sample.measured[unit];
-                member.expose(weather, &mut conditions);
-                power +=
-                    member.unit.uncurtailed(&conditions) * (1.0 - curtailment(unit)) * member.ratings.power;
+        sample: &mut Sample,
+        past: &Disturbances,
+        memory: &mut Memory,
+        coolings: &mut [f64],
+    ) {
+        coolings.fill(0.0);
+        for room in self.plant.units_that(|member| member.zone.is_some()) {
+            if self.is_direct {
+                let cooling = self.hold_room(sample, room, past, &mut memory.rooms[room]);
+                let is_its_own = |rules: &Cooling| rules.water.units(Water::Warms).any(|unit| unit == room);
+                if let Some(rules) = self.loops().find(is_its_own) {
+                    coolings[rules.index] += cooling;
+                }
+            } else if self.plant.members()[room].is_heated() {
+                self.heat_room(sample, room, &mut memory.heating_offsets[room]);
             }
         }
-        power
+        for (bus, offset) in memory.supply_offsets.iter_mut().enumerate() {
+            self.supply(sample, bus, offset);
+        }
+        for rules in self.loops() {
+            coolings[rules.index] = match self.is_direct {
+                true => (coolings[rules.index] - rules.side_flows(sample).sum::<f64>()).max(0.0),
+                false => rules.thermostat(sample, &mut memory.cooling_offsets[rules.index]),
+            };
+            rules.keep_absorption_for(sample, coolings[rules.index]);
+        }
     }
 
-    /// The generators take what the batteries are not meant to give; the batteries answer the error. Its
-    /// `foreseen` part is what target, demand and weather have changed, and is made up at once.
-    fn balance_power(&self, sample: &mut Sample, error: f64, foreseen: f64, memory: &mut Memory) {
-        let (members, batteries) =
-            (self.plant.members(), self.plant.units_that(|member| member.stores_power()));
-        let power = |unit: usize| sample.measured[unit][Power] * members[unit].ratings.power;
-        let is_on = sample.running();
-        let on_duty = |duty: Duty| {
-            self.machines.iter().filter(move |machine| machine.duty == duty && is_on(machine.unit))
-        };
-        let (generators, spare) = (on_duty(Duty::Power), on_duty(Duty::SparePower));
-        let beyond_plan =
-            |unit: usize| power(unit) - self.store_command(sample, unit) * members[unit].ratings.power;
-        let lacking = error + batteries.clone().map(beyond_plan).sum::<f64>();
-        if sample.now == Time::ZERO {
-            // The plant starts settled, so the meters show by how much the data sheets are off.
-            for machine in generators.clone().chain(spare.clone()) {
-                let command = sample.measured[machine.unit][machine.main.quantity];
-                memory.power_offset += machine.output_at(machine.power, command) - power(machine.unit);
-            }
-        }
-        let asked = lacking
-            + memory.power_offset
-            + generators.clone().map(|machine| power(machine.unit)).sum::<f64>();
-        let from_spare: f64 =
-            spare.clone().map(|machine| machine.output(machine.power, sample) - power(machine.unit)).sum();
-        let left = merit::load_in_order(generators, |machine| machine.power, asked - from_spare, sample);
-        let out_of_reach = merit::shift_in_order(spare.map(|machine| (machine, machine.power)), left, sample);
-        if out_of_reach * lacking <= 0.0 {
-            memory.power_offset += lacking * self.settings.period.seconds() / TRIM_TIME;
-        }
-
-        let unforeseen = error - foreseen;
-        let last = std::mem::replace(&mut memory.unforeseen, unforeseen);
-        let rated: f64 = batteries.clone().map(|unit| members[unit].ratings.power).sum();
-        let change = foreseen
-            + self.settings.battery_integral * unforeseen
-            + self.settings.battery_gain * (unforeseen - last);
-        for unit in batteries {
-            // Starting from the power given, a battery that is full, empty or at its limit winds nothing up.
-            sample.wanted[unit][members[unit].commands[0].quantity] =
-                sample.measured[unit][Power] + change / rated;
-        }
+    fn loops(&self) -> impl Iterator<Item = Cooling<'_>> {
+        self.plant.water_loops().iter().enumerate().map(|(index, water)| Cooling { site: self, index, water })
     }
 }
 
 impl<'a> Rules<'a> {
-    pub fn new(site: Site<'a>, belief: Belief, ports: &mut Ports) -> Self {
+    pub fn new(site: Site<'a>, belief: Belief, terms: Terms<'a>, ports: &mut Ports) -> Self {
+        let moves_power = |machine: &Machine| site.plant.members()[machine.unit].has_power();
         let members = site.plant.members().iter();
         let commands = members.map(|member| {
             member.commands.iter().map(|command| actuators::connect(member, command, ports)).collect()
         });
         Rules {
             commands: commands.collect(),
+            shadow: (site.has_long_steps() && site.machines.iter().any(moves_power))
+                .then(|| Shadow::new(site.plant)),
+            steering: Steering::connect(site.plant, terms, ports),
             switches: Switches::connect(site.plant, ports),
             sensors: Sensors::connect(belief, ports),
             past: PastDisturbances::connect(site.plant, ports),
@@ -236,6 +259,8 @@ impl<'a> Rules<'a> {
                 cooling_offsets: vec![0.0; site.plant.water_loops().len()],
                 heating_offsets: vec![0.0; site.plant.members().len()],
                 supply_offsets: vec![0.0; site.plant.buses().len()],
+                rooms: vec![RoomMemory::default(); site.plant.members().len()],
+                power_errors: vec![0.0; site.plant.members().len()],
                 ..Memory::default()
             },
             limits: vec![[0.0; 2]; site.plant.members().len()],
@@ -245,47 +270,49 @@ impl<'a> Rules<'a> {
         }
     }
 
-    fn decide(&mut self, context: &Context) {
-        let Rules { site, memory, sensors, wanted, limits, coolings, .. } = self;
-        wanted.fill(Values::default());
+    fn decide(&mut self, context: &Context) -> Result<(), ModuleError> {
+        let Rules { site, memory, sensors, wanted, limits, coolings, shadow, steering, .. } = self;
+        let (now, plant, target) = (context.now(), site.plant, *context.read(self.target));
+        let (plan, present) = (context.read(self.plan), &*self.present.read(context));
+        let past = if now == Time::ZERO { present } else { self.past.read(context) };
         sensors.measure(context);
-        let present = &*self.present.read(context);
-        site.plant.expose(present, &mut sensors.values);
-        let (plan, measured) = (context.read(self.plan), &sensors.values);
-        let mut sample =
-            Sample { now: context.now(), plant: site.plant, plan, measured, present, wanted, limits };
-        let past = if sample.now == Time::ZERO { present } else { self.past.read(context) };
-        if sample.now > Time::ZERO {
-            memory.unmetered.update(site.plant, sensors, measured, past.demand, site.settings.period);
+        if now > Time::ZERO {
+            memory.unmetered.update(plant, sensors, &sensors.values, past, site.settings.period);
         }
-        // The meters show the weather of the step that has ended.
-        let shown = site.weather_power(&sample, past, |unit| measured[unit][Curtailment]);
-        let coming = site.weather_power(&sample, present, |unit| sample.planned(&plan.units[unit].command));
-        let export = site.plant.export(measured, present.demand) + memory.unmetered.0 + (coming - shown);
-        let error = context.read(self.target) - export;
-        let net_load = context.read(self.target) + present.demand - coming;
-        let foreseen = memory.net_load.replace(net_load).map_or(error, |before| net_load - before);
+        let corridor = steering.read(context, plan, present);
+        let corridor =
+            corridor.or_else(|| site.is_direct.then(|| steering.at_target(context, present, target)));
+        if corridor.is_some() {
+            bring_up_to_date(plant, &mut sensors.values, past, present);
+        }
+        plant.expose(present, &mut sensors.values);
 
-        site.start_from_plan(&mut sample);
-        for room in site.plant.units_that(|member| member.is_heated()) {
-            site.heat_room(&mut sample, room, &mut memory.heating_offsets[room]);
+        wanted.fill(Values::default());
+        let (measured, comfort_margin) = (&sensors.values, site.comfort_margin);
+        let mut sample = Sample { now, comfort_margin, plant, plan, measured, present, wanted, limits };
+        site.start_from_plan(&mut sample, corridor.is_none());
+        site.serve_rooms_and_buses(&mut sample, past, memory, coolings);
+        if corridor.is_none() {
+            site.track(&mut sample, target, past, memory);
         }
-        for (bus, offset) in memory.supply_offsets.iter_mut().enumerate() {
-            site.supply(&mut sample, bus, offset);
+        for rules in site.loops() {
+            rules.share_cooling(&mut sample, coolings[rules.index]);
         }
-        let loops =
-            site.plant.water_loops().iter().enumerate().map(|(index, water)| Cooling { site, index, water });
-        for rules in loops.clone() {
-            coolings[rules.index] = rules.thermostat(&sample, &mut memory.cooling_offsets[rules.index]);
-            rules.keep_absorption_for(&mut sample, coolings[rules.index]);
-        }
-        site.balance_power(&mut sample, error, foreseen, memory);
-        loops.for_each(|rules| rules.share_cooling(&mut sample, coolings[rules.index]));
-
-        for (unit, member) in site.plant.members().iter().enumerate() {
-            if member.follows_weather() {
-                sample.wanted[unit][Curtailment] = sample.planned(&plan.units[unit].command);
+        if let Some(corridor) = &corridor {
+            if let Some(shadow) = shadow {
+                shadow.catch_up(&sample, &sensors.on)?;
             }
+            site.follow(&mut sample, corridor, memory, shadow.as_mut())?;
+        }
+        site.issue(&sample, memory);
+        Ok(())
+    }
+}
+
+impl Site<'_> {
+    /// Turns the wanted commands into those that the units' ranges and rates allow.
+    fn issue(&self, sample: &Sample, memory: &mut Memory) {
+        for (unit, member) in self.plant.members().iter().enumerate() {
             let (on, mut issued) = (sample.is_on(unit), Values::default());
             let before = memory.issued.get(unit).filter(|(_, was_on)| *was_on == on);
             for command in &member.commands {
@@ -296,7 +323,7 @@ impl<'a> Rules<'a> {
                 let wanted = sample.wanted[unit][command.quantity];
                 let [low, high] = sample.range(unit, command);
                 let last = before.map_or(wanted, |(values, _)| values[command.quantity]);
-                let travel = command.rate * site.settings.period.seconds();
+                let travel = command.rate * self.settings.period.seconds();
                 issued[command.quantity] = wanted.max(last - travel).min(last + travel).max(low).min(high);
             }
             match memory.issued.get_mut(unit) {
@@ -309,7 +336,7 @@ impl<'a> Rules<'a> {
 
 impl Module for Rules<'_> {
     fn fire(&mut self, context: &mut Context) -> Result<(), ModuleError> {
-        self.decide(context);
+        self.decide(context)?;
         let issued = &self.memory.issued;
         for ((member, signals), (values, _)) in
             self.site.plant.members().iter().zip(&self.commands).zip(issued)
@@ -318,16 +345,22 @@ impl Module for Rules<'_> {
                 context.write(signal, values[command.quantity] * scale);
             }
         }
-        self.switches.set_ahead(context, self.plan, self.site.settings.period, |unit| issued[unit].1);
+        // A genset that is started a long step ahead would idle for most of that.
+        let lead = if self.site.has_long_steps() { Time::ZERO } else { self.site.settings.period };
+        self.switches.set_ahead(context, self.plan, lead, |unit| issued[unit].1);
         Ok(())
     }
 
     fn save(&self) -> Result<Saved, ModuleError> {
-        Saved::of(&self.memory)
+        Saved::of(&(&self.memory, self.shadow.as_ref().map(Shadow::memory)))
     }
 
     fn restore(&mut self, saved: Saved) -> Result<(), ModuleError> {
-        self.memory = saved.read()?;
+        let (memory, of_shadow): (_, Option<Vec<f64>>) = saved.read()?;
+        self.memory = memory;
+        if let Some((shadow, memory)) = self.shadow.as_mut().zip(of_shadow) {
+            shadow.recall(memory);
+        }
         Ok(())
     }
 }

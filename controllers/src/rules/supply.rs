@@ -3,7 +3,7 @@
 use super::merit::{Machine, rise, shift_in_order};
 use super::{NEARLY_EMPTY, Sample, Site};
 use crate::margin::margin;
-use iesim_plant_models::Quantity::{Room, Soc};
+use iesim_plant_models::Quantity::{On, Room, Soc};
 use iesim_plant_models::{Balancing, Bus, Joint};
 
 /// Time in which the error of the data sheets is learned [s].
@@ -53,15 +53,27 @@ impl Site<'_> {
         let suppliers = self.on_bus(sample, index, |machine| machine.supplies(index));
         let (mut net, mut error) = (0.0, 0.0);
         for joint in &bus.joints {
-            let (measured, main) =
-                (joint.flow(sample.measured), self.plant.members()[joint.unit].commands.first());
+            let member = &self.plant.members()[joint.unit];
+            let (measured, main) = (joint.flow(sample.measured), member.commands.first());
             net += match (suppliers.clone().find(|(machine, _)| machine.unit == joint.unit), main) {
                 (Some((machine, ends)), Some(main)) => {
-                    error += measured - machine.output_at(ends, sample.measured[joint.unit][main.quantity]);
+                    let has_just_started = self.has_long_steps()
+                        && member.is_switched()
+                        && sample.measured[joint.unit][On] < 0.5;
+                    if !has_just_started {
+                        error +=
+                            measured - machine.output_at(ends, sample.measured[joint.unit][main.quantity]);
+                    }
                     machine.output(ends, sample)
                 }
                 (_, Some(main)) if joint.port.is_balanced() => {
                     sample.wanted[joint.unit][main.quantity] * joint.port.rated
+                }
+                // What a meter shows of a long step is too old.
+                (_, Some(_)) if self.has_long_steps() && member.level().is_none() => {
+                    let mut running = self.on_bus(sample, index, |machine| machine.unit == joint.unit);
+                    let flow = running.next().map_or(0.0, |(machine, ends)| machine.output(ends, sample));
+                    flow + margin(bus) * flow.min(0.0)
                 }
                 _ => measured + margin(bus) * measured.min(0.0),
             };

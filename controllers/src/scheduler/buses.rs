@@ -3,6 +3,7 @@
 use super::day::{Day, penalty};
 use super::mode::Mode;
 use super::{Hour, Scheduling};
+use crate::Terms;
 use crate::margin::margin;
 use iesim_plant_models::{Joint, Prices};
 use iesim_solvers::milp::Linear;
@@ -13,7 +14,7 @@ impl Scheduling<'_> {
         let mut dearest = 0.0_f64;
         for (bus, hour) in self.plant.buses().iter().flat_map(|bus| hours.iter().map(move |hour| (bus, hour)))
         {
-            let Prices { buying, selling } = self.market.prices(bus, &hour.outlook.disturbances);
+            let Prices { buying, selling } = self.terms.market.prices(bus, &hour.outlook.disturbances);
             dearest = dearest.max(buying.unwrap_or(selling).abs() / bus.carrier.worth.unwrap_or(1.0));
         }
         dearest
@@ -22,7 +23,7 @@ impl Scheduling<'_> {
 
 impl Day<'_> {
     pub fn add_buses(&mut self, mode: &Mode, hour: &Hour) {
-        let Scheduling { plant, market, .. } = self.scheduling;
+        let Scheduling { plant, terms: Terms { market, .. }, .. } = self.scheduling;
         for bus in plant.buses() {
             let with_margin = |joint: &Joint| {
                 let is_firm_demand = !joint.port.can_give && !joint.port.is_balanced();

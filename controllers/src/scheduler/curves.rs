@@ -9,6 +9,8 @@ use iesim_neural::extremes;
 use iesim_plant_models::Quantity::{self, Cooling, Current, Fuel, Irradiance, On, Power};
 use iesim_plant_models::{IntegrationError, Joint, Member, NOMINAL_IRRADIANCE, Plant, Values, Water};
 use iesim_surrogates::{About, Surrogate};
+use std::cell::RefCell;
+use std::collections::HashMap;
 
 /// Places among a unit's [`outputs`].
 pub(super) const POWER: usize = 0;
@@ -22,6 +24,15 @@ const LEAST_POWER: f64 = 0.05;
 const MOST_POWER_PER_SUN: f64 = 2.0;
 /// An engine whose fuel is curved has its heat on so many lines.
 const HEAT_PIECES: u32 = 4;
+
+/// Plans that are made often round each of a unit's conditions to one of so many levels in its range.
+const CONDITION_LEVELS: f64 = 500.0;
+const MOST_CACHED: usize = 20_000;
+
+/// The lines through the units' steady states, by unit and by the bits of its range and its conditions. Finding a steady
+/// state takes longer than solving a small plan.
+#[derive(Default)]
+pub struct CurveCache(RefCell<HashMap<(usize, Vec<u64>), Curve>>);
 
 /// The outputs of a unit's curve, per unit. Those of the first three that it does not have are zero. A burner's fuel is
 /// not among them, since it follows from the command.
@@ -104,10 +115,43 @@ impl Scheduling<'_> {
         let Some(range) = self.range(member, conditions) else { return Ok(None) };
         Ok(Some(match &self.models[unit] {
             Some(network) => of_network(member, network, range, conditions),
-            None if !member.has_network() => completed(member, &[], Curve::through_ends(range)),
+            None if !member.has_network() && member.cells().is_none() => {
+                completed(member, &[], Curve::through_ends(range))
+            }
             None if self.settings.tangents == Some(true) => linear::tangent(member, range)?,
+            None if self.timing.recedes() => self.cached_curve(unit, range, conditions)?,
             None => linear::curve(member, range, conditions)?,
         }))
+    }
+
+    fn cached_curve(
+        &self,
+        unit: usize,
+        range: [f64; 2],
+        conditions: &Values,
+    ) -> Result<Curve, IntegrationError> {
+        let (member, mut rounded, mut key) =
+            (&self.plant.members()[unit], *conditions, range.map(f64::to_bits).to_vec());
+        for condition in member.surroundings() {
+            let ([low, high], value) = (condition.range, &mut rounded[condition.quantity]);
+            if low < *value && *value < high {
+                *value = low
+                    + (high - low) * ((*value - low) / (high - low) * CONDITION_LEVELS).round()
+                        / CONDITION_LEVELS;
+            }
+            key.push(value.to_bits());
+        }
+
+        let (mut cache, key) = (self.curve_cache.0.borrow_mut(), (unit, key));
+        if cache.len() > MOST_CACHED {
+            cache.clear();
+        }
+        if let Some(curve) = cache.get(&key) {
+            return Ok(curve.clone());
+        }
+        let curve = linear::curve(member, range, &rounded)?;
+        cache.insert(key, curve.clone());
+        Ok(curve)
     }
 
     /// What a machine's main command or a pump's flow can be in a plan. `None` for a machine that is out of

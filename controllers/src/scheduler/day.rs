@@ -10,6 +10,7 @@ use super::encoding::Encoding;
 use super::mode::{Mode, UnitHour};
 use super::{Hour, Scheduling, Start};
 use iesim_engine::Time;
+use iesim_plant_models::Quantity::Walls;
 use iesim_plant_models::records::Plan;
 use iesim_plant_models::{GAS_HEAT, Member, Plant, Values};
 use iesim_solvers::milp::{Linear, Milp};
@@ -34,6 +35,10 @@ pub(super) mod penalty {
     /// For a kWh outside a store's band for an hour, where it is only by starting or leaking there, or for a committed
     /// baseline.
     pub const OUT_OF_BAND: f64 = 2.0;
+    /// For a kWh of a battery's backup charge that is missing for an hour.
+    pub const BACKUP: f64 = 20.0;
+    /// For a kWh that an island dumps.
+    pub const DUMPED: f64 = 0.1;
     /// For a kWh that a store is short at the end.
     pub const STORED: f64 = 5.0;
 }
@@ -48,7 +53,14 @@ pub(super) struct Day<'d> {
     pub hours: Vec<Mode>,
     /// What a kWh is usually worth, and the most that it is worth today.
     pub usual_worth: f64,
-    highest_worth: f64,
+    pub highest_worth: f64,
+    /// Of an imported kWh. The mean is that of its size.
+    pub mean_price: f64,
+    pub lowest_price: f64,
+    /// Whether an export earns more than an import costs, in any step.
+    pub pays_to_loop: bool,
+    pub made_at: Time,
+    pub end: Time,
     /// Of each unit: wear, and the fuel that it burns while it idles before it takes load.
     start_costs: Vec<f64>,
     pub pivot: Option<usize>,
@@ -74,14 +86,19 @@ impl<'d> Day<'d> {
         is_exact: bool,
     ) -> Self {
         let members = scheduling.plant.members();
-        let prices = hours.iter().map(|hour| hour.outlook.price.abs() / 1000.0);
-        let from_gas = scheduling.market.dearest_fuel(scheduling.plant) * 3600.0 / GAS_HEAT / 0.4;
-        let usual_worth = from_gas.max(prices.clone().sum::<f64>() / hours.len() as f64 / 4.0).max(1e-3);
+        let grid_prices = hours.iter().map(|hour| scheduling.grid_prices(hour));
+        let prices = grid_prices.clone().map(|prices| prices.import.abs().max(prices.export.abs()));
+        let mean_price = prices.clone().sum::<f64>() / hours.len() as f64;
+        let from_gas = scheduling.terms.market.dearest_fuel(scheduling.plant) * 3600.0 / GAS_HEAT / 0.4;
+        let usual_worth = from_gas.max(mean_price / 4.0).max(1e-3);
         let start_cost = |member: &Member| {
             let idle_fuel = member.burner.map_or(0.0, |burner| burner.curve.idle);
             let idle_hours = member.switch.and_then(|switch| switch.start_time).unwrap_or(0.0) / 3600.0;
-            let full_fuel =
-                scheduling.market.hourly_fuel_worth(scheduling.plant, member, &hours[0].outlook.disturbances);
+            let full_fuel = scheduling.terms.market.hourly_fuel_worth(
+                scheduling.plant,
+                member,
+                &hours[0].outlook.disturbances,
+            );
             scheduling.settings.start_cost * member.ratings.power.abs() * usual_worth
                 + idle_hours * idle_fuel * full_fuel
         };
@@ -93,6 +110,11 @@ impl<'d> Day<'d> {
             hours: Vec::new(),
             usual_worth,
             highest_worth: prices.fold(usual_worth, f64::max).max(scheduling.dearest_carrier(hours)),
+            mean_price,
+            lowest_price: grid_prices.map(|prices| prices.import).fold(f64::INFINITY, f64::min),
+            pays_to_loop: false,
+            made_at: start.time,
+            end: hours[hours.len() - 1].end,
             start_costs: members.iter().map(start_cost).collect(),
             pivot,
             former_switches: None,
@@ -106,6 +128,8 @@ impl<'d> Day<'d> {
                 on: f64::from(start.on[unit]).into(),
                 level: level.into(),
                 bounds: [level; 2],
+                walls: start.measured[unit][Walls].into(),
+                wall_bounds: [start.measured[unit][Walls]; 2],
                 ..UnitHour::default()
             }
         };
@@ -124,14 +148,8 @@ impl<'d> Day<'d> {
         day.add_least_times(start, hours);
         day.former_switches =
             start.revision.as_ref().map(|revision| day.switches_of(revision.in_force, start, hours));
-        for (unit, member) in members.iter().enumerate().filter(|(_, member)| member.store.is_some()) {
-            let [low, high] = scheduling.settings.soc;
-            for mode in &before {
-                let short = day.slack(penalty::STORED * member.ratings.energy);
-                let wanted = &mode.share * start.final_soc[unit].clamp(low, high);
-                day.milp.at_most(wanted, &mode.units[unit].level + short);
-            }
-        }
+        day.add_end(start, &before);
+        day.add_demand_charge(start, hours);
         day
     }
 
@@ -197,7 +215,11 @@ impl<'d> Day<'d> {
     fn enter_hour(&mut self, before: &[Mode]) -> Vec<Mode> {
         let Some(pivot) = self.pivot else { return before.to_vec() };
         let (members, on) = (self.scheduling.plant.members(), self.switch(0));
-        let carried = |unit: &UnitHour| UnitHour { bounds: unit.bounds, ..UnitHour::default() };
+        let carried = |unit: &UnitHour| UnitHour {
+            bounds: unit.bounds,
+            wall_bounds: unit.wall_bounds,
+            ..UnitHour::default()
+        };
         let units: Vec<UnitHour> = before[0].units.iter().map(carried).collect();
         let mut modes =
             [true, false].map(|pivot_runs| Mode { pivot_runs, units: units.clone(), ..Mode::default() });
@@ -211,6 +233,14 @@ impl<'d> Day<'d> {
                 let levels = moves.each_ref().map(|share| self.scaled(share, from.units[unit].bounds));
                 self.milp.equal(&levels[0] + &levels[1], &from.units[unit].level);
                 modes.iter_mut().zip(levels).for_each(|(mode, level)| mode.units[unit].level += level);
+                if members[unit].zone.is_some_and(|zone| zone.mass.is_some()) {
+                    let walls =
+                        moves.each_ref().map(|share| self.scaled(share, from.units[unit].wall_bounds));
+                    self.milp.equal(&walls[0] + &walls[1], &from.units[unit].walls);
+                    for (mode, walls) in modes.iter_mut().zip(walls) {
+                        mode.units[unit].walls += walls;
+                    }
+                }
             }
             modes.iter_mut().zip(moves).for_each(|(mode, share)| mode.share += share);
         }

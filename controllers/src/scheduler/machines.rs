@@ -74,7 +74,7 @@ impl Day<'_> {
         let burner = member.burner.filter(|_| curve.is_some());
         let fuel =
             burner.map_or(Linear::default(), |burner| self.fuel(burner.curve, &result.on, &result.command));
-        self.milp.add_cost(&fuel * (self.scheduling.market.hourly_fuel_cost(member) * hour.length()));
+        self.milp.add_cost(&fuel * (self.scheduling.terms.market.hourly_fuel_cost(member) * hour.length()));
 
         let of = |quantity: Quantity| match quantities.iter().position(|&output| output == quantity) {
             Some(place) => outputs[place].clone(),

@@ -13,70 +13,85 @@ mod module;
 #[cfg(test)]
 mod physics_tests;
 mod planning;
+mod reactive;
 mod replay;
 mod rooms;
 mod search;
 mod shelf;
+mod stores;
+mod tariff;
 #[cfg(test)]
 mod tests;
+mod timing;
 mod water;
 
 pub use linear::linear_models;
 pub use module::Scheduler;
+pub use reactive::Reactive;
 pub use shelf::{Planned, Shelf};
+pub use timing::PlanTiming;
 
-use crate::{Forecast, Outlook, SchedulerSettings};
+use crate::{Forecast, Outlook, SchedulerSettings, Terms};
+use curves::CurveCache;
 use encoding::Curve;
 use iesim_engine::Time;
 use iesim_plant_models::Quantity::{self, Outage};
 use iesim_plant_models::records::Plan;
-use iesim_plant_models::{IntegrationError, Market, Member, Plant, Values};
+use iesim_plant_models::{IntegrationError, Member, Plant, Values};
 use iesim_surrogates::Models;
 use std::sync::{Arc, atomic::AtomicBool};
 
 /// What the scheduler works with.
 pub struct Scheduling<'a> {
     pub plant: &'a Plant,
-    pub market: &'a Market,
+    pub terms: Terms<'a>,
     pub settings: &'a SchedulerSettings,
     /// A machine or pump without one is planned on straight lines through its steady states.
     pub models: Models,
     pub regulation_capacity: f64,
-    /// Local time when the run starts.
-    pub time_of_day: Time,
+    pub timing: PlanTiming,
     /// Set when the run is being abandoned, to cut a search short.
     pub interrupt: Arc<AtomicBool>,
     pub forecast: Forecast<'a>,
+    pub curve_cache: CurveCache,
 }
 
 impl Scheduling<'_> {
-    /// The rest of this clock hour, and the whole hours after it, up to the end of the day's first plan. An end that
-    /// receded with each plan would put off refilling the stores for ever.
     fn hours_from(&self, now: Time, measured: &[Values]) -> Result<Vec<Hour>, IntegrationError> {
-        let first = now - (now + self.time_of_day) % Time::HOUR;
-        let midnight = now - (now + self.time_of_day) % Time::DAY;
-        let first_of_day = midnight.max(Time::ZERO - self.time_of_day % Time::HOUR);
-        let passed = ((first - first_of_day) / Time::HOUR) as usize;
         let mut hours: Vec<Hour> = Vec::new();
-        for index in 0..self.settings.horizon - passed {
-            let end = first + Time::HOUR * (index as i64 + 1);
-            let start = now.max(end - Time::HOUR);
-            let outlook = self.forecast.mean(now, start, end);
-            let mut conditions = vec![Values::default(); measured.len()];
-            conditions.iter_mut().zip(measured).for_each(|(unit, measured)| unit[Outage] = measured[Outage]);
-            self.plant.expose(&outlook.disturbances, &mut conditions);
-            let curves = self.curves(&conditions, hours.last())?;
-            let idle = self.idle_outputs(&conditions, hours.last())?;
-            let (seconds, bands) = ((end - start).seconds(), self.bands(now, start, end + Time::HOUR));
-            hours.push(Hour { end, seconds, outlook, conditions, curves, idle, bands, committed: None });
+        for end in self.timing.ends(now) {
+            let start = hours.last().map_or(now, |hour| hour.end);
+            let (outlook, bands) =
+                (self.forecast.mean(now, start, end), self.bands(now, start, end + self.timing.step));
+            hours.push(self.hour([start, end], outlook, bands, measured, hours.last())?);
         }
         Ok(hours)
     }
+
+    fn hour(
+        &self,
+        [start, end]: [Time; 2],
+        outlook: Outlook,
+        bands: Vec<Option<[f64; 2]>>,
+        measured: &[Values],
+        before: Option<&Hour>,
+    ) -> Result<Hour, IntegrationError> {
+        let mut conditions = vec![Values::default(); measured.len()];
+        for (unit, measured) in conditions.iter_mut().zip(measured) {
+            unit[Outage] = measured[Outage];
+        }
+        self.plant.expose(&outlook.disturbances, &mut conditions);
+        let curves = self.curves(&conditions, before)?;
+        let idle = self.idle_outputs(&conditions, before)?;
+        let seconds = (end - start).seconds();
+        Ok(Hour { start, end, seconds, outlook, conditions, curves, idle, bands, committed: None })
+    }
 }
 
-/// One step of a plan.
+/// One step of a plan, which may be shorter than an hour.
 #[derive(Debug)]
 struct Hour {
+    start: Time,
     end: Time,
     seconds: f64,
     outlook: Outlook,
@@ -104,13 +119,15 @@ impl Hour {
     }
 }
 
-/// Where a plan starts from, and where it must leave the stores.
+/// Where a plan starts from, and the charge that it is to leave in the stores.
 #[derive(Debug)]
 struct Start<'s> {
     time: Time,
     measured: &'s [Values],
     on: &'s [bool],
     final_soc: &'s [f64],
+    /// The import that costs no further demand charge in this month [kW].
+    paid_peak: f64,
     /// `None` for the first plan of a day.
     revision: Option<Revision<'s>>,
 }

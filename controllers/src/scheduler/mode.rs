@@ -1,14 +1,12 @@
-//! One hour of the scheduling problem in one mode: the stores, the grid, and the order of its other parts.
+//! One hour of the scheduling problem in one mode: the grid under a baseline, and the order of its other parts.
 
 use super::Hour;
 use super::day::{Day, penalty};
 use super::encoding::Curve;
 use super::rooms::Cooled;
-use iesim_plant_models::{Joint, Plant, StoreStep, Water};
+use crate::Terms;
+use iesim_plant_models::{Joint, Plant, Water};
 use iesim_solvers::milp::Linear;
-
-/// The share of a store's charge beyond its band that a plan may use for a committed baseline.
-const SPENT_MARGIN: f64 = 2.0 / 3.0;
 
 /// Every expression in it is multiplied by `share`.
 #[derive(Clone, Default)]
@@ -20,6 +18,8 @@ pub(super) struct Mode {
     pub baseline: Linear,
     /// [kW]
     pub imbalance: Linear,
+    /// On a tariff [kW].
+    pub import: Linear,
 }
 
 /// One unit in one hour, per unit.
@@ -39,6 +39,9 @@ pub(super) struct UnitHour {
     /// A store's charge or a room's temperature, and what that can be.
     pub level: Linear,
     pub bounds: [f64; 2],
+    /// The same for the temperature of a room's walls.
+    pub walls: Linear,
+    pub wall_bounds: [f64; 2],
     /// How far the power can move down and up [kW].
     pub headroom: [Linear; 2],
 }
@@ -70,7 +73,14 @@ impl Mode {
         };
         let baseline = modes.iter().map(|mode| mode.baseline.clone()).sum();
         let imbalance = modes.iter().map(|mode| mode.imbalance.clone()).sum();
-        Mode { units: (0..modes[0].units.len()).map(unit).collect(), baseline, imbalance, ..Mode::default() }
+        let import = modes.iter().map(|mode| mode.import.clone()).sum();
+        Mode {
+            units: (0..modes[0].units.len()).map(unit).collect(),
+            baseline,
+            imbalance,
+            import,
+            ..Mode::default()
+        }
     }
 }
 
@@ -100,44 +110,40 @@ impl Day<'_> {
             mode.units[room] = self.add_room(room, mode, hour, &Cooled::default());
         }
         self.add_buses(mode, hour);
-        self.add_grid(mode, hour);
+        if self.scheduling.terms.market.is_tariff() || plant.is_grid_down(&hour.outlook.disturbances) {
+            self.add_meter(mode, hour);
+        } else {
+            self.add_grid(mode, hour);
+        }
     }
 
-    /// Gives `result` the charge that a store has after an hour of `drain`, its current or flow.
-    fn add_charge(&mut self, unit: usize, hour: &Hour, mode: &Mode, drain: &Linear, result: &mut UnitHour) {
-        let (member, before) = (&self.scheduling.plant.members()[unit], &mode.units[unit]);
-        let [low, high] = self.scheduling.settings.soc;
-        let StoreStep { kept, drained } = member.store_step(hour.seconds);
-        // What the day's first plan kept for real time is there to meet the baseline that it announced.
-        let spent = if hour.committed.is_some() { SPENT_MARGIN } else { 0.0 };
-        let (least, most) = (low - spent * low, high + spent * (1.0 - high));
-        // A store may always rest, even if it then leaks out of its band: there may be nothing to charge it with.
-        result.bounds = [least.min(before.bounds[0] * kept), most.max(before.bounds[1])];
-        result.level = self.scaled(&mode.share, result.bounds);
-        if result.bounds != [low, high] {
-            let outside = self.slack(penalty::OUT_OF_BAND * member.ratings.energy * hour.length());
-            self.milp.at_most(&mode.share * low, &result.level + &outside);
-            self.milp.at_most(&result.level - outside, &mode.share * high);
-        }
-        self.milp.equal(&result.level, &before.level * kept - drain * drained);
+    /// What the units give beyond the demand, and between which that lies while the mode has the whole hour [kW].
+    pub fn export(&self, mode: &Mode, hour: &Hour) -> (Linear, [f64; 2]) {
+        let (demand, members) =
+            (hour.outlook.disturbances.demand, || self.scheduling.plant.members().iter().zip(&mode.units));
+        let supply: Linear = members().map(|(member, unit)| &unit.power * member.ratings.power).sum();
+        let span = [f64::min, f64::max].map(|extreme| {
+            let supplies = members().map(|(member, UnitHour { power_span: [least, most], .. })| {
+                extreme(least * member.ratings.power, most * member.ratings.power)
+            });
+            supplies.sum::<f64>() - demand
+        });
+        (supply - &mode.share * demand, span)
     }
 
     /// The balance of Eq. 42f, the reserves, and the revenue of Eq. 41a.
     fn add_grid(&mut self, mode: &mut Mode, hour: &Hour) {
-        let super::Scheduling { plant, market, settings, regulation_capacity, .. } = self.scheduling;
+        let super::Scheduling { plant, terms: Terms { market, .. }, settings, regulation_capacity, .. } =
+            self.scheduling;
         let demand = hour.outlook.disturbances.demand;
         let regulation = hour.outlook.regulation;
         let share = &mode.share;
         let members = || plant.members().iter().zip(&mode.units);
-        let export = members().map(|(member, unit)| &unit.power * member.ratings.power).sum::<Linear>()
-            - share * demand;
+        let (export, span) = self.export(mode, hour);
+
         // A range far wider than the plant's would make the relaxation useless.
-        let [lowest, highest] = [f64::min, f64::max].map(|extreme| {
-            let supplies = members().map(|(member, UnitHour { power_span: [least, most], .. })| {
-                extreme(least * member.ratings.power, most * member.ratings.power)
-            });
-            ((supplies.sum::<f64>() - demand) / (1.0 + regulation).max(0.05)).max(market.min_baseline)
-        });
+        let [lowest, highest] =
+            span.map(|export| (export / (1.0 + regulation).max(0.05)).max(market.min_baseline));
         let (baseline, size) = match hour.committed {
             Some(committed) => (share * committed, &(share * committed.abs())),
             None => {
@@ -165,10 +171,10 @@ impl Day<'_> {
             self.milp.at_most(needed, headroom + missing);
         }
 
-        let (tariff, exported) = (market.tariff(hour.outlook.price), (&baseline + size) * 0.5);
-        let revenue = export * tariff.grid
-            + exported * (tariff.regulation * regulation.abs())
-            + share * (tariff.local * demand);
+        let (rates, exported) = (market.rates(hour.outlook.price), (&baseline + size) * 0.5);
+        let revenue = export * rates.grid
+            + exported * (rates.regulation * regulation.abs())
+            + share * (rates.local * demand);
         self.milp.add_cost(revenue * -hour.length());
         (mode.baseline, mode.imbalance) = (baseline, imbalance);
     }

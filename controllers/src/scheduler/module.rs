@@ -4,11 +4,13 @@ use super::demand::DemandError;
 use super::{Revision, Scheduling, Shelf, Start, shelf};
 use crate::Belief;
 use crate::commitment::Announcer;
+use crate::corridor::PaidPeak;
 use crate::sensors::Sensors;
 use iesim_engine::{Clock, Context, Module, ModuleError, Output, Ports, Saved, Time};
 use iesim_plant_models::Quantity::{Outage, Room, Soc};
 use iesim_plant_models::Values;
 use iesim_plant_models::records::{Plan, Solve, solve_signal};
+use iesim_plant_models::signals::PresentDisturbances;
 use serde::{Deserialize, Serialize};
 
 /// A unit whose availability moves by no more than this share of its rating waits for the next regular plan.
@@ -29,6 +31,7 @@ struct Memory {
     day_objective: f64,
     /// Each unit's outage when the plan was made.
     outages: Vec<f64>,
+    was_grid_down: bool,
     /// No event brings a plan before this.
     quiet_until: Time,
     demand_error: DemandError,
@@ -40,22 +43,24 @@ pub struct Scheduler<'a> {
     shelf: Option<&'a dyn Shelf>,
     memory: Memory,
     sensors: Sensors,
+    present: PresentDisturbances<'a>,
+    paid_peak: PaidPeak,
     announcer: Announcer,
     report: Output<Option<Solve>>,
 }
 
 impl Scheduling<'_> {
-    fn period(&self) -> Time {
-        self.settings.period.unwrap_or(Time::DAY)
-    }
-
     fn plans_within_a_day(&self) -> bool {
-        self.period() < Time::DAY
+        self.timing.period < Time::DAY
     }
 
-    /// To plan within a day it reads the meters after each `step`. Otherwise it schedules itself for each clock hour.
+    /// Whether it reads the meters after each step of the run. Otherwise it schedules itself for each step of its plan.
+    fn watches(&self) -> bool {
+        self.plans_within_a_day() || self.plant.outage.is_some()
+    }
+
     pub fn clock(&self, step: Time) -> Clock {
-        if self.plans_within_a_day() { Clock::every(step) } else { Clock::once() }.opening()
+        if self.watches() { Clock::every(step) } else { Clock::once() }.opening()
     }
 }
 
@@ -67,10 +72,13 @@ impl<'a> Scheduler<'a> {
         ports: &mut Ports,
     ) -> Self {
         // Where the market asks for no commitment, it still keeps its word until midnight.
-        let commitment = scheduling.market.commitment.unwrap_or(Time::DAY);
+        let market = scheduling.terms.market;
+        let commitment = (!market.is_tariff()).then(|| market.commitment.unwrap_or(Time::DAY));
         Scheduler {
             sensors: Sensors::connect(belief, ports),
-            announcer: Announcer::connect(Some(commitment), scheduling.time_of_day, ports),
+            announcer: Announcer::connect(commitment, scheduling.timing.time_of_day, ports),
+            present: PresentDisturbances::connect(scheduling.plant, ports),
+            paid_peak: PaidPeak::connect(scheduling.terms.billing, ports),
             report: ports.output(&solve_signal("scheduler")),
             memory: Memory::default(),
             scheduling,
@@ -89,7 +97,9 @@ impl<'a> Scheduler<'a> {
     fn levels_on_plan(&self, now: Time) -> Vec<Values> {
         let mut values = self.sensors.values.clone();
         for (unit, member) in self.scheduling.plant.members().iter().enumerate() {
-            let Some(level) = member.level() else { continue };
+            // A battery whose charge has a value is not to be returned anywhere.
+            let is_valued = member.stores_power() && self.scheduling.timing.recedes();
+            let Some(level) = member.level().filter(|_| !is_valued) else { continue };
             let usual_offset = if level == Room { USUAL_ROOM_OFFSET } else { USUAL_SOC_OFFSET };
             let planned = self.memory.plan.level_at(unit, now);
             if (values[unit][level] - planned).abs() <= usual_offset {
@@ -99,14 +109,14 @@ impl<'a> Scheduler<'a> {
         values
     }
 
-    fn replan(&mut self, context: &mut Context) -> Result<(), ModuleError> {
+    fn replan(&mut self, context: &mut Context, is_grid_down: bool) -> Result<(), ModuleError> {
         let time = context.now();
         if time == Time::ZERO {
             self.memory.first_soc = self.sensors.values.iter().map(|unit| unit[Soc]).collect();
         }
         let is_first_of_day =
-            time == Time::ZERO || (time + self.scheduling.time_of_day).is_multiple_of(Time::DAY);
-        let is_routine = !is_first_of_day && !self.sees_event();
+            time == Time::ZERO || (time + self.scheduling.timing.time_of_day).is_multiple_of(Time::DAY);
+        let is_routine = !is_first_of_day && !self.sees_event() && is_grid_down == self.memory.was_grid_down;
         let measured = &if is_routine { self.levels_on_plan(time) } else { self.sensors.values.clone() };
         let on = &self.sensors.on;
         let revision = Revision {
@@ -115,7 +125,8 @@ impl<'a> Scheduler<'a> {
             day_objective: self.memory.day_objective,
         };
         let revision = (!is_first_of_day).then_some(revision);
-        let start = Start { time, measured, on, final_soc: &self.memory.first_soc, revision };
+        let paid_peak = self.paid_peak.read(context);
+        let start = Start { time, measured, on, final_soc: &self.memory.first_soc, paid_peak, revision };
         let (mut plan, solve) =
             shelf::obtain(self.shelf, &self.scheduling, &start, &self.announcer.commitment)?;
         context.write(self.report, Some(solve));
@@ -124,7 +135,10 @@ impl<'a> Scheduler<'a> {
         if is_first_of_day {
             self.memory.day_objective = if has_solution { solve.outcome.objective.abs() } else { 0.0 };
         }
-        if has_solution || !is_routine {
+        let has_run_out =
+            self.memory.plan.ends.last().is_none_or(|&end| end < time + self.scheduling.timing.period);
+        if has_solution || !is_routine || (has_run_out && self.scheduling.timing.recedes()) {
+            self.memory.was_grid_down = is_grid_down;
             self.announcer.publish(context, &mut plan);
             self.memory.plan = plan;
             self.memory.outages = measured.iter().map(|unit| unit[Outage]).collect();
@@ -137,23 +151,28 @@ impl Module for Scheduler<'_> {
     fn fire(&mut self, context: &mut Context) -> Result<(), ModuleError> {
         let now = context.now();
         self.sensors.measure(context);
-        if now > Time::ZERO && self.scheduling.plans_within_a_day() {
+        let is_grid_down = self.scheduling.plant.is_grid_down(self.present.read(context));
+        if now > Time::ZERO && self.scheduling.plans_within_a_day() && !self.memory.was_grid_down {
             // Taken from the balance of the meters, it is net of any FMU, like the forecast.
             let supply = self.scheduling.plant.export(&self.sensors.values, 0.0);
             self.memory.demand_error.add(supply - self.sensors.grid);
         }
-        let (period, local_time) = (self.scheduling.period(), now + self.scheduling.time_of_day);
+        let (period, local_time) = (self.scheduling.timing.period, now + self.scheduling.timing.time_of_day);
         let has_event =
             self.scheduling.plans_within_a_day() && now >= self.memory.quiet_until && self.sees_event();
         if has_event {
             self.memory.quiet_until = now + EVENT_SPACING;
         }
-        if now == Time::ZERO || local_time.is_multiple_of(period) || has_event {
-            self.replan(context)?;
+        if now == Time::ZERO
+            || local_time.is_multiple_of(period)
+            || has_event
+            || is_grid_down != self.memory.was_grid_down
+        {
+            self.replan(context, is_grid_down)?;
         }
         self.announcer.announce(context, &self.memory.plan);
-        if !self.scheduling.plans_within_a_day() {
-            context.schedule(now - local_time % Time::HOUR + Time::HOUR);
+        if !self.scheduling.watches() {
+            context.schedule(self.scheduling.timing.step_start(now) + self.scheduling.timing.step);
         }
         Ok(())
     }

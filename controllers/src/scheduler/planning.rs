@@ -5,7 +5,7 @@ use super::mode::UnitHour;
 use super::{Hour, Scheduling, Start, replay, search};
 use iesim_plant_models::records::{Plan, UnitPlan};
 use iesim_plant_models::{Member, Water};
-use iesim_solvers::milp::{Linear, Search};
+use iesim_solvers::milp::{Linear, Search, Solution};
 use iesim_solvers::{Outcome, Status};
 
 /// A plan may differ from its models by this much, per unit or in kelvin.
@@ -15,20 +15,28 @@ const REPLAY_TOLERANCE: f64 = 1e-3;
 /// its best plan is used.
 pub(super) fn plan(scheduling: &Scheduling, start: &Start, hours: &[Hour]) -> (Plan, Outcome, Option<f64>) {
     let (pivot, settings) = (pivot(scheduling.plant, start.measured), scheduling.settings);
-    let [day, hull] = [true, false].map(|is_exact| Day::new(scheduling, start, hours, pivot, is_exact));
+    let hull = Day::new(scheduling, start, hours, pivot, false);
     // A profit near zero would make any relative gap meaningless. And the rest of a day is worth no finer a search
     // than the whole was.
     let day_objective = start.revision.as_ref().map_or(0.0, |revision| revision.day_objective);
-    let least_objective = (day.usual_worth * scheduling.plant.overall_size()).max(day_objective);
+    let least_objective =
+        (hull.usual_worth * scheduling.plant.overall_size()).max(day_objective).max(f64::MIN_POSITIVE);
     let limits = Search {
         relative_gap: settings.gap,
         absolute_gap: settings.gap * least_objective,
         max_nodes: settings.max_nodes,
     };
-    let checked = search::solve(&day, &hull, limits).and_then(|solution| {
-        let plan = read(scheduling, start, hours, &day, &solution.x);
-        let faithful = replay::mismatch(scheduling, hours, &plan) <= REPLAY_TOLERANCE;
+    let checked = |day: &Day, solution: Solution| {
+        let plan = read(scheduling, start, hours, day, &solution.x);
+        let faithful = replay::mismatch(scheduling, start, hours, &plan) <= REPLAY_TOLERANCE;
         if faithful { Ok((plan, solution)) } else { Err(Status::SolverError) }
+    };
+    // Without switches, a tariff's plan is mostly a linear program whose optimum lies on the curves anyway.
+    let is_linear = hull.switches.is_empty() && scheduling.terms.market.is_tariff() && !hull.pays_to_loop;
+    let on_hulls = is_linear.then(|| checked(&hull, hull.milp.solve_relaxation()?).ok()).flatten();
+    let checked = on_hulls.map(Ok).unwrap_or_else(|| {
+        let day = Day::new(scheduling, start, hours, pivot, true);
+        checked(&day, search::solve(&day, &hull, limits)?)
     });
     match checked {
         Ok((plan, solution)) => {
@@ -40,6 +48,12 @@ pub(super) fn plan(scheduling: &Scheduling, start: &Start, hours: &[Hour]) -> (P
         Err(status) => {
             (safe(scheduling, start, hours), Outcome { status, iterations: 0, objective: f64::NAN }, None)
         }
+    }
+}
+
+impl Scheduling<'_> {
+    fn least_baseline(&self) -> f64 {
+        if self.terms.market.is_tariff() { f64::NEG_INFINITY } else { self.terms.market.min_baseline }
     }
 }
 
@@ -70,7 +84,7 @@ fn read(scheduling: &Scheduling, start: &Start, hours: &[Hour], day: &Day, x: &[
             flows: (0..member.other_ports().count()).map(flow).collect(),
         }
     };
-    let least = scheduling.market.min_baseline;
+    let least = scheduling.least_baseline();
     Plan {
         made_at: start.time,
         ends: hours.iter().map(|hour| hour.end).collect(),
@@ -82,7 +96,7 @@ fn read(scheduling: &Scheduling, start: &Start, hours: &[Hour], day: &Day, x: &[
 
 /// Without a solution: every unit on and free to move either way, stores held, rooms in the middle of their
 /// band, and the baseline that the generators then leave.
-fn safe(scheduling: &Scheduling, start: &Start, hours: &[Hour]) -> Plan {
+pub(super) fn safe(scheduling: &Scheduling, start: &Start, hours: &[Hour]) -> Plan {
     let members = scheduling.plant.members();
     let middle = |[low, high]: [f64; 2]| (low + high) / 2.0;
     let unit_plan = |(unit, member): (usize, &Member)| {
@@ -102,8 +116,7 @@ fn safe(scheduling: &Scheduling, start: &Start, hours: &[Hour]) -> Plan {
     };
     let supply: f64 =
         members.iter().filter_map(|member| Some(member.usual_command()? * member.ratings.power)).sum();
-    let baseline =
-        |hour: &Hour| (supply - hour.outlook.disturbances.demand).max(scheduling.market.min_baseline);
+    let baseline = |hour: &Hour| (supply - hour.outlook.disturbances.demand).max(scheduling.least_baseline());
     Plan {
         made_at: start.time,
         ends: hours.iter().map(|hour| hour.end).collect(),

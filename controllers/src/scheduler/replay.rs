@@ -1,22 +1,25 @@
 //! Checks a plan against the units' curves and the rooms' forward pass, which know nothing of the encoding.
 
 use super::curves::{COOLING, POWER, outputs};
-use super::{Hour, Scheduling};
+use super::{Hour, Scheduling, Start};
+use iesim_plant_models::Quantity::Walls;
 use iesim_plant_models::records::Plan;
 use iesim_plant_models::{Joint, StoreStep, Water};
 
 /// The largest difference, per unit or in kelvin. A chiller may deliver less than its curve, by throttling.
-pub(super) fn mismatch(scheduling: &Scheduling, hours: &[Hour], plan: &Plan) -> f64 {
+pub(super) fn mismatch(scheduling: &Scheduling, start: &Start, hours: &[Hour], plan: &Plan) -> f64 {
     let mut worst = 0.0_f64;
     for (unit, (member, planned)) in scheduling.plant.members().iter().zip(&plan.units).enumerate() {
         let (mut level, quantities) = (planned.initial_level, outputs(member));
+        let mut walls = start.measured[unit][Walls];
         for (step, hour) in hours.iter().enumerate() {
             let at = |list: &[f64]| list.get(step).copied().unwrap_or(0.0);
             let mut drain = at(&planned.command);
             if let Some(zone) = member.zone {
                 let direct = direct_cooling(scheduling, plan, unit, step);
                 let gain = zone.heat_share * at(&planned.command) - direct;
-                level = scheduling.next_room(unit, hour, level, at(&planned.cooling) - direct, gain);
+                [level, walls] =
+                    scheduling.next_room(unit, hour, [level, walls], at(&planned.cooling) - direct, gain);
             } else if member.follows_weather() {
                 let used = 1.0 - at(&planned.command);
                 worst = worst.max((planned.power[step] - used * scheduling.offered_power(unit, hour)).abs());

@@ -7,7 +7,7 @@ use super::mode::{Mode, UnitHour};
 use super::{Hour, Scheduling};
 use crate::narrowed;
 use iesim_engine::Time;
-use iesim_plant_models::{Member, Zone};
+use iesim_plant_models::{Member, Values, Zone};
 use iesim_solvers::milp::Linear;
 
 /// A band that moves is looked at in pieces of this length.
@@ -44,10 +44,20 @@ impl Scheduling<'_> {
         bands
     }
 
-    /// A room's temperature at the step's end, under `cooling` by water and a `gain` from its buses. On a network, a
+    /// The temperatures of a room and of its walls at the step's end, under `cooling` by water and a `gain` from its buses. On a network, a
     /// short step gets its share of an hour's change.
-    pub(super) fn next_room(&self, unit: usize, hour: &Hour, room: f64, cooling: f64, gain: f64) -> f64 {
+    pub(super) fn next_room(
+        &self,
+        unit: usize,
+        hour: &Hour,
+        [room, walls]: [f64; 2],
+        cooling: f64,
+        gain: f64,
+    ) -> [f64; 2] {
         let zone = zone(&self.plant.members()[unit]);
+        if zone.mass.is_some() {
+            return zone.after([room, walls], &hour.conditions[unit], gain - cooling, hour.seconds);
+        }
         let change = match &self.models[unit] {
             Some(model) => {
                 let inputs =
@@ -55,9 +65,9 @@ impl Scheduling<'_> {
                 let predicted = model.narx.mlp.evaluate(&inputs)[0];
                 hour.length() * if model.narx.increments[0] { predicted } else { predicted - room }
             }
-            None => zone.from_surroundings(room, &hour.conditions[unit]) * zone.warming(hour.seconds),
+            None => zone.steady_gain(room, &hour.conditions[unit]) * zone.warming(hour.seconds),
         };
-        room + change + gain * zone.warming(hour.seconds)
+        [room + change + gain * zone.warming(hour.seconds), walls]
     }
 }
 
@@ -66,19 +76,33 @@ impl Day<'_> {
         let (scheduling, before) = (self.scheduling, &mode.units[unit]);
         let member = &scheduling.plant.members()[unit];
         let zone = zone(member);
-        let change = self.change_without_buses(unit, mode, hour, cooled);
+        let change = zone.mass.is_none().then(|| self.change_without_buses(unit, mode, hour, cooled));
         let heating = member.is_heated().then(|| self.scaled(&mode.share, [0.0, 1.0]));
         let gain = heating.clone().unwrap_or_default() * zone.heat_share - &cooled.direct;
 
         // More cooling and a colder start only ever make a room colder. No plan needs to heat it beyond its band.
-        let coldest =
-            scheduling.next_room(unit, hour, before.bounds[0], cooled.most_by_water, -cooled.direct_span[1]);
-        let unheated = scheduling.next_room(unit, hour, before.bounds[1], 0.0, -cooled.direct_span[0]);
+        let [coldest_start, warmest_start] =
+            [0, 1].map(|side| [before.bounds[side], before.wall_bounds[side]]);
+        let [coldest, coldest_walls] =
+            scheduling.next_room(unit, hour, coldest_start, cooled.most_by_water, -cooled.direct_span[1]);
+        let [unheated, _] = scheduling.next_room(unit, hour, warmest_start, 0.0, -cooled.direct_span[0]);
         let warmest =
             (unheated + zone.heat_share * zone.warming(hour.seconds)).min(zone.band[1]).max(unheated);
         let bounds = [coldest - 1e-3, warmest + 1e-3];
         let level = self.scaled(&mode.share, bounds);
-        self.milp.equal(&level, &before.level + change + gain * zone.warming(hour.seconds));
+
+        let (mut walls, mut wall_bounds) = (Linear::default(), [0.0; 2]);
+        if let Some(change) = change {
+            self.milp.equal(&level, &before.level + change + gain * zone.warming(hour.seconds));
+        } else {
+            let [_, warmest_walls] =
+                scheduling.next_room(unit, hour, warmest_start, 0.0, zone.heat_share - cooled.direct_span[0]);
+            wall_bounds = [coldest_walls - 1e-3, warmest_walls + 1e-3];
+            walls = self.scaled(&mode.share, wall_bounds);
+            let [next_room, next_walls] = self.with_mass(unit, mode, hour, &(gain - &cooled.by_water));
+            self.milp.equal(&level, next_room);
+            self.milp.equal(&walls, next_walls);
+        }
         self.add_comfort(unit, mode, hour, &level, [coldest, warmest]);
         UnitHour {
             cooling: &cooled.by_water + &cooled.direct,
@@ -86,15 +110,31 @@ impl Day<'_> {
             flows: heating.into_iter().collect(),
             level,
             bounds,
+            walls,
+            wall_bounds,
             ..UnitHour::default()
         }
+    }
+
+    /// The temperatures of a room and its walls at the step's end. They are linear in those at its start, and in the `gain`.
+    fn with_mass(&self, unit: usize, mode: &Mode, hour: &Hour, gain: &Linear) -> [Linear; 2] {
+        let (zone, before) = (zone(&self.scheduling.plant.members()[unit]), &mode.units[unit]);
+        let from_weather = zone.after([0.0; 2], &hour.conditions[unit], 0.0, hour.seconds);
+        let [from_room, from_walls, from_gain] = [([1.0, 0.0], 0.0), ([0.0, 1.0], 0.0), ([0.0; 2], 1.0)]
+            .map(|(start, gain)| zone.after(start, &Values::default(), gain, hour.seconds));
+        [0, 1].map(|node| {
+            &mode.share * from_weather[node]
+                + &before.level * from_room[node]
+                + &before.walls * from_walls[node]
+                + gain * from_gain[node]
+        })
     }
 
     fn change_without_buses(&mut self, unit: usize, mode: &Mode, hour: &Hour, cooled: &Cooled) -> Linear {
         let before = &mode.units[unit];
         let Some(model) = &self.scheduling.models[unit] else {
             let zone = zone(&self.scheduling.plant.members()[unit]);
-            let at_zero = zone.from_surroundings(0.0, &hour.conditions[unit]);
+            let at_zero = zone.steady_gain(0.0, &hour.conditions[unit]);
             return (&mode.share * at_zero - &before.level * zone.envelope) * zone.warming(hour.seconds);
         };
         let mut inputs = vec![(cooled.by_water.clone(), [0.0, cooled.most_by_water])];

@@ -28,8 +28,8 @@ pub(super) fn obtain(
     let mut demand_error = start.revision.as_ref().map_or(0.0, |revision| revision.demand_error);
     for hour in &mut hours {
         hour.outlook.disturbances.demand += demand_error;
-        demand_error *= PERSISTENCE;
-        hour.committed = commitment.at(start.time.max(hour.end - Time::HOUR));
+        demand_error *= PERSISTENCE.powf(scheduling.timing.step.hours());
+        hour.committed = commitment.at(hour.start);
     }
     // Drawing the curves is part of the solve, but waiting at the shelf is not.
     let drawing = clock.elapsed();
@@ -53,14 +53,15 @@ pub(super) fn obtain(
 fn problem(scheduling: &Scheduling, start: &Start, hours: &[Hour]) -> String {
     let Scheduling {
         plant,
-        market,
+        terms,
         settings,
         models,
         regulation_capacity,
-        time_of_day,
+        timing,
         interrupt: _,
         forecast: _,
+        curve_cache: _,
     } = scheduling;
     let models: Vec<_> = models.iter().map(|model| model.as_ref().map(Surrogate::sha256)).collect();
-    format!("{:?}", (plant, market, settings, models, regulation_capacity, time_of_day, start, hours))
+    format!("{:?}", (plant, terms, settings, models, regulation_capacity, timing, start, hours))
 }

@@ -2,7 +2,7 @@
 
 use iesim_engine::parameters::{Parameters, Value};
 use iesim_engine::{Name, Time};
-use iesim_plant_models::signals::HELD_BACK;
+use iesim_plant_models::signals::{GRID_AVAILABLE, HELD_BACK};
 use iesim_plant_models::{Carrier, Event, Input, Island, OperatingPoint, Plant, Site, Unit};
 use std::fmt::Write;
 
@@ -73,6 +73,9 @@ impl Model {
         if let Some(island) = &self.plant.island {
             line(format!("bus island {}", self.plant.can_hold_back));
             facts(island).for_each(&mut line);
+        } else if let Some(outage) = &self.plant.outage {
+            line("outage island".into());
+            facts(outage).for_each(&mut line);
         }
         for Input { signal, unit, range: [low, high], is_optional, .. } in &self.plant.site().inputs {
             line(format!("input {signal} {low} {high} {is_optional} {unit}"));
@@ -105,7 +108,11 @@ impl Model {
             defined.push((name, unit));
         }
         let mut plant = Plant::on_site(defined, &site).ok()?;
-        plant.island = island;
+        if plant.input(GRID_AVAILABLE).is_some() {
+            plant.outage = island;
+        } else {
+            plant.island = island;
+        }
         plant.can_hold_back = can_hold_back;
         events.into_iter().for_each(|(unit, event)| plant.add_event(unit, event));
         let is_whole =
@@ -152,6 +159,12 @@ impl<'t> Parts<'t> {
                 let (low, high) = second.split_once(' ')?;
                 self.set(first, Value::Band([low.parse().ok()?, high.parse().ok()?]))?;
             }
+            "curve" => {
+                let numbers: Vec<f64> =
+                    second.split(' ').map(|number| number.parse().ok()).collect::<Option<_>>()?;
+                self.set(first, Value::Curve(numbers.as_chunks().0.into()))?;
+            }
+            "outage" => self.island = Some(Island::default()),
             "bus" => {
                 self.island = Some(Island::default());
                 self.can_hold_back = second.parse().ok()?;
@@ -201,6 +214,9 @@ fn facts(parameters: &dyn Parameters) -> impl Iterator<Item = String> {
             Value::Band([low, high]) => Some(format!("band {name} {low} {high}")),
             Value::Flag(flag) => Some(format!("flag {name} {flag}")),
             Value::Name(word) => Some(format!("name {name} {word}")),
+            Value::Curve(points) => {
+                Some(points.iter().fold(format!("curve {name}"), |line, [x, y]| format!("{line} {x} {y}")))
+            }
             Value::Unset => None,
         }
     })

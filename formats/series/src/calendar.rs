@@ -204,3 +204,10 @@ impl fmt::Display for Zone {
         }
     }
 }
+
+/// The local times at which the calendar month of this one begins and ends.
+pub fn month_of(local: Time) -> [Time; 2] {
+    let date = civil(local).date();
+    let begin = local - local % Time::DAY - Time::DAY * (i64::from(date.day()) - 1);
+    [begin, begin + Time::DAY * i64::from(date.days_in_month())]
+}

@@ -4,7 +4,8 @@ use super::records::{Purpose, Records, Timeline};
 use super::resample::MOST_VALUES;
 use super::track::Track;
 use super::{
-    Alignment, Column, Request, Scaling, Stamps, Summary, align, coverage, history, source, weekdays,
+    Alignment, Column, Location, Request, Scaling, Stamps, Summary, align, coverage, history, source,
+    weekdays,
 };
 use crate::calendar::Zone;
 use iesim_config::names::quote;
@@ -30,6 +31,17 @@ impl Data {
         let (signs, columns): (Vec<f64>, Vec<Column>) = column.terms()?.into_iter().unzip();
         let terms = signs.into_iter().zip(source::records(bytes, &columns)?);
         Ok(Data { sha256, terms: terms.map(|(sign, records)| Term { sign, records }).collect() })
+    }
+
+    /// Where it was measured, if it is of a weather file that says so.
+    pub fn location(&self) -> Option<Location> {
+        self.terms[0].records.weather.as_ref()?.location
+    }
+
+    /// Whether it is of a weather file that has a column with this common name.
+    pub fn is_weather_with(&self, name: &str) -> bool {
+        let records = &self.terms[0].records;
+        records.weather.is_some() && records.origin.columns.iter().any(|column| column == name)
     }
 
     /// In the scenario's unit. The summary's scale and offset are those that brought it there. Last come

@@ -47,6 +47,7 @@ pub use summary::Summary;
 pub use times::Order;
 pub use times::order::ORDERS;
 pub use units::{Measure, Unit};
+pub use weather::Location;
 pub use weekdays::{FIRST_WEEKDAYS, FirstWeekday, weekday};
 
 use crate::calendar::{Stamp, Start, Zone};

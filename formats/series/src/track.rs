@@ -98,6 +98,25 @@ impl Track {
         Track { knots: (-1..=hours).map(knot).collect(), interpolation, axis: Axis { origin, cycle } }
     }
 
+    /// The same on a clock that may change, over a `span` of the run. `clock` tells the time since a Monday's midnight.
+    pub fn hourly_by(
+        values: &[f64],
+        interpolation: Interpolation,
+        span: [Time; 2],
+        clock: impl Fn(Time) -> Time,
+    ) -> Track {
+        let centre = if interpolation == Interpolation::Linear { Time::MINUTE * 30 } else { Time::ZERO };
+        let (mut knots, mut time) = (Vec::new(), span[0] - clock(span[0]) % Time::HOUR);
+        while time < span[1] {
+            knots.push((
+                time + centre,
+                values[(clock(time) / Time::HOUR).rem_euclid(values.len() as i64) as usize],
+            ));
+            time = time + Time::HOUR - clock(time) % Time::HOUR;
+        }
+        Track { knots, interpolation, axis: Axis::default() }
+    }
+
     pub fn transform(&mut self, scale: f64, offset: f64) {
         self.knots.iter_mut().for_each(|(_, value)| *value = *value * scale + offset);
     }

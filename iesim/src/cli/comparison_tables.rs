@@ -6,9 +6,6 @@ use iesim_experiments::days::Daily;
 use iesim_experiments::days::tables::{KEY, decimals_for, differences, heading, text};
 use iesim_experiments::statistics::Estimate;
 
-const METRICS: [&str; 4] = ["E_p", "E_t", "E_e", "E_o"];
-const OF_ISLAND: [&str; 6] =
-    ["fuel", "unserved_energy", "curtailed_energy", "starts", "frequency_deviation", "E_e"];
 const DECIMALS: usize = 2;
 
 /// The schemes; with several days or seeds, also their paired differences.
@@ -45,7 +42,7 @@ fn caption(comparison: &Comparison) -> String {
 }
 
 fn metrics(comparison: &Comparison) -> impl Iterator<Item = &'static str> {
-    if comparison.extras().of_islands { &OF_ISLAND[..] } else { &METRICS }.iter().copied()
+    comparison.extras().headline().iter().copied()
 }
 
 fn header(comparison: &Comparison, first: &str, last: &[&str]) -> Vec<Cell> {

@@ -73,7 +73,7 @@ impl<'p> Hybrid<'p> {
         let values = &mut now[unit];
         member.unit.complete(values);
         if let Some(zone) = member.zone {
-            values[Room] = values[Room] + zone.from_buses(values) * zone.warming(self.step.seconds());
+            zone.warm(values, [zone.from_buses(values), 0.0.into()], self.step.seconds());
         }
     }
 
@@ -83,8 +83,10 @@ impl<'p> Hybrid<'p> {
             let offered = member.unit.uncurtailed(&values.map(Expr::number));
             values[Power] = values[Curtailment] * -offered + offered;
         } else if let Some(zone) = member.zone {
-            let gain = zone.from_surroundings(before[Room], values);
-            values[Room] = before[Room] + gain * zone.warming(self.step.seconds());
+            let [of_room, of_walls] = zone.from_surroundings([before[Room], before[Walls]], values);
+            let cooling = member.unit.step_coil(before, values, self.step.seconds());
+            (values[Room], values[Walls]) = (before[Room], before[Walls]);
+            zone.warm(values, [of_room - cooling, of_walls], self.step.seconds());
         } else if member.is_passive() && member.states.is_empty() {
             let mut numbers = values.map(Expr::number);
             member.unit.observe(&[], &mut numbers);

@@ -1,6 +1,6 @@
-//! What a unit may be able to do: store, hold a room, be switched, burn fuel, and answer an island's frequency.
+//! What a unit may be able to do: store, be switched, burn fuel, and answer an island's frequency.
 
-use crate::Quantity::{self, AirTemperature, Charge, DirectCooling, Discharge, Heat, Load};
+use crate::Quantity::{self, Charge, Discharge};
 use crate::{Arithmetic, Cells, GAS_HEAT, Values};
 use iesim_engine::{Name, Time};
 
@@ -11,6 +11,8 @@ pub struct Store {
     pub drain: Option<Quantity>,
     /// The share of its charge that it loses in a day.
     pub daily_loss: f64,
+    /// Of the electricity that it gives [per kWh].
+    pub wear_cost: Option<f64>,
 }
 
 impl Store {
@@ -37,45 +39,8 @@ impl StoreStep {
 }
 
 /// The mean of exp(−x) from zero to `decay`.
-fn mean_kept(decay: f64) -> f64 {
+pub(super) fn mean_kept(decay: f64) -> f64 {
     if decay > 0.0 { -(-decay).exp_m1() / decay } else { 1.0 }
-}
-
-/// A room with a comfort band. Apart from a coil, it obeys this, per unit of its rated load:
-///
-/// ```text
-/// inertia · d room / dt = envelope · (air − room) + load + heat_share · heat − direct cooling
-/// ```
-#[derive(Clone, Copy, Debug)]
-pub struct Zone {
-    /// Where a bound is a series, the furthest that it goes [°C].
-    pub band: [f64; 2],
-    /// [1/K]
-    pub envelope: f64,
-    /// [s/K]
-    pub inertia: f64,
-    /// Its rated heat over its rated load.
-    pub heat_share: f64,
-}
-
-impl Zone {
-    /// The signals of the band's bounds. Where the site has an input of such a name, that sets the bound.
-    pub const BOUNDS: [&str; 2] = ["comfort_min", "comfort_max"];
-
-    /// What the buses add to the room's gains. Its networks know nothing of this.
-    pub fn from_buses<T: Arithmetic>(&self, values: &Values<T>) -> T {
-        values[Heat] * self.heat_share - values[DirectCooling]
-    }
-
-    /// The gains from the air and the load, at this temperature of the `room`.
-    pub fn from_surroundings<T: Arithmetic>(&self, room: T, values: &Values<T>) -> T {
-        (values[AirTemperature] - room) * self.envelope + values[Load]
-    }
-
-    /// By how much a net gain of one per unit at a step's start has warmed the room at its end [K].
-    pub fn warming(&self, seconds: f64) -> f64 {
-        mean_kept(self.envelope * seconds / self.inertia) * seconds / self.inertia
-    }
 }
 
 /// An `on` command. The plant keeps the least times, whatever it is commanded.

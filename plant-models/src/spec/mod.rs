@@ -2,11 +2,15 @@
 
 mod abilities;
 mod learning;
+mod sunlit;
 mod variables;
+mod zone;
 
-pub use abilities::{Burner, Droop, FuelCurve, Governor, Store, StoreStep, Switch, Zone};
+pub use abilities::{Burner, Droop, FuelCurve, Governor, Store, StoreStep, Switch};
 pub use learning::{Effort, Learning, Network, Shape};
+pub use sunlit::{Sunlit, Surface};
 pub use variables::{Command, Condition, Origin, Ratings, State};
+pub use zone::{Mass, Zone};
 
 use crate::Quantity::{self, Power};
 use crate::signals::Signal;

@@ -83,7 +83,7 @@ impl Ratings {
             Stored => self.stored,
             Own(number) => self.own[usize::from(number)],
             Speed | Current | Outage | Soc | Irradiance | AirTemperature | Inlet | Chilled | Outlet
-            | Warm | Room | WindSpeed | Curtailment | On | Locked => 1.0,
+            | Warm | Room | WindSpeed | Curtailment | On | Locked | Walls => 1.0,
         }
     }
 }

@@ -2,10 +2,10 @@ use super::laws::{LARGEST, SMALLEST, STORE_TAPER};
 use super::prelude::*;
 use crate::Cells;
 use crate::Quantity::{Current, Power, Setpoint, Soc, Stored};
-use crate::cells::{VOLTAGE_SPAN, open_circuit};
+use crate::cells::{VOLTAGE_SPAN, drain, open_circuit};
 
 iesim_engine::parameters! {
-    /// Thevenin battery behind a power converter.
+    /// A battery behind a power converter: a Thevenin circuit, or a store with the `efficiency` of a data sheet.
     pub struct Battery {
         /// Converter limit, charging or discharging [kW].
         rated_power: f64 = 40.0, SMALLEST => LARGEST;
@@ -19,6 +19,11 @@ iesim_engine::parameters! {
         converter_time: f64 = 0.9, 0.1 => 5.0;
         /// Share of its charge that it loses in a day.
         self_discharge: f64 = 0.0005, 0.0 => 0.5;
+        /// The share of the energy that is left after charging, and again after discharging. It takes the place of
+        /// `resistance`, and controllers then use the battery's equations in place of networks.
+        efficiency: Option<f64> = None, 0.5 => 1.0;
+        /// What its ageing costs [per MWh discharged].
+        wear_cost: Option<f64> = None, 0.0 => 1e9;
     }
 }
 
@@ -41,16 +46,31 @@ impl Battery {
 
     /// The voltage behind the whole resistance, through which a current beyond the converter's own flows.
     fn source_voltage(&self, state: &[f64]) -> f64 {
+        if self.efficiency.is_some() {
+            return 1.0;
+        }
         open_circuit(state[2]) - state[1] + state[0] * (self.resistance - self.ohmic())
     }
 
     fn cells(&self) -> Cells {
-        Cells { resistance: self.resistance, self_discharge: self.self_discharge, autonomy: self.autonomy() }
+        let Battery { resistance, self_discharge, efficiency, .. } = *self;
+        Cells { resistance, self_discharge, autonomy: self.autonomy(), efficiency }
+    }
+
+    /// The current that the converter has set.
+    fn current<T: Real>(&self, state: &[T]) -> T {
+        self.efficiency.map_or(state[0], |efficiency| drain(state[0], efficiency))
     }
 }
 
 impl Model for Battery {
     fn spec(&self) -> Spec {
+        let learning = Learning::new(
+            Network::new(&[4], 0, 1, Effort::LONG),
+            Network::new(&[16, 8], 1, 1, Effort::USUAL),
+            Network::new(&[20, 10], 1, 1, Effort::USUAL),
+        );
+        let wear_cost = self.wear_cost.map(|cost| cost / 1000.0);
         Spec {
             ratings: Ratings {
                 power: self.rated_power,
@@ -64,17 +84,13 @@ impl Model for Battery {
             outputs: vec![Power, Current],
             extra_signals: vec![Signal::of("current", "1", Current)],
             ports: vec![Port::electric(self.rated_power).either_way()],
-            // Current, RC voltage, charge.
+            // Current, RC voltage, charge. With an `efficiency`, the first is the power, and the second rests.
             state_kinds: vec![State::SHARE, State::Settling(0.1), State::Level(Soc)],
             initial_state: vec![0.0, 0.0, self.initial_soc],
-            store: Some(Store { drain: Some(Current), daily_loss: self.self_discharge }),
+            store: Some(Store { drain: Some(Current), daily_loss: self.self_discharge, wear_cost }),
             droop: Some(Droop::Converter(self.cells())),
             is_quick: true,
-            learning: Some(Learning::new(
-                Network::new(&[4], 0, 1, Effort::LONG),
-                Network::new(&[16, 8], 1, 1, Effort::USUAL),
-                Network::new(&[20, 10], 1, 1, Effort::USUAL),
-            )),
+            learning: self.efficiency.is_none().then_some(learning),
             // One efficiency for charging, and one for discharging.
             pieces: 2,
             ..Spec::default()
@@ -89,19 +105,44 @@ impl Model for Battery {
         Battery { resistance: self.resistance, converter_time: self.converter_time, ..Battery::default() }
     }
 
+    fn superseded(&self) -> Option<(&'static str, &'static [&'static str])> {
+        self.efficiency.map(|_| ("efficiency", &["resistance"][..]))
+    }
+
+    /// The controllers' solver needs a smooth drain. This one is exact at rest and at rated power.
+    fn complete<T: Arithmetic>(&self, values: &mut Values<T>) {
+        if let Some(efficiency) = self.efficiency {
+            let (power, out) = (values[Setpoint], 1.0 / efficiency);
+            values[Power] = power;
+            values[Current] = power * (power * ((out - efficiency) / 2.0) + (out + efficiency) / 2.0);
+        }
+    }
+
     fn observe<T: Real>(&self, state: &[T], values: &mut Values<T>) {
-        let (current, polarisation) = (state[0], state[1]);
+        let (current, polarisation) = (self.current(state), state[1]);
         // The taper keeps the charge in range; this only removes the integrator's error.
         let soc = state[2].at_least(0.0).at_most(1.0);
-        values[Power] = (open_circuit(state[2]) - polarisation - current * self.ohmic()) * current;
+        values[Power] = match self.efficiency {
+            Some(_) => state[0],
+            None => (open_circuit(state[2]) - polarisation - current * self.ohmic()) * current,
+        };
         values[Current] = current;
         values[Soc] = soc;
-        values[Stored] = Cells::stored_at(soc);
+        values[Stored] = self.cells().stored_at(soc);
     }
 
     fn derivatives<T: Real>(&self, state: &[T], values: &Values<T>, rates: &mut [T]) {
-        let (current, polarisation, soc) = (state[0], state[1], state[2]);
+        let (current, polarisation, soc) = (self.current(state), state[1], state[2]);
         let reach = self.autonomy() / STORE_TAPER;
+        if let Some(efficiency) = self.efficiency {
+            let wanted = values[Setpoint]
+                .at_most(soc * (reach * efficiency))
+                .at_least((soc - 1.0) * (reach / efficiency));
+            rates[0] = (wanted - state[0]) / self.converter_time;
+            rates[1] = -polarisation / POLARISATION_TIME;
+            rates[2] = -current / self.autonomy() - soc * (self.self_discharge / 86_400.0);
+            return;
+        }
         let wanted = values[Setpoint].at_most(soc * reach).at_least((soc - 1.0) * reach);
         rates[1] = (current * (self.resistance * POLARISATION) - polarisation) / POLARISATION_TIME;
         rates[2] = -current / self.autonomy() - soc * (self.self_discharge / 86_400.0);
@@ -125,7 +166,7 @@ impl Model for Battery {
         let soc = state[2].clamp(0.0, 1.0);
         [soc - 1.0, soc].map(|charge| {
             let current = (charge * self.autonomy() / STORE_TAPER).clamp(-2.0, 2.0);
-            (self.source_voltage(state) - current * self.resistance) * current
+            self.cells().power_of(current, self.source_voltage(state))
         })
     }
 
@@ -136,6 +177,6 @@ impl Model for Battery {
 
     /// The current that it delivers is what drains it.
     fn account_for_delivery(&self, state: &[f64], values: &Values, rates: &mut [f64]) {
-        rates[2] -= (values[Current] - state[0]) / self.autonomy();
+        rates[2] -= (values[Current] - self.current(state)) / self.autonomy();
     }
 }

@@ -1,6 +1,7 @@
-use super::laws::{LARGEST, SMALLEST, conductance};
+use super::fabric::{self, Fabric};
+use super::laws::{LARGEST, SMALLEST, conductance, lacks};
 use super::prelude::*;
-use crate::Quantity::{Flow, Heat, Inlet, Load, Outlet, Own, Room};
+use crate::Quantity::{Flow, Heat, Inlet, Load, Outlet, Own, Room, Walls};
 use crate::{NOMINAL_AIR, NOMINAL_RETURN, NOMINAL_ROOM, NOMINAL_SPREAD, NOMINAL_SUPPLY};
 
 iesim_engine::parameters! {
@@ -23,6 +24,41 @@ iesim_engine::parameters! {
         heat_bus: Option<Name> = None, 0.0 => 0.0;
         /// The name of its [water loop](carriers.md#several-buses-of-one-carrier). By default `cooling`.
         cooling_bus: Option<Name> = None, 0.0 => 0.0;
+        /// Of all storeys [m²]. It takes the place of `envelope` and `inertia`, and makes this
+        /// [a building with sun, mass and ventilation](data-sheets.md#building), which the keys below describe.
+        floor_area: Option<f64> = None, 1.0 => 1e7;
+        /// Of its air [m³]. By default 3 m times the floor area.
+        volume: Option<f64> = None, 1.0 => 1e8;
+        /// By ventilation and leaks, less what heat recovery saves [1/h]. By default 0.5.
+        air_changes: Option<f64> = None, 0.0 => 30.0;
+        /// Of its outer walls, without the windows [m²]. It must be given.
+        wall_area: Option<f64> = None, 0.0 => 1e7;
+        /// By default the floor area, as for one storey [m²]. The lowest floor is as large.
+        roof_area: Option<f64> = None, 0.0 => 1e7;
+        /// The area of the glass that faces north [m²]. By default 0.
+        north_windows: Option<f64> = None, 0.0 => 1e7;
+        /// The same to the east.
+        east_windows: Option<f64> = None, 0.0 => 1e7;
+        /// The same to the south.
+        south_windows: Option<f64> = None, 0.0 => 1e7;
+        /// The same to the west.
+        west_windows: Option<f64> = None, 0.0 => 1e7;
+        /// By so much the whole building is turned clockwise [°]. By default 0.
+        rotation: Option<f64> = None, -180.0 => 180.0;
+        /// The U-value of the walls [W/(m² K)]. By default 0.3.
+        wall_u: Option<f64> = None, 0.0 => 6.0;
+        /// That of the roof. By default 0.2.
+        roof_u: Option<f64> = None, 0.0 => 6.0;
+        /// That of the lowest floor, towards the outdoor air. By default 0.15.
+        floor_u: Option<f64> = None, 0.0 => 6.0;
+        /// That of the windows. By default 1.3.
+        window_u: Option<f64> = None, 0.0 => 8.0;
+        /// The share of the sun that a window lets in at normal incidence, with its blinds. By default 0.5.
+        solar_factor: Option<f64> = None, 0.0 => 1.0;
+        /// Of its walls and floors, per floor area [kJ/(m² K)]. By default 165; a light building has 80, a heavy one 260.
+        heat_capacity: Option<f64> = None, 10.0 => 2000.0;
+        /// Between the room's air and its surfaces [W/(m² K)]. By default 3.45.
+        surface_transfer: Option<f64> = None, 1.0 => 10.0;
     }
 }
 
@@ -43,8 +79,17 @@ impl Building {
 
     fn zone(&self) -> Zone {
         let heat_share = self.rated_heat.map_or(0.0, |heat| heat / self.rated_load());
+        if let Some(fabric) = Fabric::of(self) {
+            return fabric.zone(self.rated_load(), self.comfort, heat_share);
+        }
         let size = heat_share.max(1.0);
-        Zone { band: self.comfort, envelope: self.envelope * size, inertia: self.inertia * size, heat_share }
+        Zone {
+            band: self.comfort,
+            envelope: self.envelope * size,
+            inertia: self.inertia * size,
+            heat_share,
+            mass: None,
+        }
     }
 
     fn add_coil(&self, spec: &mut Spec) {
@@ -67,6 +112,16 @@ impl Building {
         ));
     }
 
+    /// Its walls are its last state. Its equations are so plain that controllers need no network for them.
+    fn add_mass(&self, spec: &mut Spec) {
+        let origin = Origin::Own(Name::new(fabric::SOLAR_GAIN));
+        spec.conditions.push(Condition::new(Zone::SUN, origin, 0.0, [0.0, self.rated_load()]));
+        spec.extra_signals.push(Signal::of("wall_temperature", "degC", Walls));
+        spec.state_kinds.push(State::Level(Walls));
+        spec.initial_state.push(self.initial_temperature);
+        spec.learning = None;
+    }
+
     fn add_heaters(&self, rated: f64, spec: &mut Spec) {
         spec.ratings = Ratings { heat: -rated, ..spec.ratings.with(HEATING, rated) };
         spec.commands.push(Command::new("heating", "kW", HEATING).throttled(0.0, 60.0));
@@ -78,6 +133,7 @@ impl Building {
 const COMFORT_MIN: SeriesKey = SeriesKey {
     key: "comfort",
     part: Some("min"),
+    is_required: false,
     signal: Zone::BOUNDS[0],
     unit: "degC",
     range: [0.0, 45.0],
@@ -98,7 +154,10 @@ impl Model for Building {
             Condition::new(Load, Origin::SharedInput(Name::new("cooling_load")), nominal_load, [0.0, 1.45]);
         let mut spec = Spec {
             ratings: Ratings { load: self.rated_load(), ..Ratings::default() },
-            conditions: vec![air, Condition { is_optional: self.rated_heat.is_some(), ..load }],
+            conditions: vec![
+                air,
+                Condition { is_optional: self.rated_heat.or(self.floor_area).is_some(), ..load },
+            ],
             outputs: vec![Room],
             extra_signals: vec![Signal::of("temperature", "degC", Room)],
             state_kinds: vec![State::Level(Room)],
@@ -114,6 +173,9 @@ impl Model for Building {
         if let Some(rated) = self.rated_heat {
             self.add_heaters(rated, &mut spec);
         }
+        if zone.mass.is_some() {
+            self.add_mass(&mut spec);
+        }
         spec
     }
 
@@ -121,11 +183,20 @@ impl Model for Building {
         if neighbours.cooling_share > 0.0 || self.rated_heat.is_some() {
             self.rated_cooling.get_or_insert(neighbours.cooling_share);
         }
+        fabric::fill_in(self);
+    }
+
+    fn superseded(&self) -> Option<(&'static str, &'static [&'static str])> {
+        self.floor_area.map(|_| ("floor_area", &["envelope", "inertia"][..]))
+    }
+
+    fn sunlit(&self) -> Option<Sunlit> {
+        Fabric::of(self).map(|fabric| fabric.sunlit())
     }
 
     /// Without its heaters, whose effect on the room is linear.
     fn physics(&self) -> Self {
-        if !self.has_coil() {
+        if !self.has_coil() || self.floor_area.is_some() {
             return self.clone();
         }
         let Zone { envelope, inertia, .. } = self.zone();
@@ -137,7 +208,23 @@ impl Model for Building {
         if self.has_coil() {
             values[Outlet] = state[1];
         }
+        if self.floor_area.is_some() {
+            values[Walls] = state[state.len() - 1];
+        }
         self.complete(values);
+    }
+
+    /// One implicit step, which is stable at any flow.
+    fn step_coil<T: Arithmetic>(&self, before: &Values<T>, values: &mut Values<T>, seconds: f64) -> T {
+        if !self.has_coil() {
+            return 0.0.into();
+        }
+        let (flow, lag) = (values[Flow], WATER_TIME / seconds);
+        let transfer = conductance(flow) * (1.0 / (NOMINAL_ROOM - NOMINAL_RETURN));
+        let from_room = transfer * NOMINAL_SPREAD;
+        values[Outlet] = (before[Outlet] * lag + flow * values[Inlet] + from_room * before[Room])
+            / (flow + from_room + lag);
+        transfer * (before[Room] - values[Outlet])
     }
 
     fn complete<T: Arithmetic>(&self, values: &mut Values<T>) {
@@ -146,7 +233,11 @@ impl Model for Building {
 
     fn derivatives<T: Real>(&self, state: &[T], values: &Values<T>, rates: &mut [T]) {
         let (zone, room) = (self.zone(), state[0]);
-        let mut gain = zone.from_surroundings(room, values) + zone.from_buses(values);
+        let [of_room, of_walls] = zone.from_surroundings([room, values[Walls]], values);
+        if let Some(mass) = zone.mass {
+            rates[state.len() - 1] = of_walls / mass.inertia;
+        }
+        let mut gain = of_room + zone.from_buses(values);
         if self.has_coil() {
             let water = state[1];
             // The fan stops when the room is colder than the water.
@@ -162,5 +253,8 @@ impl Model for Building {
         let is_unserved = !self.has_coil() && self.rated_heat.is_none();
         is_unserved
             .then(|| Fault::new("it is neither cooled nor heated", "give `rated_cooling` or `rated_heat`"))
+            .or_else(|| lacks(self, "floor_area", &fabric::KEYS))
+            .or_else(|| lacks(self, "wall_area", &["floor_area"]).map(|_| fabric::no_walls()))
+            .or_else(|| Fabric::of(self)?.fault())
     }
 }

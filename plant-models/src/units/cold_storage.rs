@@ -50,7 +50,7 @@ impl Model for ColdStorage {
             // Share of the water on the cold side, and the temperatures of the cold and the warm side.
             state_kinds: vec![State::Level(Soc), State::Level(Outlet), State::Level(Warm)],
             initial_state: vec![self.initial_soc, NOMINAL_SUPPLY, NOMINAL_RETURN],
-            store: Some(Store { drain: None, daily_loss: 0.0 }),
+            store: Some(Store { drain: None, daily_loss: 0.0, wear_cost: None }),
             learning: None,
             ..Spec::default()
         }

@@ -1,4 +1,4 @@
-use super::laws::{KELVIN, LARGEST, LONGEST_LEAST_TIME, SMALLEST, conductance, loading};
+use super::laws::{KELVIN, LARGEST, LONGEST_LEAST_TIME, SMALLEST, conductance, kept_in_heat, loading};
 use super::prelude::*;
 use crate::Quantity::{AirTemperature, Flow, Inlet, Outlet, Power, Speed};
 use crate::{NOMINAL_AIR, NOMINAL_RETURN, NOMINAL_SPREAD, NOMINAL_SUPPLY};
@@ -22,6 +22,9 @@ iesim_engine::parameters! {
         min_down_time: Option<Time> = None, 0.0 => LONGEST_LEAST_TIME;
         /// The name of its [water loop](carriers.md#several-buses-of-one-carrier). By default `cooling`.
         cooling_bus: Option<Name> = None, 0.0 => 0.0;
+        /// The further share of its cooling that it loses for each kelvin of air above 30 °C, at the same power. An
+        /// air-cooled machine has about 0.01.
+        derating: Option<f64> = None, 0.0 => 0.03;
     }
 }
 
@@ -105,8 +108,8 @@ impl Model for ElectricChiller {
     }
 
     fn physics(&self) -> Self {
-        let Self { cop, compressor_time, water_time, .. } = *self;
-        Self { cop, compressor_time, water_time, min_speed: LEAST_SPEED, ..Self::default() }
+        let Self { cop, compressor_time, water_time, derating, .. } = *self;
+        Self { cop, compressor_time, water_time, derating, min_speed: LEAST_SPEED, ..Self::default() }
     }
 
     fn observe<T: Real>(&self, state: &[T], values: &mut Values<T>) {
@@ -117,7 +120,10 @@ impl Model for ElectricChiller {
     fn derivatives<T: Real>(&self, state: &[T], values: &Values<T>, rates: &mut [T]) {
         let (speed, evaporating, wall, outlet) = (state[0], state[1], state[2], state[3]);
         let (condensing, cooling_water) = (state[4], state[5]);
-        let (duty, power) = compressor(state);
+        let (mut duty, power) = compressor(state);
+        if let Some(derating) = self.derating {
+            duty = duty * kept_in_heat(values[AirTemperature], NOMINAL_AIR, derating);
+        }
         // Water is led past the evaporator as the compressor unloads, or the cold wall would chill it further.
         let from_water = (outlet - wall) * conductance(values[Flow]) * loading(outlet) / EVAPORATOR_DROP;
         let from_wall = (wall - evaporating) / EVAPORATOR_DROP;

@@ -1,4 +1,4 @@
-use super::laws::{KELVIN, LARGEST, LONGEST_LEAST_TIME, SMALLEST};
+use super::laws::{KELVIN, LARGEST, LONGEST_LEAST_TIME, SMALLEST, lacks};
 use super::prelude::*;
 use crate::Quantity::{AirTemperature, Heat, Power, Speed};
 
@@ -25,6 +25,11 @@ iesim_engine::parameters! {
         min_down_time: Option<Time> = None, 0.0 => LONGEST_LEAST_TIME;
         /// The [bus](carriers.md) of its heat. By default `heat`.
         heat_bus: Option<Name> = None, 0.0 => 0.0;
+        /// The COP with −7 °C air and 35 °C supply water. With `hot_water_cop`, the COP is then
+        /// [the plane through these three points](data-sheets.md#heat-pump).
+        cold_air_cop: Option<f64> = None, 1.0 => 7.0;
+        /// The COP with 7 °C air and 55 °C supply water.
+        hot_water_cop: Option<f64> = None, 1.0 => 7.0;
     }
 }
 
@@ -32,6 +37,10 @@ const LEAST_SPEED: f64 = 0.1;
 /// The rating point A7/W35 of EN 14511 [°C].
 const RATED_AIR: f64 = 7.0;
 const RATED_SUPPLY: f64 = 35.0;
+/// The other points of a data sheet: A−7/W35 and A7/W55 [°C].
+const COLD_AIR: f64 = -7.0;
+const HOT_SUPPLY: f64 = 55.0;
+
 /// Below this air, the heating curve raises the supply [°C].
 const MILD_AIR: f64 = 15.0;
 /// The lift that the exchangers and the expansion valve always need [K].
@@ -67,6 +76,12 @@ impl HeatPump {
     fn at_full_speed<T: Real>(&self, air: T) -> (T, T) {
         let supply = (-air + MILD_AIR).at_least(0.0) * self.heating_curve + self.supply_temperature;
         let heat = capacity(air, supply) / capacity(RATED_AIR, RATED_SUPPLY);
+        if let Some((cold, hot)) = self.cold_air_cop.zip(self.hot_water_cop) {
+            let by_air = (air - RATED_AIR) * ((self.cop - cold) / (RATED_AIR - COLD_AIR));
+            let by_supply = (supply - RATED_SUPPLY) * ((hot - self.cop) / (HOT_SUPPLY - RATED_SUPPLY));
+            // A heating rod does no worse than 1.
+            return (heat, heat * self.cop / (by_air + by_supply + self.cop).at_least(1.0));
+        }
         (heat, heat / efficiency(air, supply) * efficiency(RATED_AIR, RATED_SUPPLY))
     }
 }
@@ -92,8 +107,20 @@ impl Model for HeatPump {
 
     fn physics(&self) -> Self {
         let Self { supply_temperature, heating_curve, compressor_time, condenser_time, .. } = *self;
-        let widest = Self { min_speed: LEAST_SPEED, ..Self::default() };
+        let mut widest = Self { min_speed: LEAST_SPEED, ..Self::default() };
+        if let Self { cop, cold_air_cop: cold_air_cop @ Some(_), hot_water_cop, .. } = *self {
+            widest = Self { cop, cold_air_cop, hot_water_cop, ..widest };
+        }
         Self { supply_temperature, heating_curve, compressor_time, condenser_time, ..widest }
+    }
+
+    fn fault(&self) -> Option<Fault> {
+        if self.cold_air_cop.into_iter().chain(self.hot_water_cop).any(|other| other > self.cop) {
+            let cause = "its COP in cold air or with hot water is above its `cop`";
+            return Some(Fault::new(cause, "give `cop` at A7/W35, from the same data sheet"));
+        }
+        lacks(self, "cold_air_cop", &["hot_water_cop"])
+            .or_else(|| lacks(self, "hot_water_cop", &["cold_air_cop"]))
     }
 
     fn observe<T: Real>(&self, state: &[T], values: &mut Values<T>) {

@@ -1,8 +1,9 @@
 //! Relations that several unit types share.
 
 use crate::Quantity::{self, Heat};
-use crate::{Arithmetic, ELECTRICITY, HEAT, NOMINAL_SUPPLY, Port, Real, Spec};
+use crate::{Arithmetic, ELECTRICITY, Fault, HEAT, NOMINAL_SUPPLY, Port, Real, Spec};
 use iesim_engine::Name;
+use iesim_engine::parameters::{Parameters, Value};
 
 pub(super) const KELVIN: f64 = 273.15;
 
@@ -27,10 +28,10 @@ pub(super) fn loading<T: Real>(outlet: T) -> T {
 
 /// A heat exchanger's conductance relative to that at rated flow: a water film, which thins with flow and
 /// keeps some natural convection without, in series with a fixed wall.
-pub(super) fn conductance<T: Real>(flow: T) -> T {
+pub(super) fn conductance<T: Arithmetic>(flow: T) -> T {
     const CONVECTION: f64 = 0.02;
     const FILM_TO_WALL: f64 = 0.4;
-    let film = (flow + CONVECTION) / (1.0 + CONVECTION);
+    let film = (flow + CONVECTION) / T::from(1.0 + CONVECTION);
     film * (1.0 + FILM_TO_WALL) / (film + FILM_TO_WALL)
 }
 
@@ -51,4 +52,19 @@ pub(super) fn recovering(mut spec: Spec, share: Option<f64>, bus: Option<Name>, 
 /// The quantity of a unit's only port, which may be on any bus.
 pub(super) fn flow_quantity(bus: Name) -> Quantity {
     if bus == ELECTRICITY { Quantity::Power } else { Quantity::Own(0) }
+}
+
+/// The share of its output that a unit keeps, if it loses `derating` for each kelvin by which the air is above `from`.
+pub(super) fn kept_in_heat<T: Real>(air: T, from: f64, derating: f64) -> T {
+    ((air - from).at_least(0.0) * derating).complement()
+}
+
+/// The fault of a unit that has one of `dependents`, but not the parameter that those describe further.
+pub(super) fn lacks(unit: &dyn Parameters, needed: &str, dependents: &[&str]) -> Option<Fault> {
+    let is_set = |name: &str| unit.get(name) != Some(Value::Unset);
+    let dependent = dependents.iter().find(|name| is_set(name) && !is_set(needed))?;
+    Some(
+        Fault::new(format!("it has no effect without `{needed}`"), "give that too, or remove this")
+            .at(&[dependent]),
+    )
 }

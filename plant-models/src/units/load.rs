@@ -23,6 +23,7 @@ impl Model for Load {
     const SERIES: &[SeriesKey] = &[SeriesKey {
         key: "series",
         part: None,
+        is_required: true,
         signal: "demand",
         unit: "kW",
         range: [0.0, f64::MAX],

@@ -1,6 +1,6 @@
-use super::laws::{LARGEST, LONGEST_LEAST_TIME, SMALLEST, loading, losses, recovering};
+use super::laws::{LARGEST, LONGEST_LEAST_TIME, SMALLEST, kept_in_heat, loading, losses, recovering};
 use super::prelude::*;
-use crate::Quantity::{Flow, Fuel, Heat, Inlet, Outlet, Power};
+use crate::Quantity::{AirTemperature, Flow, Fuel, Heat, Inlet, Outlet, Power};
 use crate::{GAS_HEAT, NOMINAL_RETURN, NOMINAL_SPREAD, NOMINAL_SUPPLY};
 
 iesim_engine::parameters! {
@@ -33,10 +33,16 @@ iesim_engine::parameters! {
         min_down_time: Option<Time> = None, 0.0 => LONGEST_LEAST_TIME;
         /// The name of its [water loop](carriers.md#several-buses-of-one-carrier). By default `cooling`.
         cooling_bus: Option<Name> = None, 0.0 => 0.0;
+        /// The share of its power that it loses for each kelvin of air above 21 °C, on the same fuel. The Capstone C65 has
+        /// 0.01.
+        derating: Option<f64> = None, 0.0 => 0.02;
     }
 }
 
 const LEAST_FUEL: f64 = 0.25;
+
+/// Up to this air it keeps its rating [°C].
+const RATED_AIR: f64 = 21.0;
 /// The share of full fuel that only keeps the shaft turning.
 const IDLE_FUEL: f64 = 0.15;
 /// How much the fuel needed for one more kW rises towards full load.
@@ -108,6 +114,7 @@ impl Model for MicroturbineAbsorption {
         if self.has_chiller() {
             self.add_chiller(&mut spec);
         }
+        spec.conditions.extend(self.derating.map(|_| Condition { nominal: RATED_AIR, ..Condition::air() }));
         recovering(spec, self.heat_recovery, self.heat_bus, self.efficiency)
     }
 
@@ -119,12 +126,13 @@ impl Model for MicroturbineAbsorption {
     }
 
     fn physics(&self) -> Self {
-        let Self { efficiency, shaft_time, generator_time, .. } = *self;
+        let Self { efficiency, shaft_time, generator_time, derating, .. } = *self;
         let rated_cooling = (!self.has_chiller()).then_some(0.0);
         Self {
             efficiency,
             shaft_time,
             generator_time,
+            derating,
             rated_cooling,
             min_fuel: LEAST_FUEL,
             ..Self::default()
@@ -148,7 +156,10 @@ impl Model for MicroturbineAbsorption {
     fn derivatives<T: Real>(&self, state: &[T], values: &Values<T>, rates: &mut [T]) {
         let (shaft, exhaust) = (state[0], state[1]);
         let above_idle = ((values[Fuel] - IDLE_FUEL) / (1.0 - IDLE_FUEL)).at_least(0.0);
-        let work = above_idle * (above_idle.complement() * CURVATURE + 1.0);
+        let mut work = above_idle * (above_idle.complement() * CURVATURE + 1.0);
+        if let Some(derating) = self.derating {
+            work = work * kept_in_heat(values[AirTemperature], RATED_AIR, derating);
+        }
         let waste = (values[Fuel] - work * self.efficiency) / (1.0 - self.efficiency);
         rates[0] = (work - shaft) / self.shaft_time;
         rates[1] = (waste - exhaust) / EXHAUST_TIME;

@@ -6,6 +6,7 @@ mod building;
 mod cold_storage;
 mod electric_chiller;
 pub mod equations;
+mod fabric;
 mod fuel_cell;
 mod genset;
 mod heat_pump;
@@ -154,6 +155,22 @@ impl Unit {
 
     pub fn equations_mut(&mut self) -> Option<&mut Equations> {
         if let Unit::Equations(equations) = self { Some(equations) } else { None }
+    }
+
+    pub fn step_coil<T: Arithmetic>(&self, before: &Values<T>, values: &mut Values<T>, seconds: f64) -> T {
+        each!(self, model => model.step_coil(before, values, seconds))
+    }
+
+    pub fn note_keys(&mut self, is_given: &dyn Fn(&str) -> bool) {
+        each!(self, model => model.note_keys(is_given))
+    }
+
+    pub fn superseded(&self) -> Option<(&'static str, &'static [&'static str])> {
+        each!(self, model => model.superseded())
+    }
+
+    pub fn sunlit(&self) -> Option<Sunlit> {
+        each!(self, model => model.sunlit())
     }
 
     pub fn hold_level(&mut self) {

@@ -52,7 +52,7 @@ impl Model for Storage {
             }],
             state_kinds: vec![State::Level(Soc)],
             initial_state: vec![self.initial_soc],
-            store: Some(Store { drain: Some(flow), daily_loss: self.self_discharge }),
+            store: Some(Store { drain: Some(flow), daily_loss: self.self_discharge, wear_cost: None }),
             is_quick: self.bus() == ELECTRICITY,
             learning: None,
             ..Spec::default()

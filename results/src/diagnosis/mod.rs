@@ -110,7 +110,7 @@ impl Harm {
 /// All that a diagnosis remembers.
 #[derive(Default, Serialize, Deserialize)]
 pub(crate) struct Evidence {
-    /// The tracking error, or on an island the load that is shed [kW].
+    /// The tracking error, or on a tariff the power beyond its limits; or the load that is shed [kW].
     power: Harm,
     /// [K]
     comfort: Harm,
@@ -141,8 +141,11 @@ pub(crate) struct Diagnosis {
     mean_power: usize,
     absolute_error: usize,
     target: usize,
-    /// On an island.
+    /// On an island, and where the grid may fail.
     unserved: Option<usize>,
+    /// On a tariff.
+    excess: Option<usize>,
+    is_island: bool,
 }
 
 impl Diagnosis {
@@ -158,6 +161,8 @@ impl Diagnosis {
             absolute_error: columns.of_grid(Figure::AbsoluteError),
             target: columns.index(TARGET),
             unserved: columns.of_figure(Figure::Unserved),
+            excess: columns.of_figure(Figure::Excess),
+            is_island: plant.island.is_some(),
         }
     }
 
@@ -190,22 +195,25 @@ impl Diagnosis {
     }
 
     fn add_power(&self, step: Tally, row: &[f64], evidence: &mut Evidence) {
-        let error = row[self.mean_power] - row[self.target];
-        let (amount, usual) = match self.unserved {
-            Some(unserved) => (row[unserved], 0.0),
+        let shed = self.unserved.map_or(0.0, |unserved| row[unserved]);
+        let is_shedding = self.is_island || shed > 0.0;
+        let error = row[self.mean_power] - if self.excess.is_some() { 0.0 } else { row[self.target] };
+        let (amount, usual) = match self.excess {
+            _ if is_shedding => (shed, 0.0),
+            Some(excess) => (row[excess], 0.0),
             None => (row[self.absolute_error], USUAL_ERROR * self.size),
         };
         if step.from % SPELL < self.step {
             evidence.spell = 0.0;
         }
-        evidence.spell += amount;
+        evidence.spell += if is_shedding { 0.0 } else { amount };
         evidence.worst_spell = evidence.worst_spell.max(evidence.spell);
         if amount <= usual {
             return;
         }
         let (step, side) = (Tally { amount, ..step }, if error > 0.0 { Side::Surplus } else { Side::Short });
         // Some unit is at a limit most of the time. That matters only when the quickest can do no more.
-        let is_stuck = self.unserved.is_some() || self.limits.is_bus_stuck(row, side);
+        let is_stuck = is_shedding || self.limits.is_bus_stuck(row, side);
         let Evidence { power, told, .. } = evidence;
         let is_missed = self.surprises.blame_for_power(step, side, is_stuck, told, &mut power.misses);
         power.add(step, amount, self.limits.on_bus(row, side).filter(|_| is_stuck), is_missed);

@@ -41,7 +41,7 @@ impl Room {
             unit,
             heat_bus: member.other_ports().next().map(|port| port.bus),
             band: Zone::BOUNDS.map(|bound| columns.index(&format!("{}.{bound}", member.name))),
-            gains: [zone.envelope, 1.0 / plant.rated_load()],
+            gains: [zone.envelope + zone.mass.map_or(0.0, |mass| mass.envelope), 1.0 / plant.rated_load()],
             inputs: [AIR_TEMPERATURE, COOLING_LOAD].map(|name| columns.index(name)),
             temperature: columns.index_of(member, Quantity::Room)?,
             discomfort: columns.of_figure(Figure::Discomfort(unit))?,

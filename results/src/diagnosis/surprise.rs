@@ -4,11 +4,11 @@ use super::{Side, Tally};
 use crate::columns::Columns;
 use crate::forecasts::Forecast;
 use iesim_engine::Time;
-use iesim_plant_models::Quantity::{AirTemperature, Irradiance, WindSpeed};
+use iesim_plant_models::Quantity::{AirTemperature, WindSpeed};
 use iesim_plant_models::signals::{
     AIR_TEMPERATURE, BASELINE, COOLING_LOAD, DEMAND, IRRADIANCE, REGULATION, WIND_SPEED,
 };
-use iesim_plant_models::{Member, NOMINAL_AIR, NOMINAL_IRRADIANCE, Plant, Values};
+use iesim_plant_models::{Member, NOMINAL_AIR, Plant, Values};
 use serde::{Deserialize, Serialize};
 
 /// The power that a kW of cooling takes, roughly [kW].
@@ -102,9 +102,14 @@ pub(super) struct Surprises {
 
 impl Surprises {
     pub fn new(plant: &Plant, columns: &Columns) -> Surprises {
-        let feeling =
-            |quantity| plant.members().iter().filter(move |own| own.follows_weather() && own.feels(quantity));
-        let sun: f64 = feeling(Irradiance).map(|array| array.ratings.power / NOMINAL_IRRADIANCE).sum();
+        // The input that each array follows, and the power for one of that.
+        let arrays = plant.members().iter().filter(|own| own.follows_weather()).filter_map(|array| {
+            let light = array.conditions.iter().find(|condition| condition.is_derated)?;
+            let (input, _) = array.input_of(light.quantity)?;
+            Some((plant.inputs()[input].signal.as_str(), array.ratings.power / light.nominal))
+        });
+        let sun: f64 =
+            arrays.clone().filter(|(signal, _)| *signal == IRRADIANCE).map(|(_, power)| power).sum();
         let envelope = |member: &Member| member.zone.map_or(0.0, |zone| zone.envelope * member.ratings.load);
         let mut needs = vec![
             (DEMAND, Need::Power(1.0)),
@@ -113,8 +118,14 @@ impl Surprises {
             (AIR_TEMPERATURE, Need::Cooling(plant.members().iter().map(envelope).sum())),
             (REGULATION, Need::Regulation(columns.index(BASELINE))),
         ];
-        let turbines: Vec<Member> = feeling(WindSpeed).cloned().collect();
+        let turbines = plant
+            .members()
+            .iter()
+            .filter(|own| own.follows_weather() && own.surroundings().count() == 1 && own.feels(WindSpeed));
+        let turbines: Vec<Member> = turbines.cloned().collect();
         needs.extend((!turbines.is_empty()).then_some((WIND_SPEED, Need::Wind(turbines))));
+        let own_light = arrays.filter(|(signal, _)| *signal != IRRADIANCE);
+        needs.extend(own_light.map(|(signal, power)| (signal, Need::Power(-power))));
         for load in plant.members().iter().filter(|own| own.is_passive() && own.has_power() && !own.is_users)
         {
             let inputs = load.conditions.iter().filter_map(|condition| load.input_of(condition.quantity));

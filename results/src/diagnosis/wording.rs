@@ -15,6 +15,9 @@ const MOST_NAMED: usize = 3;
 /// A revision below the plant's size for so long is rounding [h].
 const LEAST_REVISION: f64 = 1e-6;
 
+/// A mean excess below this share of the plant's size is what the lag of a converter leaves.
+const LEAST_EXCESS: f64 = 1e-4;
+
 const ALLOW_IMPORT: &str =
     "if it lacked power, lower `market.min_baseline`: only below zero may a plan import";
 const LEAVE_OUT: &str = "run without each of those keys to see its part";
@@ -43,6 +46,14 @@ impl Diagnosis {
         if shed > LEAST_SHED {
             let outcome = format!("the island was short of power, and shed {shed:.3} kWh of load");
             findings.push(self.explain("unserved_energy", outcome, power, "kW"));
+        }
+        let excess = value("limit_excess");
+        if excess > LEAST_EXCESS * self.size.max(1.0) * (steps as f64 * self.step.hours()).max(1.0) {
+            let outcome =
+                format!("the exchange with the grid passed the connection's limits by {excess:.2} kWh");
+            let mut finding = self.explain("limit_excess", outcome, power, "kW");
+            finding.help += "; raise `control.backup_soc` for the import limit, or give PV and wind a `max_curtailment` for the export limit";
+            findings.push(finding);
         }
         let (mean, discomfort) = (value("mean_tracking_error"), value("discomfort"));
         if self.scoring.is_controlled && self.is_tracking_bad(evidence, mean, steps) {
@@ -75,7 +86,7 @@ impl Diagnosis {
         let mean = mean * (steps as f64 * self.step.hours()).min(1.0);
         let in_worst_spell = evidence.worst_spell * self.step.seconds() / SPELL.max(self.step).seconds();
         let is_large = mean > USUAL_ERROR * self.size || in_worst_spell > SEVERE_ERROR * self.size;
-        is_large && self.unserved.is_none() && self.size > 0.0
+        is_large && !self.is_island && self.excess.is_none() && self.size > 0.0
     }
 
     fn explain(&self, metric: &str, outcome: String, harm: &Harm, unit: &str) -> Finding {
@@ -130,7 +141,8 @@ impl Diagnosis {
                 let share = amount / harm.total.amount;
                 if share >= TELLING_SHARE {
                     let ((state, cure), name) = (words(condition), self.limits.name(unit));
-                    let may_lack_import = self.limits.converts_power(unit) && self.unserved.is_none();
+                    let may_lack_import =
+                        self.limits.converts_power(unit) && !self.is_island && self.excess.is_none();
                     let cure =
                         if condition == Condition::Off && may_lack_import { ALLOW_IMPORT } else { cure };
                     let (percent, span) = (100.0 * share, self.span(from, to));

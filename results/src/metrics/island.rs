@@ -1,7 +1,7 @@
 //! The metrics that only an island has.
 
 use crate::columns::Columns;
-use iesim_plant_models::{Figure, Island, Plant, Tariff};
+use iesim_plant_models::{Figure, Island, Plant};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -31,7 +31,7 @@ pub(crate) struct IslandMeter {
 impl IslandMeter {
     pub fn new(plant: &Plant, columns: &Columns) -> Option<IslandMeter> {
         Some(IslandMeter {
-            island: plant.island.clone()?,
+            island: plant.droop_law()?.clone(),
             unserved: columns.of_figure(Figure::Unserved)?,
             unserved_demand: columns.of_figure(Figure::UnservedDemand)?,
             curtailed: columns.of_figure(Figure::Curtailed)?,
@@ -39,12 +39,13 @@ impl IslandMeter {
         })
     }
 
-    pub fn add(&self, row: &[f64], tariff: Tariff, sums: &mut IslandSums) -> Shedding {
+    /// A kWh of the demand that is served earns `local_price`.
+    pub fn add(&self, row: &[f64], local_price: f64, sums: &mut IslandSums) -> Shedding {
         sums.unserved += row[self.unserved];
         sums.curtailed += row[self.curtailed];
         sums.deviation = sums.deviation.max(row[self.deviation]);
         Shedding {
-            lost_revenue: tariff.local * row[self.unserved_demand],
+            lost_revenue: local_price * row[self.unserved_demand],
             penalty: self.island.unserved_price / 1000.0 * row[self.unserved],
         }
     }

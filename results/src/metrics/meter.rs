@@ -4,12 +4,13 @@ use super::carriers::{CarrierMeter, CarrierSums};
 use super::island::{IslandMeter, IslandSums};
 use super::peak::PeakImport;
 use super::revision::Announced;
+use super::tariff::{TariffMeter, TariffSums};
 use super::wear::{WearMeter, WearSums};
-use super::{Definition, METRICS, Metric, Totals};
+use super::{Definition, Group, METRICS, Metric, Totals};
 use crate::columns::Columns;
 use crate::{Finding, Header, Scoring};
 use iesim_engine::Time;
-use iesim_plant_models::signals::{BASELINE, DEMAND, GRID_POWER, PRICE, REGULATION, TARGET};
+use iesim_plant_models::signals::{BASELINE, DEMAND, GRID_AVAILABLE, GRID_POWER, PRICE, REGULATION, TARGET};
 use iesim_plant_models::{Figure, Market, Plant, Quantity};
 use serde::{Deserialize, Serialize};
 
@@ -51,6 +52,9 @@ pub(crate) struct Sums {
     pub revision: f64,
     pub announced: Announced,
     pub carriers: CarrierSums,
+    pub tariff: TariffSums,
+    /// The steps in which the grid was down.
+    pub downtime: f64,
 }
 
 /// A unit that buys its own fuel. Its figures are of a kg.
@@ -86,6 +90,8 @@ pub(crate) struct Meter {
     stores: Vec<(usize, f64)>,
     carriers: Option<CarrierMeter>,
     island: Option<IslandMeter>,
+    tariff: Option<TariffMeter>,
+    grid_available: Option<usize>,
     wear: WearMeter,
 }
 
@@ -126,6 +132,8 @@ impl Meter {
             stores,
             carriers,
             island: IslandMeter::new(plant, columns),
+            tariff: TariffMeter::new(plant, market, &header.scoring.billing, columns),
+            grid_available: plant.input(GRID_AVAILABLE).map(|_| columns.index(GRID_AVAILABLE)),
             wear: WearMeter::new(plant, columns),
         }
     }
@@ -150,8 +158,11 @@ impl Meter {
     /// Takes the step that ends at `time`.
     pub fn add(&self, time: Time, row: &[f64], sums: &mut Sums) {
         let begin = time - self.step;
-        if let Some(announced) = sums.announced.at(begin, self.period_end(begin)) {
-            sums.revision += (row[self.baseline] - announced).abs();
+        let is_down = self.grid_available.is_some_and(|available| row[available] < 0.5);
+        sums.downtime += f64::from(is_down);
+        match &self.tariff {
+            Some(meter) => meter.add(begin, time, row, sums),
+            None => self.add_baseline(begin, is_down, row, sums),
         }
         self.add_rates(row, sums);
         if time <= self.scoring.warm_up {
@@ -161,18 +172,25 @@ impl Meter {
         }
     }
 
-    fn add_rates(&self, row: &[f64], sums: &mut Sums) {
-        let tariff = self.market.tariff(row[self.price]);
-        let scheduled_export = row[self.baseline].max(0.0);
-        sums.steps += 1;
+    /// While the grid is down it asks for nothing, and pays for no regulation.
+    fn add_baseline(&self, begin: Time, is_down: bool, row: &[f64], sums: &mut Sums) {
+        if let Some(announced) = sums.announced.at(begin, self.period_end(begin)) {
+            sums.revision += (row[self.baseline] - announced).abs();
+        }
+        let rates = self.market.rates(row[self.price]);
+        let scheduled_export = if is_down { 0.0 } else { row[self.baseline].max(0.0) };
         sums.tracking_error += row[self.absolute_error];
         sums.sampled_error += (row[self.power] - row[self.target]).abs();
         sums.scheduled_export += scheduled_export;
-        sums.revenue_local += tariff.local * row[self.demand];
-        sums.revenue_grid += tariff.grid * row[self.mean_power];
-        sums.revenue_regulation += tariff.regulation * row[self.regulation].abs() * scheduled_export;
-        sums.cost_penalty += tariff.penalty * row[self.squared_error];
-        sums.price += tariff.grid;
+        sums.revenue_local += rates.local * row[self.demand];
+        sums.revenue_grid += rates.grid * row[self.mean_power];
+        sums.revenue_regulation += rates.regulation * row[self.regulation].abs() * scheduled_export;
+        sums.cost_penalty += rates.penalty * row[self.squared_error];
+        sums.price += rates.grid;
+    }
+
+    fn add_rates(&self, row: &[f64], sums: &mut Sums) {
+        sums.steps += 1;
         sums.stored_last = self.stored(row);
         sums.peak_import.add(row[self.mean_import], self.step);
         for burner in &self.burners {
@@ -183,7 +201,8 @@ impl Meter {
             sums.cost_fuel += burner.price * fuel;
         }
         if let Some(meter) = &self.island {
-            let shedding = meter.add(row, tariff, &mut sums.island);
+            let local_price = if self.tariff.is_some() { 0.0 } else { self.market.local_price / 1000.0 };
+            let shedding = meter.add(row, local_price, &mut sums.island);
             sums.revenue_local -= shedding.lost_revenue;
             sums.cost_penalty += shedding.penalty;
         }
@@ -196,10 +215,23 @@ impl Meter {
         self.wear.add(row, &mut sums.wear);
     }
 
+    fn has(&self, group: Group) -> bool {
+        match group {
+            Group::All => true,
+            Group::Islands => self.island.is_some(),
+            Group::Carriers => self.carriers.is_some(),
+            Group::Tariffs => self.tariff.is_some(),
+            Group::Costs => {
+                let has_price = self.market.co2_price.or(self.scoring.capital_cost).is_some();
+                self.tariff.is_some() || has_price || !self.wear.discharges.is_empty()
+            }
+            Group::Outages => self.grid_available.is_some(),
+        }
+    }
+
     pub fn metrics(&self, sums: &Sums, currency: &str) -> Vec<Metric> {
         let totals = self.totals(sums);
-        let own = METRICS.iter().filter(|metric| !metric.is_of_islands || self.island.is_some());
-        let own = own.filter(|metric| !metric.is_of_carriers || self.carriers.is_some());
+        let own = METRICS.iter().filter(|metric| self.has(metric.group));
         // Adding zero turns -0, which a table would show, into 0.
         own.map(|metric| metric.with_value((metric.value)(&totals) + 0.0, currency)).collect()
     }
@@ -219,7 +251,12 @@ impl Meter {
         metrics
     }
 
-    pub fn totals<'s>(&self, sums: &'s Sums) -> Totals<'s> {
-        Totals { sums, step: self.step, fuel_co2: self.market.fuel_co2 }
+    pub fn totals<'s>(&'s self, sums: &'s Sums) -> Totals<'s> {
+        Totals {
+            sums,
+            step: self.step,
+            market: &self.market,
+            capital_cost: self.scoring.capital_cost.unwrap_or(0.0),
+        }
     }
 }

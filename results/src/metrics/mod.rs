@@ -7,6 +7,7 @@ mod island;
 mod meter;
 mod peak;
 mod revision;
+mod tariff;
 mod totals;
 mod wear;
 
@@ -32,17 +33,17 @@ pub static METRICS: &[Definition] = &[
     metric("E_o", "", Lower, |run| run.objective())
         .defined("0.05 `E_p` + 0.5 `E_t` − `E_e`").called("overall"),
     metric("revenue_local", MONEY, Higher, |run| run.hourly(run.sums.revenue_local))
-        .defined("∫ local_price · demand dt. On an island, only the demand that is served counts"),
+        .defined("∫ local_price · demand dt. On an island, only the demand that is served counts. On a tariff it is 0"),
     metric("revenue_grid", MONEY, Higher, |run| run.hourly(run.sums.revenue_grid))
-        .defined("∫ price · power dt"),
+        .defined("∫ price · power dt. On a tariff, `revenue_export` − `cost_import`"),
     metric("revenue_regulation", MONEY, Higher, |run| run.hourly(run.sums.revenue_regulation))
         .defined("∫ subsidy_factor · max(price, 0) · |ξ| · max(baseline, 0) dt"),
     metric("cost_fuel", MONEY, Lower, |run| run.cost_fuel())
         .defined("∫ fuel_price · fuel dt; a unit may have its own `fuel_price`. Also ∫ price · `bought` dt of each bus of a fuel"),
     metric("cost_penalty", MONEY, Lower, |run| run.hourly(run.sums.cost_penalty))
-        .defined("∫ penalty_factor · max(price, 0) · (e² / penalty_scale) dt. On an island and on each other bus, ∫ unserved_price · unserved dt"),
+        .defined("∫ penalty_factor · max(price, 0) · (e² / penalty_scale) dt. On an island and on each other bus, ∫ unserved_price · unserved dt. On a tariff, excess_price · `limit_excess` takes the place of the first"),
     metric("value_stored", MONEY, Higher, |run| run.value_stored())
-        .defined("Σ over stores of a mean price · (last `stored` − `initial`). That price is electricity's, times `worth` for a `storage` of another carrier; or the mean of its bus's prices, if that has any"),
+        .defined("Σ over stores of a mean price · (last `stored` − `initial`). That price is electricity's, times `worth` for a `storage` of another carrier; or the mean of its bus's prices, if that has any. On a tariff, electricity's is the lowest import price, or 0 if that is negative"),
     metric("mean_tracking_error", "kW", Lower, |run| run.mean(run.sums.tracking_error))
         .defined("Mean of |e|").with_decimals(3),
     metric("scheduled_export", "kWh", Neither, |run| run.hourly(run.sums.scheduled_export))
@@ -53,8 +54,8 @@ pub static METRICS: &[Definition] = &[
         .defined("∫ (kelvin outside the comfort band) dt, over all buildings").with_decimals(3),
     metric("fuel", "kg", Lower, |run| run.fuel())
         .defined("∫ fuel dt, over all that is bought").with_decimals(1),
-    metric("co2", "kg", Lower, |run| run.fuel() * run.fuel_co2 + run.sums.extra_co2 * run.step.seconds())
-        .defined("∫ fuel_co2 · fuel dt; a genset may have its own `fuel_co2`, and a bus its `co2`. Imported electricity is not counted").with_decimals(1),
+    metric("co2", "kg", Lower, |run| run.co2())
+        .defined("∫ fuel_co2 · fuel dt; a genset may have its own `fuel_co2`, and a bus its `co2`. On a tariff, also ∫ grid_co2 · import dt").with_decimals(1),
     metric("unserved_energy", "kWh", Lower, |run| run.hourly(run.sums.island.unserved))
         .defined("∫ `island/unserved` dt").with_decimals(1).of_islands(),
     metric("curtailed_energy", "kWh", Lower, |run| run.hourly(run.sums.island.curtailed))
@@ -76,16 +77,59 @@ pub static METRICS: &[Definition] = &[
     metric("baseline_revision", "kWh", Lower, |run| run.hourly(run.sums.revision))
         .defined("∫ |baseline − the baseline that was announced for that time| dt").with_decimals(1).added(),
     metric("revenue_carriers", MONEY, Higher, |run| run.hourly(run.sums.carriers.revenue))
-        .defined("∫ export_price · `sold` dt, over the buses of other carriers").of_carriers(),
+        .defined("∫ export_price · `sold` dt, over the buses of other carriers").of(Group::Carriers),
     metric("cost_carriers", MONEY, Lower, |run| run.hourly(run.sums.carriers.cost))
-        .defined("∫ price · `bought` dt, over those of them that carry no fuel").of_carriers(),
+        .defined("∫ price · `bought` dt, over those of them that carry no fuel").of(Group::Carriers),
     metric("cost_operation", MONEY, Lower, |run| run.hourly(run.sums.carriers.operation))
-        .defined("∫ `cost` dt, over the units of equations").of_carriers(),
+        .defined("∫ `cost` dt, over the units of equations").of(Group::Carriers),
     metric("unserved_carriers", "kWh", Lower, |run| run.hourly(run.sums.carriers.buses.iter().map(|bus| bus.unserved).sum()))
-        .defined("∫ `unserved` dt, over the buses of other carriers").with_decimals(1).of_carriers(),
+        .defined("∫ `unserved` dt, over the buses of other carriers").with_decimals(1).of(Group::Carriers),
     metric("spilled_carriers", "kWh", Neither, |run| run.hourly(run.sums.carriers.buses.iter().map(|bus| bus.spilled).sum()))
-        .defined("∫ `spilled` dt, over the buses of other carriers").with_decimals(1).of_carriers(),
+        .defined("∫ `spilled` dt, over the buses of other carriers").with_decimals(1).of(Group::Carriers),
+    metric("bill", MONEY, Lower, |run| run.bill())
+        .defined("`cost_import` − `revenue_export` + `cost_demand` + `cost_fuel` + `cost_wear` + `cost_co2`, and what other carriers and units of equations cost").of(Group::Tariffs),
+    metric("cost_import", MONEY, Lower, |run| run.hourly(run.sums.tariff.cost_import))
+        .defined("∫ price · import dt").of(Group::Tariffs),
+    metric("revenue_export", MONEY, Higher, |run| run.hourly(run.sums.tariff.revenue_export))
+        .defined("∫ export_price · export dt").of(Group::Tariffs),
+    metric("cost_demand", MONEY, Lower, |run| run.sums.tariff.demand.cost)
+        .defined("Σ over calendar months of demand_charge · the highest mean import of a clock quarter-hour · the share of the month that is scored").of(Group::Tariffs),
+    metric("imported", "kWh", Lower, |run| run.hourly(run.sums.tariff.import))
+        .defined("∫ max(−power, 0) dt").with_decimals(1).of(Group::Tariffs),
+    metric("exported", "kWh", Neither, |run| run.hourly(run.sums.tariff.export))
+        .defined("∫ max(power, 0) dt").with_decimals(1).of(Group::Tariffs),
+    metric("self_consumption", "", Higher, |run| run.sums.tariff.self_consumption())
+        .defined("1 − `exported` / what all units but the stores have generated; from 0 to 1").with_decimals(3).of(Group::Tariffs),
+    metric("self_sufficiency", "", Higher, |run| run.sums.tariff.self_sufficiency())
+        .defined("1 − `imported` / what the demand and all units but the stores have consumed; from 0 to 1").with_decimals(3).of(Group::Tariffs),
+    metric("limit_excess", "kWh", Lower, |run| run.hourly(run.sums.tariff.excess))
+        .defined("∫ (import beyond import_limit + export beyond export_limit) dt").of(Group::Tariffs),
+    metric("total_cost", MONEY, Lower, |run| run.bill() + run.cost_capital())
+        .defined("`bill` + `cost_capital`").of(Group::Tariffs),
+    metric("cost_wear", MONEY, Lower, |run| run.hourly(run.sums.wear.cost))
+        .defined("∫ wear_cost · max(power, 0) dt, over the batteries").of(Group::Costs),
+    metric("cost_co2", MONEY, Lower, |run| run.cost_co2())
+        .defined("co2_price · `co2`").of(Group::Costs),
+    metric("cost_capital", MONEY, Lower, |run| run.cost_capital())
+        .defined("The units' `capital_cost` · the scored time / 365 days").of(Group::Costs),
+    metric("grid_downtime", "h", Neither, |run| run.hourly(run.sums.downtime))
+        .defined("The time in which the grid was down").of(Group::Outages),
 ];
+
+/// Which runs have a metric.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+pub enum Group {
+    All,
+    /// Also a site whose grid fails.
+    Islands,
+    /// Plants with a bus of another carrier, or with a unit's own cost.
+    Carriers,
+    Tariffs,
+    /// Runs on a tariff, or with a cost of wear, of CO₂ or of capital.
+    Costs,
+    /// Sites whose grid fails.
+    Outages,
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 #[serde(rename_all = "lowercase")]
@@ -106,10 +150,7 @@ pub struct Definition {
     pub word: &'static str,
     /// In a report's table.
     pub decimals: usize,
-    /// Whether only islands have it.
-    pub is_of_islands: bool,
-    /// Whether only plants with a bus of another carrier, or with a unit's own cost, have it.
-    pub is_of_carriers: bool,
+    pub group: Group,
     /// Whether it came after format 1, so that a result may lack it.
     pub is_added: bool,
     #[serde(skip)]
@@ -129,8 +170,7 @@ const fn metric(
         formula: "",
         word: "",
         decimals: 2,
-        is_of_islands: false,
-        is_of_carriers: false,
+        group: Group::All,
         is_added: false,
         value,
     }
@@ -150,11 +190,11 @@ impl Definition {
     }
 
     const fn of_islands(self) -> Definition {
-        Definition { is_of_islands: true, ..self }
+        Definition { group: Group::Islands, ..self }
     }
 
-    const fn of_carriers(self) -> Definition {
-        Definition { is_of_carriers: true, ..self.added() }
+    const fn of(self, group: Group) -> Definition {
+        Definition { group, ..self.added() }
     }
 
     const fn added(self) -> Definition {
@@ -162,7 +202,7 @@ impl Definition {
     }
 
     pub fn is_in_every_result(&self) -> bool {
-        !self.is_of_islands && !self.is_added
+        self.group == Group::All && !self.is_added
     }
 
     pub fn named(name: &str) -> Option<&'static Definition> {
@@ -186,8 +226,19 @@ pub struct Metric {
     pub unit: String,
 }
 
-impl Metric {
-    pub fn is_of_islands(name: &str) -> bool {
-        Definition::named(name).is_some_and(|definition| definition.is_of_islands)
+impl Group {
+    /// Of a metric with this name. Any other figure belongs to all runs.
+    pub fn of(name: &str) -> Group {
+        Definition::named(name).map_or(Group::All, |definition| definition.group)
     }
+
+    /// Whether a run with these metrics has those of this group.
+    pub fn is_among(self, metrics: &[Metric]) -> bool {
+        metrics.iter().any(|metric| Group::of(metric.name) == self)
+    }
+}
+
+/// Whether a run with these metrics never had a grid.
+pub fn is_island(metrics: &[Metric]) -> bool {
+    Group::Islands.is_among(metrics) && !Group::Outages.is_among(metrics)
 }

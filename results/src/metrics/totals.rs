@@ -2,6 +2,7 @@
 
 use super::Sums;
 use iesim_engine::Time;
+use iesim_plant_models::Market;
 
 /// The paper sums its errors over samples this far apart.
 const PAPER_STEP: Time = Time::from_seconds(5);
@@ -10,12 +11,15 @@ const TRACKING_WEIGHT: f64 = 0.05;
 /// Of `E_t` in `E_o`.
 const COMFORT_WEIGHT: f64 = 0.5;
 
+const HOURS_IN_YEAR: f64 = 365.0 * 24.0;
+
 /// A run so far. Without a step, every amount is zero.
 pub(crate) struct Totals<'s> {
     pub sums: &'s Sums,
     pub step: Time,
-    /// Emitted in burning a kg of gas [kg].
-    pub fuel_co2: f64,
+    pub market: &'s Market,
+    /// Of all units [per year].
+    pub capital_cost: f64,
 }
 
 impl Totals<'_> {
@@ -49,8 +53,39 @@ impl Totals<'_> {
         self.sums.cost_fuel * self.step.seconds()
     }
 
+    pub fn co2(&self) -> f64 {
+        self.fuel() * self.market.fuel_co2 + self.sums.extra_co2 * self.step.seconds()
+    }
+
+    pub fn cost_co2(&self) -> f64 {
+        self.market.cost_of_co2() * self.co2()
+    }
+
+    pub fn cost_capital(&self) -> f64 {
+        self.hourly(self.sums.steps as f64) * self.capital_cost / HOURS_IN_YEAR
+    }
+
+    /// What the buses of other carriers earn, less what they and the units of equations cost.
+    fn profit_of_carriers(&self) -> f64 {
+        let carriers = &self.sums.carriers;
+        self.hourly(carriers.revenue - carriers.cost - carriers.operation)
+    }
+
+    /// The demand charge, and the costs of wear and of CO₂.
+    fn further_costs(&self) -> f64 {
+        self.sums.tariff.demand.cost + self.hourly(self.sums.wear.cost) + self.cost_co2()
+    }
+
+    pub fn bill(&self) -> f64 {
+        self.cost_fuel() + self.further_costs()
+            - self.hourly(self.sums.revenue_grid)
+            - self.profit_of_carriers()
+    }
+
     pub fn value_stored(&self) -> f64 {
-        let as_electricity = self.mean(self.sums.price) * (self.sums.stored_last - self.sums.stored_first);
+        let price =
+            self.sums.tariff.lowest_price.map_or(self.mean(self.sums.price), |lowest| lowest.max(0.0));
+        let as_electricity = price * (self.sums.stored_last - self.sums.stored_first);
         let buses = self.sums.carriers.buses.iter();
         buses.fold(as_electricity, |sum, bus| sum + self.mean(bus.price) * (bus.stored[1] - bus.stored[0]))
     }
@@ -59,9 +94,11 @@ impl Totals<'_> {
         let &Sums { revenue_local, revenue_grid, revenue_regulation, cost_penalty, .. } = self.sums;
         let revenue =
             self.hourly(revenue_local) + self.hourly(revenue_grid) + self.hourly(revenue_regulation);
-        let carriers = &self.sums.carriers;
-        let from_carriers = self.hourly(carriers.revenue - carriers.cost - carriers.operation);
-        revenue - self.cost_fuel() - self.hourly(cost_penalty) + self.value_stored() + from_carriers
+        revenue - self.cost_fuel() - self.hourly(cost_penalty)
+            + self.value_stored()
+            + self.profit_of_carriers()
+            - self.further_costs()
+            - self.cost_capital()
     }
 
     /// `E_o`.

@@ -1,4 +1,4 @@
-//! The metrics of wear: starts, the travel of the actuators, and the batteries' cycles.
+//! The metrics of wear: starts, the travel of the actuators, and the batteries' cycles and their cost.
 
 use crate::columns::Columns;
 use iesim_plant_models::signals::{HELD_BACK, Source};
@@ -12,6 +12,8 @@ pub(crate) struct WearSums {
     pub travel: f64,
     /// Full equivalent cycles [per s].
     pub cycling: f64,
+    /// [per h]
+    pub cost: f64,
     /// Of the last step. Both are empty before the first, in which nothing counts as started or moved.
     was_on: Vec<bool>,
     positions: Vec<f64>,
@@ -20,7 +22,7 @@ pub(crate) struct WearSums {
 impl WearSums {
     /// The sums of no steps, which remember where the actuators are.
     pub fn cleared(self) -> WearSums {
-        WearSums { starts: 0.0, travel: 0.0, cycling: 0.0, ..self }
+        WearSums { starts: 0.0, travel: 0.0, cycling: 0.0, cost: 0.0, ..self }
     }
 }
 
@@ -31,6 +33,8 @@ pub(crate) struct WearMeter {
     commands: Vec<(usize, f64)>,
     /// With the cycles of all batteries together that a second at this one's rated current makes.
     currents: Vec<(usize, f64)>,
+    /// With the cost of a kWh.
+    pub discharges: Vec<(usize, f64)>,
 }
 
 impl WearMeter {
@@ -46,6 +50,11 @@ impl WearMeter {
                     .commands
                     .extend(columns.index_of(member, command.quantity).map(|column| (column, range)));
             }
+            meter.discharges.extend(
+                columns
+                    .of_figure(Figure::Discharge(unit))
+                    .zip(member.store.and_then(|store| store.wear_cost)),
+            );
             if let Some(current) = columns.of_figure(Figure::AbsoluteCurrent(unit)) {
                 meter.currents.push((current, member.ratings.energy / member.ratings.autonomy));
                 capacity += member.ratings.energy;
@@ -72,6 +81,9 @@ impl WearMeter {
         for (position, &(command, range)) in sums.positions.iter_mut().zip(&self.commands) {
             sums.travel += (row[command] - *position).abs() / range;
             *position = row[command];
+        }
+        for &(discharge, cost) in &self.discharges {
+            sums.cost += cost * row[discharge];
         }
         for &(current, cycles) in &self.currents {
             sums.cycling += cycles * row[current];

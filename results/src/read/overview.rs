@@ -72,7 +72,7 @@ impl Overview {
     }
 
     pub fn is_island(&self) -> bool {
-        self.metrics.iter().any(|metric| Metric::is_of_islands(metric.name))
+        crate::is_island(&self.metrics)
     }
 
     /// [s]

@@ -4,7 +4,7 @@ use super::{NETWORK, by_network, series_reference};
 use crate::Scheme;
 use crate::scheme::{SCHEDULERS, SchedulerModel};
 use iesim_config::keys::json::{self, with};
-use iesim_config::keys::{BOOLEAN, Key, NAME, PATH, SPAN, TEXT};
+use iesim_config::keys::{BOOLEAN, Key, NAME, PATH, SHARE, SPAN, TEXT};
 use iesim_config::yaml::{Node, values};
 use iesim_config::{Fault, choice, keys};
 use iesim_controllers::custom::{LAYERS, Layer};
@@ -21,11 +21,11 @@ const SOLVERS: [(&str, SolverChoice); 2] = [("sqp", SolverChoice::Sqp), ("ipopt"
 
 keys! {
     pub static CONTROL: ControlKeys {
-        /// `P1`, `P2`, `P3`, `P4`, `rules`, `ideal`, `open_loop`, a [dispatch method](islands.md#the-dispatch-schemes)
+        /// `P1`, `P2`, `P3`, `P4`, `rules`, `ideal`, `rolling`, `reactive`, `open_loop`, a [dispatch method](islands.md#the-dispatch-schemes)
         /// such as `droop`, or one of `schemes`.
         scheme: String = NAME.default("P1")
             .with_schema(|| with(json::name(), "examples", Scheme::all().map(Scheme::name).collect::<Vec<_>>())),
-        /// `nempc`, `empc`, `hierarchy` or `rules`, in place of [the scheme's](control.md).
+        /// `nempc`, `empc`, `hierarchy`, `rules` or `direct`, in place of [the scheme's](control.md).
         realtime: Realtime = choice!(REALTIME.map(|realtime| (realtime.name, realtime))),
         /// Whether the controllers are told the true future. By default as the scheme says.
         foresight: bool = BOOLEAN,
@@ -38,6 +38,9 @@ keys! {
         weights: PathBuf = PATH.read_by(weights_folder).example("FOLDER"),
         /// A folder for the problems that a solver fails on; `compare` makes a subfolder for each run.
         save_failed: PathBuf = PATH.read_by(output_folder).example("FOLDER"),
+        /// The charge below which the batteries serve only [the import limit and an outage](tariffs.md#the-import-limit). By
+        /// default what the import limit needs of them, unless the plans foresee all.
+        backup_soc: f64 = SHARE.example("0.3"),
         /// For `open_loop`: a map from `unit.command` or `grid.baseline` to a series. Those left out stay at their
         /// nominal value.
         commands: () = Key::special(|| json::map_of(json!({ "anyOf": [series_reference(), json::map_of(series_reference())] })))
@@ -83,7 +86,7 @@ keys! {
 
 keys! {
     pub static SCHEDULER: SchedulerKeys {
-        /// What it plans on: `relu` or `linear`. By default as the scheme says.
+        /// What it plans on: `relu` or `linear`; or `none`, as in `reactive`. By default as the scheme says.
         model: SchedulerModel = choice!(SCHEDULERS),
     }
 }

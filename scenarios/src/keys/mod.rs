@@ -18,8 +18,8 @@ use iesim_config::keys::{DURATION, FORMAT, Key, NAME, SHARE, SPAN, WHOLE_NUMBER}
 use iesim_config::yaml::{Node, scalars, values};
 use iesim_config::{Fault, keys};
 use iesim_engine::{Impairment, Time};
-use iesim_plant_models::{Carrier, Island, Market};
-use iesim_series::calendar::Start;
+use iesim_plant_models::{CONTRACTS, Carrier, Island, Market};
+use iesim_series::calendar::{Start, Zone};
 use iesim_surrogates::Adjustments;
 use serde_json::json;
 
@@ -49,6 +49,8 @@ keys! {
         step: Time = SPAN.default("5s").always_written(),
         /// Of all noise.
         seed: u64 = WHOLE_NUMBER.default("1").always_written(),
+        /// [Where the plant stands](data-sheets.md#the-site-and-its-weather), and its clock.
+        site: Whereabouts = Key::settings(&SITE).example("{latitude: 49.5, longitude: 8.6}"),
         /// Your names for your units, each with a `type` and its [parameters](plant.md). One may be
         /// [an FMU](fmi.md#as-a-source-or-a-load).
         plant: () = Key::special(|| json::map_of(unit_schema())),
@@ -58,7 +60,9 @@ keys! {
         /// If given, there is [no grid](islands.md).
         island: Island = Key::settings(&())
             .with_schema(|| json::or_also(json::object(&(), Some(&Island::default())), &["boolean"])),
-        /// Units that [trip, are derated and come back](mismatch.md#events).
+        /// The settings of the island that a site becomes while [its grid is down](tariffs.md#when-the-grid-fails).
+        outage: Island = Key::settings(&()).example("{frequency: 60}"),
+        /// Units that [trip, are derated and come back](mismatch.md#events), and outages of the grid.
         events: () = Key::special(|| json::list(json::object(&EVENT, None)))
             .example("[{at: 10h, unit: fuel_cell, available: 0}]"),
         /// [Weather, loads and price](scenario.md#inputs), and series of your own naming.
@@ -68,7 +72,7 @@ keys! {
         /// What the grid [asks for](scenario.md#regulation) on top of the baseline.
         regulation: () = Key::map(&REGULATION).always_written(),
         /// [Prices and penalties](scenario.md#market).
-        market: Market = Key::settings(&MARKET).always_written(),
+        market: Market = Key::settings(&MARKET).with_schema(market_schema).always_written(),
         /// [The controllers](scenario.md#control).
         control: () = Key::map(&CONTROL).always_written(),
         /// [Delays and losses](connections.md) between plant and controllers.
@@ -81,22 +85,44 @@ keys! {
     }
 }
 
+iesim_engine::parameters! {
+    pub struct Whereabouts {
+        /// North of the equator [°]. By default that of the weather file of `inputs.irradiance`.
+        latitude: Option<f64> = None, -90.0 => 90.0;
+        /// East of Greenwich [°]. By default that of the same file.
+        longitude: Option<f64> = None, -180.0 => 180.0;
+        /// The share of the light that the ground reflects. By default 0.2.
+        albedo: Option<f64> = None, 0.0 => 1.0;
+    }
+}
+
+keys! {
+    pub static SITE: SiteKeys {
+        /// Such as `Europe/Berlin`. All `hourly` series and the months of a demand charge then follow its clock. By default
+        /// they follow that of `start`.
+        timezone: Zone = ZONE,
+    }
+}
+
 keys! {
     pub static EVENT: EventKeys {
         /// The time from the run's start.
         at: Time = DURATION,
-        /// A unit that gives, takes or stores on command, or PV or wind.
+        /// A unit that gives, takes or stores on command, or PV or wind. Or `grid`.
         unit: String = NAME,
-        /// The share of its rating that the unit has from then on; 0 is a trip.
+        /// The share of its rating that the unit has from then on; 0 is a trip. The grid has 0 or 1.
         available: f64 = SHARE,
     }
 }
 
 keys! {
     pub static INPUTS: InputKeys {
+        /// A [weather file](data-sheets.md#the-site-and-its-weather), which gives each weather input that has no values of its
+        /// own. As a map with `file`, its other options hold for all of them.
+        weather: () = Key::special(|| json!({ "anyOf": [json::name(), series_reference()] })).example("mannheim.epw"),
         /// Outdoors, from −60 to 60 [°C]. Needed with a PV array, chiller, heat pump or building; otherwise 30.
         air_temperature: () = A_SERIES,
-        /// On the PV array, from −50 to 2000, as sensors read a little below 0 at night [W/m²]. Needed with a PV array;
+        /// On the ground, or on a PV array that has no `tilt`; from −50 to 2000, as sensors read a little below 0 at night [W/m²]. Needed with a PV array;
         /// otherwise 0.
         irradiance: () = A_SERIES,
         /// Electricity for local customers [kW]. By default 0.
@@ -104,10 +130,19 @@ keys! {
         /// Heat gains of the buildings, beside those through the envelope [kW]. Needed with a building that is not
         /// heated; otherwise 0.
         cooling_load: () = A_SERIES,
-        /// At the hub, from 0 to 120 [m/s]. Needed with a wind turbine.
+        /// From 0 to 120, at the hub unless a turbine has a `hub_height` [m/s]. Needed with a wind turbine; otherwise 1.
         wind_speed: () = A_SERIES.example("8"),
-        /// Wholesale electricity [per MWh]. Needed with a scheduler; otherwise 0.
+        /// Of wholesale electricity, or on a tariff of an import [per MWh]. Needed with a scheduler or a tariff; otherwise 0.
         price: () = A_SERIES,
+        /// On a tariff, what an export earns [per MWh]. By default `price`.
+        export_price: () = A_SERIES.example("70"),
+        /// On a tariff, emitted for each imported kWh, from 0 to 5 [kg]. By default 0.
+        grid_co2: () = A_SERIES.example("0.38"),
+        /// Direct normal, for tilted arrays and for windows [W/m²]. By default that of the weather file of `irradiance`, or an
+        /// estimate.
+        beam_irradiance: () = A_SERIES.example("{file: site.csv, column: DNI}"),
+        /// The same for the diffuse horizontal irradiance.
+        diffuse_irradiance: () = A_SERIES.example("{file: site.csv, column: DHI}"),
     }
 }
 
@@ -151,6 +186,9 @@ keys! {
     pub static LOGGING: LoggingKeys {
         /// The time between the result's rows. By default every step has one.
         period: Time = SPAN,
+        /// The time between the plans that are stored with their forecasts, counted from midnight. By default all are, but
+        /// one a day if a receding horizon runs for more than 31 days.
+        plans: Time = SPAN,
         /// Whole groups or single signals. By default all are kept.
         signals: Vec<String> = Key::new(
             signals,
@@ -158,6 +196,12 @@ keys! {
             || json::list(json::name()),
         ),
     }
+}
+
+fn market_schema() -> Schema {
+    let mut schema = json::object(&MARKET, Some(&Market::default()));
+    schema["properties"]["contract"]["enum"] = json::choice(&CONTRACTS.map(|name| (name, ())))["enum"].take();
+    schema
 }
 
 fn start(node: &Node) -> Result<Start, Fault> {

@@ -26,6 +26,8 @@ const FILTER: Key<Vec<(String, String)>> = Key::new(
     || json::map_of(name_or_names()),
 );
 
+pub(super) const ZONE: Key<Zone> = Key::new(zone, |zone| quoted(&zone.to_string()), json::name);
+
 /// The form of a key whose value is a series.
 pub const A_SERIES: Key = Key::special(series_reference);
 
@@ -65,12 +67,13 @@ keys! {
     pub static FILE: FileKeys {
         /// A name in the header, in any letter case, or the column's number. Its unit, and all else from a bracket on,
         /// can be left out. A list of columns is [added up](data.md#sums-and-differences). A weather file has
-        /// `air_temperature`, `ghi` and `wind_speed`.
+        /// `air_temperature`, `ghi`, `dni`, `dhi` and `wind_speed`.
         column: Vec<String> = NAMES,
         /// A column to subtract, or a list.
         minus: Vec<String> = NAMES,
-        /// For times without an offset: a name such as `America/Toronto`, `UTC`, or an offset such as `-05:00`.
-        timezone: Zone = Key::new(zone, |zone| quoted(&zone.to_string()), json::name),
+        /// For times without an offset: a name such as `America/Toronto`, `UTC`, or an offset such as `-05:00`. It is also
+        /// the [clock](tariffs.md#local-time) of `hourly` values.
+        timezone: Zone = ZONE,
         /// Whether a row's time is the `beginning` or the `ending` of its interval, or an `instant`.
         stamps: Stamps = choice!(STAMPS),
         /// The time in the file that lines up with `start`, in the file's zone unless it has an offset. A clock time for
@@ -127,7 +130,7 @@ keys! {
         /// Another series, which the scheduler is told instead. It has its own `scale` and `offset`, and no noise. Or
         /// [a forecaster](forecasting.md#in-a-scenario), such as `lstm`. Or
         /// [a seeded error](forecasting.md#seeded-errors), such as `{error: 0.15}`. By default the scheduler is told the
-        /// hourly means of the series without noise.
+        /// means of the series without noise, over each step of its plan.
         forecast: () = Key::special(|| {
             let (forecaster, error) = (json::object(&FORECASTER, None), json::object(&FORECAST_ERROR, None));
             json!({ "anyOf": [series_reference(), json::choice(&METHODS), forecaster, error] })

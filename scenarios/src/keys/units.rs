@@ -18,6 +18,8 @@ const RANGE: Key<[f64; 2]> = Key::new(
     |range| scalars::list(range.map(scalars::number)),
     || json::list_of_length(json!({ "type": "number" }), 2),
 );
+const CAPITAL_COST: Key = Key::special(|| json::or_also(json::map_of(json::typed("number")), &["number"]));
+
 pub(crate) const EXPRESSION: Key<String> = TEXT.read_by(expression);
 
 keys! {
@@ -25,6 +27,9 @@ keys! {
     pub static UNIT: UnitKeys {
         /// The kind of unit. It may be inherited.
         r#type: String = NAME.with_schema(|| json!({ "type": "string", "enum": ([Unit::TYPES, &[FMU]].concat()) })),
+        /// What owning it [costs in a year](tariffs.md#sizing). Or a map from its parameters, such as `capacity`, to the yearly
+        /// cost of one of each, with any `fixed` part.
+        capital_cost: () = CAPITAL_COST,
     }
 }
 
@@ -91,6 +96,8 @@ keys! {
         ports: () = Key::special(|| json::map_of(json::name())),
         /// An expression for what it costs to run, beside what it takes from its buses [per h].
         cost: String = EXPRESSION,
+        /// What owning it [costs in a year](tariffs.md#sizing). A map may name its `parameters`.
+        capital_cost: () = CAPITAL_COST,
     }
 }
 

@@ -8,11 +8,17 @@ use crate::series::{Erring, Forecast, Generated, Given, Learned, Noise, Quantity
 use crate::{Scheme, Series};
 use iesim_config::yaml::Section;
 use iesim_config::{Fault, Report};
+use iesim_controllers::PlanTiming;
+use iesim_controllers::custom::Layer;
 use iesim_engine::{Random, Time};
 use iesim_forecasting::History;
-use iesim_series::calendar::{Start, show};
+use iesim_series::calendar::{Start, Zone, show};
 use iesim_series::track::{Axis, Mean, Track, cut};
-use iesim_series::{DataFiles, Need, Request, Scaling, Summary, weekday};
+use iesim_series::{Data, DataFiles, Need, Request, Scaling, Summary, weekday};
+use std::sync::Arc;
+
+/// So far beyond a run, a series on a clock that changes is laid out for the forecasts of a user's controller.
+const FORECAST_REACH: Time = Time::from_seconds(31 * 86_400);
 
 pub struct Builder {
     /// Stand-ins where the scenario's own are faulty; `run` is then unknown, or the result is dropped.
@@ -24,6 +30,8 @@ pub struct Builder {
     /// Whether it reads the actual values, whatever their forecast.
     foresight: bool,
     pub currency: String,
+    /// The clock of `hourly` values that name none.
+    pub zone: Option<Zone>,
     pub has_own_controller: bool,
     files: DataFiles,
     pub data_hashes: Vec<(String, String)>,
@@ -80,6 +88,7 @@ impl Builder {
             look_ahead: None,
             foresight: false,
             has_own_controller: false,
+            zone: None,
             currency: currency.unwrap_or_default().into(),
             files: files.clone(),
             data_summaries: Vec::new(),
@@ -89,14 +98,41 @@ impl Builder {
     }
 
     /// Makes the series cover what the controllers read, too.
-    pub fn set_control(&mut self, timing: &Timing, settings: &Settings) {
+    pub fn set_control(&mut self, timing: &Timing, settings: &Settings, plans: &PlanTiming) {
         let horizon = settings.horizon.filter(|_| settings.method.is_some());
+        let is_users = settings.seats.iter().any(|seat| seat.layer == Layer::Scheduler);
         self.look_ahead = match settings.scheme {
             Some(Scheme::Dispatch(_)) => timing.run(),
-            _ => horizon.and_then(|horizon| timing.look_ahead(horizon)),
+            _ if is_users => horizon.and_then(|horizon| timing.look_ahead(horizon)),
+            _ if settings.method.is_some_and(|method| !method.has_plans()) => None,
+            _ => horizon.and_then(|horizon| match plans.last_end {
+                Some(until) => timing.need_until(until, horizon),
+                None => timing.look_ahead(horizon),
+            }),
         };
         self.has_own_controller = !settings.seats.is_empty();
         self.foresight = settings.method.is_some_and(|method| method.foresight);
+    }
+
+    /// How far the run and its plans read a series.
+    pub fn reach(&self) -> Time {
+        self.look_ahead.or(self.run).map_or(Time::ZERO, |need| need.until)
+    }
+
+    /// The file of a series that reads one column.
+    pub fn data_of(&self, spec: &SeriesSpec) -> Option<Arc<Data>> {
+        let Source::File(column, _) = &spec.source else { return None };
+        self.files.read(column).ok()
+    }
+
+    /// Builds a series that the scenario does not name, and so must not write.
+    pub fn build_unnamed(&mut self, spec: SeriesSpec, usage: Usage, report: &mut Report) -> Option<Built> {
+        let lengths = (self.specs.len(), self.data_hashes.len(), self.data_summaries.len());
+        let built = self.build(spec, usage, report);
+        self.specs.truncate(lengths.0);
+        self.data_hashes.truncate(lengths.1);
+        self.data_summaries.truncate(lengths.2);
+        built
     }
 
     /// Reads and builds the series at `name`, which `parent` has.
@@ -246,18 +282,28 @@ impl Builder {
             track
         };
         let (hours, mut known) = (self.hours_for(spec), Vec::new());
+        let history = hours.map_or(Time::ZERO, |[first, _]| first);
         let track = match &mut spec.source {
             &mut Source::Generated(quantity) => {
                 let (values, extremes) = report.note(self.generated(spec, quantity, usage))?;
                 return Some((values, extremes, known));
             }
             Source::Value(value) => scaled(Track::constant(*value)),
-            Source::Hourly(usual, weekend) => {
+            Source::Hourly(usual, weekend, zone) => {
                 let hours = weekend
                     .as_ref()
                     .map_or(usual.clone(), |weekend| [usual.repeat(5), weekend.repeat(2)].concat());
                 let days = if hours.len() > 24 { weekday(start.local) } else { 0 };
-                scaled(Track::hourly(&hours, interpolation, Time::DAY * days + start.time_of_day()))
+                scaled(match zone.as_ref().or(self.zone.as_ref()) {
+                    None => Track::hourly(&hours, interpolation, Time::DAY * days + start.time_of_day()),
+                    Some(zone) => {
+                        let monday = start.local - start.time_of_day() - Time::DAY * weekday(start.local);
+                        let span = [history - Time::DAY, self.reach() + FORECAST_REACH];
+                        Track::hourly_by(&hours, interpolation, span, |time| {
+                            zone.local(start.instant() + time) - monday
+                        })
+                    }
+                })
             }
             Source::Steps(steps) => {
                 // A command is often set once and left.

@@ -7,7 +7,9 @@ use crate::{Control, Method, Scheme};
 use iesim_config::Report;
 use iesim_config::keys::Key;
 use iesim_config::yaml::{Place, Section};
+use iesim_controllers::SchedulerSettings;
 use iesim_controllers::custom::{Layer, covers};
+use iesim_controllers::kinds::DIRECT;
 use iesim_engine::Time;
 use iesim_engine::parameters::Parameters;
 
@@ -20,6 +22,7 @@ pub struct Settings<'a> {
     /// `None` for the open loop, too.
     pub method: Option<Method>,
     pub horizon: Option<usize>,
+    pub scheduler: SchedulerSettings,
     /// Of our real-time controllers in use, the shortest first.
     pub periods: Vec<Period<'a>>,
     pub seats: Vec<Seat<'a>>,
@@ -45,7 +48,8 @@ pub fn read<'a>(root: &Section<'a>, step: Option<Time>, report: &mut Report) -> 
     let method = read_method(&section, &planning, scheme, report);
     let mut tables = Tables { control: &section, faulty_periods: Vec::new() };
     let settings = iesim_controllers::Settings {
-        scheduler,
+        step: step.unwrap_or(Time::SECOND),
+        scheduler: scheduler.clone(),
         slow: tables.read(&CONTROL.slow, report),
         fast: tables.read(&CONTROL.fast, report),
         rto: tables.read(&CONTROL.rto, report),
@@ -58,6 +62,9 @@ pub fn read<'a>(root: &Section<'a>, step: Option<Time>, report: &mut Report) -> 
         solve_time: tables.read(&CONTROL.solve_time, report),
     };
     let periods: Vec<(Layer, Period)> = match (method, scheme) {
+        (Some(method), _) if method.realtime == DIRECT => {
+            vec![(Layer::Realtime, ("step".to_owned(), step, root.get("step").map(|node| &node.place)))]
+        }
         (Some(method), _) => {
             let kinds = method.realtime.controllers.iter().rev();
             kinds.map(|kind| (kind.layer, tables.period(kind.name, (kind.period)(&settings)))).collect()
@@ -93,7 +100,7 @@ pub fn read<'a>(root: &Section<'a>, step: Option<Time>, report: &mut Report) -> 
             commands: Vec::new(),
         })
     };
-    Settings { section, scheme, method, horizon, periods, seats, control: control() }
+    Settings { section, scheme, method, horizon, scheduler, periods, seats, control: control() }
 }
 
 /// The scheme's parts, but for those that are chosen one by one.

@@ -7,9 +7,10 @@ use crate::keys::{LOGGING, ROOT};
 use iesim_config::Report;
 use iesim_config::names::{quote, suggest};
 use iesim_config::yaml::{Content, Node, Section};
-use iesim_plant_models::signals::recorded;
+use iesim_plant_models::Market;
+use iesim_plant_models::signals::{MONTH_PEAK, recorded};
 
-pub fn read(root: &Section, timing: &Timing, units: &Units, report: &mut Report) -> Logging {
+pub fn read(root: &Section, timing: &Timing, units: &Units, market: &Market, report: &mut Report) -> Logging {
     let plant = units.plant.as_ref();
     let section = root.open(&ROOT.logging, report);
     let period = section.given(&LOGGING.period, report).flatten();
@@ -18,6 +19,7 @@ pub fn read(root: &Section, timing: &Timing, units: &Units, report: &mut Report)
     check_divides(&placed, &("duration".to_owned(), timing.duration, None), root, report);
 
     let mut known: Vec<String> = plant.into_iter().flat_map(recorded).collect();
+    known.extend(market.demand_charge.filter(|&charge| charge > 0.0).map(|_| MONTH_PEAK.to_owned()));
     known.extend(known.clone().iter().filter_map(|signal| Some(signal.split_once('.')?.0.to_owned())));
     known.dedup();
     for &name in &units.fmus {
@@ -43,5 +45,5 @@ pub fn read(root: &Section, timing: &Timing, units: &Units, report: &mut Report)
             report.error(&item.place, cause, suggest(name, &known));
         }
     }
-    Logging { period, signals }
+    Logging { period, plans: section.given(&LOGGING.plans, report).flatten(), signals }
 }

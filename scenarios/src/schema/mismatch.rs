@@ -1,7 +1,8 @@
 //! Where the plant departs from what its controllers are told: `events` and `control.model`.
 
 use super::equations;
-use super::plant::Units;
+use super::outage::GRID;
+use super::plant::{Units, warn_of_superseded};
 use crate::keys::{EQUATIONS, EVENT};
 use iesim_config::Report;
 use iesim_config::keys::Keys;
@@ -42,13 +43,27 @@ pub fn plants(
             own.into_iter().chain(unit.parameters().table().iter().map(|parameter| parameter.name)).collect();
         let section = section.allow_names(&keys, report);
         section.read_table(unit.parameters_mut(), report);
+        warn_of_superseded(unit, &section, report);
         if let Some(own) = unit.equations_mut() {
             equations::amend(own, &section, report);
         }
     }
     let events = events(root, units, duration, report);
     let plant = units.plant.clone()?;
-    let believed = units.assemble(&told, plant.site(), [root, &section], report)?;
+    let mut believed = units.assemble(&told, plant.site(), [root, &section], report)?;
+    (believed.outage, believed.connection) = (plant.outage.clone(), plant.connection);
+    let mut pairs = plant.members().iter().zip(believed.members());
+    if let Some((member, _)) = pairs.find(|(real, told)| is_turned(real, told)) {
+        let cause = format!(
+            "{}: controllers are told the sun that really falls on it",
+            section.path_of(&member.name)
+        );
+        report.error(
+            section.place_of_key(&member.name),
+            cause,
+            "give inputs.irradiance a `forecast` instead",
+        );
+    }
     if let Some(name) = first_unlike(&plant, &believed) {
         let cause = format!(
             "{}: it must keep the commands, buses and signals that it has in `plant`",
@@ -61,6 +76,15 @@ pub fn plants(
         plants.iter_mut().for_each(|plant| plant.add_event(unit, event));
     }
     Some(plants)
+}
+
+/// Whether the controllers are told other glass or another orientation. Other walls change too little of the sun to matter.
+fn is_turned(real: &Member, told: &Member) -> bool {
+    let glazed = |member: &Member| {
+        let surfaces = member.unit.sunlit().map_or(Vec::new(), |sunlit| sunlit.surfaces);
+        surfaces.into_iter().filter(|surface| surface.reflection > 0.0).collect::<Vec<_>>()
+    };
+    glazed(real) != glazed(told)
 }
 
 /// The first unit that the controllers could not read and command as they are told it is.
@@ -81,7 +105,7 @@ fn events(root: &Section, units: &Units, duration: Option<Time>, report: &mut Re
     for item in root.optional("events", report, list).flatten().unwrap_or_default() {
         let section = Section::new(&item, "events".into(), true, report).allow(&EVENT, report);
         let Some((unit, event)) = event(&section, units, report) else { continue };
-        let (name, at) = (&units.known[unit].0, event.at);
+        let (name, at) = (unit.map_or(GRID, |unit| &units.known[unit].0), event.at);
         if !taken.insert((unit, at)) {
             report.error(&item.place, format!("`{name}` has two events at {at}"), "remove one");
         }
@@ -89,22 +113,37 @@ fn events(root: &Section, units: &Units, duration: Option<Time>, report: &mut Re
             let cause = format!("the event at {at} has no effect, because the run is over by then");
             report.warn(&item.place, cause, "`at` counts from the run's start");
         }
-        events.push((unit, event));
+        events.extend(unit.map(|unit| (unit, event)));
     }
     events
 }
 
-fn event(section: &Section, units: &Units, report: &mut Report) -> Option<(usize, Event)> {
+/// An event of the grid has no unit.
+fn event(section: &Section, units: &Units, report: &mut Report) -> Option<(Option<usize>, Event)> {
     for key in EVENT.names().into_iter().filter(|key| section.lacks(key)) {
         report.error(section.place, format!("this event has no `{key}`"), EXAMPLE);
     }
     let at = section.given(&EVENT.at, report);
     let available = section.given(&EVENT.available, report);
     let name = section.given(&EVENT.unit, report)??;
+    if name == GRID {
+        if available?.is_some_and(|share| share != 0.0 && share != 1.0) {
+            let help = "write 0 or 1; a weak connection has a `market.import_limit`";
+            report.error(section.place_of("available"), "the grid is either there or down", help);
+        }
+        if units.island.is_some() {
+            report.error(
+                section.place_of("unit"),
+                "an island has no grid that could fail",
+                "remove `island`, whose settings go under `outage`",
+            );
+        }
+        return Some((None, Event { at: at??, available: available?? }));
+    }
     let unit = units.find(&name, section.place_of("unit"), report)?;
     if !units.spec(unit).can_fail {
         let cause = format!("`{name}` is a {}, which has no events", units.known[unit].1.type_name());
         report.error(section.place_of("unit"), cause, "name a unit that gives, takes or stores on command");
     }
-    Some((unit, Event { at: at??, available: available?? }))
+    Some((Some(unit), Event { at: at??, available: available?? }))
 }

@@ -1,22 +1,26 @@
 //! Reads the sections of a scenario, checks them against each other, and builds the [`Scenario`].
 
 pub mod build;
+mod capital;
 mod coarse_step;
 mod code;
 mod commands;
 mod connections;
 mod control;
+mod daylight;
 mod equations;
 mod file;
 mod fmu_units;
 pub mod forecast_error;
 pub mod forecaster;
 mod generated;
+mod grid_limits;
 mod inputs;
 pub mod island;
 mod logging;
 mod mismatch;
 mod networks;
+mod outage;
 mod plant;
 mod plausibility;
 pub mod schemes;
@@ -24,18 +28,22 @@ mod season;
 mod series;
 mod site;
 mod solve_time;
+mod tariff;
 pub mod timing;
 mod training;
 mod warm_up;
 mod wiring;
 
+pub use outage::GRID;
 pub use series::{ForecastSpec, SeriesSpec, Source, Usage};
 
-use crate::keys::{CONTROL, MARKET, ROOT};
+use crate::keys::{CONTROL, MARKET, ROOT, SITE};
 use crate::{Control, Scenario};
 use build::Builder;
+use daylight::Sunlight;
 use iesim_config::Report;
 use iesim_config::yaml::{Layered, Section};
+use iesim_plant_models::Event;
 use iesim_series::DataFiles;
 use site::Surroundings;
 
@@ -43,6 +51,7 @@ use site::Surroundings;
 pub struct Described {
     pub scenario: Scenario,
     pub series: Vec<SeriesSpec>,
+    pub grid_events: Vec<Event>,
 }
 
 /// `None` only after an error. Every part is read, whatever became of the others.
@@ -50,8 +59,11 @@ pub fn read(layered: &Layered, files: &DataFiles, report: &mut Report) -> Option
     let root = Section::new(&layered.root, String::new(), layered.is_complete, report).allow(&ROOT, report);
     let mut timing = timing::read(&root, report);
     let seed = root.value(&ROOT.seed, report);
-    let mut units = plant::read(&root, report);
     let (market, prices) = root.settings(&ROOT.market, report);
+    let mut units = plant::read(&root, market.is_tariff(), report);
+    tariff::check_keys(&root, &prices, &market, report);
+    let (whereabouts, site) = root.settings(&ROOT.site, report);
+    let zone = site.given(&SITE.timezone, report).flatten();
     let currency = prices.value(&MARKET.currency, report);
     timing::check_commitment(&prices, market.commitment, report);
     let settings = control::read(&root, timing.step, report);
@@ -59,15 +71,28 @@ pub fn read(layered: &Layered, files: &DataFiles, report: &mut Report) -> Option
     timing.check(&root, &settings, report);
 
     let mut builder = Builder::new(&timing, seed, currency.as_deref(), files);
-    builder.set_control(&timing, &settings);
+    let plan_timing = timing.of_plans(&settings, &market);
+    builder.set_control(&timing, &settings, &plan_timing);
+    builder.zone.clone_from(&zone);
     let mut surroundings = Surroundings::default();
-    let standard = inputs::read(&root, &units, settings.scheme, &mut surroundings, &mut builder, report);
+    let standard =
+        inputs::read(&root, &units, (settings.scheme, &market), &mut surroundings, &mut builder, report);
     surroundings.read_carriers(&root, &market, &mut builder, report);
     surroundings.read_unit_series(&units, &mut builder, report);
+    let global = standard.as_ref().map(|standard| &standard.irradiance);
+    let sunlight = Sunlight { root: &root, whereabouts: &whereabouts, start: timing.start, global };
+    sunlight.add_series(&units, &mut surroundings, &mut builder, report);
+    let grid_events = outage::events(&root);
+    outage::add_input(&grid_events, timing.step, &mut surroundings);
     let outlines = fmu_units::outline(&mut units, &mut surroundings, &mut builder, report);
     if units.are_all_known {
         units.plant = units.assemble(&units.known, &surroundings.site, [&root, &units.section], report);
     }
+    outage::prepare(&root, &grid_events, &mut units, report);
+    if let Some(plant) = &mut units.plant {
+        plant.connection = market.is_tariff().then(|| market.limits());
+    }
+    let capital_cost = capital::read(&units, report);
     surroundings.warn_of_unused_carriers(&root, &units, report);
     let inputs = standard.map(|standard| standard.finish(units.plant.as_ref(), surroundings.series, report));
 
@@ -80,7 +105,8 @@ pub fn read(layered: &Layered, files: &DataFiles, report: &mut Report) -> Option
     let known = plants.as_ref().map(|[_, believed]| believed).zip(settings.control.as_ref());
     training.imported = networks::read(&settings.section, &units, known, report);
     let warm_up = warm_up::read(&root, &timing, report);
-    let logging = logging::read(&root, &timing, &units, report);
+    let logging = logging::read(&root, &timing, &units, &market, report);
+    let backup_soc = settings.section.given(&CONTROL.backup_soc, report).flatten();
     let commands = commands::read(&settings, &units, &outlines, &mut builder, report);
     let fmus = fmu_units::read(&units, outlines, timing.step, &mut builder, report);
 
@@ -104,7 +130,12 @@ pub fn read(layered: &Layered, files: &DataFiles, report: &mut Report) -> Option
             inputs,
             regulation_capacity,
             currency: currency?,
+            billing: tariff::billing(&market, start, zone.as_ref(), [warm_up?, timing.duration?]),
             market,
+            capital_cost,
+            backup_soc: 0.0,
+            plan_timing,
+            lacks_units: false,
             control: Control { commands: commands?, ..settings.control? },
             training,
             logging,
@@ -117,10 +148,14 @@ pub fn read(layered: &Layered, files: &DataFiles, report: &mut Report) -> Option
     let mut scenario = assemble();
     let has_code = code::read(&settings.seats, scenario.as_mut(), report).is_some();
     let connections = connections::read(&root, scenario.as_ref().filter(|_| has_code), report);
-    let scenario = Scenario { connections, ..scenario.filter(|_| has_code)? };
+    let mut scenario = Scenario { connections, ..scenario.filter(|_| has_code)? };
     solve_time::check(&scenario, &settings.section, report);
     coarse_step::check(&scenario, &root, report);
     fmu_units::warn_of_idle_commands(&scenario, &units.section, report);
     season::check(&scenario, timing.start?, &units.section, report);
-    Some(Described { scenario, series: builder.specs })
+    tariff::check_scheme(&scenario, &root, &settings.section, &builder.specs, report);
+    let needed_soc = grid_limits::check(&scenario, timing.start?, &prices, report);
+    scenario.backup_soc =
+        backup_soc.unwrap_or(if grid_limits::is_foreseen(&scenario) { 0.0 } else { needed_soc });
+    Some(Described { scenario, series: builder.specs, grid_events })
 }

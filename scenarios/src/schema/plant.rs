@@ -111,7 +111,8 @@ impl Units<'_> {
     }
 }
 
-pub fn read<'a>(root: &Section<'a>, report: &mut Report) -> Units<'a> {
+/// A site on a tariff `may_be_empty`: it then pays for its demand alone.
+pub fn read<'a>(root: &Section<'a>, may_be_empty: bool, report: &mut Report) -> Units<'a> {
     let section = root.child("plant", report);
     let (mut known, mut fmus, mut are_all_known) = (Vec::new(), Vec::new(), section.is_complete);
     if let Some(entry) = section.kept().nth(MOST_UNITS) {
@@ -139,7 +140,8 @@ pub fn read<'a>(root: &Section<'a>, report: &mut Report) -> Units<'a> {
             None => are_all_known = false,
         }
     }
-    if are_all_known && known.is_empty() {
+    let is_lacking = known.is_empty() && !(may_be_empty && fmus.is_empty());
+    if are_all_known && is_lacking {
         let help =
             "list them under `plant`, such as `battery: {type: battery}`, or write `extends: reference`";
         report.error(section.place, "the plant has no units", help);
@@ -147,7 +149,7 @@ pub fn read<'a>(root: &Section<'a>, report: &mut Report) -> Units<'a> {
     let island = super::island::read(root, report);
     Units {
         section,
-        are_all_known: are_all_known && !known.is_empty(),
+        are_all_known: are_all_known && !is_lacking,
         known,
         stand_ins: Vec::new(),
         plant: None,
@@ -230,6 +232,8 @@ fn read_unit(
     };
     let skipped: Vec<&str> = keys.iter().copied().filter(|key| is_series(key)).collect();
     section.read_table_without(&skipped, unit.parameters_mut(), report);
+    unit.note_keys(&|key| section.get(key).is_some());
+    warn_of_superseded(&unit, &section, report);
     if let Some(own) = unit.equations_mut() {
         equations::read(own, &section, inputs, report)?;
     }
@@ -237,6 +241,17 @@ fn read_unit(
         report.warn(place, format!("plant.{key}: {doubt}"), help);
     }
     Some(unit)
+}
+
+/// What a built-in scenario says gives way without a word.
+pub fn warn_of_superseded(unit: &Unit, section: &Section, report: &mut Report) {
+    let Some((by, names)) = unit.superseded() else { return };
+    for name in
+        names.iter().filter(|name| section.get(name).is_some_and(|node| !node.place.origin.is_built_in()))
+    {
+        let cause = format!("{} has no effect, because `{by}` takes its place", section.path_of(name));
+        report.warn(section.place_of_key(name), cause, "remove one of the two");
+    }
 }
 
 fn unit_of_type(node: &Node) -> Result<Unit, Fault> {

@@ -51,7 +51,8 @@ impl Doubts<'_> {
 
     pub fn loads(&mut self, plant: &Plant, demand: &Built, cooling_load: &Built) {
         let rescale = "it is in kW; `unit` converts other units, and `scale` a region's load to a site's";
-        if demand.peak() > TOO_LARGE * plant.overall_size() {
+        // A site on a tariff may have a small plant, or none.
+        if demand.peak() > TOO_LARGE * plant.overall_size() && plant.connection.is_none() {
             let what = format!("reaches {:.0} kW, for a plant of {:.0} kW", demand.peak(), plant.size());
             self.warn("demand", &what, rescale);
         }

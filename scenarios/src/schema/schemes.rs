@@ -40,16 +40,16 @@ pub struct Chosen<'a> {
 pub fn choose<'a>(control: &Section<'a>, report: &mut Report) -> Chosen<'a> {
     let section = control.child("schemes", report);
     let built_in = |base| Chosen { base: Some(base), ..Chosen::default() };
-    let mut all: Vec<Chosen> = Scheme::BASES.map(built_in).into();
-    let mut names: Vec<(&str, usize)> = Scheme::BASES.map(Scheme::name).into_iter().zip(0..).collect();
+    let mut all: Vec<Chosen> = Scheme::RESERVED.map(built_in).into();
+    let mut names: Vec<(&str, usize)> = Scheme::RESERVED.map(Scheme::name).into_iter().zip(0..).collect();
     for entry in section.kept() {
         report.note(check_name(entry, &names));
         names.push((&entry.key, all.len()));
         all.push(own_scheme(&section, &entry.key, report));
     }
-    let own_names = names[Scheme::BASES.len()..].iter().map(|&(name, _)| name.into()).collect();
+    let own_names = names[Scheme::RESERVED.len()..].iter().map(|&(name, _)| name.into()).collect();
     // These come last, so that a user's scheme of the same name hides them.
-    for scheme in Scheme::all().skip(Scheme::BASES.len()) {
+    for scheme in Scheme::all().skip(Scheme::RESERVED.len()) {
         names.push((scheme.name(), all.len()));
         all.push(built_in(scheme));
     }

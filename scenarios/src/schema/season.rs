@@ -32,13 +32,16 @@ pub fn check(scenario: &Scenario, start: Start, plant: &Section, report: &mut Re
 /// When the uncooled room has first fallen below its band, and its lowest temperature.
 fn too_cold(scenario: &Scenario, member: &Member, zone: Zone) -> Option<(Time, f64)> {
     let (mut room, mut cold, low) = (Rig::new(&member.unit, member).values[Room], None, zone.band[0]);
+    let (mut walls, sun) =
+        (room, member.input_of(Zone::SUN).map(|(input, _)| &scenario.plant.inputs()[input].signal));
     for (_, from, to) in cut(Time::ZERO, scenario.duration, Time::HOUR, scenario.time_of_day) {
         let mut conditions = Values::default();
         conditions[AirTemperature] = scenario.inputs.air_temperature.without_noise(from, to);
         conditions[Load] = scenario.inputs.cooling_load.without_noise(from, to) / scenario.plant.rated_load();
-        let change = zone.from_surroundings(room, &conditions) * zone.warming((to - from).seconds());
-        room += change;
-        if change < 0.0 && room < low - SLACK {
+        conditions[Zone::SUN] = sun.map_or(0.0, |signal| scenario.inputs.of(signal).without_noise(from, to));
+        let before = room;
+        [room, walls] = zone.after([room, walls], &conditions, 0.0, (to - from).seconds());
+        if room < before && room < low - SLACK {
             let (_, lowest) = cold.get_or_insert((to, room));
             *lowest = room.min(*lowest);
         }

@@ -8,6 +8,7 @@ use iesim_config::keys::Keys;
 use iesim_config::yaml::{Content, Node, Place, Section, values};
 use iesim_config::{Fault, Report};
 use iesim_engine::Time;
+use iesim_series::calendar::Zone;
 use iesim_series::track::Interpolation;
 use iesim_series::{Alignment, Column, Measure, Unit};
 
@@ -42,8 +43,8 @@ impl Usage {
 #[derive(Clone, Debug)]
 pub enum Source {
     Value(f64),
-    /// Of a day or of a week, and those of a day of the weekend if they differ.
-    Hourly(Vec<f64>, Option<Vec<f64>>),
+    /// Of a day or of a week, and those of a day of the weekend if they differ; and their own clock.
+    Hourly(Vec<f64>, Option<Vec<f64>>, Option<Zone>),
     Steps(Vec<(Time, f64)>),
     File(Box<Column>, Alignment),
     Generated(Quantity),
@@ -194,7 +195,8 @@ fn read_source(section: &Section, usage: Usage, report: &mut Report) -> Option<(
             return None;
         }
     };
-    for option in FILE.names().iter().filter(|option| section.get(option).is_some()) {
+    let is_clock = |option: &str| option == FILE.timezone.name() && given == ["hourly"];
+    for option in FILE.names().iter().filter(|option| section.get(option).is_some() && !is_clock(option)) {
         let cause = format!("{key}: `{option}` applies to a `file` only");
         report.error(section.place_of_key(option), cause, "remove it");
     }
@@ -229,7 +231,8 @@ fn hourly(section: &Section, usage: Usage, report: &mut Report) -> Option<Source
     let is_week = |node: &Node| matches!(&node.content, Content::List(items) if items.len() == 168);
     let count = |node: &Node| if is_week(node) && weekend == Some(None) { 168 } else { 24 };
     let usual = section.optional(SOURCE.hourly.name(), report, |node| hours(node, count(node)));
-    Some(Source::Hourly(usual??, weekend?))
+    let zone = section.given(&FILE.timezone, report);
+    Some(Source::Hourly(usual??, weekend?, zone?))
 }
 
 fn steps(node: &Node, usage: Usage) -> Result<Source, Fault> {

@@ -33,6 +33,17 @@ impl Surroundings {
         series
     }
 
+    /// For a series that follows from others.
+    pub fn add_derived(&mut self, input: Input, series: Option<Series>) {
+        self.is_faulty |= series.is_none();
+        self.series.extend(series.map(|series| (input.signal.clone(), series)));
+        self.site.inputs.push(input);
+    }
+
+    pub fn find(&self, signal: &str) -> Option<&Series> {
+        self.series.iter().find(|(known, _)| known == signal).map(|(_, series)| series)
+    }
+
     pub fn read_carriers(
         &mut self,
         root: &Section,
@@ -118,6 +129,9 @@ fn read_series(
 ) -> Option<Option<Built>> {
     let usage = Usage { measure: Measure::of_unit(own.unit), range: own.range, ..Usage::LINEAR };
     let Some(part) = own.part else {
+        if !own.is_required {
+            section.get(own.key)?;
+        }
         section.require(own.key, "give a number, `hourly` values, `steps` or a `file`", report);
         return Some(builder.read(section, own.key, usage, report));
     };

@@ -4,7 +4,10 @@ use super::control::{Period, Settings};
 use crate::keys::ROOT;
 use iesim_config::Report;
 use iesim_config::yaml::Section;
+use iesim_controllers::PlanTiming;
+use iesim_controllers::kinds::DIRECT;
 use iesim_engine::Time;
+use iesim_plant_models::Market;
 use iesim_series::Need;
 use iesim_series::calendar::{Start, show_clock};
 
@@ -57,9 +60,10 @@ impl Timing {
         }
         if let Some(period) = slow.1.filter(|&period| !Time::HOUR.is_multiple_of(period)) {
             let cause = format!("`{}` ({period}) does not divide an hour", slow.0);
-            let help = "the schedule is hourly; choose a period such as 1min or 5min";
+            let help = "plans change on the hour; choose a period such as 1min or 5min";
             report.error(slow.2.unwrap_or(root.place), cause, help);
         }
+        check_plan_step(settings, slow, root, report);
         if let Some((start, step)) = self.start.zip(self.step)
             && Time::HOUR.is_multiple_of(step)
             && !start.time_of_day().is_multiple_of(step)
@@ -81,7 +85,34 @@ impl Timing {
         let last_plan = self.replanning * ((time_of_day + duration - Time::from_nanos(1)) / self.replanning);
         let first_hour = last_plan.max(time_of_day - time_of_day % Time::HOUR);
         let until = first_hour + Time::HOUR * horizon as i64 - time_of_day;
-        if until > duration { Some(Need { until, look_ahead: Some(horizon) }) } else { self.run() }
+        self.need_until(until, horizon)
+    }
+
+    pub fn need_until(&self, until: Time, horizon: usize) -> Option<Need> {
+        if until > self.duration? { Some(Need { until, look_ahead: Some(horizon) }) } else { self.run() }
+    }
+
+    /// Of our schedulers. Where the scenario is faulty, it is a stand-in.
+    pub fn of_plans(&self, settings: &Settings, market: &Market) -> PlanTiming {
+        let (time_of_day, step) =
+            (self.start.map_or(Time::ZERO, Start::time_of_day), self.step.unwrap_or(Time::SECOND));
+        if market.is_tariff() || settings.method.is_some_and(|method| method.realtime == DIRECT) {
+            PlanTiming::receding(&settings.scheduler, time_of_day, step, self.duration.unwrap_or_default())
+        } else {
+            PlanTiming::daily(&settings.scheduler, time_of_day, step)
+        }
+    }
+}
+
+/// A plan changes only at a sample of the `slow`est controller below it. Under direct control, it takes a longer step.
+fn check_plan_step(settings: &Settings, slow: &Period, root: &Section, report: &mut Report) {
+    let Some(step) = settings.scheduler.step else { return };
+    let place =
+        settings.section.get("scheduler").and_then(|scheduler| scheduler.get("step")).map(|node| &node.place);
+    let own = ("control.scheduler.step".to_owned(), Some(step), place);
+    check_divides(&own, &("an hour".into(), Some(Time::HOUR), None), root, report);
+    if !settings.periods.is_empty() && !(slow.0 == "step" && slow.1 > Some(step)) {
+        check_divides(slow, &own, root, report);
     }
 }
 
@@ -107,6 +138,8 @@ pub fn check_replanning(
     let (key, place) = (scheduler.path_of("period"), scheduler.place_of("period"));
     match period {
         Some(period) if period < Time::HOUR && Time::HOUR.is_multiple_of(period) => {
+            // A longer step makes a plan at each of its own.
+            let step = step.filter(|&step| step <= period);
             check_divides(&("step".into(), step, None), &(key, Some(period), Some(place)), root, report);
         }
         Some(misfit) if !is_whole_hours_of_a_day(misfit) => {
@@ -136,7 +169,10 @@ pub fn check_divides(short: &Period, long: &Period, root: &Section, report: &mut
         let place = places
             .max_by_key(|place| (place.origin.is_argument, place.origin.name == root.place.origin.name));
         let cause = format!("`{short_key}` ({short}) does not divide `{long_key}` ({long})");
-        let help = format!("make `{long_key}` a whole multiple of `{short_key}`");
+        let mut help = format!("make `{long_key}` a whole multiple of `{short_key}`");
+        if short_key == "step" && long_key.starts_with("control.") && short > long {
+            help += "; the schemes `rolling` and `reactive` work at any step";
+        }
         report.error(place.unwrap_or(root.place), cause, help);
     }
 }

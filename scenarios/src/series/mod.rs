@@ -5,6 +5,8 @@ mod generated;
 mod learned;
 mod memo;
 mod regulation;
+mod sky;
+mod sunshine;
 mod values;
 
 pub(crate) use erring::{Erring, ForecastError};
@@ -14,6 +16,7 @@ use iesim_series::track::{Mean, Track, cut};
 pub(crate) use learned::Learned;
 use regulation::HourlyRegulation;
 use std::sync::Arc;
+pub(crate) use sunshine::{Daylight, Sunshine};
 pub(crate) use values::Values;
 
 /// Cheap to clone. Times count from the start of the run; beyond its data a series holds its outer values.
@@ -24,6 +27,7 @@ pub struct Series(Arc<Kind>);
 enum Kind {
     Given(Box<Given>),
     Regulation(Box<HourlyRegulation>),
+    Sunshine(Box<Sunshine>),
 }
 
 #[derive(Debug)]
@@ -54,8 +58,30 @@ pub(crate) struct Noise {
 
 impl Series {
     pub(crate) fn constant(value: f64) -> Series {
-        let values = Values::Track(Track::constant(value));
-        Series::given(Given { values, forecast: Forecast::Itself, noise: None })
+        Series::of_track(Track::constant(value))
+    }
+
+    pub(crate) fn of_track(track: Track) -> Series {
+        Series::given(Given { values: Values::Track(track), forecast: Forecast::Itself, noise: None })
+    }
+
+    pub(crate) fn of_sunshine(sunshine: Sunshine) -> Series {
+        Series(Arc::new(Kind::Sunshine(Box::new(sunshine))))
+    }
+
+    fn as_given(&self) -> Option<&Given> {
+        if let Kind::Given(given) = &*self.0 { Some(given) } else { None }
+    }
+
+    /// Whether its forecast is what will happen.
+    pub(crate) fn is_foreseen(&self) -> bool {
+        match &*self.0 {
+            Kind::Given(given) => {
+                matches!(**given, Given { values: Values::Track(_), forecast: Forecast::Itself, noise: None })
+            }
+            Kind::Regulation(_) => false,
+            Kind::Sunshine(sunshine) => sunshine.is_foreseen(),
+        }
     }
 
     pub(crate) fn given(given: Given) -> Series {
@@ -75,13 +101,20 @@ impl Series {
         match &*self.0 {
             Kind::Given(given) => given.actual(from, to),
             Kind::Regulation(regulation) => regulation.actual(from, to),
+            Kind::Sunshine(sunshine) => sunshine.actual(from, to),
         }
     }
 
     /// The mean over `[from, to)` of the forecast that is made at `now`.
     pub fn forecast_at(&self, now: Time, from: Time, to: Time) -> f64 {
         let to = not_empty(from, to);
-        let Kind::Given(given) = &*self.0 else { return self.forecast(from, to) };
+        let given = match &*self.0 {
+            Kind::Given(given) => given,
+            Kind::Regulation(_) => return self.forecast(from, to),
+            Kind::Sunshine(sunshine) => {
+                return sunshine.forecast(from, to, |global, from, to| global.forecast_at(now, from, to));
+            }
+        };
         match &given.forecast {
             Forecast::Learned(learned) => learned.mean(now, from, to),
             Forecast::Erring(erring) => erring.mean(now, from, to, |from, to| self.forecast(from, to)),
@@ -98,21 +131,23 @@ impl Series {
                 _ => given.values.foreseeable(from, to),
             },
             Kind::Regulation(regulation) => regulation.forecast(from, to),
+            Kind::Sunshine(sunshine) => sunshine.forecast(from, to, Series::forecast),
         }
     }
 
-    /// The mean over `[from, to)` of the forecast's means in each clock hour. That is all that the scheduler is told:
+    /// The mean over `[from, to)` of the forecast's means in each `step` of a plan. That is all that the scheduler is told:
     /// any finer, a forecast would give away a signal that was read from a file.
-    pub fn hourly_forecast(&self, now: Time, from: Time, to: Time, time_of_day: Time) -> f64 {
-        mean_by(from, not_empty(from, to), Time::HOUR, time_of_day, |hour, _, _| {
-            let start = Time::HOUR * hour - time_of_day;
-            self.forecast_at(now, start.max(Time::ZERO), start + Time::HOUR)
+    pub fn forecast_by(&self, step: Time, now: Time, from: Time, to: Time, time_of_day: Time) -> f64 {
+        mean_by(from, not_empty(from, to), step, time_of_day, |number, _, _| {
+            let start = step * number - time_of_day;
+            self.forecast_at(now, start.max(Time::ZERO), start + step)
         })
     }
 
     pub(crate) fn without_noise(&self, from: Time, to: Time) -> f64 {
         match &*self.0 {
             Kind::Given(given) => given.values.mean(from, to),
+            Kind::Sunshine(sunshine) => sunshine.without_noise(from, to),
             Kind::Regulation(regulation) => regulation.forecast(from, to),
         }
     }

@@ -54,6 +54,7 @@ fn sweep(suite: &Suite, selection: &Selection, report: &mut Report) -> Option<Sw
     let Placed { value: (scenario, folder), place } = suite.scenario.as_ref()?;
     let has_built_in_scenario = place.origin.is_built_in();
     let mut base = Recipe {
+        is_of_sweep: true,
         scenario: scenario.clone(),
         place: place.to_string(),
         folder: (!has_built_in_scenario).then(|| folder.clone()),

@@ -4,6 +4,7 @@ mod grid;
 pub mod keys;
 mod read;
 mod sample;
+mod sizes;
 mod slurm;
 
 pub use grid::Axis;
@@ -11,6 +12,7 @@ pub(crate) use grid::{Bundle, leaves};
 pub use read::read;
 pub(crate) use read::{absolute, changes_of_arguments};
 pub use sample::{Range, Sample};
+pub(crate) use sizes::remove_empty_units;
 pub use slurm::{Slurm, slurm_memory, slurm_time};
 
 use crate::Recipe;
@@ -128,6 +130,7 @@ impl Sweep {
                 .then(|| self.folder.clone()),
             changes: self.set.clone(),
             date: None,
+            is_of_sweep: true,
         }
     }
 }

@@ -70,10 +70,14 @@ fn source_entries(source: &Source, depth: usize) -> Vec<Entry> {
     };
     match source {
         Source::Value(value) => vec![(SOURCE.value.name(), number(*value))],
-        Source::Hourly(usual, weekend) => {
+        Source::Hourly(usual, weekend, zone) => {
             let hours = |key, values: &Vec<f64>| list(key, values.iter().copied().map(number).collect(), 12);
             let weekend = weekend.iter().flat_map(|values| hours(WEEK.weekend.name(), values));
-            hours(SOURCE.hourly.name(), usual).into_iter().chain(weekend).collect()
+            hours(SOURCE.hourly.name(), usual)
+                .into_iter()
+                .chain(weekend)
+                .chain(zone.iter().map(|zone| FILE.timezone.entry(zone)))
+                .collect()
         }
         Source::Steps(steps) => {
             let steps = steps.iter().map(|(time, value)| format!("[{time}, {}]", number(*value)));

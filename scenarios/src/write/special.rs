@@ -2,6 +2,7 @@
 
 use super::{Entry, SERIES_GUIDE, Writer, changed};
 use crate::keys::{CONTROL, EVENT, LOGGING, NETWORK, SCHEDULER, SIZES};
+use crate::schema::GRID;
 use crate::{Method, Scenario};
 use iesim_config::keys::{About, Key, Keys};
 use iesim_config::yaml::scalars::{map, string};
@@ -48,16 +49,23 @@ impl Writer<'_> {
     }
 
     fn events(&mut self, about: &About) {
-        let members = self.described.scenario.plant.members();
-        if members.iter().all(|member| member.events.is_empty()) {
+        let members = self
+            .described
+            .scenario
+            .plant
+            .members()
+            .iter()
+            .map(|member| (member.name.as_str(), &member.events));
+        let owners: Vec<_> = members.chain([(GRID, &self.described.grid_events)]).collect();
+        if owners.iter().all(|(_, events)| events.is_empty()) {
             return self.example(&["events"], about);
         }
         self.open(&["events"], about.doc);
-        for member in members {
-            for event in &member.events {
+        for (name, events) in owners {
+            for event in events {
                 let entries = [
                     EVENT.at.entry(&event.at),
-                    EVENT.unit.entry(&member.name),
+                    EVENT.unit.entry(&name.into()),
                     EVENT.available.entry(&event.available),
                 ];
                 self.line(1, &format!("- {}", map(entries)), "");

@@ -5,13 +5,16 @@ use super::{Writer, changed};
 use crate::Scenario;
 use crate::keys::{CARRIER, COMMAND, EQUATIONS, INPUTS, STATE, UNIT};
 use iesim_config::keys::{About, Keys};
-use iesim_config::yaml::scalars::{map, number, quoted, string};
+use iesim_config::yaml::scalars::{map, number, one_line, quoted, string};
 use iesim_engine::{Name, Time};
 use iesim_plant_models::Member;
 use iesim_plant_models::units::equations::{CommandDefinition, Definition};
 
 impl Writer<'_> {
     pub(super) fn plant(&mut self, about: &About) {
+        if self.described.scenario.plant.members().is_empty() {
+            return self.entry(&["plant"], "{}", about.doc);
+        }
         self.open(&["plant"], about.doc);
         for member in self.described.scenario.plant.members().iter().filter(|member| !member.is_stand_in) {
             let path = ["plant", &member.name];
@@ -21,13 +24,17 @@ impl Writer<'_> {
                 self.equations(&path, equations.definition());
             }
             self.parameters_and_series(&path, member);
+            if let Some(cost) = self.given(&[&path[..], &[UNIT.capital_cost.name()]].concat()) {
+                self.entries(&path, [(UNIT.capital_cost.name(), one_line(cost))]);
+            }
         }
         self.fmu_units();
     }
 
     fn parameters_and_series(&mut self, unit: &[&str], member: &Member) {
         let (parameters, series) = (member.unit.parameters(), member.unit.series_keys());
-        for parameter in parameters.table() {
+        let superseded = member.unit.superseded().map_or(&[][..], |(_, names)| names);
+        for parameter in parameters.table().iter().filter(|parameter| !superseded.contains(&parameter.name)) {
             let path = [unit, &[parameter.name]].concat();
             let parts = series.iter().filter(|own| own.key == parameter.name).filter_map(|own| own.part);
             let parts: Vec<_> = parts

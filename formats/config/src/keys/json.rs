@@ -95,6 +95,7 @@ fn of_setting(parameter: &Parameter, default: Option<Value>) -> Schema {
         Kind::Flag => typed("boolean"),
         Kind::Name => typed("string"),
         Kind::Band => list_of_length(bounded(json!({ "type": "number" })), 2),
+        Kind::Curve => list(list_of_length(bounded(json!({ "type": "number" })), 2)),
     };
     let schema = match default {
         Some(Value::Number(number)) => with(schema, "default", number),
@@ -103,7 +104,7 @@ fn of_setting(parameter: &Parameter, default: Option<Value>) -> Schema {
         Some(Value::Band(band)) => with(schema, "default", band.to_vec()),
         Some(Value::Flag(flag)) => with(schema, "default", flag),
         Some(Value::Name(name)) => with(schema, "default", &*name),
-        Some(Value::Unset) | None => schema,
+        Some(Value::Curve(_) | Value::Unset) | None => schema,
     };
     with(schema, "description", parameter.doc)
 }

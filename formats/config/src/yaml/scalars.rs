@@ -20,6 +20,7 @@ pub fn parameter(value: Value) -> Option<String> {
         Value::Band([low, high]) => format!("[{}, {}]", number(low), number(high)),
         Value::Flag(flag) => flag.to_string(),
         Value::Name(name) => string(&name),
+        Value::Curve(points) => list(points.iter().map(|point| list(point.map(number)))),
         Value::Unset => return None,
     })
 }

@@ -189,8 +189,9 @@ impl<'a> Section<'a> {
         for parameter in parameters.table().iter().filter(|parameter| !skipped.contains(&parameter.name)) {
             let outcome =
                 self.optional(parameter.name, report, |node| values::parameter(node, parameter.kind));
+            let is_unread = outcome.is_none();
             let refusal = outcome.flatten().and_then(|value| parameters.set(parameter.name, value).err());
-            if outcome.is_none() || refusal.is_some() {
+            if is_unread || refusal.is_some() {
                 unknowable.push(parameter.name);
             }
             if let Some(cause) = refusal {

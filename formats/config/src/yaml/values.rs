@@ -120,5 +120,13 @@ pub fn parameter(node: &Node, kind: Kind) -> Result<Value, Fault> {
             let ends = list(node, 2, "two numbers", "write [low, high]")?;
             Value::Band([number(&ends[0])?, number(&ends[1])?])
         }
+        Kind::Curve => {
+            let help = "write it like [[3, 0], [7, 220], [13, 800], [25, 800]]";
+            let point = |item: &Node| {
+                let pair = list(item, 2, "two numbers", help)?;
+                Ok([number(&pair[0])?, number(&pair[1])?])
+            };
+            Value::Curve(items(node, "a list of points", help)?.iter().map(point).collect::<Result<_, _>>()?)
+        }
     })
 }

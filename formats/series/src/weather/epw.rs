@@ -1,6 +1,6 @@
 //! EnergyPlus weather files: a typical year in standard time, whose hour 1 covers 00:00 to 01:00.
 
-use super::{COMMON_NAMES, Weather, irradiance_delay, offset_in_hours};
+use super::{COMMON_NAMES, Location, Weather, irradiance_delay, offset_in_hours};
 use crate::Column;
 use crate::records::{Dates, Edge, Help, Origin, Record, Records, midnight_of, typical_year};
 use crate::rows::{Row, Separator, rows};
@@ -20,10 +20,12 @@ struct Field {
 
 const RADIATION: Field = Field { position: 13, unit: "W/m²", missing: 9999.0, lowest: -50.0 };
 /// In the order of [`COMMON_NAMES`].
-const FIELDS: [Field; 3] = [
+const FIELDS: [Field; 5] = [
     Field { position: 6, unit: "°C", missing: 99.9, lowest: -90.0 },
     RADIATION,
     Field { position: 21, unit: "m/s", missing: 999.0, lowest: 0.0 },
+    Field { position: 14, ..RADIATION },
+    Field { position: 15, ..RADIATION },
 ];
 const HEADER_ROWS: usize = 8;
 const DAMAGED: &str = "get the EPW file afresh; editors and spreadsheets can damage it";
@@ -62,7 +64,7 @@ pub fn read(text: &str, column: &Column) -> Result<Option<Records>, Fault> {
     let epw = Epw { text, separator, header, step: Time::MINUTE * (60 / per_hour) };
 
     let (field, mut doubts) = (&FIELDS[wanted], Vec::new());
-    let is_radiation = field.position == RADIATION.position;
+    let is_radiation = field.unit == RADIATION.unit;
     if is_radiation && per_hour > 1 {
         let help = Help::Set("unit", "`Wh/m2` if they are the totals of their rows");
         doubts.push(("has several rows an hour; its radiation values are taken as W/m²".into(), help));
@@ -151,7 +153,13 @@ impl Epw<'_> {
         let offset = offset_in_hours(from_end(2))
             .ok_or_else(|| column.fault_at(location.line, "the time zone is not understood", DAMAGED))?;
         let read_off = (!is_radiation).then_some(Time::ZERO);
-        let weather = Weather { kind: "an EPW file", offset, is_ending: true, read_off };
+        let weather = Weather {
+            kind: "an EPW file",
+            offset,
+            is_ending: true,
+            read_off,
+            location: Location::parse(from_end(4), from_end(3)),
+        };
         let Some(delay) = self.header.iter().find_map(|row| irradiance_delay(&row.text())) else {
             return Ok(weather);
         };

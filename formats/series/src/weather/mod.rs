@@ -12,8 +12,29 @@ use crate::track::Interpolation;
 use iesim_config::{Fault, Report};
 use iesim_engine::Time;
 
-/// What every format's columns of air temperature, global horizontal irradiance and wind speed can be called.
-pub const COMMON_NAMES: [&str; 3] = ["air_temperature", "ghi", "wind_speed"];
+/// What every format's columns can be called: the air temperature, the global horizontal irradiance, the wind speed, and
+/// the direct normal and the diffuse horizontal irradiance.
+pub const COMMON_NAMES: [&str; 5] = ["air_temperature", "ghi", "wind_speed", "dni", "dhi"];
+
+/// [° north and east]
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Location {
+    pub latitude: f64,
+    pub longitude: f64,
+}
+
+impl Location {
+    fn parse(latitude: &str, longitude: &str) -> Option<Location> {
+        let degrees = |cell: &str, most: f64| {
+            cell.trim_matches([' ', ',', ';'])
+                .replace(',', ".")
+                .parse()
+                .ok()
+                .filter(|degrees: &f64| degrees.abs() <= most)
+        };
+        Some(Location { latitude: degrees(latitude, 90.0)?, longitude: degrees(longitude, 180.0)? })
+    }
+}
 
 pub struct Weather {
     /// Completes "is".
@@ -23,6 +44,7 @@ pub struct Weather {
     pub is_ending: bool,
     /// For a value that was read off rather than gathered, how long after the row's time that was.
     pub read_off: Option<Time>,
+    pub location: Option<Location>,
 }
 
 impl Weather {

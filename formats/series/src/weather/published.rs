@@ -1,6 +1,6 @@
 //! Weather formats that are tables with lines about the site above them: TMY3, NSRDB and PVGIS.
 
-use super::{COMMON_NAMES, Weather, irradiance_delay, offset_in_hours};
+use super::{COMMON_NAMES, Location, Weather, irradiance_delay, offset_in_hours};
 use crate::headings::position;
 use crate::numbers::is_number;
 use crate::rows::Row;
@@ -14,24 +14,30 @@ pub struct Format {
     /// Completes "is".
     kind: &'static str,
     /// In the order of [`COMMON_NAMES`].
-    headings: [&'static str; 3],
+    headings: [&'static str; 5],
 }
 
 /// Radiation is that of the hour before a row's time; the rest is read off at it.
-const TMY3: Format = Format { name: "TMY3", kind: "a TMY3 file", headings: ["Dry-bulb", "GHI", "Wspd"] };
+const TMY3: Format =
+    Format { name: "TMY3", kind: "a TMY3 file", headings: ["Dry-bulb", "GHI", "Wspd", "DNI", "DHI"] };
 /// All is read off at a row's time, in the `Time Zone`, which need not be the site's.
-const NSRDB: Format =
-    Format { name: "NSRDB", kind: "an NSRDB file", headings: ["Temperature", "GHI", "Wind Speed"] };
+const NSRDB: Format = Format {
+    name: "NSRDB",
+    kind: "an NSRDB file",
+    headings: ["Temperature", "GHI", "Wind Speed", "DNI", "DHI"],
+};
 /// All is read off, in UTC.
-const PVGIS: Format = Format { name: "PVGIS", kind: "a PVGIS file", headings: ["T2m", "G(h)", "WS10m"] };
+const PVGIS: Format =
+    Format { name: "PVGIS", kind: "a PVGIS file", headings: ["T2m", "G(h)", "WS10m", "Gb(n)", "Gd(h)"] };
 
-const LEVEL_PVGIS_HEADINGS: [&str; 3] = ["T2m", "G(i)", "WS10m"];
+const LEVEL_PVGIS_HEADINGS: [&str; 5] = ["T2m", "G(i)", "WS10m", "Gb(n)", "Gd(h)"];
 
 pub struct Published {
     pub format: Format,
     /// The format's, unless this file has others.
-    headings: [&'static str; 3],
+    headings: [&'static str; 5],
     offset: Time,
+    location: Option<Location>,
     pub is_typical: bool,
     irradiance_delay: Time,
     /// By column, where the lines above the header give them.
@@ -45,6 +51,7 @@ impl Published {
             format,
             headings: format.headings,
             offset,
+            location: None,
             is_typical,
             irradiance_delay: Time::ZERO,
             units: Vec::new(),
@@ -57,7 +64,8 @@ impl Published {
             let begins_numbers =
                 |&first: &usize| (first..first + 4).all(|index| is_number(station.cell(index)));
             let zone = (3..station.width()).find(begins_numbers).unwrap_or(3);
-            return Some(new(TMY3, offset_in_hours(station.cell(zone))?, true));
+            let location = Location::parse(station.cell(zone + 1), station.cell(zone + 2));
+            return Some(Published { location, ..new(TMY3, offset_in_hours(station.cell(zone))?, true) });
         }
         if let [.., names, values] = &titles[..]
             && let Some(zone) = position("Location ID", names).and(position("Time Zone", names))
@@ -66,7 +74,10 @@ impl Published {
                 .cells()
                 .zip(values.cells())
                 .filter_map(|(name, unit)| Some((name.strip_suffix(" Units")?.into(), unit.into())));
+            let [latitude, longitude] =
+                ["Latitude", "Longitude"].map(|name| position(name, names).map_or("", |at| values.cell(at)));
             return Some(Published {
+                location: Location::parse(latitude, longitude),
                 units: units.collect(),
                 ..new(NSRDB, offset_in_hours(values.cell(zone))?, false)
             });
@@ -77,7 +88,13 @@ impl Published {
         // An hourly series has the irradiance on a plane, `G(i)`, which is level at a slope of 0.
         let slope = lines.iter().find_map(|line| line.strip_prefix("Slope:")?.split_whitespace().next());
         let is_level = slope.is_some_and(|slope| slope.trim_matches(',').parse() == Ok(0.0));
+        let stated = |name: &str| {
+            lines.iter().find_map(|line| Some(line.strip_prefix(name)?.split_once(':')?.1.trim()))
+        };
         is_pvgis.then(|| Published {
+            location: stated("Latitude")
+                .zip(stated("Longitude"))
+                .and_then(|(north, east)| Location::parse(north, east)),
             headings: if is_level { LEVEL_PVGIS_HEADINGS } else { PVGIS.headings },
             irradiance_delay: lines.iter().find_map(|line| irradiance_delay(line)).unwrap_or_default(),
             ..new(PVGIS, Time::ZERO, lines.iter().any(|line| line == "month,year"))
@@ -128,6 +145,12 @@ impl Published {
             PVGIS if is_radiation => Some(self.irradiance_delay),
             _ => Some(Time::ZERO),
         };
-        Weather { kind: self.format.kind, offset: self.offset, is_ending: self.format == TMY3, read_off }
+        Weather {
+            kind: self.format.kind,
+            offset: self.offset,
+            is_ending: self.format == TMY3,
+            read_off,
+            location: self.location,
+        }
     }
 }

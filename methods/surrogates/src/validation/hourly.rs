@@ -53,8 +53,12 @@ fn assemble(
     for (member, values) in members.iter().zip(frame) {
         let Some(zone) = member.zone else { continue };
         member.unit.complete(values);
-        let unlearned = if member.has_network() { 0.0 } else { zone.from_surroundings(values[Room], values) };
-        values[Room] += (unlearned + zone.from_buses(values)) * zone.warming(seconds);
+        let mut gains = [zone.from_buses(values), 0.0];
+        if !member.has_network() {
+            let [of_room, of_walls] = zone.from_surroundings([values[Room], values[Quantity::Walls]], values);
+            gains = [gains[0] + of_room - values[Cooling], of_walls];
+        }
+        zone.warm(values, gains, seconds);
     }
     Ok(())
 }

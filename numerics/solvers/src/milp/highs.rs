@@ -142,6 +142,13 @@ impl<'m> Highs<'m> {
         Some(answer)
     }
 
+    /// The linear relaxation of a small program, for which presolve would take longer than it saves.
+    pub fn once(milp: &'m Milp) -> Option<Answer> {
+        let highs = Highs::relaxation(milp)?;
+        highs.set_text(c"presolve", c"off")?;
+        highs.run()
+    }
+
     /// The linear relaxation, for solving many times.
     pub fn relaxation(milp: &'m Milp) -> Option<Self> {
         /// Steepest-edge weights would be computed anew after each change of basis.

@@ -105,6 +105,13 @@ impl Milp {
         self.solve_by(|presolve| Highs::search(self, search, start, presolve))
     }
 
+    /// The optimum of a program without binaries, by the simplex method alone.
+    pub fn solve_relaxation(&self) -> Option<Solution> {
+        let answer =
+            Highs::once(self).filter(|answer| answer.model_status == highs_sys::MODEL_STATUS_OPTIMAL);
+        self.checked(answer).ok()
+    }
+
     fn solve_by(&self, search: impl Fn(bool) -> Option<Answer>) -> Result<Solution, Status> {
         self.checked(search(true)).or_else(|_| self.checked(search(false)))
     }

@@ -1,0 +1,95 @@
+//! The meter in the scheduling problem: the bill of a tariff, the connection's limits, and a grid that is down.
+
+use super::day::{Day, penalty};
+use super::encoding::Curve;
+use super::mode::Mode;
+use super::{Hour, Scheduling, Start};
+use iesim_plant_models::GridPrices;
+use iesim_solvers::milp::Linear;
+
+/// For each hour by which it comes sooner, a kWh through the meter costs this share of the mean price more. Of equal plans,
+/// that which uses the stores first is then chosen, which depends least on the forecast.
+const SOONER: f64 = 2e-5;
+
+/// A kWh beyond a limit costs this share less for each hour by which it comes later, since it may never come.
+const LATER_EXCESS: f64 = 5e-3;
+
+impl Scheduling<'_> {
+    pub(super) fn grid_prices(&self, hour: &Hour) -> GridPrices {
+        self.terms.market.grid_prices(self.plant, hour.outlook.price, &hour.outlook.disturbances)
+    }
+
+    /// The least and the most export [kW].
+    pub(super) fn limits(&self, hour: &Hour) -> [f64; 2] {
+        if self.plant.is_grid_down(&hour.outlook.disturbances) {
+            [0.0; 2]
+        } else {
+            self.terms.market.limits()
+        }
+    }
+}
+
+impl Day<'_> {
+    /// ```text
+    /// export − import = what the units give − demand
+    /// cost = import price · import − export price · export
+    /// ```
+    pub fn add_meter(&mut self, mode: &mut Mode, hour: &Hour) {
+        let ((net, [lowest, highest]), prices) = (self.export(mode, hour), self.scheduling.grid_prices(hour));
+        let is_down = self.scheduling.plant.is_grid_down(&hour.outlook.disturbances);
+        let import = if prices.export > prices.import && !is_down {
+            // Importing and exporting at once would pay, so a binary must choose between them.
+            let point =
+                Curve::magnitude(lowest, highest).encode(&mut self.milp, &mode.share, &mut self.encoding);
+            self.milp.equal(&point.argument, &net);
+            self.pays_to_loop = true;
+            (&point.outputs[0] - point.argument) * 0.5
+        } else {
+            let import = self.milp.continuous(0.0, f64::INFINITY);
+            self.milp.at_most(0.0, &import + &net);
+            import
+        };
+        let export = &net + &import;
+
+        let (lead, [least, most]) = ((hour.start - self.made_at).hours(), self.scheduling.limits(hour));
+        // An island dumps what it has too much.
+        let beyond_export = if is_down { penalty::DUMPED } else { penalty::IMBALANCE };
+        for (flow, limit, penalty) in [(&import, -least, penalty::IMBALANCE), (&export, most, beyond_export)]
+        {
+            if limit.is_finite() {
+                let excess = self.slack(penalty * (1.0 - LATER_EXCESS * lead) * hour.length());
+                self.milp.at_most(flow - excess, &mode.share * limit);
+            }
+        }
+        if !is_down {
+            let sooner = SOONER * self.mean_price * (self.end - hour.end).hours();
+            let cost = &import * (prices.import + sooner) - export * (prices.export - sooner);
+            self.milp.add_cost(cost * hour.length());
+            (mode.baseline, mode.import) = (net, import);
+        }
+    }
+
+    /// Each month pays for what its highest import adds to the peak that is paid for already.
+    pub fn add_demand_charge(&mut self, start: &Start, hours: &[Hour]) {
+        let billing = self.scheduling.terms.billing;
+        if billing.periods.is_empty() || !self.scheduling.terms.has_plans {
+            return;
+        }
+        let imports: Vec<Linear> = self.hours.iter().map(|hour| hour.import.clone()).collect();
+        let (first, last) = (billing.period_at(start.time), billing.period_at(self.end));
+        for (index, period) in billing.periods.iter().enumerate().take(last + 1).skip(first) {
+            let (begin, paid) = if index == first {
+                (start.time, start.paid_peak)
+            } else {
+                (billing.periods[index - 1].end, 0.0)
+            };
+            let rise = self.milp.continuous(0.0, f64::INFINITY);
+            self.milp.add_cost(&rise * period.charge);
+            for (import, _) in
+                imports.iter().zip(hours).filter(|(_, hour)| hour.end > begin && hour.start < period.end)
+            {
+                self.milp.at_most(import - &rise, paid);
+            }
+        }
+    }
+}
