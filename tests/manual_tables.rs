@@ -10,7 +10,7 @@ use iesim_config::keys::{About, Keys};
 use iesim_engine::parameters::{Kind, Parameter, Parameters, Value};
 use iesim_engine::{Impairment, Time};
 use iesim_plant_models::{Carrier, Unit};
-use iesim_results::{Better, METRICS};
+use iesim_results::{Better, Group, METRICS};
 use iesim_scenarios::{case, keys, suite, sweep};
 use std::collections::BTreeMap;
 
@@ -75,9 +75,9 @@ fn key_table(keys: &dyn Keys, settings: Option<&dyn Parameters>) -> String {
     table(["Key", "Default", "Range", "Meaning"], &rows)
 }
 
-fn metric_table(kind: (bool, bool)) -> String {
+fn metric_table(groups: &[Group]) -> String {
     let mut rows = Vec::new();
-    for metric in METRICS.iter().filter(|metric| (metric.is_of_islands, metric.is_of_carriers) == kind) {
+    for metric in METRICS.iter().filter(|metric| groups.contains(&metric.group)) {
         let better = match metric.better {
             Better::Lower => "lower",
             Better::Higher => "higher",
@@ -138,9 +138,10 @@ fn all_tables() -> BTreeMap<String, String> {
             *tables.get_mut(*name).unwrap() += &row(&[&format!("`{}`", series.key), "", series.doc]);
         }
     }
-    tables.insert("metrics".into(), metric_table((false, false)));
-    tables.insert("island metrics".into(), metric_table((true, false)));
-    tables.insert("carrier metrics".into(), metric_table((false, true)));
+    tables.insert("metrics".into(), metric_table(&[Group::All]));
+    tables.insert("island metrics".into(), metric_table(&[Group::Islands]));
+    tables.insert("carrier metrics".into(), metric_table(&[Group::Carriers]));
+    tables.insert("tariff metrics".into(), metric_table(&[Group::Tariffs, Group::Costs, Group::Outages]));
     tables
 }
 

@@ -78,7 +78,9 @@ macro_rules! pin_each {
         }
     };
 }
-pin_each!(reference, nominal, office, workshop, campus, island, microgrid, summer, paper, winter, hydrogen);
+pin_each!(
+    reference, nominal, office, workshop, campus, island, microgrid, summer, paper, winter, hydrogen, site
+);
 
 #[test]
 fn whole_reference_day() {

@@ -1,6 +1,6 @@
 use iesim_engine::{Random, Time, parameters::Value};
 use iesim_plant_models::Quantity::{self, *};
-use iesim_plant_models::{Cells, Plant, Rig, Running, State, Unit, Values, Water, step_test};
+use iesim_plant_models::{Plant, Rig, Running, State, Unit, Values, Water, step_test};
 use num_dual::Dual64;
 use ode_solvers::{DVector, Dopri5, OutputType, System};
 use proptest::prelude::*;
@@ -287,7 +287,7 @@ fn a_planners_battery_law_follows_the_batterys_equations() {
         let soc = values[0][Soc];
         assert!((battery.soc_after(initial, power, 3600.0) - soc).abs() < 3e-4);
         assert!((battery.power_between(initial, soc, 3600.0) - power).abs() < 1e-3);
-        assert!((Cells::soc_at(values[0][Stored]) - soc).abs() < 1e-12);
+        assert!((battery.soc_at(values[0][Stored]) - soc).abs() < 1e-12);
     }
 }
 

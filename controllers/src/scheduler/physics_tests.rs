@@ -5,6 +5,7 @@ use iesim_engine::Random;
 use iesim_engine::parameters::Value;
 use iesim_plant_models::Quantity::{AirTemperature, Cooling, Flow, Irradiance, Load, Power, Room, Soc};
 use iesim_plant_models::records::UnitPlan;
+use iesim_plant_models::{Billing, Market};
 use iesim_plant_models::{Rig, Unit, Water};
 use iesim_surrogates::{Library, Scale};
 
@@ -81,16 +82,19 @@ fn check_random_plan(seed: u64, networks: Option<&Library>) {
         ]);
         Outlook { disturbances, price: random.uniform(-150.0, 300.0), regulation: 0.0 }
     };
+    let market = Market { min_baseline: -10.0 * size * (seed % 2) as f64, ..Market::default() };
+    let settings = SchedulerSettings { horizon: 4, gap: 0.2, ..SchedulerSettings::default() };
     let scheduling = Scheduling {
         plant: &plant,
-        market: &Market { min_baseline: -10.0 * size * (seed % 2) as f64, ..Market::default() },
-        settings: &SchedulerSettings { horizon: 4, gap: 0.2, ..SchedulerSettings::default() },
+        terms: Terms { market: &market, billing: &Billing::default(), backup_soc: 0.0, has_plans: true },
+        settings: &settings,
         models: match networks {
             Some(library) => library.models(&plant, Scale::Long, Time::HOUR, &Default::default()).unwrap(),
             None => linear_models(&plant).unwrap(),
         },
         regulation_capacity: 0.1,
-        time_of_day: Time::ZERO,
+        timing: PlanTiming::daily(&settings, Time::ZERO, Time::MINUTE),
+        curve_cache: CurveCache::default(),
         interrupt: Arc::default(),
         forecast: Forecast::new(|_, from, _, outlook| *outlook = forecast(from)),
     };
@@ -104,7 +108,14 @@ fn check_random_plan(seed: u64, networks: Option<&Library>) {
     }
     let on: Vec<bool> = measured.iter().map(|_| random.below(2) == 1).collect();
     let time = Time::MINUTE * random.below(60) as i64;
-    let start = Start { time, measured: &measured, on: &on, final_soc: &vec![0.5; on.len()], revision: None };
+    let start = Start {
+        time,
+        measured: &measured,
+        on: &on,
+        final_soc: &vec![0.5; on.len()],
+        revision: None,
+        paid_peak: 0.0,
+    };
     let hours = scheduling.hours_from(time, &measured).unwrap();
     let (plan, outcome, gap) = planning::plan(&scheduling, &start, &hours);
     assert!(gap.is_some(), "seed {seed}: {outcome:?}");

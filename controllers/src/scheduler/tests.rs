@@ -2,7 +2,7 @@ use super::day::{Day, pivot};
 use super::*;
 use iesim_engine::Random;
 use iesim_plant_models::Quantity::{Room, Soc};
-use iesim_plant_models::Unit;
+use iesim_plant_models::{Billing, Market, Unit};
 use iesim_solvers::Status;
 use iesim_solvers::milp::Search;
 use iesim_surrogates::{Library, Scale};
@@ -34,13 +34,16 @@ fn with_random_hours(
             regulation: random.uniform(-0.15, 0.15),
         }
     };
+    let market = Market { min_baseline: -10.0 * (seed % 2) as f64, ..Market::default() };
+    let settings = SchedulerSettings { horizon, gap: 0.0, ..SchedulerSettings::default() };
     let scheduling = Scheduling {
         plant: &plant,
-        market: &Market { min_baseline: -10.0 * (seed % 2) as f64, ..Market::default() },
-        settings: &SchedulerSettings { horizon, gap: 0.0, ..SchedulerSettings::default() },
+        terms: Terms { market: &market, billing: &Billing::default(), backup_soc: 0.0, has_plans: true },
+        settings: &settings,
         models: Library::shipped().models(&plant, Scale::Long, Time::HOUR, &Default::default()).unwrap(),
         regulation_capacity: 0.2,
-        time_of_day: Time::ZERO,
+        timing: PlanTiming::daily(&settings, Time::ZERO, Time::MINUTE),
+        curve_cache: CurveCache::default(),
         interrupt: Arc::default(),
         forecast: Forecast::new(|_, from, _, outlook| *outlook = forecast(from)),
     };
@@ -51,7 +54,7 @@ fn with_random_hours(
     let (on, time) = ([(); 8].map(|()| random.below(2) == 1), Time::MINUTE * random.below(60) as i64);
     test(
         &scheduling,
-        &Start { time, measured: &measured, on: &on, final_soc: &[0.5; 8], revision: None },
+        &Start { time, measured: &measured, on: &on, final_soc: &[0.5; 8], revision: None, paid_peak: 0.0 },
         &scheduling.hours_from(time, &measured).unwrap(),
     );
 }
@@ -79,7 +82,7 @@ fn two_modes_and_the_staged_search_reach_the_plain_problems_optimum() {
 fn replay_passes_a_true_plan_and_notices_each_kind_of_error() {
     with_random_hours(1, 4, [100.0, 200.0], |scheduling, start, hours| {
         let (plan, ..) = planning::plan(scheduling, start, hours);
-        assert!(replay::mismatch(scheduling, hours, &plan) < 1e-5);
+        assert!(replay::mismatch(scheduling, start, hours, &plan) < 1e-5);
         let spoilers: [fn(&mut Plan); 4] = [
             |plan| plan.units[TURBINE].power[2] -= 0.01,
             |plan| plan.units[TURBINE].cooling[2] = 1.02,
@@ -89,7 +92,7 @@ fn replay_passes_a_true_plan_and_notices_each_kind_of_error() {
         for spoil in spoilers {
             let mut spoilt = plan.clone();
             spoil(&mut spoilt);
-            assert!(replay::mismatch(scheduling, hours, &spoilt) > 0.009);
+            assert!(replay::mismatch(scheduling, start, hours, &spoilt) > 0.009);
         }
     });
 }

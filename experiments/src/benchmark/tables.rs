@@ -7,13 +7,14 @@ use crate::days::tables::{KEY, decimals_of, differences, heading, text};
 use iesim_report::markup::{Cell, Markup, Table};
 
 /// The figures that are shown, in groups that are narrow enough for a table of differences. The CSV files have all.
-const GROUPS: [(&str, &[&str]); 3] = [
+const GROUPS: [(&str, &[&str]); 4] = [
     ("outcome", &[OBJECTIVE, "E_e", "E_p", "discomfort", "peak_import"]),
     ("emissions, wear and time", &["co2", "battery_cycles", "starts", "actuator_travel", SOLVE_SECONDS]),
+    ("the bill", &["cost_import", "revenue_export", "cost_demand", "limit_excess", "bill"]),
     ("the island", &["fuel", "unserved_energy", "curtailed_energy", "frequency_deviation"]),
 ];
 
-/// A group is shown if the runs have its last figure. Only islands have that of theirs.
+/// A group is shown if the runs have its last figure. Only tariffs and islands have that of theirs.
 fn groups<'d, 'c>(figures: &'d [Daily<'c>]) -> Vec<(&'static str, Vec<&'d Daily<'c>>)> {
     let present = GROUPS.iter().filter(|(_, names)| Daily::find(figures, names[names.len() - 1]).is_some());
     present

@@ -3,6 +3,7 @@
 use iesim_controllers::Belief;
 use iesim_controllers::custom::Layer;
 use iesim_engine::{Clock, Context, Engine, Input, Link, Module, ModuleError, Output, Random, Wire};
+use iesim_plant_models::signals::MONTH_PEAK;
 use iesim_plant_models::signals::{DEMAND, command_of};
 use iesim_results::Column;
 use iesim_scenarios::{Connection, FmuUnit, Scenario, is_of_plant};
@@ -27,7 +28,10 @@ pub fn columns(scenario: &Scenario) -> Vec<Column> {
     let commands = scenario.fmus.iter().flat_map(|unit| &unit.commands);
     let commands =
         commands.map(|command| Column { signal: command.name.clone(), unit: String::new(), is_held: true });
-    outputs.chain(commands).chain(received).collect()
+    let has_demand_charge = !scenario.billing.periods.is_empty();
+    let peak =
+        has_demand_charge.then(|| Column { signal: MONTH_PEAK.into(), unit: "kW".into(), is_held: false });
+    outputs.chain(commands).chain(received).chain(peak).collect()
 }
 
 impl<'a> Connections<'a> {

@@ -1,12 +1,14 @@
-//! The figures' means by the values of one key or two, with their intervals over the seeds.
+//! The figures' means by the values of one key or two, with their intervals over the days or the seeds.
 
-use super::{Outcomes, Plan};
+use super::{Outcomes, Plan, Run};
 use crate::comparison::Extras;
 use crate::comparison::Figures;
 use crate::statistics::Estimate;
 use iesim_report::rounded;
 
 pub(super) const SEED: &str = "seed";
+/// The keys that are not chosen but met, so that means are pooled over them. The first that varies gives the samples.
+pub(super) const POOLED: [&str; 2] = ["start", SEED];
 /// More numbers than this on a grid's axis are put into bins.
 pub(super) const MOST_LEVELS: usize = 24;
 const MOST_BINS_OF_SAMPLE: usize = 10;
@@ -21,7 +23,7 @@ pub(super) struct Factor<'p> {
     pub positions: Option<Vec<f64>>,
     pub is_binned: bool,
     pub is_logarithmic: bool,
-    /// Of each run.
+    /// Of each row of the plan.
     pub levels: Vec<u32>,
 }
 
@@ -36,14 +38,16 @@ pub(super) struct Cell {
 pub(super) struct Effects<'e> {
     /// In the order of the sweep's keys.
     pub factors: Vec<Factor<'e>>,
-    /// Which of the grid's seeds each run has.
-    seeds: Vec<u32>,
-    outcomes: &'e Outcomes,
+    /// Of each row of the plan; none unless its run finished.
+    pub figures: Vec<Option<&'e [f64]>>,
 }
 
 impl<'e> Effects<'e> {
     /// A sampled key gets as many bins as suit plots of so many `dimensions`.
-    pub fn new(Plan { sweep, runs, .. }: &'e Plan, outcomes: &'e Outcomes, dimensions: u32) -> Effects<'e> {
+    pub fn new(plan: &'e Plan, outcomes: &'e Outcomes, dimensions: u32) -> Effects<'e> {
+        let sweep = &plan.sweep;
+        let (runs, figures): (Vec<Run>, _) =
+            plan.rows().into_iter().map(|(run, index)| (run, outcomes.figures[index].as_deref())).unzip();
         let levels = |axis: usize| runs.iter().map(move |run| sweep.level(run.point, axis) as u32);
         let fills =
             |bins: &usize| bins.pow(dimensions) * LEAST_POINTS_IN_BIN <= sweep.points() / sweep.stride(0);
@@ -69,26 +73,31 @@ impl<'e> Effects<'e> {
                 },
             }
         });
-        let seed = sweep.grid.iter().position(|axis| axis.key == SEED);
-        let seeds = seed.map_or(vec![0; runs.len()], |axis| levels(axis).collect());
-        Effects { factors: sampled.chain(listed).collect(), seeds, outcomes }
+        Effects { factors: sampled.chain(listed).collect(), figures }
+    }
+
+    /// The factor whose levels are the samples of a mean, if the runs are cut by `factors`.
+    pub fn sampling(&self, factors: &[&Factor]) -> Option<&Factor<'e>> {
+        let is_free = |own: &&Factor| own.labels.len() > 1 && factors.iter().all(|cut| cut.key != own.key);
+        POOLED.iter().find_map(|key| self.factors.iter().filter(is_free).find(|own| own.key == *key))
     }
 
     /// One for each combination of the factors' levels, of which the last changes fastest.
     ///
-    /// The runs on one seed meet the same noise, so they make one sample together: their mean.
+    /// The runs on one day meet the same weather, and those on one seed the same noise, so they make one sample together: their mean.
     pub fn cells(&self, factors: &[&Factor]) -> Vec<Cell> {
         let cell_of = |run: usize| {
             factors.iter().fold(0, |cell, factor| cell * factor.labels.len() + factor.levels[run] as usize)
         };
         let count = factors.iter().map(|factor| factor.labels.len()).product();
         let mut cells = vec![Cell::default(); count];
-        let mut finished = Vec::new();
-        for (run, figures) in self.outcomes.figures.iter().enumerate() {
+        let (mut finished, sampling) = (Vec::new(), self.sampling(factors));
+        for (run, figures) in self.figures.iter().enumerate() {
+            let sample = sampling.map_or(0, |factor| factor.levels[run]);
             cells[cell_of(run)].runs += 1;
-            finished.extend(figures.as_deref().map(|figures| (cell_of(run), self.seeds[run], figures)));
+            finished.extend(figures.map(|figures| (cell_of(run), sample, figures)));
         }
-        finished.sort_by_key(|&(cell, seed, _)| (cell, seed));
+        finished.sort_by_key(|&(cell, sample, _)| (cell, sample));
         for runs in finished.chunk_by(|a, b| a.0 == b.0) {
             let estimate = |figure: usize| {
                 let mean = |runs: &[(usize, u32, &[f64])]| {

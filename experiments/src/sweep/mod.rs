@@ -1,5 +1,6 @@
 //! Many runs of a scenario, each in a process of its own. Their folder is all that the processes share.
 
+mod best;
 mod effects;
 mod folder;
 mod outcomes;
@@ -11,6 +12,7 @@ mod shelf;
 pub mod slurm;
 mod worker;
 
+pub use best::BestPoints;
 pub use folder::Folder;
 pub use outcomes::{Builds, Outcomes, gather};
 pub use page::page;

@@ -47,7 +47,8 @@ pub struct Plan {
     pub sweep: Sweep,
     /// In the order of the points. No two have one name.
     pub runs: Vec<Run>,
-    /// The points of a benchmark that are the same run as an earlier one. Its tables need them all.
+    /// Points that are the same run as an earlier one, but that tables need: a benchmark's, and those that differ only in
+    /// a unit of size zero.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub repeats: Vec<Run>,
 }
@@ -75,13 +76,15 @@ impl Plan {
             check_points(&sweep, &files, &probes, threads, &mut Vec::new())?;
         }
         let (mut runs, mut warnings, mut seen, mut twins) = (Vec::new(), Vec::new(), HashMap::new(), None);
-        let mut repeats = Vec::new();
+        let (mut repeats, mut twin_count) = (Vec::new(), 0);
         for first in (0..points).step_by(batch) {
             let numbers: Vec<usize> = (first..points.min(first + batch)).collect();
-            for run in check_points(&sweep, &files, &numbers, threads, &mut warnings)? {
+            for (run, lacks_units) in check_points(&sweep, &files, &numbers, threads, &mut warnings)? {
                 match *seen.entry(run.name).or_insert(run.point) {
                     point if point == run.point => runs.push(run),
+                    _ if lacks_units => repeats.push(run),
                     earlier => {
+                        twin_count += 1;
                         twins = twins.or(Some([earlier, run.point]));
                         repeats.extend(sweep.benchmark.is_some().then_some(run));
                     }
@@ -90,10 +93,9 @@ impl Plan {
             progress(numbers.len());
         }
         if let Some([earlier, later]) = twins.map(|points| points.map(|point| sweep.describe(point))) {
-            let count = points - runs.len();
-            let fate = if repeats.is_empty() { "are left out" } else { "share its figures" };
+            let fate = if sweep.benchmark.is_none() { "are left out" } else { "share its figures" };
             let cause = format!(
-                "{count} of {points} points repeat an earlier one, and {fate}: ({later}) is the same run as ({earlier})"
+                "{twin_count} of {points} points repeat an earlier one, and {fate}: ({later}) is the same run as ({earlier})"
             );
             let help = "look for a value that is listed twice, or a key that another overrides";
             warnings.push(Fault::warning("", cause, help));
@@ -118,23 +120,24 @@ impl Plan {
     }
 }
 
-/// Adds to `warnings` those that are new.
+/// Each point's run, and whether a size of zero has taken a unit out of it. Adds to `warnings` those that are new.
 fn check_points(
     sweep: &Sweep,
     files: &DataFiles,
     points: &[usize],
     threads: usize,
     warnings: &mut Vec<Fault>,
-) -> Result<Vec<Run>, Error> {
+) -> Result<Vec<(Run, bool)>, Error> {
     let outcomes = map_on(threads, points, |&point| {
-        load(&sweep.recipe(point), files).map(|(name, experiment)| (name, experiment.scenario.warnings))
+        load(&sweep.recipe(point), files)
+            .map(|(name, Experiment { scenario, .. })| (name, scenario.lacks_units, scenario.warnings))
     });
     // Each fault, the first point with it, and how many have it.
     let (mut runs, mut faults) = (Vec::new(), Vec::<(Fault, usize, usize)>::new());
     for (&point, outcome) in points.iter().zip(outcomes) {
         match outcome {
-            Ok((name, own)) => {
-                runs.push(Run { name, point });
+            Ok((name, lacks_units, own)) => {
+                runs.push((Run { name, point }, lacks_units));
                 for warning in own {
                     if warnings.len() < MOST_MESSAGES && !warnings.contains(&warning) {
                         warnings.push(warning);

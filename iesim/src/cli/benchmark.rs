@@ -8,7 +8,7 @@ use std::num::NonZeroUsize;
 
 #[derive(clap::Args)]
 pub(super) struct Benchmark {
-    /// A YAML file, or the built-in suite `standard` or `winter` [default: standard]
+    /// A YAML file, or the built-in suite `standard`, `winter` or `site` [default: standard]
     suite: Option<String>,
     /// The schemes, separated by commas. FILE.py:CLASS is your own controller, in the place of P1's fast layer; in full,
     /// NAME=FILE.py:CLASS:LAYER:BASE [default: the suite's]

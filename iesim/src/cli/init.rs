@@ -15,7 +15,7 @@ pub(super) struct Init {
     /// Created if need be
     dir: PathBuf,
     /// The built-in scenario to copy: reference, nominal, office, workshop, campus, island, microgrid, summer,
-    /// paper, winter, hydrogen
+    /// paper, winter, hydrogen, site
     #[arg(long, value_name = "NAME", default_value = "reference")]
     from: String,
     /// Replace scenario.yaml if it exists

@@ -91,7 +91,7 @@ enum Command {
 #[derive(Args)]
 struct Source {
     /// A YAML file, or a built-in scenario: reference, nominal, office, workshop, campus, island, microgrid, summer,
-    /// paper, winter, hydrogen
+    /// paper, winter, hydrogen, site
     scenario: String,
     /// Change one key of the scenario; VALUE is YAML. May be repeated
     #[arg(long = "set", value_name = "KEY.PATH=VALUE")]

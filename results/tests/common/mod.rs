@@ -43,6 +43,7 @@ impl Run {
             market: Market::default(),
             header: Header {
                 period: time(step),
+                plan_period: None,
                 signals: None,
                 others: Vec::new(),
                 scenario: "format: 1\n".into(),

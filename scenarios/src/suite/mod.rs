@@ -15,7 +15,7 @@ use iesim_config::yaml::Library;
 use serde::{Deserialize, Serialize};
 
 /// The names of the suites that are embedded in the binary. None of them changes once it is released.
-pub const BUILT_IN: &[&str] = &["standard", "winter"];
+pub const BUILT_IN: &[&str] = &["standard", "winter", "site"];
 
 /// The headings of a benchmark's axes. The last changes fastest.
 pub const CASE: &str = "case";
@@ -32,6 +32,7 @@ impl Library for Suites {
     const TEXTS: &[&str] = &[
         include_str!("../../library/suites/standard.yaml"),
         include_str!("../../library/suites/winter.yaml"),
+        include_str!("../../library/suites/site.yaml"),
     ];
 }
 

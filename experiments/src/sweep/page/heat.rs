@@ -2,7 +2,7 @@
 
 use super::tables::shown;
 use super::{Figure, short_labels};
-use crate::sweep::effects::{Cell, Effects, Factor, MOST_LEVELS, SEED};
+use crate::sweep::effects::{Cell, Effects, Factor, MOST_LEVELS, POOLED};
 use iesim_report::plot::{Axis, Plot, Tile, extremes, is_flat, letters_across, lines_up};
 use iesim_report::{Section, rounded};
 
@@ -14,7 +14,7 @@ pub(super) fn sections(effects: &Effects, figures: &[Figure]) -> Vec<Section> {
     let mut keys: Vec<&Factor> =
         effects.factors.iter().filter(|factor| (2..=MOST_LEVELS).contains(&factor.labels.len())).collect();
     if keys.len() > 2 {
-        keys.retain(|factor| factor.key != SEED);
+        keys.retain(|factor| !POOLED.contains(&factor.key));
     }
     keys.truncate(MOST_KEYS);
     let pairs = (0..keys.len()).flat_map(|rows| (rows + 1..keys.len()).map(move |columns| (rows, columns)));

@@ -2,8 +2,8 @@
 
 use super::tables::shown;
 use super::{Figure, short_labels};
+use crate::sweep::Plan;
 use crate::sweep::effects::{Effects, Factor, SEED};
-use crate::sweep::{Outcomes, Plan};
 use iesim_report::Section;
 use iesim_report::plot::{Axis, INK, Mark, Plot, SCHEME_COLOURS, Shape, colour, letters_across};
 
@@ -23,19 +23,20 @@ struct Dot<'o> {
 /// With a line for each value of `split`.
 pub(super) fn section(
     plan: &Plan,
-    outcomes: &Outcomes,
     effects: &Effects,
     factor: &Factor,
     split: Option<&Factor>,
     figures: &[Figure],
 ) -> Section {
-    let dots = dots(plan, outcomes, factor, split);
-    let cells = effects.cells(&[factor].into_iter().chain(split).collect::<Vec<_>>());
+    let dots = dots(plan, effects, factor, split);
+    let cuts: Vec<&Factor> = [factor].into_iter().chain(split).collect();
+    let (cells, is_by_seed) = (effects.cells(&cuts), effects.sampling(&cuts).is_none_or(|by| by.key == SEED));
     let has_bars =
         cells.iter().flat_map(|cell| &cell.estimates).any(|estimate| estimate.half_width.is_some());
     let about = [
         (effects.factors.len() > 1 + usize::from(split.is_some()), "Means over the other keys."),
-        (has_bars, "Bars: 95 % intervals over the seeds."),
+        (has_bars && is_by_seed, "Bars: 95 % intervals over the seeds."),
+        (has_bars && !is_by_seed, "Bars: 95 % intervals over the days."),
         (factor.is_binned, "A mark stands for a bin of values."),
         (!dots.is_empty(), "Faint dots: single runs."),
         (factor.is_logarithmic, "The axis is logarithmic."),
@@ -86,15 +87,17 @@ fn axis(factor: &Factor, section: &mut Section) -> Axis {
 }
 
 /// None unless the key is sampled.
-fn dots<'o>(plan: &Plan, outcomes: &'o Outcomes, factor: &Factor, split: Option<&Factor>) -> Vec<Dot<'o>> {
+fn dots<'o>(plan: &Plan, effects: &Effects<'o>, factor: &Factor, split: Option<&Factor>) -> Vec<Dot<'o>> {
     let Some(range) = plan.sweep.ranges().iter().position(|range| range.key == factor.key) else {
         return Vec::new();
     };
     // Names are hashes, so this choice favours no value of any key.
     let every = plan.runs.len().div_ceil(MOST_DOTS) as u64;
     let mut dots = Vec::new();
-    for (index, run) in plan.runs.iter().enumerate().filter(|(_, run)| run.name.0 % every == 0) {
-        let Some(figures) = &outcomes.figures[index] else { continue };
+    for (index, (run, _)) in
+        plan.rows().into_iter().enumerate().filter(|(_, (run, _))| run.name.0 % every == 0)
+    {
+        let Some(figures) = effects.figures[index] else { continue };
         let line = split.map_or(0, |split| split.levels[index] as usize);
         dots.push(Dot { line, value: plan.sweep.drawn(run.point, range), figures });
     }

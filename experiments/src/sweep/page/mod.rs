@@ -6,8 +6,8 @@ mod tables;
 
 pub(crate) use tables::remarks;
 
-use super::effects::{Effects, Factor, SEED};
-use super::{Outcomes, Plan};
+use super::effects::{Effects, Factor, POOLED};
+use super::{BestPoints, Outcomes, Plan};
 use crate::benchmark::Ranking;
 use crate::comparison::Extras;
 use crate::comparison::{Figures, SOLVE_SECONDS};
@@ -32,16 +32,17 @@ pub fn page(plan: &Plan, outcomes: &Outcomes) -> String {
     let effects = Effects::new(plan, outcomes, 1);
     let (figures, constants) = figures(outcomes);
     let mut page = header(plan, outcomes, &constants);
-    let (seed, chosen): (Vec<&Factor>, Vec<_>) =
-        effects.factors.iter().partition(|factor| factor.key == SEED);
+    let (pooled, chosen): (Vec<&Factor>, Vec<_>) =
+        effects.factors.iter().partition(|factor| POOLED.contains(&factor.key));
     let mut sections = Vec::from_iter(tables::remarks("Failures", plan, &outcomes.failed));
     if !figures.is_empty() {
+        sections.extend(BestPoints::of(plan, outcomes).map(|best| best.section()));
         sections.extend(tables::combinations(&effects, &chosen, &figures));
-        for factor in chosen.iter().chain(&seed) {
+        for factor in chosen.iter().chain(&pooled) {
             sections.push(if factor.labels.len() > MOST_NAMES {
                 Section::new(format!("Against {}", factor.key), "Too many values to plot; see summary.csv.")
             } else {
-                lines::section(plan, outcomes, &effects, factor, split(factor, &chosen), &figures)
+                lines::section(plan, &effects, factor, split(factor, &chosen), &figures)
             });
         }
         sections.extend(heat::sections(&Effects::new(plan, outcomes, 2), &figures));

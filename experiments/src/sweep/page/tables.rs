@@ -42,7 +42,7 @@ pub(super) fn combinations(effects: &Effects, factors: &[&Factor], figures: &[Fi
     });
     let header = factors.iter().map(|factor| factor.key.to_owned()).chain(titles).chain(["finished".into()]);
     let rows = cells.iter().enumerate().filter(|(_, cell)| cell.runs > 0).map(row);
-    let about = "With several seeds, the mean and its 95 % Student-t interval.";
+    let about = "The mean and its 95 % Student-t interval over the days, or on one day over the seeds.";
     let table = Table::new("", &header.collect::<Vec<_>>(), rows);
     Some(Section { tables: vec![table], ..Section::new("Means", about) })
 }

@@ -8,7 +8,7 @@ pub(crate) use svg::legend;
 pub use svg::{letters_across, lines_up};
 
 /// A scheme has the same colour on every page.
-pub const SCHEME_COLOURS: [(&str, &str); 7] = [
+pub const SCHEME_COLOURS: [(&str, &str); 9] = [
     ("P1", "#0072b2"),
     ("P2", "#e69f00"),
     ("P3", "#009e73"),
@@ -16,6 +16,8 @@ pub const SCHEME_COLOURS: [(&str, &str); 7] = [
     ("rules", "#8e5cc2"),
     ("ideal", "#3cb8d9"),
     ("open_loop", "#8c6a4a"),
+    ("rolling", "#c2185b"),
+    ("reactive", "#66727f"),
 ];
 pub const INK: &str = "#1d2733";
 

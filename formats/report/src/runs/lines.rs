@@ -1,7 +1,7 @@
 //! What is plotted of one run.
 
 use super::thin::{Point, extremes};
-use iesim_results::{ReadError, Reader};
+use iesim_results::{Group, ReadError, Reader};
 use serde::Serialize;
 
 /// Of a line, however much room the file has. A day of 5 s steps is shown whole.
@@ -62,10 +62,12 @@ impl Line {
 /// What closes the balance of a bus.
 const REMAINDERS: [&str; 4] = ["bought", "sold", "unserved", "spilled"];
 
+const INPUTS_OF_UNITS: [&str; 6] = ["demand", "price", "export_price", "irradiance", "solar_gain", "profile"];
+
 /// Whether a signal is a series of the scenario. Only a unit of equations, or an FMU, has signals without a unit of
 /// measure, and may name them anyhow.
 pub(super) fn is_input(group: &str, name: &str, unit: &str) -> bool {
-    group == "inputs" || (!unit.is_empty() && ["demand", "price", "export_price"].contains(&name))
+    group == "inputs" || (!unit.is_empty() && INPUTS_OF_UNITS.contains(&name))
 }
 
 fn place_of(group: &str, name: &str, unit: &str, buses: &[String]) -> Option<(Section, Role)> {
@@ -102,6 +104,11 @@ pub(super) fn lines(result: &Reader) -> Result<Vec<Line>, ReadError> {
     let (mut signals, mut lines) = (result.signals()?, Vec::new());
     if result.overview.is_island() {
         signals.retain(|(group, name)| group != "grid" && (group != "inputs" || name != "regulation"));
+    }
+    if Group::Tariffs.is_among(&result.overview.metrics) {
+        signals.retain(|(group, name)| {
+            !matches!((group.as_str(), name.as_str()), ("grid", "target") | ("inputs", "regulation"))
+        });
     }
     if ["power", "target"].iter().all(|name| signals.contains(&("grid".into(), (*name).into()))) {
         let (power, target) = (signal("grid/power")?, signal("grid/target")?);

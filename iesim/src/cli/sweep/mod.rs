@@ -15,7 +15,7 @@ use iesim_config::Fault;
 use iesim_experiments::Error;
 use iesim_experiments::benchmark::{self, Ranking};
 use iesim_experiments::study::{REPORT, SUMMARY};
-use iesim_experiments::sweep::{Folder, Outcomes, Plan, Shard};
+use iesim_experiments::sweep::{BestPoints, Folder, Outcomes, Plan, Shard};
 use iesim_scenarios::sweep;
 use serde_json::json;
 use std::num::NonZeroUsize;
@@ -148,6 +148,10 @@ fn conclusion(folder: &Path, plan: &Plan, outcomes: &Outcomes, ran: usize) -> (A
     let mut text = format!("{ok} of {all} runs finished and {failed} failed; {before} were done before.\n");
     text += &format!("Wrote {summary} and {report}\n");
     let mut json = json!({ "total": all, "ok": ok, "failed": failed, "missing": 0, "ran": ran, "builds": outcomes.builds, "errors": errors });
+    if let Some(best) = BestPoints::of(plan, outcomes) {
+        text += &format!("{}\n", best.sentence());
+        json["best"] = best.json();
+    }
     if let Some(ranking) = Ranking::of(plan, outcomes) {
         text = format!("{}\n{text}", ranking.document(Markup::Text));
         ranking.add_to(&mut json);

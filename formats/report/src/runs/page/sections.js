@@ -1,7 +1,7 @@
 // Sorts the lines of the runs on show into charts.
 
 const SECTIONS = new Map([
-  ["grid", ["Grid power", "Export is positive. Grey: the target. Dashed: the scheduled baseline."]],
+  ["grid", ["Grid power", "Export is positive. Dashed: what was planned. Grey: the target, where a baseline is tracked."]],
   ["error", ["Tracking error", ""]],
   ["island", ["Island", "Its frequency, the load that is shed, the power that goes unused, and the share that PV and wind hold back."]],
   ["rooms", ["Room temperature", "Green: the comfort band."]],

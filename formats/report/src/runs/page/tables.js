@@ -6,12 +6,18 @@ const named = (names) => names.split(" ").map((name) => DEFINITIONS.get(name));
 const METRICS = named("E_p E_t E_e E_o mean_tracking_error discomfort scheduled_export peak_import fuel co2");
 /** These take their place if all runs on show are of islands. */
 const ISLAND_METRICS = named("fuel unserved_energy curtailed_energy starts frequency_deviation co2 E_e E_o");
+/** And these if all are on a tariff. */
+const TARIFF_METRICS = named(
+  "bill cost_demand imported exported peak_import limit_excess self_consumption self_sufficiency co2 discomfort E_o",
+);
 const FURTHER_METRICS = named("battery_cycles starts actuator_travel fuel_energy baseline_revision E_p_sampled");
 /** Only plants with buses of other carriers have these. */
 const CARRIER_METRICS = named("unserved_carriers spilled_carriers");
+const OUTAGE_METRICS = named("grid_downtime unserved_energy");
 /** Each with the sign by which it counts. A run lacks those that its plant cannot have. */
 const PROFIT_PARTS = named(
-  "revenue_local revenue_grid revenue_regulation revenue_carriers cost_fuel cost_carriers cost_operation cost_penalty value_stored",
+  "revenue_local revenue_grid revenue_regulation revenue_carriers cost_demand cost_fuel cost_carriers cost_operation " +
+    "cost_wear cost_co2 cost_capital cost_penalty value_stored",
 ).map(({ name, better }) => [name, better === "higher" ? 1 : -1]);
 
 function swatch(colour, dash = []) {
@@ -45,10 +51,16 @@ function metricHeading(name, meaning, sign = "") {
 const failedSolves = (run) => run.solves.reduce((sum, solves) => sum + solves.failed, 0);
 const countOfFailures = (count) => element("span", { className: count ? "alarm" : "" }, fixed(count, 0));
 
+function headlineMetrics() {
+  const allHave = (name) => view.runs.length > 0 && view.runs.every((run) => name in run.metrics);
+  const usual = allHave("bill") ? TARIFF_METRICS : METRICS;
+  if (isOnShow("grid_downtime")) return [...usual, ...OUTAGE_METRICS];
+  return allHave("unserved_energy") ? ISLAND_METRICS : usual;
+}
+
 function metricsSection() {
-  const areIslands = view.runs.length > 0 && view.runs.every((run) => "unserved_energy" in run.metrics);
   const ofCarriers = CARRIER_METRICS.filter(({ name }) => isOnShow(name));
-  const metrics = [...(areIslands ? ISLAND_METRICS : METRICS), ...ofCarriers];
+  const metrics = [...headlineMetrics(), ...ofCarriers];
   const header = ["run", ...metrics.map(({ name, word }) => metricHeading(name, word)), "failed solves"];
   const values = (run) => metrics.map(({ name, decimals }) => fixed(amountOf(run, name), decimals));
   const rows = view.runs.map((run) => [runCell(run), ...values(run), countOfFailures(failedSolves(run))]);
