@@ -63,6 +63,7 @@ mod surrogates;
 mod sweep;
 mod sweep_faults;
 mod sweep_report;
+mod tariffs;
 mod unreadable;
 mod winter;
 mod xarray;

@@ -27,6 +27,7 @@ fn blocks<'p>(page: &'p str, language: &'p str) -> impl Iterator<Item = &'p str>
 fn commands_run_as_written_but_for_their_length() {
     let Some(data) = beside_repository("data") else { return };
     let prices = "prices/Gro_handelspreise_202401010000_202501010000_Stunde.csv";
+    let meter = "load/RefBldgMediumOfficeNew2004_v1.3_7.1_4A_USA_MD_BALTIMORE.csv";
     let weather = fs::read(data.join("weather/CAN_ON_Toronto.716240_CWEC.epw")).unwrap();
     let hour = |hour: u32| {
         format!("2021-01-{:02} {:02}:00,{}\n", 1 + hour / 24, hour % 24, 50 + hour % 24 + hour % 7)
@@ -38,14 +39,19 @@ fn commands_run_as_written_but_for_their_length() {
         fs::copy(data.join(prices), desk.path("prices.csv")).unwrap();
         std::os::unix::fs::symlink(repository().join("examples"), desk.path("examples")).unwrap();
         desk.write("load.csv", &format!("time,load\n{load}"));
+        fs::copy(data.join(meter), desk.path("meter.csv")).unwrap();
         desk.json("run nominal --set duration=10min --out mine.h5");
         for name in ["case.yaml", "mismatch.yaml", "noisy.yaml", "suite.yaml", "sweep.yaml"] {
-            desk.write(name, blocks(&page, "yaml").next().unwrap_or_default());
+            let named = blocks(&page, "yaml").find(|block| block.starts_with(&format!("# {name}\n")));
+            desk.write(name, named.or(blocks(&page, "yaml").next()).unwrap_or_default());
         }
         for line in blocks(&page, "sh").flat_map(str::lines).filter_map(|line| line.strip_prefix("iesim ")) {
             let line = line.split(" #").next().unwrap().replace("\"$PBS_ARRAY_INDEX/50\"", "1/50");
             let more = match line.split(' ').next().unwrap() {
                 _ if ONLY_PARSED.iter().any(|word| line.contains(word)) => "--help",
+                command if TAKE_A_SCENARIO.contains(&command) && page.contains("\nstep: 1h\n") => {
+                    "--set duration=1d"
+                }
                 command if TAKE_A_SCENARIO.contains(&command) => {
                     "--set duration=1min --set control.scheduler.gap=1"
                 }

@@ -67,6 +67,17 @@ fn every_scheme_continues_to_the_same_bits_also_from_within_a_search() {
     assert!(desk.files().iter().all(|name| name.ends_with(".h5") || name == "night.yaml"));
 }
 
+/// `run` is a command that ends with `--out`.
+fn assert_continues_to_the_same_bits(desk: &Desk, run: &str, name: &str) {
+    desk.json(&format!("{run} whole.h5"));
+    let resume = format!("{run} {name} --resume");
+    let stopped = stop_after_checkpoint(desk, &resume, &format!("{name}.checkpoint"), libc::SIGTERM);
+    assert_eq!(stopped.status.code(), Some(1), "{}", stderr(&stopped));
+    assert!(stderr(&desk.iesim(&resume)).contains("continuing from the checkpoint"));
+    let digests = desk.digests(".");
+    assert_eq!(digests[name], digests["whole.h5"], "{name}");
+}
+
 #[test]
 fn plants_of_other_carriers_continue_to_the_same_bits() {
     let desk = Desk::new();
@@ -75,14 +86,20 @@ fn plants_of_other_carriers_continue_to_the_same_bits() {
             "run {scenario} --set start=2021-01-11T22:30:00-05:00 --set duration=5h --set control.scheme={scheme} \
              --force --out"
         );
-        desk.json(&format!("{run} whole.h5"));
-        let name = format!("{scenario}_{scheme}.h5");
-        let resume = format!("{run} {name} --resume");
-        let stopped = stop_after_checkpoint(&desk, &resume, &format!("{name}.checkpoint"), libc::SIGTERM);
-        assert_eq!(stopped.status.code(), Some(1), "{}", stderr(&stopped));
-        assert!(stderr(&desk.iesim(&resume)).contains("continuing from the checkpoint"));
-        let digests = desk.digests(".");
-        assert_eq!(digests[&name], digests["whole.h5"], "{name}");
+        assert_continues_to_the_same_bits(&desk, &run, &format!("{scenario}_{scheme}.h5"));
+    }
+}
+
+/// The checkpoint falls after the peak of a month that ends within the run.
+#[test]
+fn site_on_a_tariff_continues_to_the_same_bits() {
+    let desk = Desk::new();
+    for scheme in ["P1", "rolling", "reactive"] {
+        let run = format!(
+            "run site --set start=2021-08-31T12:00:00-05:00 --set duration=60h --set control.scheme={scheme} \
+             --set inputs.demand.forecast=seasonal --force --out"
+        );
+        assert_continues_to_the_same_bits(&desk, &run, &format!("{scheme}.h5"));
     }
 }
 

@@ -14,7 +14,8 @@ use iesim_plant_models::{Billing, Disturbances, GridPrices, Market, Member, Plan
 /// A planned exchange below this share of the plant's size is none.
 const NO_EXCHANGE: f64 = 1e-4;
 
-/// Control aims this share of the month's peak below it. Else each small error would raise the peak that it aims at next.
+/// Control aims this share below the month's peak and the connection's limits. Else each small error would break a limit,
+/// or raise the peak that it aims at next.
 const PEAK_MARGIN: f64 = 0.005;
 
 /// A battery spends or restores its backup charge no faster than in this time [s].
@@ -31,6 +32,13 @@ pub struct Terms<'a> {
     pub backup_soc: f64,
     /// Without a plan, the batteries keep the exchange at zero for as long as they can.
     pub has_plans: bool,
+}
+
+impl Terms<'_> {
+    /// The least and the most export that control aims at [kW].
+    pub(crate) fn limits(&self) -> [f64; 2] {
+        self.market.limits().map(|limit| limit * (1.0 - PEAK_MARGIN))
+    }
 }
 
 /// Three ranges of the export, each within the next [kW].
@@ -95,7 +103,7 @@ impl<'a> Steering<'a> {
             return None;
         }
 
-        let (mut corridor, limits) = (self.at_target(context, present, 0.0), market.limits());
+        let (mut corridor, limits) = (self.at_target(context, present, 0.0), self.terms.limits());
         let GridPrices { import, export } = corridor.prices;
         let lowest = limits[0].max(-self.highest_import(context, plan));
         let highest = if export < 0.0 { 0.0 } else { limits[1] };

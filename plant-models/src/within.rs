@@ -210,7 +210,8 @@ impl Follower {
         for (value, &(figure, integrand)) in figures.iter_mut().zip(&self.figures) {
             let piece = substep.piece(integrand);
             let mean = match figure {
-                Figure::Export | Figure::Generation | Figure::Consumption => piece.mean,
+                Figure::Export => piece.mean,
+                Figure::Generation | Figure::Consumption => piece.mean.max(0.0),
                 Figure::Import => piece.negated().mean_positive(),
                 Figure::AbsoluteError => piece.minus(target).mean_absolute(),
                 Figure::SquaredError => piece.minus(target).mean_square(),

@@ -11,6 +11,7 @@ pub fn fill_in(root: &mut Node, files: &DataFiles) {
         spread_weather(inputs, files);
     }
     forget_built_in_site(root);
+    hold_wind_for_power_curves(root);
 
     let contract = root.get(ROOT.market.name()).and_then(|market| market.get("contract"));
     if let Some(place) =
@@ -103,6 +104,17 @@ fn spread_weather(inputs: &mut Vec<Entry>, files: &DataFiles) {
         }
         inputs.retain(|entry| entry.key != input.name());
         inputs.push(entry(input.name(), Node { place: file.place.clone(), content: Content::Map(options) }));
+    }
+}
+
+/// A line between a file's readings would round off the peaks of the wind, and lose up to 5 % of a turbine's yield.
+fn hold_wind_for_power_curves(root: &mut Node) {
+    let units = root.get(ROOT.plant.name()).map_or(&[][..], Node::entries);
+    let has_curve = units.iter().any(|unit| unit.node.get("power_curve").is_some());
+    let wind = [ROOT.inputs.name(), INPUTS.wind_speed.name()];
+    let file = wind.iter().chain([&SOURCE.file.name()]).try_fold(&*root, |node, key| node.get(key));
+    if let Some(place) = file.filter(|_| has_curve).map(|file| file.place.clone()) {
+        set_default(root, &[wind[0], wind[1], "interpolate"], Content::Scalar("hold".into()), &place);
     }
 }
 

@@ -112,7 +112,9 @@ impl Site<'_> {
             {
                 let (slope, [low, high]) =
                     (rise(ends) / rise(machine.main.range), sample.limits[machine.unit]);
-                let now = sample.measured[machine.unit][machine.main.quantity];
+                // The command for which `short` was reckoned.
+                let commands = if self.has_long_steps() { &*sample.wanted } else { sample.measured };
+                let now = commands[machine.unit][machine.main.quantity];
                 let limit = (now + short / slope).min(high).max(low);
                 short -= ((limit - now) * slope).max(0.0);
                 sample.limits[machine.unit] = if is_feeding { [limit, high] } else { [low, limit] };

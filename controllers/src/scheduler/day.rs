@@ -8,6 +8,7 @@
 
 use super::encoding::Encoding;
 use super::mode::{Mode, UnitHour};
+use super::tariff::Direction;
 use super::{Hour, Scheduling, Start};
 use iesim_engine::Time;
 use iesim_plant_models::Quantity::Walls;
@@ -57,8 +58,8 @@ pub(super) struct Day<'d> {
     /// Of an imported kWh. The mean is that of its size.
     pub mean_price: f64,
     pub lowest_price: f64,
-    /// Whether an export earns more than an import costs, in any step.
-    pub pays_to_loop: bool,
+    /// Their binaries are the last family of the `switches`.
+    pub directions: Vec<Direction>,
     pub made_at: Time,
     pub end: Time,
     /// Of each unit: wear, and the fuel that it burns while it idles before it takes load.
@@ -112,7 +113,7 @@ impl<'d> Day<'d> {
             highest_worth: prices.fold(usual_worth, f64::max).max(scheduling.dearest_carrier(hours)),
             mean_price,
             lowest_price: grid_prices.map(|prices| prices.import).fold(f64::INFINITY, f64::min),
-            pays_to_loop: false,
+            directions: Vec::new(),
             made_at: start.time,
             end: hours[hours.len() - 1].end,
             start_costs: members.iter().map(start_cost).collect(),
@@ -148,6 +149,10 @@ impl<'d> Day<'d> {
         day.add_least_times(start, hours);
         day.former_switches =
             start.revision.as_ref().map(|revision| day.switches_of(revision.in_force, start, hours));
+        for direction in &day.directions {
+            day.switches.push((direction.exports.clone(), members.len() + 1));
+            day.former_switches.iter_mut().for_each(|former| former.push(direction.has_surplus));
+        }
         day.add_end(start, &before);
         day.add_demand_charge(start, hours);
         day

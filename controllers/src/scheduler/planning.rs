@@ -31,9 +31,9 @@ pub(super) fn plan(scheduling: &Scheduling, start: &Start, hours: &[Hour]) -> (P
         let faithful = replay::mismatch(scheduling, start, hours, &plan) <= REPLAY_TOLERANCE;
         if faithful { Ok((plan, solution)) } else { Err(Status::SolverError) }
     };
-    // Without switches, a tariff's plan is mostly a linear program whose optimum lies on the curves anyway.
-    let is_linear = hull.switches.is_empty() && scheduling.terms.market.is_tariff() && !hull.pays_to_loop;
-    let on_hulls = is_linear.then(|| checked(&hull, hull.milp.solve_relaxation()?).ok()).flatten();
+    // Without units to switch, the optimum of a tariff's plan mostly lies on the curves anyway.
+    let is_plain = hull.switches.len() == hull.directions.len() && scheduling.terms.market.is_tariff();
+    let on_hulls = is_plain.then(|| checked(&hull, search::without_repair(&hull, limits)?).ok()).flatten();
     let checked = on_hulls.map(Ok).unwrap_or_else(|| {
         let day = Day::new(scheduling, start, hours, pivot, true);
         checked(&day, search::solve(&day, &hull, limits)?)

@@ -31,6 +31,18 @@ pub(super) fn solve(exact: &Day, hull: &Day, search: Search) -> Result<Solution,
     }
 }
 
+/// The optimum on the hulls alone. With few binaries, a search to a small share of the gap costs little.
+pub(super) fn without_repair(hull: &Day, search: Search) -> Option<Solution> {
+    if hull.switches.is_empty() {
+        return hull.milp.solve_relaxation();
+    }
+    let mut tree = Tree::new(&hull.milp, &hull.switches)?;
+    tree.search(search.max_nodes, |objective, bound| {
+        objective - bound <= REPAIR_SHARE * search.allowed(objective)
+    })?;
+    Some(Solution { bound: tree.bound(), nodes: tree.nodes, ..tree.best? })
+}
+
 /// Each round goes on with the search until it has made up for what the last repair cost.
 fn on_hulls(exact: &Day, hull: &Day, search: Search) -> Option<Solution> {
     let mut tree = Tree::new(&hull.milp, &hull.switches)?;

@@ -1,9 +1,9 @@
 //! The meter in the scheduling problem: the bill of a tariff, the connection's limits, and a grid that is down.
 
 use super::day::{Day, penalty};
-use super::encoding::Curve;
 use super::mode::Mode;
 use super::{Hour, Scheduling, Start};
+use iesim_engine::Time;
 use iesim_plant_models::GridPrices;
 use iesim_solvers::milp::Linear;
 
@@ -14,6 +14,17 @@ const SOONER: f64 = 2e-5;
 /// A kWh beyond a limit costs this share less for each hour by which it comes later, since it may never come.
 const LATER_EXCESS: f64 = 5e-3;
 
+/// So many steps choose between import and export, and any more that pass before the next plan is due.
+const MOST_DIRECTIONS: usize = 8;
+
+/// The choice of a step in which an export earns more than an import costs.
+pub(super) struct Direction {
+    end: Time,
+    pub exports: Linear,
+    /// Whether the site can export with its batteries at rest.
+    pub has_surplus: bool,
+}
+
 impl Scheduling<'_> {
     pub(super) fn grid_prices(&self, hour: &Hour) -> GridPrices {
         self.terms.market.grid_prices(self.plant, hour.outlook.price, &hour.outlook.disturbances)
@@ -21,11 +32,7 @@ impl Scheduling<'_> {
 
     /// The least and the most export [kW].
     pub(super) fn limits(&self, hour: &Hour) -> [f64; 2] {
-        if self.plant.is_grid_down(&hour.outlook.disturbances) {
-            [0.0; 2]
-        } else {
-            self.terms.market.limits()
-        }
+        if self.plant.is_grid_down(&hour.outlook.disturbances) { [0.0; 2] } else { self.terms.limits() }
     }
 }
 
@@ -35,20 +42,13 @@ impl Day<'_> {
     /// cost = import price · import − export price · export
     /// ```
     pub fn add_meter(&mut self, mode: &mut Mode, hour: &Hour) {
-        let ((net, [lowest, highest]), prices) = (self.export(mode, hour), self.scheduling.grid_prices(hour));
+        let ((net, span), mut prices) = (self.export(mode, hour), self.scheduling.grid_prices(hour));
         let is_down = self.scheduling.plant.is_grid_down(&hour.outlook.disturbances);
-        let import = if prices.export > prices.import && !is_down {
-            // Importing and exporting at once would pay, so a binary must choose between them.
-            let point =
-                Curve::magnitude(lowest, highest).encode(&mut self.milp, &mode.share, &mut self.encoding);
-            self.milp.equal(&point.argument, &net);
-            self.pays_to_loop = true;
-            (&point.outputs[0] - point.argument) * 0.5
-        } else {
-            let import = self.milp.continuous(0.0, f64::INFINITY);
-            self.milp.at_most(0.0, &import + &net);
-            import
-        };
+        let import = self.milp.continuous(0.0, f64::INFINITY);
+        self.milp.at_most(0.0, &import + &net);
+        if prices.export > prices.import && !is_down {
+            prices = self.forbid_loop(hour, &net, &import, span, prices);
+        }
         let export = &net + &import;
 
         let (lead, [least, most]) = ((hour.start - self.made_at).hours(), self.scheduling.limits(hour));
@@ -67,6 +67,35 @@ impl Day<'_> {
             self.milp.add_cost(cost * hour.length());
             (mode.baseline, mode.import) = (net, import);
         }
+    }
+
+    /// Importing and exporting at once would pay, so a binary must choose between them. The search grows exponentially with
+    /// such binaries. Far steps therefore get one price for both directions, which can only understate what they will earn.
+    fn forbid_loop(
+        &mut self,
+        hour: &Hour,
+        net: &Linear,
+        import: &Linear,
+        [lowest, highest]: [f64; 2],
+        prices: GridPrices,
+    ) -> GridPrices {
+        let stores = self.scheduling.plant.members().iter().filter(|member| member.stores_power());
+        let has_surplus = lowest >= 0.0 || highest > stores.map(|member| member.ratings.power).sum();
+        let is_known = self.directions.last().is_some_and(|direction| direction.end == hour.end);
+        let is_near = self.directions.len() < MOST_DIRECTIONS
+            || hour.start < self.made_at + self.scheduling.timing.period;
+        if lowest >= 0.0 || highest <= 0.0 || !(is_known || is_near) {
+            let price = if has_surplus { prices.export } else { prices.import };
+            return GridPrices { import: price, export: price };
+        }
+
+        if !is_known {
+            self.directions.push(Direction { end: hour.end, exports: self.milp.binary(), has_surplus });
+        }
+        let exports = &self.directions[self.directions.len() - 1].exports;
+        self.milp.at_most(net + import, exports * highest);
+        self.milp.at_most(import, (exports - 1.0) * lowest);
+        prices
     }
 
     /// Each month pays for what its highest import adds to the peak that is paid for already.

@@ -10,6 +10,7 @@ use super::run::warn_of_trouble;
 use super::{Answer, Source, cores, tell};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use iesim_config::{Change, Fault, Report};
+use iesim_engine::Time;
 use iesim_experiments::batch::{Outcome, Variant, must_take_turns, run_all};
 use iesim_experiments::comparison::{Comparison, Entry, Figures, distinct};
 use iesim_experiments::days;
@@ -26,13 +27,14 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 const ON_GRID: [&str; 4] = ["P1", "P2", "P3", "P4"];
+const AT_ANY_STEP: [&str; 2] = ["rolling", "reactive"];
 const ON_ISLAND: [&str; 6] = ["all-on", "droop", "look-ahead", "exact", "issa", "pi-cnn"];
 
 #[derive(clap::Args)]
 pub(super) struct Compare {
     #[command(flatten)]
     source: Source,
-    /// The schemes, separated by commas; FILE.py:CLASS is your own controller [default: P1 to P4, or on an island the main dispatch methods; and the scenario's own]
+    /// The schemes, separated by commas; FILE.py:CLASS is your own controller [default: P1 to P4, on a tariff or at long steps rolling and reactive, or on an island the main dispatch methods; and the scenario's own]
     #[arg(long, value_name = "NAMES", value_delimiter = ',')]
     schemes: Vec<String>,
     /// Run each scheme on N seeds: the scenario's and those that follow
@@ -111,10 +113,21 @@ impl Compare {
     /// A faulty scenario is refused when these are loaded.
     fn usual_schemes(&self) -> Vec<String> {
         let Source { scenario, changes } = &self.source;
-        let ours = if iesim_scenarios::is_island(scenario, changes) { &ON_ISLAND[..] } else { &ON_GRID };
-        let changes = [changes, &[format!("{SCHEME_KEY}={}", ours[0])][..]].concat();
-        let own =
-            iesim_scenarios::load(scenario, &changes).map(|it| it.control.own_schemes).unwrap_or_default();
+        let under = |scheme: &str| {
+            iesim_scenarios::load(scenario, &[changes, &[format!("{SCHEME_KEY}={scheme}")][..]].concat()).ok()
+        };
+        let is_island = iesim_scenarios::is_island(scenario, changes);
+        let mut ours = if is_island { ON_ISLAND.to_vec() } else { ON_GRID.to_vec() };
+        let mut loaded = under(ours[0]);
+        if !is_island && loaded.as_ref().is_none_or(|scenario| scenario.market.is_tariff()) {
+            // A step of minutes is too long for the MPCs.
+            if loaded.is_none() {
+                loaded = under(AT_ANY_STEP[0]).filter(|scenario| scenario.step >= Time::MINUTE);
+                ours.retain(|_| loaded.is_none());
+            }
+            ours.extend(AT_ANY_STEP.iter().filter(|_| loaded.is_some()));
+        }
+        let own = loaded.map(|scenario| scenario.control.own_schemes).unwrap_or_default();
         let is_free = |name: &&&str| !own.iter().any(|own| own.eq_ignore_ascii_case(name));
         ours.iter().filter(is_free).map(|&name| name.into()).chain(own.clone()).collect()
     }

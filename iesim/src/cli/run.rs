@@ -10,7 +10,7 @@ use iesim_experiments::resume::{Checkpoints, Earlier};
 use iesim_experiments::signals::catch_signals;
 use iesim_experiments::summary::{summary_json, troubles};
 use iesim_experiments::{Error, Experiment};
-use iesim_results::{Checkpoint, Extrapolation, Metric, Overview, Reader, SolveSummary, Summary};
+use iesim_results::{Checkpoint, Extrapolation, Group, Metric, Overview, Reader, SolveSummary, Summary};
 use serde_json::json;
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -57,7 +57,9 @@ impl Run {
 
         let (name, scheme) = (&self.source.scenario, experiment.label());
         let mut text = format!("{name}: {} of {scheme} in {seconds:.1} s\n\n", scenario.duration);
-        text += &table("lrl", &["metric", "value", "unit"], summary.metrics.iter().map(metric_row));
+        let mut metrics: Vec<&Metric> = summary.metrics.iter().collect();
+        metrics.sort_by_key(|metric| Group::of(metric.name) != Group::Tariffs);
+        text += &table("lrl", &["metric", "value", "unit"], metrics.into_iter().map(metric_row));
         if !summary.solves.is_empty() {
             let header = ["controller", "solves", "failed", "iterations each", "ms each", "worst gap"];
             text += &format!("\n{}", table("lrrrrr", &header, summary.solves.iter().map(solves_row)));

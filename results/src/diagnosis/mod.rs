@@ -110,8 +110,10 @@ impl Harm {
 /// All that a diagnosis remembers.
 #[derive(Default, Serialize, Deserialize)]
 pub(crate) struct Evidence {
-    /// The tracking error, or on a tariff the power beyond its limits; or the load that is shed [kW].
+    /// The tracking error, or on a tariff the power beyond its limits [kW].
     power: Harm,
+    /// [kW]
+    shed: Harm,
     /// [K]
     comfort: Harm,
     /// The tracking error of the present `SPELL`, and of the worst, summed over its steps [kW].
@@ -170,6 +172,7 @@ impl Diagnosis {
         let (units, inputs) = (self.limits.units(), self.surprises.inputs());
         Evidence {
             power: Harm::new(units, inputs),
+            shed: Harm::new(units, inputs),
             comfort: Harm::new(units, inputs),
             rooms: vec![History::default(); self.rooms.len()],
             ..Evidence::default()
@@ -214,9 +217,10 @@ impl Diagnosis {
         let (step, side) = (Tally { amount, ..step }, if error > 0.0 { Side::Surplus } else { Side::Short });
         // Some unit is at a limit most of the time. That matters only when the quickest can do no more.
         let is_stuck = is_shedding || self.limits.is_bus_stuck(row, side);
-        let Evidence { power, told, .. } = evidence;
-        let is_missed = self.surprises.blame_for_power(step, side, is_stuck, told, &mut power.misses);
-        power.add(step, amount, self.limits.on_bus(row, side).filter(|_| is_stuck), is_missed);
+        let harm = if is_shedding { &mut evidence.shed } else { &mut evidence.power };
+        let is_missed =
+            self.surprises.blame_for_power(step, side, is_stuck, &evidence.told, &mut harm.misses);
+        harm.add(step, amount, self.limits.on_bus(row, side).filter(|_| is_stuck), is_missed);
     }
 
     fn add_comfort(&self, step: Tally, row: &[f64], evidence: &mut Evidence) {

@@ -45,14 +45,20 @@ impl Diagnosis {
         let shed = value("unserved_energy");
         if shed > LEAST_SHED {
             let outcome = format!("the island was short of power, and shed {shed:.3} kWh of load");
-            findings.push(self.explain("unserved_energy", outcome, power, "kW"));
+            let mut finding = self.explain("unserved_energy", outcome, &evidence.shed, "kW");
+            if !self.is_island {
+                finding.help =
+                    "give the site a genset or more battery, or keep more charge with `control.backup_soc`"
+                        .into();
+            }
+            findings.push(finding);
         }
         let excess = value("limit_excess");
         if excess > LEAST_EXCESS * self.size.max(1.0) * (steps as f64 * self.step.hours()).max(1.0) {
             let outcome =
                 format!("the exchange with the grid passed the connection's limits by {excess:.2} kWh");
             let mut finding = self.explain("limit_excess", outcome, power, "kW");
-            finding.help += "; raise `control.backup_soc` for the import limit, or give PV and wind a `max_curtailment` for the export limit";
+            finding.help += "; docs/tariffs.md#the-import-limit says what holds each limit";
             findings.push(finding);
         }
         let (mean, discomfort) = (value("mean_tracking_error"), value("discomfort"));

@@ -36,8 +36,8 @@ keys! {
     pub static SOURCE: SourceKeys {
         /// A constant that can take options.
         value: () = Key::special(value_schema),
-        /// A list of 24 values by the clock of `start`, the first for 00:00 to 01:00, repeated daily. Or 168 for a
-        /// week that begins on Monday.
+        /// A list of 24 values by the clock of its `timezone`, the site's or else `start`, the first for 00:00 to 01:00,
+        /// repeated daily. Or 168 for a week that begins on Monday.
         hourly: () = Key::special(|| json!({ "anyOf": ([24, 168].map(|hours| json::list_of_length(value_schema(), hours))) })),
         /// Such as `[[0s, 45], [8h, 85]]`: each value from its time on. Times count from `start`, and the first is `0s`.
         steps: () = Key::special(|| json::list(json::list_of_length(vec![json::duration(), value_schema()], 2))),

@@ -150,7 +150,7 @@ pub fn read<'a>(
     if let Some((air, sun)) = air_temperature.as_ref().zip(irradiance.as_ref()) {
         doubts.weather(air, sun);
     }
-    price.iter().for_each(|price| doubts.price(price));
+    price.iter().for_each(|price| doubts.price(price, market));
     let (price_range, price) = (range(&price), price.map(Built::series));
     if market.is_tariff() && section.get(INPUTS.export_price.name()).is_none() {
         surroundings.add_derived(

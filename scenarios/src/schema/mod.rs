@@ -89,6 +89,7 @@ pub fn read(layered: &Layered, files: &DataFiles, report: &mut Report) -> Option
         units.plant = units.assemble(&units.known, &surroundings.site, [&root, &units.section], report);
     }
     outage::prepare(&root, &grid_events, &mut units, report);
+    outage::check_times(&root, &grid_events, timing.step, report);
     if let Some(plant) = &mut units.plant {
         plant.connection = market.is_tariff().then(|| market.limits());
     }

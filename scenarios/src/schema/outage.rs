@@ -45,9 +45,29 @@ pub fn add_input(events: &[Event], step: Option<Time>, surroundings: &mut Surrou
     );
 }
 
+/// A long step can shorten an outage much, or pass over it.
+pub fn check_times(root: &Section, events: &[Event], step: Option<Time>, report: &mut Report) {
+    let Some(step) = step.filter(|&step| step > Time::MINUTE) else { return };
+    if let Some(Event { at, .. }) = events.iter().find(|event| !event.at.is_multiple_of(step)) {
+        let cause = format!(
+            "the grid's event at {at} falls within a step of {step}, and takes effect only at its end"
+        );
+        report.warn(
+            root.place_of_key(ROOT.events.name()),
+            cause,
+            "move it to a step's start, or shorten `step`",
+        );
+    }
+}
+
 /// Makes the plant one that can become an island.
 pub fn prepare(root: &Section, events: &[Event], units: &mut Units, report: &mut Report) {
     let (settings, _) = root.settings(&ROOT.outage, report);
+    let given = root.get(ROOT.outage.name()).filter(|node| !node.place.origin.is_built_in());
+    if let Some(node) = given.filter(|_| events.is_empty()) {
+        let help = "add an event such as {at: 15h, unit: grid, available: 0}";
+        report.warn(&node.place, "`outage` has no effect, because the grid never fails", help);
+    }
     let Some(plant) = units.plant.as_mut().filter(|_| !events.is_empty()) else { return };
     plant.outage = Some(settings);
     if plant.members().iter().all(|member| member.governor().is_none() && member.cells().is_none()) {

@@ -3,7 +3,7 @@
 use super::build::Built;
 use iesim_config::Report;
 use iesim_config::yaml::Section;
-use iesim_plant_models::{Plant, signals::COOLING_LOAD};
+use iesim_plant_models::{Market, Plant, signals::COOLING_LOAD};
 
 /// A load this many times the plant's rating, or this many times less.
 const TOO_LARGE: f64 = 20.0;
@@ -42,10 +42,13 @@ impl Doubts<'_> {
         }
     }
 
-    pub fn price(&mut self, price: &Built) {
+    pub fn price(&mut self, price: &Built, market: &Market) {
         if let Some(peak) = price.faint_peak(LOWEST_PEAK_PRICE) {
             let what = format!("reaches only {peak:.3} per MWh");
             self.warn("price", &what, "if the file's prices are per kWh, set `unit: per kWh`");
+        } else if market.is_tariff() && price.peak() > 0.0 && price.peak() < LOWEST_PEAK_PRICE {
+            let what = format!("reaches only {:.3} per MWh", price.peak());
+            self.warn("price", &what, "prices are per MWh, so write 220 for 0.22 per kWh");
         }
     }
 

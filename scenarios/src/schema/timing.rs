@@ -60,7 +60,7 @@ impl Timing {
         }
         if let Some(period) = slow.1.filter(|&period| !Time::HOUR.is_multiple_of(period)) {
             let cause = format!("`{}` ({period}) does not divide an hour", slow.0);
-            let help = "plans change on the hour; choose a period such as 1min or 5min";
+            let help = "plans change on the hour; choose a divisor of it, such as 1min, 15min or 1h";
             report.error(slow.2.unwrap_or(root.place), cause, help);
         }
         check_plan_step(settings, slow, root, report);
@@ -171,7 +171,7 @@ pub fn check_divides(short: &Period, long: &Period, root: &Section, report: &mut
         let cause = format!("`{short_key}` ({short}) does not divide `{long_key}` ({long})");
         let mut help = format!("make `{long_key}` a whole multiple of `{short_key}`");
         if short_key == "step" && long_key.starts_with("control.") && short > long {
-            help += "; the schemes `rolling` and `reactive` work at any step";
+            help += "; the schemes `rolling` and `reactive` work at any step up to 1h";
         }
         report.error(place.unwrap_or(root.place), cause, help);
     }
