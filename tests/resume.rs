@@ -81,7 +81,9 @@ fn assert_continues_to_the_same_bits(desk: &Desk, run: &str, name: &str) {
 #[test]
 fn plants_of_other_carriers_continue_to_the_same_bits() {
     let desk = Desk::new();
-    for (scenario, scheme) in [("winter", "P1"), ("winter", "P4"), ("winter", "rules"), ("hydrogen", "P1")] {
+    for (scenario, scheme) in
+        [("winter", "reactive"), ("winter", "P1"), ("winter", "P4"), ("winter", "rules"), ("hydrogen", "P1")]
+    {
         let run = format!(
             "run {scenario} --set start=2021-01-11T22:30:00-05:00 --set duration=5h --set control.scheme={scheme} \
              --force --out"

@@ -80,8 +80,7 @@ fn no_battery_cycles_at_a_flat_price_or_loops_through_the_meter() {
             "duration: 3h
 plant: {{{BATTERY}}}
 inputs: {{demand: 20, price: 200, export_price: {export_price}}}
-market: {{contract: tariff}}
-control: {{scheduler: {{horizon: 4}}}}"
+market: {{contract: tariff}}"
         ));
         for scheme in PLANNING {
             let run = under(&desk, scheme);
@@ -120,7 +119,7 @@ step: 5min
 plant: {{{BATTERY}}}
 inputs: {{demand: 60, price: {{file: prices.csv, column: price}}}}
 market: {{contract: tariff}}
-control: {{scheme: rolling, scheduler: {{horizon: 2}}}}"
+control: {{scheme: rolling}}"
     ));
     let row = |quarter: usize| {
         format!(
@@ -144,14 +143,29 @@ fn every_scheme_holds_the_import_limit_and_those_that_plan_shave_the_peak() {
         "duration: 5h
 plant: {{{BATTERY}}}
 inputs: {{demand: {{{}}}, price: 200}}
-market: {{contract: tariff, import_limit: 70, demand_charge: 100}}
-control: {{scheduler: {{horizon: 5}}}}",
+market: {{contract: tariff, import_limit: 70, demand_charge: 100}}",
         hourly(3..4, 100.0, 20.0),
     ));
     for scheme in PLANNING.into_iter().chain(["reactive"]) {
         let run = under(&desk, scheme);
         assert!(run.metric("limit_excess") < 0.05, "{scheme}: {}", run.metric("limit_excess"));
         assert!(scheme == "reactive" || run.metric("peak_import") < 51.0, "{scheme}");
+    }
+}
+
+#[test]
+fn genset_holds_the_import_limit_without_a_battery() {
+    let desk = Desk::new();
+    desk.write(
+        "own.yaml",
+        "extends: site
+duration: 1d
+plant: {battery: null, genset: {type: genset, rated_power: 120, fuel_price: 2.5}}
+market: {import_limit: 70}",
+    );
+    for scheme in ["rolling", "reactive"] {
+        let summary = desk.json(&format!("run own.yaml --set control.scheme={scheme}"));
+        assert!(number(&summary["metrics"]["limit_excess"]) < 0.5, "{summary}");
     }
 }
 
@@ -199,7 +213,7 @@ fn compare_chooses_the_schemes_that_suit_a_long_step() {
     let desk = Desk::new();
     desk.json("compare site --set duration=2h --set step=15min --out both");
     let schemes: Vec<String> =
-        desk.table("both/summary.csv").iter().map(|row| row["scheme"].clone()).collect();
+        desk.table("both/summary.csv").iter().map(|row| row["control.scheme"].clone()).collect();
     assert_eq!(schemes, ["rolling", "reactive"]);
 }
 
@@ -224,7 +238,8 @@ control: {{scheme: open_loop, commands: {{battery.setpoint: {{hourly: {cycle:?},
 
 fn assert_planning_pays(duration: &str) {
     let desk = Desk::new();
-    for forecast in ["perfect", "seasonal"] {
+    // Without a `forecast`, it is perfect.
+    for forecast in ["null", "seasonal"] {
         let bill = |scheme: &str| {
             let forecasts =
                 ["demand", "irradiance"].map(|input| format!("--set inputs.{input}.forecast={forecast}"));

@@ -11,6 +11,7 @@ from pathlib import Path
 
 import h5py
 import numpy as np
+import pytest
 
 import iesim
 
@@ -18,6 +19,16 @@ ROOT = Path(__file__).parents[2]
 BINARY = ROOT / "target/release/iesim"
 # Twenty minutes around noon, with a schedule that is quick to find.
 BRIEF = {"start": "2021-07-15T11:50:00-05:00", "duration": "20min", "control.scheduler.gap": 0.5}
+
+
+def real_data(name):
+    """A file that is kept beside the repository. Tests skip without it, but never in CI."""
+    path = ROOT.parent / "shared/data" / name
+    if not path.exists():
+        if "CI" in os.environ:
+            pytest.fail(f"{path} is absent")
+        pytest.skip(f"{path} is absent")
+    return path
 
 
 def start(*arguments, changes=None, program=(BINARY,)):

@@ -32,6 +32,7 @@ def instance(guid=None):
         ("workshop", []),
         ("microgrid", []),
         ("winter", []),
+        ("site", []),
         ("hydrogen", ["--free-inputs"]),
     ],
 )
@@ -41,6 +42,12 @@ def test_fmpy_validates_it_and_replays_our_closed_loop(scenario, flags):
         changes |= {
             "events": [{"at": "5min", "unit": "fuel_cell", "available": 0}],
             "plant.battery.capacity": 9,
+        }
+    if scenario == "site":
+        changes |= {
+            "events": [{"at": "5min", "unit": "grid", "available": 0}],
+            "plant.mast": {"type": "wind_turbine", "power_curve": [[3, 0], [12, 50], [25, 50]]},
+            "inputs.wind_speed": 5,
         }
     signals, made = (
         run(scenario, changes).signals,

@@ -1,7 +1,6 @@
 """Units against outside references. With `-s`, the tests print the figures of docs/data-sheets.md."""
 
 import json
-import os
 from pathlib import Path
 
 import numpy as np
@@ -10,12 +9,11 @@ import pvlib
 import pytest
 import windpowerlib
 from hplib import hplib
-from support import ROOT, binary, dataset
+from support import binary, dataset, real_data
 
 # The references use parts of pandas that are to go.
 pytestmark = pytest.mark.filterwarnings("ignore::pandas.errors.Pandas4Warning")
 
-DATA = ROOT.parent / "shared/data"
 WEATHER_FILES = {
     "Toronto": "CAN_ON_Toronto.716240_CWEC.epw",
     "Denver": "USA_CO_Denver.Intl.AP.725650_TMY3.epw",
@@ -24,12 +22,7 @@ WEATHER_FILES = {
 
 
 def weather_file(site):
-    """The published files are not ours to distribute, so they lie beside the repository."""
-    if not DATA.is_dir():
-        if "CI" in os.environ:
-            pytest.fail(f"{DATA} is absent")
-        pytest.skip(f"{DATA} is absent")
-    return DATA / "weather" / WEATHER_FILES[site]
+    return real_data(f"weather/{WEATHER_FILES[site]}")
 
 
 def read_weather(site):

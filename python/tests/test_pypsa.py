@@ -8,10 +8,8 @@ import numpy as np
 import pypsa
 import pytest
 import yaml
-from support import ROOT, binary
+from support import binary, real_data
 
-DATA = ROOT.parent / "shared/data"
-pytestmark = pytest.mark.skipif(not DATA.is_dir(), reason="the folder of real data is missing")
 logging.disable(logging.WARNING)
 
 BATTERY = {"rated_power": 100, "capacity": 200, "efficiency": 0.95, "wear_cost": 30, "initial_soc": 0.1}
@@ -22,11 +20,11 @@ HOURS = 0.25
 def office(start, duration, **market):
     """A medium office in Mannheim that pays the German day-ahead price and fees, and is paid that price."""
     spot = {
-        "file": str(DATA / "prices/Gro_handelspreise_202401010000_202501010000_Stunde.csv"),
+        "file": str(real_data("prices/Gro_handelspreise_202401010000_202501010000_Stunde.csv")),
         "column": "Deutschland/Luxemburg",
         "timezone": "Europe/Berlin",
     }
-    load = DATA / "load/RefBldgMediumOfficeNew2004_v1.3_7.1_4A_USA_MD_BALTIMORE.csv"
+    load = real_data("load/RefBldgMediumOfficeNew2004_v1.3_7.1_4A_USA_MD_BALTIMORE.csv")
     return {
         "format": 1,
         "start": f"{start}T00:00:00+01:00",
@@ -37,7 +35,7 @@ def office(start, duration, **market):
             "battery": {"type": "battery", "self_discharge": 0, **BATTERY},
         },
         "inputs": {
-            "weather": str(DATA / "weather/mannheim.epw"),
+            "weather": str(real_data("weather/mannheim.epw")),
             "demand": {"file": str(load), "column": "Electricity:Facility"},
             "price": spot | {"offset": 150},
             "export_price": spot,
@@ -53,10 +51,12 @@ def simulate(scenario):
 
 
 def conditions(scenario):
-    """The load, the PV on offer and both prices per kWh, from a run in which nothing is stored or curtailed."""
+    """The load, the PV on offer and both prices per kWh, from a run that curtails nothing."""
     simulate(scenario | {"control": {"scheme": "open_loop"}})
     with h5py.File("run.h5") as file:
-        load, price, export_price = (file[f"signals/inputs/{name}"][:] for name in ("demand", "price", "export_price"))
+        load, price, export_price = (
+            file[f"signals/inputs/{name}"][:] for name in ("demand", "price", "export_price")
+        )
         return load, file["signals/roof/power"][:], price / 1000, export_price / 1000
 
 
@@ -78,7 +78,9 @@ def optimum(scenario, given, has_battery=True, final_soc=BATTERY["initial_soc"])
         capital_cost=market.get("demand_charge", 0),
     )
     most = market.get("export_limit", 1e4)
-    network.add("Generator", "export", bus="site", p_nom=most, p_min_pu=-1, p_max_pu=0, marginal_cost=export_price)
+    network.add(
+        "Generator", "export", bus="site", p_nom=most, p_min_pu=-1, p_max_pu=0, marginal_cost=export_price
+    )
     if has_battery:
         capacity = BATTERY["capacity"]
         network.add(

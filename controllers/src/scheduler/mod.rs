@@ -34,12 +34,15 @@ pub use timing::PlanTiming;
 use crate::{Forecast, Outlook, SchedulerSettings, Terms};
 use curves::CurveCache;
 use encoding::Curve;
-use iesim_engine::Time;
+use iesim_engine::{ModuleError, Time};
 use iesim_plant_models::Quantity::{self, Outage};
 use iesim_plant_models::records::Plan;
 use iesim_plant_models::{IntegrationError, Member, Plant, Values};
 use iesim_surrogates::Models;
-use std::sync::{Arc, atomic::AtomicBool};
+use std::sync::{
+    Arc,
+    atomic::{AtomicBool, Ordering},
+};
 
 /// What the scheduler works with.
 pub struct Scheduling<'a> {
@@ -57,6 +60,11 @@ pub struct Scheduling<'a> {
 }
 
 impl Scheduling<'_> {
+    /// An undisturbed search may have found another plan, so an interrupted one's must be neither saved nor shared.
+    fn check_undisturbed(&self) -> Result<(), ModuleError> {
+        if self.interrupt.load(Ordering::Relaxed) { Err("its search was interrupted".into()) } else { Ok(()) }
+    }
+
     fn hours_from(&self, now: Time, measured: &[Values]) -> Result<Vec<Hour>, IntegrationError> {
         let mut hours: Vec<Hour> = Vec::new();
         for end in self.timing.ends(now) {

@@ -86,6 +86,7 @@ impl<'a> Reactive<'a> {
         };
         let mut plan = if Reactive::has_choices(plant) {
             let (plan, outcome, gap) = planning::plan(&self.scheduling, &start, &hours);
+            self.scheduling.check_undisturbed()?;
             context.write(self.report, Some(Solve { outcome, seconds: clock.elapsed().as_secs_f64(), gap }));
             plan
         } else {

@@ -6,7 +6,6 @@ use crate::commitment::Commitment;
 use iesim_engine::{ModuleError, Time};
 use iesim_plant_models::records::{Plan, Solve};
 use iesim_surrogates::Surrogate;
-use std::sync::atomic::Ordering;
 use std::time::Instant;
 
 pub type Planned = Result<(Plan, Solve), ModuleError>;
@@ -36,10 +35,7 @@ pub(super) fn obtain(
     let make = || {
         let clock = Instant::now();
         let (plan, outcome, gap) = planning::plan(scheduling, start, &hours);
-        // An undisturbed search may have found another plan, so this one must be neither saved nor shared.
-        if scheduling.interrupt.load(Ordering::Relaxed) {
-            return Err("its search was interrupted".into());
-        }
+        scheduling.check_undisturbed()?;
         Ok((plan, Solve { outcome, seconds: (drawing + clock.elapsed()).as_secs_f64(), gap }))
     };
     // Later plans start from a state that no other run has.

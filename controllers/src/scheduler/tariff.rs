@@ -62,10 +62,24 @@ impl Day<'_> {
             }
         }
         if !is_down {
+            self.add_import_reserve(mode, hour, &net, least);
             let sooner = SOONER * self.mean_price * (self.end - hour.end).hours();
             let cost = &import * (prices.import + sooner) - export * (prices.export - sooner);
             self.milp.add_cost(cost * hour.length());
             (mode.baseline, mode.import) = (net, import);
+        }
+    }
+
+    /// Real time cannot start a generator, so one must already run where the load may pass the import limit within a step.
+    fn add_import_reserve(&mut self, mode: &Mode, hour: &Hour, net: &Linear, least_export: f64) {
+        let Scheduling { plant, settings, .. } = self.scheduling;
+        let can_start =
+            plant.members().iter().any(|member| member.is_switched() && member.ratings.power > 0.0);
+        if least_export.is_finite() && can_start && settings.holds_reserve != Some(false) {
+            let needed = least_export + settings.reserve * hour.outlook.disturbances.demand.abs();
+            let headroom: Linear = mode.units.iter().map(|unit| unit.headroom[1].clone()).sum();
+            let missing = self.slack(penalty::RESERVE * hour.length());
+            self.milp.at_most(&mode.share * needed, net + headroom + missing);
         }
     }
 

@@ -43,7 +43,6 @@ macro_rules! register {
 
         /// A unit of any type. Its type's name in scenarios is its file's name.
         #[derive(Clone, Debug, PartialEq)]
-        #[expect(clippy::large_enum_variant, reason = "a plant has few units, and reads them in its innermost loop")]
         pub enum Unit {
             $($(#[$only])? $model($model),)*
             StandIn(StandIn),

@@ -139,7 +139,7 @@ impl Surprises {
             Input { name: name.to_owned(), unit: columns.all[column].unit.clone(), column, need }
         };
         let size = if plant.size() > 0.0 { plant.size() } else { plant.overall_size() };
-        Surprises { inputs: needs.into_iter().map(input).collect(), telling: TELLING_HOURS * size }
+        Surprises { inputs: needs.into_iter().map(input).collect(), telling: TELLING_HOURS * size.max(1e-3) }
     }
 
     pub fn inputs(&self) -> usize {

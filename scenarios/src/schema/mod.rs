@@ -154,6 +154,7 @@ pub fn read(layered: &Layered, files: &DataFiles, report: &mut Report) -> Option
     coarse_step::check(&scenario, &root, report);
     fmu_units::warn_of_idle_commands(&scenario, &units.section, report);
     season::check(&scenario, timing.start?, &units.section, report);
+    plausibility::check_profiles(&scenario, &units.section, report);
     tariff::check_scheme(&scenario, &root, &settings.section, &builder.specs, report);
     let needed_soc = grid_limits::check(&scenario, timing.start?, &prices, report);
     scenario.backup_soc =

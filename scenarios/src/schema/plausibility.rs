@@ -1,9 +1,12 @@
 //! Warns of inputs that are possible, but more likely in another unit or zone than meant.
 
 use super::build::Built;
+use crate::Scenario;
 use iesim_config::Report;
 use iesim_config::yaml::Section;
-use iesim_plant_models::{Market, Plant, signals::COOLING_LOAD};
+use iesim_engine::Time;
+use iesim_plant_models::{Condition, Market, Plant, signals::COOLING_LOAD};
+use iesim_series::track::cut;
 
 /// A load this many times the plant's rating, or this many times less.
 const TOO_LARGE: f64 = 20.0;
@@ -14,6 +17,8 @@ const MIDNIGHT_SUN: f64 = 20.0;
 const DIMMEST_PEAK: f64 = 1.5;
 /// Prices per kWh stay below this, and hardly any per MWh do all day.
 const LOWEST_PEAK_PRICE: f64 = 1.0;
+/// No array gives this share of its peak power for an hour.
+const HIGHEST_YIELD: f64 = 1.3;
 const HOTTEST_NIGHT: f64 = 42.0;
 
 pub struct Doubts<'a> {
@@ -72,6 +77,26 @@ impl Doubts<'_> {
             let what =
                 format!("reaches {:.0} kW, far beyond the buildings' rated cooling", cooling_load.peak());
             self.warn("cooling_load", &what, rescale);
+        }
+    }
+}
+
+/// Warns of a measured profile far above the peak power of its array, as one in watts is.
+pub fn check_profiles(scenario: &Scenario, plant: &Section, report: &mut Report) {
+    for member in scenario.plant.members().iter().filter(|member| member.follows_weather()) {
+        let signal = format!("{}.profile", member.name);
+        let is_profile = |condition: &&Condition| condition.signal(&member.name).as_ref() == Some(&signal);
+        let Some(&Condition { range: [_, size], .. }) = member.surroundings().find(is_profile) else {
+            continue;
+        };
+        let hours = cut(Time::ZERO, scenario.duration, Time::HOUR, scenario.time_of_day);
+        let peak = hours
+            .map(|(_, from, to)| scenario.inputs.of(&signal).without_noise(from, to))
+            .fold(0.0, f64::max);
+        if peak > HIGHEST_YIELD * size {
+            let cause = format!("{signal} reaches {peak:.0} kW, for an array of {size:.0} kWp");
+            let help = "if it is in watts, set `unit: W`; if it is of a larger array, give that one's `profile_peak_power`";
+            report.warn(plant.place_of_key(&member.name), cause, help);
         }
     }
 }

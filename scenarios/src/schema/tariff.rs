@@ -129,9 +129,15 @@ pub fn check_scheme(
             "choose `rolling`, which weighs them against the fuel",
         );
     }
-    if !chosen.method.is_some_and(|method| method.has_plans()) {
+    let has_plans = chosen.method.is_some_and(|method| method.has_plans());
+    if !has_plans && !market.is_tariff() {
         return;
     }
+    let step = if has_plans { scenario.plan_timing.step } else { scenario.step };
+    let (whose, help) = match scenario.step > QUARTER_HOUR {
+        true => ("the run's", "set `step: 15min`, and the same for `control.scheduler.step`"),
+        false => ("the plans'", "set `control.scheduler.step: 15min`"),
+    };
 
     let watched =
         [(PRICE, true), (EXPORT_PRICE, market.is_tariff()), (DEMAND, !scenario.billing.periods.is_empty())];
@@ -142,25 +148,25 @@ pub fn check_scheme(
             summary.map_or(spec.interpolation == Interpolation::Hold, |(_, file)| file.step < 3600.0)
         };
         let Some(spec) = specs.iter().find(|spec| spec.key == signal).filter(is_finer) else { continue };
-        let share = hidden_share(scenario, inputs.of(signal));
+        let share = hidden_share(scenario, step, inputs.of(signal));
         if share > HIDDEN_SHARE || (share > 1e-9 && signal != DEMAND) {
-            let (step, percent) = (scenario.plan_timing.step, 100.0 * share);
+            let percent = 100.0 * share;
             let cause = format!(
-                "{signal} changes within the plans' steps of {step}, by {percent:.1} % on average, and they see only its means"
+                "{signal} changes within {whose} steps of {step}, by {percent:.1} % on average, and they see only its means"
             );
             let place = if spec.place.origin.is_built_in() { root.place } else { &spec.place };
-            report.warn(place, cause, "set `control.scheduler.step: 15min`");
+            report.warn(place, cause, help);
         }
     }
 }
 
-/// The mean distance of a series' quarter-hours from the means of the plan's steps, over its mean size.
-fn hidden_share(scenario: &Scenario, series: &Series) -> f64 {
-    let &Scenario { plan_timing, time_of_day, duration, step, .. } = scenario;
+/// The mean distance of a series' quarter-hours from the means of the longer steps, over its mean size.
+fn hidden_share(scenario: &Scenario, step: Time, series: &Series) -> f64 {
+    let &Scenario { time_of_day, duration, .. } = scenario;
     let (mut hidden, mut size) = (0.0, 0.0);
-    for (_, from, to) in cut(Time::ZERO, duration.min(Time::DAY * 366), plan_timing.step, time_of_day) {
+    for (_, from, to) in cut(Time::ZERO, duration.min(Time::DAY * 366), step, time_of_day) {
         let mean = series.without_noise(from, to);
-        for (_, from, to) in cut(from, to, QUARTER_HOUR.max(step), time_of_day) {
+        for (_, from, to) in cut(from, to, QUARTER_HOUR, time_of_day) {
             let value = series.without_noise(from, to);
             hidden += (value - mean).abs();
             size += value.abs();

@@ -111,7 +111,8 @@ fn check_plan_step(settings: &Settings, slow: &Period, root: &Section, report: &
         settings.section.get("scheduler").and_then(|scheduler| scheduler.get("step")).map(|node| &node.place);
     let own = ("control.scheduler.step".to_owned(), Some(step), place);
     check_divides(&own, &("an hour".into(), Some(Time::HOUR), None), root, report);
-    if !settings.periods.is_empty() && !(slow.0 == "step" && slow.1 > Some(step)) {
+    let is_run_coarser = slow.0 == "step" && slow.1 > Some(step);
+    if !settings.periods.is_empty() && !is_run_coarser {
         check_divides(slow, &own, root, report);
     }
 }

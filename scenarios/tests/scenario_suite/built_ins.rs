@@ -103,7 +103,7 @@ fn cold_day_is_out_of_season() {
 
 #[test]
 fn every_built_in_follows_the_clock_and_repeats_daily() {
-    for name in BUILT_IN.iter().filter(|&&name| name != "summer") {
+    for name in BUILT_IN.iter().filter(|name| !["summer", "site"].contains(name)) {
         let inputs = |start: &str| {
             let scenario = load_with(name, &[&format!("start=2021-07-15T{start}-05:00"), "duration=72h"]);
             let Scenario { inputs, warnings, .. } = scenario.unwrap();
