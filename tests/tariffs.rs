@@ -163,9 +163,10 @@ duration: 1d
 plant: {battery: null, genset: {type: genset, rated_power: 120, fuel_price: 2.5}}
 market: {import_limit: 70}",
     );
-    for scheme in ["rolling", "reactive"] {
+    // A cloud may pass the limit for minutes while the genset is off, but no quarter-hour's mean does.
+    for scheme in ["rolling", "P1"] {
         let summary = desk.json(&format!("run own.yaml --set control.scheme={scheme}"));
-        assert!(number(&summary["metrics"]["limit_excess"]) < 0.5, "{summary}");
+        assert!(number(&summary["metrics"]["peak_import"]) < 70.1, "{summary}");
     }
 }
 

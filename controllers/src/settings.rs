@@ -44,7 +44,7 @@ parameters! {
         /// [0, 1], and so are those of `slow` and `rto`.
         soc: [f64; 2] = [0.15, 0.85], 0.0 => 1.0;
         /// Power kept free each way beyond the regulation capacity, as a share of demand plus PV and wind. On a
-        /// tariff, generators keep this share of the demand free below the import limit.
+        /// tariff, generators keep as much free below the import limit.
         reserve: f64 = 0.08, 0.0 => 1.0;
         /// With `false`, no power is kept free, whether for regulation or as `reserve`.
         holds_reserve: Option<bool> = None, 0.0 => 1.0;

@@ -9,7 +9,7 @@ use crate::corridor::export_without_stores;
 use crate::{FastSettings, TrackingSettings};
 use iesim_engine::{Context, Input, Module, ModuleError, Ports, Saved, Time};
 use iesim_neural::trace::Expr;
-use iesim_plant_models::Quantity::{Charge, Curtailment, Discharge, Power};
+use iesim_plant_models::Quantity::{Charge, Curtailment, Discharge, Power, Soc};
 use iesim_plant_models::{Command, Member, State, Values, Water};
 use iesim_surrogates::Models;
 
@@ -18,6 +18,18 @@ pub struct Fast<'a> {
     weights: Weights,
     corrects_all: bool,
     directive: Input<Directive>,
+}
+
+/// A battery's charge returns to the planned one in this time [s].
+const RECOVERY_TIME: f64 = 1200.0;
+
+/// The upper layer aims at the charge that is planned for its horizon's end. It would so begin to spend it before the peak
+/// or the price that it is kept for.
+fn most_discharge(situation: &Situation, battery: usize) -> f64 {
+    let Situation { now, plant, plan, measured, .. } = *situation;
+    let Some(planned) = plan.units[battery].command.get(plan.step_at(now)) else { return f64::INFINITY };
+    let surplus = measured[battery][Soc] - plan.level_at(battery, now);
+    planned + surplus * plant.members()[battery].ratings.autonomy / RECOVERY_TIME
 }
 
 /// On the squared distance from the directive.
@@ -99,7 +111,8 @@ impl Strategy for Following<'_> {
             export_without_stores(plant, situation.offered, demand, |unit| decided[unit][Curtailment]);
         let of_battery = |unit: usize| {
             let member = &plant.members()[unit];
-            decided[unit][member.commands[0].quantity] * member.ratings.power
+            decided[unit][member.commands[0].quantity].min(most_discharge(situation, unit))
+                * member.ratings.power
         };
         let batteries = plant.units_that(|member| member.stores_power()).map(of_battery).sum();
         Some(corridor.battery_power(plant, situation.measured, others, batteries, self.period))

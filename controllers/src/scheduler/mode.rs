@@ -131,14 +131,21 @@ impl Day<'_> {
         (supply - &mode.share * demand, span)
     }
 
+    /// The power that nobody commands, of which a share is kept in reserve [kW].
+    pub fn uncertain(&self, mode: &Mode, hour: &Hour) -> Linear {
+        let members = self.scheduling.plant.members().iter().zip(&mode.units);
+        let uncommanded = members.filter(|(member, _)| member.follows_weather() || member.is_passive());
+        uncommanded.map(|(member, unit)| &unit.power * member.ratings.power.abs()).sum::<Linear>()
+            + &mode.share * hour.outlook.disturbances.demand.abs()
+    }
+
     /// The balance of Eq. 42f, the reserves, and the revenue of Eq. 41a.
     fn add_grid(&mut self, mode: &mut Mode, hour: &Hour) {
-        let super::Scheduling { plant, terms: Terms { market, .. }, settings, regulation_capacity, .. } =
+        let super::Scheduling { terms: Terms { market, .. }, settings, regulation_capacity, .. } =
             self.scheduling;
         let demand = hour.outlook.disturbances.demand;
         let regulation = hour.outlook.regulation;
         let share = &mode.share;
-        let members = || plant.members().iter().zip(&mode.units);
         let (export, span) = self.export(mode, hour);
 
         // A range far wider than the plant's would make the relaxation useless.
@@ -156,10 +163,7 @@ impl Day<'_> {
         let imbalance = surplus - deficit;
         self.milp.equal(&export, &baseline * (1.0 + regulation) + &imbalance);
 
-        let uncommanded = members().filter(|(member, _)| member.follows_weather() || member.is_passive());
-        let uncertain =
-            uncommanded.map(|(member, unit)| &unit.power * member.ratings.power.abs()).sum::<Linear>()
-                + share * demand.abs();
+        let uncertain = self.uncertain(mode, hour);
         for (side, sign) in [(0, 1.0), (1, -1.0)] {
             if settings.holds_reserve == Some(false) {
                 break;

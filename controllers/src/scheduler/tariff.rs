@@ -76,10 +76,10 @@ impl Day<'_> {
         let can_start =
             plant.members().iter().any(|member| member.is_switched() && member.ratings.power > 0.0);
         if least_export.is_finite() && can_start && settings.holds_reserve != Some(false) {
-            let needed = least_export + settings.reserve * hour.outlook.disturbances.demand.abs();
+            let needed = &mode.share * least_export + self.uncertain(mode, hour) * settings.reserve;
             let headroom: Linear = mode.units.iter().map(|unit| unit.headroom[1].clone()).sum();
             let missing = self.slack(penalty::RESERVE * hour.length());
-            self.milp.at_most(&mode.share * needed, net + headroom + missing);
+            self.milp.at_most(needed, net + headroom + missing);
         }
     }
 

@@ -102,7 +102,9 @@ pub fn billing(market: &Market, start: Start, zone: Option<&Zone>, cuts: [Time; 
         let month = month_of(zone.local(start.instant() + begin)).map(in_run);
         let end =
             cuts.into_iter().filter(|&cut| cut > begin).fold(month[1].max(begin + Time::SECOND), Time::min);
-        let share = (end - begin).seconds() / (month[1] - month[0]).seconds();
+        // A plan may look beyond a short run, but must not buy a lower peak there with the bill that is scored.
+        let billed = if begin < cuts[1] { end - begin } else { Time::ZERO };
+        let share = billed.seconds() / (month[1] - month[0]).seconds();
         billing.periods.push(BillingPeriod { end, charge: charge * share });
         begin = end;
     }
