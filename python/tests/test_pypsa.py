@@ -118,7 +118,7 @@ def test_a_plan_costs_what_pypsa_finds(day, limits):
     assert abs(cost - least) < 0.02 * saving
 
 
-@pytest.mark.parametrize(("start", "duration"), [("2024-01-01", "31d"), ("2024-06-01", "30d")])
+@pytest.mark.parametrize(("start", "duration"), [("2024-08-01", "31d"), ("2024-11-01", "30d")])
 def test_rolling_wins_most_of_what_a_clairvoyant_month_saves(start, duration):
     scenario = office(start, duration, demand_charge=DEMAND_CHARGE)
     given = conditions(scenario)

@@ -14,6 +14,9 @@ const SOONER: f64 = 2e-5;
 /// A kWh beyond a limit costs this share less for each hour by which it comes later, since it may never come.
 const LATER_EXCESS: f64 = 5e-3;
 
+/// That a new peak lasts to the month's end. A month's first days may be its hardest.
+const LEAST_CHANCE: f64 = 0.12;
+
 /// So many steps choose between import and export, and any more that pass before the next plan is due.
 const MOST_DIRECTIONS: usize = 8;
 
@@ -112,7 +115,8 @@ impl Day<'_> {
         prices
     }
 
-    /// Each month pays for what its highest import adds to the peak that is paid for already.
+    /// Each month pays for what its highest import adds to the peak that is paid for already, unless a later day
+    /// passes it anyway. Among like days, the chance that none does is the share of the month that will have been seen.
     pub fn add_demand_charge(&mut self, start: &Start, hours: &[Hour]) {
         let billing = self.scheduling.terms.billing;
         if billing.periods.is_empty() || !self.scheduling.terms.has_plans {
@@ -121,13 +125,11 @@ impl Day<'_> {
         let imports: Vec<Linear> = self.hours.iter().map(|hour| hour.import.clone()).collect();
         let (first, last) = (billing.period_at(start.time), billing.period_at(self.end));
         for (index, period) in billing.periods.iter().enumerate().take(last + 1).skip(first) {
-            let (begin, paid) = if index == first {
-                (start.time, start.paid_peak)
-            } else {
-                (billing.periods[index - 1].end, 0.0)
-            };
+            let begin = index.checked_sub(1).map_or(Time::ZERO, |before| billing.periods[before].end);
+            let paid = if index == first { start.paid_peak } else { 0.0 };
+            let seen = ((self.end - begin).seconds() / (period.end - begin).seconds()).min(1.0);
             let rise = self.milp.continuous(0.0, f64::INFINITY);
-            self.milp.add_cost(&rise * period.charge);
+            self.milp.add_cost(&rise * (seen.max(LEAST_CHANCE) * period.charge));
             for (import, _) in
                 imports.iter().zip(hours).filter(|(_, hour)| hour.end > begin && hour.start < period.end)
             {
