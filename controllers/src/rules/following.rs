@@ -13,9 +13,6 @@ use crate::corridor::{Corridor, export_without_stores, reach};
 use iesim_engine::ModuleError;
 use iesim_plant_models::Quantity::{Curtailment, On, Power};
 
-/// Time in which the error of a machine's data sheet is learned [s].
-const LEARNING_TIME: f64 = 300.0;
-
 /// Each round finds what the last one's changes bring. A data sheet is rarely off by a tenth.
 const MOST_ROUNDS: usize = 3;
 
@@ -79,7 +76,7 @@ impl Site<'_> {
 
     /// By how much each machine's power lies above what was expected of it [kW].
     fn learn_errors(&self, sample: &Sample, memory: &mut Memory, is_down: bool, has_shadow: bool) {
-        let share = (self.settings.period.seconds() / LEARNING_TIME).min(1.0);
+        let share = self.learned_share();
         for machine in self.machines.iter().filter(|_| !is_down) {
             let (member, measured) = (&self.plant.members()[machine.unit], &sample.measured[machine.unit]);
             let expected = match memory.expected_powers.get(machine.unit) {

@@ -40,6 +40,9 @@ const NEARLY_EMPTY: f64 = 0.1;
 /// A heated room that is planned to drift is held this far inside its band [K].
 const COMFORT_MARGIN: f64 = 0.3;
 
+/// Time in which the error of the data sheets is learned [s].
+const LEARNING_TIME: f64 = 300.0;
+
 /// From this period on, the machines do most of what they are commanded before the next sample.
 const LONG_STEP: Time = Time::MINUTE;
 
@@ -163,6 +166,11 @@ impl<'a> Site<'a> {
             comfort_margin: settings.scheduler.comfort_margin,
             ..Site::new(plant, market, &rules)?
         })
+    }
+
+    /// Of the error of a data sheet, at each sample.
+    fn learned_share(&self) -> f64 {
+        (self.settings.period.seconds() / LEARNING_TIME).min(1.0)
     }
 
     fn has_long_steps(&self) -> bool {

@@ -6,9 +6,6 @@ use crate::margin::margin;
 use iesim_plant_models::Quantity::{On, Room, Soc};
 use iesim_plant_models::{Balancing, Bus, Joint};
 
-/// Time in which the error of the data sheets is learned [s].
-const LEARNING_TIME: f64 = 300.0;
-
 impl Site<'_> {
     /// The planned heat, and a PI loop on the room's distance from its planned temperature.
     pub(super) fn heat_room(&self, sample: &mut Sample, unit: usize, offset: &mut f64) {
@@ -78,7 +75,7 @@ impl Site<'_> {
                 _ => measured + margin(bus) * measured.min(0.0),
             };
         }
-        *offset += (error - *offset) * (self.settings.period.seconds() / LEARNING_TIME).min(1.0);
+        *offset += (error - *offset) * self.learned_share();
         let lacking = -(net + *offset);
         if bus.trades(-lacking) {
             return;

@@ -117,16 +117,16 @@ impl Compare {
             iesim_scenarios::load(scenario, &[changes, &[format!("{SCHEME_KEY}={scheme}")][..]].concat()).ok()
         };
         let is_island = iesim_scenarios::is_island(scenario, changes);
-        let mut ours = if is_island { ON_ISLAND.to_vec() } else { ON_GRID.to_vec() };
-        let mut loaded = under(ours[0]);
-        if !is_island && loaded.as_ref().is_none_or(|scenario| scenario.market.is_tariff()) {
+        let usual = if is_island { &ON_ISLAND[..] } else { &ON_GRID };
+        let (ours, loaded) = match under(usual[0]) {
+            Some(loaded) if loaded.market.is_tariff() => ([usual, &AT_ANY_STEP].concat(), Some(loaded)),
             // A step of minutes is too long for the MPCs.
-            if loaded.is_none() {
-                loaded = under(AT_ANY_STEP[0]).filter(|scenario| scenario.step >= Time::MINUTE);
-                ours.retain(|_| loaded.is_none());
-            }
-            ours.extend(AT_ANY_STEP.iter().filter(|_| loaded.is_some()));
-        }
+            None if !is_island => match under(AT_ANY_STEP[0]).filter(|loaded| loaded.step >= Time::MINUTE) {
+                Some(loaded) => (AT_ANY_STEP.to_vec(), Some(loaded)),
+                None => (usual.to_vec(), None),
+            },
+            loaded => (usual.to_vec(), loaded),
+        };
         let own = loaded.map(|scenario| scenario.control.own_schemes).unwrap_or_default();
         let is_free = |name: &&&str| !own.iter().any(|own| own.eq_ignore_ascii_case(name));
         ours.iter().filter(is_free).map(|&name| name.into()).chain(own.clone()).collect()
