@@ -34,8 +34,15 @@ fn solves_json(solves: &SolveSummary) -> Value {
 pub fn troubles(summary: &Summary) -> Vec<Fault> {
     let mut warnings = Vec::new();
     let mut warn = |cause: String, help: &str| warnings.push(Fault::warning("", cause, help));
-    for SolveSummary { controller, count, failed, .. } in &summary.solves {
-        if *failed > 0 {
+    for SolveSummary { controller, count, failed, worst_gap, .. } in &summary.solves {
+        if let Some(gap) = worst_gap.filter(|_| *failed > 0 && controller == "scheduler") {
+            let cause = format!(
+                "{failed} of {count} scheduler solves failed to prove their gap; the run went on with the best plans at \
+                 hand, of which the worst is proven within {:.1} % of the optimum",
+                100.0 * gap
+            );
+            warn(cause, "raise control.scheduler.max_nodes for a longer search; /solves/scheduler in the result file has each status and gap");
+        } else if *failed > 0 {
             let cause = format!(
                 "{failed} of {count} {controller} solves failed; the run went on with the best plan at hand"
             );

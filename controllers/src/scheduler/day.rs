@@ -1,19 +1,14 @@
 //! The scheduling problem (Eq. 41 and 42 of Wu et al.): its hours, and what joins them.
-//!
-//! Written plainly, the relaxation runs the largest generator a little all day, at full-load efficiency and
-//! without a start, and hopes for some 5 % more than any plan gives. So each hour is written twice, with that
-//! *pivot* unit on and off, and every quantity is scaled by its mode's share. Stores and rooms carry their level
-//! from mode to mode only along with a share. With a whole switch one mode is the plain problem and the other
-//! all zeros, so the optimum is the same; but the relaxation now pays for its cycling.
 
-use super::encoding::Encoding;
+use super::fleets::Fleet;
 use super::mode::{Mode, UnitHour};
+use super::parts::Part;
+use super::pivot::Pivot;
 use super::tariff::Direction;
 use super::{Hour, Scheduling, Start};
 use iesim_engine::Time;
 use iesim_plant_models::Quantity::Walls;
-use iesim_plant_models::records::Plan;
-use iesim_plant_models::{GAS_HEAT, Member, Plant, Values};
+use iesim_plant_models::{GAS_HEAT, Member};
 use iesim_solvers::milp::{Linear, Milp};
 
 /// What the soft limits cost, in kWh at the day's highest price. They rank the goals: the balances first,
@@ -47,9 +42,8 @@ pub(super) mod penalty {
 pub(super) struct Day<'d> {
     pub scheduling: &'d Scheduling<'d>,
     pub milp: Milp,
-    pub encoding: Encoding,
-    /// The on/off binaries, each with its family: 0 for the pivot's, and else one for each unit.
-    pub switches: Vec<(Linear, usize)>,
+    /// The end of the step that is being written, and whether in the mode without the pivot.
+    pub writing: (Time, bool),
     /// Each hour's modes added up.
     pub hours: Vec<Mode>,
     /// What a kWh is usually worth, and the most that it is worth today.
@@ -58,24 +52,12 @@ pub(super) struct Day<'d> {
     /// Of an imported kWh. The mean is that of its size.
     pub mean_price: f64,
     pub lowest_price: f64,
-    /// Their binaries are the last family of the `switches`.
     pub directions: Vec<Direction>,
     pub made_at: Time,
     pub end: Time,
     /// Of each unit: wear, and the fuel that it burns while it idles before it takes load.
     start_costs: Vec<f64>,
-    pub pivot: Option<usize>,
-    /// The switches of the plan that this one revises.
-    pub former_switches: Option<Vec<bool>>,
-}
-
-/// Of the switched units that can run, the one that burns the most fuel.
-pub(super) fn pivot(plant: &Plant, measured: &[Values]) -> Option<usize> {
-    let fuel = |unit: usize| plant.members()[unit].ratings.fuel;
-    plant
-        .units_that(|member| member.is_switched())
-        .filter(|&unit| fuel(unit) > 0.0 && plant.members()[unit].can_run(&measured[unit]))
-        .max_by(|&a, &b| fuel(a).total_cmp(&fuel(b)))
+    pub pivot: Option<Pivot>,
 }
 
 impl<'d> Day<'d> {
@@ -83,8 +65,8 @@ impl<'d> Day<'d> {
         scheduling: &'d Scheduling<'d>,
         start: &Start,
         hours: &[Hour],
-        pivot: Option<usize>,
-        is_exact: bool,
+        pivot: Option<Pivot>,
+        fleets: &[Fleet],
     ) -> Self {
         let members = scheduling.plant.members();
         let grid_prices = hours.iter().map(|hour| scheduling.grid_prices(hour));
@@ -106,8 +88,7 @@ impl<'d> Day<'d> {
         let mut day = Day {
             scheduling,
             milp: Milp::default(),
-            switches: Vec::new(),
-            encoding: Encoding { is_exact, kinks: Vec::new() },
+            writing: (start.time, false),
             hours: Vec::new(),
             usual_worth,
             highest_worth: prices.fold(usual_worth, f64::max).max(scheduling.dearest_carrier(hours)),
@@ -118,10 +99,10 @@ impl<'d> Day<'d> {
             end: hours[hours.len() - 1].end,
             start_costs: members.iter().map(start_cost).collect(),
             pivot,
-            former_switches: None,
         };
 
         day.milp.interrupt = scheduling.interrupt.clone();
+        day.milp.leading_family = day.pivot.as_ref().map(|pivot| pivot.family());
 
         let initial = |(unit, member): (usize, &Member)| {
             let level = start.level(member, unit);
@@ -135,24 +116,28 @@ impl<'d> Day<'d> {
             }
         };
         let units = members.iter().enumerate().map(initial).collect();
-        let runs = day.pivot.is_none_or(|pivot| start.on[pivot]);
-        let mut before = vec![Mode { share: 1.0.into(), pivot_runs: runs, units, ..Mode::default() }];
-        for hour in hours {
-            let mut modes = day.enter_hour(&before);
-            modes.iter_mut().for_each(|mode| day.fill(mode, hour));
-            let total = Mode::total(&modes);
-            day.add_switches(&Mode::total(&before), &total);
-            day.hours.push(total);
-            before = modes;
+        let runs = day.pivot.as_ref().is_none_or(|pivot| pivot.units.iter().filter(|&&unit| start.on[unit]).count() >= pivot.least);
+        let mut before = vec![Mode { share: 1.0.into(), is_high: runs, units, ..Mode::default() }];
+        let mut total_before = Mode::total(&before);
+        for (step, hour) in hours.iter().enumerate() {
+            day.begin_at(hour.end, Part::Modes);
+            let (mut modes, pivot_starts) = day.enter_hour(&before);
+            for mode in &mut modes {
+                day.writing.1 = !mode.is_high;
+                day.begin(Part::Moves);
+                mode.moves = day.moves(&mode.share, step + 1 == hours.len());
+                day.fill(mode, hour);
+                day.add_count(mode);
+            }
+            let mut total = Mode::total(&modes);
+            day.begin_at(hour.end, Part::Switches);
+            day.add_switches(&total_before, &mut total, pivot_starts, &modes[0].share);
+            day.hours.push(total.clone());
+            (before, total_before) = (modes, total);
         }
         day.add_ramps(start, hours);
-        day.add_least_times(start, hours);
-        day.former_switches =
-            start.revision.as_ref().map(|revision| day.switches_of(revision.in_force, start, hours));
-        for direction in &day.directions {
-            day.switches.push((direction.exports.clone(), members.len() + 1));
-            day.former_switches.iter_mut().for_each(|former| former.push(direction.has_surplus));
-        }
+        fleets.iter().for_each(|fleet| day.add_fleet(fleet, start, hours));
+        day.begin_at(Time::ZERO, Part::End);
         day.add_end(start, &before);
         day.add_demand_charge(start, hours);
         day
@@ -171,22 +156,15 @@ impl<'d> Day<'d> {
         above_low + share * low
     }
 
-    fn switch(&mut self, family: usize) -> Linear {
-        let switch = self.milp.binary();
-        self.switches.push((switch.clone(), family));
-        switch
+    /// A level within `bounds`, and its part in each of the mode's moves.
+    pub fn carried(&mut self, mode: &Mode, bounds: [f64; 2]) -> (Linear, Vec<Linear>) {
+        let parts: Vec<Linear> = mode.moves.iter().map(|share| self.scaled(share, bounds)).collect();
+        (parts.iter().cloned().sum(), parts)
     }
 
-    /// The value that `plan` gives each of the switches, but that a unit that cannot run is off.
-    fn switches_of(&self, plan: &Plan, start: &Start, hours: &[Hour]) -> Vec<bool> {
-        let (members, per_hour) = (self.scheduling.plant.members(), self.switches.len() / hours.len());
-        let mut values = Vec::new();
-        for (index, &(_, family)) in self.switches.iter().enumerate() {
-            let unit = family.checked_sub(1).or(self.pivot).expect("family 0 is the pivot's");
-            let time = hours[index / per_hour].end - Time::from_nanos(1);
-            values.push(plan.is_on(unit, time) && members[unit].can_run(&start.measured[unit]));
-        }
-        values
+    pub fn switch(&mut self, unit: usize) -> Linear {
+        self.milp.label.family = unit;
+        self.milp.binary()
     }
 
     /// Rate limits between the middles of the steps, for a unit too slow to cross its range in that time. As in
@@ -200,69 +178,39 @@ impl<'d> Day<'d> {
             let mut on = Linear::from(f64::from(was_running));
             let mut command = &on * start.measured[unit][main.quantity].clamp(low, high);
             let mut seconds = 0.0;
-            for (hour, planned) in hours.iter().zip(&self.hours) {
-                let now = &planned.units[unit];
+            for (step, hour) in hours.iter().enumerate() {
                 let travel = main.rate * (seconds + hour.seconds) / 2.0;
                 if travel < high - low {
+                    self.begin_at(hour.end, Part::Ramp(unit));
+                    let now = &self.hours[step].units[unit];
                     // A rise is limited only if the unit ran before, and a fall only if it still runs.
                     let allowed = |on: &Linear| on * (travel - high) + high;
                     self.milp.at_most(&now.command - &command, allowed(&on));
                     self.milp.at_most(&command - &now.command, allowed(&now.on));
                 }
-                on = now.on.clone();
-                command = now.command.clone();
+                on = self.hours[step].units[unit].on.clone();
+                command = self.hours[step].units[unit].command.clone();
                 seconds = hour.seconds;
             }
         }
     }
 
-    /// The next hour's modes, holding only their shares and the levels with which the hour begins.
-    fn enter_hour(&mut self, before: &[Mode]) -> Vec<Mode> {
-        let Some(pivot) = self.pivot else { return before.to_vec() };
-        let (members, on) = (self.scheduling.plant.members(), self.switch(0));
-        let carried = |unit: &UnitHour| UnitHour {
-            bounds: unit.bounds,
-            wall_bounds: unit.wall_bounds,
-            ..UnitHour::default()
-        };
-        let units: Vec<UnitHour> = before[0].units.iter().map(carried).collect();
-        let mut modes =
-            [true, false].map(|pivot_runs| Mode { pivot_runs, units: units.clone(), ..Mode::default() });
-        for from in before {
-            let moves = [(); 2].map(|()| self.milp.continuous(0.0, 1.0));
-            self.milp.equal(&moves[0] + &moves[1], &from.share);
-            if !from.pivot_runs {
-                self.milp.add_cost(&moves[0] * self.start_costs[pivot]);
+    /// The binaries of the switched units other than the pivot, and the cost of all starts.
+    fn add_switches(&mut self, before: &Mode, now: &mut Mode, pivot_starts: Linear, is_high: &Linear) {
+        for unit in self.scheduling.plant.units_that(|member| member.is_switched()) {
+            let slot = &mut now.units[unit];
+            if self.pivot.as_ref().is_some_and(|pivot| pivot.is_switch_of(unit)) {
+                (slot.on, slot.started) = (is_high.clone(), pivot_starts.clone());
+            } else {
+                let on = self.switch(unit);
+                self.milp.equal(&on, &slot.on);
+                (slot.on, slot.started) = (on, self.milp.continuous(0.0, 1.0));
+                self.milp.at_most(&slot.on - &before.units[unit].on, &slot.started);
             }
-            for unit in (0..members.len()).filter(|&unit| members[unit].level().is_some()) {
-                let levels = moves.each_ref().map(|share| self.scaled(share, from.units[unit].bounds));
-                self.milp.equal(&levels[0] + &levels[1], &from.units[unit].level);
-                modes.iter_mut().zip(levels).for_each(|(mode, level)| mode.units[unit].level += level);
-                if members[unit].zone.is_some_and(|zone| zone.mass.is_some()) {
-                    let walls =
-                        moves.each_ref().map(|share| self.scaled(share, from.units[unit].wall_bounds));
-                    self.milp.equal(&walls[0] + &walls[1], &from.units[unit].walls);
-                    for (mode, walls) in modes.iter_mut().zip(walls) {
-                        mode.units[unit].walls += walls;
-                    }
-                }
-            }
-            modes.iter_mut().zip(moves).for_each(|(mode, share)| mode.share += share);
+            self.milp.add_cost(&slot.started * self.start_costs[unit]);
         }
-        self.milp.equal(&modes[0].share, &on);
-        (modes[0].share, modes[1].share) = (on.clone(), Linear::from(1.0) - on);
-        modes.into()
-    }
-
-    /// The binaries and start costs of the switched units other than the pivot.
-    fn add_switches(&mut self, before: &Mode, now: &Mode) {
-        for (unit, member) in self.scheduling.plant.members().iter().enumerate() {
-            if member.is_switched() && self.pivot != Some(unit) {
-                let (on, started) = (self.switch(unit + 1), self.milp.continuous(0.0, 1.0));
-                self.milp.equal(&on, &now.units[unit].on);
-                self.milp.at_most(on - &before.units[unit].on, &started);
-                self.milp.add_cost(started * self.start_costs[unit]);
-            }
+        if let Some(pivot) = &self.pivot {
+            self.milp.at_most(pivot_starts, pivot.units.iter().map(|&unit| now.units[unit].started.clone()).sum::<Linear>());
         }
     }
 }

@@ -1,4 +1,4 @@
-//! ReLU networks as mixed-integer constraints, or as the linear ones that those relax to.
+//! ReLU networks as linear constraints on their convex hulls, with a choice of side at each kink.
 
 use iesim_neural::{Mlp, extremes};
 use iesim_solvers::milp::{Linear, Milp};
@@ -6,16 +6,8 @@ use iesim_solvers::milp::{Linear, Milp};
 /// Kinks closer than this share of the range count as one.
 const MERGED: f64 = 1e-6;
 
-#[derive(Default)]
-pub(super) struct Encoding {
-    /// Otherwise there are no binaries, but a curve's convex hull, and each neuron's.
-    pub is_exact: bool,
-    /// For each kink: the binary that is on beyond it, or on the hull what is positive there.
-    pub kinks: Vec<Linear>,
-}
-
 /// A piecewise-linear function of one argument: its corners, each with all outputs.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(super) struct Curve(pub Vec<(f64, Vec<f64>)>);
 
 /// A point on a curve, or the origin while it is off.
@@ -127,50 +119,42 @@ impl Curve {
         extremes(self.0.iter().map(|(_, outputs)| outputs[output]))
     }
 
-    /// Exactly, a segment may fill only once the one before it is full, which binaries see to. The hull is a mix of
-    /// the corners, which takes a single row.
-    pub fn encode(&self, milp: &mut Milp, on: &Linear, encoding: &mut Encoding) -> Point {
+    /// A mix of the corners, which takes a single row. At each kink, those on one side must have no share.
+    pub fn encode(&self, milp: &mut Milp, on: &Linear) -> Point {
         let (first, outputs) = &self.0[0];
         let mut point =
             Point { argument: on * *first, outputs: outputs.iter().map(|&output| on * output).collect() };
         let mut shares: Vec<Linear> = Vec::new();
-        for pair in self.0.windows(2) {
-            let (from, before) = if encoding.is_exact { &pair[0] } else { &self.0[0] };
-            let ((to, after), filled) = (&pair[1], milp.continuous(0.0, 1.0));
-            point.argument += &filled * (to - from);
-            for (output, (before, after)) in point.outputs.iter_mut().zip(before.iter().zip(after)) {
-                *output += &filled * (after - before);
+        for (corner, at_corner) in &self.0[1..] {
+            let share = milp.continuous(0.0, 1.0);
+            point.argument += &share * (corner - first);
+            for (output, (before, after)) in point.outputs.iter_mut().zip(outputs.iter().zip(at_corner)) {
+                *output += &share * (after - before);
             }
-            shares.push(filled);
+            shares.push(share);
         }
-        if !encoding.is_exact {
-            let corners = self.0.iter().skip(1).take(shares.len().saturating_sub(1));
-            encoding.kinks.extend(corners.map(|(corner, _)| &point.argument - on * *corner));
-            if let Some(sum) = shares.into_iter().reduce(|sum, share| sum + share) {
-                milp.at_most(sum, on);
+        match &shares[..] {
+            [] => {}
+            [share] => milp.at_most(share, on),
+            _ => {
+                let of_first = milp.slack(on - shares.iter().cloned().sum::<Linear>(), 1.0);
+                shares.insert(0, of_first);
+                let range = self.0[self.0.len() - 1].0 - first;
+                milp.neighbours(&shares, self.0.iter().map(|(corner, _)| (corner - first) / range));
             }
-            return point;
-        }
-        shares.iter().take(1).for_each(|first| milp.at_most(first, on));
-        for pair in shares.windows(2) {
-            let beyond = milp.binary();
-            milp.at_most(&pair[1], &beyond);
-            milp.at_most(&beyond, &pair[0]);
-            encoding.kinks.push(beyond);
         }
         point
     }
 }
 
 /// The first output of a network with several free inputs, each given with its bounds, by Eq. 43 of Wu et al.
-/// Each neuron gets bounds of its own, and one that cannot change sign gets no binary. While `on` is zero,
+/// Each neuron gets bounds of its own, and one that cannot change sign is no kink. While `on` is zero,
 /// so must the inputs be, and so is the output.
 pub(super) fn encode_network(
     milp: &mut Milp,
     mlp: &Mlp,
     inputs: &[(Linear, [f64; 2])],
     on: &Linear,
-    encoding: &mut Encoding,
 ) -> Linear {
     let mut values = inputs.to_vec();
     for (depth, layer) in mlp.layers.iter().enumerate() {
@@ -187,18 +171,9 @@ pub(super) fn encode_network(
                 return (Linear::default(), [0.0; 2]);
             }
             let value = milp.continuous(0.0, high);
-            milp.at_most(&sum, &value);
-            if !encoding.is_exact {
-                milp.at_most(&value, (&sum - on * low) * (high / (high - low)));
-                milp.at_most(&value, on * high);
-                encoding.kinks.push(sum);
-            } else {
-                let active = milp.binary();
-                milp.at_most(&value, sum + (&active - on) * low);
-                milp.at_most(&active, on);
-                milp.at_most(&value, &active * high);
-                encoding.kinks.push(active);
-            }
+            let lifted = milp.slack(&value - sum, -low);
+            milp.at_most(&value * high.recip() - &lifted * low.recip(), on);
+            milp.either(&value, &lifted);
             (value, [0.0, high])
         };
         values = layer.neurons().map(neuron).collect();
@@ -233,17 +208,16 @@ mod tests {
             let mlp = Mlp { activation: Activation::Relu, layers };
             let input = [random.uniform(-3.0, 2.0), random.uniform(-1.0, 4.0)];
             for direction in [1.0, -1.0] {
-                let (mut milp, mut exact) = (Milp::default(), Encoding { is_exact: true, kinks: Vec::new() });
+                let mut milp = Milp::default();
                 let point = Curve::of_network(&mlp, [-3.0, 2.0], &input[1..]).encode(
                     &mut milp,
                     &1.0.into(),
-                    &mut exact,
                 );
                 milp.equal(&point.argument, input[0]);
                 let free =
                     [(point.argument, [-3.0, 2.0]), (milp.continuous(input[1], input[1]), [-1.0, 4.0])];
                 let outputs = [
-                    encode_network(&mut milp, &mlp, &free, &1.0.into(), &mut exact),
+                    encode_network(&mut milp, &mlp, &free, &1.0.into()),
                     point.outputs[0].clone(),
                 ];
                 outputs.iter().for_each(|output| milp.add_cost(output * direction));

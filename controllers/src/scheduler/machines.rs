@@ -51,7 +51,7 @@ impl Day<'_> {
     pub fn add_tank(&mut self, unit: usize, hour: &Hour, mode: &Mode) -> (UnitHour, Linear) {
         let member = &self.scheduling.plant.members()[unit];
         let [low, high] = member.derated(&member.commands[0], [-1.0, 1.0], &hour.conditions[unit]);
-        let flow = Curve::magnitude(low, high).encode(&mut self.milp, &mode.share, &mut self.encoding);
+        let flow = Curve::magnitude(low, high).encode(&mut self.milp, &mode.share);
         let (command, pumped) = (flow.argument.clone(), flow.outputs[0].clone());
         (UnitHour { cooling: command.clone(), command, pumped, ..UnitHour::default() }, flow.argument)
     }
@@ -60,7 +60,7 @@ impl Day<'_> {
     pub fn add_machine(&mut self, unit: usize, hour: &Hour, mode: &Mode) -> (UnitHour, Linear) {
         let member = &self.scheduling.plant.members()[unit];
         let quantities = outputs(member);
-        let curve = hour.curves[unit].as_ref().filter(|_| self.pivot != Some(unit) || mode.pivot_runs);
+        let curve = hour.curves[unit].as_ref().filter(|_| self.runs(unit, mode) != Some(false));
         let (mut result, mut outputs) = match curve {
             Some(curve) => self.run_machine(unit, curve, mode),
             None => (UnitHour::default(), vec![Linear::default(); quantities.len()]),
@@ -96,9 +96,9 @@ impl Day<'_> {
     /// Its switch, command and reserve, and the outputs that it has while it is on.
     fn run_machine(&mut self, unit: usize, curve: &Curve, mode: &Mode) -> (UnitHour, Vec<Linear>) {
         let member = &self.scheduling.plant.members()[unit];
-        let is_free = member.is_switched() && self.pivot != Some(unit);
+        let is_free = member.is_switched() && self.runs(unit, mode).is_none();
         let on = if is_free { self.scaled(&mode.share, [0.0, 1.0]) } else { mode.share.clone() };
-        let point = curve.encode(&mut self.milp, &on, &mut self.encoding);
+        let point = curve.encode(&mut self.milp, &on);
         let [least, most] = curve.span(POWER);
         let mut result = UnitHour { power_span: [least.min(0.0), most.max(0.0)], ..UnitHour::default() };
         let (rated, power) = (member.ratings.power, &point.outputs[POWER]);

@@ -5,13 +5,15 @@ mod curves;
 mod day;
 mod demand;
 mod encoding;
-mod least_times;
+mod fleets;
 mod linear;
 mod machines;
 mod mode;
 mod module;
 #[cfg(test)]
 mod physics_tests;
+mod parts;
+mod pivot;
 mod planning;
 mod reactive;
 mod replay;
@@ -22,6 +24,7 @@ mod stores;
 mod tariff;
 #[cfg(test)]
 mod tests;
+mod tight;
 mod timing;
 mod water;
 

@@ -2,6 +2,7 @@
 
 use super::Hour;
 use super::day::{Day, penalty};
+use super::parts::Part;
 use super::encoding::Curve;
 use super::rooms::Cooled;
 use crate::Terms;
@@ -12,7 +13,10 @@ use iesim_solvers::milp::Linear;
 #[derive(Clone, Default)]
 pub(super) struct Mode {
     pub share: Linear,
-    pub pivot_runs: bool,
+    /// Whether enough of the pivot's units run. The plain form has only this mode.
+    pub is_high: bool,
+    /// The parts of the share that go on into each mode of the next hour.
+    pub moves: Vec<Linear>,
     pub units: Vec<UnitHour>,
     /// [kW]
     pub baseline: Linear,
@@ -26,6 +30,8 @@ pub(super) struct Mode {
 #[derive(Clone, Default)]
 pub(super) struct UnitHour {
     pub on: Linear,
+    /// Only in an hour's total.
+    pub started: Linear,
     /// The main command, or a pump's flow.
     pub command: Linear,
     pub power: Linear,
@@ -42,6 +48,8 @@ pub(super) struct UnitHour {
     /// The same for the temperature of a room's walls.
     pub walls: Linear,
     pub wall_bounds: [f64; 2],
+    /// The parts of the level and of the walls' temperature that go along with each of the mode's moves.
+    pub carried: [Vec<Linear>; 2],
     /// How far the power can move down and up [kW].
     pub headroom: [Linear; 2],
 }
@@ -89,27 +97,33 @@ impl Day<'_> {
     pub fn fill(&mut self, mode: &mut Mode, hour: &Hour) {
         let plant = self.scheduling.plant;
         for (unit, member) in plant.members().iter().enumerate() {
+            if member.zone.is_some() || member.is_on_water_as(Water::Pumps) {
+                continue;
+            }
+            self.begin(Part::Unit(unit));
             let (mut result, drain) = if member.follows_weather() {
                 (self.add_weather(unit, hour, mode), Linear::default())
             } else if member.is_on_water_as(Water::Stores) {
                 self.add_tank(unit, hour, mode)
-            } else if member.zone.is_some() || member.is_on_water_as(Water::Pumps) {
-                continue;
             } else {
                 self.add_machine(unit, hour, mode)
             };
             if member.store.is_some() {
+                self.begin(Part::Charge(unit));
                 self.add_charge(unit, hour, mode, &drain, &mut result);
             }
             mode.units[unit] = result;
         }
-        for water in plant.water_loops() {
+        for (index, water) in plant.water_loops().iter().enumerate() {
+            self.begin(Part::Water(index));
             self.add_water_loop(water, mode, hour);
         }
         for room in plant.units_that(|member| member.zone.is_some() && member.water.is_none()) {
             mode.units[room] = self.add_room(room, mode, hour, &Cooled::default());
         }
+        self.begin(Part::Buses);
         self.add_buses(mode, hour);
+        self.begin(Part::Grid);
         if self.scheduling.terms.market.is_tariff() || plant.is_grid_down(&hour.outlook.disturbances) {
             self.add_meter(mode, hour);
         } else {
@@ -155,7 +169,7 @@ impl Day<'_> {
             Some(committed) => (share * committed, &(share * committed.abs())),
             None => {
                 let point =
-                    Curve::magnitude(lowest, highest).encode(&mut self.milp, share, &mut self.encoding);
+                    Curve::magnitude(lowest, highest).encode(&mut self.milp, share);
                 (point.argument, &point.outputs[0].clone())
             }
         };

@@ -11,6 +11,7 @@ use iesim_plant_models::Quantity::{Outage, Room, Soc};
 use iesim_plant_models::Values;
 use iesim_plant_models::records::{Plan, Solve, solve_signal};
 use iesim_plant_models::signals::PresentDisturbances;
+use iesim_solvers::milp::WarmStart;
 use serde::{Deserialize, Serialize};
 
 /// A unit whose availability moves by no more than this share of its rating waits for the next regular plan.
@@ -42,6 +43,7 @@ pub struct Scheduler<'a> {
     scheduling: Scheduling<'a>,
     shelf: Option<&'a dyn Shelf>,
     memory: Memory,
+    warm_starts: [WarmStart; 2],
     sensors: Sensors,
     present: PresentDisturbances<'a>,
     paid_peak: PaidPeak,
@@ -81,6 +83,7 @@ impl<'a> Scheduler<'a> {
             paid_peak: PaidPeak::connect(scheduling.terms.billing, ports),
             report: ports.output(&solve_signal("scheduler")),
             memory: Memory::default(),
+            warm_starts: Default::default(),
             scheduling,
             shelf,
         }
@@ -128,7 +131,7 @@ impl<'a> Scheduler<'a> {
         let paid_peak = self.paid_peak.read(context);
         let start = Start { time, measured, on, final_soc: &self.memory.first_soc, paid_peak, revision };
         let (mut plan, solve) =
-            shelf::obtain(self.shelf, &self.scheduling, &start, &self.announcer.commitment)?;
+            shelf::obtain(self.shelf, &self.scheduling, &start, &self.announcer.commitment, &mut self.warm_starts)?;
         context.write(self.report, Some(solve));
         // Without a solution, a plan that still fits the plant is better than the safe one.
         let has_solution = solve.gap.is_some();
@@ -178,11 +181,11 @@ impl Module for Scheduler<'_> {
     }
 
     fn save(&self) -> Result<Saved, ModuleError> {
-        Saved::of(&(&self.memory, &self.announcer.commitment))
+        Saved::of(&(&self.memory, &self.announcer.commitment, &self.warm_starts))
     }
 
     fn restore(&mut self, saved: Saved) -> Result<(), ModuleError> {
-        (self.memory, self.announcer.commitment) = saved.read()?;
+        (self.memory, self.announcer.commitment, self.warm_starts) = saved.read()?;
         Ok(())
     }
 }

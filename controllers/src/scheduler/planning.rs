@@ -1,54 +1,43 @@
 //! From forecasts and the measured state to a plan.
 
-use super::day::{Day, pivot};
-use super::mode::UnitHour;
-use super::{Hour, Scheduling, Start, replay, search};
+use super::day::Day;
+use super::fleets::Fleet;
+use super::mode::{Mode, UnitHour};
+use super::search::Problem;
+use super::{Hour, Scheduling, Start, replay};
 use iesim_plant_models::records::{Plan, UnitPlan};
 use iesim_plant_models::{Member, Water};
-use iesim_solvers::milp::{Linear, Search, Solution};
+use iesim_solvers::milp::{Found, Linear, WarmStart};
 use iesim_solvers::{Outcome, Status};
 
 /// A plan may differ from its models by this much, per unit or in kelvin.
 const REPLAY_TOLERANCE: f64 = 1e-3;
 
-/// The plan, how the solve ended, and the proven gap. A search that runs out of nodes counts as failed, but
-/// its best plan is used.
-pub(super) fn plan(scheduling: &Scheduling, start: &Start, hours: &[Hour]) -> (Plan, Outcome, Option<f64>) {
-    let (pivot, settings) = (pivot(scheduling.plant, start.measured), scheduling.settings);
-    let hull = Day::new(scheduling, start, hours, pivot, false);
-    // A profit near zero would make any relative gap meaningless. And the rest of a day is worth no finer a search
-    // than the whole was.
-    let day_objective = start.revision.as_ref().map_or(0.0, |revision| revision.day_objective);
-    let least_objective =
-        (hull.usual_worth * scheduling.plant.overall_size()).max(day_objective).max(f64::MIN_POSITIVE);
-    let limits = Search {
-        relative_gap: settings.gap,
-        absolute_gap: settings.gap * least_objective,
-        max_nodes: settings.max_nodes,
-    };
-    let checked = |day: &Day, solution: Solution| {
-        let plan = read(scheduling, start, hours, day, &solution.x);
-        let faithful = replay::mismatch(scheduling, start, hours, &plan) <= REPLAY_TOLERANCE;
-        if faithful { Ok((plan, solution)) } else { Err(Status::SolverError) }
-    };
-    // Without units to switch, the optimum of a tariff's plan mostly lies on the curves anyway.
-    let is_plain = hull.switches.len() == hull.directions.len() && scheduling.terms.market.is_tariff();
-    let on_hulls = is_plain.then(|| checked(&hull, search::without_repair(&hull, limits)?).ok()).flatten();
-    let checked = on_hulls.map(Ok).unwrap_or_else(|| {
-        let day = Day::new(scheduling, start, hours, pivot, true);
-        checked(&day, search::solve(&day, &hull, limits)?)
+/// What the scheduler makes of one problem.
+pub(super) struct Made {
+    pub plan: Plan,
+    /// A search whose effort runs out counts as failed, but its best plan is used.
+    pub outcome: Outcome,
+    pub gap: Option<f64>,
+    pub warm_starts: [WarmStart; 2],
+}
+
+pub(super) fn plan(scheduling: &Scheduling, start: &Start, hours: &[Hour], warm_starts: &[WarmStart; 2]) -> Made {
+    let problem = Problem::new(scheduling, start, hours);
+    let made = problem.solve(warm_starts).and_then(|(day, Found { solution, warm_starts, .. })| {
+        let plan = read(scheduling, start, hours, day, &problem.fleets, &solution.x);
+        let is_faithful = replay::mismatch(scheduling, start, hours, &plan) <= REPLAY_TOLERANCE;
+        let status = if problem.search.is_met_by(&solution) { Status::Solved } else { Status::IterationLimit };
+        let outcome = Outcome { status, iterations: solution.nodes as u32, objective: solution.objective };
+        let gap = Some(problem.gap_of(&solution));
+        is_faithful.then_some(Made { plan, outcome, gap, warm_starts }).ok_or(Status::SolverError)
     });
-    match checked {
-        Ok((plan, solution)) => {
-            let status = if limits.is_met_by(&solution) { Status::Solved } else { Status::IterationLimit };
-            let gap = (solution.objective - solution.bound) / solution.objective.abs().max(least_objective);
-            let iterations = solution.nodes as u32;
-            (plan, Outcome { status, iterations, objective: solution.objective }, Some(gap))
-        }
-        Err(status) => {
-            (safe(scheduling, start, hours), Outcome { status, iterations: 0, objective: f64::NAN }, None)
-        }
-    }
+    made.unwrap_or_else(|status| Made {
+        plan: safe(scheduling, start, hours),
+        outcome: Outcome { status, iterations: 0, objective: f64::NAN },
+        gap: None,
+        warm_starts: Default::default(),
+    })
 }
 
 impl Scheduling<'_> {
@@ -57,17 +46,26 @@ impl Scheduling<'_> {
     }
 }
 
-fn read(scheduling: &Scheduling, start: &Start, hours: &[Hour], day: &Day, x: &[f64]) -> Plan {
+fn read(scheduling: &Scheduling, start: &Start, hours: &[Hour], day: &Day, fleets: &[Fleet], x: &[f64]) -> Plan {
+    let mut slots: Vec<Vec<&UnitHour>> = day.hours.iter().map(|hour| hour.units.iter().collect()).collect();
+    for fleet in fleets {
+        let running = |hour: &Mode| fleet.units.iter().filter(|&&slot| hour.units[slot].on.value(x) > 0.5).count();
+        for (step, units) in fleet.in_order_of_slots(start, day.hours.iter().map(running)).into_iter().enumerate() {
+            for (unit, &slot) in units.into_iter().zip(&fleet.units) {
+                slots[step][unit] = &day.hours[step].units[slot];
+            }
+        }
+    }
     let unit_plan = |(unit, member): (usize, &Member)| {
         let list = |applies: bool, of: fn(&UnitHour) -> &Linear| -> Vec<f64> {
-            day.hours.iter().filter(|_| applies).map(|hour| of(&hour.units[unit]).value(x)).collect()
+            slots.iter().filter(|_| applies).map(|slots| of(slots[unit]).value(x)).collect()
         };
         let command =
             list(!member.commands.is_empty() || member.is_on_water_as(Water::Pumps), |hour| &hour.command);
         let flow = |port: usize| {
-            day.hours
+            slots
                 .iter()
-                .map(|hour| hour.units[unit].flows.get(port).map_or(0.0, |flow| flow.value(x)))
+                .map(|slots| slots[unit].flows.get(port).map_or(0.0, |flow| flow.value(x)))
                 .collect()
         };
         UnitPlan {

@@ -85,7 +85,7 @@ impl<'a> Reactive<'a> {
             revision: None,
         };
         let mut plan = if Reactive::has_choices(plant) {
-            let (plan, outcome, gap) = planning::plan(&self.scheduling, &start, &hours);
+            let planning::Made { plan, outcome, gap, .. } = planning::plan(&self.scheduling, &start, &hours, &Default::default());
             self.scheduling.check_undisturbed()?;
             context.write(self.report, Some(Solve { outcome, seconds: clock.elapsed().as_secs_f64(), gap }));
             plan

@@ -2,6 +2,7 @@
 //! network says, since a room is linear in that.
 
 use super::day::{Day, penalty};
+use super::parts::Part;
 use super::encoding::encode_network;
 use super::mode::{Mode, UnitHour};
 use super::{Hour, Scheduling};
@@ -73,6 +74,7 @@ impl Scheduling<'_> {
 
 impl Day<'_> {
     pub fn add_room(&mut self, unit: usize, mode: &Mode, hour: &Hour, cooled: &Cooled) -> UnitHour {
+        self.begin(Part::Unit(unit));
         let (scheduling, before) = (self.scheduling, &mode.units[unit]);
         let member = &scheduling.plant.members()[unit];
         let zone = zone(member);
@@ -89,16 +91,16 @@ impl Day<'_> {
         let warmest =
             (unheated + zone.heat_share * zone.warming(hour.seconds)).min(zone.band[1]).max(unheated);
         let bounds = [coldest - 1e-3, warmest + 1e-3];
-        let level = self.scaled(&mode.share, bounds);
+        let (level, carried_level) = self.carried(mode, bounds);
 
-        let (mut walls, mut wall_bounds) = (Linear::default(), [0.0; 2]);
+        let (mut walls, mut wall_bounds, mut carried_walls) = (Linear::default(), [0.0; 2], Vec::new());
         if let Some(change) = change {
             self.milp.equal(&level, &before.level + change + gain * zone.warming(hour.seconds));
         } else {
             let [_, warmest_walls] =
                 scheduling.next_room(unit, hour, warmest_start, 0.0, zone.heat_share - cooled.direct_span[0]);
             wall_bounds = [coldest_walls - 1e-3, warmest_walls + 1e-3];
-            walls = self.scaled(&mode.share, wall_bounds);
+            (walls, carried_walls) = self.carried(mode, wall_bounds);
             let [next_room, next_walls] = self.with_mass(unit, mode, hour, &(gain - &cooled.by_water));
             self.milp.equal(&level, next_room);
             self.milp.equal(&walls, next_walls);
@@ -112,6 +114,7 @@ impl Day<'_> {
             bounds,
             walls,
             wall_bounds,
+            carried: [carried_level, carried_walls],
             ..UnitHour::default()
         }
     }
@@ -142,7 +145,7 @@ impl Day<'_> {
         inputs.extend(known[1..].iter().map(|&value| (&mode.share * value, [value; 2])));
         inputs.push((before.level.clone(), before.bounds));
         let predicted =
-            encode_network(&mut self.milp, &model.narx.mlp, &inputs, &mode.share, &mut self.encoding);
+            encode_network(&mut self.milp, &model.narx.mlp, &inputs, &mode.share);
         (if model.narx.increments[0] { predicted } else { predicted - &before.level }) * hour.length()
     }
 

@@ -1,92 +1,87 @@
-//! Solves a day's MILP.
-//!
-//! Most binaries only keep the networks exact, and are idle while power is worth something: the cheapest way along a
-//! curve then follows it anyway. So the switches are chosen on the networks' convex hulls, which also proves a bound,
-//! and the networks are made exact afterwards. Only if that costs too much is the whole problem searched.
+//! What the search for a plan is given: the problem's two forms, the gap, and the switches to try first.
 
 use super::day::Day;
+use super::fleets::{Fleet, fleets};
+use super::pivot::Pivot;
+use super::{Hour, Scheduling, Start};
+use iesim_engine::Time;
 use iesim_solvers::Status;
-use iesim_solvers::milp::{Search, Solution, Tree};
+use iesim_solvers::milp::{Found, Label, Request, Search, Solution, WarmStart};
+use std::cell::OnceCell;
 
-/// The share of the gap that is kept for making the networks exact.
-const REPAIR_SHARE: f64 = 0.05;
-/// If that takes more than this share, no search on the hulls is worth going on with.
-const HOPELESS_SHARE: f64 = 0.6;
-const ROUNDS: usize = 4;
+/// Most of a bill cannot be changed by any plan. So where little is to be chosen, a short search aims at this share of the gap.
+const FINER_GAP: f64 = 0.05;
+const FINER_NODES: usize = 50;
 
-/// `hull` is the same day as `exact`, on the hulls.
-pub(super) fn solve(exact: &Day, hull: &Day, search: Search) -> Result<Solution, Status> {
-    let plan = on_hulls(exact, hull, search);
-    if let Some(plan) = plan.as_ref().filter(|plan| search.is_met_by(plan)) {
-        return Ok(plan.clone());
-    }
-    let (bound, nodes) = plan.as_ref().map_or((f64::NEG_INFINITY, 0), |plan| (plan.bound, plan.nodes));
-    match exact.milp.solve(search, plan.as_ref().map(|plan| plan.x.as_slice())) {
-        Ok(whole) => Ok(Solution {
-            bound: whole.bound.max(bound).min(whole.objective),
-            nodes: nodes + whole.nodes,
-            ..whole
-        }),
-        Err(status) => plan.ok_or(status),
-    }
+pub(super) struct Problem<'p> {
+    start: &'p Start<'p>,
+    hours: &'p [Hour],
+    pub fleets: Vec<Fleet>,
+    pub plain: Day<'p>,
+    tight: OnceCell<Day<'p>>,
+    pub search: Search,
+    /// The objective counts as at least this in size.
+    least_scale: f64,
 }
 
-/// The optimum on the hulls alone. With few binaries, a search to a small share of the gap costs little.
-pub(super) fn without_repair(hull: &Day, search: Search) -> Option<Solution> {
-    if hull.switches.is_empty() {
-        return hull.milp.solve_relaxation();
+impl<'p> Problem<'p> {
+    pub fn new(scheduling: &'p Scheduling<'p>, start: &'p Start<'p>, hours: &'p [Hour]) -> Self {
+        let fleets = fleets(scheduling, start, hours);
+        let (plain, settings) = (Day::new(scheduling, start, hours, None, &fleets), scheduling.settings);
+        // A profit near zero would make any relative gap meaningless. And the rest of a day is worth no finer a search
+        // than the whole was.
+        let day_objective = start.revision.as_ref().map_or(0.0, |revision| revision.day_objective);
+        let least_scale = (plain.usual_worth * scheduling.plant.overall_size()).max(day_objective).max(f64::MIN_POSITIVE);
+        let search =
+            Search { relative_gap: settings.gap, absolute_gap: settings.gap * least_scale, max_nodes: settings.max_nodes };
+        Problem { start, hours, fleets, plain, tight: OnceCell::new(), search, least_scale }
     }
-    let mut tree = Tree::new(&hull.milp, &hull.switches)?;
-    tree.search(search.max_nodes, |objective, bound| {
-        objective - bound <= REPAIR_SHARE * search.allowed(objective)
-    })?;
-    Some(Solution { bound: tree.bound(), nodes: tree.nodes, ..tree.best? })
-}
 
-/// Each round goes on with the search until it has made up for what the last repair cost.
-fn on_hulls(exact: &Day, hull: &Day, search: Search) -> Option<Solution> {
-    let mut tree = Tree::new(&hull.milp, &hull.switches)?;
-    // The search then often ends at its root, and never swaps a good plan for another that is merely within the gap.
-    if let Some(switches) = &hull.former_switches {
-        tree.try_values(switches)?;
+    pub fn gap_of(&self, solution: &Solution) -> f64 {
+        (solution.objective - solution.bound) / solution.objective.abs().max(self.least_scale)
     }
-    let (mut plan, mut repaired_at, mut loss) = (None::<Solution>, f64::NAN, None);
-    for _ in 0..ROUNDS {
-        let close_enough = |objective: f64, bound: f64| {
-            let loss = loss.unwrap_or(REPAIR_SHARE * search.allowed(objective));
-            objective + loss - bound <= search.allowed(objective + loss)
+
+    /// With the form that the solution is a point of.
+    pub fn solve(&self, warm_starts: &[WarmStart; 2]) -> Result<(&Day<'p>, Found), Status> {
+        let (scheduling, Search { relative_gap, absolute_gap, max_nodes }) = (self.plain.scheduling, self.search);
+        let former = |label: Label| self.former_switch(label);
+        let guess = self.start.revision.as_ref().map(|_| &former as &dyn Fn(Label) -> bool);
+        let within = |search: Search| {
+            let request = Request { search, least_scale: self.least_scale, warm_starts, guess };
+            self.plain.milp.search(&request, |relaxed| {
+                let pivot = Pivot::choose(scheduling, self.hours, &self.fleets, &self.plain, relaxed)?;
+                Some(&self.tight.get_or_init(|| Day::new(scheduling, self.start, self.hours, Some(pivot), &self.fleets)).milp)
+            })
         };
-        let is_sound = tree.search(search.max_nodes, close_enough).is_some();
-        let Some(rough) = tree.best.as_ref().filter(|_| is_sound) else { break };
-        if std::mem::replace(&mut repaired_at, rough.objective) != rough.objective {
-            let Some(repaired) = repair(exact, hull, rough, search) else { break };
-            loss = Some(repaired.objective - rough.objective);
-            plan = plan.filter(|plan| plan.objective <= repaired.objective).or(Some(repaired));
-        }
-        let best = plan.as_mut()?;
-        (best.bound, best.nodes) = (tree.bound().min(best.objective), tree.nodes);
-        if search.is_met_by(best) || loss > Some(HOPELESS_SHARE * search.allowed(best.objective)) {
-            break;
-        }
-    }
-    plan
-}
 
-/// An exact plan with the switches of a `rough` one. Staying on its side of every kink leaves a linear program, and
-/// mostly costs nothing.
-fn repair(exact: &Day, hull: &Day, rough: &Solution, search: Search) -> Option<Solution> {
-    let mut switched = exact.milp.clone();
-    for ((switch, _), (chosen, _)) in exact.switches.iter().zip(&hull.switches) {
-        switched.fix(switch, chosen.value(&rough.x).round());
+        let finer = (self.fleets.is_empty() && scheduling.terms.market.is_tariff()).then(|| {
+            let [relative_gap, absolute_gap] = [relative_gap, absolute_gap].map(|gap| gap * FINER_GAP);
+            within(Search { relative_gap, absolute_gap, max_nodes: max_nodes.min(FINER_NODES) })
+        });
+        let found = match finer {
+            Some(Ok(found)) if self.search.is_met_by(&found.solution) => found,
+            _ => within(self.search).or_else(|_| self.by_highs())?,
+        };
+        Ok((self.tight.get().filter(|_| found.is_tight).unwrap_or(&self.plain), found))
     }
-    let [relative_gap, absolute_gap] =
-        [search.relative_gap, search.absolute_gap].map(|gap| gap * REPAIR_SHARE);
-    let (search, mut linear) = (Search { relative_gap, absolute_gap, ..search }, switched.clone());
-    for (beyond, distance) in exact.encoding.kinks.iter().zip(&hull.encoding.kinks) {
-        linear.fix(beyond, f64::from(distance.value(&rough.x) > 1e-7));
+
+    /// Where our own search has found no plan at all.
+    fn by_highs(&self) -> Result<Found, Status> {
+        self.plain.scheduling.check_undisturbed().map_err(|_| Status::SolverError)?;
+        let solution = self.plain.milp.solve(self.search, None)?;
+        Ok(Found { solution, is_tight: false, warm_starts: Default::default(), work: 0 })
     }
-    match linear.solve(search, None).ok() {
-        Some(near) if near.objective - rough.objective <= search.allowed(near.objective) => Some(near),
-        near => switched.solve(search, near.as_ref().map(|near| near.x.as_slice())).ok().or(near),
+
+    /// As the plan in force has it. The meter goes the way that it would with the batteries at rest.
+    fn former_switch(&self, Label { time, family }: Label) -> bool {
+        let (end, members) = (Time::from_nanos(time), self.plain.scheduling.plant.members());
+        let fleet = self.fleets.iter().find(|fleet| fleet.units.contains(&family));
+        let Some((revision, fleet)) = self.start.revision.as_ref().zip(fleet) else {
+            return self.plain.directions.iter().any(|direction| direction.end == end && direction.has_surplus);
+        };
+        let runs = |&&unit: &&usize| {
+            revision.in_force.is_on(unit, end - Time::from_nanos(1)) && members[unit].can_run(&self.start.measured[unit])
+        };
+        fleet.units[..fleet.units.iter().filter(runs).count()].contains(&family)
     }
 }

@@ -1,10 +1,13 @@
 //! Making a plan, or taking it from another run that had the same problem.
 
 use super::demand::PERSISTENCE;
-use super::{Hour, Scheduling, Start, planning};
+use super::planning::{self, Made};
+use super::search::Problem;
+use super::{Hour, Scheduling, Start};
 use crate::commitment::Commitment;
 use iesim_engine::{ModuleError, Time};
 use iesim_plant_models::records::{Plan, Solve};
+use iesim_solvers::milp::{Milp, Search, WarmStart};
 use iesim_surrogates::Surrogate;
 use std::time::Instant;
 
@@ -14,6 +17,9 @@ pub type Planned = Result<(Plan, Solve), ModuleError>;
 pub trait Shelf {
     /// `problem` spells out all that `make` depends on.
     fn find_or_make(&self, problem: &str, make: &dyn Fn() -> Planned) -> Planned;
+
+    /// Is offered the first plan's problem, for a benchmark that gives it to another solver.
+    fn inspect(&self, _model: &dyn Fn() -> (Milp, Search)) {}
 }
 
 pub(super) fn obtain(
@@ -21,6 +27,7 @@ pub(super) fn obtain(
     scheduling: &Scheduling,
     start: &Start,
     commitment: &Commitment,
+    warm_starts: &mut [WarmStart; 2],
 ) -> Planned {
     let clock = Instant::now();
     let mut hours = scheduling.hours_from(start.time, start.measured)?;
@@ -32,17 +39,25 @@ pub(super) fn obtain(
     }
     // Drawing the curves is part of the solve, but waiting at the shelf is not.
     let drawing = clock.elapsed();
-    let make = || {
+    let make = |warm_starts: &mut [WarmStart; 2]| {
         let clock = Instant::now();
-        let (plan, outcome, gap) = planning::plan(scheduling, start, &hours);
+        let Made { plan, outcome, gap, warm_starts: next } = planning::plan(scheduling, start, &hours, warm_starts);
         scheduling.check_undisturbed()?;
+        *warm_starts = next;
         Ok((plan, Solve { outcome, seconds: (drawing + clock.elapsed()).as_secs_f64(), gap }))
     };
     // Later plans start from a state that no other run has.
-    match shelf.filter(|_| start.time == Time::ZERO) {
-        Some(shelf) => shelf.find_or_make(&problem(scheduling, start, &hours), &make),
-        None => make(),
+    if start.time > Time::ZERO {
+        return make(warm_starts);
     }
+    // A run must go on in the same way whoever made its first plan, so that one leaves no warm start.
+    let make = || make(&mut Default::default());
+    let Some(shelf) = shelf else { return make() };
+    shelf.inspect(&|| {
+        let problem = Problem::new(scheduling, start, &hours);
+        (problem.plain.milp, problem.search)
+    });
+    shelf.find_or_make(&problem(scheduling, start, &hours), &make)
 }
 
 /// `Debug` prints a number with all the digits that tell it from any other.

@@ -42,7 +42,7 @@ impl Day<'_> {
 
         // A store may always rest, even if it then leaks out of its band: there may be nothing to charge it with.
         result.bounds = [least.min(before.bounds[0] * kept), most.max(before.bounds[1])];
-        result.level = self.scaled(&mode.share, result.bounds);
+        (result.level, result.carried[0]) = self.carried(mode, result.bounds);
         if result.bounds != [low, high] {
             let outside = self.slack(penalty::OUT_OF_BAND * member.ratings.energy * hour.length());
             self.milp.at_most(&mode.share * low, &result.level + &outside);

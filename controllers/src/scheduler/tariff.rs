@@ -1,6 +1,7 @@
 //! The meter in the scheduling problem: the bill of a tariff, the connection's limits, and a grid that is down.
 
 use super::day::{Day, penalty};
+use super::parts::Part;
 use super::mode::Mode;
 use super::{Hour, Scheduling, Start};
 use iesim_engine::Time;
@@ -22,7 +23,7 @@ const MOST_DIRECTIONS: usize = 8;
 
 /// The choice of a step in which an export earns more than an import costs.
 pub(super) struct Direction {
-    end: Time,
+    pub end: Time,
     pub exports: Linear,
     /// Whether the site can export with its batteries at rest.
     pub has_surplus: bool,
@@ -107,7 +108,8 @@ impl Day<'_> {
         }
 
         if !is_known {
-            self.directions.push(Direction { end: hour.end, exports: self.milp.binary(), has_surplus });
+            let exports = self.milp.binary();
+            self.directions.push(Direction { end: hour.end, exports, has_surplus });
         }
         let exports = &self.directions[self.directions.len() - 1].exports;
         self.milp.at_most(net + import, exports * highest);
@@ -128,11 +130,13 @@ impl Day<'_> {
             let begin = index.checked_sub(1).map_or(Time::ZERO, |before| billing.periods[before].end);
             let paid = if index == first { start.paid_peak } else { 0.0 };
             let seen = ((self.end - begin).seconds() / (period.end - begin).seconds()).min(1.0);
+            self.begin_at(period.end, Part::End);
             let rise = self.milp.continuous(0.0, f64::INFINITY);
             self.milp.add_cost(&rise * (seen.max(LEAST_CHANCE) * period.charge));
-            for (import, _) in
+            for (import, hour) in
                 imports.iter().zip(hours).filter(|(_, hour)| hour.end > begin && hour.start < period.end)
             {
+                self.begin_at(hour.end, Part::Peak);
                 self.milp.at_most(import - &rise, paid);
             }
         }

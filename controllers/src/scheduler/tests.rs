@@ -1,4 +1,7 @@
-use super::day::{Day, pivot};
+use super::day::Day;
+use super::fleets::fleets;
+use super::pivot::Pivot;
+use super::planning::Made;
 use super::*;
 use iesim_engine::Random;
 use iesim_plant_models::Quantity::{Room, Soc};

@@ -4,6 +4,7 @@
 use super::Hour;
 use super::curves::POWER;
 use super::day::Day;
+use super::parts::Part;
 use super::mode::{Mode, UnitHour};
 use super::rooms::Cooled;
 use crate::CHARGING_SHARE;
@@ -11,7 +12,7 @@ use iesim_plant_models::Water::{self, Chills, Pumps, Stores, Warms};
 use iesim_plant_models::{Member, WaterLoop};
 use iesim_solvers::milp::Linear;
 
-/// Up to this many chillers beside the pivot, each combination of them gets a pump curve of its own.
+/// Up to this many chillers that the mode leaves free, each combination of them gets a pump curve of its own.
 const MOST_COMBINED: usize = 3;
 
 impl Day<'_> {
@@ -29,11 +30,12 @@ impl Day<'_> {
 
         let (cases, per_unit) = (self.flow_cases(water, mode), water.rated_flow(Pumps).recip());
         for pump in water.units(Pumps) {
+            self.begin(Part::Unit(pump));
             let whole_curve = hour.curves[pump].as_ref().expect("a pump can always run");
             let mut result = UnitHour::default();
             for (applies, flows) in &cases {
                 let curve = whole_curve.part(flows.map(|flow| flow * per_unit));
-                let point = curve.encode(&mut self.milp, applies, &mut self.encoding);
+                let point = curve.encode(&mut self.milp, applies);
                 result.command += point.argument;
                 result.power += &point.outputs[POWER];
                 let ([least, most], [low, high]) = (result.power_span, curve.span(POWER));
@@ -65,9 +67,9 @@ impl Day<'_> {
     fn flow_cases(&mut self, water: &WaterLoop, mode: &Mode) -> Vec<(Linear, [f64; 2])> {
         let plant = self.scheduling.plant;
         let flow = |unit: &usize| plant.members()[*unit].ratings.flow;
-        let (pivot, others): (Vec<usize>, Vec<usize>) =
-            water.units(Chills).partition(|&unit| self.pivot == Some(unit));
-        let least = pivot.iter().filter(|_| mode.pivot_runs).map(flow).sum::<f64>();
+        let others: Vec<usize> = water.units(Chills).filter(|&unit| self.runs(unit, mode).is_none()).collect();
+        let running = water.units(Chills).filter(|&unit| self.runs(unit, mode) == Some(true));
+        let least = running.map(|unit| flow(&unit)).sum::<f64>();
         let tanks = water.rated_flow(Stores);
         if others.len() > MOST_COMBINED {
             return vec![(mode.share.clone(), [least, least + others.iter().map(flow).sum::<f64>() + tanks])];

@@ -6,6 +6,7 @@ mod ipopt;
 pub mod milp;
 mod nlp;
 mod qp;
+mod simplex;
 mod sqp;
 
 pub use iesim_engine::{Outcome, Status};

@@ -1,6 +1,8 @@
 //! HiGHS through its C interface.
 
+use super::choice::Kind;
 use super::{Milp, Search};
+use crate::simplex::Basis;
 use highs_sys::*;
 use std::ffi::{CStr, c_char, c_int, c_void};
 use std::ptr::{null, null_mut};
@@ -14,9 +16,6 @@ pub(super) struct Answer {
     pub bound: f64,
     pub nodes: i64,
 }
-
-/// Where the simplex method stood: the status of each column, then of each row.
-pub(super) struct Basis(Vec<HighsInt>);
 
 /// A model inside HiGHS. Its methods give `None` if HiGHS refuses.
 pub(super) struct Highs<'m> {
@@ -65,8 +64,12 @@ impl<'m> Highs<'m> {
             indices.extend(limits.row(row).iter().map(|term| term.0 as HighsInt));
             weights.extend(limits.row(row).iter().map(|term| term.1));
         }
-        let kinds: Vec<HighsInt> =
-            milp.integer.iter().map(|&integer| (integer && has_integers).into()).collect();
+        let mut kinds: Vec<HighsInt> = vec![VAR_TYPE_CONTINUOUS; limits.variables()];
+        for choice in milp.choices.iter().filter(|_| has_integers) {
+            if let Kind::Switch(binary) = choice.kind {
+                kinds[binary] = VAR_TYPE_INTEGER;
+            }
+        }
         let [columns, rows, terms] =
             [limits.variables(), limits.rows(), indices.len()].map(|count| count as HighsInt);
         let interrupt = Arc::as_ptr(&milp.interrupt).cast_mut().cast();
@@ -119,6 +122,17 @@ impl<'m> Highs<'m> {
         }
     }
 
+    /// Of the linear relaxation, by the interior-point method.
+    pub fn optimal_basis(milp: &'m Milp) -> Option<Basis> {
+        let highs = Highs::new(milp, false)?;
+        highs.set_text(c"solver", c"ipx")?;
+        highs.run().filter(|answer| answer.model_status == MODEL_STATUS_OPTIMAL)?;
+        let mut statuses = vec![0; milp.limits.variables() + milp.limits.rows()];
+        let (columns, rows) = statuses.split_at_mut(milp.limits.variables());
+        accepted(unsafe { Highs_getBasis(highs.pointer, columns.as_mut_ptr(), rows.as_mut_ptr()) })?;
+        Some(Basis::of(statuses.into_iter().map(|status| status == kHighsBasisStatusBasic)))
+    }
+
     /// HiGHS's own branch and cut.
     pub fn search(milp: &'m Milp, search: Search, start: Option<&[f64]>, presolve: bool) -> Option<Answer> {
         let (highs, presolve) = (Highs::new(milp, true)?, if presolve { c"on" } else { c"off" });
@@ -133,64 +147,12 @@ impl<'m> Highs<'m> {
             accepted(unsafe { Highs_setSolution(highs.pointer, start.as_ptr(), null(), null(), null()) })?;
         }
         let mut answer = highs.run()?;
-        if milp.integer.contains(&true) {
+        if !milp.choices.is_empty() {
             unsafe {
                 Highs_getDoubleInfoValue(highs.pointer, c"mip_dual_bound".as_ptr(), &mut answer.bound);
                 Highs_getInt64InfoValue(highs.pointer, c"mip_node_count".as_ptr(), &mut answer.nodes);
             }
         }
         Some(answer)
-    }
-
-    /// The linear relaxation of a small program, for which presolve would take longer than it saves.
-    pub fn once(milp: &'m Milp) -> Option<Answer> {
-        let highs = Highs::relaxation(milp)?;
-        highs.set_text(c"presolve", c"off")?;
-        highs.run()
-    }
-
-    /// The linear relaxation, for solving many times.
-    pub fn relaxation(milp: &'m Milp) -> Option<Self> {
-        /// Steepest-edge weights would be computed anew after each change of basis.
-        const DEVEX: HighsInt = 1;
-        /// From so many rows on, the interior-point method finds the first basis sooner.
-        const LARGE: usize = 4000;
-        let highs = Highs::new(milp, false)?;
-        if milp.limits.rows() >= LARGE {
-            highs.set_text(c"solver", c"ipx")?;
-            highs.run()?;
-            highs.set_text(c"solver", c"simplex")?;
-        }
-        let size = milp.limits.rows() + milp.limits.variables();
-        highs.set(c"simplex_iteration_limit", HighsInt::try_from(100 * size).unwrap_or(HighsInt::MAX))?;
-        highs.set(c"simplex_dual_edge_weight_strategy", DEVEX)?;
-        Some(highs)
-    }
-
-    /// Solves with each of `columns` held at its value, or else between 0 and 1. Gives up once the objective is
-    /// sure to pass `cutoff`.
-    pub fn solve_held(&self, columns: &[usize], held: &[Option<bool>], cutoff: f64) -> Option<Answer> {
-        let indices: Vec<HighsInt> = columns.iter().map(|&column| column as HighsInt).collect();
-        let [lower, upper] = [false, true]
-            .map(|free| held.iter().map(|held| f64::from(held.unwrap_or(free))).collect::<Vec<_>>());
-        let count = indices.len().min(held.len()) as HighsInt;
-        accepted(unsafe {
-            Highs_changeColsBoundsBySet(self.pointer, count, indices.as_ptr(), lower.as_ptr(), upper.as_ptr())
-        })?;
-        self.set_number(c"objective_bound", cutoff)?;
-        self.run()
-    }
-
-    pub fn basis(&self) -> Option<Basis> {
-        let mut basis = vec![0; self.milp.limits.variables() + self.milp.limits.rows()];
-        let (columns, rows) = basis.split_at_mut(self.milp.limits.variables());
-        accepted(unsafe { Highs_getBasis(self.pointer, columns.as_mut_ptr(), rows.as_mut_ptr()) })?;
-        Some(Basis(basis))
-    }
-
-    /// Takes a basis that this instance gave.
-    pub fn restore(&self, Basis(basis): &Basis) -> Option<()> {
-        let (columns, rows) = basis.split_at(self.milp.limits.variables());
-        accepted(unsafe { Highs_setBasis(self.pointer, columns.as_ptr(), rows.as_ptr()) })
     }
 }

@@ -4,7 +4,7 @@ use std::iter::Sum;
 use std::ops::{Add, AddAssign, Mul, Sub};
 
 /// A constant plus weighted variables.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize)]
 pub struct Linear {
     pub(super) terms: Vec<(usize, f64)>,
     pub(super) constant: f64,
@@ -13,6 +13,11 @@ pub struct Linear {
 impl Linear {
     pub fn value(&self, x: &[f64]) -> f64 {
         self.constant + self.terms.iter().map(|&(index, weight)| weight * x[index]).sum::<f64>()
+    }
+
+    /// Of a plain variable.
+    pub(super) fn index(&self) -> usize {
+        self.terms[0].0
     }
 
     /// Each variable once, in order, and none whose weight HiGHS would drop.

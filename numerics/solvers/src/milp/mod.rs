@@ -1,26 +1,39 @@
-//! A small builder of mixed-integer linear programs, solved by HiGHS and checked here.
+//! A small builder of mixed-integer linear programs. They are solved by HiGHS or by our own [`Tree`], and checked here.
 
+mod choice;
 mod highs;
 mod linear;
 mod tree;
+mod warm;
 
 use crate::{Limits, Status};
+pub use choice::Label;
+use choice::{Choice, Kind};
 use highs::{Answer, Highs};
 pub use linear::Linear;
-use std::sync::{Arc, atomic::AtomicBool};
-pub use tree::Tree;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+pub use tree::{Found, Request};
+pub use warm::WarmStart;
+use warm::{Name, Section};
 
 /// By how much a solution may miss a bound, a row or a whole number.
 const TOLERANCE: f64 = 1e-5;
 
 /// A minimisation.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize)]
 pub struct Milp {
     limits: Limits,
-    integer: Vec<bool>,
     costs: Vec<f64>,
     offset: f64,
+    choices: Vec<Choice>,
+    sections: Vec<Section>,
+    /// Of the choices that are added from now on.
+    pub label: Label,
+    /// The family whose switches matter most.
+    pub leading_family: Option<usize>,
     /// Once this is set, a solve gives up. For a run that is being abandoned.
+    #[serde(skip)]
     pub interrupt: Arc<AtomicBool>,
 }
 
@@ -36,6 +49,11 @@ impl Search {
     /// How far the bound may lie below this objective.
     pub fn allowed(&self, objective: f64) -> f64 {
         self.absolute_gap.max(self.relative_gap * objective.abs()) + 1e-6
+    }
+
+    /// The least bound that proves this objective.
+    fn close_enough_to(&self, objective: f64) -> f64 {
+        if objective.is_finite() { objective - self.allowed(objective) * (1.0 - 1e-4) } else { objective }
     }
 
     /// Whether the solution is proven to lie within either gap.
@@ -55,25 +73,59 @@ pub struct Solution {
 
 impl Milp {
     pub fn continuous(&mut self, lower: f64, upper: f64) -> Linear {
-        self.integer.push(false);
         self.costs.push(0.0);
         Linear { terms: vec![(self.limits.add_variable(lower, upper), 1.0)], constant: 0.0 }
     }
 
     pub fn binary(&mut self) -> Linear {
         let variable = self.continuous(0.0, 1.0);
-        self.integer[variable.terms[0].0] = true;
+        self.add_choice(Kind::Switch(variable.index()));
         variable
     }
 
-    pub fn fix(&mut self, variable: &Linear, value: f64) {
-        let index = variable.terms[0].0;
-        (self.limits.lower[index], self.limits.upper[index], self.integer[index]) = (value, value, false);
+    /// A variable between 0 and `most` that equals the expression.
+    pub fn slack(&mut self, expression: Linear, most: f64) -> Linear {
+        let slack = self.continuous(0.0, most);
+        self.equal(expression, &slack);
+        slack
+    }
+
+    /// Only two of these variables may be above zero, and only neighbours. `places` rise from 0 to 1.
+    pub fn neighbours(&mut self, variables: &[Linear], places: impl Iterator<Item = f64>) {
+        self.add_choice(Kind::Corners(variables.iter().map(Linear::index).zip(places).collect()));
+    }
+
+    /// Only one of these variables may be above zero.
+    pub fn either(&mut self, one: &Linear, other: &Linear) {
+        self.add_choice(Kind::Pair([one.index(), other.index()]));
+    }
+
+    fn add_choice(&mut self, kind: Kind) {
+        self.choices.push(Choice { kind, label: self.label });
+    }
+
+    /// What is added from now on is known to a [`WarmStart`] by this name.
+    pub fn begin_section(&mut self, name: Name) {
+        self.sections.push(Section { name, first_variable: self.limits.variables(), first_row: self.limits.rows() });
+    }
+
+    pub fn rows(&self) -> usize { self.limits.rows() } //LAB
+    fn is_interrupted(&self) -> bool {
+        self.interrupt.load(Ordering::Relaxed)
     }
 
     pub fn between(&mut self, lower: f64, expression: Linear, upper: f64) {
         let Linear { terms, constant } = expression.merged();
-        self.limits.add_row(terms, lower - constant, upper - constant);
+        let (lower, upper) = (lower - constant, upper - constant);
+        // Most rows of one variable, or of none, say no more than the bounds.
+        let span = match terms[..] {
+            [] => [0.0; 2],
+            [(index, weight)] => [self.limits.lower[index] * weight, self.limits.upper[index] * weight],
+            _ => [f64::NAN; 2],
+        };
+        if !span.iter().all(|end| (lower..=upper).contains(end)) {
+            self.limits.add_row(terms, lower, upper);
+        }
     }
 
     pub fn at_most(&mut self, left: impl Into<Linear>, right: impl Into<Linear>) {
@@ -94,22 +146,17 @@ impl Milp {
     }
 
     pub fn is_feasible(&self, x: &[f64]) -> bool {
-        let fits =
-            |(x, &integer): (&f64, &bool)| x.is_finite() && (!integer || (x - x.round()).abs() <= TOLERANCE);
-        x.iter().zip(&self.integer).all(fits) && self.limits.violation(x) <= TOLERANCE
+        let are_settled = || self.splits(|variable| x[variable]).iter().all(|split| split.doubt() <= TOLERANCE);
+        x.iter().all(|x| x.is_finite()) && self.limits.violation(x) <= TOLERANCE && are_settled()
     }
 
-    /// The best point found, from `start` if that is given, after our own check of every bound, row and integer.
+    /// The best point that HiGHS finds, from `start` if that is given, after our own check of every bound, row and choice.
     /// Presolve has been known to misjudge a model, so a failure is tried once more without it.
     pub fn solve(&self, search: Search, start: Option<&[f64]>) -> Result<Solution, Status> {
-        self.solve_by(|presolve| Highs::search(self, search, start, presolve))
-    }
-
-    /// The optimum of a program without binaries, by the simplex method alone.
-    pub fn solve_relaxation(&self) -> Option<Solution> {
-        let answer =
-            Highs::once(self).filter(|answer| answer.model_status == highs_sys::MODEL_STATUS_OPTIMAL);
-        self.checked(answer).ok()
+        let plain = self.with_binaries_for_kinks();
+        let mut solution = plain.solve_by(|presolve| Highs::search(&plain, search, start, presolve))?;
+        solution.x.truncate(self.costs.len());
+        Ok(solution)
     }
 
     fn solve_by(&self, search: impl Fn(bool) -> Option<Answer>) -> Result<Solution, Status> {
