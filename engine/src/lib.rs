@@ -2,6 +2,7 @@
 //!
 //! Internal to iesim: this API may change in any release.
 
+pub mod elementary;
 mod engine;
 mod link;
 mod module;

@@ -16,6 +16,7 @@ mod integrate;
 mod island;
 #[cfg(not(in_fmu))]
 mod linearise;
+mod lu;
 mod market;
 mod member;
 mod model;

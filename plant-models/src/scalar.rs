@@ -1,5 +1,6 @@
 //! The number types that the equations are written over.
 
+use iesim_engine::elementary;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
 /// Anything with the four operations, traced expressions included. Enough for the pipes and the bus.
@@ -57,50 +58,65 @@ pub trait Real: Arithmetic + Neg<Output = Self> + Sub<f64, Output = Self> + Div<
     }
 }
 
-#[cfg(not(in_fmu))]
-mod dual {
-    use num_dual::DualNum;
-
-    macro_rules! forward {
-        ($($function:ident),*) => {
-            $(fn $function(self) -> Self {
-                DualNum::$function(&self)
-            })*
-        };
-    }
-
-    impl<T: DualNum<Primitive = f64> + Copy> super::Real for T {
-        fn value(self) -> f64 {
-            self.re()
-        }
-
-        fn powf(self, exponent: f64) -> Self {
-            DualNum::powf(&self, exponent)
-        }
-
-        forward!(exp, ln, sqrt, tanh, asinh, sin, cos, atan);
-    }
+macro_rules! elementary {
+    ($($function:ident),*) => {
+        $(#[inline(always)]
+        fn $function(self) -> f64 {
+            elementary::$function(self)
+        })*
+    };
 }
 
-#[cfg(in_fmu)]
-mod plain {
-    macro_rules! forward {
-        ($($function:ident),*) => {
-            $(fn $function(self) -> f64 {
-                f64::$function(self)
+impl Real for f64 {
+    fn value(self) -> f64 {
+        self
+    }
+
+    fn sqrt(self) -> f64 {
+        f64::sqrt(self)
+    }
+
+    fn powf(self, exponent: f64) -> f64 {
+        elementary::pow(self, exponent)
+    }
+
+    elementary!(exp, ln, tanh, asinh, sin, cos, atan);
+}
+
+#[cfg(not(in_fmu))]
+mod dual {
+    use super::{Real, elementary};
+    use num_dual::Dual64;
+
+    /// Each function with its slope, from its argument and its value.
+    macro_rules! chain_rule {
+        ($($function:ident: $slope:expr),*) => {
+            $(fn $function(self) -> Dual64 {
+                let (value, slope): (f64, fn(f64, f64) -> f64) = (Real::$function(self.re), $slope);
+                Dual64::new(value, self.eps * slope(self.re, value))
             })*
         };
     }
 
-    impl super::Real for f64 {
+    impl Real for Dual64 {
         fn value(self) -> f64 {
-            self
+            self.re
         }
 
-        fn powf(self, exponent: f64) -> f64 {
-            f64::powf(self, exponent)
+        fn powf(self, exponent: f64) -> Dual64 {
+            let slope = if exponent == 0.0 { 0.0 } else { exponent * elementary::pow(self.re, exponent - 1.0) };
+            Dual64::new(elementary::pow(self.re, exponent), self.eps * slope)
         }
 
-        forward!(exp, ln, sqrt, tanh, asinh, sin, cos, atan);
+        chain_rule!(
+            exp: |_, value| value,
+            ln: |x, _| x.recip(),
+            sqrt: |_, value| 0.5 / value,
+            tanh: |_, value| 1.0 - value * value,
+            asinh: |x, _| (1.0 + x * x).sqrt().recip(),
+            sin: |x, _| elementary::cos(x),
+            cos: |x, _| -elementary::sin(x),
+            atan: |x, _| (1.0 + x * x).recip()
+        );
     }
 }

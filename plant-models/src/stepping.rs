@@ -107,6 +107,7 @@ impl Plant {
                 rates[0] = f64::NAN;
             }
         };
+        let integrands = Integrands { follow_time: !paths.is_empty(), ..integrands };
         integrate(guarded, state, seconds, integrands, follow).map_err(|error| match culprit {
             Some((member, equation)) => {
                 IntegrationError { equation: Some(equation), ..error.of_unit(&member.name) }

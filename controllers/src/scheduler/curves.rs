@@ -25,7 +25,7 @@ const MOST_POWER_PER_SUN: f64 = 2.0;
 /// An engine whose fuel is curved has its heat on so many lines.
 const HEAT_PIECES: u32 = 4;
 
-/// Plans that are made often round each of a unit's conditions to one of so many levels in its range.
+/// Plans on a receding horizon round each of a unit's conditions to one of so many levels in its range.
 const CONDITION_LEVELS: f64 = 500.0;
 const MOST_CACHED: usize = 20_000;
 
@@ -119,8 +119,7 @@ impl Scheduling<'_> {
                 completed(member, &[], Curve::through_ends(range))
             }
             None if self.settings.tangents == Some(true) => linear::tangent(member, range)?,
-            None if self.timing.recedes() => self.cached_curve(unit, range, conditions)?,
-            None => linear::curve(member, range, conditions)?,
+            None => self.cached_curve(unit, range, conditions)?,
         }))
     }
 
@@ -134,7 +133,7 @@ impl Scheduling<'_> {
             (&self.plant.members()[unit], *conditions, range.map(f64::to_bits).to_vec());
         for condition in member.surroundings() {
             let ([low, high], value) = (condition.range, &mut rounded[condition.quantity]);
-            if low < *value && *value < high {
+            if self.timing.recedes() && low < *value && *value < high {
                 *value = low
                     + (high - low) * ((*value - low) / (high - low) * CONDITION_LEVELS).round()
                         / CONDITION_LEVELS;

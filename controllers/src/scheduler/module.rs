@@ -52,7 +52,7 @@ pub struct Scheduler<'a> {
 }
 
 impl Scheduling<'_> {
-    fn plans_within_a_day(&self) -> bool {
+    pub(super) fn plans_within_a_day(&self) -> bool {
         self.timing.period < Time::DAY
     }
 

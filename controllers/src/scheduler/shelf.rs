@@ -5,7 +5,7 @@ use super::planning::{self, Made};
 use super::search::Problem;
 use super::{Hour, Scheduling, Start};
 use crate::commitment::Commitment;
-use iesim_engine::{ModuleError, Time};
+use iesim_engine::{ModuleError, Time, elementary};
 use iesim_plant_models::records::{Plan, Solve};
 use iesim_solvers::milp::{Milp, Search, WarmStart};
 use iesim_surrogates::Surrogate;
@@ -34,7 +34,7 @@ pub(super) fn obtain(
     let mut demand_error = start.revision.as_ref().map_or(0.0, |revision| revision.demand_error);
     for hour in &mut hours {
         hour.outlook.disturbances.demand += demand_error;
-        demand_error *= PERSISTENCE.powf(scheduling.timing.step.hours());
+        demand_error *= elementary::pow(PERSISTENCE, scheduling.timing.step.hours());
         hour.committed = commitment.at(hour.start);
     }
     // Drawing the curves is part of the solve, but waiting at the shelf is not.
@@ -46,11 +46,11 @@ pub(super) fn obtain(
         *warm_starts = next;
         Ok((plan, Solve { outcome, seconds: (drawing + clock.elapsed()).as_secs_f64(), gap }))
     };
-    // Later plans start from a state that no other run has.
-    if start.time > Time::ZERO {
+    // Later plans start from a state that no other run has. And a plan from the shelf brings no warm start, so it is of no
+    // use to a run that will soon plan again.
+    if start.time > Time::ZERO || scheduling.plans_within_a_day() {
         return make(warm_starts);
     }
-    // A run must go on in the same way whoever made its first plan, so that one leaves no warm start.
     let make = || make(&mut Default::default());
     let Some(shelf) = shelf else { return make() };
     shelf.inspect(&|| {

@@ -40,7 +40,7 @@ impl StoreStep {
 
 /// The mean of exp(−x) from zero to `decay`.
 pub(super) fn mean_kept(decay: f64) -> f64 {
-    if decay > 0.0 { -(-decay).exp_m1() / decay } else { 1.0 }
+    if decay > 0.0 { -iesim_engine::elementary::exp_m1(-decay) / decay } else { 1.0 }
 }
 
 /// An `on` command. The plant keeps the least times, whatever it is commanded.

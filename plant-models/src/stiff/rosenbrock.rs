@@ -2,6 +2,8 @@
 
 use super::{Derivatives, MOST_STEPS, Path, jacobian};
 use crate::TOLERANCE;
+use crate::lu::Lu;
+use iesim_engine::elementary;
 use std::f64::consts::SQRT_2;
 
 const DIAGONAL: f64 = 1.0 / (2.0 + SQRT_2);
@@ -25,7 +27,7 @@ pub(crate) fn solve(derivatives: Derivatives, state: &[f64], seconds: f64, floor
         if error <= 1.0 {
             path.add_step(if length == left { seconds } else { path.seconds() + length }, &middle, &end);
         }
-        longest = length * if error.is_nan() { 0.2 } else { (0.8 / error.cbrt()).clamp(0.2, 5.0) };
+        longest = length * if error.is_nan() { 0.2 } else { (0.8 / elementary::pow(error, 1.0 / 3.0)).clamp(0.2, 5.0) };
     }
     Err(path)
 }
@@ -46,19 +48,23 @@ fn step(derivatives: Derivatives, start: &[f64], length: f64, floor: f64) -> Ste
         rates
     };
     let slopes = jacobian(derivatives, start, floor);
-    let entry = |at: usize| f64::from(at.is_multiple_of(size + 1)) - length * DIAGONAL * slopes[at];
-    let matrix: Vec<f64> = (0..size * size).map(entry).collect();
+    let mut lu = Lu::default();
+    lu.factorise(size, |row, column| f64::from(row == column) - length * DIAGONAL * slopes[row * size + column]);
+    let solved = |mut vector: Vec<f64>| {
+        lu.solve(&mut vector);
+        vector
+    };
 
     let at_start = rates_at(start);
-    let first = solve_linear(matrix.clone(), at_start.clone());
+    let first = solved(at_start.clone());
     let halfway = rates_at(&each(&|i| start[i] + 0.5 * length * first[i]));
-    let change = solve_linear(matrix.clone(), each(&|i| halfway[i] - first[i]));
+    let change = solved(each(&|i| halfway[i] - first[i]));
     let second = each(&|i| change[i] + first[i]);
     let end = each(&|i| start[i] + length * second[i]);
     let at_end = rates_at(&end);
     let rest =
         each(&|i| at_end[i] - (6.0 + SQRT_2) * (second[i] - halfway[i]) - 2.0 * (first[i] - at_start[i]));
-    let third = solve_linear(matrix, rest);
+    let third = solved(rest);
 
     let errors = each(&|i| {
         length / 6.0 * (first[i] - 2.0 * second[i] + third[i]) / (floor + TOLERANCE * end[i].abs())
@@ -68,23 +74,3 @@ fn step(derivatives: Derivatives, start: &[f64], length: f64, floor: f64) -> Ste
     Step { middle, end, error: errors.iter().map(|error| error * error).sum::<f64>().sqrt() }
 }
 
-/// By Gaussian elimination with partial pivoting. The matrix is stored row by row.
-fn solve_linear(mut matrix: Vec<f64>, mut right: Vec<f64>) -> Vec<f64> {
-    let size = right.len();
-    for column in 0..size {
-        let magnitude = |row: &usize| matrix[row * size + column].abs();
-        let pivot = (column..size).max_by(|a, b| magnitude(a).total_cmp(&magnitude(b))).unwrap_or(column);
-        right.swap(column, pivot);
-        for entry in 0..size {
-            matrix.swap(column * size + entry, pivot * size + entry);
-        }
-        for row in (0..size).filter(|&row| row != column) {
-            let factor = matrix[row * size + column] / matrix[column * size + column];
-            right[row] -= factor * right[column];
-            for entry in column..size {
-                matrix[row * size + entry] -= factor * matrix[column * size + entry];
-            }
-        }
-    }
-    (0..size).map(|row| right[row] / matrix[row * size + row]).collect()
-}

@@ -48,7 +48,7 @@ fn on_curve<T: Real>(curve: &[[f64; 2]], wind: T) -> T {
 impl WindTurbine {
     fn at_hub<T: Real>(&self, wind: T) -> T {
         let Some(hub) = self.hub_height else { return wind };
-        let profile = |height: f64| (height / self.roughness.unwrap_or(ROUGHNESS)).ln();
+        let profile = |height: f64| Real::ln(height / self.roughness.unwrap_or(ROUGHNESS));
         wind * (profile(hub) / profile(self.measured_height.unwrap_or(MEASURED_HEIGHT)))
     }
 

@@ -280,7 +280,7 @@ impl Surveyor<'_> {
             widen(&mut survey.flows[index], last);
             let change = (along[0].1[index] - last).abs();
             let near =
-                along.iter().find(|(_, flows)| (flows[index] - last).abs() <= change * (-1.0_f64).exp());
+                along.iter().find(|(_, flows)| (flows[index] - last).abs() <= change * std::f64::consts::E.recip());
             if change > 1e-3 * last.abs() {
                 survey.lags[index] = survey.lags[index].max(near.map_or(0.0, |(time, _)| *time));
             }
@@ -324,7 +324,7 @@ fn spectral_radius(mut matrix: Vec<f64>) -> f64 {
         if norm == 0.0 {
             return 0.0;
         }
-        radius *= norm.powf(0.5_f64.powi(squarings));
+        radius *= iesim_engine::elementary::pow(norm, 0.5_f64.powi(squarings));
         let entry = |at: usize| {
             (0..size).map(|k| matrix[at / size * size + k] / norm * matrix[k * size + at % size] / norm).sum()
         };

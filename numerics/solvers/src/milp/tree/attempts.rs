@@ -20,6 +20,8 @@ enum Attempt {
 }
 
 const FIRST: [Attempt; 2] = [Attempt::Dive, Attempt::NearNode];
+/// The place among those of the one that gains most for its work.
+pub(super) const POLISH: usize = 1;
 const ROUND: [Attempt; 4] = [Attempt::NearBoth, Attempt::Window, Attempt::Dive, Attempt::Everywhere];
 
 const FIRST_WIDTH: usize = 4;
@@ -28,8 +30,9 @@ const MOST_DOUBLINGS: usize = 6;
 const AGREEMENT: f64 = 0.1;
 
 impl Trees<'_> {
-    /// `count` is how many attempts came before.
-    pub fn look_for_points(&mut self, count: usize) {
+    pub fn look_for_points(&mut self) {
+        let count = self.attempts;
+        self.attempts += 1;
         let later = count.saturating_sub(FIRST.len());
         let (attempt, round) = (*FIRST.get(count).unwrap_or(&ROUND[later % ROUND.len()]), later / ROUND.len());
         let Some(held) = self.switches_to_hold(attempt, count) else { return };

@@ -2,6 +2,7 @@
 //! points and a better bound, and is written only if the plain one leaves the gap open.
 
 use super::Tree;
+use super::attempts::POLISH;
 use crate::Status;
 use crate::milp::choice::{Decision, Label};
 use crate::milp::{Milp, Search, Solution, WarmStart};
@@ -39,6 +40,8 @@ pub(super) struct Trees<'m> {
     tight: Option<Tree<'m>>,
     pub search: Search,
     nodes: usize,
+    /// How often points have been looked for.
+    pub attempts: usize,
 }
 
 impl Milp {
@@ -58,11 +61,14 @@ impl Milp {
         if let Some(root) = plain.root.clone().filter(|_| plain.best.is_none()) {
             plain.dive_from(&root);
         }
-        let mut trees = Trees { plain, tight: None, search, nodes: 0 };
+        let mut trees = Trees { plain, tight: None, search, nodes: 0, attempts: 0 };
         if !trees.is_done() && WORK_ON_TIGHT_ROOT * self.limits.rows().pow(2) < trees.work_left() / 2 {
             trees.tight = tighten(&relaxed).and_then(|tight| Tree::new(tight, &warm_starts[1], least_scale).ok());
         }
         trees.close_gap();
+        if guess.is_none() {
+            trees.polish();
+        }
         trees.found()
     }
 }
@@ -111,15 +117,12 @@ impl<'m> Trees<'m> {
 
     fn close_gap(&mut self) {
         // The work on points, and on the bounds of the plain form and of the tight one.
-        let (mut on_points, mut on_bounds, mut attempts) = (0.0, [0.0; 2], 0);
+        let (mut on_points, mut on_bounds) = (0.0, [0.0; 2]);
         while !self.is_done() {
             let (incumbent, work, on_both) = (self.finder().incumbent, self.work(), on_bounds[0] + on_bounds[1]);
-            for is_tight in [false, true] {
-                self.tree(is_tight).incumbent = incumbent;
-            }
+            self.share_incumbent();
             if on_points <= SHARE_OF_POINTS * (on_points + on_both) {
-                self.look_for_points(attempts);
-                attempts += 1;
+                self.look_for_points();
                 on_points += (self.work() - work) as f64;
             } else {
                 let leader = self.tight_leads();
@@ -129,6 +132,24 @@ impl<'m> Trees<'m> {
                 self.nodes += 1;
                 on_bounds[usize::from(is_tight)] += (self.work() - work) as f64;
             }
+        }
+    }
+
+    /// A first dive may be within the gap and yet poor. So one that is not well within gets a second try.
+    fn polish(&mut self) {
+        let incumbent = self.finder().incumbent;
+        let is_in_doubt = incumbent - self.bound() > self.search.allowed(incumbent) / 2.0;
+        if is_in_doubt && self.attempts <= POLISH && self.work_left() > 0 {
+            self.attempts = POLISH;
+            self.share_incumbent();
+            self.look_for_points();
+        }
+    }
+
+    fn share_incumbent(&mut self) {
+        let incumbent = self.finder().incumbent;
+        for is_tight in [false, true] {
+            self.tree(is_tight).incumbent = incumbent;
         }
     }
 
