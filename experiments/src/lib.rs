@@ -19,6 +19,7 @@ mod realtime;
 pub mod resume;
 mod scoring;
 pub mod signals;
+mod recent_plans;
 mod simulation;
 pub mod sources;
 mod start;

@@ -2,6 +2,7 @@
 
 use crate::assemble::{LoopBuilder, assemble_into};
 use crate::plugs::{Desk, describe, flatten};
+use crate::recent_plans::RecentPlans;
 use crate::{Error, Experiment};
 use iesim_controllers::custom::Turn;
 use iesim_engine::Engine;
@@ -49,7 +50,8 @@ impl Simulation {
         let recording = MutBorrow::new(experiment.recording(out, &experiment.library)?);
         let staged = Staged::try_new(Stage { experiment, recording }, |Stage { experiment, recording }| {
             let (Experiment { scenario, library, .. }, recording) = (experiment, recording.borrow_mut());
-            let (mut engine, builder) = (Engine::new(scenario.duration), LoopBuilder::new(scenario, library));
+            let (mut engine, mut builder) = (Engine::new(scenario.duration), LoopBuilder::new(scenario, library));
+            builder.shelf = Some(&RecentPlans);
             let (score, lost) = (recording.keep_score(&mut engine), builder.lost.clone());
             let overridden = builder.overridden.clone();
             let help = "add a change such as `control.caller={name: mine, replaces: fast}`";

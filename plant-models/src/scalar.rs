@@ -30,6 +30,9 @@ impl<T> Arithmetic for T where
 
 /// `f64`, a dual number that carries derivatives, or an expression that a controller records.
 pub trait Real: Arithmetic + Neg<Output = Self> + Sub<f64, Output = Self> + Div<f64, Output = Self> {
+    /// Whether it is nothing but its value.
+    const IS_PLAIN: bool = false;
+
     /// What comparisons go by.
     fn value(self) -> f64;
     fn exp(self) -> Self;
@@ -68,6 +71,8 @@ macro_rules! elementary {
 }
 
 impl Real for f64 {
+    const IS_PLAIN: bool = true;
+
     fn value(self) -> f64 {
         self
     }

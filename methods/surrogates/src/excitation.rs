@@ -26,7 +26,7 @@ impl Excitation {
         // Reaching a little past the ends puts some levels exactly on them, where controllers often sit.
         let level = |index: usize| {
             let share = (index as f64 + random.uniform(0.0, 1.0)) / levels as f64 * 1.08 - 0.04;
-            low + (high - low) * share.clamp(0.0, 1.0).powf(crowding)
+            low + (high - low) * iesim_engine::elementary::pow(share.clamp(0.0, 1.0), crowding)
         };
         Excitation { levels: (0..levels).map(level).collect(), longest_hold, value: 0.0, remaining: 0 }
     }

@@ -1,5 +1,6 @@
 //! Adam (Kingma and Ba, 2015), at a rate that falls to zero along half a cosine.
 
+use iesim_engine::elementary;
 use std::f64::consts::PI;
 
 /// The share of itself that the running mean of the gradient keeps in a step, and that of its square.
@@ -25,10 +26,10 @@ impl Adam {
     pub fn step(&mut self, weights: &mut [f64], gradient: &[f64]) {
         self.taken += 1;
         let progress = self.taken as f64 / self.steps as f64;
-        let rate = self.first_rate * (1.0 + (PI * progress).cos()) / 2.0;
+        let rate = self.first_rate * (1.0 + elementary::cos(PI * progress)) / 2.0;
         // The moments start at zero, and have filled so far.
-        let mean_fill = 1.0 - MEAN_MEMORY.powf(self.taken as f64);
-        let square_fill = 1.0 - SQUARE_MEMORY.powf(self.taken as f64);
+        let mean_fill = 1.0 - elementary::pow(MEAN_MEMORY, self.taken as f64);
+        let square_fill = 1.0 - elementary::pow(SQUARE_MEMORY, self.taken as f64);
         let flushed = |moment: f64| if moment.abs() < NEGLIGIBLE { 0.0 } else { moment };
         let moments = self.means.iter_mut().zip(&mut self.squares);
         for ((weight, slope), (mean, square)) in weights.iter_mut().zip(gradient).zip(moments) {

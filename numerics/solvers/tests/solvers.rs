@@ -1,5 +1,5 @@
 use iesim_engine::Random;
-use iesim_solvers::milp::{Linear, Milp, Search, Tree};
+use iesim_solvers::milp::{Linear, Milp, Request, Search, Solution};
 use iesim_solvers::{Curvature, Ipopt, Limits, Nlp, NlpSolver, Sqp, Status, Stopping};
 use proptest::prelude::*;
 
@@ -111,6 +111,7 @@ fn milp_without_a_feasible_point_gives_no_plan() {
     let (a, b) = (milp.binary(), milp.binary());
     milp.between(0.4, a + b, 0.6);
     assert_eq!(milp.solve(EXACT, None).unwrap_err(), Status::Infeasible);
+    assert_eq!(search(&milp, EXACT).unwrap_err(), Status::Infeasible);
     assert!(!milp.is_feasible(&[0.5, 0.0]) && !milp.is_feasible(&[0.0, 0.0]));
 }
 
@@ -157,13 +158,62 @@ proptest! {
         let solution = milp.solve(EXACT, None).unwrap();
         prop_assert!((solution.objective - best).abs() < 1e-5 && (solution.bound - best).abs() < 1e-5);
 
-        let binaries: Vec<_> = taken.into_iter().zip([0, 1, 2].into_iter().cycle()).collect();
-        let mut tree = Tree::new(&milp, &binaries).unwrap();
-        for allowed in [3.0, 1.0, 1e-9] {
-            tree.search(100_000, |objective, bound| objective - bound <= allowed).unwrap();
-            let (found, bound) = (tree.best.as_ref().unwrap(), tree.bound());
+        for allowed in [3.0, 1.0, 0.0] {
+            let found = search(&milp, Search { absolute_gap: allowed, ..EXACT }).unwrap();
             prop_assert!(milp.is_feasible(&found.x) && (milp.objective(&found.x) - found.objective).abs() < 1e-9);
-            prop_assert!(bound <= best + 1e-9 && found.objective - bound <= allowed);
+            prop_assert!(found.bound <= best + 1e-6 && found.objective - found.bound <= allowed + 1e-6);
         }
     }
+
+    /// With none of its choices, it is a linear program.
+    #[test]
+    fn own_search_agrees_with_highs(seed: u64, size in 1..40_usize, choices in 0..12_usize) {
+        let milp = random_problem(seed, size, choices);
+        match (search(&milp, EXACT), milp.solve(EXACT, None)) {
+            (Ok(ours), Ok(theirs)) => {
+                let tolerance = 1e-5 * (1.0 + theirs.objective.abs());
+                prop_assert!(milp.is_feasible(&ours.x) && (ours.objective - theirs.objective).abs() < tolerance);
+                prop_assert!(ours.objective - ours.bound < tolerance);
+                // A search that is cut short still tells the truth.
+                if let Ok(short) = search(&milp, Search { max_nodes: 1, ..EXACT }) {
+                    prop_assert!(short.nodes <= 1 && short.bound <= theirs.objective + tolerance);
+                }
+            }
+            (ours, theirs) => prop_assert_eq!(ours.err(), theirs.err()),
+        }
+    }
+}
+
+fn search(milp: &Milp, search: Search) -> Result<Solution, Status> {
+    let request = Request { search, least_scale: 1.0, warm_starts: &Default::default(), guess: None };
+    milp.search(&request, |_| None).map(|found| found.solution)
+}
+
+/// Small whole numbers make many ties, and the variables' sizes differ by up to a thousand times.
+fn random_problem(seed: u64, size: usize, choices: usize) -> Milp {
+    let (mut milp, mut random) = (Milp::default(), Random::new(seed, "milp"));
+    let scaled = |_| {
+        let scale = 10_f64.powi(random.below(4) as i32);
+        milp.continuous(-scale * random.below(2) as f64, 2.0 * scale) * scale.recip()
+    };
+    let mut variables: Vec<Linear> = (0..size).map(scaled).collect();
+    for choice in 0..choices {
+        let shares: Vec<Linear> = (0..[0, 2, 4][choice % 3]).map(|_| milp.continuous(0.0, 1.0)).collect();
+        match &shares[..] {
+            [] => variables.push(milp.binary()),
+            [one, other] => milp.either(one, other),
+            _ => {
+                milp.equal(shares.iter().cloned().sum::<Linear>(), 1.0);
+                milp.neighbours(&shares, [0.0, 0.2, 0.7, 1.0].into_iter());
+            }
+        }
+        variables.extend(shares);
+    }
+    variables.iter().for_each(|variable| milp.add_cost(variable * (random.below(9) as f64 - 4.0)));
+    for _ in 0..size {
+        let terms = (0..4).map(|_| &variables[random.below(variables.len())] * (random.below(7) as f64 - 3.0));
+        let (row, low) = (terms.sum(), -(random.below(3) as f64));
+        milp.between(low, row, low + [0.0, 2.0, 3.0, f64::INFINITY][random.below(4)]);
+    }
+    milp
 }

@@ -208,3 +208,50 @@ fn add_rows(sum: &mut [f64], scale: f64, weights: &[f64], rows: &[f64]) {
         sum.iter_mut().zip(row).for_each(|(sum, value)| *sum += factor * value);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A logistic curve, a lag of a second behind it, and the integral of the curve.
+    fn logistic(state: &[f64], rates: &mut [f64]) {
+        rates.copy_from_slice(&[state[0] * (1.0 - state[0]) / 100.0, state[0] - state[1], state[0]]);
+    }
+
+    /// The curve from a tenth, and its integral.
+    fn closed_form(time: f64) -> [f64; 2] {
+        let rise = (time / 100.0).exp();
+        [rise / (9.0 + rise), 100.0 * ((9.0 + rise) / 10.0).ln()]
+    }
+
+    #[test]
+    fn implicit_substep_is_of_fifth_order() {
+        let [long, short] = [40.0, 20.0].map(|length| {
+            let (mut rates, mut reached, mut implicit) = ([0.0; 3 * explicit::ROWS], [0.0; 3], Implicit::default());
+            logistic(&[0.1; 2], &mut rates[..3]);
+            let mut attempt = Attempt { state: &mut [0.1; 2], rates: &mut rates, reached: &mut reached, errors: &mut [0.0; 3] };
+            implicit.linearise(&mut logistic, &mut attempt);
+            implicit.step(&mut logistic, length, &mut attempt);
+            [(reached[0] - closed_form(length)[0]).abs(), (reached[2] - closed_form(length)[1]).abs()]
+        });
+        // The error of one substep falls 64 times, where a method of fourth order would give 32.
+        assert!(long[0] > 45.0 * short[0] && long[1] > 45.0 * short[1], "{long:?} {short:?}");
+    }
+
+    #[test]
+    fn long_step_follows_the_closed_form_with_a_tenth_of_the_explicit_work() {
+        let [implicit, explicit] = [false, true].map(|follow_time| {
+            let (mut state, mut integral, mut calls) = ([0.1, 0.0], 0.0, 0);
+            let derivatives = |_, state: &[f64], rates: &mut [f64]| {
+                calls += 1;
+                logistic(state, rates);
+            };
+            let add = |substep: &Substep| integral += substep.seconds * substep.piece(0).mean;
+            integrate(derivatives, &mut state, 1800.0, Integrands { count: 1, watched: 0, follow_time }, add).unwrap();
+            let [curve, area] = closed_form(1800.0);
+            assert!((state[0] - curve).abs() < 1e-6 && (integral / area - 1.0).abs() < 1e-6, "{state:?} {integral}");
+            calls
+        });
+        assert!(10 * implicit < explicit, "{implicit} {explicit}");
+    }
+}

@@ -1,4 +1,4 @@
-use super::laws::{KELVIN, LARGEST, LONGEST_LEAST_TIME, SMALLEST, conductance, kept_in_heat, loading};
+use super::laws::{KELVIN, LARGEST, LONGEST_LEAST_TIME, Recent, SMALLEST, conductance, kept_in_heat, loading, recalled};
 use super::prelude::*;
 use crate::Quantity::{AirTemperature, Flow, Inlet, Outlet, Power, Speed};
 use crate::{NOMINAL_AIR, NOMINAL_RETURN, NOMINAL_SPREAD, NOMINAL_SUPPLY};
@@ -52,6 +52,7 @@ const COLDEST_SINK: f64 = 15.0;
 const FRICTION: f64 = 0.1;
 const GAS_SPEED_LOSS: f64 = 0.15;
 
+#[inline(always)]
 fn sink<T: Real>(air: T) -> T {
     (((air - COLDEST_SINK) / 3.0).exp() + 1.0).ln() * 3.0 + COLDEST_SINK
 }
@@ -129,7 +130,9 @@ impl Model for ElectricChiller {
         let from_wall = (wall - evaporating) / EVAPORATOR_DROP;
         let rejected = (duty * self.cop + power) / (self.cop + 1.0);
         let condensed = (condensing - cooling_water) / CONDENSER_DROP;
-        let sink = sink(values[AirTemperature]) + (NOMINAL_AIR - sink(NOMINAL_AIR));
+        thread_local!(static SINK: Recent<1> = const { Recent::new(None) });
+        let air = values[AirTemperature];
+        let sink = recalled(&SINK, [air], || sink(air)) + (NOMINAL_AIR - sink(NOMINAL_AIR));
         rates[0] = (values[Speed] - speed) / self.compressor_time;
         rates[1] = (from_wall - duty) / EVAPORATOR_CAPACITY;
         rates[2] = (from_water - from_wall) / EVAPORATOR_CAPACITY;

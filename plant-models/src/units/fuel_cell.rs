@@ -49,6 +49,7 @@ const EXCHANGE_CURRENT: f64 = 0.6;
 /// Blowers and controls, as a voltage at rated current [V].
 const AUXILIARIES: f64 = 0.05;
 
+#[inline(always)]
 fn stack_power<T: Real>(state: &[T]) -> T {
     let (hydrogen, current) = (state[0], state[1]);
     let pressure = |index: usize| state[index].at_least(0.0) * (1.0 - RESIDUAL_PRESSURE) + RESIDUAL_PRESSURE;

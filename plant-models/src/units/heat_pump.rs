@@ -60,6 +60,7 @@ fn soft_positive<T: Real>(excess: T) -> T {
 }
 
 /// Up to a factor: Carnot's COP for the lift from the air to the supply, less the loss to frost.
+#[inline(always)]
 fn efficiency<T: Real>(air: T, supply: T) -> T {
     let lift = ((supply - air) * (supply - air) + LEAST_LIFT * LEAST_LIFT).sqrt();
     let frost = ((air - FROST_AIR) / 2.0).tanh().complement() * (FROST_LOSS / 2.0);
@@ -67,6 +68,7 @@ fn efficiency<T: Real>(air: T, supply: T) -> T {
 }
 
 /// Up to a factor.
+#[inline(always)]
 fn capacity<T: Real>(air: T, supply: T) -> T {
     ((air - soft_positive(air - LIMITING_AIR)) * AIR_SLOPE - supply * SUPPLY_SLOPE).exp()
 }

@@ -4,6 +4,8 @@ use crate::Quantity::{self, Heat};
 use crate::{Arithmetic, ELECTRICITY, Fault, HEAT, NOMINAL_SUPPLY, Port, Real, Spec};
 use iesim_engine::Name;
 use iesim_engine::parameters::{Parameters, Value};
+use std::cell::Cell;
+use std::thread::LocalKey;
 
 pub(super) const KELVIN: f64 = 273.15;
 
@@ -20,10 +22,28 @@ pub const STORE_TAPER: f64 = 30.0;
 /// Chillers stop cooling water at this temperature [°C].
 const COLDEST_WATER: f64 = 3.0;
 
+/// The last value of a law, with the bits of its arguments.
+pub(super) type Recent<const N: usize> = Cell<Option<([u64; N], f64)>>;
+
+/// For a dear law of the inputs alone. Those are held, so each stage of a step would compute the same.
+#[inline(always)]
+pub(super) fn recalled<T: Real, const N: usize>(recent: &'static LocalKey<Recent<N>>, arguments: [T; N], law: impl FnOnce() -> T) -> T {
+    if !T::IS_PLAIN {
+        return law();
+    }
+    let bits = arguments.map(|argument| argument.value().to_bits());
+    let known = recent.get().filter(|(known, _)| *known == bits);
+    T::from(known.map_or_else(|| {
+        let value = law().value();
+        recent.set(Some((bits, value)));
+        value
+    }, |(_, value)| value))
+}
+
 /// The share of its duty that a chiller keeps up: one at nominal supply water, none at the low limit.
 pub(super) fn loading<T: Real>(outlet: T) -> T {
-    let fade = |margin: T| (margin / 1.5).tanh();
-    fade((outlet - COLDEST_WATER).at_least(0.0)) / fade((NOMINAL_SUPPLY - COLDEST_WATER).into())
+    const FADING: f64 = 1.5;
+    ((outlet - COLDEST_WATER).at_least(0.0) / FADING).tanh() / Real::tanh((NOMINAL_SUPPLY - COLDEST_WATER) / FADING)
 }
 
 /// A heat exchanger's conductance relative to that at rated flow: a water film, which thins with flow and

@@ -1,4 +1,4 @@
-use super::laws::{KELVIN, LARGEST, SMALLEST, lacks};
+use super::laws::{KELVIN, LARGEST, Recent, SMALLEST, lacks, recalled};
 use super::prelude::*;
 use crate::Quantity::{AirTemperature, Curtailment, Irradiance, Own, Power, WindSpeed};
 use crate::{NOMINAL_AIR, NOMINAL_IRRADIANCE};
@@ -201,8 +201,10 @@ impl Model for Pv {
             (Some(size), _) => values[PROFILE].at_least(0.0) / size,
             (None, Some(peak)) => self.data_sheet_power(peak, values),
             (None, None) => {
-                let nominal = self.cell_power(NOMINAL_AIR, NOMINAL_IRRADIANCE);
-                self.cell_power(values[AirTemperature], values[Irradiance]) / nominal
+                thread_local!(static POWER: Recent<3> = const { Recent::new(None) });
+                let (air, sun) = (values[AirTemperature], values[Irradiance]);
+                let law = || self.cell_power(air, sun) / self.cell_power(NOMINAL_AIR, NOMINAL_IRRADIANCE);
+                recalled(&POWER, [air, sun, self.noct.into()], law)
             }
         };
         if self.curtailment().is_some() {

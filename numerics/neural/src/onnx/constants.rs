@@ -92,7 +92,7 @@ impl<'g> Constants<'g> {
             "Sub" => with_others(|left, right| left - right),
             "Mul" => with_others(|left, right| left * right),
             "Div" => with_others(|left, right| left / right),
-            "Pow" => with_others(f64::powf),
+            "Pow" => with_others(iesim_engine::elementary::pow),
             "Max" => with_others(f64::max),
             "Min" => with_others(f64::min),
             "Neg" => Ok(first.map(|value| -value)),

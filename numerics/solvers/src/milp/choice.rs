@@ -7,7 +7,7 @@ use std::collections::HashMap;
 /// A point this near to one side of a choice is on it.
 const SETTLED: f64 = 1e-6;
 
-#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
+#[derive(Clone, Debug)]
 pub(super) enum Kind {
     Switch(usize),
     /// Only one of the two may be above zero.
@@ -16,14 +16,14 @@ pub(super) enum Kind {
     Corners(Vec<(usize, f64)>),
 }
 
-#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
+#[derive(Clone, Debug)]
 pub(super) struct Choice {
     pub kind: Kind,
     pub label: Label,
 }
 
 /// What tells a switch from the others, in any form of a problem.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Label {
     pub time: i64,
     /// The choices of a family act alike.

@@ -21,7 +21,7 @@ use warm::{Name, Section};
 const TOLERANCE: f64 = 1e-5;
 
 /// A minimisation.
-#[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize)]
+#[derive(Clone, Debug, Default)]
 pub struct Milp {
     limits: Limits,
     costs: Vec<f64>,
@@ -33,7 +33,6 @@ pub struct Milp {
     /// The family whose switches matter most.
     pub leading_family: Option<usize>,
     /// Once this is set, a solve gives up. For a run that is being abandoned.
-    #[serde(skip)]
     pub interrupt: Arc<AtomicBool>,
 }
 
@@ -109,7 +108,6 @@ impl Milp {
         self.sections.push(Section { name, first_variable: self.limits.variables(), first_row: self.limits.rows() });
     }
 
-    pub fn rows(&self) -> usize { self.limits.rows() } //LAB
     fn is_interrupted(&self) -> bool {
         self.interrupt.load(Ordering::Relaxed)
     }

@@ -12,7 +12,7 @@ const LARGE: usize = 6000;
 pub type Name = (i64, u32);
 
 /// Some variables and rows that follow each other.
-#[derive(Clone, Copy, Debug, serde::Serialize, serde::Deserialize)]
+#[derive(Clone, Copy, Debug)]
 pub(super) struct Section {
     pub name: Name,
     pub first_variable: usize,
