@@ -1,6 +1,6 @@
 //! `iesim dispatch`
 
-use crate::support::{Desk, beside_repository, number, repository};
+use crate::support::{Desk, beside_repository, number, repository, stderr};
 use serde_json::{Value, json};
 
 const PAIR: &str = "
@@ -123,6 +123,76 @@ fn faulty_case_is_refused_with_its_unit_or_period() {
         assert!(message.contains(cause), "{message}");
     }
     assert!(desk.refusal("dispatch valve-day --method tcn").contains("no storage"));
+}
+
+/// As after `ulimit -v`. Each further thread would reserve address space of its own.
+#[cfg(target_os = "linux")]
+fn within_memory(desk: &Desk, bytes: u64, arguments: &str) -> std::process::Output {
+    use std::os::unix::process::CommandExt;
+    let limit = move || {
+        // SAFETY: the limit is a valid structure that outlives the call.
+        unsafe { libc::setrlimit(libc::RLIMIT_AS, &libc::rlimit { rlim_cur: bytes, rlim_max: bytes }) };
+        Ok(())
+    };
+    let mut command = desk.command(arguments);
+    // SAFETY: between fork and exec it makes one system call, and allocates nothing.
+    unsafe { command.env("RAYON_NUM_THREADS", "1").pre_exec(limit) }.output().unwrap()
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn case_that_cannot_fit_in_memory_is_refused_with_a_size_that_does() {
+    let desk = Desk::new();
+    let rows = |row: &str| row.repeat(2000);
+    desk.write("units.csv", &format!("pmin,pmax,a,b,c\n{}", rows("10,100,5,2,0.02\n")));
+    desk.write("ramps.csv", &format!("pmin,pmax,a,b,c,ramp_up\n{}", rows("10,100,5,2,0.02,40\n")));
+    desk.write("case.yaml", "generators: units.csv\nload: 100000\nperiod: 5min");
+    for (options, cure) in [
+        ("--set duration=366d", "give at most 31250 periods"),
+        ("--set duration=30d --json", "take the results from --out"),
+        ("--set duration=10d --set generators=ramps.csv", "with `start` and `duration`"),
+        ("--set duration=10d --method issa", "with `start` and `duration`"),
+        ("--set duration=1d --method issa --seeds 1000", "fewer --seeds"),
+    ] {
+        let output = within_memory(&desk, 1_000_000_000, &format!("dispatch case.yaml {options}"));
+        let message = stderr(&output);
+        assert_eq!(output.status.code(), Some(2), "{message}");
+        for part in ["case.yaml", "2000 generators in", "can have 1.00 GB", cure] {
+            assert!(message.contains(part), "{message}");
+        }
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn periods_that_nothing_ties_need_the_memory_of_one_dispatch() {
+    let desk = Desk::new();
+    desk.write("units.csv", &format!("pmin,pmax,a,b,c\n{}", "10,100,5,2,0\n".repeat(2000)));
+    desk.write("case.yaml", "generators: units.csv\nload: 20000\nperiod: 5min\nduration: 60d");
+    // The dispatch takes 276 MB, so a second copy would not fit.
+    let output = within_memory(&desk, 550_000_000, "dispatch case.yaml");
+    assert!(output.status.success(), "{}", stderr(&output));
+    // Each generator costs 25 an hour at its least power, for 1440 hours.
+    assert!(String::from_utf8_lossy(&output.stdout).contains("72000000.00"));
+}
+
+#[test]
+fn search_that_ends_with_a_large_gap_warns_of_it() {
+    // Only the sets of 20 generators can run near this load, and the search cannot try them all.
+    let unit = |index: u32| {
+        let rating = 100.0 + 0.01 * f64::from(index);
+        format!("  - {{pmin: 0, pmax: {rating}, a: {}, b: 1, c: 0}}\n", 0.5 * rating)
+    };
+    let desk = Desk::new();
+    let units: String = (0..40).map(unit).collect();
+    desk.write("case.yaml", &format!("sharing: droop\nload: 1950\ngenerators:\n{units}"));
+    let output = desk.iesim("dispatch case.yaml --method look-ahead --json");
+    let cost = number(&serde_json::from_slice::<Value>(&output.stdout).unwrap()["cost"]);
+    // The twenty smallest are the best set, and the bound is the cost of the load at full-load efficiency.
+    let (best, bound) = (0.5 * 2001.9 + 1950.0, 1.5 * 1950.0);
+    assert!(best - 1e-6 <= cost && cost < 1.0005 * best, "{cost}");
+    let warning = format!("up to {:.2} % less", 100.0 * (cost - bound) / cost);
+    assert!(output.status.success() && stderr(&output).contains(&warning), "{}", stderr(&output));
 }
 
 #[test]

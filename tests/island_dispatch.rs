@@ -41,6 +41,35 @@ fn a_genset_holds_the_frequency_when_the_sun_covers_the_load() {
 }
 
 #[test]
+fn many_gensets_of_one_make_are_chosen_within_a_proven_gap() {
+    let genset = |index: u32| format!("g{index}: {{type: genset, rated_power: {}}}, ", 100 + 7 * index);
+    let plant = (0..70).map(genset).collect::<String>() + "battery: {type: battery, rated_power: 2000}";
+    let day = "duration: 3h\ninputs: {demand: {steps: [[0s, 9000], [1h, 9500], [2h, 8000]]}}";
+    for scheme in ["droop", "look-ahead"] {
+        let large = island(&plant, &format!("{day}\ncontrol: {{scheme: {scheme}}}"));
+        let solves = &large.summary["solves"]["dispatch"];
+        assert!(number(&solves["worst_gap"]) < 1e-3 && solves["failed"] == 0, "{scheme}: {solves}");
+        assert_eq!(large.metric("unserved_energy"), 0.0, "{scheme}");
+    }
+}
+
+#[test]
+fn a_search_that_ends_with_a_large_gap_is_used_with_a_warning() {
+    // The bound may run a part of a genset, and the sets are too many to prove that none does as well.
+    let genset =
+        |index: u32| format!("g{index}: {{type: genset, rated_power: 100.{index:02}, idle_fuel: 0.5}}");
+    let plant = (0..60).map(genset).collect::<Vec<_>>().join(", ");
+    let run = island(&plant, "duration: 10min\ninputs: {demand: 645}\ncontrol: {scheme: droop}");
+    let solves = &run.summary["solves"]["dispatch"];
+    assert!(number(&solves["worst_gap"]) > 2e-3, "{solves}");
+    assert_eq!(run.dataset("solves/dispatch/status"), [1.0]);
+    assert!(run.summary["warnings"].to_string().contains("the best plan at hand"));
+    // Without a plan all sixty would run.
+    let running = (0..60).filter(|index| run.signal(&format!("g{index}.on"))[0] > 0.0).count();
+    assert!(running <= 8 && run.metric("unserved_energy") == 0.0, "{running}");
+}
+
+#[test]
 fn a_new_dispatch_within_a_period_sheds_nothing() {
     // The peak needs the battery, which must be charged before it. The small panel leaves the dispatch as it is.
     for (panel, dispatches) in [(0.01, 1.0), (50.0, 2.0)] {

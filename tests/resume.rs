@@ -127,6 +127,22 @@ control: {scheme: rules, scheduler: {period: 6h}}",
     assert_eq!(digests["run.h5"], digests["whole.h5"]);
 }
 
+/// Nearly all of this run's time is spent in its searches, so the signal falls within one.
+#[test]
+fn many_gensets_continue_to_the_same_bits_from_within_a_dispatch() {
+    let genset = |index: u32| format!("g{index}: {{type: genset, rated_power: {}}}, ", 100 + 7 * index);
+    let plant = (0..20).map(genset).collect::<String>() + "battery: {type: battery, rated_power: 300}";
+    let desk = Desk::new();
+    desk.write(
+        "island.yaml",
+        &format!(
+            "start: 2021-07-15T22:00:00-05:00\nduration: 12h\nstep: 1min\nisland: true\nplant: {{{plant}}}\n\
+             inputs: {{demand: 1700}}\ncontrol: {{scheme: look-ahead}}"
+        ),
+    );
+    assert_continues_to_the_same_bits(&desk, "run island.yaml --out", "run.h5");
+}
+
 #[test]
 fn island_continues_to_the_same_bits_from_within_a_start() {
     let desk = Desk::new();

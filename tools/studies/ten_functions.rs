@@ -67,7 +67,10 @@ fn main() {
         let run = |swarm: Swarm, seed: u64| {
             let mut noise = Random::new(seed, "noise");
             let bounds = vec![[-limit, limit]; size];
-            swarm.minimise(&bounds, &mut |x| function(x, &mut noise), ITERATIONS, seed).0.cost
+            swarm
+                .minimise(&bounds, &mut |x| function(x, &mut noise), ITERATIONS, seed, &Default::default())
+                .0
+                .cost
         };
         let costs = [Swarm::Issa, Swarm::Ssa, Swarm::Mfo, Swarm::Mvo]
             .map(|swarm| (1..=SEEDS).into_par_iter().map(|seed| run(swarm, seed)).collect::<Vec<_>>());

@@ -9,6 +9,7 @@ use iesim_dispatch::operation::{Decision, Horizon, Period};
 use iesim_dispatch::{Case, Failure, Renewable, Sharing, exact};
 use iesim_engine::Random;
 use iesim_plant_models::Governor;
+use std::sync::atomic::Ordering::Relaxed;
 
 const PERIODS: usize = 5000;
 /// The share of the load's and the weather's departure from their means that a period leaves to the next.
@@ -47,6 +48,9 @@ pub(super) fn train(learner: Learner, work: &Dispatching) -> Result<Model, Failu
     all.load.clear();
     all.renewables[0].available.clear();
     for _ in 0..PERIODS {
+        if work.interrupt.load(Relaxed) {
+            return Err(Failure::interrupted());
+        }
         draws =
             draws.map(|draw| PERSISTENCE * draw + (1.0 - PERSISTENCE * PERSISTENCE).sqrt() * random.normal());
         let renewable = rated * (0.3 + 0.35 * draws[0]).clamp(0.0, 1.0);
@@ -59,7 +63,7 @@ pub(super) fn train(learner: Learner, work: &Dispatching) -> Result<Model, Failu
         all.renewables[0].available.push(renewable);
         power.extend_from_slice(best.power());
     }
-    learner.train(&all, &all.check(power)?, MOST_TRAINING, EPOCHS, 1)
+    learner.train(&all, &all.check(power)?, MOST_TRAINING, EPOCHS, 1, &work.interrupt)
 }
 
 /// The least and the most that the generators can give in the first period.

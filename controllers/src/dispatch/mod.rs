@@ -242,22 +242,22 @@ impl<'a> Dispatch<'a> {
             Some(model) => Some(learned::answer(model, work, fleet, &horizon, &mut memory.seen)),
             None => work.solve(&horizon, now),
         };
-        // An undisturbed search may have found another plan, so this one must not be saved.
-        if work.method == Dispatcher::Exact && work.interrupt.load(Ordering::Relaxed) {
+        // An undisturbed search would have found a plan, so the fallback must not be saved.
+        if answer.is_none() && work.interrupt.load(Ordering::Relaxed) {
             return Err("its search was interrupted".into());
         }
-        let (answer, status) = match answer {
-            Some(answer) => (answer, Status::Solved),
+        let answer = match answer {
+            Some(answer) => answer,
             None => {
                 memory.periods.due = memory.periods.due.min(work.next(now, Time::HOUR));
-                (Answer::fallback(&horizon), Status::SolverError)
+                Answer { status: Status::SolverError, ..Answer::fallback(&horizon) }
             }
         };
         memory.targets = work.targets(work.fleet(&memory.states), &memory.periods, &answer.decisions);
         memory.capacities = memory.states.iter().map(|state| state.capacity).collect();
         memory.secondary.forget_gensets();
         Ok(Solve {
-            outcome: answer.outcome(&horizon, status),
+            outcome: answer.outcome(&horizon),
             seconds: clock.elapsed().as_secs_f64(),
             gap: answer.gap,
         })

@@ -2,7 +2,8 @@
 
 use super::fleet::{Fleet, UnitState, View};
 use super::{Dispatcher, Dispatching};
-use iesim_dispatch::operation::{self, Decision, Horizon, Period, Store};
+use iesim_dispatch::exact::TOLERATED_GAP;
+use iesim_dispatch::operation::{self, Decision, DroopPlan, Horizon, Period, Store};
 use iesim_dispatch::{Generator, Storage};
 use iesim_engine::{Outcome, Random, Status, Time};
 use iesim_plant_models::Quantity::Power;
@@ -34,11 +35,12 @@ pub(super) struct Answer {
     pub decisions: Vec<Decision>,
     pub iterations: u32,
     pub gap: Option<f64>,
+    pub status: Status,
 }
 
 impl From<Vec<Decision>> for Answer {
     fn from(decisions: Vec<Decision>) -> Answer {
-        Answer { decisions, iterations: 1, gap: None }
+        Answer { decisions, iterations: 1, gap: None, status: Status::Solved }
     }
 }
 
@@ -55,9 +57,14 @@ impl Answer {
         horizon.periods.iter().map(decide).collect::<Vec<_>>().into()
     }
 
-    pub fn outcome(&self, horizon: &Horizon, status: Status) -> Outcome {
-        Outcome { status, iterations: self.iterations, objective: horizon.cost(&self.decisions) }
+    pub fn outcome(&self, horizon: &Horizon) -> Outcome {
+        Outcome { status: self.status, iterations: self.iterations, objective: horizon.cost(&self.decisions) }
     }
+}
+
+/// A search that was cut short still gives its best answer, but the run then warns of it.
+fn search_status(is_cut_short: bool) -> Status {
+    if is_cut_short { Status::IterationLimit } else { Status::Solved }
 }
 
 /// Of a unit without commands or states, per unit.
@@ -208,20 +215,25 @@ impl Dispatching<'_> {
         }
     }
 
-    /// By any method but a learned one. `None` if its solver fails.
+    /// By any method but a learned one. `None` if its solver fails or is interrupted.
     pub(super) fn solve(&self, horizon: &Horizon, now: Time) -> Option<Answer> {
         if let Some(rule) = self.method.droop_rule() {
-            return Some(operation::by_droop(horizon, rule, self.settings.reserve).into());
+            let DroopPlan { decisions, set_gap } =
+                operation::by_droop(horizon, rule, self.settings.reserve, &self.interrupt)?;
+            let status = search_status(set_gap.is_some_and(|gap| gap > TOLERATED_GAP));
+            return Some(Answer { gap: set_gap, status, ..decisions.into() });
         }
         if let Dispatcher::Swarm(swarm) = self.method {
             let seed = Random::new(self.belief.seed, DISPATCH).at(now.nanos() as u64).below(1 << 30) as u64;
-            return Some(operation::by_swarm(horizon, swarm, self.settings.iterations, seed).into());
+            return operation::by_swarm(horizon, swarm, self.settings.iterations, seed, &self.interrupt)
+                .map(Answer::from);
         }
         let found = operation::commit(horizon, self.interrupt.clone())?;
         Some(Answer {
             decisions: found.decisions,
             iterations: found.nodes.max(1) as u32,
             gap: Some(found.gap),
+            status: search_status(found.is_cut_short),
         })
     }
 

@@ -11,6 +11,7 @@ mod export;
 mod fmu;
 mod forecast;
 mod init;
+mod memory_limit;
 mod networks;
 mod outputs;
 mod progress;
@@ -161,7 +162,7 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         Command::Check(source) => check::execute(&source),
         Command::Series(series) => series::execute(&series),
         Command::Fmu(fmu) => fmu.execute(),
-        Command::Dispatch(dispatch) => dispatch.execute(),
+        Command::Dispatch(dispatch) => dispatch.execute(json),
         Command::Forecast(forecast) => forecast.execute(),
         Command::Schema(schema) => schema.execute(),
         Command::Completions(completions) => completions.execute(),

@@ -2,6 +2,7 @@
 
 use crate::{Case, Sharing};
 use std::fmt;
+use std::sync::Arc;
 
 /// Of the load.
 const BALANCE: f64 = 1e-6;
@@ -11,7 +12,8 @@ const ROUNDING: f64 = 1e-9;
 /// A feasible dispatch. Only [`Case::check`] makes one.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Checked {
-    power: Vec<f64>,
+    /// Clones share it, since it may take gigabytes.
+    power: Arc<Vec<f64>>,
     cost: f64,
 }
 
@@ -36,6 +38,12 @@ pub enum Failure {
     NotFound(String),
 }
 
+impl Failure {
+    pub fn interrupted() -> Failure {
+        Failure::NotFound("it was interrupted".into())
+    }
+}
+
 impl fmt::Display for Failure {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         let (Failure::Infeasible(why) | Failure::Unsuited(why) | Failure::NotFound(why)) = self;
@@ -57,7 +65,7 @@ impl Case {
             }
             before = Some(row);
         }
-        Ok(Checked { cost: self.cost(&power), power })
+        Ok(Checked { cost: self.cost(&power), power: Arc::new(power) })
     }
 
     pub(crate) fn is_balanced(&self, period: usize, surplus: f64) -> bool {

@@ -1,10 +1,14 @@
 //! Moves any dispatch to a feasible one nearby, period by period.
 
 use crate::Case;
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 
 /// Of the generators' total rating.
 const PRECISION: f64 = 1e-13;
 const MOST_STEPS: usize = 100;
+/// Among more sources than this, a heap finds the next by merit sooner than a scan.
+const FEW_SOURCES: usize = 48;
 
 /// Walks through the periods, and remembers what each leaves to the next.
 pub struct Repair<'a> {
@@ -56,9 +60,13 @@ impl<'a> Repair<'a> {
             };
         }
         let merits = &mut self.wanted[..case.sources()];
+        let mut heap = (merits.len() > FEW_SOURCES).then(|| merit_heap(merits));
         while sign * surplus > self.precision {
             let best = |best: usize, column: usize| if merits[column] > merits[best] { column } else { best };
-            let column = (1..merits.len()).fold(0, best);
+            let column = match heap.as_mut().and_then(BinaryHeap::pop) {
+                Some((_, Reverse(column))) => column,
+                None => (1..merits.len()).fold(0, best),
+            };
             if std::mem::replace(&mut merits[column], f64::NEG_INFINITY) == f64::NEG_INFINITY {
                 break;
             }
@@ -150,4 +158,18 @@ impl<'a> Repair<'a> {
         }
         surplus
     }
+}
+
+/// Yields the columns by falling merit, and the first of equals first, as the scan does.
+fn merit_heap(merits: &[f64]) -> BinaryHeap<(i64, Reverse<usize>)> {
+    // A float's size rises with its bits, so these integers are in the order of the floats.
+    let rank = |merit: f64| merit.abs().to_bits() as i64 * if merit < 0.0 { -1 } else { 1 };
+    merits.iter().enumerate().map(|(column, &merit)| (rank(merit), Reverse(column))).collect()
+}
+
+#[test]
+fn the_heap_yields_the_greatest_merit_first_and_the_first_of_equals() {
+    let heap = merit_heap(&[-2.0, -0.0, 3.0, f64::NEG_INFINITY, 0.0, 3.0, -1.5, 0.5]);
+    let columns: Vec<usize> = heap.into_sorted_vec().iter().rev().map(|(_, column)| column.0).collect();
+    assert_eq!(columns, [2, 5, 7, 1, 4, 6, 0, 3]);
 }

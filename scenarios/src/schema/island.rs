@@ -9,9 +9,6 @@ use iesim_config::names::list;
 use iesim_config::yaml::{Node, Section, values};
 use iesim_plant_models::Island;
 
-/// As many as droop dispatch can search.
-const MOST_GENSETS: usize = 32;
-
 /// `island: true` is one with the default settings.
 pub fn is_given(node: Option<&Node>) -> bool {
     node.is_some_and(|node| values::boolean(node).unwrap_or(true))
@@ -79,8 +76,6 @@ pub fn check(root: &Section, units: &Units, settings: &Settings, report: &mut Re
         (cause, "remove those, or choose another scheme")
     } else if gensets == 0 && units.plant.is_some() {
         ("has no genset to dispatch".into(), "add one, or choose another scheme")
-    } else if gensets > MOST_GENSETS && method.is_droop() {
-        (format!("chooses among at most {MOST_GENSETS} gensets"), "join some, or choose `exact`")
     } else {
         return;
     };

@@ -49,7 +49,9 @@ fn day(folder: &Path) -> Case {
 pub fn models(folder: &Path) -> Vec<Vec<u8>> {
     let case = day(folder);
     let exact = exact::solve(&case).expect("it is feasible").dispatch;
-    let train = |learner: Learner| learner.train(&case, &exact, 0.8, 2, 1).expect("it suits").to_bytes();
+    let train = |learner: Learner| {
+        learner.train(&case, &exact, 0.8, 2, 1, &Default::default()).expect("it suits").to_bytes()
+    };
     [Learner::Dnn, Learner::Svr].map(train).into()
 }
 

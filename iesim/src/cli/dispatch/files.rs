@@ -111,8 +111,8 @@ fn summary_table(study: &Study) -> Vec<u8> {
 
 fn periods_table(study: &Study, runs: &Runs) -> Vec<u8> {
     let numbers = (1..=study.case.periods()).map(|period| period as f64).collect();
-    let columns =
-        [vec![("period", numbers), ("load", study.case.load.clone())], study.columns(runs.best())].concat();
+    let mut columns = vec![("period", numbers), ("load", study.case.load.clone())];
+    columns.extend(study.columns(runs.best()));
     let row = |period: usize| columns.iter().map(|(_, values)| values[period].to_string()).collect();
     csv(columns.iter().map(|(name, _)| *name), (0..study.case.periods()).map(row))
 }

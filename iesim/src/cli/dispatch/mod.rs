@@ -1,6 +1,7 @@
 //! `iesim dispatch`
 
 mod files;
+mod memory;
 mod page;
 mod runs;
 mod summary;
@@ -13,6 +14,7 @@ use iesim_controllers::Dispatcher;
 use iesim_dispatch::learned::{MOST_TRAINING, Model};
 use iesim_experiments::Error;
 use iesim_experiments::comparison::distinct;
+use serde_json::Value;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -71,20 +73,24 @@ fn methods() -> impl TypedValueParser<Value = Dispatcher> {
 }
 
 impl Dispatch {
-    pub fn execute(mut self) -> Result<Answer, Error> {
+    pub fn execute(mut self, wants_json: bool) -> Result<Answer, Error> {
         let loaded = iesim_scenarios::case::load(&self.case, &self.changes)?;
         loaded.warnings.iter().for_each(tell);
         self.methods = distinct(self.methods.iter().copied());
         let model = self.saved_model()?;
         self.check_methods(&loaded.case, model.is_some())?;
+        self.check_memory(&loaded.case, wants_json)?;
         let reserve = |folder| Reserved::in_folder(folder, self.file_names(), self.force);
         let _reserved = self.out.as_deref().map(reserve).transpose()?;
         let study = self.run(&loaded.case, model.as_ref())?;
-        let (mut text, json) = (study.text(), study.json());
+        study.warnings().iter().for_each(tell);
+        let mut text = study.text();
         if let Some(folder) = &self.out {
             self.write(folder, &loaded, &study)?;
             text += &format!("\nWrote {} to {}\n", self.file_names().join(", "), folder.display());
         }
+        // As JSON a dispatch takes ten times the memory.
+        let json = if wants_json { study.json() } else { Value::Null };
         Ok(Answer { text, json })
     }
 

@@ -2,10 +2,12 @@
 
 use super::Dispatch;
 use iesim_controllers::Dispatcher;
+use iesim_dispatch::droop::{self, Planned};
 use iesim_dispatch::learned::{self, Model, Scores};
-use iesim_dispatch::{Case, Checked, Failure, Sharing, droop, exact, timed};
+use iesim_dispatch::{Case, Checked, Failure, Sharing, exact, timed};
 use iesim_experiments::Error;
 use rayon::prelude::*;
+use std::sync::atomic::AtomicBool;
 
 const SWARM_ITERATIONS: u32 = 1000;
 
@@ -20,6 +22,8 @@ pub struct Run {
     /// The model, and the processor time that it took.
     pub trained: Option<(Model, f64)>,
     pub scores: Option<Scores>,
+    /// Under droop, by what share a period's generators may miss the best set. `None` if none does.
+    pub set_gap: Option<f64>,
 }
 
 /// One method's runs, of which there is at least one.
@@ -37,7 +41,7 @@ pub struct Study<'a> {
 
 impl Run {
     fn new(seed: Option<u64>, dispatch: Checked, seconds: f64) -> Run {
-        Run { seed, dispatch, seconds, history: Vec::new(), trained: None, scores: None }
+        Run { seed, dispatch, seconds, history: Vec::new(), trained: None, scores: None, set_gap: None }
     }
 }
 
@@ -65,29 +69,38 @@ impl Dispatch {
         Error::gather(self.methods.iter().map(check)).map(drop)
     }
 
-    pub(super) fn run<'a>(&self, case: &'a Case, model: Option<&Model>) -> Result<Study<'a>, Error> {
-        let needs_exact = |method: &Dispatcher| match method {
-            Dispatcher::Learned(_) => model.is_none(),
+    /// `exact` is solved for its own sake, and for the models to learn from.
+    pub(super) fn needs_exact(&self) -> bool {
+        self.methods.iter().any(|method| match method {
+            Dispatcher::Learned(_) => self.weights.is_none(),
             kind => matches!(kind, Dispatcher::Exact),
-        };
-        let (exact, seconds) =
-            timed(|| self.methods.iter().any(needs_exact).then(|| exact::solve(case)).transpose());
+        })
+    }
+
+    /// One for each run of a method. `None` where nothing is random.
+    pub(super) fn seeds_of(&self, method: Dispatcher) -> Vec<Option<u64>> {
+        match method {
+            Dispatcher::Exact | Dispatcher::Droop | Dispatcher::LookAhead | Dispatcher::AllOn => vec![None],
+            Dispatcher::Learned(_) if self.weights.is_some() => vec![None],
+            _ => (self.seed..self.seed + self.seeds).map(Some).collect(),
+        }
+    }
+
+    pub(super) fn swarm_iterations(&self) -> usize {
+        self.iterations.unwrap_or(SWARM_ITERATIONS) as usize
+    }
+
+    pub(super) fn run<'a>(&self, case: &'a Case, model: Option<&Model>) -> Result<Study<'a>, Error> {
+        let (exact, seconds) = timed(|| self.needs_exact().then(|| exact::solve(case)).transpose());
         let exact = exact.map_err(|failure| self.error(Dispatcher::Exact, None, failure))?;
         let labels = exact.as_ref().map(|exact| (&exact.dispatch, seconds));
         let runs = |&method: &Dispatcher| {
-            let seeds: Vec<Option<u64>> = match method {
-                Dispatcher::Exact | Dispatcher::Droop | Dispatcher::LookAhead | Dispatcher::AllOn => {
-                    vec![None]
-                }
-                Dispatcher::Learned(_) if model.is_some() => vec![None],
-                _ => (self.seed..self.seed + self.seeds).map(Some).collect(),
-            };
             let run = |seed| {
                 self.run_one(case, method, seed, labels, model)
                     .map_err(|failure| self.error(method, seed, failure))
             };
             // Collecting all first makes the error that is reported the same every time.
-            let all: Vec<Result<Run, Error>> = seeds.into_par_iter().map(run).collect();
+            let all: Vec<Result<Run, Error>> = self.seeds_of(method).into_par_iter().map(run).collect();
             Ok(Runs { method, all: all.into_iter().collect::<Result<_, _>>()? })
         };
         let methods: Vec<Result<Runs, Error>> = self.methods.par_iter().map(runs).collect();
@@ -104,28 +117,29 @@ impl Dispatch {
         saved: Option<&Model>,
     ) -> Result<Run, Failure> {
         let solved = || exact.expect("it was solved for the methods that need it");
-        let under_droop = |solve: fn(&Case) -> Result<Checked, Failure>| {
-            let (dispatch, seconds) = timed(|| solve(case));
-            Ok(Run::new(None, dispatch?, seconds))
+        let under_droop = |solve: fn(&Case) -> Result<Planned, Failure>| {
+            let (planned, seconds) = timed(|| solve(case));
+            let Planned { dispatch, set_gap } = planned?;
+            Ok(Run { set_gap, ..Run::new(None, dispatch, seconds) })
         };
-        let iterations = |default: u32| self.iterations.unwrap_or(default) as usize;
         match method {
             // No dispatch needs the bound there, which takes far longer.
-            Dispatcher::Exact if case.sharing == Sharing::Droop => {
-                Ok(Run::new(None, solved().0.clone(), timed(|| droop::hour_by_hour(case)).1))
-            }
+            Dispatcher::Exact if case.sharing == Sharing::Droop => under_droop(droop::hour_by_hour),
             Dispatcher::Exact => Ok(Run::new(None, solved().0.clone(), solved().1)),
             Dispatcher::Droop => under_droop(droop::hour_by_hour),
             Dispatcher::LookAhead => under_droop(droop::look_ahead),
             Dispatcher::AllOn => under_droop(droop::all_on),
             Dispatcher::Swarm(swarm) => {
                 let (found, seconds) =
-                    timed(|| swarm.dispatch(case, iterations(SWARM_ITERATIONS), seed.unwrap_or_default()));
+                    timed(|| swarm.dispatch(case, self.swarm_iterations(), seed.unwrap_or_default()));
                 found.map(|(dispatch, history)| Run { history, ..Run::new(seed, dispatch, seconds) })
             }
             Dispatcher::Learned(learner) => {
-                let epochs = iterations(learned::EPOCHS as u32);
-                let train = |seed| learner.train(case, solved().0, self.train_share, epochs, seed);
+                let epochs = self.iterations.map_or(learned::EPOCHS, |count| count as usize);
+                // This command catches no signal, so one ends it at once.
+                let interrupt = AtomicBool::default();
+                let train =
+                    |seed| learner.train(case, solved().0, self.train_share, epochs, seed, &interrupt);
                 let (trained, training) = timed(|| seed.map(train).transpose());
                 let trained = trained?;
                 let model = trained.as_ref().or(saved).expect("without a seed there is a saved model");

@@ -2,7 +2,10 @@
 
 use super::runs::{Run, Runs, Study};
 use crate::cli::table::{captioned, fixed};
-use iesim_dispatch::exact::gap;
+use iesim_config::Fault;
+use iesim_controllers::Dispatcher;
+use iesim_dispatch::Sharing;
+use iesim_dispatch::exact::{TOLERATED_GAP, gap};
 use iesim_dispatch::learned::{Scores, UnitScores, first_unseen};
 use iesim_experiments::statistics::Estimate;
 use iesim_report::Table;
@@ -46,6 +49,24 @@ impl Runs {
 impl Study<'_> {
     pub fn gap(&self, cost: f64) -> Option<f64> {
         self.lower_bound.map(|bound| gap(cost, bound))
+    }
+
+    /// One for each method whose search reached its limit of effort while its gap was still large.
+    pub fn warnings(&self) -> Vec<Fault> {
+        let warning = |runs: &Runs| {
+            let (gap, what) = match (self.case.sharing, runs.method) {
+                (Sharing::Droop, _) => (runs.best().set_gap?, "the best set of generators in a period"),
+                (Sharing::Free, Dispatcher::Exact) => (self.gap(runs.mean())?, "the best dispatch"),
+                (Sharing::Free, _) => return None,
+            };
+            let (method, percent) = (runs.method, 100.0 * gap);
+            let cause =
+                format!("{method} reached its limit of effort; {what} may cost up to {percent:.2} % less");
+            let help =
+                "the dispatch is feasible, but do not call it optimal; a smaller case is searched further";
+            (gap > TOLERATED_GAP).then(|| Fault::warning("", cause, help))
+        };
+        self.methods.iter().filter_map(warning).collect()
     }
 
     /// Each unit's power, and then the losses and the state of charge where the case has them.

@@ -1,8 +1,7 @@
 //! Dynamic programming over the battery's charge: to plan a day ahead, and to bound what any plan can cost.
 
-use super::sets::Fleet;
-use super::{Island, Step};
-use crate::{Case, Checked, Failure, Storage};
+use super::{Chooser, Island, Planned, Step};
+use crate::{Case, Failure, Storage};
 use std::collections::VecDeque;
 
 const HORIZON_HOURS: f64 = 24.0;
@@ -72,14 +71,14 @@ impl<'a> Levels<'a> {
 }
 
 /// Plans the battery over the next day in every period, knowing that day's load and renewables.
-pub fn look_ahead(case: &Case) -> Result<Checked, Failure> {
+pub fn look_ahead(case: &Case) -> Result<Planned, Failure> {
     let island = Island::new(case)?;
     let Some(storage) = &case.storage else { return super::hour_by_hour(case) };
     let levels = Levels::new(storage, case.hours, (HOURLY_LEVELS * case.hours.min(1.0).cbrt()) as usize + 1);
     let horizon = (HORIZON_HOURS / case.hours).ceil().max(2.0) as usize;
     let moves_in = |period: usize| -> Vec<f64> {
         let step = |power: f64| {
-            island.step(period, [power; 2], Fleet::cheapest).filter(|_| power.abs() <= storage.power)
+            island.step(period, [power; 2], Chooser::estimate).filter(|_| power.abs() <= storage.power)
         };
         let cost = |power| step(power).map_or(f64::INFINITY, |step| island.cost(period, &step));
         levels.powers(0.0).map(cost).collect()
@@ -98,8 +97,9 @@ pub fn look_ahead(case: &Case) -> Result<Checked, Failure> {
         // Discharging all that helps comes first, so that it stands where nothing is better.
         let to_levels = levels.socs().map(|level| storage.power_for(soc - level, case.hours));
         let limits = [high, low].into_iter().chain(to_levels.filter(|power| (low..high).contains(power)));
-        let steps = limits.filter_map(|limit| island.step(period, [low, limit], Fleet::cheapest));
-        steps.map(|step| (total(&step), step)).min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, step)| step)
+        let weigh = |limit: f64| Some((total(&island.step(period, [low, limit], Chooser::estimate)?), limit));
+        let best = limits.filter_map(weigh).min_by(|a, b| a.0.total_cmp(&b.0));
+        island.step(period, [low, best.map_or(high, |(_, limit)| limit)], Chooser::decide)
     })
 }
 
@@ -109,14 +109,15 @@ pub fn look_ahead(case: &Case) -> Result<Checked, Failure> {
 pub(crate) fn lower_bound(case: &Case) -> Result<f64, Failure> {
     let island = Island::new(case)?;
     let least = |period: usize, window: [f64; 2]| {
-        let step = island.step(period, window, Fleet::cheapest).filter(|_| window[0] <= window[1]);
+        if window[0] > window[1] {
+            return f64::INFINITY;
+        }
         let cheaper_end = |&column: &usize| {
             let [low, high] = case.limits(period, column).map(|power| case.rate(column, power));
             low.min(high)
         };
-        step.map_or(f64::INFINITY, |step| {
-            step.running.cost + island.merit.iter().map(cheaper_end).sum::<f64>()
-        })
+        let range = island.generator_range(period, island.renewable_range(period), window);
+        island.chooser.lower_bound(range) + island.merit.iter().map(cheaper_end).sum::<f64>()
     };
     let Some(storage) = &case.storage else {
         return Ok(case.hours * (0..case.periods()).map(|period| least(period, [0.0; 2])).sum::<f64>());

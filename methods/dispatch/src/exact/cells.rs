@@ -31,7 +31,7 @@ struct Stage {
 
 /// On the sum of the periods' costs per hour, with about `count` cells in a period.
 pub fn bound(case: &Case, prices: &Prices, count: usize, sweeps: usize) -> Option<f64> {
-    let prices = Prices { ramps: Prices::zero(case).ramps, ..prices.clone() };
+    let prices = Prices { ramps: Vec::new(), ..prices.clone() };
     let stage = |period| Stage::new(&prices.period(case, period), case.losses.as_ref(), count);
     let mut stages: Vec<Stage> = (0..case.periods()).map(stage).collect::<Option<_>>()?;
     let last = stages.len() - 1;

@@ -87,6 +87,20 @@ pub fn solve(case: &Case, costs: &[Convex], start: &[f64]) -> Option<Relaxed> {
     Some(relaxed)
 }
 
+/// The rows of the program in one period. The terms of the losses count by the memory that they take.
+pub fn constraints_per_period(case: &Case) -> usize {
+    let of_generator = |(column, unit): (usize, &Generator)| {
+        let lines = Convex::below(case, column, [unit.pmin, unit.pmax]).lines.len();
+        let ramps = usize::from(unit.ramp_up.is_finite()) + usize::from(unit.ramp_down.is_finite());
+        2 + ramps + if lines > 1 { lines } else { 0 }
+    };
+    let generators: usize = case.generators.iter().enumerate().map(of_generator).sum();
+    let storage = if case.storage.is_some() { 7 } else { 0 };
+    let losses = if case.losses.is_some() { case.generators.len().pow(2) / 4 } else { 0 };
+    let balance = 3;
+    generators + 2 * case.renewables.len() + storage + losses + balance
+}
+
 /// One period's variables and rows.
 #[derive(Default)]
 struct Stage {
@@ -124,6 +138,7 @@ fn linearised(case: &Case, costs: &[Convex], centre: &[f64], prices: &[f64]) -> 
     let solution = builder.program.solve()?;
     let mut relaxed =
         Relaxed { power: Vec::new(), prices: Prices::zero(case), circling: Vec::new(), imbalance: None };
+    relaxed.prices.ramps = vec![vec![0.0; case.generators.len()]; case.periods()];
     for (period, stage) in stages.iter().enumerate() {
         let mut row: Vec<f64> =
             stage.powers.iter().map(|&variable| power * solution.values[variable]).collect();

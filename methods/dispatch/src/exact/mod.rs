@@ -23,6 +23,10 @@ const CELLS_ABOVE: f64 = 2e-3;
 const MOST_PROGRAMS: usize = 200;
 /// Generators times periods, beyond which a search over all periods gains nothing.
 const SMALL: usize = 30;
+/// What the quadratic program over all periods takes for each of its constraints, as measured.
+const CONSTRAINT_BYTES: usize = 600;
+/// A search that ends with a larger gap than this is worth a warning.
+pub const TOLERATED_GAP: f64 = 2e-3;
 
 /// Counts at which the searches stop, so that a result repeats on any machine.
 #[derive(Clone, Copy)]
@@ -62,6 +66,14 @@ pub fn gap(cost: f64, lower_bound: f64) -> f64 {
     if cost == lower_bound { 0.0 } else { (cost - lower_bound) / cost.abs().max(lower_bound.abs()) }
 }
 
+/// About the memory that [`solve`] needs for each period, in bytes.
+pub fn bytes_per_period(case: &Case) -> usize {
+    match case.sharing {
+        Sharing::Free if case.is_coupled() => CONSTRAINT_BYTES * convex::constraints_per_period(case),
+        _ => size_of::<f64>() * case.width(),
+    }
+}
+
 pub fn solve(case: &Case) -> Result<Exact, Failure> {
     solve_with(case, Effort::usual(case))
 }
@@ -69,7 +81,7 @@ pub fn solve(case: &Case) -> Result<Exact, Failure> {
 pub fn solve_with(case: &Case, effort: Effort) -> Result<Exact, Failure> {
     case.check_capacity()?;
     let (dispatch, bound) = match case.sharing {
-        Sharing::Droop => (droop::hour_by_hour(case)?, droop::lower_bound(case)?),
+        Sharing::Droop => (droop::hour_by_hour(case)?.dispatch, droop::lower_bound(case)?),
         Sharing::Free if case.is_coupled() => coupled(case, effort)?,
         Sharing::Free => {
             let (power, bound) = by_period(case, &Prices::zero(case), effort)?;
@@ -90,7 +102,8 @@ fn by_period(
     prices: &Prices,
     effort: Effort,
 ) -> Result<(Result<Vec<f64>, Failure>, f64), Failure> {
-    let (mut power, mut bound, mut missing) = (Vec::new(), prices.constant(case), None);
+    let mut power = Vec::with_capacity(case.periods() * case.width());
+    let (mut bound, mut missing) = (prices.constant(case), None);
     let nodes = (effort.nodes / case.periods()).max(200);
     for period in 0..case.periods() {
         let solved = tree::solve(&prices.period(case, period), case.losses.as_ref(), nodes);

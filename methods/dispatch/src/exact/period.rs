@@ -8,6 +8,7 @@ pub struct Prices {
     /// For each period.
     pub balance: Vec<f64>,
     /// For each period and generator, of the step into that period. Positive where the ramp up binds.
+    /// Empty if all are zero, since they would take as much memory as a dispatch.
     pub ramps: Vec<Vec<f64>>,
     /// For each period, of what is stored.
     pub stored: Vec<f64>,
@@ -25,8 +26,7 @@ pub struct Period {
 impl Prices {
     pub fn zero(case: &Case) -> Prices {
         let zeros = vec![0.0; case.periods()];
-        let ramps = vec![vec![0.0; case.generators.len()]; case.periods()];
-        Prices { balance: zeros.clone(), ramps, stored: zeros }
+        Prices { balance: zeros.clone(), ramps: Vec::new(), stored: zeros }
     }
 
     pub fn period(&self, case: &Case, period: usize) -> Period {
@@ -37,7 +37,8 @@ impl Prices {
     pub fn period_within(&self, case: &Case, period: usize, mut ranges: Vec<[f64; 2]>) -> Period {
         let mut units = case.generators.clone();
         for (index, unit) in units.iter_mut().enumerate() {
-            unit.b += self.ramps[period][index] - self.ramps.get(period + 1).map_or(0.0, |next| next[index]);
+            let into = |period: usize| self.ramps.get(period).map_or(0.0, |prices| prices[index]);
+            unit.b += into(period) - into(period + 1);
         }
         for renewable in &case.renewables {
             units.push(Generator::linear("", ranges[units.len()], renewable.cost));

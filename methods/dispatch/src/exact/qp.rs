@@ -1,13 +1,17 @@
 //! A sparse convex quadratic program, solved by Clarabel.
 
 use clarabel::algebra::CscMatrix;
-use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, SolverStatus, SupportedConeT};
+use clarabel::solver::{DefaultInfo, DefaultSettings, DefaultSolver, IPSolver, SolverStatus, SupportedConeT};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 type Triplets = Vec<(usize, usize, f64)>;
 
 #[derive(Default)]
 pub struct Program {
     pub linear: Vec<f64>,
+    /// Ends the solve after the present iteration.
+    pub interrupt: Arc<AtomicBool>,
     hessian: Triplets,
     equalities: Rows,
     inequalities: Rows,
@@ -64,7 +68,7 @@ impl Program {
     }
 
     pub fn solve(self) -> Option<Solution> {
-        let Program { linear, hessian, equalities: mut rows, inequalities } = self;
+        let Program { linear, interrupt, hessian, equalities: mut rows, inequalities } = self;
         let split = rows.sides.len();
         let cones =
             [SupportedConeT::ZeroConeT(split), SupportedConeT::NonnegativeConeT(inequalities.sides.len())];
@@ -81,6 +85,7 @@ impl Program {
             DefaultSettings { verbose: false, tol_gap_abs, tol_gap_rel, tol_feas, ..Default::default() };
         let mut solver =
             DefaultSolver::new(&hessian, &linear, &matrix, &rows.sides, &cones, settings).ok()?;
+        solver.set_termination_callback(move |_: &DefaultInfo<f64>| interrupt.load(Relaxed));
         solver.solve();
         let (status, values, mut equalities) = (solver.solution.status, solver.solution.x, solver.solution.z);
         // An unfinished answer will do: the dispatch is checked, and the bound is evaluated anew.

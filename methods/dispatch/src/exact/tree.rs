@@ -6,6 +6,7 @@
 use super::curve::{Delivery, Piece, pieces};
 use super::period::Period;
 use crate::{Generator, Losses};
+use std::cell::OnceCell;
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 
@@ -15,6 +16,8 @@ const GAP: f64 = 1e-8;
 const PRECISION: f64 = 1e-12;
 /// A period that this price does not balance has no balance.
 const HIGHEST_PRICE: f64 = 1e14;
+/// The search stops when its open nodes hold so many bytes. It takes more than 160 units to reach that.
+const MOST_OPEN_BYTES: usize = 2_000_000_000;
 
 pub struct Solved {
     /// The cheapest powers found.
@@ -49,8 +52,8 @@ struct Tree<'a> {
     /// For positive prices the losses are under-estimated, and for negative ones over-estimated.
     deliveries: [Vec<Delivery>; 2],
     demand: f64,
-    /// Each unit with the next that equals it. Only the order in which the first gives less is searched.
-    twins: Vec<[usize; 2]>,
+    /// Found at the first branch, since that takes the square of the units and most periods need no branch.
+    twins: OnceCell<Vec<[usize; 2]>>,
     precision: f64,
     best: Option<(f64, Vec<f64>)>,
 }
@@ -59,7 +62,9 @@ pub fn solve(period: &Period, losses: Option<&Losses>, most_nodes: usize) -> Sol
     let mut tree = Tree::new(period, losses);
     let centre = period.ranges.iter().filter(|_| losses.is_some()).map(|[low, high]| (low + high) / 2.0);
     let (ranges, centre) = (period.ranges.clone(), centre.collect());
-    let mut open = BinaryHeap::from([Node { bound: f64::NEG_INFINITY, price: period.price, ranges, centre }]);
+    let root = Node { bound: f64::NEG_INFINITY, price: period.price, ranges, centre };
+    let most_open = MOST_OPEN_BYTES / (size_of_val(&root.ranges[..]) + size_of_val(&root.centre[..]));
+    let mut open = BinaryHeap::from([root]);
     let mut bound = f64::INFINITY;
     for _ in 0..most_nodes {
         let Some(mut node) = open.pop().filter(|node| node.bound < tree.cutoff()) else {
@@ -71,6 +76,9 @@ pub fn solve(period: &Period, losses: Option<&Losses>, most_nodes: usize) -> Sol
             Some(children) => open.extend(children),
             None => bound = bound.min(node.bound),
         }
+        if open.len() > most_open {
+            break;
+        }
     }
     let bound = open.peek().map_or(bound, |node| node.bound.min(bound)).min(tree.cutoff());
     Solved { power: tree.best.map(|(_, power)| power), bound }
@@ -79,10 +87,6 @@ pub fn solve(period: &Period, losses: Option<&Losses>, most_nodes: usize) -> Sol
 impl<'a> Tree<'a> {
     fn new(period: &'a Period, losses: Option<&'a Losses>) -> Tree<'a> {
         let (units, ranges, count) = (&period.units, &period.ranges, period.units.len());
-        let shape = |unit: &'a Generator| (unit.pmin, unit.b, unit.c, unit.e, unit.f, &unit.zones);
-        let are_twins = |i: usize, j: usize| {
-            losses.is_none() && ranges[i] == ranges[j] && shape(&units[i]) == shape(&units[j])
-        };
         Tree {
             period,
             losses,
@@ -90,10 +94,21 @@ impl<'a> Tree<'a> {
             pieces: vec![Vec::new(); count],
             deliveries: [(); 2].map(|()| vec![Delivery::default(); count]),
             demand: period.load,
-            twins: (0..count).filter_map(|i| Some([i, (i + 1..count).find(|&j| are_twins(i, j))?])).collect(),
+            twins: OnceCell::new(),
             precision: PRECISION * ranges.iter().map(|[low, high]| high.max(-low)).sum::<f64>(),
             best: None,
         }
+    }
+
+    /// Each unit with the next that equals it. Only the order in which the first gives less is searched.
+    fn find_twins(&self) -> Vec<[usize; 2]> {
+        let Period { units, ranges, .. } = self.period;
+        let shape = |unit: &'a Generator| (unit.pmin, unit.b, unit.c, unit.e, unit.f, &unit.zones);
+        let are_twins = |i: usize, j: usize| {
+            self.losses.is_none() && ranges[i] == ranges[j] && shape(&units[i]) == shape(&units[j])
+        };
+        let count = units.len();
+        (0..count).filter_map(|i| Some([i, (i + 1..count).find(|&j| are_twins(i, j))?])).collect()
     }
 
     fn cutoff(&self) -> f64 {
@@ -268,11 +283,12 @@ impl<'a> Tree<'a> {
             .zone_around(relaxed[unit])
             .filter(|zone| low <= zone[0] && zone[1] <= high)
             .unwrap_or([cut; 2]);
+        let twins = self.twins.get_or_init(|| self.find_twins());
         Some([[low, below], [above, high]].map(|range| {
             let mut ranges = node.ranges.clone();
             ranges[unit] = range;
-            self.twins.iter().for_each(|&[i, j]| ranges[j][0] = ranges[j][0].max(ranges[i][0]));
-            self.twins.iter().rev().for_each(|&[i, j]| ranges[i][1] = ranges[i][1].min(ranges[j][1]));
+            twins.iter().for_each(|&[i, j]| ranges[j][0] = ranges[j][0].max(ranges[i][0]));
+            twins.iter().rev().for_each(|&[i, j]| ranges[i][1] = ranges[i][1].min(ranges[j][1]));
             Node { ranges, centre: node.centre.clone(), ..*node }
         }))
     }

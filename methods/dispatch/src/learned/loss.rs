@@ -3,6 +3,7 @@
 use super::samples::{Samples, recall};
 use crate::Case;
 use iesim_neural::stack::Task;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 /// The weights of the balance, and of the limits and ramps, beside the squared error.
 const BALANCE: f64 = 1.0;
@@ -13,6 +14,7 @@ pub struct Imitation<'a> {
     pub samples: &'a Samples,
     /// The case whose constraints are penalised.
     pub physics: Option<&'a Case>,
+    pub interrupt: &'a AtomicBool,
 }
 
 impl Task for Imitation<'_> {
@@ -32,6 +34,10 @@ impl Task for Imitation<'_> {
         if let Some(case) = self.physics {
             add_penalties(case, self.samples, period, answer, slopes);
         }
+    }
+
+    fn is_interrupted(&self) -> bool {
+        self.interrupt.load(Relaxed)
     }
 }
 

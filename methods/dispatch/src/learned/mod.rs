@@ -16,6 +16,7 @@ use iesim_neural::stack::{Pass, Schedule, Stack};
 use loss::Imitation;
 use samples::{Samples, Scaling, features, recall};
 use serde::{Deserialize, Serialize};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 /// The periods after this share are never trained on.
 pub const MOST_TRAINING: f64 = 0.8;
@@ -92,6 +93,7 @@ impl Learner {
         share: f64,
         epochs: usize,
         seed: u64,
+        interrupt: &AtomicBool,
     ) -> Result<Model, Failure> {
         check_suits(case)?;
         let samples = Samples::new(case, &exact.power()[..training_periods(case, share)? * case.width()]);
@@ -99,11 +101,16 @@ impl Learner {
         let network = self.network(case.width());
         let weights = match &network {
             Some(network) => {
-                let task = Imitation { samples: &samples, physics: (self == Learner::PiCnn).then_some(case) };
-                network.train(&task, &Schedule { epochs, batch: 32, rate: 3e-3 }, &mut random)
+                let task = Imitation {
+                    samples: &samples,
+                    physics: (self == Learner::PiCnn).then_some(case),
+                    interrupt,
+                };
+                Some(network.train(&task, &Schedule { epochs, batch: 32, rate: 3e-3 }, &mut random))
             }
-            None => svr::fit(&samples, epochs, &mut random),
+            None => svr::fit(&samples, epochs, &mut random, interrupt),
         };
+        let weights = weights.filter(|_| !interrupt.load(Relaxed)).ok_or_else(Failure::interrupted)?;
         let units = case.names().into_iter().map(String::from).collect();
         Ok(Model { learner: self, units, scalings: samples.scalings, network, weights })
     }

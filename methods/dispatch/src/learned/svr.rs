@@ -2,6 +2,7 @@
 
 use super::samples::Samples;
 use iesim_engine::Random;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 /// In the scaled targets.
 const EPSILON: f64 = 0.01;
@@ -16,17 +17,27 @@ fn kernel(a: &[f64], b: &[f64]) -> f64 {
 }
 
 /// For each support vector, its inputs and then its coefficient in each machine. By coordinate descent on the dual.
-pub fn fit(samples: &Samples, passes: usize, random: &mut Random) -> Vec<f64> {
+/// `None` if it is interrupted.
+pub fn fit(
+    samples: &Samples,
+    passes: usize,
+    random: &mut Random,
+    interrupt: &AtomicBool,
+) -> Option<Vec<f64>> {
     let stride = samples.count.div_ceil(MOST_SAMPLES);
     let inputs: Vec<&[f64]> = samples.inputs.chunks(samples.inputs_per_period()).step_by(stride).collect();
-    let row = |a: &&[f64]| inputs.iter().map(|b| kernel(a, b) as f32).collect();
-    let matrix: Vec<Vec<f32>> = inputs.iter().map(row).collect();
+    let row =
+        |a: &&[f64]| (!interrupt.load(Relaxed)).then(|| inputs.iter().map(|b| kernel(a, b) as f32).collect());
+    let matrix: Vec<Vec<f32>> = inputs.iter().map(row).collect::<Option<_>>()?;
     let mut order: Vec<usize> = (0..inputs.len()).collect();
     let machine = |column: usize| {
         let targets = samples.targets[column..].iter().step_by(samples.width * stride);
         let (mut errors, mut coefficients): (Vec<f64>, Vec<f64>) =
             targets.map(|&target| (target, 0.0)).unzip();
         for _ in 0..passes {
+            if interrupt.load(Relaxed) {
+                return None;
+            }
             random.shuffle(&mut order);
             for &index in &order {
                 let diagonal = f64::from(matrix[index][index]);
@@ -43,13 +54,13 @@ pub fn fit(samples: &Samples, passes: usize, random: &mut Random) -> Vec<f64> {
                 }
             }
         }
-        coefficients
+        Some(coefficients)
     };
-    let machines: Vec<Vec<f64>> = (0..samples.width).map(machine).collect();
+    let machines: Vec<Vec<f64>> = (0..samples.width).map(machine).collect::<Option<_>>()?;
     let supports = (0..inputs.len()).filter(|&index| machines.iter().any(|machine| machine[index] != 0.0));
-    supports
-        .flat_map(|index| inputs[index].iter().copied().chain(machines.iter().map(move |own| own[index])))
-        .collect()
+    let weights =
+        |index: usize| inputs[index].iter().copied().chain(machines.iter().map(move |own| own[index]));
+    Some(supports.flat_map(weights).collect())
 }
 
 pub fn predict(supports: &[f64], inputs: &[f64], answer: &mut [f64]) {

@@ -1,5 +1,6 @@
 //! Unit commitment: which gensets run in each period, and what they and each store give, at the least cost of fuel.
 
+use super::detached::unless_interrupted;
 use super::program::Program;
 use super::{Decision, Genset, Horizon, Period, Store};
 use std::sync::{Arc, atomic::AtomicBool};
@@ -24,6 +25,8 @@ pub struct Commitment {
     /// By what share of its cost the best plan may be cheaper.
     pub gap: f64,
     pub nodes: usize,
+    /// Whether the search ran out of nodes before it reached its usual gap.
+    pub is_cut_short: bool,
 }
 
 /// `None` if the solver fails or is interrupted.
@@ -41,7 +44,9 @@ pub fn commit(horizon: &Horizon, interrupt: Arc<AtomicBool>) -> Option<Commitmen
     let net_energy =
         |period: &Period| period.hours * (period.load - period.renewable).clamp(0.0, size) / power;
     let allowed = GAP * horizon.periods.iter().map(net_energy).sum::<f64>();
-    let solution = builder.program.solve(allowed, MOST_NODES, interrupt)?;
+    let program = builder.program;
+    let flag = interrupt.clone();
+    let solution = unless_interrupted(&interrupt, move || program.solve(allowed, MOST_NODES, flag))??;
     let values = &solution.values;
     let decide = |stage: &Stage| {
         let power = |(genset, own): (&Genset, &GensetStage)| {
@@ -59,6 +64,7 @@ pub fn commit(horizon: &Horizon, interrupt: Arc<AtomicBool>) -> Option<Commitmen
         // A plan that costs next to nothing is measured against one genset's hour instead.
         gap: (solution.objective - solution.bound) / solution.objective.max(1.0),
         nodes: solution.nodes,
+        is_cut_short: solution.is_cut_short,
     })
 }
 

@@ -2,7 +2,8 @@
 
 use super::{Decision, Horizon, Period};
 use crate::Storage;
-use crate::droop::{Fleet, Levels, Running};
+use crate::droop::{Chooser, Levels, Running};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 /// The price of an imbalance, in units of the dearest fuel's.
 const IMBALANCE: f64 = 100.0;
@@ -12,6 +13,8 @@ const LEVEL_STEPS: usize = 129;
 /// Steps whose costs differ by less than this share of a period at full load are equally good. With straight fuel
 /// curves many are, and the choice among them should not hang on a few watts.
 const TIE: f64 = 1e-3;
+/// The steps of branch and bound that the periods of a horizon share.
+const SEARCH_STEPS: usize = 4_000_000;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum DroopRule {
@@ -23,8 +26,21 @@ pub enum DroopRule {
     LookAhead,
 }
 
-/// Leaves the share `reserve` of the running gensets' ratings unplanned, as far as the load allows.
-pub fn by_droop(horizon: &Horizon, rule: DroopRule, reserve: f64) -> Vec<Decision> {
+pub struct DroopPlan {
+    pub decisions: Vec<Decision>,
+    /// The largest share by which a period's gensets may cost more than the best set for the same power. `None` if
+    /// every set is proven to be the best.
+    pub set_gap: Option<f64>,
+}
+
+/// Leaves the share `reserve` of the running gensets' ratings unplanned, as far as the load allows. `None` if it is
+/// interrupted.
+pub fn by_droop(
+    horizon: &Horizon,
+    rule: DroopRule,
+    reserve: f64,
+    interrupt: &AtomicBool,
+) -> Option<DroopPlan> {
     let mut generators = horizon.generators();
     for generator in &mut generators {
         // Equal shares of these are equal shares of the ratings.
@@ -36,32 +52,44 @@ pub fn by_droop(horizon: &Horizon, rule: DroopRule, reserve: f64) -> Vec<Decisio
             / generators.iter().map(|unit| unit.pmax).sum::<f64>();
         generators.iter_mut().for_each(|unit| unit.pmin = least * unit.pmax);
     }
-    let ratings = generators.iter().map(|generator| generator.pmax).collect();
-    let sets = Sets { fleet: Fleet::new(&generators), ratings, rule, penalty: IMBALANCE * horizon.price() };
+    let ratings: Vec<f64> = generators.iter().map(|generator| generator.pmax).collect();
+    let sets = Sets {
+        chooser: Chooser::new(&generators, SEARCH_STEPS, horizon.periods.len()),
+        size: ratings.iter().sum(),
+        ratings,
+        penalty: IMBALANCE * horizon.price(),
+    };
+    let choose = if rule == DroopRule::AllOn { Chooser::all } else { Chooser::decide };
     let pool = pool(horizon).filter(|_| rule == DroopRule::LookAhead);
-    let look_ahead = pool.as_ref().map(|pool| LookAhead::new(horizon, pool, &sets));
+    let look_ahead = match &pool {
+        Some(pool) => Some(LookAhead::new(horizon, pool, &sets, interrupt)?),
+        None => None,
+    };
 
     let starts = horizon.starts();
     let mut socs = horizon.initial_socs();
-    let decide = |(index, period): (usize, &Period)| {
+    let mut decisions = Vec::new();
+    for (index, period) in horizon.periods.iter().enumerate() {
+        if interrupt.load(Relaxed) {
+            return None;
+        }
         let hours_left =
             look_ahead.as_ref().map_or(0.0, |_| starts[horizon.periods.len()] - starts[index + 1]);
-        let window = horizon.joint_window(&socs, period.hours, hours_left);
-        let step = match &look_ahead {
-            Some(look_ahead) => look_ahead.best_step(index, &socs, window),
-            None => sets.step(period, window),
-        };
+        let [low, high] = horizon.joint_window(&socs, period.hours, hours_left);
+        let limit = look_ahead.as_ref().map_or(high, |plan| plan.best_limit(index, &socs, [low, high]));
+        let step = sets.step(period, [low, limit], choose);
         horizon.discharge(&mut socs, step.stores, period.hours, hours_left);
-        Decision { gensets: sets.powers(step.running).collect(), socs: socs.clone() }
-    };
-    horizon.periods.iter().enumerate().map(decide).collect()
+        decisions.push(Decision { gensets: sets.powers(&step.running).collect(), socs: socs.clone() });
+    }
+    Some(DroopPlan { decisions, set_gap: sets.chooser.worst_gap() })
 }
 
 /// Chooses the set of gensets for one period.
 struct Sets<'a> {
-    fleet: Fleet<'a>,
+    chooser: Chooser<'a>,
     ratings: Vec<f64>,
-    rule: DroopRule,
+    /// The ratings together.
+    size: f64,
     penalty: f64,
 }
 
@@ -72,29 +100,30 @@ struct Step {
     cost: f64,
 }
 
-impl Sets<'_> {
-    fn powers(&self, Running { set, share, .. }: Running) -> impl Iterator<Item = Option<f64>> {
+impl<'a> Sets<'a> {
+    fn powers(&self, Running { set, share, .. }: &Running) -> impl Iterator<Item = Option<f64>> {
         let ratings = self.ratings.iter().enumerate();
-        ratings.map(move |(index, rating)| (set >> index & 1 == 1).then_some(share * rating))
+        ratings.map(move |(index, rating)| set.contains(index).then_some(share * rating))
     }
 
     /// The gensets give the least that they must, with the stores' power between `low` and `high`.
-    fn step(&self, period: &Period, [low, high]: [f64; 2]) -> Step {
-        let choose = |range| match self.rule {
-            DroopRule::AllOn => self.fleet.all(range),
-            _ => self.fleet.cheapest(range),
-        };
-        let size: f64 = self.ratings.iter().sum();
+    fn step(
+        &self,
+        period: &Period,
+        [low, high]: [f64; 2],
+        choose: fn(&Chooser<'a>, [f64; 2]) -> Option<Running>,
+    ) -> Step {
+        let size = self.size;
         let least = (period.load - period.renewable - high).min(size);
-        let running = choose([least, period.load - low])
-            .or_else(|| choose([least, f64::INFINITY]))
+        let running = choose(&self.chooser, [least, period.load - low])
+            .or_else(|| choose(&self.chooser, [least, f64::INFINITY]))
             .expect("all gensets together can give their ratings");
-        let rest = period.load - self.powers(running).flatten().sum::<f64>();
+        let rest = period.load - self.powers(&running).flatten().sum::<f64>();
         let stores = (rest - period.renewable).min(high).max(low);
         let imbalance = (rest - stores - period.renewable).max(stores - rest).max(0.0);
         // The square saves the stores for the worst period, since a small shortage only takes from the reserve.
         let penalty = self.penalty * imbalance * (1.0 + 10.0 * imbalance / size);
-        Step { running, stores, cost: period.hours * (running.cost + penalty) }
+        Step { cost: period.hours * (running.cost + penalty), running, stores }
     }
 }
 
@@ -116,16 +145,22 @@ fn pool(horizon: &Horizon) -> Option<Storage> {
 }
 
 /// Dynamic programming over the pool's charge.
-struct LookAhead<'a> {
+struct LookAhead<'a, 'g> {
     horizon: &'a Horizon,
     pool: &'a Storage,
-    sets: &'a Sets<'a>,
+    sets: &'a Sets<'g>,
     /// For each period, the least cost of all later ones, from each level of charge at its end.
     later: Vec<Vec<f64>>,
 }
 
-impl<'a> LookAhead<'a> {
-    fn new(horizon: &'a Horizon, pool: &'a Storage, sets: &'a Sets<'a>) -> LookAhead<'a> {
+impl<'a, 'g> LookAhead<'a, 'g> {
+    /// `None` if it is interrupted.
+    fn new(
+        horizon: &'a Horizon,
+        pool: &'a Storage,
+        sets: &'a Sets<'g>,
+        interrupt: &AtomicBool,
+    ) -> Option<Self> {
         let lacking = |soc: f64| (pool.final_soc - soc).max(0.0) * pool.capacity;
         let at_end =
             Levels::new(pool, 1.0, LEVEL_STEPS).socs().map(|soc| LOW_END * horizon.price() * lacking(soc));
@@ -135,20 +170,24 @@ impl<'a> LookAhead<'a> {
             |store: &super::Store| store.self_discharge * store.storage.initial_soc * store.storage.capacity;
         let leak: f64 = horizon.stores.iter().map(leak).sum();
         for period in horizon.periods[1..].iter().rev() {
+            if interrupt.load(Relaxed) {
+                return None;
+            }
             let levels = Levels::new(pool, period.hours, LEVEL_STEPS);
             let period = Period { load: period.load + leak, ..*period };
             let cost = |power: f64| match power.abs() <= pool.power {
-                true => sets.step(&period, [power; 2]).cost,
+                true => sets.step(&period, [power; 2], Chooser::estimate).cost,
                 false => f64::INFINITY,
             };
             let moves: Vec<f64> = levels.powers(0.0).map(cost).collect();
             later.push(levels.back(&moves, &later[later.len() - 1]));
         }
         later.reverse();
-        LookAhead { horizon, pool, sets, later }
+        Some(LookAhead { horizon, pool, sets, later })
     }
 
-    fn best_step(&self, index: usize, socs: &[f64], [low, high]: [f64; 2]) -> Step {
+    /// The most that the stores should give in a period, between the least and the most that they can.
+    fn best_limit(&self, index: usize, socs: &[f64], [low, high]: [f64; 2]) -> f64 {
         let LookAhead { horizon, pool, sets, .. } = *self;
         let period = &horizon.periods[index];
         let levels = Levels::new(pool, period.hours, LEVEL_STEPS);
@@ -156,17 +195,18 @@ impl<'a> LookAhead<'a> {
         let kept =
             stores.map(|(store, &soc)| store.soc_after(soc, 0.0, period.hours) * store.storage.capacity);
         let soc = kept.sum::<f64>() / pool.capacity;
-        let total = |step: &Step| {
+        let total = |limit: f64| {
+            let step = sets.step(period, [low, limit], Chooser::estimate);
             step.cost + levels.interpolate(&self.later[index], soc - pool.drain(step.stores, period.hours))
         };
         // Discharging all that helps comes first, so that it stands where nothing is better.
-        let mut best = sets.step(period, [low, high]);
-        let tie = TIE * period.hours * horizon.price() * sets.ratings.iter().sum::<f64>();
+        let (mut best, mut least_total) = (high, total(high));
+        let tie = TIE * period.hours * horizon.price() * sets.size;
         let to_levels = levels.socs().map(|level| pool.power_for(soc - level, period.hours));
         for limit in to_levels.filter(|power| (low..high).contains(power)).chain([low]) {
-            let step = sets.step(period, [low, limit]);
-            if total(&step) < total(&best) - tie {
-                best = step;
+            let own_total = total(limit);
+            if own_total < least_total - tie {
+                (best, least_total) = (limit, own_total);
             }
         }
         best

@@ -5,12 +5,13 @@
 //! answer that it finds instead of failing.
 
 mod commitment;
+mod detached;
 mod droop;
 mod program;
 mod swarm;
 
 pub use commitment::{Commitment, commit};
-pub use droop::{DroopRule, by_droop};
+pub use droop::{DroopPlan, DroopRule, by_droop};
 pub use swarm::by_swarm;
 
 use crate::{Generator, Storage};

@@ -5,7 +5,8 @@
 
 use crate::exact::qp;
 use iesim_solvers::milp::{Linear, Milp, Search};
-use std::sync::{Arc, atomic::AtomicBool};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 /// The tangents cut a variable's range into so many parts, and so miss a square by at most 0.4 % of its greatest.
 const PARTS: u32 = 8;
@@ -45,6 +46,8 @@ pub struct Solution {
     /// No solution has a lower objective.
     pub bound: f64,
     pub nodes: usize,
+    /// Whether the nodes ran out before the gap was reached.
+    pub is_cut_short: bool,
 }
 
 impl Program {
@@ -75,16 +78,26 @@ impl Program {
         self.rows.push(Row { terms: terms.to_vec(), side, is_equality: true });
     }
 
-    /// Stops within `gap` of the optimum, or after `max_nodes`.
+    /// Stops within `gap` of the optimum, or after `max_nodes`. `None` if it fails or is interrupted.
     pub fn solve(&self, gap: f64, max_nodes: usize, interrupt: Arc<AtomicBool>) -> Option<Solution> {
         let (mut milp, columns) = self.linearised();
-        milp.interrupt = interrupt;
+        milp.interrupt = interrupt.clone();
         let search = Search { relative_gap: 0.0, absolute_gap: gap, max_nodes };
         let found = milp.solve(search, None).ok()?;
         let rough: Vec<f64> = columns.iter().map(|column| column.value(&found.x)).collect();
-        let values = self.polished(&rough).unwrap_or(rough);
+        let values = self.polished(&rough, &interrupt).unwrap_or(rough);
+        if interrupt.load(Relaxed) {
+            return None;
+        }
+        let is_cut_short = found.nodes >= max_nodes && found.objective - found.bound > gap;
         let objective = self.objective(&values);
-        Some(Solution { values, objective, bound: found.bound.min(objective), nodes: found.nodes })
+        Some(Solution {
+            values,
+            objective,
+            bound: found.bound.min(objective),
+            nodes: found.nodes,
+            is_cut_short,
+        })
     }
 
     fn objective(&self, values: &[f64]) -> f64 {
@@ -120,11 +133,12 @@ impl Program {
     }
 
     /// The optimum with the binaries of `rough`, if there are squares and it is found.
-    fn polished(&self, rough: &[f64]) -> Option<Vec<f64>> {
-        if self.squares.is_empty() {
+    fn polished(&self, rough: &[f64], interrupt: &Arc<AtomicBool>) -> Option<Vec<f64>> {
+        if self.squares.is_empty() || interrupt.load(Relaxed) {
             return None;
         }
         let mut program = qp::Program::default();
+        program.interrupt = interrupt.clone();
         for (variable, value) in self.variables.iter().zip(rough) {
             program.variable(
                 variable.cost,

@@ -4,12 +4,20 @@ use super::{Decision, Horizon};
 use crate::repair::Repair;
 use crate::swarm::Swarm;
 use crate::{Case, Renewable, Sharing};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 /// The price of an imbalance, in units of the dearest fuel's.
 const IMBALANCE: f64 = 1e4;
 
-/// A position holds, for each period, the powers of the gensets, of PV and wind, and of the stores.
-pub fn by_swarm(horizon: &Horizon, swarm: Swarm, iterations: usize, seed: u64) -> Vec<Decision> {
+/// A position holds, for each period, the powers of the gensets, of PV and wind, and of the stores. `None` if it is
+/// interrupted.
+pub fn by_swarm(
+    horizon: &Horizon,
+    swarm: Swarm,
+    iterations: usize,
+    seed: u64,
+    interrupt: &AtomicBool,
+) -> Option<Vec<Decision>> {
     let available = horizon.periods.iter().map(|period| period.renewable).collect();
     let case = Case {
         generators: horizon.generators(),
@@ -27,8 +35,16 @@ pub fn by_swarm(horizon: &Horizon, swarm: Swarm, iterations: usize, seed: u64) -
         windows: Vec::new(),
         socs: Vec::new(),
     };
-    let (best, _) =
-        swarm.minimise(&walk.bounds(), &mut |position| walk.repaired_cost(position), iterations, seed);
+    let (best, _) = swarm.minimise(
+        &walk.bounds(),
+        &mut |position| walk.repaired_cost(position),
+        iterations,
+        seed,
+        interrupt,
+    );
+    if interrupt.load(Relaxed) {
+        return None;
+    }
 
     let gensets = horizon.gensets.len();
     let mut socs = horizon.initial_socs();
@@ -36,7 +52,7 @@ pub fn by_swarm(horizon: &Horizon, swarm: Swarm, iterations: usize, seed: u64) -
         walk.advance(&mut socs, index, row);
         Decision { gensets: row[..gensets].iter().copied().map(Some).collect(), socs: socs.clone() }
     };
-    best.position.chunks(walk.width()).enumerate().map(decide).collect()
+    Some(best.position.chunks(walk.width()).enumerate().map(decide).collect())
 }
 
 /// Goes through a position period by period.

@@ -7,6 +7,7 @@ mod universes;
 use crate::repair::Repair;
 use crate::{Case, Checked, Failure, Sharing};
 use iesim_engine::Random;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 pub const AGENTS: usize = 30;
 
@@ -31,6 +32,7 @@ pub struct Agent {
 struct Search<'a> {
     bounds: &'a [[f64; 2]],
     objective: &'a mut dyn FnMut(&mut [f64]) -> f64,
+    interrupt: &'a AtomicBool,
     random: Random,
     budget: usize,
     spent: usize,
@@ -44,9 +46,13 @@ impl Search<'_> {
         self.spent as f64 / self.budget as f64
     }
 
-    /// Beyond the budget it does nothing.
+    fn is_over(&self) -> bool {
+        self.spent == self.budget || self.interrupt.load(Relaxed)
+    }
+
+    /// Once the search is over it does nothing.
     fn evaluate(&mut self, agent: &mut Agent) {
-        if self.spent == self.budget {
+        if self.is_over() {
             return;
         }
         for (value, &[low, high]) in agent.position.iter_mut().zip(self.bounds) {
@@ -75,20 +81,28 @@ fn sort(agents: &mut [Agent]) {
 }
 
 impl Swarm {
+    /// The positions that a search holds at once: the agents, the best one, and the two bounds.
+    pub fn positions_held(self, iterations: usize) -> usize {
+        let copies_agents = matches!(self, Swarm::Mfo | Swarm::Mvo) && iterations > 1;
+        3 + if copies_agents { 2 * AGENTS } else { AGENTS }
+    }
+
     /// The best agent, and the least cost after each [`AGENTS`] evaluations. `objective` may repair a position.
     ///
-    /// With one seed all methods start from the same agents.
+    /// With one seed all methods start from the same agents. After an interrupt no more agents are evaluated.
     pub fn minimise(
         self,
         bounds: &[[f64; 2]],
         objective: &mut dyn FnMut(&mut [f64]) -> f64,
         iterations: usize,
         seed: u64,
+        interrupt: &AtomicBool,
     ) -> (Agent, Vec<f64>) {
         let random = Random::new(seed, "swarm");
         let best = Agent { position: Vec::new(), cost: f64::INFINITY };
         let budget = AGENTS * iterations.max(1);
-        let mut search = Search { bounds, objective, random, budget, spent: 0, best, history: Vec::new() };
+        let mut search =
+            Search { bounds, objective, interrupt, random, budget, spent: 0, best, history: Vec::new() };
         let mut scatter = |_| {
             let position = bounds.iter().map(|&[low, high]| search.random.uniform(low, high)).collect();
             let mut agent = Agent { position, cost: f64::INFINITY };
@@ -98,7 +112,7 @@ impl Swarm {
         let mut agents: Vec<Agent> = (0..AGENTS).map(&mut scatter).collect();
         let mut flames = Vec::new();
         sort(&mut agents);
-        while search.spent < budget {
+        while !search.is_over() {
             match self {
                 Swarm::Issa | Swarm::Ssa => salps::swim(&mut search, &mut agents),
                 Swarm::Mfo => moths::fly(&mut search, &mut agents, &mut flames),
@@ -127,7 +141,8 @@ impl Swarm {
             0.0 => case.cost(power),
             left => penalty * (1.0 + (left / case.size()).min(1e6)),
         };
-        let (best, mut history) = self.minimise(&bounds, &mut objective, iterations, seed);
+        let (best, mut history) =
+            self.minimise(&bounds, &mut objective, iterations, seed, &AtomicBool::default());
         history.iter_mut().filter(|cost| **cost >= penalty).for_each(|cost| *cost = f64::NAN);
         Ok((case.check(best.position)?, history))
     }

@@ -4,8 +4,9 @@ use crate::oracle::*;
 use iesim_dispatch::exact::{self, Effort};
 use iesim_dispatch::learned::{Learner, Model, Scores};
 use iesim_dispatch::swarm::{AGENTS, Swarm};
-use iesim_dispatch::{Case, Generator};
+use iesim_dispatch::{Case, Failure, Generator};
 use iesim_engine::Random;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 const SWARMS: [Swarm; 4] = [Swarm::Issa, Swarm::Ssa, Swarm::Mfo, Swarm::Mvo];
 
@@ -17,7 +18,7 @@ fn each_swarm_finds_a_shifted_bowl_on_the_same_budget() {
             count += 1;
             position.iter().map(|x| (x - 37.0) * (x - 37.0)).sum()
         };
-        let (best, history) = swarm.minimise(&[[-100.0, 100.0]; 4], &mut bowl, 300, 1);
+        let (best, history) = swarm.minimise(&[[-100.0, 100.0]; 4], &mut bowl, 300, 1, &Default::default());
         assert!(best.cost < 0.1 && history.is_sorted_by(|a, b| a >= b), "{swarm:?} {}", best.cost);
         assert_eq!((count, history.len()), (300 * AGENTS, 300));
     }
@@ -67,7 +68,7 @@ fn each_model_learns_is_feasible_after_projection_and_comes_back_from_its_file()
     let case = fortnight();
     let exact = exact::solve(&case).unwrap().dispatch;
     for learner in [Learner::PiCnn, Learner::Cnn, Learner::Dnn, Learner::Tcn, Learner::Svr] {
-        let model = learner.train(&case, &exact, 0.8, 150, 1).unwrap();
+        let model = learner.train(&case, &exact, 0.8, 150, 1, &Default::default()).unwrap();
         let rollout = model.dispatch(&case).unwrap();
         assert!(audit(&case, rollout.dispatch.power()) < 1.01 * exact.cost());
         let scores = Scores::new(&case, &rollout, &exact);
@@ -84,7 +85,34 @@ fn training_sees_nothing_of_the_unseen_periods() {
     let [one, two] = [case, other].map(|mut case| {
         // Ramps would let the labels foresee the change.
         case.generators.iter_mut().for_each(|unit| [unit.ramp_up, unit.ramp_down] = [f64::INFINITY; 2]);
-        Learner::PiCnn.train(&case, &exact::solve(&case).unwrap().dispatch, 0.8, 2, 1).unwrap().to_bytes()
+        Learner::PiCnn
+            .train(&case, &exact::solve(&case).unwrap().dispatch, 0.8, 2, 1, &Default::default())
+            .unwrap()
+            .to_bytes()
     });
     assert!(one == two);
+}
+
+#[test]
+fn an_interrupt_ends_a_swarm_before_its_next_evaluation() {
+    for swarm in SWARMS {
+        let (interrupt, mut count) = (AtomicBool::default(), 0);
+        let mut objective = |position: &mut [f64]| {
+            count += 1;
+            interrupt.store(count >= 100, Relaxed);
+            position[0]
+        };
+        swarm.minimise(&[[0.0, 1.0]], &mut objective, 1_000_000, 1, &interrupt);
+        assert_eq!(count, 100, "{swarm:?}");
+    }
+}
+
+#[test]
+fn an_interrupt_ends_a_training_that_would_take_days() {
+    let case = fortnight();
+    let exact = exact::solve(&case).unwrap().dispatch;
+    for learner in [Learner::PiCnn, Learner::Cnn, Learner::Dnn, Learner::Tcn, Learner::Svr] {
+        let trained = learner.train(&case, &exact, 0.8, 1 << 32, 1, &AtomicBool::new(true));
+        assert_eq!(trained.err(), Some(Failure::interrupted()), "{learner:?}");
+    }
 }

@@ -1,5 +1,6 @@
 //! Horizons of a plant in operation, with periods of unequal length.
 
+use crate::droop::of_one_make;
 use crate::oracle::{generator, storage};
 use iesim_dispatch::operation::{
     Decision, DroopRule, Genset, Horizon, Period, Store, by_droop, by_swarm, commit,
@@ -7,6 +8,8 @@ use iesim_dispatch::operation::{
 use iesim_dispatch::swarm::Swarm;
 use iesim_dispatch::{Generator, Storage};
 use iesim_engine::Random;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 fn horizon(generators: Vec<Generator>, hours_and_loads: &[(f64, f64)]) -> Horizon {
     let genset = |generator| Genset { generator, is_running: true, wait: 0.0, start_cost: 0.0 };
@@ -90,14 +93,15 @@ fn each_store_has_its_own_limits_and_a_short_period_its_own_length() {
         store(Storage { initial_soc: 0.0, final_soc: 0.0, ..storage(40.0, 30.0, 0.9) }, 0.0),
     ];
     let exact = commit(&horizon, Default::default()).unwrap().decisions;
-    let swarm = by_swarm(&horizon, Swarm::Issa, 200, 1);
+    let swarm = by_swarm(&horizon, Swarm::Issa, 200, 1, &Default::default()).unwrap();
     for decisions in [&exact, &swarm] {
         assert!(unmet(&horizon, decisions).iter().all(|unmet| unmet.abs() < 1e-3), "{decisions:?}");
         assert!(decisions[3].socs[0] > 0.7 - 5e-3, "{decisions:?}");
     }
     assert!(horizon.cost(&exact) <= horizon.cost(&swarm) * 1.005);
     // Droop alone does not see the peak coming.
-    let greedy = unmet(&horizon, &by_droop(&horizon, DroopRule::Cheapest, 0.0));
+    let plan = by_droop(&horizon, DroopRule::Cheapest, 0.0, &Default::default()).unwrap();
+    let greedy = unmet(&horizon, &plan.decisions);
     assert!(greedy[..2].iter().all(|unmet| unmet.abs() < 1e-6) && greedy[2] > 29.0, "{greedy:?}");
 }
 
@@ -111,11 +115,45 @@ fn a_short_period_has_its_share_of_the_ramp() {
     };
     let dear = Generator::linear("", [1.0, 100.0], 5.0);
     let horizon = horizon(vec![cheap, dear], &[(1.0 / 12.0, 90.0), (1.0, 90.0)]);
-    for decisions in
-        [commit(&horizon, Default::default()).unwrap().decisions, by_swarm(&horizon, Swarm::Issa, 100, 1)]
-    {
+    for decisions in [
+        commit(&horizon, Default::default()).unwrap().decisions,
+        by_swarm(&horizon, Swarm::Issa, 100, 1, &Default::default()).unwrap(),
+    ] {
         for (decision, expected) in decisions.iter().zip([22.0, 46.0]) {
             assert!((decision.gensets[0].unwrap() - expected).abs() < 1e-3, "{decisions:?}");
         }
     }
+}
+
+fn with_store(horizon: Horizon) -> Horizon {
+    let storage = storage(0.1 * horizon.size(), 0.3 * horizon.size(), 0.95);
+    Horizon { stores: vec![Store { storage, self_discharge: 0.0, reserve_soc: 0.0 }], ..horizon }
+}
+
+#[test]
+fn each_droop_rule_meets_the_load_with_any_number_of_gensets() {
+    for count in [8, 32, 64, 65, 200] {
+        let generators = of_one_make(count);
+        let size: f64 = generators.iter().map(|unit| unit.pmax).sum();
+        let periods = [0.43, 0.87, 0.61, 0.99].map(|share| (1.0, share * size));
+        let horizon = with_store(horizon(generators, &periods));
+        for rule in [DroopRule::Cheapest, DroopRule::LookAhead, DroopRule::AllOn] {
+            let plan = by_droop(&horizon, rule, 0.0, &Default::default()).unwrap();
+            let unmet = unmet(&horizon, &plan.decisions);
+            assert!(unmet.iter().all(|unmet| unmet.abs() < 1e-6), "{count} {rule:?}: {unmet:?}");
+            let allowed = (count > 8 && rule != DroopRule::AllOn).then_some(1e-3);
+            assert!(plan.set_gap <= allowed, "{count} {rule:?}: {:?}", plan.set_gap);
+        }
+    }
+}
+
+#[test]
+fn an_interrupted_method_gives_no_plan() {
+    let horizon = with_store(horizon(of_one_make(32), &[(1.0, 3000.0); 24]));
+    let interrupt = Arc::new(AtomicBool::new(true));
+    for rule in [DroopRule::Cheapest, DroopRule::LookAhead, DroopRule::AllOn] {
+        assert!(by_droop(&horizon, rule, 0.1, &interrupt).is_none(), "{rule:?}");
+    }
+    assert!(by_swarm(&horizon, Swarm::Issa, 1 << 32, 1, &interrupt).is_none());
+    assert!(commit(&horizon, interrupt).is_none());
 }

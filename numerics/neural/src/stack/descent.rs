@@ -17,6 +17,11 @@ pub trait Task {
     fn is_held_out(&self, _sample: usize) -> bool {
         false
     }
+
+    /// It is asked before each batch. Training then ends at once, and its weights are of no use.
+    fn is_interrupted(&self) -> bool {
+        false
+    }
 }
 
 pub struct Schedule {
@@ -40,6 +45,9 @@ impl Stack {
         for _ in 0..schedule.epochs {
             random.shuffle(&mut order);
             for batch in order.chunks_exact(size) {
+                if task.is_interrupted() {
+                    return weights;
+                }
                 let slopes = self.slopes(task, batch, &weights, &mut pass);
                 self.backward(&weights, &slopes, &mut pass, &mut gradient);
                 adam.step(&mut weights, &gradient);
