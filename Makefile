@@ -51,12 +51,17 @@ lint:
 	cargo clippy --release --locked --workspace --all-targets --features peers -- -D warnings; \
 	clippy=$$?; wait $$! && exit $$clippy
 
+bench: export IESIM_RELEASE := $(CURDIR)/target/first-release/iesim
 bench: wheel
 	$(SCRIPTS)/install.sh ipopt
+	$(SCRIPTS)/first-release.sh target/venv target/first-release
 	$(SCRIPTS)/python-env.sh target/peers/venv tools/benches/peers/requirements.txt
+	$(SCRIPTS)/python-env.sh target/peers/pymgrid tools/benches/peers/pymgrid.txt
 	IESIM_PYTHON="$(CURDIR)/target/peers/venv/bin/python" cargo bench --locked --workspace --features peers --bench '*'
 	target/peers/venv/bin/python tools/benches/peers/droop.py $(IESIM)
+	$(PYTHON) tools/benches/peers/rolling.py $(IESIM)
 	PYTHONPATH="$(CURDIR)/target/wheel/site" $(PYTHON) tools/benches/stepping.py
+	$(PYTHON) tools/benches/episodes.py target/wheel/site target/first-release/wheel/site target/peers/pymgrid/bin/python
 
 wheel: venv
 	$(SCRIPTS)/wheel.sh target/venv target/wheel

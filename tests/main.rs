@@ -64,6 +64,7 @@ mod sweep;
 mod sweep_faults;
 mod sweep_report;
 mod tariffs;
+mod toronto;
 mod unreadable;
 mod winter;
 mod xarray;

@@ -5,18 +5,7 @@ use crate::support::{Desk, Run, beside_repository, number, run_yaml};
 use serde_json::Value;
 
 fn scenario(date: &str) -> Option<String> {
-    let data = beside_repository("data")?.display().to_string();
-    Some(format!(
-        "extends: reference
-start: {date}T00:00:00-05:00
-inputs:
-  air_temperature: {{file: '{data}/weather/CAN_ON_Toronto.716240_CWEC.epw', column: air_temperature}}
-  irradiance: {{file: '{data}/weather/CAN_ON_Toronto.716240_CWEC.epw', column: ghi, noise: 0.08}}
-  demand: {{file: '{data}/load/PUB_Demand_2021.csv', column: Ontario Demand, scale: 0.004}}
-  cooling_load: {{steps: [[0s, 45], [8h, 85], [19h, 55]], noise: 0.08}}
-  price: {{file: '{data}/prices/CA-ON_electricity_prices_2021.csv', column: Price (CAD/MWh)}}
-regulation: {{signal: {{file: '{data}/regulation/pjm_regd_2020-07-22.csv', column: regd}}}}"
-    ))
+    Some(crate::toronto::scenario(&beside_repository("data")?, date))
 }
 
 fn day(date: &str) -> Option<Run> {

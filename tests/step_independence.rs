@@ -160,3 +160,49 @@ fn a_closed_loops_tracking_error_is_that_of_a_plain_sum_over_fine_steps() {
         assert!((ratio - 1.0).abs() < 0.1, "{scheme}: {coarse} against {fine}");
     }
 }
+
+/// Steps of 5 s are integrated explicitly, and long ones mostly implicitly. The stores are small, and so run full and empty.
+#[test]
+fn long_steps_under_held_inputs_agree_with_short_ones_to_a_ten_thousandth() {
+    let desk = Desk::new();
+    for seed in 0..6 {
+        let mut random = Random::new(seed, "long steps");
+        let mut held = |low: f64, high: f64| {
+            let steps: Vec<_> =
+                (0..8).map(|half| format!("[{}min, {}]", 30 * half, random.uniform(low, high))).collect();
+            format!("{{steps: [{}], interpolate: hold}}", steps.join(", "))
+        };
+        let inputs = format!(
+            "air_temperature: {}, irradiance: {}, demand: {}, cooling_load: {}, price: 40",
+            held(15.0, 35.0),
+            held(0.0, 900.0),
+            held(40.0, 160.0),
+            held(40.0, 110.0)
+        );
+        let commands = format!(
+            "battery.setpoint: {}, fuel_cell.fuel: {}, turbine.fuel: {}, chiller.speed: {}, tank.flow: {}",
+            held(-40.0, 40.0),
+            held(0.0004, 0.0016),
+            held(0.002, 0.0058),
+            held(0.2, 1.0),
+            held(-1.0, 1.0)
+        );
+        let grid = if seed % 2 == 0 { "" } else { "island: {}" };
+        desk.write(
+            "held.yaml",
+            &format!(
+                "extends: nominal\nduration: 4h\n{grid}\nplant: {{battery: {{capacity: 12}}}}\ninputs: {{{inputs}}}\n\
+                 control: {{commands: {{{commands}}}}}"
+            ),
+        );
+        let [short, long] = ["5s", "15min"]
+            .map(|step| desk.json(&format!("run held.yaml --set step={step}"))["metrics"].take());
+        for (name, value) in short.as_object().unwrap().iter().filter(|(name, _)| *name != "E_p_sampled") {
+            let (wanted, found) = (number(value), number(&long[name]));
+            assert!(
+                (found - wanted).abs() <= 1e-4 * wanted.abs() + 1e-6,
+                "{seed}: {name} is {found}, not {wanted}"
+            );
+        }
+    }
+}

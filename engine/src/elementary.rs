@@ -9,7 +9,8 @@ use std::f64::consts::{FRAC_1_SQRT_2, FRAC_2_PI, FRAC_PI_2, FRAC_PI_6, LN_2, LOG
 const ROUNDER: f64 = 1.5 * (1_u64 << 52) as f64;
 /// ln 2 and π/2 in parts. All but the last have so few bits that their multiples are exact.
 const LN_2_PARTS: [f64; 2] = [0.693_147_180_369_123_8, 1.908_214_929_270_587_7e-10];
-const HALF_PI_PARTS: [f64; 3] = [1.570_796_326_734_125_6, 6.077_100_506_303_966e-11, 2.022_266_248_795_950_6e-21];
+const HALF_PI_PARTS: [f64; 3] =
+    [1.570_796_326_734_125_6, 6.077_100_506_303_966e-11, 2.022_266_248_795_950_6e-21];
 
 /// One over `first`!, and then over every `stride`th factorial.
 const fn reciprocal_factorials<const N: usize>(first: usize, stride: usize) -> [f64; N] {
@@ -150,7 +151,8 @@ pub fn cos(x: f64) -> f64 {
 pub fn atan(x: f64) -> f64 {
     let (root, is_steep) = (3.0_f64.sqrt(), x.abs() > 1.0);
     let slope = if is_steep { x.abs().recip() } else { x.abs() };
-    let (base, r) = if slope > 2.0 - root { (FRAC_PI_6, (slope * root - 1.0) / (slope + root)) } else { (0.0, slope) };
+    let (base, r) =
+        if slope > 2.0 - root { (FRAC_PI_6, (slope * root - 1.0) / (slope + root)) } else { (0.0, slope) };
     let angle = base + (r - r * r * r * polynomial(-r * r, const { reciprocal_odds::<16>() }));
     if is_steep { FRAC_PI_2 - angle } else { angle }.copysign(x)
 }
@@ -164,7 +166,9 @@ pub fn pow(base: f64, exponent: f64) -> f64 {
     }
     match exponent {
         0.5 => base.sqrt(),
-        _ if is_whole && base < 0.0 => exp(exponent * ln(-base)) * if exponent % 2.0 == 0.0 { 1.0 } else { -1.0 },
+        _ if is_whole && base < 0.0 => {
+            exp(exponent * ln(-base)) * if exponent % 2.0 == 0.0 { 1.0 } else { -1.0 }
+        }
         _ => exp(exponent * ln(base)),
     }
 }
@@ -189,7 +193,9 @@ mod tests {
 
     fn agree(ours: f64, theirs: f64, last_places: f64) -> bool {
         let allowed = last_places * f64::EPSILON * theirs.abs().max(f64::MIN_POSITIVE);
-        ours == theirs || (ours.is_nan() && theirs.is_nan()) || (theirs.is_finite() && (ours - theirs).abs() <= allowed)
+        ours == theirs
+            || (ours.is_nan() && theirs.is_nan())
+            || (theirs.is_finite() && (ours - theirs).abs() <= allowed)
     }
 
     #[test]
@@ -199,13 +205,23 @@ mod tests {
             let largest = if matches!(name, "sin" | "cos") { 6.0 } else { 308.0 };
             for sizes in [[-2.0, 1.0], [-1.0, 3.0], [-320.0, largest]].repeat(10_000) {
                 let x = libm::pow(10.0, random.uniform(sizes[0], sizes[1])).copysign(random.normal());
-                assert!(agree(ours(x), theirs(x), 3.0), "{name}({x:e}) is {:e}, not {:e}", ours(x), theirs(x));
+                assert!(
+                    agree(ours(x), theirs(x), 3.0),
+                    "{name}({x:e}) is {:e}, not {:e}",
+                    ours(x),
+                    theirs(x)
+                );
             }
             for x in [0.0, -0.0, 1.0, -1.0, f64::INFINITY, f64::NEG_INFINITY, f64::NAN] {
                 assert!(agree(ours(x), theirs(x), 3.0), "{name}({x}) is {}", ours(x));
             }
         }
-        assert!(exp(0.0) == 1.0 && ln(1.0) == 0.0 && tanh(30.0) == 1.0 && (sin(1e9) - libm::sin(1e9)).abs() < 1e-7);
+        assert!(
+            exp(0.0) == 1.0
+                && ln(1.0) == 0.0
+                && tanh(30.0) == 1.0
+                && (sin(1e9) - libm::sin(1e9)).abs() < 1e-7
+        );
     }
 
     #[test]

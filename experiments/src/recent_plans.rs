@@ -18,7 +18,9 @@ pub(crate) struct RecentPlans;
 impl Shelf for RecentPlans {
     fn find_or_make(&self, problem: &str, make: &dyn Fn() -> Planned) -> Planned {
         let key = digest([problem]);
-        if let Some((_, planned)) = PLANS.with_borrow(|plans| plans.iter().find(|(known, _)| *known == key).cloned()) {
+        if let Some((_, planned)) =
+            PLANS.with_borrow(|plans| plans.iter().find(|(known, _)| *known == key).cloned())
+        {
             return Ok(planned);
         }
         let planned = make()?;

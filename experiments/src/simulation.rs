@@ -50,7 +50,8 @@ impl Simulation {
         let recording = MutBorrow::new(experiment.recording(out, &experiment.library)?);
         let staged = Staged::try_new(Stage { experiment, recording }, |Stage { experiment, recording }| {
             let (Experiment { scenario, library, .. }, recording) = (experiment, recording.borrow_mut());
-            let (mut engine, mut builder) = (Engine::new(scenario.duration), LoopBuilder::new(scenario, library));
+            let (mut engine, mut builder) =
+                (Engine::new(scenario.duration), LoopBuilder::new(scenario, library));
             builder.shelf = Some(&RecentPlans);
             let (score, lost) = (recording.keep_score(&mut engine), builder.lost.clone());
             let overridden = builder.overridden.clone();

@@ -41,7 +41,10 @@ pub fn troubles(summary: &Summary) -> Vec<Fault> {
                  hand, of which the worst is proven within {:.1} % of the optimum",
                 100.0 * gap
             );
-            warn(cause, "raise control.scheduler.max_nodes for a longer search; /solves/scheduler in the result file has each status and gap");
+            warn(
+                cause,
+                "raise control.scheduler.max_nodes for a longer search; /solves/scheduler in the result file has each status and gap",
+            );
         } else if *failed > 0 {
             let cause = format!(
                 "{failed} of {count} {controller} solves failed; the run went on with the best plan at hand"

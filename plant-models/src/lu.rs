@@ -21,13 +21,19 @@ impl Lu {
         reciprocals.clear();
         for column in 0..size {
             let magnitude = |row: usize| matrix[row * size + column].abs();
-            let pivot = (column..size).fold(column, |best, row| if magnitude(row) > magnitude(best) { row } else { best });
-            (0..size).filter(|_| pivot != column).for_each(|at| matrix.swap(column * size + at, pivot * size + at));
+            // A lag that depends on nothing else keeps its own row. So a zero stays zero, with no rounding from others.
+            let is_alone = matrix[column * size..][column + 1..size].iter().all(|&entry| entry == 0.0);
+            let candidates = column..if is_alone { column } else { size };
+            let pivot = candidates.fold(column, |best, row| if magnitude(row) > magnitude(best) { row } else { best });
+            (0..size)
+                .filter(|_| pivot != column)
+                .for_each(|at| matrix.swap(column * size + at, pivot * size + at));
             swaps.push(pivot);
             let (above, below) = matrix.split_at_mut((column + 1) * size);
             let pivot_row = &above[column * size + column..];
             reciprocals.push(pivot_row[0].recip());
-            for row in below.chunks_exact_mut(size).map(|row| &mut row[column..]).filter(|row| row[0] != 0.0) {
+            for row in below.chunks_exact_mut(size).map(|row| &mut row[column..]).filter(|row| row[0] != 0.0)
+            {
                 let factor = row[0] * reciprocals[column];
                 row.iter_mut().zip(pivot_row).for_each(|(entry, above)| *entry -= factor * above);
                 row[0] = factor;

@@ -109,7 +109,8 @@ mod dual {
         }
 
         fn powf(self, exponent: f64) -> Dual64 {
-            let slope = if exponent == 0.0 { 0.0 } else { exponent * elementary::pow(self.re, exponent - 1.0) };
+            let slope =
+                if exponent == 0.0 { 0.0 } else { exponent * elementary::pow(self.re, exponent - 1.0) };
             Dual64::new(elementary::pow(self.re, exponent), self.eps * slope)
         }
 

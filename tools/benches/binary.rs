@@ -19,7 +19,7 @@ pub struct Run {
 }
 
 impl Run {
-    fn of_solves(&self, controller: &str, figure: &str) -> f64 {
+    pub fn of_solves(&self, controller: &str, figure: &str) -> f64 {
         self.summary["solves"][controller][figure].as_f64().unwrap_or(0.0)
     }
 
@@ -44,7 +44,18 @@ impl Run {
 }
 
 pub fn run(scenario: &str, changes: &[String], writes_file: bool) -> Fallible<Run> {
-    let (folder, mut run) = (tempfile::tempdir()?, Command::new(env!("CARGO_BIN_EXE_iesim")));
+    run_binary(env!("CARGO_BIN_EXE_iesim"), scenario, changes, writes_file)
+}
+
+/// The same with the first release.
+pub fn run_release(scenario: &str, changes: &[String], writes_file: bool) -> Fallible<Run> {
+    let binary = std::env::var("IESIM_RELEASE")
+        .map_err(|_| "IESIM_RELEASE names no binary; `make bench` builds one")?;
+    run_binary(&binary, scenario, changes, writes_file)
+}
+
+fn run_binary(binary: &str, scenario: &str, changes: &[String], writes_file: bool) -> Fallible<Run> {
+    let (folder, mut run) = (tempfile::tempdir()?, Command::new(binary));
     run.args(["run", scenario, "--json"]).args(changes.iter().map(|change| format!("--set={change}")));
     let (seconds, memory, output) =
         memory::watch(run.args(writes_file.then_some("--out=run.h5")).current_dir(&folder))?;

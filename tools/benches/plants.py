@@ -1,6 +1,11 @@
-"""Seeded plants and price days for the scheduler's benchmark: cooled, heated and plain sites of 3 to 17 units."""
+"""Seeded plants and price days for the scheduler's benchmark: cooled, heated and plain sites of 3 to 17 units.
 
+Prints so many scenarios, one on each line. Usage: plants.py COUNT
+"""
+
+import json
 import math
+import sys
 from random import Random
 from typing import Any
 
@@ -101,3 +106,8 @@ def scenario(seed: int) -> Json:
         market["min_baseline"] = random.choice([0, 0, -round(peak, 1)])
         whole["regulation"] = {"capacity": random.choice([0, 0.1, 0.2])}
     return whole
+
+
+if __name__ == "__main__":
+    for number in range(int(sys.argv[1])):
+        print(json.dumps(scenario(number)))

@@ -191,7 +191,11 @@ impl Situation<'_> {
             Share::new(planned.min(capacity), capacity, reach)
         };
         // The run starts with each governor settled at its first set-point.
-        let lag = if now == Time::ZERO { 0.0 } else { iesim_engine::elementary::exp(-step.seconds() / genset.model.lag) };
+        let lag = if now == Time::ZERO {
+            0.0
+        } else {
+            iesim_engine::elementary::exp(-step.seconds() / genset.model.lag)
+        };
         Share { lag, output, ..share }
     }
 

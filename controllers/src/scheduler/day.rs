@@ -116,7 +116,10 @@ impl<'d> Day<'d> {
             }
         };
         let units = members.iter().enumerate().map(initial).collect();
-        let runs = day.pivot.as_ref().is_none_or(|pivot| pivot.units.iter().filter(|&&unit| start.on[unit]).count() >= pivot.least);
+        let runs = day
+            .pivot
+            .as_ref()
+            .is_none_or(|pivot| pivot.units.iter().filter(|&&unit| start.on[unit]).count() >= pivot.least);
         let mut before = vec![Mode { share: 1.0.into(), is_high: runs, units, ..Mode::default() }];
         let mut total_before = Mode::total(&before);
         for (step, hour) in hours.iter().enumerate() {
@@ -210,7 +213,10 @@ impl<'d> Day<'d> {
             self.milp.add_cost(&slot.started * self.start_costs[unit]);
         }
         if let Some(pivot) = &self.pivot {
-            self.milp.at_most(pivot_starts, pivot.units.iter().map(|&unit| now.units[unit].started.clone()).sum::<Linear>());
+            self.milp.at_most(
+                pivot_starts,
+                pivot.units.iter().map(|&unit| now.units[unit].started.clone()).sum::<Linear>(),
+            );
         }
     }
 }

@@ -209,17 +209,11 @@ mod tests {
             let input = [random.uniform(-3.0, 2.0), random.uniform(-1.0, 4.0)];
             for direction in [1.0, -1.0] {
                 let mut milp = Milp::default();
-                let point = Curve::of_network(&mlp, [-3.0, 2.0], &input[1..]).encode(
-                    &mut milp,
-                    &1.0.into(),
-                );
+                let point = Curve::of_network(&mlp, [-3.0, 2.0], &input[1..]).encode(&mut milp, &1.0.into());
                 milp.equal(&point.argument, input[0]);
                 let free =
                     [(point.argument, [-3.0, 2.0]), (milp.continuous(input[1], input[1]), [-1.0, 4.0])];
-                let outputs = [
-                    encode_network(&mut milp, &mlp, &free, &1.0.into()),
-                    point.outputs[0].clone(),
-                ];
+                let outputs = [encode_network(&mut milp, &mlp, &free, &1.0.into()), point.outputs[0].clone()];
                 outputs.iter().for_each(|output| milp.add_cost(output * direction));
                 let search = Search { relative_gap: 0.0, absolute_gap: 0.0, max_nodes: 10_000 };
                 let x = milp.solve(search, None).unwrap().x;

@@ -31,9 +31,12 @@ fn is_slow(member: &Member, hours: &[Hour]) -> bool {
 pub(super) fn fleets(scheduling: &Scheduling, start: &Start, hours: &[Hour]) -> Vec<Fleet> {
     let members = scheduling.plant.members();
     let are_alike = |one: usize, other: usize| {
-        let in_hour = |hour: &Hour| hour.curves[one] == hour.curves[other] && hour.idle[one] == hour.idle[other];
+        let in_hour =
+            |hour: &Hour| hour.curves[one] == hour.curves[other] && hour.idle[one] == hour.idle[other];
         let has_memory = members[one].store.is_some() || is_slow(&members[one], hours);
-        !has_memory && hours.iter().all(in_hour) && format!("{:?}", members[one].spec) == format!("{:?}", members[other].spec)
+        !has_memory
+            && hours.iter().all(in_hour)
+            && format!("{:?}", members[one].spec) == format!("{:?}", members[other].spec)
     };
     let mut kinds: Vec<Vec<usize>> = Vec::new();
     for unit in scheduling.plant.units_that(|member| member.is_switched()) {
@@ -58,14 +61,23 @@ impl Fleet {
                 let later = (hour.start - start.time - lead(was_on)).max(Time::ZERO);
                 member.will_run(!was_on, measured, later) == was_on
             };
-            if member.can_run(measured) && switch.has_least_times() { hours.iter().take_while(is_locked).count() } else { 0 }
+            if member.can_run(measured) && switch.has_least_times() {
+                hours.iter().take_while(is_locked).count()
+            } else {
+                0
+            }
         };
         let lasts_until = |(step, hour): (usize, &Hour)| {
             [false, true].map(|is_on| {
                 let least = switch.least_time(is_on);
                 // The run's first command finds every unit free.
-                let is_free = least == Time::ZERO || hour.start == Time::ZERO || hour.curves[units[0]].is_none();
-                if is_free { step + 1 } else { hours.partition_point(|later| later.start < hour.start + least + lead(is_on)) }
+                let is_free =
+                    least == Time::ZERO || hour.start == Time::ZERO || hour.curves[units[0]].is_none();
+                if is_free {
+                    step + 1
+                } else {
+                    hours.partition_point(|later| later.start < hour.start + least + lead(is_on))
+                }
             })
         };
         Fleet {
@@ -83,7 +95,9 @@ impl Fleet {
             let running = is_on.iter().filter(|&&is_on| is_on).count();
             let starts = count > running;
             let mut places: Vec<usize> = (0..is_on.len()).filter(|&place| is_on[place] != starts).collect();
-            places.sort_by_key(|&place| (free_from[place].max(step), if starts { place } else { is_on.len() - place }));
+            places.sort_by_key(|&place| {
+                (free_from[place].max(step), if starts { place } else { is_on.len() - place })
+            });
             for &place in &places[..count.abs_diff(running)] {
                 (is_on[place], free_from[place]) = (starts, self.lasts_until[step][usize::from(starts)]);
             }
@@ -118,7 +132,8 @@ impl Day<'_> {
                 let units = fleet.units.iter().zip(&fleet.locked_until);
                 let locked = units.filter(|&(&unit, &until)| start.on[unit] == is_on && step < until).count();
                 let side = usize::from(is_on);
-                let lasting: Vec<usize> = (0..=step).filter(|&then| step < fleet.lasts_until[then][side]).collect();
+                let lasting: Vec<usize> =
+                    (0..=step).filter(|&then| step < fleet.lasts_until[then][side]).collect();
                 if locked > 0 || lasting.len() > 1 {
                     let switched: Linear = lasting.into_iter().map(|then| switches[then][side].clone()).sum();
                     self.milp.at_most(switched + locked as f64, count);

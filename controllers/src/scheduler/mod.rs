@@ -10,9 +10,9 @@ mod linear;
 mod machines;
 mod mode;
 mod module;
+mod parts;
 #[cfg(test)]
 mod physics_tests;
-mod parts;
 mod pivot;
 mod planning;
 mod reactive;

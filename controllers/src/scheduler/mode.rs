@@ -2,8 +2,8 @@
 
 use super::Hour;
 use super::day::{Day, penalty};
-use super::parts::Part;
 use super::encoding::Curve;
+use super::parts::Part;
 use super::rooms::Cooled;
 use crate::Terms;
 use iesim_plant_models::{Joint, Plant, Water};
@@ -168,8 +168,7 @@ impl Day<'_> {
         let (baseline, size) = match hour.committed {
             Some(committed) => (share * committed, &(share * committed.abs())),
             None => {
-                let point =
-                    Curve::magnitude(lowest, highest).encode(&mut self.milp, share);
+                let point = Curve::magnitude(lowest, highest).encode(&mut self.milp, share);
                 (point.argument, &point.outputs[0].clone())
             }
         };

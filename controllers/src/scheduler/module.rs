@@ -130,8 +130,13 @@ impl<'a> Scheduler<'a> {
         let revision = (!is_first_of_day).then_some(revision);
         let paid_peak = self.paid_peak.read(context);
         let start = Start { time, measured, on, final_soc: &self.memory.first_soc, paid_peak, revision };
-        let (mut plan, solve) =
-            shelf::obtain(self.shelf, &self.scheduling, &start, &self.announcer.commitment, &mut self.warm_starts)?;
+        let (mut plan, solve) = shelf::obtain(
+            self.shelf,
+            &self.scheduling,
+            &start,
+            &self.announcer.commitment,
+            &mut self.warm_starts,
+        )?;
         context.write(self.report, Some(solve));
         // Without a solution, a plan that still fits the plant is better than the safe one.
         let has_solution = solve.gap.is_some();

@@ -117,7 +117,8 @@ fn check_random_plan(seed: u64, networks: Option<&Library>) {
         paid_peak: 0.0,
     };
     let hours = scheduling.hours_from(time, &measured).unwrap();
-    let planning::Made { plan, outcome, gap, .. } = planning::plan(&scheduling, &start, &hours, &Default::default());
+    let planning::Made { plan, outcome, gap, .. } =
+        planning::plan(&scheduling, &start, &hours, &Default::default());
     assert!(gap.is_some(), "seed {seed}: {outcome:?}");
 
     for (step, hour) in hours.iter().enumerate() {

@@ -27,7 +27,13 @@ impl Pivot {
     }
 
     /// The count that is most in doubt at the optimum of the `plain` form's relaxation, weighted by the units' fuel.
-    pub fn choose(scheduling: &Scheduling, hours: &[Hour], fleets: &[Fleet], plain: &Day, relaxed: &[f64]) -> Option<Pivot> {
+    pub fn choose(
+        scheduling: &Scheduling,
+        hours: &[Hour],
+        fleets: &[Fleet],
+        plain: &Day,
+        relaxed: &[f64],
+    ) -> Option<Pivot> {
         let members = scheduling.plant.members();
         let burners: Vec<usize> = scheduling
             .plant
@@ -42,8 +48,11 @@ impl Pivot {
                 continue;
             }
             let fuel = units.iter().map(|&unit| members[unit].ratings.fuel).sum::<f64>() / units.len() as f64;
-            let counts: Vec<f64> =
-                plain.hours.iter().map(|hour| units.iter().map(|&unit| hour.units[unit].on.value(relaxed)).sum()).collect();
+            let counts: Vec<f64> = plain
+                .hours
+                .iter()
+                .map(|hour| units.iter().map(|&unit| hour.units[unit].on.value(relaxed)).sum())
+                .collect();
             for least in 1..=units.len() {
                 let doubt = |count: &f64| (0.5 - (count + 0.5 - least as f64).abs()).max(0.0);
                 let weight = fuel * counts.iter().map(doubt).sum::<f64>();

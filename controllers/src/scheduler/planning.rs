@@ -22,12 +22,18 @@ pub(super) struct Made {
     pub warm_starts: [WarmStart; 2],
 }
 
-pub(super) fn plan(scheduling: &Scheduling, start: &Start, hours: &[Hour], warm_starts: &[WarmStart; 2]) -> Made {
+pub(super) fn plan(
+    scheduling: &Scheduling,
+    start: &Start,
+    hours: &[Hour],
+    warm_starts: &[WarmStart; 2],
+) -> Made {
     let problem = Problem::new(scheduling, start, hours);
     let made = problem.solve(warm_starts).and_then(|(day, Found { solution, warm_starts, .. })| {
         let plan = read(scheduling, start, hours, day, &problem.fleets, &solution.x);
         let is_faithful = replay::mismatch(scheduling, start, hours, &plan) <= REPLAY_TOLERANCE;
-        let status = if problem.search.is_met_by(&solution) { Status::Solved } else { Status::IterationLimit };
+        let status =
+            if problem.search.is_met_by(&solution) { Status::Solved } else { Status::IterationLimit };
         let outcome = Outcome { status, iterations: solution.nodes as u32, objective: solution.objective };
         let gap = Some(problem.gap_of(&solution));
         is_faithful.then_some(Made { plan, outcome, gap, warm_starts }).ok_or(Status::SolverError)
@@ -46,11 +52,21 @@ impl Scheduling<'_> {
     }
 }
 
-fn read(scheduling: &Scheduling, start: &Start, hours: &[Hour], day: &Day, fleets: &[Fleet], x: &[f64]) -> Plan {
+fn read(
+    scheduling: &Scheduling,
+    start: &Start,
+    hours: &[Hour],
+    day: &Day,
+    fleets: &[Fleet],
+    x: &[f64],
+) -> Plan {
     let mut slots: Vec<Vec<&UnitHour>> = day.hours.iter().map(|hour| hour.units.iter().collect()).collect();
     for fleet in fleets {
-        let running = |hour: &Mode| fleet.units.iter().filter(|&&slot| hour.units[slot].on.value(x) > 0.5).count();
-        for (step, units) in fleet.in_order_of_slots(start, day.hours.iter().map(running)).into_iter().enumerate() {
+        let running =
+            |hour: &Mode| fleet.units.iter().filter(|&&slot| hour.units[slot].on.value(x) > 0.5).count();
+        for (step, units) in
+            fleet.in_order_of_slots(start, day.hours.iter().map(running)).into_iter().enumerate()
+        {
             for (unit, &slot) in units.into_iter().zip(&fleet.units) {
                 slots[step][unit] = &day.hours[step].units[slot];
             }
@@ -63,10 +79,7 @@ fn read(scheduling: &Scheduling, start: &Start, hours: &[Hour], day: &Day, fleet
         let command =
             list(!member.commands.is_empty() || member.is_on_water_as(Water::Pumps), |hour| &hour.command);
         let flow = |port: usize| {
-            slots
-                .iter()
-                .map(|slots| slots[unit].flows.get(port).map_or(0.0, |flow| flow.value(x)))
-                .collect()
+            slots.iter().map(|slots| slots[unit].flows.get(port).map_or(0.0, |flow| flow.value(x))).collect()
         };
         UnitPlan {
             on: match member.is_on_water_as(Water::Stores) {

@@ -85,7 +85,8 @@ impl<'a> Reactive<'a> {
             revision: None,
         };
         let mut plan = if Reactive::has_choices(plant) {
-            let planning::Made { plan, outcome, gap, .. } = planning::plan(&self.scheduling, &start, &hours, &Default::default());
+            let planning::Made { plan, outcome, gap, .. } =
+                planning::plan(&self.scheduling, &start, &hours, &Default::default());
             self.scheduling.check_undisturbed()?;
             context.write(self.report, Some(Solve { outcome, seconds: clock.elapsed().as_secs_f64(), gap }));
             plan

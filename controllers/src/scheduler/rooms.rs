@@ -2,9 +2,9 @@
 //! network says, since a room is linear in that.
 
 use super::day::{Day, penalty};
-use super::parts::Part;
 use super::encoding::encode_network;
 use super::mode::{Mode, UnitHour};
+use super::parts::Part;
 use super::{Hour, Scheduling};
 use crate::narrowed;
 use iesim_engine::Time;
@@ -144,8 +144,7 @@ impl Day<'_> {
         let known = hour.known(unit, &model.about.purpose.inputs);
         inputs.extend(known[1..].iter().map(|&value| (&mode.share * value, [value; 2])));
         inputs.push((before.level.clone(), before.bounds));
-        let predicted =
-            encode_network(&mut self.milp, &model.narx.mlp, &inputs, &mode.share);
+        let predicted = encode_network(&mut self.milp, &model.narx.mlp, &inputs, &mode.share);
         (if model.narx.increments[0] { predicted } else { predicted - &before.level }) * hour.length()
     }
 

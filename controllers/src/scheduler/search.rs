@@ -31,9 +31,13 @@ impl<'p> Problem<'p> {
         // A profit near zero would make any relative gap meaningless. And the rest of a day is worth no finer a search
         // than the whole was.
         let day_objective = start.revision.as_ref().map_or(0.0, |revision| revision.day_objective);
-        let least_scale = (plain.usual_worth * scheduling.plant.overall_size()).max(day_objective).max(f64::MIN_POSITIVE);
-        let search =
-            Search { relative_gap: settings.gap, absolute_gap: settings.gap * least_scale, max_nodes: settings.max_nodes };
+        let least_scale =
+            (plain.usual_worth * scheduling.plant.overall_size()).max(day_objective).max(f64::MIN_POSITIVE);
+        let search = Search {
+            relative_gap: settings.gap,
+            absolute_gap: settings.gap * least_scale,
+            max_nodes: settings.max_nodes,
+        };
         Problem { start, hours, fleets, plain, tight: OnceCell::new(), search, least_scale }
     }
 
@@ -43,14 +47,22 @@ impl<'p> Problem<'p> {
 
     /// With the form that the solution is a point of.
     pub fn solve(&self, warm_starts: &[WarmStart; 2]) -> Result<(&Day<'p>, Found), Status> {
-        let (scheduling, Search { relative_gap, absolute_gap, max_nodes }) = (self.plain.scheduling, self.search);
+        let (scheduling, Search { relative_gap, absolute_gap, max_nodes }) =
+            (self.plain.scheduling, self.search);
         let former = |label: Label| self.former_switch(label);
         let guess = self.start.revision.as_ref().map(|_| &former as &dyn Fn(Label) -> bool);
         let within = |search: Search| {
             let request = Request { search, least_scale: self.least_scale, warm_starts, guess };
             self.plain.milp.search(&request, |relaxed| {
                 let pivot = Pivot::choose(scheduling, self.hours, &self.fleets, &self.plain, relaxed)?;
-                Some(&self.tight.get_or_init(|| Day::new(scheduling, self.start, self.hours, Some(pivot), &self.fleets)).milp)
+                Some(
+                    &self
+                        .tight
+                        .get_or_init(|| {
+                            Day::new(scheduling, self.start, self.hours, Some(pivot), &self.fleets)
+                        })
+                        .milp,
+                )
             })
         };
 
@@ -77,10 +89,15 @@ impl<'p> Problem<'p> {
         let (end, members) = (Time::from_nanos(time), self.plain.scheduling.plant.members());
         let fleet = self.fleets.iter().find(|fleet| fleet.units.contains(&family));
         let Some((revision, fleet)) = self.start.revision.as_ref().zip(fleet) else {
-            return self.plain.directions.iter().any(|direction| direction.end == end && direction.has_surplus);
+            return self
+                .plain
+                .directions
+                .iter()
+                .any(|direction| direction.end == end && direction.has_surplus);
         };
         let runs = |&&unit: &&usize| {
-            revision.in_force.is_on(unit, end - Time::from_nanos(1)) && members[unit].can_run(&self.start.measured[unit])
+            revision.in_force.is_on(unit, end - Time::from_nanos(1))
+                && members[unit].can_run(&self.start.measured[unit])
         };
         fleet.units[..fleet.units.iter().filter(runs).count()].contains(&family)
     }

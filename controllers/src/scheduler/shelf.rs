@@ -41,7 +41,8 @@ pub(super) fn obtain(
     let drawing = clock.elapsed();
     let make = |warm_starts: &mut [WarmStart; 2]| {
         let clock = Instant::now();
-        let Made { plan, outcome, gap, warm_starts: next } = planning::plan(scheduling, start, &hours, warm_starts);
+        let Made { plan, outcome, gap, warm_starts: next } =
+            planning::plan(scheduling, start, &hours, warm_starts);
         scheduling.check_undisturbed()?;
         *warm_starts = next;
         Ok((plan, Solve { outcome, seconds: (drawing + clock.elapsed()).as_secs_f64(), gap }))

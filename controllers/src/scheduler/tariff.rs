@@ -1,8 +1,8 @@
 //! The meter in the scheduling problem: the bill of a tariff, the connection's limits, and a grid that is down.
 
 use super::day::{Day, penalty};
-use super::parts::Part;
 use super::mode::Mode;
+use super::parts::Part;
 use super::{Hour, Scheduling, Start};
 use iesim_engine::Time;
 use iesim_plant_models::GridPrices;

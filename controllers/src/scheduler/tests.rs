@@ -25,7 +25,8 @@ fn default_plant() -> Plant {
 fn gensets(ratings: [f64; 4]) -> Plant {
     let genset = |(index, rating): (usize, f64)| {
         let mut unit = Unit::of_type("genset").unwrap();
-        let least = [("min_up_time", 3), ("min_down_time", 2)].map(|(key, hours)| (key, Value::Time(Time::HOUR * hours)));
+        let least = [("min_up_time", 3), ("min_down_time", 2)]
+            .map(|(key, hours)| (key, Value::Duration(Time::HOUR * hours)));
         for (key, value) in [("rated_power", Value::Number(rating))].into_iter().chain(least) {
             unit.parameters_mut().set(key, value).unwrap();
         }
@@ -105,7 +106,11 @@ fn search_reaches_the_optimum_that_highs_finds_in_either_form() {
         with_random_hours(default_plant(), seed, 3, [-60.0, 90.0], |scheduling, start, hours| {
             let (fleets, made) = (fleets(scheduling, start, hours), plan(scheduling, start, hours));
             for pivot in [None, Some(Pivot::new(vec![TURBINE], 1, &fleets, 8))] {
-                assert_optimal(&made, optimum_by_highs(&Day::new(scheduling, start, hours, pivot, &fleets)), seed);
+                assert_optimal(
+                    &made,
+                    optimum_by_highs(&Day::new(scheduling, start, hours, pivot, &fleets)),
+                    seed,
+                );
             }
         });
     }
@@ -127,7 +132,8 @@ fn counting_like_units_loses_no_plan_and_keeps_each_ones_least_times() {
             assert_eq!(fleets(scheduling, start, hours).len(), 1);
             assert_optimal(&made, optimum, seed);
             for (unit, was_on) in made.plan.units[..4].iter().zip(start.on) {
-                let switches = (0..hours.len()).filter(|&step| unit.on[step] != *unit.on[..step].last().unwrap_or(was_on));
+                let switches = (0..hours.len())
+                    .filter(|&step| unit.on[step] != *unit.on[..step].last().unwrap_or(was_on));
                 let switches: Vec<usize> = switches.filter(|&step| hours[step].start > Time::ZERO).collect();
                 for pair in switches.windows(2) {
                     let least = Time::HOUR * if unit.on[pair[0]] { 3 } else { 2 };
@@ -141,13 +147,23 @@ fn counting_like_units_loses_no_plan_and_keeps_each_ones_least_times() {
 #[test]
 fn any_count_of_like_and_unlike_units_serves_as_the_pivot() {
     for seed in 0..4 {
-        with_random_hours(gensets([30.0, 45.0, 30.0, 30.0]), seed, 4, [-20.0, 150.0], |scheduling, start, hours| {
-            let (fleets, made) = (fleets(scheduling, start, hours), plan(scheduling, start, hours));
-            for least in 1..=4 {
-                let pivot = Pivot::new(vec![0, 1, 2, 3], least, &fleets, 5);
-                assert_optimal(&made, optimum_by_highs(&Day::new(scheduling, start, hours, Some(pivot), &fleets)), seed);
-            }
-        });
+        with_random_hours(
+            gensets([30.0, 45.0, 30.0, 30.0]),
+            seed,
+            4,
+            [-20.0, 150.0],
+            |scheduling, start, hours| {
+                let (fleets, made) = (fleets(scheduling, start, hours), plan(scheduling, start, hours));
+                for least in 1..=4 {
+                    let pivot = Pivot::new(vec![0, 1, 2, 3], least, &fleets, 5);
+                    assert_optimal(
+                        &made,
+                        optimum_by_highs(&Day::new(scheduling, start, hours, Some(pivot), &fleets)),
+                        seed,
+                    );
+                }
+            },
+        );
     }
 }
 

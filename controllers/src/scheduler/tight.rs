@@ -45,7 +45,9 @@ impl Day<'_> {
         let mode = |side: usize| {
             let unit = |unit: usize| {
                 let UnitHour { level, bounds, walls, wall_bounds, .. } = &before[0].units[unit];
-                let parts = |node: usize| before.iter().filter_map(move |from| from.units[unit].carried[node].get(side));
+                let parts = |node: usize| {
+                    before.iter().filter_map(move |from| from.units[unit].carried[node].get(side))
+                };
                 let [level, walls] = match is_first {
                     true => [level, walls].map(|measured| &shares[side] * measured.value(&[])),
                     false => [0, 1].map(|node| parts(node).cloned().sum()),

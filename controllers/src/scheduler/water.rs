@@ -4,8 +4,8 @@
 use super::Hour;
 use super::curves::POWER;
 use super::day::Day;
-use super::parts::Part;
 use super::mode::{Mode, UnitHour};
+use super::parts::Part;
 use super::rooms::Cooled;
 use crate::CHARGING_SHARE;
 use iesim_plant_models::Water::{self, Chills, Pumps, Stores, Warms};
@@ -67,7 +67,8 @@ impl Day<'_> {
     fn flow_cases(&mut self, water: &WaterLoop, mode: &Mode) -> Vec<(Linear, [f64; 2])> {
         let plant = self.scheduling.plant;
         let flow = |unit: &usize| plant.members()[*unit].ratings.flow;
-        let others: Vec<usize> = water.units(Chills).filter(|&unit| self.runs(unit, mode).is_none()).collect();
+        let others: Vec<usize> =
+            water.units(Chills).filter(|&unit| self.runs(unit, mode).is_none()).collect();
         let running = water.units(Chills).filter(|&unit| self.runs(unit, mode) == Some(true));
         let least = running.map(|unit| flow(&unit)).sum::<f64>();
         let tanks = water.rated_flow(Stores);

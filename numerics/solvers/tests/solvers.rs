@@ -211,7 +211,8 @@ fn random_problem(seed: u64, size: usize, choices: usize) -> Milp {
     }
     variables.iter().for_each(|variable| milp.add_cost(variable * (random.below(9) as f64 - 4.0)));
     for _ in 0..size {
-        let terms = (0..4).map(|_| &variables[random.below(variables.len())] * (random.below(7) as f64 - 3.0));
+        let terms =
+            (0..4).map(|_| &variables[random.below(variables.len())] * (random.below(7) as f64 - 3.0));
         let (row, low) = (terms.sum(), -(random.below(3) as f64));
         milp.between(low, row, low + [0.0, 2.0, 3.0, f64::INFINITY][random.below(4)]);
     }

@@ -22,7 +22,12 @@ const NODES: [f64; 6] = [1.0 / 5.0, 3.0 / 10.0, 4.0 / 5.0, 8.0 / 9.0, 1.0, 1.0];
 pub(super) const ROWS: usize = 7;
 
 #[inline(always)]
-pub(super) fn step(derivatives: &mut impl FnMut(f64, &[f64], &mut [f64]), time: f64, length: f64, attempt: &mut Attempt) {
+pub(super) fn step(
+    derivatives: &mut impl FnMut(f64, &[f64], &mut [f64]),
+    time: f64,
+    length: f64,
+    attempt: &mut Attempt,
+) {
     let Attempt { state, rates, reached, errors } = attempt;
     let (states, size) = (state.len(), reached.len());
     for (weights, node) in STAGES.into_iter().zip(NODES) {

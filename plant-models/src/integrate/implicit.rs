@@ -57,14 +57,23 @@ impl Implicit {
             nudged[index] = value + NUDGE * (1.0 + value.abs());
             derivatives(nudged, slopes);
             let per_nudge = (std::mem::replace(&mut nudged[index], value) - value).recip();
-            slopes.iter_mut().zip(&*attempt.rates).for_each(|(slope, rate)| *slope = (*slope - rate) * per_nudge);
+            slopes
+                .iter_mut()
+                .zip(&*attempt.rates)
+                .for_each(|(slope, rate)| *slope = (*slope - rate) * per_nudge);
         }
     }
 
-    pub fn step(&mut self, derivatives: &mut dyn FnMut(&[f64], &mut [f64]), length: f64, attempt: &mut Attempt) {
+    pub fn step(
+        &mut self,
+        derivatives: &mut dyn FnMut(&[f64], &mut [f64]),
+        length: f64,
+        attempt: &mut Attempt,
+    ) {
         let Attempt { state, rates, reached, errors } = attempt;
         let (states, size, damped) = (state.len(), reached.len(), DIAGONAL * length);
-        let entry = |row: usize, column: usize| f64::from(row == column) / damped - self.slopes[column * size + row];
+        let entry =
+            |row: usize, column: usize| f64::from(row == column) / damped - self.slopes[column * size + row];
         self.lu.factorise(states, entry);
         self.increments.resize(FEEDBACK.len() * size, 0.0);
         for (stage, feedback) in FEEDBACK.into_iter().enumerate() {
@@ -85,7 +94,8 @@ impl Implicit {
             self.lu.solve(of_states);
             for (place, integral) in (states..).zip(of_integrals) {
                 let through_states = of_states.iter().zip(self.slopes.chunks_exact(size));
-                *integral = damped * through_states.fold(*integral, |sum, (change, slopes)| sum + change * slopes[place]);
+                *integral = damped
+                    * through_states.fold(*integral, |sum, (change, slopes)| sum + change * slopes[place]);
             }
             if stage >= POINTS.len() {
                 add_rows(reached, 1.0, &[1.0], increment);

@@ -27,7 +27,8 @@ pub(crate) fn solve(derivatives: Derivatives, state: &[f64], seconds: f64, floor
         if error <= 1.0 {
             path.add_step(if length == left { seconds } else { path.seconds() + length }, &middle, &end);
         }
-        longest = length * if error.is_nan() { 0.2 } else { (0.8 / elementary::pow(error, 1.0 / 3.0)).clamp(0.2, 5.0) };
+        longest = length
+            * if error.is_nan() { 0.2 } else { (0.8 / elementary::pow(error, 1.0 / 3.0)).clamp(0.2, 5.0) };
     }
     Err(path)
 }
@@ -49,7 +50,9 @@ fn step(derivatives: Derivatives, start: &[f64], length: f64, floor: f64) -> Ste
     };
     let slopes = jacobian(derivatives, start, floor);
     let mut lu = Lu::default();
-    lu.factorise(size, |row, column| f64::from(row == column) - length * DIAGONAL * slopes[row * size + column]);
+    lu.factorise(size, |row, column| {
+        f64::from(row == column) - length * DIAGONAL * slopes[row * size + column]
+    });
     let solved = |mut vector: Vec<f64>| {
         lu.solve(&mut vector);
         vector
@@ -73,4 +76,3 @@ fn step(derivatives: Derivatives, start: &[f64], length: f64, floor: f64) -> Ste
     let middle = each(&|i| start[i] + length * (weight * first[i] + (0.5 - weight) * second[i]));
     Step { middle, end, error: errors.iter().map(|error| error * error).sum::<f64>().sqrt() }
 }
-

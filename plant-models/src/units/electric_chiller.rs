@@ -1,4 +1,6 @@
-use super::laws::{KELVIN, LARGEST, LONGEST_LEAST_TIME, Recent, SMALLEST, conductance, kept_in_heat, loading, recalled};
+use super::laws::{
+    KELVIN, LARGEST, LONGEST_LEAST_TIME, Recent, SMALLEST, conductance, kept_in_heat, loading, recalled,
+};
 use super::prelude::*;
 use crate::Quantity::{AirTemperature, Flow, Inlet, Outlet, Power, Speed};
 use crate::{NOMINAL_AIR, NOMINAL_RETURN, NOMINAL_SPREAD, NOMINAL_SUPPLY};

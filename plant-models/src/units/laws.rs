@@ -27,23 +27,31 @@ pub(super) type Recent<const N: usize> = Cell<Option<([u64; N], f64)>>;
 
 /// For a dear law of the inputs alone. Those are held, so each stage of a step would compute the same.
 #[inline(always)]
-pub(super) fn recalled<T: Real, const N: usize>(recent: &'static LocalKey<Recent<N>>, arguments: [T; N], law: impl FnOnce() -> T) -> T {
+pub(super) fn recalled<T: Real, const N: usize>(
+    recent: &'static LocalKey<Recent<N>>,
+    arguments: [T; N],
+    law: impl FnOnce() -> T,
+) -> T {
     if !T::IS_PLAIN {
         return law();
     }
     let bits = arguments.map(|argument| argument.value().to_bits());
     let known = recent.get().filter(|(known, _)| *known == bits);
-    T::from(known.map_or_else(|| {
-        let value = law().value();
-        recent.set(Some((bits, value)));
-        value
-    }, |(_, value)| value))
+    T::from(known.map_or_else(
+        || {
+            let value = law().value();
+            recent.set(Some((bits, value)));
+            value
+        },
+        |(_, value)| value,
+    ))
 }
 
 /// The share of its duty that a chiller keeps up: one at nominal supply water, none at the low limit.
 pub(super) fn loading<T: Real>(outlet: T) -> T {
     const FADING: f64 = 1.5;
-    ((outlet - COLDEST_WATER).at_least(0.0) / FADING).tanh() / Real::tanh((NOMINAL_SUPPLY - COLDEST_WATER) / FADING)
+    ((outlet - COLDEST_WATER).at_least(0.0) / FADING).tanh()
+        / Real::tanh((NOMINAL_SUPPLY - COLDEST_WATER) / FADING)
 }
 
 /// A heat exchanger's conductance relative to that at rated flow: a water film, which thins with flow and

@@ -105,7 +105,11 @@ impl Milp {
 
     /// What is added from now on is known to a [`WarmStart`] by this name.
     pub fn begin_section(&mut self, name: Name) {
-        self.sections.push(Section { name, first_variable: self.limits.variables(), first_row: self.limits.rows() });
+        self.sections.push(Section {
+            name,
+            first_variable: self.limits.variables(),
+            first_row: self.limits.rows(),
+        });
     }
 
     fn is_interrupted(&self) -> bool {
@@ -144,7 +148,8 @@ impl Milp {
     }
 
     pub fn is_feasible(&self, x: &[f64]) -> bool {
-        let are_settled = || self.splits(|variable| x[variable]).iter().all(|split| split.doubt() <= TOLERANCE);
+        let are_settled =
+            || self.splits(|variable| x[variable]).iter().all(|split| split.doubt() <= TOLERANCE);
         x.iter().all(|x| x.is_finite()) && self.limits.violation(x) <= TOLERANCE && are_settled()
     }
 

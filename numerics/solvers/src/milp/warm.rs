@@ -41,9 +41,17 @@ impl Milp {
     fn section_ranges(&self) -> impl Iterator<Item = (Name, [std::ops::Range<usize>; 2])> {
         let (variables, rows) = (self.limits.variables(), self.limits.rows());
         let ends = self.sections.iter().skip(1).map(|next| [next.first_variable, next.first_row]);
-        self.sections.iter().zip(ends.chain([[variables, rows]])).map(move |(section, [variable_end, row_end])| {
-            (section.name, [section.first_variable..variable_end, variables + section.first_row..variables + row_end])
-        })
+        self.sections.iter().zip(ends.chain([[variables, rows]])).map(
+            move |(section, [variable_end, row_end])| {
+                (
+                    section.name,
+                    [
+                        section.first_variable..variable_end,
+                        variables + section.first_row..variables + row_end,
+                    ],
+                )
+            },
+        )
     }
 }
 

@@ -139,7 +139,8 @@ impl Elimination {
 
     fn take_column_singletons(&mut self, program: &Program) {
         while let Some(variable) = self.singles.pop_front() {
-            let left = program.columns.get(variable).iter().find(|entry| self.row_counts[entry.index()] != NONE);
+            let left =
+                program.columns.get(variable).iter().find(|entry| self.row_counts[entry.index()] != NONE);
             if let Some(entry) = left.filter(|entry| entry.value.abs() > LEAST_PIVOT) {
                 self.take_row(program, Pivot { row: entry.index(), variable, value: entry.value });
             }
@@ -184,7 +185,9 @@ impl Elimination {
         self.column_buckets.reset(width, width.max(height));
         self.row_buckets.reset(height, width.max(height));
         for (column, &variable) in self.kernel_variables.iter().enumerate() {
-            for entry in program.columns.get(variable).iter().filter(|entry| self.row_counts[entry.index()] != NONE) {
+            for entry in
+                program.columns.get(variable).iter().filter(|entry| self.row_counts[entry.index()] != NONE)
+            {
                 let row = self.places_in_kernel[entry.index()] as usize;
                 self.columns.push(column, Entry::new(row, entry.value));
                 self.rows.push(row, Entry::new(column, 0.0));
@@ -197,7 +200,8 @@ impl Elimination {
     }
 
     fn least_pivot(&self, column: usize) -> f64 {
-        let largest = self.columns.get(column).iter().fold(0.0, |largest, entry| entry.value.abs().max(largest));
+        let largest =
+            self.columns.get(column).iter().fold(0.0, |largest, entry| entry.value.abs().max(largest));
         (THRESHOLD * largest).max(LEAST_PIVOT)
     }
 
@@ -222,7 +226,8 @@ impl Elimination {
                 for column in self.rows.get(row).iter().map(Entry::index) {
                     let entries = self.columns.get(column);
                     let fill = (count - 1) * (entries.len() - 1);
-                    let is_large = |entry: &Entry| entry.index() == row && entry.value.abs() >= self.least_pivot(column);
+                    let is_large =
+                        |entry: &Entry| entry.index() == row && entry.value.abs() >= self.least_pivot(column);
                     if fill < least_fill && entries.iter().any(is_large) {
                         (best, least_fill) = (Some((row, column)), fill);
                     }
@@ -241,7 +246,11 @@ impl Elimination {
         self.row_buckets.remove(row, self.rows.get(row).len());
         let value = self.columns.remove(column, row);
         self.rows.remove(row, column);
-        self.pivots.push(Pivot { row: self.kernel_rows[row], variable: self.kernel_variables[column], value });
+        self.pivots.push(Pivot {
+            row: self.kernel_rows[row],
+            variable: self.kernel_variables[column],
+            value,
+        });
         self.row_counts[self.kernel_rows[row]] = NONE;
 
         self.below.clear();

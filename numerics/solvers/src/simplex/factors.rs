@@ -64,12 +64,14 @@ impl Factors {
         self.variables.resize(size, 0);
         for pivot in &elimination.pivots {
             self.rows_of_variables[pivot.variable] = pivot.row as u32;
-            (self.reciprocals[pivot.row], self.variables[pivot.row]) = (pivot.value.recip(), pivot.variable as u32);
+            (self.reciprocals[pivot.row], self.variables[pivot.row]) =
+                (pivot.value.recip(), pivot.variable as u32);
         }
         self.lower.clone_from(&elimination.lower);
 
         let rows = &self.rows_of_variables;
-        let by_rows = elimination.upper.iter().map(|entry| Operation { source: rows[entry.source as usize], ..*entry });
+        let by_rows =
+            elimination.upper.iter().map(|entry| Operation { source: rows[entry.source as usize], ..*entry });
         let entries = by_rows.filter(|entry| entry.source != NONE);
         self.columns.clear();
         self.columns.resize(size, [0; 2]);
@@ -80,7 +82,8 @@ impl Factors {
         }
         self.upper.resize(start as usize, Operation::default());
         for entry in entries {
-            let (end, reciprocal) = (&mut self.columns[entry.source as usize][1], self.reciprocals[entry.source as usize]);
+            let (end, reciprocal) =
+                (&mut self.columns[entry.source as usize][1], self.reciprocals[entry.source as usize]);
             self.upper[*end as usize] = Operation { factor: entry.factor * reciprocal, ..entry };
             *end += 1;
         }
@@ -112,7 +115,8 @@ impl Factors {
 
     #[inline(always)]
     fn eta(&self, update: usize) -> (usize, &[Entry]) {
-        let (start, (row, end)) = (update.checked_sub(1).map_or(0, |before| self.updates[before].1), self.updates[update]);
+        let (start, (row, end)) =
+            (update.checked_sub(1).map_or(0, |before| self.updates[before].1), self.updates[update]);
         (row, &self.etas[start..end])
     }
 
@@ -123,7 +127,8 @@ impl Factors {
         let mask = vector.len() - 1;
         let vector = &mut vector[..=mask];
         for &Operation { target, source, factor } in &self.lower {
-            vector[target as usize & mask] = vector[target as usize & mask].less(factor, vector[source as usize & mask]);
+            vector[target as usize & mask] =
+                vector[target as usize & mask].less(factor, vector[source as usize & mask]);
         }
         for update in 0..self.updates.len() {
             let (row, entries) = self.eta(update);
@@ -137,7 +142,8 @@ impl Factors {
         let used = &vector[..self.reciprocals.len()];
         visit_where(used, |lanes| lanes.0[0].abs() > TINY, |row| spike.push(Entry::new(row, used[row].0[0])));
         for &Operation { target, source, factor } in self.upper.iter().rev() {
-            vector[target as usize & mask] = vector[target as usize & mask].less(factor, vector[source as usize & mask]);
+            vector[target as usize & mask] =
+                vector[target as usize & mask].less(factor, vector[source as usize & mask]);
         }
     }
 
@@ -185,7 +191,9 @@ impl Factors {
         }
         let is_other = |entry: &&Entry| entry.index() != row;
         let scale = -self.reciprocals[row].recip();
-        self.etas.extend(clearing.iter().filter(is_other).map(|entry| Entry::new(entry.index(), entry.value * scale)));
+        self.etas.extend(
+            clearing.iter().filter(is_other).map(|entry| Entry::new(entry.index(), entry.value * scale)),
+        );
         self.updates.push((row, self.etas.len()));
 
         self.reciprocals[row] /= pivot;

@@ -239,11 +239,13 @@ impl<'p> Simplex<'p> {
             }
             let mut is_high = *cost < 0.0;
             if cost.abs() < ROUNDING {
-                is_high = variable.lower <= -FAR || (variable.value >= variable.upper && variable.upper < FAR);
+                is_high =
+                    variable.lower <= -FAR || (variable.value >= variable.upper && variable.upper < FAR);
                 *cost = if is_high { cost.min(0.0) } else { cost.max(0.0) };
             }
             variable.value = if is_high { variable.upper } else { variable.lower };
-            self.directions[index] = f64::from(variable.lower < variable.upper) * if is_high { -1.0 } else { 1.0 };
+            self.directions[index] =
+                f64::from(variable.lower < variable.upper) * if is_high { -1.0 } else { 1.0 };
             if variable.value != 0.0 {
                 self.memory.add_column(self.program.columns.get(index), 1, -variable.value);
                 self.objective += costs[index] * variable.value;
@@ -265,7 +267,9 @@ impl<'p> Simplex<'p> {
         self.price();
         let Program { costs, perturbed_costs, cost_scale, offset, .. } = &self.program;
         let mut bound = 0.0;
-        for (index, (variable, &cost)) in self.state.variables.iter().zip(&self.state.reduced_costs).enumerate() {
+        for (index, (variable, &cost)) in
+            self.state.variables.iter().zip(&self.state.reduced_costs).enumerate()
+        {
             let preferred = if cost < 0.0 { variable.upper } else { variable.lower };
             let best = if cost.abs() < ROUNDING { variable.value } else { preferred };
             bound += cost * best - (perturbed_costs[index] - costs[index]) * variable.value;

@@ -28,7 +28,11 @@ pub struct Program {
 
 fn power_of_two(size: f64) -> f64 {
     const EXPONENT: u64 = 0x7ff << 52;
-    if size.is_normal() { f64::from_bits((size * std::f64::consts::SQRT_2).to_bits() & EXPONENT) } else { 1.0 }
+    if size.is_normal() {
+        f64::from_bits((size * std::f64::consts::SQRT_2).to_bits() & EXPONENT)
+    } else {
+        1.0
+    }
 }
 
 /// The size of each variable and then of each row. A variable's bounds tell its size, its terms tell that of a row, and
@@ -51,7 +55,9 @@ fn sizes(limits: &Limits) -> Vec<f64> {
                 found[variable] = found[variable].min(size / weight.abs());
             }
         }
-        for (size, found) in sizes.iter_mut().zip(found).filter(|(size, found)| **size == 0.0 && found.is_finite()) {
+        for (size, found) in
+            sizes.iter_mut().zip(found).filter(|(size, found)| **size == 0.0 && found.is_finite())
+        {
             *size = found;
         }
     }
@@ -129,5 +135,9 @@ impl Program {
 fn usual_cost(costs: &[f64]) -> f64 {
     let mut sizes: Vec<f64> = costs.iter().map(|cost| cost.abs()).filter(|&size| size > 0.0).collect();
     let quartile = sizes.len() / 4;
-    if sizes.is_empty() { 1.0 } else { power_of_two(*sizes.select_nth_unstable_by(quartile, f64::total_cmp).1) }
+    if sizes.is_empty() {
+        1.0
+    } else {
+        power_of_two(*sizes.select_nth_unstable_by(quartile, f64::total_cmp).1)
+    }
 }

@@ -55,7 +55,8 @@ impl Basic {
 
 impl Memory {
     pub fn new(program: &Program) -> Memory {
-        let (length, variables) = (vector_length(program.row_count()), program.variables().next_multiple_of(BLOCK));
+        let (length, variables) =
+            (vector_length(program.row_count()), program.variables().next_multiple_of(BLOCK));
         Memory {
             by_row: vec![0.0; length],
             products: vec![0.0; variables],
@@ -75,7 +76,11 @@ impl Memory {
         of_rows[..rows].copy_from_slice(&self.by_row[..rows]);
         let add_row = |row: usize| {
             let factor = self.by_row[row];
-            program.rows.get(row).iter().for_each(|entry| of_structurals[entry.index()] += factor * entry.value);
+            program
+                .rows
+                .get(row)
+                .iter()
+                .for_each(|entry| of_structurals[entry.index()] += factor * entry.value);
         };
         visit_where(&self.by_row[..rows.next_multiple_of(BLOCK)], |value| value.abs() > TINY, add_row);
     }
@@ -121,7 +126,8 @@ impl Simplex<'_> {
         };
         let Candidate { variable: entering, cost, .. } = self.memory.candidates[chosen];
         self.solve_columns(entering, flips);
-        let [pivot, _, flipped, _] = self.memory.lanes[row].0.map(|lane| lane * self.state.factors.reciprocals[row]);
+        let [pivot, _, flipped, _] =
+            self.memory.lanes[row].0.map(|lane| lane * self.state.factors.reciprocals[row]);
         let by_row = self.memory.products[entering];
         let tolerance = if self.state.factors.updates() > 0 { DISAGREEMENT } else { 0.1 };
         if (pivot - by_row).abs() > tolerance * by_row.abs() {
@@ -158,7 +164,8 @@ impl Simplex<'_> {
     fn choose_leaving(&mut self) -> Option<usize> {
         let (Basic { values, lower, upper, weights }, memory) = (&mut self.basic, &mut self.memory);
         let rows = values.len();
-        let (scores, lower, upper, weights) = (&mut memory.scores[..rows], &lower[..rows], &upper[..rows], &mut weights[..rows]);
+        let (scores, lower, upper, weights) =
+            (&mut memory.scores[..rows], &lower[..rows], &upper[..rows], &mut weights[..rows]);
         for row in 0..rows {
             let excess = larger(lower[row] - values[row], values[row] - upper[row]);
             scores[row] = if excess > PRIMAL_TOLERANCE { excess * excess / weights[row] } else { 0.0 };
@@ -191,7 +198,12 @@ impl Simplex<'_> {
         candidates.clear();
         let note = |variable: usize| {
             let cost = larger(self.state.reduced_costs[variable] * self.directions[variable], 0.0);
-            candidates.push(Candidate { variable, pivot: pivots[variable], cost, range: self.ranges[variable] });
+            candidates.push(Candidate {
+                variable,
+                pivot: pivots[variable],
+                cost,
+                range: self.ranges[variable],
+            });
         };
         visit_where(pivots, |&pivot| pivot > LEAST_PIVOT, note);
     }
@@ -215,7 +227,8 @@ impl Simplex<'_> {
     #[inline(always)]
     fn flip(&mut self, flips: usize) {
         for flip in &self.memory.candidates[..flips] {
-            let (variable, direction) = (&mut self.state.variables[flip.variable], &mut self.directions[flip.variable]);
+            let (variable, direction) =
+                (&mut self.state.variables[flip.variable], &mut self.directions[flip.variable]);
             variable.value = if *direction > 0.0 { variable.upper } else { variable.lower };
             *direction = -*direction;
             self.objective += flip.cost * flip.range;
@@ -229,7 +242,10 @@ impl Simplex<'_> {
         for ((value, weight), (Lanes(lanes), reciprocal)) in basic.zip(solved) {
             let ratio = lanes[ENTERING] * reciprocal * per_pivot;
             *value -= (lanes[FLIPPED] + primal_step * lanes[ENTERING]) * reciprocal;
-            *weight = larger(*weight + ratio * (ratio * leaving_weight - 2.0 * lanes[EDGE] * reciprocal), LEAST_WEIGHT);
+            *weight = larger(
+                *weight + ratio * (ratio * leaving_weight - 2.0 * lanes[EDGE] * reciprocal),
+                LEAST_WEIGHT,
+            );
         }
     }
 

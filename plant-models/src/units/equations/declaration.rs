@@ -30,14 +30,20 @@ pub(super) fn condition(name: Name, own: Quantity, inputs: &[Input]) -> Conditio
 
 /// To one digit.
 fn rounded_up(number: f64) -> f64 {
-    let digit: f64 = format!("1e{}", format!("{number:e}").split_once('e').map_or("0", |parts| parts.1)).parse().unwrap_or(1.0);
+    let digit: f64 = format!("1e{}", format!("{number:e}").split_once('e').map_or("0", |parts| parts.1))
+        .parse()
+        .unwrap_or(1.0);
     if number == 0.0 { 0.0 } else { (number / digit - 1e-9).ceil() * digit }
 }
 
 /// A power of two near the size of a state, so that scaling by it changes no digit.
 pub(super) fn state_scale([low, high]: [f64; 2]) -> f64 {
     let size = low.abs().max(high.abs());
-    if size > 1e-12 { 2_f64.powi((iesim_engine::elementary::ln(size) * std::f64::consts::LOG2_E).round() as i32) } else { 1.0 }
+    if size > 1e-12 {
+        2_f64.powi((iesim_engine::elementary::ln(size) * std::f64::consts::LOG2_E).round() as i32)
+    } else {
+        1.0
+    }
 }
 
 /// The end of a flow's span that lies further from zero.

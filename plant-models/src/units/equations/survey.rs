@@ -279,8 +279,9 @@ impl Surveyor<'_> {
         for (index, &last) in flows.iter().enumerate() {
             widen(&mut survey.flows[index], last);
             let change = (along[0].1[index] - last).abs();
-            let near =
-                along.iter().find(|(_, flows)| (flows[index] - last).abs() <= change * std::f64::consts::E.recip());
+            let near = along
+                .iter()
+                .find(|(_, flows)| (flows[index] - last).abs() <= change * std::f64::consts::E.recip());
             if change > 1e-3 * last.abs() {
                 survey.lags[index] = survey.lags[index].max(near.map_or(0.0, |(time, _)| *time));
             }

@@ -34,7 +34,8 @@ impl Trees<'_> {
         let count = self.attempts;
         self.attempts += 1;
         let later = count.saturating_sub(FIRST.len());
-        let (attempt, round) = (*FIRST.get(count).unwrap_or(&ROUND[later % ROUND.len()]), later / ROUND.len());
+        let (attempt, round) =
+            (*FIRST.get(count).unwrap_or(&ROUND[later % ROUND.len()]), later / ROUND.len());
         let Some(held) = self.switches_to_hold(attempt, count) else { return };
         let beam = Beam {
             width: FIRST_WIDTH << round.min(MOST_DOUBLINGS),
@@ -43,7 +44,8 @@ impl Trees<'_> {
             most_work: self.plain.simplex.work + self.work_left(),
         };
         let milp = self.plain.milp;
-        let decision = |switch: usize| Some(Decision::switch(switch, *held.get(&milp.choices[switch].label)? > 0.5));
+        let decision =
+            |switch: usize| Some(Decision::switch(switch, *held.get(&milp.choices[switch].label)? > 0.5));
         self.plain.sweep(milp.switches().filter_map(decision).collect(), beam);
     }
 
@@ -71,7 +73,9 @@ impl Trees<'_> {
                 // The multiples of the golden ratio are spread most evenly.
                 let total = plain.switches().count();
                 let middle = ((count as f64 * 0.618_034).fract() * total as f64) as usize;
-                for (_, switch) in plain.switches().enumerate().filter(|(place, _)| place.abs_diff(middle) <= total / 4) {
+                for (_, switch) in
+                    plain.switches().enumerate().filter(|(place, _)| place.abs_diff(middle) <= total / 4)
+                {
                     best.remove(&plain.choices[switch].label);
                 }
                 Some(best)

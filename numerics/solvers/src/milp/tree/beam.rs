@@ -23,7 +23,8 @@ impl Tree<'_> {
     pub(super) fn sweep(&mut self, decisions: Vec<Decision>, beam: Beam) {
         let (milp, Some(root)) = (self.milp, self.root.clone()) else { return };
         let Some(objective) = self.solve_under(&decisions, &root.basis) else { return };
-        let rank = |split: &Split| if beam.is_backward { milp.choices.len() - split.choice } else { split.choice };
+        let rank =
+            |split: &Split| if beam.is_backward { milp.choices.len() - split.choice } else { split.choice };
         let next = |node: &Node| {
             let splits = node.splits.iter().filter(|split| beam.has_kinks || milp.is_switch(split.choice));
             splits.min_by_key(|split| rank(split)).copied()
@@ -40,7 +41,9 @@ impl Tree<'_> {
                 match next(&way) {
                     _ if way.objective >= cutoff => {}
                     None => self.dive_from(&way),
-                    Some(split) if Some(rank(&split)) == earliest => ways.extend(self.branch(&way, split, cutoff).0),
+                    Some(split) if Some(rank(&split)) == earliest => {
+                        ways.extend(self.branch(&way, split, cutoff).0)
+                    }
                     Some(_) => ways.push(way),
                 }
                 ways.sort_by(|a, b| a.objective.total_cmp(&b.objective));

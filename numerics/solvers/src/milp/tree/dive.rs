@@ -72,7 +72,9 @@ impl Tree<'_> {
         }
         // Those that are whole by themselves stay so, whatever the kinks then cost.
         let first = decisions.len();
-        decisions.extend(self.milp.switches().map(|switch| self.milp.split_at(switch, 0, |variable| self.simplex.value(variable)).nearer_side()));
+        decisions.extend(self.milp.switches().map(|switch| {
+            self.milp.split_at(switch, 0, |variable| self.simplex.value(variable)).nearer_side()
+        }));
         self.add(&decisions[first..]);
         Some(objective)
     }
@@ -92,11 +94,19 @@ impl Tree<'_> {
 
     /// Takes a batch of decisions. If that makes the objective `dear`, it takes only the first half; and a single one
     /// is weighed against its other side.
-    fn decide(&mut self, decisions: &mut Vec<Decision>, mut batch: Vec<Decision>, dear: f64, cutoff: f64) -> Option<f64> {
+    fn decide(
+        &mut self,
+        decisions: &mut Vec<Decision>,
+        mut batch: Vec<Decision>,
+        dear: f64,
+        cutoff: f64,
+    ) -> Option<f64> {
         let before = self.simplex.save();
         while batch.len() > 1 {
             self.add(&batch);
-            if let Ending::Optimal(objective) = self.simplex.solve(cutoff.min(dear + DEAR * self.scale * batch.len() as f64)) {
+            if let Ending::Optimal(objective) =
+                self.simplex.solve(cutoff.min(dear + DEAR * self.scale * batch.len() as f64))
+            {
                 decisions.extend(batch);
                 return Some(objective);
             }

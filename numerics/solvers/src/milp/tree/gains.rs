@@ -28,7 +28,8 @@ pub(super) struct Gains {
 
 impl Gains {
     pub fn new(milp: &Milp) -> Gains {
-        let family = |choice: usize| 2 * milp.choices[choice].label.family + usize::from(milp.is_switch(choice));
+        let family =
+            |choice: usize| 2 * milp.choices[choice].label.family + usize::from(milp.is_switch(choice));
         let families: Vec<usize> = (0..milp.choices.len()).map(family).collect();
         Gains {
             of_choices: vec![Default::default(); families.len()],
@@ -49,7 +50,10 @@ impl Gains {
     pub fn choose(&self, milp: &Milp, splits: &[Split], scale: f64) -> Split {
         let score = |split: &Split| {
             let expected = |side: usize| {
-                let (own, family) = (self.of_choices[split.choice][side], self.of_families[self.families[split.choice]][side]);
+                let (own, family) = (
+                    self.of_choices[split.choice][side],
+                    self.of_families[self.families[split.choice]][side],
+                );
                 let per_distance = if own.count > 0.0 {
                     own.sum / own.count
                 } else if family.count > 0.0 {

@@ -50,7 +50,11 @@ impl<'m> Tree<'m> {
     /// Solves the relaxation. An objective counts as at least `least_scale` in size.
     fn new(milp: &'m Milp, start: &WarmStart, least_scale: f64) -> Result<Self, Status> {
         let program = Program::new(&milp.limits, &milp.costs, milp.offset).ok_or(Status::SolverError)?;
-        let mut simplex = Simplex::new(program, &milp.interrupt, &start.basis_for(milp).unwrap_or_else(|| milp.first_basis()));
+        let mut simplex = Simplex::new(
+            program,
+            &milp.interrupt,
+            &start.basis_for(milp).unwrap_or_else(|| milp.first_basis()),
+        );
         let objective = match simplex.solve(f64::INFINITY) {
             Ending::Optimal(objective) => objective,
             Ending::Above(_) => return Err(Status::Infeasible),
@@ -110,7 +114,9 @@ impl<'m> Tree<'m> {
             };
             self.gains.note(&split, decision, (bound - node.objective).min(MOST_GAIN * self.scale));
             match ending {
-                Ending::Optimal(_) => children.extend(self.node([&node.decisions[..], &[decision]].concat(), bound)),
+                Ending::Optimal(_) => {
+                    children.extend(self.node([&node.decisions[..], &[decision]].concat(), bound))
+                }
                 _ => given_up = given_up.min(bound),
             }
         }

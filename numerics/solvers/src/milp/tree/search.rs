@@ -63,7 +63,8 @@ impl Milp {
         }
         let mut trees = Trees { plain, tight: None, search, nodes: 0, attempts: 0 };
         if !trees.is_done() && WORK_ON_TIGHT_ROOT * self.limits.rows().pow(2) < trees.work_left() / 2 {
-            trees.tight = tighten(&relaxed).and_then(|tight| Tree::new(tight, &warm_starts[1], least_scale).ok());
+            trees.tight =
+                tighten(&relaxed).and_then(|tight| Tree::new(tight, &warm_starts[1], least_scale).ok());
         }
         trees.close_gap();
         if guess.is_none() {
@@ -112,21 +113,26 @@ impl<'m> Trees<'m> {
     fn is_done(&self) -> bool {
         let is_spent = self.nodes >= self.search.max_nodes || self.work_left() == 0;
         let is_proven = self.bound() >= self.search.close_enough_to(self.finder().incumbent);
-        is_spent || is_proven || self.each().any(|tree| tree.open.is_empty()) || self.plain.milp.is_interrupted()
+        is_spent
+            || is_proven
+            || self.each().any(|tree| tree.open.is_empty())
+            || self.plain.milp.is_interrupted()
     }
 
     fn close_gap(&mut self) {
         // The work on points, and on the bounds of the plain form and of the tight one.
         let (mut on_points, mut on_bounds) = (0.0, [0.0; 2]);
         while !self.is_done() {
-            let (incumbent, work, on_both) = (self.finder().incumbent, self.work(), on_bounds[0] + on_bounds[1]);
+            let (incumbent, work, on_both) =
+                (self.finder().incumbent, self.work(), on_bounds[0] + on_bounds[1]);
             self.share_incumbent();
             if on_points <= SHARE_OF_POINTS * (on_points + on_both) {
                 self.look_for_points();
                 on_points += (self.work() - work) as f64;
             } else {
                 let leader = self.tight_leads();
-                let is_neglected = self.tight.is_some() && on_bounds[usize::from(!leader)] < SHARE_OF_RUNNER_UP * on_both;
+                let is_neglected =
+                    self.tight.is_some() && on_bounds[usize::from(!leader)] < SHARE_OF_RUNNER_UP * on_both;
                 let (is_tight, cutoff) = (leader != is_neglected, self.search.close_enough_to(incumbent));
                 self.tree(is_tight).raise_bound(cutoff);
                 self.nodes += 1;
@@ -157,8 +163,10 @@ impl<'m> Trees<'m> {
         let (finder, bound, work) = (self.finder(), self.bound(), self.work());
         let failure = if bound == f64::INFINITY { Status::Infeasible } else { Status::IterationLimit };
         let (x, objective) = finder.best.clone().ok_or(failure)?;
-        let (solution, is_tight) = (Solution { x, objective, bound, nodes: self.nodes }, !std::ptr::eq(finder, &self.plain));
-        let warm_starts = [self.plain.warm_start, self.tight.map(|tight| tight.warm_start).unwrap_or_default()];
+        let (solution, is_tight) =
+            (Solution { x, objective, bound, nodes: self.nodes }, !std::ptr::eq(finder, &self.plain));
+        let warm_starts =
+            [self.plain.warm_start, self.tight.map(|tight| tight.warm_start).unwrap_or_default()];
         Ok(Found { solution, is_tight, warm_starts, work })
     }
 }
