@@ -66,8 +66,7 @@ fn fuel_cell_scores_as_the_built_in_one_under_p1() {
     // Within the usual gap the two could get different plans.
     let desk = Desk::new();
     let run = |scenario: &str| desk.json(&format!("run {scenario} --set control.scheduler.gap=0.0005"));
-    let [built_in, written] =
-        ["reference", &fuel_cell_example()].map(run);
+    let [built_in, written] = ["reference", &fuel_cell_example()].map(run);
     for metric in ["E_p", "E_e", "cost_fuel", "co2", "scheduled_export", "mean_tracking_error"] {
         let [theirs, ours] = [&built_in, &written].map(|summary| number(&summary["metrics"][metric]));
         assert!((ours / theirs - 1.0).abs() < 0.02, "{metric}: {ours}, but {theirs}");

@@ -54,7 +54,7 @@ parameters! {
         start_cost: f64 = 0.15, 0.0 => 100.0;
         /// The search stops once the plan is proven this close to the best, as a share of its objective.
         gap: f64 = 0.02, 0.0 => 1.0;
-        /// The search also stops after this many branch-and-bound nodes.
+        /// The search also stops after this many branch-and-bound nodes, or after the work of so many on the reference plant.
         max_nodes: usize = 5000, 1.0 => 1e9;
     }
 }

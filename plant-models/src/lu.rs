@@ -24,7 +24,8 @@ impl Lu {
             // A lag that depends on nothing else keeps its own row. So a zero stays zero, with no rounding from others.
             let is_alone = matrix[column * size..][column + 1..size].iter().all(|&entry| entry == 0.0);
             let candidates = column..if is_alone { column } else { size };
-            let pivot = candidates.fold(column, |best, row| if magnitude(row) > magnitude(best) { row } else { best });
+            let pivot = candidates
+                .fold(column, |best, row| if magnitude(row) > magnitude(best) { row } else { best });
             (0..size)
                 .filter(|_| pivot != column)
                 .for_each(|at| matrix.swap(column * size + at, pivot * size + at));

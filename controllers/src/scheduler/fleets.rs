@@ -30,22 +30,23 @@ fn is_slow(member: &Member, hours: &[Hour]) -> bool {
 
 pub(super) fn fleets(scheduling: &Scheduling, start: &Start, hours: &[Hour]) -> Vec<Fleet> {
     let members = scheduling.plant.members();
-    let are_alike = |one: usize, other: usize| {
-        let in_hour =
-            |hour: &Hour| hour.curves[one] == hour.curves[other] && hour.idle[one] == hour.idle[other];
-        let has_memory = members[one].store.is_some() || is_slow(&members[one], hours);
-        !has_memory
-            && hours.iter().all(in_hour)
-            && format!("{:?}", members[one].spec) == format!("{:?}", members[other].spec)
+    let in_each_hour = |one: usize, other: usize| {
+        hours.iter().all(|hour| hour.curves[one] == hour.curves[other] && hour.idle[one] == hour.idle[other])
     };
-    let mut kinds: Vec<Vec<usize>> = Vec::new();
+    let mut kinds: Vec<(String, Vec<usize>)> = Vec::new();
     for unit in scheduling.plant.units_that(|member| member.is_switched()) {
-        match kinds.iter_mut().find(|kind| are_alike(kind[0], unit)) {
-            Some(kind) => kind.push(unit),
-            None => kinds.push(vec![unit]),
+        // `Debug` prints all that a unit declares, with every digit.
+        let declared = format!("{:?}", members[unit].spec);
+        let has_memory = members[unit].store.is_some() || is_slow(&members[unit], hours);
+        match kinds
+            .iter_mut()
+            .find(|(known, units)| !has_memory && *known == declared && in_each_hour(units[0], unit))
+        {
+            Some((_, units)) => units.push(unit),
+            None => kinds.push((declared, vec![unit])),
         }
     }
-    kinds.into_iter().map(|units| Fleet::new(units, members, start, hours)).collect()
+    kinds.into_iter().map(|(_, units)| Fleet::new(units, members, start, hours)).collect()
 }
 
 impl Fleet {

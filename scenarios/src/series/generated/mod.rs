@@ -65,6 +65,10 @@ impl Quantity {
     }
 }
 
+/// A scenario's checks read its first week, and its forecasts read ahead, so what they generate is kept for the run.
+const KEPT_HOURS: usize = 200;
+const KEPT_SAMPLES: usize = 40_000;
+
 /// A pure function of the seed and the local time. What it remembers only saves work.
 #[derive(Debug)]
 pub struct Generated {
@@ -92,7 +96,8 @@ impl Generated {
             interpolation: if samples == 1 { Interpolation::Hold } else { Interpolation::Linear },
             axis: Axis::default(),
         };
-        let (tracks, means) = (Memo::new(4, blank), Memo::new(1024, || 0.0));
+        let kept_hours = (KEPT_SAMPLES / samples as usize).min(KEPT_HOURS);
+        let (tracks, means) = (Memo::new(kept_hours, blank), Memo::new(1024, || 0.0));
         let hours = Mutex::new(Hours { quantity, summer: Summer::new(seed), tracks, means });
         Generated { start, scale: 1.0, offset: 0.0, hours }
     }

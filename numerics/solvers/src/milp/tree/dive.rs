@@ -9,6 +9,8 @@ const DEAR: f64 = 1e-3;
 const DEAR_KINKS: f64 = 0.05;
 /// A dive takes about this many steps at most for its switches, and so may settle several at once.
 const DIVE_STEPS: usize = 30;
+/// In a large plant, each switch that is settled opens another. After so much work, no more are allowed to open.
+const MOST_WORK: usize = 500_000_000;
 const MOST_WALKS: usize = 12;
 /// A walk goes on while each round gains this share of the objective.
 const WORTHWHILE: f64 = 1e-5;
@@ -56,11 +58,18 @@ impl Tree<'_> {
 
     /// The leading family first, and those first that are least in doubt.
     fn settle_switches(&mut self, decisions: &mut Vec<Decision>, mut objective: f64) -> Option<f64> {
+        let mut hurry_from = self.simplex.work + MOST_WORK;
         loop {
             let mut open = self.splits();
             open.retain(|split| self.milp.is_switch(split.choice));
             if open.is_empty() {
-                break;
+                // They stay so, whatever the kinks then cost.
+                self.hold_whole_switches(decisions, &open);
+                return Some(objective);
+            }
+            if self.simplex.work > hurry_from {
+                self.hold_whole_switches(decisions, &open);
+                hurry_from = usize::MAX;
             }
             if open.iter().any(|split| self.milp.leads(split.choice)) {
                 open.retain(|split| self.milp.leads(split.choice));
@@ -70,13 +79,16 @@ impl Tree<'_> {
             let batch = open.iter().map(Split::nearer_side).collect();
             objective = self.decide(decisions, batch, objective + DEAR * self.scale, self.incumbent)?;
         }
-        // Those that are whole by themselves stay so, whatever the kinks then cost.
+    }
+
+    /// All but the `open` ones, which are in order.
+    fn hold_whole_switches(&mut self, decisions: &mut Vec<Decision>, open: &[Split]) {
+        let is_whole = |switch: &usize| open.binary_search_by_key(switch, |split| split.choice).is_err();
+        let as_it_is =
+            |switch| self.milp.split_at(switch, 0, |variable| self.simplex.value(variable)).nearer_side();
         let first = decisions.len();
-        decisions.extend(self.milp.switches().map(|switch| {
-            self.milp.split_at(switch, 0, |variable| self.simplex.value(variable)).nearer_side()
-        }));
+        decisions.extend(self.milp.switches().filter(is_whole).map(as_it_is));
         self.add(&decisions[first..]);
-        Some(objective)
     }
 
     /// Each on the side where its argument lies. Most then cost nothing, so all are settled at once.
