@@ -206,3 +206,29 @@ fn long_steps_under_held_inputs_agree_with_short_ones_to_a_ten_thousandth() {
         }
     }
 }
+
+/// The state is slow and smooth, so only the cost's own error can make the substeps short where it rises.
+#[test]
+fn steep_cost_of_a_users_unit_has_its_closed_form_at_any_step() {
+    let desk = Desk::new();
+    let expected = 100.0 * (1.0 + 20_000.0 * 0.9_f64.ln() / 3600.0);
+    for lag in [5, 5000] {
+        let scenario = format!(
+            "duration: 1h
+plant:
+  unit:
+    type: equations
+    commands: {{f: {{range: [0, 1]}}}}
+    states: {{x: {{rate: (f - x) / 20000}}, y: {{rate: (f - y) / {lag}}}}}
+    ports: {{electricity: 10 * y}}
+    cost: 100 * sigmoid((x - 0.1) / 0.002)
+inputs: {{demand: 5, price: 50}}
+control: {{scheme: open_loop, commands: {{unit.f: 1}}}}"
+        );
+        desk.write("steep.yaml", &scenario);
+        for step in ["5s", "1h"] {
+            let cost = number(&desk.json(&format!("run steep.yaml --set step={step}"))["metrics"]["cost_operation"]);
+            assert!((cost / expected - 1.0).abs() < 1e-3, "{lag}, {step}: {cost}");
+        }
+    }
+}

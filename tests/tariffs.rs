@@ -189,6 +189,18 @@ events: [{{at: 1h, unit: grid, available: 0}}, {{at: 4h, unit: grid, available: 
     }
 }
 
+/// The fuel cell is too dear to run, so all is imported, whatever an export would earn.
+#[test]
+fn idle_generator_does_not_make_a_plan_pay_the_export_price_for_imports() {
+    let run = run_yaml(
+        "duration: 5s
+plant: {cell: {type: fuel_cell, rated_power: 100}}
+inputs: {demand: 30, price: 100, export_price: 200}
+market: {contract: tariff, fuel_price: 5}",
+    );
+    assert_near(run.dataset("solves/scheduler/objective")[0], 24.0 * 30.0 * 0.1, 0.1);
+}
+
 #[test]
 fn export_price_above_the_import_price_keeps_the_search_short() {
     let summary = Desk::new()

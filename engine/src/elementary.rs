@@ -157,14 +157,26 @@ pub fn atan(x: f64) -> f64 {
     if is_steep { FRAC_PI_2 - angle } else { angle }.copysign(x)
 }
 
+/// By repeated squaring. `powi` may call the system's library.
+#[inline]
+fn whole_power(base: f64, exponent: i32) -> f64 {
+    let (mut power, mut square, mut bits) = (1.0, base, exponent.unsigned_abs());
+    while bits > 0 {
+        power *= if bits & 1 == 1 { square } else { 1.0 };
+        (square, bits) = (square * square, bits >> 1);
+    }
+    if exponent < 0 { power.recip() } else { power }
+}
+
 /// Its error grows with the logarithm of the result, unless the exponent is a small whole number.
 #[inline]
 pub fn pow(base: f64, exponent: f64) -> f64 {
     let is_whole = exponent.fract() == 0.0;
     if is_whole && exponent.abs() <= 64.0 {
-        return base.powi(exponent as i32);
+        return whole_power(base, exponent as i32);
     }
     match exponent {
+        _ if base == 1.0 => 1.0,
         0.5 => base.sqrt(),
         _ if is_whole && base < 0.0 => {
             exp(exponent * ln(-base)) * if exponent % 2.0 == 0.0 { 1.0 } else { -1.0 }

@@ -37,14 +37,13 @@ pub fn troubles(summary: &Summary) -> Vec<Fault> {
     for SolveSummary { controller, count, failed, worst_gap, .. } in &summary.solves {
         if let Some(gap) = worst_gap.filter(|_| *failed > 0 && controller == "scheduler") {
             let cause = format!(
-                "{failed} of {count} scheduler solves failed to prove their gap; the run went on with the best plans at \
-                 hand, of which the worst is proven within {:.1} % of the optimum",
+                "{failed} of {count} scheduler solves failed; the run went on with the best plan at hand, and the widest \
+                 gap that a search left is {:.1} %",
                 100.0 * gap
             );
-            warn(
-                cause,
-                "raise control.scheduler.max_nodes for a longer search; /solves/scheduler in the result file has each status and gap",
-            );
+            let help = "/solves/scheduler in the result file has each status and gap; where a search ran out of effort, \
+                        raise control.scheduler.max_nodes";
+            warn(cause, help);
         } else if *failed > 0 {
             let cause = format!(
                 "{failed} of {count} {controller} solves failed; the run went on with the best plan at hand"

@@ -107,7 +107,7 @@ impl Plant {
                 rates[0] = f64::NAN;
             }
         };
-        let integrands = Integrands { follow_time: !paths.is_empty(), ..integrands };
+        let integrands = Integrands { are_users: true, ..integrands };
         integrate(guarded, state, seconds, integrands, follow).map_err(|error| match culprit {
             Some((member, equation)) => {
                 IntegrationError { equation: Some(equation), ..error.of_unit(&member.name) }

@@ -161,7 +161,7 @@ impl Follower {
         let watched = sources.iter().filter(|figure| figure.has_corners(plant)).count();
         Follower {
             figures: all.iter().map(|&figure| (figure, place(figure))).collect(),
-            integrands: Integrands { count: sources.len(), watched, follow_time: false },
+            integrands: Integrands { count: sources.len(), watched, are_users: false },
             sources,
             size: if plant.size() > 0.0 { plant.size() } else { 1.0 },
         }

@@ -42,8 +42,9 @@ pub(super) mod penalty {
 pub(super) struct Day<'d> {
     pub scheduling: &'d Scheduling<'d>,
     pub milp: Milp,
-    /// The end of the step that is being written, and whether in the mode without the pivot.
-    pub writing: (Time, bool),
+    /// The end of the step that is being written, and whether in its low mode.
+    pub step_end: Time,
+    pub in_low_mode: bool,
     /// Each hour's modes added up.
     pub hours: Vec<Mode>,
     /// What a kWh is usually worth, and the most that it is worth today.
@@ -88,7 +89,8 @@ impl<'d> Day<'d> {
         let mut day = Day {
             scheduling,
             milp: Milp::default(),
-            writing: (start.time, false),
+            step_end: start.time,
+            in_low_mode: false,
             hours: Vec::new(),
             usual_worth,
             highest_worth: prices.fold(usual_worth, f64::max).max(scheduling.dearest_carrier(hours)),
@@ -126,7 +128,7 @@ impl<'d> Day<'d> {
             day.begin_at(hour.end, Part::Modes);
             let (mut modes, pivot_starts) = day.enter_hour(&before);
             for mode in &mut modes {
-                day.writing.1 = !mode.is_high;
+                day.in_low_mode = !mode.is_high;
                 day.begin(Part::Moves);
                 mode.moves = day.moves(&mode.share, step + 1 == hours.len());
                 day.fill(mode, hour);

@@ -48,14 +48,14 @@ impl Part {
 impl Day<'_> {
     /// In the step and the mode that are being written.
     pub fn begin(&mut self, part: Part) {
-        let ((end, is_off), (kind, unit)) = (self.writing, part.numbers());
-        self.milp.begin_section((end.nanos(), (unit as u32) << 5 | kind << 1 | u32::from(is_off)));
+        let (end, (kind, unit)) = (self.step_end, part.numbers());
+        self.milp.begin_section((end.nanos(), (unit as u32) << 5 | kind << 1 | u32::from(self.in_low_mode)));
         let family = if kind < Part::OF_UNITS { unit } else { self.scheduling.plant.members().len() };
         self.milp.label = Label { time: end.nanos(), family };
     }
 
     pub fn begin_at(&mut self, end: Time, part: Part) {
-        self.writing = (end, false);
+        (self.step_end, self.in_low_mode) = (end, false);
         self.begin(part);
     }
 }

@@ -26,6 +26,16 @@ impl Pivot {
         Pivot { units, least, runs }
     }
 
+    /// Whether any runs of the fleet whose units burn the most fuel.
+    pub fn largest(scheduling: &Scheduling, hours: &[Hour], fleets: &[Fleet]) -> Option<Pivot> {
+        let members = scheduling.plant.members();
+        let fuel = |fleet: &&Fleet| members[fleet.units[0]].ratings.fuel;
+        let can_run = |fleet: &&Fleet| hours.iter().any(|hour| hour.curves[fleet.units[0]].is_some());
+        let burners = fleets.iter().filter(|fleet| fuel(fleet) > 0.0 && can_run(fleet));
+        let largest = burners.max_by(|a, b| fuel(a).total_cmp(&fuel(b)))?;
+        Some(Pivot::new(largest.units.clone(), 1, fleets, members.len()))
+    }
+
     /// The count that is most in doubt at the optimum of the `plain` form's relaxation, weighted by the units' fuel.
     pub fn choose(
         scheduling: &Scheduling,

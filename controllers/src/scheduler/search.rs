@@ -27,7 +27,10 @@ pub(super) struct Problem<'p> {
 impl<'p> Problem<'p> {
     pub fn new(scheduling: &'p Scheduling<'p>, start: &'p Start<'p>, hours: &'p [Hour]) -> Self {
         let fleets = fleets(scheduling, start, hours);
-        let (plain, settings) = (Day::new(scheduling, start, hours, None, &fleets), scheduling.settings);
+        // Where export earns more than import costs, the mode tells the price of a far step. The two forms would then be
+        // different problems, so there is only the tight one.
+        let pivot = scheduling.rewards_loops(hours).then(|| Pivot::largest(scheduling, hours, &fleets)).flatten();
+        let (plain, settings) = (Day::new(scheduling, start, hours, pivot, &fleets), scheduling.settings);
         // A profit near zero would make any relative gap meaningless. And the rest of a day is worth no finer a search
         // than the whole was.
         let day_objective = start.revision.as_ref().map_or(0.0, |revision| revision.day_objective);
@@ -54,6 +57,9 @@ impl<'p> Problem<'p> {
         let within = |search: Search| {
             let request = Request { search, least_scale: self.least_scale, warm_starts, guess };
             self.plain.milp.search(&request, |relaxed| {
+                if self.plain.pivot.is_some() {
+                    return None;
+                }
                 let pivot = Pivot::choose(scheduling, self.hours, &self.fleets, &self.plain, relaxed)?;
                 Some(
                     &self

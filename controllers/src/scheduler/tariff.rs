@@ -34,6 +34,12 @@ impl Scheduling<'_> {
         self.terms.market.grid_prices(self.plant, hour.outlook.price, &hour.outlook.disturbances)
     }
 
+    /// Whether in any step an export earns more than an import costs.
+    pub(super) fn rewards_loops(&self, hours: &[Hour]) -> bool {
+        let mut prices = hours.iter().map(|hour| self.grid_prices(hour));
+        self.terms.market.is_tariff() && prices.any(|prices| prices.export > prices.import)
+    }
+
     /// The least and the most export [kW].
     pub(super) fn limits(&self, hour: &Hour) -> [f64; 2] {
         if self.plant.is_grid_down(&hour.outlook.disturbances) { [0.0; 2] } else { self.terms.limits() }

@@ -67,8 +67,9 @@ pub(crate) struct Integrands {
     pub count: usize,
     /// The errors of the first so many limit a substep, as those of the states do.
     pub watched: usize,
-    /// Whether the derivatives depend on the time, which the implicit method does not allow for.
-    pub follow_time: bool,
+    /// A user's equations may have any shape, which long substeps would pass over, and a stiff one's path depends on the
+    /// time. So all integrands are then watched, and the method stays explicit.
+    pub are_users: bool,
 }
 
 /// The integrands over a substep that was accepted.
@@ -97,17 +98,21 @@ struct Attempt<'a> {
 }
 
 impl Attempt<'_> {
-    /// Over the tolerance, with so many integrands watched.
-    fn error(&self, watched: usize) -> f64 {
+    /// Over the tolerance, in a substep of this length.
+    fn error(&self, length: f64, watched: usize, watches_all: bool) -> f64 {
         let (of_states, of_integrals) = self.errors.split_at(self.state.len());
-        if of_integrals[watched..].iter().any(|error| error.is_nan()) {
-            return f64::NAN;
-        }
+        let (of_watched, of_others) = of_integrals.split_at(watched);
         let of_states = of_states.iter().zip(&*self.state).map(|(error, value)| error / (1.0 + value.abs()));
-        let squares = of_states
-            .chain(of_integrals[..watched].iter().copied())
-            .fold(0.0, |sum, error| sum + error * error);
-        (squares / (self.state.len() + watched).max(1) as f64).sqrt() / TOLERANCE
+        let squares = of_states.chain(of_watched.iter().copied()).fold(0.0, |sum, error| sum + error * error);
+        let mut worst = (squares / (self.state.len() + watched).max(1) as f64).sqrt();
+        for (error, integral) in of_others.iter().zip(&self.reached[self.state.len() + watched..]) {
+            // These are not per unit, so each counts against its own mean.
+            let share = error.abs() / ((1.0 + integral.abs() / length) * length.max(1.0));
+            if share.is_nan() || (watches_all && share > worst) {
+                worst = share;
+            }
+        }
+        worst / TOLERANCE
     }
 
     fn accept(&mut self, seconds: f64, follow: &mut impl FnMut(&Substep)) {
@@ -155,7 +160,7 @@ pub(crate) fn integrate(
         while left > 0.0 {
             let length = even_length(left, longest);
             explicit::step(&mut derivatives, seconds - left, length, &mut attempt);
-            let error = attempt.error(integrands.watched);
+            let error = attempt.error(length, integrands.watched, integrands.are_users);
             longest = next_length(length, error);
             if error <= 1.0 {
                 attempt.accept(length, &mut follow);
@@ -167,7 +172,7 @@ pub(crate) fn integrate(
             let worthwhile = cost * longest.max(length);
             if error <= 1.0
                 && worthwhile < (IMPLICIT_SHARE * (left_at_jump - left)).min(left / 2.0)
-                && !integrands.follow_time
+                && !integrands.are_users
             {
                 let mut at_any_time = |state: &[f64], rates: &mut [f64]| derivatives(0.0, state, rates);
                 left = go_on_implicitly(
@@ -203,7 +208,7 @@ fn go_on_implicitly(
         }
         let length = even_length(left, longest);
         implicit.step(derivatives, length, attempt);
-        let error = attempt.error(watched);
+        let error = attempt.error(length, watched, true);
         let has_rates =
             attempt.rates[(explicit::ROWS - 1) * attempt.reached.len()..].iter().all(|rate| rate.is_finite());
         (longest, has_moved) =
@@ -261,14 +266,14 @@ mod tests {
 
     #[test]
     fn long_step_follows_the_closed_form_with_a_fifth_of_the_explicit_work() {
-        let [implicit, explicit] = [false, true].map(|follow_time| {
+        let [implicit, explicit] = [false, true].map(|are_users| {
             let (mut state, mut integral, mut calls) = ([0.1, 0.0], 0.0, 0);
             let derivatives = |_, state: &[f64], rates: &mut [f64]| {
                 calls += 1;
                 logistic(state, rates);
             };
             let add = |substep: &Substep| integral += substep.seconds * substep.piece(0).mean;
-            integrate(derivatives, &mut state, 1800.0, Integrands { count: 1, watched: 0, follow_time }, add)
+            integrate(derivatives, &mut state, 1800.0, Integrands { count: 1, watched: 0, are_users }, add)
                 .unwrap();
             let [curve, area] = closed_form(1800.0);
             assert!(

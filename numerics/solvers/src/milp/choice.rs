@@ -6,6 +6,8 @@ use std::collections::HashMap;
 
 /// A point this near to one side of a choice is on it.
 const SETTLED: f64 = 1e-6;
+/// Over a smaller range, the rounding that the simplex method allows would count as an open choice.
+const LEAST_RANGE: f64 = 0.01;
 
 #[derive(Clone, Debug)]
 pub(super) enum Kind {
@@ -93,7 +95,7 @@ impl Milp {
         let distances = match self.choices[choice].kind {
             Kind::Switch(binary) => [value(binary), 1.0 - value(binary)],
             Kind::Pair([low, high]) => {
-                let range = self.limits.upper[low] + self.limits.upper[high];
+                let range = (self.limits.upper[low] + self.limits.upper[high]).max(LEAST_RANGE);
                 [value(high) / range, value(low) / range]
             }
             Kind::Corners(ref corners) => [&corners[corner + 1..], &corners[..corner]].map(|beyond| {

@@ -262,7 +262,7 @@ impl<'p> Simplex<'p> {
     }
 
     /// Any prices of the rows give a bound, by Lagrange, however they were found. So this trusts neither the factors nor
-    /// the steps so far.
+    /// the steps so far. It holds to the size of the costs' perturbation.
     fn proven_bound(&mut self) -> f64 {
         self.price();
         let Program { costs, perturbed_costs, cost_scale, offset, .. } = &self.program;
@@ -271,8 +271,9 @@ impl<'p> Simplex<'p> {
             self.state.variables.iter().zip(&self.state.reduced_costs).enumerate()
         {
             let preferred = if cost < 0.0 { variable.upper } else { variable.lower };
-            let best = if cost.abs() < ROUNDING { variable.value } else { preferred };
-            bound += cost * best - (perturbed_costs[index] - costs[index]) * variable.value;
+            let inside = variable.value.clamp(variable.lower, variable.upper);
+            let best = if cost.abs() < ROUNDING { inside } else { preferred };
+            bound += cost * best - (perturbed_costs[index] - costs[index]) * inside;
         }
         offset + cost_scale * bound
     }

@@ -113,6 +113,9 @@ impl Tree<'_> {
         dear: f64,
         cutoff: f64,
     ) -> Option<f64> {
+        if self.milp.is_interrupted() {
+            return None;
+        }
         let before = self.simplex.save();
         while batch.len() > 1 {
             self.add(&batch);
