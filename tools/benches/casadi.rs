@@ -19,7 +19,7 @@ impl Casadi {
         let python =
             std::env::var("IESIM_PYTHON").map_err(|_| "no Python with CasADi is named: use `make bench`")?;
         let mut file = tempfile::NamedTempFile::new()?;
-        problems.iter().try_for_each(|problem| writeln!(file, "{}", problem.to_json()))?;
+        problems.iter().try_for_each(|problem| writeln!(file, "{}", problem.to_plain_json()))?;
         let mut process = Command::new(python)
             .args(["-B", concat!(env!("CARGO_MANIFEST_DIR"), "/../tools/benches/peers/peers.py")])
             .arg(file.path())

@@ -12,7 +12,7 @@ const SIGMOID: f64 = 16.0;
 /// Each network forward, and backward for each output, at every iterate; and a Cholesky factor for every step. It
 /// leaves out the chain rule through the horizon, all second derivatives and the active set.
 pub fn multiply_adds(problem: &Problem, iterations: u32) -> f64 {
-    let recorded: Value = serde_json::from_str(&problem.to_json()).expect("a problem is JSON");
+    let recorded: Value = serde_json::from_str(&problem.to_plain_json()).expect("a problem is JSON");
     let list = |value: &Value| value.as_array().cloned().unwrap_or_default();
     let passes = |network: &Value| {
         let sizes = |name: &str| -> Vec<f64> {

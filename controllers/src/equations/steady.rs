@@ -1,6 +1,6 @@
 //! The steady state of every unit, while rooms and stores drift on from their measured levels.
 
-use super::{Traced, lift, lower};
+use super::Traced;
 use iesim_engine::Time;
 use iesim_neural::trace::{Expr, Tape};
 use iesim_plant_models::Quantity::{Room, Soc};
@@ -25,12 +25,10 @@ impl Steady {
         &self,
         tape: &'t Tape,
         measured: &[Values],
-        state: &mut [Traced<'t>],
-        frame: &mut [Values<Expr<'t>>],
+        state: &mut [Traced<Expr<'t>>],
+        frame: &mut [Values<Traced<Expr<'t>>>],
         on: impl Fn(usize) -> bool,
-        start: &[f64],
     ) {
-        let values = lift(&self.plant, tape, frame, &on, start);
         let members = self.plant.members().iter().enumerate();
         // A unit that is off has no steady state of its own, since its water stands.
         let running = members.filter(|(unit, member)| on(*unit) || !member.is_switched());
@@ -52,14 +50,13 @@ impl Steady {
             };
         }
         let rates = tape.slice(state.len(), |index| state[index]);
-        self.plant.derivatives(state, values, rates);
+        self.plant.derivatives(state, frame, rates);
         for (unit, index, kind) in states {
             match kind {
-                State::Settling(_) => tape.add_equation(rates[index].expr),
-                State::Level(quantity) => values[unit][quantity] = state[index] + rates[index] * self.seconds,
+                State::Settling(_) => tape.add_equation(rates[index].recipe),
+                State::Level(quantity) => frame[unit][quantity] = state[index] + rates[index] * self.seconds,
             }
         }
-        lower(values, frame);
         tape.end_system();
     }
 
@@ -70,8 +67,8 @@ impl Steady {
     pub fn add_earlier_drift<'t>(
         &self,
         measured: &[Values],
-        before: &[Values<Expr<'t>>],
-        frame: &mut [Values<Expr<'t>>],
+        before: &[Values<Traced<Expr<'t>>>],
+        frame: &mut [Values<Traced<Expr<'t>>>],
     ) {
         for (unit, member) in self.plant.members().iter().enumerate() {
             for state in &member.state_kinds {

@@ -3,9 +3,9 @@
 use super::*;
 use iesim_engine::parameters::Value;
 use iesim_engine::{Random, Time};
-use iesim_neural::trace::{Graph, Objective};
-use iesim_plant_models::Quantity::{Outlet, Power, Room, Soc, Warm};
-use iesim_plant_models::{State, Unit};
+use iesim_neural::trace::{Expr, Graph, Objective, Tape};
+use iesim_plant_models::Quantity::{Flow, Outlet, Power, Room, Soc, Warm};
+use iesim_plant_models::{Plant, State, Unit, Values};
 
 const TANK: usize = 5;
 
@@ -56,22 +56,26 @@ fn random_inputs(plant: &Plant, random: &mut Random) -> (Vec<Values>, Vec<bool>)
 /// then the states.
 fn predict(
     plant: &Plant,
-    (state, values): (&[f64], &[Values]),
-    model: impl for<'t> Fn(&'t Tape, &mut [Traced<'t>], &mut [Values<Expr<'t>>], &[f64]),
+    (state, values, on): (&[f64], &[Values], &[bool]),
+    model: impl for<'t> Fn(&'t Tape, &mut [Traced<Expr<'t>>], &mut [Values<Traced<Expr<'t>>>]),
 ) -> Vec<f64> {
     let (mut tape, mut graph, mut x) = (Tape::default(), Graph::default(), Vec::new());
-    let mut frame: Vec<Values<Expr>> = values.iter().map(|unit| unit.map(Expr::from)).collect();
+    let mut frame: Vec<Values<Traced<Expr>>> = values.iter().map(|unit| unit.map(Traced::from)).collect();
     for (unit, member) in plant.members().iter().enumerate() {
         for command in member.commands.iter().filter(|command| values[unit][command.quantity] != 0.0) {
-            frame[unit][command.quantity] = tape.variable();
+            frame[unit][command.quantity] = match unit {
+                TANK => Traced::tank_flow(tape.variable(), on[unit]),
+                _ => Traced::new(tape.variable(), values[unit][command.quantity]),
+            };
             x.push(values[unit][command.quantity]);
         }
     }
-    let mut state: Vec<Traced> = state.iter().map(|&value| value.into()).collect();
-    model(&tape, &mut state, &mut frame, &x);
+    let mut state: Vec<Traced<Expr>> = state.iter().map(|&value| value.into()).collect();
+    model(&tape, &mut state, &mut frame);
     let outputs: Vec<Expr> = [plant.export(&frame, 0.0), frame[7][Room], frame[4][Soc], frame[TANK][Soc]]
         .into_iter()
-        .chain(state.iter().map(|state| state.expr))
+        .chain(state)
+        .map(|output| output.recipe)
         .collect();
     outputs.iter().for_each(|&output| tape.add_output(output));
     let (count, mut objective) = (outputs.len(), Objective::default());
@@ -92,8 +96,8 @@ fn sample_of_the_dynamic_model_follows_the_plant() {
         for seconds in [5, 60, 60, 60, 5, 5].repeat(4) {
             let dynamic = Dynamic::new(&plant, Time::from_seconds(seconds));
             let (mut values, on) = random_inputs(&plant, &mut random);
-            let predicted = predict(&plant, (&state, &values), |tape, state, frame, start| {
-                dynamic.advance(tape, state, frame, |unit| on[unit], start)
+            let predicted = predict(&plant, (&state, &values, &on), |tape, state, frame| {
+                dynamic.advance(tape, state, frame)
             });
             plant.advance(&mut state, &mut values, seconds as f64).unwrap();
             let actual = [plant.export(&values, 0.0), values[7][Room], values[4][Soc], values[TANK][Soc]];
@@ -115,8 +119,8 @@ fn steady_model_is_where_the_plant_comes_to_rest_with_its_levels_held() {
         plant.observe(&state, &mut measured);
         assert_eq!([measured[TANK][Outlet], measured[TANK][Warm]], [7.0, 12.0]);
         let steady = Steady::new(&plant, Time::from_seconds(720));
-        let predicted = predict(&plant, (&state, &values), |tape, state, frame, start| {
-            steady.settle(tape, &measured, state, frame, |unit| on[unit], start)
+        let predicted = predict(&plant, (&state, &values, &on), |tape, state, frame| {
+            steady.settle(tape, &measured, state, frame, |unit| on[unit])
         });
 
         let kinds: Vec<State> =
@@ -154,12 +158,12 @@ fn twelve_steady_steps_under_the_same_commands_end_where_one_long_step_does() {
         plant.observe(&state, &mut measured);
         let [long, short] = [1, 12].map(|steps| {
             let steady = Steady::new(&plant, Time::from_seconds(720 / steps));
-            predict(&plant, (&state, &values), |tape, state, frame, start| {
+            predict(&plant, (&state, &values, &on), |tape, state, frame| {
                 let commands = frame.to_vec();
                 for step in 0..steps {
                     let before = frame.to_vec();
                     frame.copy_from_slice(&commands);
-                    steady.settle(tape, &measured, state, frame, |unit| on[unit], start);
+                    steady.settle(tape, &measured, state, frame, |unit| on[unit]);
                     if step > 0 {
                         steady.add_earlier_drift(&measured, &before, frame);
                     }

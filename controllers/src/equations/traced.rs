@@ -4,28 +4,55 @@ use iesim_neural::trace::{Expr, Function};
 use iesim_plant_models::Real;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
+/// How a number comes about: as an expression on a tape, or as just the [`Fingerprint`](super::Fingerprint) of one.
+pub(crate) trait Recipe:
+    Copy + From<f64> + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self>
+{
+    fn apply(self, function: Function) -> Self;
+    fn sum(terms: impl Iterator<Item = Self> + Clone) -> Self;
+}
+
+impl Recipe for Expr<'_> {
+    fn apply(self, function: Function) -> Self {
+        Expr::apply(self, function)
+    }
+
+    fn sum(terms: impl Iterator<Item = Self> + Clone) -> Self {
+        Expr::sum(terms)
+    }
+}
+
 /// Comparisons go by `value`, so a recording keeps the branches that hold there, and is smooth.
 #[derive(Clone, Copy)]
-pub(crate) struct Traced<'t> {
-    pub expr: Expr<'t>,
+pub(crate) struct Traced<R> {
+    pub recipe: R,
     value: f64,
 }
 
-impl<'t> Traced<'t> {
-    pub fn new(expr: Expr<'t>, value: f64) -> Self {
-        Traced { expr, value }
+impl<R: Recipe> Traced<R> {
+    #[inline(always)]
+    pub fn new(recipe: R, value: f64) -> Self {
+        Traced { recipe, value }
     }
 
+    /// A tank's flow that the solver chooses. The problem's limits keep it to one direction and within what tank and
+    /// chillers can do. A trickle that way takes those branches, even from a start on a limit or beyond it.
+    pub fn tank_flow(recipe: R, discharges: bool) -> Self {
+        Traced::new(recipe, if discharges { 1e-9 } else { -1e-9 })
+    }
+
+    #[inline(always)]
     pub fn sum(terms: impl Iterator<Item = Self> + Clone) -> Self {
-        Traced::new(Expr::sum(terms.clone().map(|term| term.expr)), terms.map(|term| term.value).sum())
+        Traced::new(R::sum(terms.clone().map(|term| term.recipe)), terms.map(|term| term.value).sum())
     }
 
+    #[inline(always)]
     fn apply(self, function: Function) -> Self {
-        Traced::new(self.expr.apply(function), function.of(self.value))
+        Traced::new(self.recipe.apply(function), function.of(self.value))
     }
 }
 
-impl From<f64> for Traced<'_> {
+impl<R: Recipe> From<f64> for Traced<R> {
     #[inline(always)]
     fn from(value: f64) -> Self {
         Traced::new(value.into(), value)
@@ -34,26 +61,27 @@ impl From<f64> for Traced<'_> {
 
 macro_rules! operators {
     ($($trait:ident::$method:ident),*) => {$(
-        impl<Other: Into<Self>> $trait<Other> for Traced<'_> {
+        impl<R: Recipe, Other: Into<Self>> $trait<Other> for Traced<R> {
             type Output = Self;
             #[inline(always)]
             fn $method(self, other: Other) -> Self {
                 let other = other.into();
-                Traced::new(self.expr.$method(other.expr), self.value.$method(other.value))
+                Traced::new(self.recipe.$method(other.recipe), self.value.$method(other.value))
             }
         }
     )*};
 }
 operators!(Add::add, Sub::sub, Mul::mul, Div::div);
 
-impl Neg for Traced<'_> {
+impl<R: Recipe> Neg for Traced<R> {
     type Output = Self;
+    #[inline(always)]
     fn neg(self) -> Self {
         self * -1.0
     }
 }
 
-impl Real for Traced<'_> {
+impl<R: Recipe> Real for Traced<R> {
     fn value(self) -> f64 {
         self.value
     }

@@ -1,10 +1,11 @@
 //! What every optimising controller does at each sample: measure, build, solve, and fall back if that fails.
 
+use super::commands::{Choice, Commands};
 use super::decisions::{Decisions, Setting};
-use super::horizon::{Choice, Horizon, Situation, Strategy};
+use super::horizon::{Horizon, Situation, Strategy};
 use super::model::Model;
-use super::order::Order;
-use super::{Equipment, Problem, reference};
+use super::rollout::{Origin, Rollout};
+use super::{Equipment, Problem, importance, reference};
 use crate::corridor::{Corridor, Steering, bring_up_to_date};
 use crate::failures::Chance;
 use crate::sensors::Sensors;
@@ -59,6 +60,8 @@ pub(super) struct Lever {
     pub unit: usize,
     pub command: Command,
     pub is_main: bool,
+    /// The [`importance`] of its unit.
+    pub importance: f64,
     /// If this controller also applies it: its signal, and the factor from per unit.
     signal: Option<(Output, f64)>,
 }
@@ -104,8 +107,8 @@ pub(super) struct Agent<'a> {
     outlooks: Vec<Outlook>,
     tape: Tape,
     problem: Problem,
-    choices: Vec<Choice>,
-    order: Order,
+    commands: Commands,
+    rollout: Rollout,
     x: Vec<f64>,
 }
 
@@ -151,16 +154,17 @@ impl<'a> Agent<'a> {
             outlooks: Vec::new(),
             tape: Tape::default(),
             problem: Problem::new(stopping),
-            choices: Vec::new(),
-            order: Order::default(),
+            commands: Commands::default(),
+            rollout: Rollout::new(plant),
             x: Vec::new(),
         };
         for (unit, member) in plant.members().iter().enumerate().filter(|(_, member)| decides(member)) {
             for (index, &command) in member.commands.iter().enumerate() {
                 let signal = applies(member).then(|| actuators::connect(member, &command, ports));
-                agent.levers.push(Lever { unit, command, is_main: index == 0, signal });
+                agent.levers.push(Lever { unit, command, is_main: index == 0, importance: importance(member), signal });
             }
         }
+        agent.commands = Commands::new(plant, &agent.levers, &agent.model);
         agent
     }
 
@@ -253,7 +257,7 @@ impl<'a> Agent<'a> {
         let corridor = self.find_corridor(context);
         let tuning = &self.tuning_at(corridor.as_ref());
         let (outlook, foreseen) = self.outlooks.split_first().expect("there is a present");
-        let Agent { memory, equipment, model, levers, tape, problem, choices, .. } = self;
+        let Agent { memory, equipment, model, levers, tape, problem, commands, rollout, .. } = self;
         let measured = self.measured.as_slice();
         let situation = Situation {
             now,
@@ -261,40 +265,23 @@ impl<'a> Agent<'a> {
             measured,
             predicted: &memory.expected,
             outlook,
+            foreseen,
             plan: context.read(self.plan),
             corridor: corridor.as_ref(),
             offered: &self.offered,
         };
-        let state = match model {
-            Model::Networks(_) => &mut [],
-            Model::Dynamic(_, signal) => {
-                let state = context.read(*signal);
-                tape.slice(state.len(), |index| state[index].into())
-            }
-            Model::Steady(_) => tape.slice(self.plant.states(), |_| 0.0.into()),
+        let (past, state) = match model {
+            Model::Networks(_) => (memory.history.frames(), &[][..]),
+            Model::Dynamic(_, signal) => (&[][..], &context.read(*signal)[..]),
+            Model::Steady(_) => Default::default(),
         };
-        problem.limits.clear();
-        problem.start.clear();
-        problem.steps.clear();
-        choices.clear();
-        Horizon {
-            tape,
-            situation,
-            foreseen,
-            state,
-            memory,
-            equipment,
-            model,
-            tuning,
-            levers,
-            problem,
-            choices,
-        }
-        .build(strategy);
+        commands.choose(strategy, situation, tuning, levers, &memory.decisions, problem);
+        tape.reopen(&mut problem.graph);
+        rollout.update(tape, strategy, &Origin { model, situation, levers, commands, past, state });
+        let state = tape.slice(rollout.states(), |_| 0.0.into());
+        let mut horizon = Horizon { tape, situation, step: 0, state, equipment, tuning, levers, problem };
+        horizon.add_costs(strategy, commands, rollout, matches!(model, Model::Steady(_)));
         tape.swap_graph(&mut problem.graph);
-        if !matches!(model, Model::Steady(_)) {
-            self.order.apply(self.plant, levers, choices, problem);
-        }
         problem.evaluator.prepare(&problem.graph);
         self.x.clone_from(&problem.start);
         let stopping = problem.stopping;
@@ -312,13 +299,13 @@ impl<'a> Agent<'a> {
                 value: choice.variable.map_or(0.0, |index| self.x[index]),
                 on: choice.on,
             };
-            decisions.adopt(choices.iter().map(setting), levers.len());
+            decisions.adopt(commands.choices.iter().map(setting), levers.len());
         } else {
             decisions.note_failure();
         }
         decisions.issued.clear();
         for (index, (lever, &Choice { bounds: [low, high], on, .. })) in
-            levers.iter().zip(&*choices).enumerate()
+            levers.iter().zip(&commands.choices).enumerate()
         {
             let planned = decisions.remaining.get(index).filter(|planned| planned.on == on);
             let value =

@@ -26,7 +26,7 @@ impl<'t> Horizon<'_, 't> {
                 situation.corrected(frame, unit, port.quantity, correction) * port.rated
             };
             let net = Expr::sum(bus.joints.iter().map(flow));
-            if net.constant().is_some() {
+            if !self.tape.varies(net) {
                 continue;
             }
             let Prices { buying, selling } =
@@ -54,7 +54,8 @@ impl<'t> Horizon<'_, 't> {
 
     /// The same for one that has `lately` bought so much, and whose units can take up to so many times its `size` [kW].
     pub fn bought(&mut self, cost: f64, lately: f64, size: f64, sizes: f64) -> Expr<'t> {
-        let bought = self.variable([0.0, 2.0 * sizes.max(lately / size)], lately / size);
+        let block = self.situation.plant.members().len();
+        let bought = self.variable(block, [0.0, 2.0 * sizes.max(lately / size)], lately / size);
         self.tape.add_linear(cost * size, bought);
         self.tape.add_square(CURVATURE * size / 100.0, bought);
         bought * size

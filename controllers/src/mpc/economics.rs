@@ -61,7 +61,7 @@ impl<'t> Horizon<'_, 't> {
         if let Some(wanted) = battery_power {
             self.tape.add_square(BATTERY_FACTOR * weight, batteries + -wanted);
         }
-        if battery_power.is_none() && import > selling && !corridor.is_down && export.constant().is_none() {
+        if battery_power.is_none() && import > selling && !corridor.is_down && self.tape.varies(export) {
             let lately = -plant.export(situation.measured, demand);
             let bought = self.bought(
                 profit * (import - selling),

@@ -118,16 +118,16 @@ impl Strategy for Following<'_> {
         Some(corridor.battery_power(plant, situation.measured, others, batteries, self.period))
     }
 
-    fn impose(&self, situation: &Situation, frame: &mut [Values<Expr>]) {
+    fn impose(&self, situation: &Situation, frame: &mut [Values]) {
         for (unit, (member, values)) in situation.plant.members().iter().zip(frame).enumerate() {
             let (measured, decided) = (&situation.measured[unit], &self.directive.units[unit]);
             for command in member.commands.iter().filter(|command| member.can_run(measured) || !command.stops)
             {
                 let [low, high] = member.derated(command, command.limits, measured);
                 let value = decided[command.quantity].clamp(low, high);
-                values[command.quantity] = value.into();
+                values[command.quantity] = value;
                 if member.is_on_water_as(Water::Stores) {
-                    (values[Discharge], values[Charge]) = (value.max(0.0).into(), (-value).max(0.0).into());
+                    (values[Discharge], values[Charge]) = (value.max(0.0), (-value).max(0.0));
                 }
             }
         }
@@ -147,8 +147,8 @@ impl Strategy for Following<'_> {
         let Following { weights, directive, .. } = self;
         let Horizon { tape, situation, .. } = *horizon;
         let plant = situation.plant;
-        for &Lever { unit, command: Command { quantity, .. }, .. } in horizon.levers {
-            let (importance, decided) = (importance(&plant.members()[unit]), &directive.units[unit]);
+        for &Lever { unit, command: Command { quantity, .. }, importance, .. } in horizon.levers {
+            let decided = &directive.units[unit];
             let power = situation.corrected(frame, unit, Power, self.other_correction(correction));
             tape.add_square(weights.input * importance, frame[unit][quantity] + -decided[quantity]);
             tape.add_square(weights.output * importance, power + -decided[Power]);
@@ -157,11 +157,12 @@ impl Strategy for Following<'_> {
             return;
         }
         for (member, &on) in plant.members().iter().zip(&directive.on) {
+            let weight = weights.state * importance(member);
             for (index, state) in member.states.clone().zip(&member.state_kinds) {
                 // Levels are the optimiser's to steer, and a unit that is off has nothing to follow.
                 if let (State::Settling(span), true) = (state, on) {
-                    let distance = horizon.state[index].expr + -directive.states[index];
-                    tape.add_square(weights.state * importance(member) / (span * span), distance);
+                    let distance = horizon.state[index] + -directive.states[index];
+                    tape.add_square(weight / (span * span), distance);
                 }
             }
         }

@@ -1,17 +1,16 @@
-//! Builds a problem step by step: commands within their limits, the model's roll-out, and the shared costs.
+//! The costs of a problem, step by step over its horizon.
 
-use super::agent::{Lever, Memory, Tuning};
-use super::model::Model;
-use super::{Equipment, Problem, importance};
+use super::agent::{Lever, Tuning};
+use super::commands::Commands;
+use super::rollout::Rollout;
+use super::{Equipment, Problem};
+use crate::Outlook;
 use crate::corridor::Corridor;
-use crate::equations::Traced;
-use crate::{CHARGING_SHARE, Outlook};
 use iesim_engine::Time;
 use iesim_neural::trace::{Expr, Tape};
-use iesim_plant_models::Quantity::{Charge, Discharge, Flow, On, Outage, Power, Soc};
+use iesim_plant_models::Quantity::Power;
 use iesim_plant_models::records::Plan;
-use iesim_plant_models::units::STORE_TAPER;
-use iesim_plant_models::{Member, Plant, Quantity, Values, Water, WaterLoop, WaterPort};
+use iesim_plant_models::{Plant, Quantity, Values};
 
 /// What is known at the instant of a solve.
 #[derive(Clone, Copy)]
@@ -23,6 +22,8 @@ pub(super) struct Situation<'s> {
     pub predicted: &'s [Values],
     /// Of the step being built.
     pub outlook: &'s Outlook,
+    /// The outlook of each step, if the controller has foresight.
+    pub foreseen: &'s [Outlook],
     pub plan: &'s Plan,
     /// Unless a baseline is to be tracked.
     pub corridor: Option<&'s Corridor>,
@@ -31,6 +32,11 @@ pub(super) struct Situation<'s> {
 }
 
 impl Situation<'_> {
+    /// The same with the outlook of a step.
+    pub fn in_step(self, step: usize) -> Self {
+        Situation { outlook: self.foreseen.get(step).unwrap_or(self.outlook), ..self }
+    }
+
     pub fn target(&self, time: Time) -> f64 {
         (1.0 + self.outlook.regulation) * self.plan.baseline[self.plan.step_at(time)]
     }
@@ -69,7 +75,7 @@ pub(super) trait Strategy {
     }
 
     /// Fills in the commands that are not this controller's to choose.
-    fn impose(&self, _: &Situation, _frame: &mut [Values<Expr>]) {}
+    fn impose(&self, _: &Situation, _frame: &mut [Values]) {}
 
     /// Whether the last prediction error corrects every output. It always corrects the grid power and the rooms.
     fn corrects_all(&self) -> bool;
@@ -90,78 +96,42 @@ pub(super) trait Strategy {
     );
 }
 
-/// One lever in one step.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Choice {
-    pub variable: Option<usize>,
-    pub bounds: [f64; 2],
-    pub on: bool,
-}
-
 pub(super) struct Horizon<'h, 't> {
     pub tape: &'t Tape,
     pub situation: Situation<'h>,
-    /// The outlook of each step, if the controller has foresight.
-    pub foreseen: &'h [Outlook],
-    /// The plant's states at the end of the last step built, unless the model is the networks.
-    pub state: &'t mut [Traced<'t>],
-    pub memory: &'h Memory,
+    /// The step being built, and the plant's states at its end, unless the model is the networks.
+    pub step: usize,
+    pub state: &'t mut [Expr<'t>],
     pub equipment: &'h Equipment<'h>,
-    pub model: &'h Model<'h>,
     pub tuning: &'h Tuning,
     pub levers: &'h [Lever],
     pub problem: &'h mut Problem,
-    /// Step by step, one for each lever.
-    pub choices: &'h mut Vec<Choice>,
 }
 
 impl<'t> Horizon<'_, 't> {
-    pub fn variable(&mut self, [lower, upper]: [f64; 2], start: f64) -> Expr<'t> {
-        self.problem.limits.add_variable(lower, upper);
-        self.problem.start.push(start.max(lower).min(upper));
-        self.tape.variable()
+    /// A variable that is no command. The `block` is a unit's place, or for anything else the number of units.
+    pub fn variable(&mut self, block: usize, bounds: [f64; 2], start: f64) -> Expr<'t> {
+        self.problem.add_variable(bounds, start, self.step);
+        self.tape.variable_in(block)
     }
 
-    /// The graph's outputs are each unit's power in the first step, and then a steady model's states in it.
-    pub fn build(&mut self, strategy: &impl Strategy) {
-        let (plant, tape, steps) = (self.situation.plant, self.tape, self.tuning.horizon);
-        let (units, Situation { now, measured, predicted, .. }) = (plant.members().len(), self.situation);
+    /// The graph's outputs are each unit's power in the first step, and then its states if the model is steady.
+    pub fn add_costs(&mut self, strategy: &impl Strategy, commands: &Commands, rollout: &Rollout, is_steady: bool) {
+        let Situation { now, plant, measured, predicted, .. } = self.situation;
         let export_error = plant.export(measured, 0.0) - plant.export(predicted, 0.0);
         let battery_power = strategy.battery_power(&self.situation);
-        let frames = self.memory.history.frames(tape, steps * units);
-        let (known, mut correction) = (frames.len() - steps * units, 1.0);
-        for step in 0..steps {
-            let (past, rest) = frames.split_at_mut(known + step * units);
-            let (frame, start) = (&mut rest[..units], now + self.tuning.step * step as i64);
-            if let Some(outlook) = self.foreseen.get(step) {
-                self.situation.outlook = outlook;
-            }
-            for (unit, values) in frame.iter_mut().enumerate() {
-                values[Outage] = measured[unit][Outage].into();
-                values[On] = f64::from(strategy.is_on(&self.situation, unit, start)).into();
-            }
-            plant.expose(&self.situation.outlook.disturbances, frame);
-            strategy.impose(&self.situation, frame);
-            let before = &past[past.len().saturating_sub(units)..];
-            for index in 0..self.levers.len() {
-                self.choose(strategy, index, start, before, frame);
-            }
-            plant.water_loops().iter().for_each(|water| self.limit_charging(water));
-            let on = |unit| strategy.is_on(&self.situation, unit, start);
-            let point = &self.problem.start;
-            match self.model {
-                Model::Networks(hybrid) => hybrid.advance(tape, past, frame),
-                Model::Dynamic(dynamic, _) => dynamic.advance(tape, self.state, frame, on, point),
-                Model::Steady(steady) => {
-                    steady.settle(tape, measured, self.state, frame, on, point);
-                    if step > 0 {
-                        steady.add_earlier_drift(measured, before, frame);
-                    }
+        let (frame, mut correction) = (Rollout::blank_frame(self.tape, plant), 1.0);
+        for step in 0..self.tuning.horizon {
+            (self.step, self.situation) = (step, self.situation.in_step(step));
+            let start = now + self.tuning.step * step as i64;
+            rollout.read(self.tape, step, frame, self.state);
+            if step == 0 {
+                let states = if is_steady { &*self.state } else { &[] };
+                for output in frame.iter().map(|unit| unit[Power]).chain(states.iter().copied()) {
+                    self.tape.add_output(output);
                 }
             }
-            if step == 0 {
-                self.add_outputs(frame);
-            }
+            self.add_moves(commands, rollout);
             match self.situation.corridor {
                 None => self.add_tracking(frame, start, export_error * correction),
                 Some(corridor) => self.add_meter(corridor, frame, battery_power, correction),
@@ -171,112 +141,17 @@ impl<'t> Horizon<'_, 't> {
             strategy.add_costs(self, frame, start + self.tuning.step, correction);
             self.limit_outputs(strategy, frame, start, correction);
             correction *= self.tuning.correction;
-            self.problem.steps.resize(self.problem.start.len(), step);
         }
     }
 
-    fn add_outputs(&self, frame: &[Values<Expr<'t>>]) {
-        for unit in frame {
-            self.tape.add_output(unit[Power]);
-        }
-        if let Model::Steady(_) = self.model {
-            for state in self.state.iter() {
-                self.tape.add_output(state.expr);
+    fn add_moves(&self, commands: &Commands, rollout: &Rollout) {
+        for (lever, index) in self.levers.iter().zip(self.step * self.levers.len()..) {
+            let choice = &commands.choices[index];
+            if choice.variable.is_some() {
+                let last = choice.last.map_or_else(|| rollout.command(self.tape, index - self.levers.len()), Expr::from);
+                let moved = rollout.command(self.tape, index) - last;
+                self.tape.add_square(self.tuning.move_weight * lever.importance, moved);
             }
-        }
-    }
-
-    /// Eq. 47c and 47d. A store may give or take only what it can keep up over the whole horizon.
-    fn bounds(&self, strategy: &impl Strategy, lever: &Lever, on: bool, time: Time) -> [f64; 2] {
-        let plant = self.situation.plant;
-        let member = &plant.members()[lever.unit];
-        let [low, high] =
-            member.derated(&lever.command, lever.command.range, &self.situation.measured[lever.unit]);
-        if member.store.is_none() {
-            return if on { [low, high] } else { [lever.command.when_off(); 2] };
-        }
-        let soc = self.situation.measured[lever.unit][Soc];
-        let reach =
-            member.ratings.autonomy / (self.tuning.step.seconds() * self.tuning.horizon as f64 + STORE_TAPER);
-        let [low, high] = [low.max((soc - 1.0) * reach), high.min(soc * reach)];
-        let Some(port) = member.water else { return [low, high] };
-        let is_its_chiller = |other: &Member| other.water == Some(WaterPort { kind: Water::Chills, ..port });
-        let is_chilled =
-            plant.units_that(is_its_chiller).any(|unit| strategy.is_on(&self.situation, unit, time));
-        match (on, is_chilled) {
-            (true, _) => [0.0, high],
-            (false, true) => [low, 0.0],
-            (false, false) => [0.0; 2],
-        }
-    }
-
-    /// Puts a lever's command into `frame`, with its rate limit (Eq. 47e and 47f) and the cost of moving it.
-    fn choose(
-        &mut self,
-        strategy: &impl Strategy,
-        index: usize,
-        time: Time,
-        before: &[Values<Expr<'t>>],
-        frame: &mut [Values<Expr<'t>>],
-    ) {
-        let (lever, step) = (&self.levers[index], self.choices.len() / self.levers.len());
-        let (member, quantity) = (&self.situation.plant.members()[lever.unit], lever.command.quantity);
-        let on = strategy.is_on(&self.situation, lever.unit, time);
-        let rule = strategy.rule(&self.situation, lever, time);
-        // At a switch there is no command to move away from, and no rate limit.
-        let earlier = step.checked_sub(1).map(|step| self.choices[step * self.levers.len() + index]);
-        let issued = self.memory.decisions.issued.get(index);
-        let last = match earlier {
-            Some(earlier) => (earlier.on == on).then_some(before[lever.unit][quantity]),
-            None => issued.filter(|issued| issued.on == on).map(|issued| issued.value.into()),
-        };
-        let [mut low, mut high] = self.bounds(strategy, lever, on, time);
-        let travel = lever.command.rate * self.tuning.step.seconds();
-        if let Some(last) = last.and_then(Expr::constant).map(|last| last.max(low).min(high)) {
-            (low, high) = (low.max(last - travel), high.min(last + travel));
-        }
-        let mut choice = Choice { variable: None, bounds: [low, high], on };
-        let command = if high - low < 1e-6 {
-            Expr::from(0.0_f64.max(low).min(high))
-        } else {
-            let start = self.memory.decisions.warm_start(step, index, self.levers.len(), on).unwrap_or(rule);
-            let (variable, command) = (self.problem.start.len(), self.variable([low, high], start));
-            choice.variable = Some(variable);
-            if let Some(earlier) =
-                earlier.and_then(|earlier| earlier.variable).filter(|_| last.is_some() && travel < high - low)
-            {
-                self.problem.limits.add_row([(earlier, -1.0), (variable, 1.0)], -travel, travel);
-            }
-            let moved = command - last.unwrap_or(rule.into());
-            self.tape.add_square(self.tuning.move_weight * importance(member), moved);
-            command
-        };
-        self.choices.push(choice);
-        frame[lever.unit][quantity] = command;
-        if member.is_on_water_as(Water::Stores) {
-            frame[lever.unit][if on { Discharge } else { Charge }] = command * if on { 1.0 } else { -1.0 };
-        }
-    }
-
-    fn limit_charging(&mut self, water: &WaterLoop) {
-        let plant = self.situation.plant;
-        let levers = self.levers.iter().zip(&self.choices[self.choices.len() - self.levers.len()..]);
-        let terms =
-            levers.filter(|(lever, _)| lever.command.quantity == Flow).filter_map(|(lever, choice)| {
-                let member = &plant.members()[lever.unit];
-                let weight = match member.water.filter(|port| port.bus == water.name)?.kind {
-                    Water::Stores if choice.on => return None,
-                    Water::Stores => 1.0,
-                    _ => CHARGING_SHARE,
-                };
-                let weight = weight * member.ratings.flow / water.rated_flow(Water::Chills);
-                Some((choice.variable?, weight, choice.bounds))
-            });
-        let [least, most] =
-            [0, 1].map(|side| terms.clone().map(|(_, weight, bounds)| weight * bounds[side]).sum::<f64>());
-        if least < 0.0 {
-            let row = terms.map(|(variable, weight, _)| (variable, weight));
-            self.problem.limits.add_row(row, 0.0, most + 1.0);
         }
     }
 }

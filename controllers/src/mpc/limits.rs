@@ -66,7 +66,7 @@ impl<'t> Horizon<'_, 't> {
                     high = high.max(now - recovery);
                 }
                 // An output that this controller cannot move is left to the other one.
-                if frame[unit][output].constant().is_none() {
+                if self.tape.varies(frame[unit][output]) {
                     let span = self.span(member, output);
                     self.tape.add_soft_limit(
                         weight / (span * span),

@@ -6,14 +6,15 @@
 
 mod agent;
 mod buses;
+mod commands;
 mod decisions;
 mod economics;
 mod fast;
 mod horizon;
 mod limits;
 mod model;
-mod order;
 mod problem;
+mod rollout;
 mod slow;
 
 pub use fast::Fast;

@@ -1,11 +1,13 @@
 //! One real-time problem, complete enough to be solved again anywhere.
 
-use iesim_kernels::reorder;
+use iesim_kernels::{BlockHessian, Groups};
 use iesim_neural::trace::{Bends, Graph, Objective};
 use iesim_solvers::{Curvature, Limits, Nlp, Stopping};
 use serde::{Deserialize, Serialize};
 
-const FORMAT: u32 = 1;
+/// Format 2 adds the graph's inputs and its kept part.
+const FORMAT: u32 = 2;
+const PLAIN_FORMAT: u32 = 1;
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Problem {
@@ -26,25 +28,30 @@ impl Problem {
         Problem { format: FORMAT, start, stopping, steps, limits, graph, evaluator }
     }
 
+    /// Is solved to the same bits when it is read back.
     pub fn to_json(&self) -> String {
         serde_json::to_string(self).expect("a problem is plain data")
     }
 
+    /// For other tools: with all that is constant folded away, and the graph in the order of time.
+    pub fn to_plain_json(&self) -> String {
+        Problem { format: PLAIN_FORMAT, graph: self.graph.plain(&self.steps), ..self.clone() }.to_json()
+    }
+
     pub fn from_json(text: &str) -> Result<Problem, String> {
         let mut problem: Problem = serde_json::from_str(text).map_err(|error| error.to_string())?;
-        if problem.format != FORMAT {
-            return Err(format!("it has format {}, and this version reads format {FORMAT}", problem.format));
+        if ![PLAIN_FORMAT, FORMAT].contains(&problem.format) {
+            return Err(format!("it has format {}, and this version reads formats up to {FORMAT}", problem.format));
         }
         problem.evaluator.prepare(&problem.graph);
         Ok(problem)
     }
 
-    /// Puts the variables in this order of their present indices; `places` is the way back.
-    pub(super) fn reorder(&mut self, order: &[usize], places: &[usize]) {
-        self.graph.reorder(order);
-        self.limits.reorder(order, places);
-        reorder(&mut self.start, order);
-        reorder(&mut self.steps, order);
+    /// Adds a variable to the limits and the start. It must also be made on the tape, in the same order.
+    pub(super) fn add_variable(&mut self, [lower, upper]: [f64; 2], start: f64, step: usize) -> usize {
+        self.start.push(start.max(lower).min(upper));
+        self.steps.push(step);
+        self.limits.add_variable(lower, upper)
     }
 
     /// One of the graph's outputs at the last point evaluated.
@@ -67,11 +74,22 @@ impl Nlp for Problem {
     }
 
     fn hessian(&mut self, curvature: Curvature, hessian: &mut [f64], _stride: usize) {
-        let bends = match curvature {
-            Curvature::GaussNewton => Bends::Ignored,
-            Curvature::Exact => Bends::Exact,
-            Curvature::Recent => Bends::Kept,
-        };
-        self.evaluator.hessian(&self.graph, bends, hessian);
+        self.evaluator.hessian(&self.graph, bends(curvature), hessian);
+    }
+
+    fn blocks(&self) -> Option<&Groups<usize>> {
+        self.evaluator.blocks()
+    }
+
+    fn block_hessian(&mut self, curvature: Curvature) -> Option<&mut BlockHessian> {
+        self.evaluator.block_hessian(&self.graph, bends(curvature))
+    }
+}
+
+fn bends(curvature: Curvature) -> Bends {
+    match curvature {
+        Curvature::GaussNewton => Bends::Ignored,
+        Curvature::Exact => Bends::Exact,
+        Curvature::Recent => Bends::Kept,
     }
 }

@@ -109,7 +109,7 @@ impl Strategy for SlowSettings {
                 let room = situation.corrected(frame, unit, Room, correction);
                 let [low, high] = crate::narrowed(comfort, self.comfort_margin);
                 let set_point =
-                    horizon.variable([low.min(now + ROOM_REACH), high.max(now - ROOM_REACH)], now);
+                    horizon.variable(unit, [low.min(now + ROOM_REACH), high.max(now - ROOM_REACH)], now);
                 tape.add_square(self.comfort_weight * size, room - set_point);
                 // Without this a short horizon would never cool or heat ahead of the hours that the plan counts on.
                 let planned = plan.level_at(unit, end).clamp(now - 5.0 * ROOM_REACH, now + 5.0 * ROOM_REACH);

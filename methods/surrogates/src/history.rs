@@ -1,7 +1,7 @@
 //! The measured past that a hybrid model starts from.
 
 use crate::Hybrid;
-use iesim_neural::trace::{Expr, Tape};
+use iesim_neural::trace::Tape;
 use iesim_plant_models::Quantity::Inlet;
 use iesim_plant_models::Values;
 use serde::{Deserialize, Serialize};
@@ -21,18 +21,17 @@ impl History {
             self.predicted = measured.to_vec();
             return;
         }
-        let (past, replayed) = self.frames(tape, measured.len()).split_at_mut(self.frames.len());
-        for ((replayed, measured), member) in replayed.iter_mut().zip(measured).zip(model.plant.members()) {
-            replayed.assign(measured);
+        self.predicted.copy_from_slice(measured);
+        for (replayed, member) in self.predicted.iter_mut().zip(model.plant.members()) {
             member.command_as_balanced(replayed);
         }
-        model.advance(tape, past, replayed);
+        model.expose(&mut self.predicted);
+        model.advance(tape, &self.frames, &mut self.predicted);
         self.frames.drain(..measured.len());
-        for ((predicted, replayed), &(mut frame)) in self.predicted.iter_mut().zip(replayed).zip(measured) {
-            *predicted = replayed.map(Expr::number);
+        self.frames.extend_from_slice(measured);
+        for (frame, predicted) in self.frames.iter_mut().rev().zip(self.predicted.iter().rev()) {
             // The networks know the water as held over a step, which a sensor at its end does not show.
             frame[Inlet] = predicted[Inlet];
-            self.frames.push(frame);
         }
     }
 
@@ -51,10 +50,8 @@ impl History {
         &self.predicted
     }
 
-    /// The past frames, followed by `room` blank [`Values`] for a roll-out.
-    pub fn frames<'t>(&self, tape: &'t Tape, room: usize) -> &'t mut [Values<Expr<'t>>] {
-        let frames = tape.slice(self.frames.len() + room, |_| Values::default());
-        frames.iter_mut().zip(&self.frames).for_each(|(frame, past)| frame.assign(past));
-        frames
+    /// The oldest first.
+    pub fn frames(&self) -> &[Values] {
+        &self.frames
     }
 }

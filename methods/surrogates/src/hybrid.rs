@@ -3,10 +3,29 @@
 
 use crate::{Models, Surrogate};
 use iesim_engine::Time;
+use iesim_neural::Mlp;
 use iesim_neural::trace::{Expr, Tape};
 use iesim_plant_models::Quantity::{self, *};
 use iesim_plant_models::pipes::{Pipes, SMOOTH_TRICKLE};
-use iesim_plant_models::{Member, Plant, StoreStep, Values, Water, WaterLoop};
+use iesim_plant_models::{Arithmetic, Member, Plant, StoreStep, Values, Water, WaterLoop};
+use std::sync::Arc;
+
+/// What the model can run on: plain numbers, or expressions on a tape.
+pub trait Number<'t>: Arithmetic + 't {
+    fn network(tape: &'t Tape, mlp: &Arc<Mlp>, inputs: &[Self]) -> &'t [Self];
+}
+
+impl<'t> Number<'t> for f64 {
+    fn network(tape: &'t Tape, mlp: &Arc<Mlp>, inputs: &[f64]) -> &'t [f64] {
+        tape.evaluate(mlp, inputs)
+    }
+}
+
+impl<'t> Number<'t> for Expr<'t> {
+    fn network(tape: &'t Tape, mlp: &Arc<Mlp>, inputs: &[Self]) -> &'t [Self] {
+        tape.network(mlp, inputs)
+    }
+}
 
 /// Works on *frames*: one [`Values`] per unit, with the inputs held in a step and the outputs at its end.
 pub struct Hybrid<'p> {
@@ -26,12 +45,24 @@ impl<'p> Hybrid<'p> {
         delays.map(|delays| delays.inputs.max(delays.outputs)).max().unwrap_or(1)
     }
 
-    /// Completes the frame `now`, which holds the commands, the disturbances, and the tanks' charge and
-    /// discharge. `past` ends with the frame before it.
+    /// Adds the outputs that follow from the disturbances in `frame` without a network. For a unit that follows the
+    /// weather, that is its power before any curtailment.
+    pub fn expose(&self, frame: &mut [Values]) {
+        for ((member, values), model) in self.plant.members().iter().zip(frame).zip(&self.models) {
+            if model.is_none() && member.follows_weather() {
+                values[Power] = member.unit.uncurtailed(values);
+            } else if model.is_none() && member.zone.is_none() && member.is_passive() && member.states.is_empty() {
+                member.unit.observe(&[], values);
+            }
+        }
+    }
+
+    /// Completes the frame `now`, which holds the commands, the disturbances, the tanks' charge and discharge, and what
+    /// [`Hybrid::expose`] adds. `past` ends with the frame before it.
     ///
     /// A tank's temperatures are held: the side that it draws from is not the side that it fills. No bus is
     /// balanced, so that each flow is as it is commanded.
-    pub fn advance<'t>(&self, tape: &'t Tape, past: &[Values<Expr<'t>>], now: &mut [Values<Expr<'t>>]) {
+    pub fn advance<'t, T: Number<'t>>(&self, tape: &'t Tape, past: &[Values<T>], now: &mut [Values<T>]) {
         let (members, before) = (self.plant.members(), &past[past.len() - now.len()..]);
         for (now, before) in now.iter_mut().zip(before) {
             for state in [Outlet, Warm, Soc] {
@@ -58,12 +89,12 @@ impl<'p> Hybrid<'p> {
         }
     }
 
-    fn predict<'t>(
+    fn predict<'t, T: Number<'t>>(
         &self,
         tape: &'t Tape,
         unit: usize,
-        past: &[Values<Expr<'t>>],
-        now: &mut [Values<Expr<'t>>],
+        past: &[Values<T>],
+        now: &mut [Values<T>],
     ) {
         let (member, before) = (&self.plant.members()[unit], &past[past.len() - now.len() + unit]);
         match &self.models[unit] {
@@ -78,31 +109,26 @@ impl<'p> Hybrid<'p> {
     }
 
     /// The outputs that do not follow from the commands alone.
-    fn without_network<'t>(&self, member: &Member, before: &Values<Expr<'t>>, values: &mut Values<Expr<'t>>) {
+    fn without_network<T: Arithmetic>(&self, member: &Member, before: &Values<T>, values: &mut Values<T>) {
         if member.follows_weather() {
-            let offered = member.unit.uncurtailed(&values.map(Expr::number));
-            values[Power] = values[Curtailment] * -offered + offered;
+            values[Power] = values[Power] * (values[Curtailment] * -1.0 + 1.0);
         } else if let Some(zone) = member.zone {
             let [of_room, of_walls] = zone.from_surroundings([before[Room], before[Walls]], values);
             let cooling = member.unit.step_coil(before, values, self.step.seconds());
             (values[Room], values[Walls]) = (before[Room], before[Walls]);
             zone.warm(values, [of_room - cooling, of_walls], self.step.seconds());
-        } else if member.is_passive() && member.states.is_empty() {
-            let mut numbers = values.map(Expr::number);
-            member.unit.observe(&[], &mut numbers);
-            values.assign(&numbers);
-        } else if member.is_passive() {
+        } else if member.is_passive() && !member.states.is_empty() {
             // Nothing that a controller does moves it.
             member.flows().for_each(|flow| values[flow] = before[flow]);
         }
     }
 
-    fn run_network<'t>(
+    fn run_network<'t, T: Number<'t>>(
         tape: &'t Tape,
         Surrogate { about, narx }: &Surrogate,
         unit: usize,
-        past: &[Values<Expr<'t>>],
-        now: &mut [Values<Expr<'t>>],
+        past: &[Values<T>],
+        now: &mut [Values<T>],
     ) {
         let (inputs, outputs) = (&about.purpose.inputs, &about.purpose.outputs);
         let at = |age: usize, quantity: Quantity| match age {
@@ -114,13 +140,13 @@ impl<'p> Hybrid<'p> {
             .flat_map(|age| inputs.iter().map(move |&input| (age + usize::from(input == Soc), input)));
         let fed_back =
             (1..=narx.delays.outputs).flat_map(|age| outputs.iter().map(move |&output| (age, output)));
-        let regressor = tape.slice(narx.mlp.inputs(), |_| Expr::from(0.0));
+        let regressor = tape.slice(narx.mlp.inputs(), |_| T::from(0.0));
         for (slot, (age, quantity)) in regressor.iter_mut().zip(held.chain(fed_back)) {
             *slot = at(age, quantity);
         }
         let before = &past[past.len() - now.len() + unit];
         for ((&output, &value), &increment) in
-            outputs.iter().zip(tape.network(&narx.mlp, regressor)).zip(&narx.increments)
+            outputs.iter().zip(T::network(tape, &narx.mlp, regressor)).zip(&narx.increments)
         {
             now[unit][output] = if increment { before[output] + value } else { value };
         }
@@ -128,15 +154,15 @@ impl<'p> Hybrid<'p> {
 }
 
 /// The rooms get the chillers' water of the whole step, not just of its end.
-fn supply_rooms<'t>(
+fn supply_rooms<'t, T: Number<'t>>(
     tape: &'t Tape,
     water: &WaterLoop,
-    pipes: &Pipes<Expr<'t>>,
-    before: &[Values<Expr<'t>>],
-    now: &mut [Values<Expr<'t>>],
+    pipes: &Pipes<T>,
+    before: &[Values<T>],
+    now: &mut [Values<T>],
 ) {
     let chillers = water.units(Water::Chills);
-    let outlets = tape.slice(chillers.len(), |_| Expr::from(0.0));
+    let outlets = tape.slice(chillers.len(), |_| T::from(0.0));
     for (chiller, outlet) in chillers.clone().zip(&mut *outlets) {
         *outlet = now[chiller][Outlet];
         now[chiller][Outlet] = (*outlet + before[chiller][Outlet]) * 0.5;

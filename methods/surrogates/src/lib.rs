@@ -22,7 +22,7 @@ pub use cache::Cache;
 pub use exchange::{Declared, Imported, Refusal};
 pub use experiment::samples;
 pub use history::History;
-pub use hybrid::Hybrid;
+pub use hybrid::{Hybrid, Number};
 pub use library::{About, Library, Models, Surrogate, WeightsError};
 pub use measured::{Lesson, Log};
 pub use purpose::{Job, Purpose, Scale};

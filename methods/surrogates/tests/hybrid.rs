@@ -1,5 +1,5 @@
 use iesim_engine::{Random, Time, parameters::Value};
-use iesim_neural::trace::{Expr, Tape};
+use iesim_neural::trace::Tape;
 use iesim_plant_models::Quantity::{Charge, Discharge, Flow, Room, Soc};
 use iesim_plant_models::{Plant, Unit, Values, Water};
 use iesim_surrogates::{History, Hybrid, Job, Library, Scale};
@@ -65,9 +65,9 @@ fn assembled_models_follow_the_plant_over_twelve_steps() {
             for (index, window) in actual.windows(13).enumerate() {
                 tape.clear();
                 history.record(&model, &tape, &window[0]);
-                let frames = history.frames(&tape, 12 * units);
+                let mut frames = [history.frames(), &vec![Values::default(); 12 * units]].concat();
                 for (ahead, actual) in window[1..].iter().enumerate().filter(|_| index > 3) {
-                    let (past, rest) = frames.split_at_mut(frames.len() - (12 - ahead) * units);
+                    let (past, rest) = frames.split_at_mut(history.frames().len() + ahead * units);
                     let now = &mut rest[..units];
                     for ((member, now), actual) in plant.members().iter().zip(&mut *now).zip(actual) {
                         // Only what a controller knows: no output, and none of the water coming in.
@@ -75,10 +75,13 @@ fn assembled_models_follow_the_plant_over_twelve_steps() {
                         let known = member.commands.iter().map(|command| command.quantity).chain(weather);
                         known
                             .chain([Charge, Discharge])
-                            .for_each(|quantity| now[quantity] = actual[quantity].into());
+                            .for_each(|quantity| now[quantity] = actual[quantity]);
                     }
+                    model.expose(now);
                     model.advance(&tape, past, now);
-                    let error = |predicted: Expr, actual: f64| (predicted.constant().unwrap() - actual).abs();
+                    let error = |predicted: f64, actual: f64| {
+ assert!(predicted.is_finite());
+ (predicted - actual).abs() };
                     worst[0] = worst[0].max(error(plant.export(now, 0.0), plant.export(actual, 0.0)));
                     for (now, actual) in now.iter().zip(actual) {
                         worst[1] = worst[1].max(error(now[Room], actual[Room]));

@@ -7,12 +7,16 @@
 //! Internal to iesim: this API may change in any release.
 
 mod aligned;
+mod blocks;
 mod cpu;
+mod groups;
 mod sigmoid;
 mod sums;
 
 pub use aligned::Aligned;
+pub use blocks::BlockHessian;
 pub use cpu::{Cpu, once};
+pub use groups::Groups;
 #[doc(hidden)]
 pub use pulp;
 pub use sigmoid::sigmoid;
@@ -38,12 +42,6 @@ pub fn lines(row: &[f64]) -> &[Line] {
 #[inline(always)]
 pub fn lines_mut(row: &mut [f64]) -> &mut [Line] {
     row.as_chunks_mut().0
-}
-
-/// Puts `items` in this order of their present indices. Needs no memory but their own, once that has grown.
-pub fn reorder<T: Copy>(items: &mut Vec<T>, order: &[usize]) {
-    order.iter().for_each(|&index| items.push(items[index]));
-    items.drain(..order.len());
 }
 
 /// Adds `coefficient * row` to `sum` for each term. `sum` is padded, and no row is shorter.

@@ -1,7 +1,7 @@
 //! What a nonlinear program is, and what solving one can end in.
 
 use iesim_engine::Outcome;
-use iesim_kernels::reorder;
+use iesim_kernels::{BlockHessian, Groups};
 use serde::{Deserialize, Serialize};
 
 /// Which second derivatives a solver asks for.
@@ -30,6 +30,16 @@ pub trait Nlp {
     /// Overwrites entry `(i, j)`, `j <= i`, at `hessian[i * stride + j]`. `stride` is the number of variables
     /// rounded up to a multiple of eight; the rest of each row may be overwritten with any finite values.
     fn hessian(&mut self, curvature: Curvature, hessian: &mut [f64], stride: usize);
+
+    /// The variables of each block, if the problem can also give its Hessian in blocks.
+    fn blocks(&self) -> Option<&Groups<usize>> {
+        None
+    }
+
+    /// That form of [`Nlp::hessian`].
+    fn block_hessian(&mut self, _: Curvature) -> Option<&mut BlockHessian> {
+        None
+    }
 }
 
 /// Bounds on the variables and on sparse linear combinations of them. Infinite bounds are absent ones.
@@ -67,13 +77,6 @@ impl Limits {
         self.row_ends.push(self.terms.len());
         self.row_lower.push(lower);
         self.row_upper.push(upper);
-    }
-
-    /// Puts the variables in this order of their present indices; `places` is the way back.
-    pub fn reorder(&mut self, order: &[usize], places: &[usize]) {
-        reorder(&mut self.lower, order);
-        reorder(&mut self.upper, order);
-        self.terms.iter_mut().for_each(|(index, _)| *index = places[*index]);
     }
 
     pub fn variables(&self) -> usize {

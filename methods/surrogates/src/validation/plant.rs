@@ -4,7 +4,7 @@ use super::Trial;
 use super::drive::Drive;
 use crate::{History, Hybrid};
 use iesim_engine::Random;
-use iesim_neural::trace::{Expr, Tape};
+use iesim_neural::trace::Tape;
 use iesim_plant_models::Quantity::{Charge, Discharge, On};
 use iesim_plant_models::{IntegrationError, Values};
 use rayon::prelude::*;
@@ -58,21 +58,19 @@ impl Trial<'_> {
     }
 
     pub(super) fn hybrid(&self, runs: &[Run]) -> Vec<Vec<f64>> {
-        let (model, units) = (Hybrid::new(self.believed, self.step, self.models.clone()), self.models.len());
+        let model = Hybrid::new(self.believed, self.step, self.models.clone());
         let mut predicted = Vec::new();
         for run in runs {
             let (mut history, tape) = (History::default(), Tape::default());
             let (known, ahead) = run.split_at(run.len() - self.horizon());
             known.iter().for_each(|frame| history.record(&model, &tape, &self.as_believed(frame)));
-            let frames = history.frames(&tape, ahead.len() * units);
-            for (step, actual) in ahead.iter().enumerate() {
-                let (past, rest) = frames.split_at_mut(frames.len() - (ahead.len() - step) * units);
-                let now = &mut rest[..units];
-                let inputs = self.as_believed(&self.inputs_of(actual));
-                now.iter_mut().zip(inputs).for_each(|(now, inputs)| *now = inputs.map(Expr::from));
-                model.advance(&tape, past, now);
-                let frame: Vec<Values> = now.iter().map(|unit| unit.map(Expr::number)).collect();
-                predicted.push(Trial::outputs(self.believed, &frame));
+            let mut past = history.frames().to_vec();
+            for actual in ahead {
+                let mut now = self.as_believed(&self.inputs_of(actual));
+                model.expose(&mut now);
+                model.advance(&tape, &past, &mut now);
+                predicted.push(Trial::outputs(self.believed, &now));
+                past.extend(now);
             }
         }
         predicted

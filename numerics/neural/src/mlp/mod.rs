@@ -1,9 +1,13 @@
 //! A multi-layer perceptron with first and second derivatives (Eq. 27 and 28 of Wu et al.).
 
+#![allow(clippy::needless_range_loop, reason = "loops of constant length are unrolled into registers")]
+
 mod curvature;
+mod jacobian;
 mod layer;
 
 pub(crate) use curvature::CurvatureMemory;
+pub(crate) use jacobian::JACOBIAN_ROWS;
 pub use layer::Layer;
 
 use iesim_kernels::{Cpu, Line, ZERO, in_blocks, lines, lines_mut, padded, product, sigmoid, vectorised};
@@ -18,14 +22,6 @@ pub enum Activation {
 }
 
 impl Activation {
-    #[inline(always)]
-    fn of(self, cpu: impl Cpu, sums: Line) -> Line {
-        match self {
-            Activation::Relu => sums.map(|sum| sum.max(0.0)),
-            Activation::Sigmoid => sigmoid(cpu, sums),
-        }
-    }
-
     /// The derivative, from the activation's own value.
     #[inline(always)]
     fn slope(self, cpu: impl Cpu, values: Line) -> Line {
@@ -70,99 +66,60 @@ impl Mlp {
 
     /// Fills `trace` and returns the outputs, which lie at its end.
     pub fn forward<'t>(&self, input: &[f64], trace: &'t mut [f64]) -> &'t [f64] {
-        let start = vectorised!(|cpu| self.forward_on(cpu, input, trace));
-        &trace[start..][..self.outputs()]
+        vectorised!(|cpu| {
+            let (mut input, mut rest) = (input, &mut *trace);
+            for (depth, layer) in self.layers.iter().enumerate() {
+                let values;
+                (values, rest) = rest.split_at_mut(layer.bias.len());
+                self.forward_layer(cpu, depth, input, lines_mut(values));
+                input = values;
+            }
+        });
+        &trace[self.trace_len() - padded(self.outputs())..][..self.outputs()]
     }
 
-    /// Returns where the outputs start in `trace`.
+    /// The `values` of the layer at this `depth`, from those of the one before.
     #[inline(always)]
-    pub(crate) fn forward_on(&self, cpu: impl Cpu, input: &[f64], trace: &mut [f64]) -> usize {
-        let (mut input, mut rest, mut start) = (input, trace, 0);
-        for (depth, layer) in self.layers.iter().enumerate() {
-            let (values, is_hidden);
-            (values, rest) = rest.split_at_mut(layer.bias.len());
-            is_hidden = depth + 1 < self.layers.len();
-            in_blocks!(0..layer.by_input.width, [1, 2, 3, 4; 5], |first, N| {
-                let bias = *lines(&layer.bias)[first..].first_chunk::<N>().expect("the block lies within");
-                let [sums] = product(cpu, [bias], [input], layer.by_input.starting_at(first));
-                for (value, sum) in lines_mut(values)[first..first + N].iter_mut().zip(sums) {
-                    *value = if is_hidden { self.activation.of(cpu, sum) } else { sum };
+    pub(crate) fn forward_layer(&self, cpu: impl Cpu, depth: usize, input: &[f64], values: &mut [Line]) {
+        let (layer, is_hidden) = (&self.layers[depth], depth + 1 < self.layers.len());
+        in_blocks!(0..layer.by_input.width, [1, 2, 3, 4; 5], |first, N| {
+            let bias = *lines(&layer.bias)[first..].first_chunk::<N>().expect("the block lies within");
+            let [sums] = product(cpu, [bias], [input], layer.by_input.starting_at(first));
+            let values = values[first..].first_chunk_mut::<N>().expect("the block lies within");
+            match (is_hidden, self.activation) {
+                (false, _) => *values = sums,
+                (true, Activation::Relu) => *values = sums.map(|line| line.map(|sum| sum.max(0.0))),
+                (true, Activation::Sigmoid) => {
+                    for index in 0..N {
+                        values[index] = sigmoid(cpu, sums[index]);
+                    }
                 }
-            });
-            start += if is_hidden { values.len() } else { 0 };
-            input = values;
-        }
-        start
+            }
+        });
     }
 
     /// Differentiates `seed · outputs`: by every neuron's weighted sum into `deltas`, which is laid out like
     /// the trace, and by the inputs into the padded `gradient`.
     pub fn backward(&self, trace: &[f64], seed: &[f64], deltas: &mut [f64], gradient: &mut [f64]) {
-        let start = self.trace_len() - padded(self.outputs());
+        let mut start = self.trace_len() - padded(self.outputs());
         let outputs = &mut deltas[start..][..padded(seed.len())];
         outputs.fill(0.0);
         outputs[..seed.len()].copy_from_slice(seed);
-        let layers = self.layers.len();
-        vectorised!(|cpu| self.descend(cpu, layers, start, trace, [&mut *deltas], [&mut *gradient]));
-    }
-
-    /// The derivatives of `R` outputs from the `first` on by the inputs, each into a padded row. `start` is where
-    /// the outputs lie in `trace`, and `deltas` is working memory like that.
-    #[inline(always)]
-    pub(crate) fn jacobian<const R: usize>(
-        &self,
-        cpu: impl Cpu,
-        first: usize,
-        (trace, start): (&[f64], usize),
-        deltas: [&mut [f64]; R],
-        rows: [&mut [f64]; R],
-    ) {
-        let (depth, weights) = (self.layers.len() - 1, &self.layers[self.layers.len() - 1].by_output);
-        let below = start.saturating_sub(weights.width * iesim_kernels::LANES);
-        for column in 0..weights.width {
-            let [weights] = weights.starting_at(column);
-            for output in 0..R {
-                if depth == 0 {
-                    lines_mut(rows[output])[column] = weights[first + output];
-                } else {
-                    let slope = self.activation.slope(cpu, lines(&trace[below..])[column]);
-                    lines_mut(&mut deltas[output][below..])[column] = cpu.mul(weights[first + output], slope);
-                }
-            }
-        }
-        self.descend(cpu, depth, below, trace, deltas, rows);
-    }
-
-    /// Carries the deltas of the last of so many `layers`, which lie at `start`, down to the inputs.
-    #[inline(always)]
-    fn descend<const R: usize>(
-        &self,
-        cpu: impl Cpu,
-        layers: usize,
-        mut start: usize,
-        trace: &[f64],
-        deltas: [&mut [f64]; R],
-        gradients: [&mut [f64]; R],
-    ) {
-        for (depth, layer) in self.layers[..layers].iter().enumerate().rev() {
+        vectorised!(|cpu| for (depth, layer) in self.layers.iter().enumerate().rev() {
             let below = start.saturating_sub(padded(layer.inputs()));
             in_blocks!(0..layer.by_output.width, [1, 2, 3, 4; 5], |first, N| {
-                let mut own = [&[][..]; R];
-                own.iter_mut().zip(&deltas).for_each(|(own, deltas)| *own = &deltas[start..]);
-                let sums = product(cpu, [[ZERO; N]; R], own, layer.by_output.starting_at(first));
-                for (output, sums) in sums.into_iter().enumerate() {
-                    if depth == 0 {
-                        lines_mut(gradients[output])[first..first + N].copy_from_slice(&sums);
-                        continue;
-                    }
+                let [sums] = product(cpu, [[ZERO; N]], [&deltas[start..]], layer.by_output.starting_at(first));
+                if depth == 0 {
+                    lines_mut(gradient)[first..first + N].copy_from_slice(&sums);
+                } else {
                     let values = &lines(&trace[below..])[first..first + N];
-                    let deltas = &mut lines_mut(&mut deltas[output][below..])[first..first + N];
+                    let deltas = &mut lines_mut(&mut deltas[below..])[first..first + N];
                     for index in 0..N {
                         deltas[index] = cpu.mul(sums[index], self.activation.slope(cpu, values[index]));
                     }
                 }
             });
             start = below;
-        }
+        });
     }
 }

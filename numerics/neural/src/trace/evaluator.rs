@@ -1,166 +1,279 @@
-//! A graph's values and each operation's slopes in one pass, and from those the gradient by a reverse sweep.
+//! Runs a [`Program`]: its values, the derivatives of each operation, and the gradient by a reverse sweep.
 
-use super::graph::{Cost, Graph, Kind, Operation, Term};
-use iesim_kernels::{Aligned, Cpu, padded, vectorised};
-
-/// Where an operation's figures lie.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Place {
-    /// In `slopes`, of its first result by each argument.
-    slopes: usize,
-    /// In `traces`, if it is a network.
-    pub trace: usize,
-}
+use super::graph::{Graph, Kind, Term};
+use super::program::{Code, Edge, Pass, Program, Step};
+use super::shape::Shape;
+use crate::mlp::{CurvatureMemory, JACOBIAN_ROWS};
+use iesim_kernels::{Aligned, Cpu, LANES, Line, lines, lines_mut, padded, vectorised};
+use std::ops::Range;
 
 /// Working memory. Call [`Evaluator::prepare`] for each new graph; then each method builds on the one before.
 #[derive(Clone, Default)]
 pub(super) struct Evaluator {
-    pub values: Vec<f64>,
-    pub adjoints: Vec<f64>,
-    pub places: Vec<Place>,
-    /// A network's are padded rows. All sums share the ones at the start.
-    slopes: Aligned,
-    pub traces: Aligned,
-    /// Of the network at hand.
+    shape: Shape,
+    pub program: Program,
+    pub factors: Aligned,
+    /// For each slot.
+    values: Vec<f64>,
+    adjoints: Vec<f64>,
+    /// For each cost: its slot, and its derivative by the value there.
+    pub cost_slots: Vec<u32>,
+    cost_slopes: Vec<f64>,
+    /// For each argument of a network.
     inputs: Vec<f64>,
-    deltas: [Aligned; 2],
-}
-
-impl Cost {
-    #[inline(always)]
-    pub(super) fn excess(&self, x: f64) -> f64 {
-        let [low, high] = self.free;
-        x - if x < low {
-            low
-        } else if x > high {
-            high
-        } else {
-            x
-        }
-    }
+    traces: Aligned,
+    /// For each pass at hand, where its last layer's values and its next one's start among the traces.
+    layer_starts: Vec<[usize; 2]>,
+    deltas: Aligned,
+    curvature: CurvatureMemory,
 }
 
 impl Evaluator {
-    pub fn prepare(&mut self, graph: &Graph) {
-        let widest = graph.operations.iter().map(|operation| operation.arguments.len()).max().unwrap_or(0);
-        let mut next = Place { slopes: widest, trace: 0 };
-        self.places.clear();
-        self.places.extend(graph.operations.iter().map(|Operation { kind, arguments, results }| {
-            let mut place = next;
-            match *kind {
-                Kind::Sum => place.slopes = 0,
-                Kind::Network(network) => {
-                    place.slopes = padded(next.slopes);
-                    next.slopes = place.slopes + results.len() * padded(arguments.len());
-                    next.trace += graph.networks[network].trace_len();
+    /// Takes the graph's numbers, and computes all that depends on no variable. True if it had to compile the graph.
+    pub fn prepare(&mut self, graph: &Graph) -> bool {
+        let is_new = self.shape.update(graph);
+        if is_new {
+            self.compile(graph);
+        }
+        let Program { inputs, loose, scales, offsets, .. } = &mut self.program;
+        for &(input, slot) in inputs.iter() {
+            self.values[slot] = graph.inputs[input];
+        }
+        let factors = &mut self.factors[..];
+        for &(index, first) in loose.iter() {
+            let operation = &graph.operations[index];
+            let terms = &graph.arguments[operation.arguments.clone()];
+            if operation.kind == Kind::Sum {
+                offsets[first] = 0.0;
+                for (term, argument) in terms.iter().zip(first..) {
+                    factors[argument] = term.scale;
+                    offsets[first] += term.offset;
                 }
-                _ => next.slopes += arguments.len(),
+            } else {
+                for (term, argument) in terms.iter().zip(first..) {
+                    (scales[argument], offsets[argument]) = (term.scale, term.offset);
+                }
             }
-            place
-        }));
-        self.slopes.grow(next.slopes);
-        self.slopes[..widest].fill(1.0);
-        self.traces.grow(next.trace);
-        self.inputs.resize(widest, 0.0);
-        self.values.resize(graph.nodes, 0.0);
-        let longest = graph.networks.iter().map(|network| network.trace_len()).max().unwrap_or(0);
-        self.deltas.iter_mut().for_each(|deltas| deltas.grow(longest));
+        }
+        self.run(graph, 0..self.program.first_varying);
+        is_new
     }
 
-    /// The value of a recorded expression at the last point.
-    #[inline(always)]
-    pub fn value(&self, term: Term) -> f64 {
-        term.at(&self.values)
+    fn compile(&mut self, graph: &Graph) {
+        let program = &mut self.program;
+        program.compile(graph);
+        let arguments = program.sources.len();
+        self.factors.zeroed(program.factors)[..arguments].copy_from_slice(&program.scales[..arguments]);
+        self.values.resize(program.varies.len(), 0.0);
+        self.adjoints.resize(program.varies.len(), 0.0);
+        self.cost_slots.clear();
+        self.cost_slots.extend(graph.costs.iter().map(|cost| program.slots[cost.of.node]));
+        self.cost_slopes.resize(graph.costs.len(), 0.0);
+        self.inputs.resize(arguments, 0.0);
+        self.traces.grow(program.traces);
+        self.layer_starts.resize(program.passes.len(), [0; 2]);
     }
 
-    /// Of one of an operation's results, by each of its `arguments` and then by what does not count.
+    /// The value of a cost's expression, an equation or an output at the last point.
     #[inline(always)]
-    pub fn slopes(&self, place: Place, result: usize, arguments: usize) -> &[f64] {
-        &self.slopes[place.slopes + result * padded(arguments)..]
+    pub fn value(&self, term: &Term) -> f64 {
+        self.values[self.program.slots[term.node] as usize] * term.scale + term.offset
     }
 
     pub fn objective(&mut self, graph: &Graph, x: &[f64]) -> f64 {
-        graph.variables.iter().zip(x).for_each(|(&node, &value)| self.values[node] = value);
-        vectorised!(|cpu| self.run(cpu, graph));
-        let cost = |cost: &Cost| {
-            let x = self.value(cost.of);
-            cost.linear * x + cost.quadratic * cost.excess(x).powi(2)
-        };
-        graph.costs.iter().map(cost).sum()
+        self.values[1..=graph.variables.len()].copy_from_slice(x);
+        self.run(graph, self.program.first_varying..self.program.steps.len());
+        let mut objective = 0.0;
+        for ((cost, &slot), slope) in graph.costs.iter().zip(&self.cost_slots).zip(&mut self.cost_slopes) {
+            let x = self.values[slot as usize] * cost.of.scale + cost.of.offset;
+            let excess = cost.excess(x);
+            let pull = cost.quadratic * excess;
+            objective += cost.linear * x + pull * excess;
+            *slope = (cost.linear + 2.0 * pull) * cost.of.scale;
+        }
+        objective
     }
 
-    /// A line search nearly always takes its first point, and the slopes fill the time in which the next network
-    /// waits for its inputs. So they are not left for later.
-    #[inline(always)]
-    fn run(&mut self, cpu: impl Cpu, graph: &Graph) {
-        let (values, all_slopes, traces) = (&mut self.values[..], &mut self.slopes[..], &mut self.traces[..]);
-        let [first_deltas, second_deltas] = self.deltas.each_mut().map(|deltas| &mut deltas[..]);
-        for (Operation { kind, arguments, results }, place) in graph.operations.iter().zip(&self.places) {
-            let (terms, slopes) = (&graph.arguments[arguments.clone()], &mut all_slopes[place.slopes..]);
-            values[results.start] = match *kind {
-                Kind::Sum => terms.iter().map(|term| term.at(values)).sum(),
-                Kind::Product => {
-                    (slopes[1], slopes[0]) = (terms[0].at(values), terms[1].at(values));
-                    slopes[0] * slopes[1]
-                }
-                Kind::Quotient => {
-                    slopes[0] = terms[1].at(values).recip();
-                    let quotient = terms[0].at(values) * slopes[0];
-                    slopes[1] = -quotient * slopes[0];
-                    quotient
-                }
-                Kind::Function(function) => {
-                    let x = terms[0].at(values);
-                    let y = function.of(x);
-                    slopes[0] = function.derivatives(x, y)[0];
-                    y
-                }
-                Kind::Network(network) => {
-                    let mlp = &graph.networks[network];
-                    let trace = &mut traces[place.trace..];
-                    let width = padded(terms.len());
-                    self.inputs.iter_mut().zip(terms).for_each(|(input, term)| *input = term.at(values));
-                    let start = mlp.forward_on(cpu, &self.inputs, trace);
-                    for first in (0..results.len()).step_by(2) {
-                        let (row, next) = slopes[first * width..].split_at_mut(width);
-                        values[results.start + first] = trace[start + first];
-                        if first + 1 < results.len() {
-                            values[results.start + first + 1] = trace[start + first + 1];
-                            let deltas = [&mut *first_deltas, &mut *second_deltas];
-                            mlp.jacobian(cpu, first, (trace, start), deltas, [row, next]);
-                        } else {
-                            mlp.jacobian(cpu, first, (trace, start), [first_deltas], [row]);
+    /// Also leaves the slopes of the scalar operations among the factors.
+    fn run(&mut self, graph: &Graph, steps: Range<usize>) {
+        let mut next = steps.start;
+        while next < steps.end {
+            next += self.run_scalars(next..steps.end);
+            if let Some(step) = self.program.steps[..steps.end].get(next) {
+                let passes = step.first as usize..step.end as usize;
+                vectorised!(|cpu| self.run_networks(cpu, graph, passes.clone()));
+                next += 1;
+            }
+        }
+    }
+
+    /// Stops at the first networks, and returns how many steps it has done.
+    fn run_scalars(&mut self, steps: Range<usize>) -> usize {
+        let Program { sources, scales, offsets, functions, .. } = &self.program;
+        let (values, factors) = (&mut self.values[..], &mut self.factors[..]);
+        for (done, step) in self.program.steps[steps.clone()].iter().enumerate() {
+            let first = step.first as usize;
+            // SAFETY: the program's slots index `values`. A step's arguments, of which it has as many as its code reads,
+            // index the program's lists and `factors`.
+            unsafe {
+                let value = |argument: usize| *values.get_unchecked(*sources.get_unchecked(argument) as usize);
+                let scale = |argument: usize| *scales.get_unchecked(argument);
+                let term = |argument: usize| value(argument) * scale(argument) + *offsets.get_unchecked(argument);
+                let result = match step.code {
+                    Code::Sum => {
+                        let term = |argument: usize| value(argument) * *factors.get_unchecked(argument);
+                        let (mut sum, mut argument) = (*offsets.get_unchecked(first), first);
+                        loop {
+                            sum += term(argument) + term(argument + 1);
+                            argument += 2;
+                            if argument == step.end as usize {
+                                break sum;
+                            }
                         }
                     }
-                    continue;
-                }
-            };
+                    Code::Product => {
+                        let (left, right) = (term(first), term(first + 1));
+                        *factors.get_unchecked_mut(first) = right * scale(first);
+                        *factors.get_unchecked_mut(first + 1) = left * scale(first + 1);
+                        left * right
+                    }
+                    Code::Quotient => {
+                        let inverse = term(first + 1).recip();
+                        let quotient = term(first) * inverse;
+                        *factors.get_unchecked_mut(first) = inverse * scale(first);
+                        *factors.get_unchecked_mut(first + 1) = -quotient * inverse * scale(first + 1);
+                        quotient
+                    }
+                    Code::Function(function) => {
+                        let (function, x) = (functions[function as usize], term(first));
+                        let y = function.of(x);
+                        *factors.get_unchecked_mut(first) = function.derivatives(x, y)[0] * scale(first);
+                        y
+                    }
+                    Code::Networks => return done,
+                };
+                *values.get_unchecked_mut(step.result as usize) = result;
+            }
         }
+        steps.len()
     }
 
-    /// Of the objective plus each equation times its multiplier.
-    pub fn gradient(&mut self, graph: &Graph, multipliers: &[f64], gradient: &mut [f64]) {
-        let mut adjoints = std::mem::take(&mut self.adjoints);
-        adjoints.clear();
-        adjoints.resize(self.values.len(), 0.0);
-        for (equation, multiplier) in graph.equations.iter().zip(multipliers) {
-            adjoints[equation.node] += multiplier * equation.scale;
+    /// Takes the passes through each layer in turn. One alone would spend most of its time waiting for its last layer.
+    #[inline(always)]
+    fn run_networks(&mut self, cpu: impl Cpu, graph: &Graph, passes: Range<usize>) {
+        let Program { sources, scales, offsets, .. } = &self.program;
+        let (passes, traces) = (&self.program.passes[passes], &mut self.traces[..]);
+        let mut layers = 0;
+        for (pass, starts) in passes.iter().zip(&mut self.layer_starts) {
+            let mlp = &graph.networks[pass.network];
+            let own = pass.first..pass.first + mlp.inputs();
+            let numbers = scales[own.clone()].iter().zip(&offsets[own.clone()]);
+            for ((input, &source), (scale, offset)) in self.inputs[own.clone()].iter_mut().zip(&sources[own]).zip(numbers) {
+                *input = self.values[source as usize] * scale + offset;
+            }
+            *starts = [pass.trace; 2];
+            layers = layers.max(mlp.layers.len());
         }
-        for cost in &graph.costs {
-            let slope = cost.linear + 2.0 * cost.quadratic * cost.excess(self.value(cost.of));
-            adjoints[cost.of.node] += slope * cost.of.scale;
-        }
-        for (Operation { arguments, results, .. }, &place) in graph.operations.iter().zip(&self.places).rev()
-        {
-            let terms = &graph.arguments[arguments.clone()];
-            for (result, node) in results.clone().enumerate() {
-                let seed = adjoints[node];
-                for (term, slope) in terms.iter().zip(self.slopes(place, result, terms.len())) {
-                    adjoints[term.node] += slope * term.scale * seed;
+        for depth in 0..layers {
+            for (pass, starts) in passes.iter().zip(&mut self.layer_starts) {
+                let mlp = &graph.networks[pass.network];
+                let Some(layer) = mlp.layers.get(depth) else { continue };
+                let [last, next] = *starts;
+                let (earlier, own) = traces.split_at_mut(next);
+                let input = if depth == 0 { &self.inputs[pass.first..] } else { &earlier[last..] };
+                mlp.forward_layer(cpu, depth, input, lines_mut(own));
+                *starts = [next, next + padded(layer.outputs())];
+                if depth + 1 == mlp.layers.len() {
+                    for output in 0..layer.outputs() {
+                        self.values[pass.result + output] = own[output];
+                    }
                 }
             }
         }
-        graph.variables.iter().zip(gradient).for_each(|(&node, entry)| *entry = adjoints[node]);
-        self.adjoints = adjoints;
     }
+
+    /// Leaves the networks' Jacobians among the factors.
+    pub fn differentiate_networks(&mut self, graph: &Graph) {
+        let Evaluator { program: Program { batches, scales, .. }, factors, traces, deltas, .. } = self;
+        vectorised!(|cpu| for (network, mlp) in graph.networks.iter().enumerate() {
+            let passes = batches.group(network);
+            let Some(first) = passes.first() else { continue };
+            let (width, outputs) = (mlp.inputs().div_ceil(LANES), mlp.outputs());
+            let rows = (passes.len() * outputs).next_multiple_of(JACOBIAN_ROWS);
+            let rows = &mut lines_mut(&mut factors[first.jacobian..])[..rows * width];
+            mlp.jacobians(cpu, &traces[first.trace..][..passes.len() * mlp.trace_len()], rows, deltas);
+            for (pass, rows) in passes.iter().zip(rows.chunks_exact_mut(outputs * width)) {
+                for (column, scales) in scales_of(pass, scales, width).iter().enumerate() {
+                    for output in 0..outputs {
+                        rows[output * width + column] = cpu.mul(rows[output * width + column], *scales);
+                    }
+                }
+            }
+        });
+    }
+
+    /// Of the objective plus each equation times its multiplier, after [`Evaluator::differentiate_networks`].
+    pub fn gradient(&mut self, graph: &Graph, multipliers: &[f64], gradient: &mut [f64]) {
+        let (adjoints, factors) = (&mut self.adjoints[..], &self.factors[..]);
+        adjoints.fill(0.0);
+        for (equation, multiplier) in graph.equations.iter().zip(multipliers) {
+            adjoints[self.program.slots[equation.node] as usize] += multiplier * equation.scale;
+        }
+        for (&slot, slope) in self.cost_slots.iter().zip(&self.cost_slopes) {
+            adjoints[slot as usize] += slope;
+        }
+        for &Edge { source, target, factor } in self.program.edges.iter().rev() {
+            // SAFETY: the program's slots index `adjoints`, and its factors `factors`.
+            unsafe {
+                let share = factors.get_unchecked(factor as usize) * adjoints.get_unchecked(target as usize);
+                *adjoints.get_unchecked_mut(source as usize) += share;
+            }
+        }
+        gradient.copy_from_slice(&adjoints[1..=graph.variables.len()]);
+    }
+
+    /// Leaves each operation's second derivatives among the factors, times its adjoints.
+    pub fn bend(&mut self, graph: &Graph) {
+        for &(step, factor) in &self.program.curved {
+            let bends = self.scalar_bends(step);
+            self.factors[factor..factor + 2].copy_from_slice(&bends);
+        }
+        let Evaluator { program: Program { batches, scales, .. }, factors, traces, adjoints, curvature, .. } = self;
+        vectorised!(|cpu| for pass in batches.all() {
+            let mlp = &graph.networks[pass.network];
+            mlp.curvature(cpu, &traces[pass.trace..], &adjoints[pass.result..][..mlp.outputs()], curvature);
+            let (width, hessian) = (mlp.inputs().div_ceil(LANES), lines(&curvature.hessian));
+            let rows = lines_mut(&mut factors[pass.hessian..]);
+            for (column, column_scales) in scales_of(pass, scales, width).iter().enumerate() {
+                for (row, &scale) in scales[pass.first..][..mlp.inputs()].iter().enumerate() {
+                    let at = row * width + column;
+                    rows[at] = cpu.mul(hessian[at], cpu.scale(scale, *column_scales));
+                }
+            }
+        });
+    }
+
+    /// The mixed derivative, and that by the last argument alone.
+    fn scalar_bends(&self, Step { code, first, end, result }: Step) -> [f64; 2] {
+        let Program { sources, scales, offsets, functions, .. } = &self.program;
+        let (first, last) = (first as usize, end as usize - 1);
+        let (y, adjoint) = (self.values[result as usize], self.adjoints[result as usize]);
+        let x = self.values[sources[last] as usize] * scales[last] + offsets[last];
+        let [mixed, alone] = match code {
+            Code::Product => [1.0, 0.0],
+            Code::Quotient => {
+                let mixed = -(x * x).recip();
+                [mixed, -2.0 * y * mixed]
+            }
+            Code::Function(function) => [0.0, functions[function as usize].derivatives(x, y)[1]],
+            Code::Sum | Code::Networks => [0.0; 2],
+        };
+        [mixed * scales[first], alone * scales[last]].map(|bend| bend * scales[last] * adjoint)
+    }
+}
+
+/// Those of its arguments, and then some that do not count.
+#[inline(always)]
+fn scales_of<'s>(pass: &Pass, scales: &'s [f64], width: usize) -> &'s [Line] {
+    &lines(&scales[pass.first..])[..width]
 }

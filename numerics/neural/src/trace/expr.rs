@@ -4,7 +4,7 @@ use super::graph::{CONSTANT, Kind, Term};
 use super::{Function, Tape};
 use std::ops::{Add, Div, Mul, Sub};
 
-/// A constant, or a function of a tape's variables.
+/// A constant, or a function of a tape's variables and inputs.
 #[derive(Clone, Copy)]
 pub struct Expr<'t> {
     pub(super) term: Term,
@@ -12,13 +12,13 @@ pub struct Expr<'t> {
 }
 
 impl<'t> Expr<'t> {
-    /// Its value, unless it depends on a variable.
+    /// Its value, unless it depends on a variable or an input.
     #[inline(always)]
     pub fn constant(self) -> Option<f64> {
         self.tape.is_none().then_some(self.term.offset)
     }
 
-    /// Its value, or NaN if it depends on a variable.
+    /// Its value, or NaN if it depends on either.
     #[inline(always)]
     pub fn number(self) -> f64 {
         self.constant().unwrap_or(f64::NAN)

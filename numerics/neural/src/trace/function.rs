@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Function {
     Exp,
     Ln,
@@ -17,6 +17,7 @@ pub enum Function {
 }
 
 impl Function {
+    #[inline]
     pub fn of(self, x: f64) -> f64 {
         match self {
             Function::Exp => x.exp(),
@@ -31,7 +32,23 @@ impl Function {
         }
     }
 
+    /// Numbers that differ between any two functions.
+    pub fn code(self) -> [u64; 2] {
+        match self {
+            Function::Exp => [0, 0],
+            Function::Ln => [1, 0],
+            Function::Sqrt => [2, 0],
+            Function::Tanh => [3, 0],
+            Function::Asinh => [4, 0],
+            Function::Sin => [5, 0],
+            Function::Cos => [6, 0],
+            Function::Atan => [7, 0],
+            Function::Power(exponent) => [8, exponent.to_bits()],
+        }
+    }
+
     /// The first and second derivative at `x`, where the function's value is `y`.
+    #[inline(always)]
     pub(super) fn derivatives(self, x: f64, y: f64) -> [f64; 2] {
         match self {
             Function::Exp => [y, y],

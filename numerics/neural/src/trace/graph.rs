@@ -3,6 +3,7 @@
 use super::Function;
 use crate::Mlp;
 use serde::{Deserialize, Serialize};
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::{ops::Range, sync::Arc};
 
 /// The node of all constants. Its value is zero.
@@ -16,14 +17,7 @@ pub(super) struct Term {
     pub offset: f64,
 }
 
-impl Term {
-    #[inline(always)]
-    pub fn at(self, values: &[f64]) -> f64 {
-        values[self.node] * self.scale + self.offset
-    }
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(super) enum Kind {
     /// Of any number of arguments.
     Sum,
@@ -32,6 +26,22 @@ pub(super) enum Kind {
     Function(Function),
     /// An index into the graph's networks.
     Network(usize),
+}
+
+impl Kind {
+    /// Numbers that differ between any two kinds.
+    pub fn code(self) -> [u64; 2] {
+        match self {
+            Kind::Sum => [0, 0],
+            Kind::Product => [1, 0],
+            Kind::Quotient => [2, 0],
+            Kind::Network(network) => [3, network as u64],
+            Kind::Function(function) => {
+                let [which, exponent] = function.code();
+                [4 + which, exponent]
+            }
+        }
+    }
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -50,11 +60,46 @@ pub(super) struct Cost {
     pub free: [f64; 2],
 }
 
+impl Cost {
+    /// How far `x` lies beyond the free band.
+    #[inline(always)]
+    pub fn excess(&self, x: f64) -> f64 {
+        let [low, high] = self.free;
+        let at_least = if x < low { low } else { x };
+        x - if at_least > high { high } else { at_least }
+    }
+}
+
+/// The start of a graph that stays as it is, while its inputs and all that follows it change.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub(super) struct Kept {
+    /// No two kept parts have the same. It is zero if nothing is kept.
+    #[serde(skip, default = "next_serial")]
+    pub serial: u64,
+    pub nodes: usize,
+    pub variables: usize,
+    pub operations: usize,
+    pub arguments: usize,
+}
+
+fn next_serial() -> u64 {
+    static SERIAL: AtomicU64 = AtomicU64::new(1);
+    SERIAL.fetch_add(1, Ordering::Relaxed)
+}
+
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Graph {
     pub(super) nodes: usize,
     /// The node of each variable.
     pub(super) variables: Vec<usize>,
+    /// The block of each variable. See [`Tape::variable_in`](super::Tape::variable_in).
+    #[serde(default)]
+    pub(super) blocks: Vec<usize>,
+    /// The node and the value of each input.
+    #[serde(default)]
+    pub(super) input_nodes: Vec<usize>,
+    #[serde(default)]
+    pub(super) inputs: Vec<f64>,
     pub(super) operations: Vec<Operation>,
     pub(super) arguments: Vec<Term>,
     pub(super) costs: Vec<Cost>,
@@ -66,14 +111,40 @@ pub struct Graph {
     #[serde(default)]
     pub(super) system_ends: Vec<usize>,
     pub(super) outputs: Vec<Term>,
+    #[serde(default)]
+    pub(super) kept: Kept,
+    /// While it is recorded: whether each node depends on a variable.
+    #[serde(skip)]
+    pub(super) varies: Vec<bool>,
 }
 
 impl Graph {
+    /// Promises that the variables, inputs and operations so far will stay. They are then simplified once, and
+    /// [`Tape::reopen`](super::Tape::reopen) goes on from them.
+    pub fn keep(&mut self) {
+        self.kept = Kept {
+            serial: next_serial(),
+            nodes: self.nodes,
+            variables: self.variables.len(),
+            operations: self.operations.len(),
+            arguments: self.arguments.len(),
+        };
+    }
+
     pub(super) fn clear(&mut self) {
-        self.nodes = 1;
-        self.variables.clear();
-        self.operations.clear();
-        self.arguments.clear();
+        self.kept = Kept { nodes: CONSTANT + 1, ..Kept::default() };
+        self.input_nodes.clear();
+        self.inputs.clear();
+        self.cut_to_kept();
+    }
+
+    pub(super) fn cut_to_kept(&mut self) {
+        self.nodes = self.kept.nodes;
+        self.varies.resize(self.nodes, false);
+        self.variables.truncate(self.kept.variables);
+        self.blocks.truncate(self.kept.variables);
+        self.operations.truncate(self.kept.operations);
+        self.arguments.truncate(self.kept.arguments);
         self.costs.clear();
         self.unknowns.clear();
         self.equations.clear();
@@ -81,57 +152,20 @@ impl Graph {
         self.outputs.clear();
     }
 
-    /// Drops the operations that no cost, equation or output depends on.
-    pub(super) fn prune(&mut self, renumbered: &mut Vec<usize>) {
-        const UNUSED: usize = usize::MAX;
-        let Graph { nodes, variables, operations, arguments, costs, equations, outputs, .. } = self;
-        renumbered.clear();
-        renumbered.resize(*nodes, UNUSED);
-        let ends = costs.iter().map(|cost| &cost.of).chain(&*equations).chain(&*outputs);
-        for node in ends.map(|term| term.node).chain(variables.iter().copied()).chain([CONSTANT]) {
-            renumbered[node] = node;
-        }
-        for operation in operations.iter().rev() {
-            if operation.results.clone().any(|node| renumbered[node] != UNUSED) {
-                let used = arguments[operation.arguments.clone()].iter().map(|term| term.node);
-                used.chain(operation.results.clone()).for_each(|node| renumbered[node] = node);
-            }
-        }
-        *nodes = 0;
-        for new in renumbered.iter_mut().filter(|new| **new != UNUSED) {
-            *new = *nodes;
-            *nodes += 1;
-        }
-        operations.retain_mut(|Operation { results, .. }| {
-            let first = renumbered[results.start];
-            *results = first..first.saturating_add(results.len());
-            first != UNUSED
-        });
-        let mut kept = 0;
-        for operation in operations {
-            arguments.copy_within(operation.arguments.clone(), kept);
-            operation.arguments = kept..kept + operation.arguments.len();
-            kept = operation.arguments.end;
-        }
-        arguments.truncate(kept);
-        let terms =
-            costs.iter_mut().map(|cost| &mut cost.of).chain(equations).chain(outputs).chain(arguments);
-        terms.map(|term| &mut term.node).chain(variables).for_each(|node| *node = renumbered[*node]);
+    /// What is read from the graph: its costs, equations and outputs.
+    pub(super) fn ends(&self) -> impl Iterator<Item = &Term> {
+        self.costs.iter().map(|cost| &cost.of).chain(&self.equations).chain(&self.outputs)
     }
 
     /// Adds nodes and returns their indices.
-    pub(super) fn add_nodes(&mut self, count: usize) -> Range<usize> {
+    #[inline]
+    pub(super) fn add_nodes(&mut self, count: usize, varies: bool) -> Range<usize> {
         self.nodes += count;
+        self.varies.resize(self.nodes, varies);
         self.nodes - count..self.nodes
     }
 
-    /// Puts the variables in this order of their present indices. The Hessian is cheapest when those that meet
-    /// in products and networks are neighbours. A graph with unknowns must keep its order.
-    pub fn reorder(&mut self, order: &[usize]) {
-        assert!(self.unknowns.is_empty() && order.len() == self.variables.len());
-        iesim_kernels::reorder(&mut self.variables, order);
-    }
-
+    #[inline]
     pub(super) fn record(
         &mut self,
         kind: Kind,
@@ -141,7 +175,8 @@ impl Graph {
         let first = self.arguments.len();
         self.arguments.extend(arguments);
         let arguments = first..self.arguments.len();
-        let results = self.add_nodes(results);
+        let varies = self.arguments[first..].iter().any(|term| self.varies[term.node]);
+        let results = self.add_nodes(results, varies);
         self.operations.push(Operation { kind, arguments, results: results.clone() });
         results
     }

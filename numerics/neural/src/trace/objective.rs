@@ -8,7 +8,7 @@ use super::evaluator::Evaluator;
 use super::graph::Graph;
 use super::lu::Lu;
 use super::tangents::{Bends, Tangents};
-use iesim_kernels::{Aligned, padded};
+use iesim_kernels::{Aligned, BlockHessian, Groups, padded};
 use std::ops::Range;
 
 /// Unknowns are scaled to about one, and no step of Newton's moves one further than this.
@@ -53,9 +53,14 @@ struct System {
 }
 
 impl Objective {
+    /// Is quick if the graph differs from the last one only in its numbers.
     pub fn prepare(&mut self, graph: &Graph) {
-        self.evaluator.prepare(graph);
-        self.tangents.prepare(graph);
+        let is_new = self.evaluator.prepare(graph);
+        self.tangents.forget_bends();
+        if !is_new {
+            return;
+        }
+        self.tangents.compile(graph, &self.evaluator.program);
         self.point.resize(graph.variables.len(), 0.0);
         self.full_gradient.resize(graph.variables.len(), 0.0);
         self.column.resize(graph.unknowns.len(), 0.0);
@@ -76,7 +81,7 @@ impl Objective {
 
     /// An output's value at the last point.
     pub fn output(&self, graph: &Graph, index: usize) -> f64 {
-        self.evaluator.value(graph.outputs[index])
+        self.evaluator.value(&graph.outputs[index])
     }
 
     /// NaN where the equations cannot be solved. The search always starts from the graph's guesses, so that the
@@ -113,15 +118,16 @@ impl Objective {
     /// Leaves r_z⁻¹ r in `column`.
     fn newton_step(&mut self, graph: &Graph) {
         let Objective { evaluator, tangents, systems, column, .. } = self;
-        tangents.sweep_forward(graph, evaluator);
+        evaluator.differentiate_networks(graph);
+        tangents.sweep_forward(evaluator);
         for system in systems {
             let equations = &graph.equations[system.unknowns.clone()];
             let unknowns = &graph.unknowns[system.unknowns.clone()];
             let slope =
-                |equation: usize, unknown: usize| tangents.slope(equations[equation], unknowns[unknown].0);
+                |equation: usize, unknown: usize| tangents.slope(evaluator, &equations[equation], unknowns[unknown].0);
             system.jacobian.factorise(unknowns.len(), slope);
             let step = &mut column[system.unknowns.clone()];
-            for (entry, &equation) in step.iter_mut().zip(equations) {
+            for (entry, equation) in step.iter_mut().zip(equations) {
                 *entry = evaluator.value(equation);
             }
             system.jacobian.solve(step);
@@ -131,6 +137,7 @@ impl Objective {
 
     pub fn gradient(&mut self, graph: &Graph, gradient: &mut [f64]) {
         if graph.unknowns.is_empty() {
+            self.evaluator.differentiate_networks(graph);
             return self.evaluator.gradient(graph, &[], gradient);
         }
         self.newton_step(graph);
@@ -145,13 +152,26 @@ impl Objective {
         gradient.iter_mut().zip(&self.free).for_each(|(entry, &free)| *entry = self.full_gradient[free]);
     }
 
+    /// The Hessian in blocks, if it is large and the graph falls into such.
+    pub fn block_hessian(&mut self, graph: &Graph, bends: Bends) -> Option<&mut BlockHessian> {
+        self.tangents.block_hessian(graph, &mut self.evaluator, bends)
+    }
+
+    /// The variables of each of those blocks.
+    pub fn blocks(&self) -> Option<&Groups<usize>> {
+        self.tangents.blocks()
+    }
+
     /// Writes the lower triangle into padded rows.
     pub fn hessian(&mut self, graph: &Graph, bends: Bends, hessian: &mut [f64]) {
         if graph.unknowns.is_empty() {
-            return self.tangents.hessian(graph, &self.evaluator, bends, hessian);
+            return match self.block_hessian(graph, bends) {
+                Some(blocks) => blocks.expand(hessian),
+                None => self.tangents.hessian(graph, &mut self.evaluator, bends, hessian),
+            };
         }
         let (all, stride) = (graph.variables.len(), padded(graph.variables.len()));
-        self.tangents.hessian(graph, &self.evaluator, bends, self.full_hessian.zeroed(all * stride));
+        self.tangents.hessian(graph, &mut self.evaluator, bends, self.full_hessian.zeroed(all * stride));
         self.find_directions(graph);
         let Objective { free, full_hessian, directions, places, bend, .. } = self;
         for row in 0..all {
@@ -176,7 +196,7 @@ impl Objective {
 
     /// The columns of (I, −r_z⁻¹ r_x) without their zeros. A free variable moves only the unknowns of its own system.
     fn find_directions(&mut self, graph: &Graph) {
-        let Objective { tangents, free, systems, column, directions, places, .. } = self;
+        let Objective { evaluator, tangents, free, systems, column, directions, places, .. } = self;
         directions.clear();
         places.clear();
         for system in systems.iter() {
@@ -184,8 +204,8 @@ impl Objective {
             let unknowns = graph.unknowns[system.unknowns.clone()].iter().map(|&(unknown, _)| unknown);
             let slopes = &mut column[system.unknowns.clone()];
             for &variable in free.iter().filter(|variable| system.variables.contains(variable)) {
-                for (slope, &equation) in slopes.iter_mut().zip(equations) {
-                    *slope = -tangents.slope(equation, variable);
+                for (slope, equation) in slopes.iter_mut().zip(equations) {
+                    *slope = -tangents.slope(evaluator, equation, variable);
                 }
                 system.jacobian.solve(slopes);
                 let start = directions.len();

@@ -1,14 +1,19 @@
-//! Every node's derivatives by the variables, and from those the Hessian.
+//! Every value's derivatives by the variables, and from those the Hessian.
 //!
-//! A node depends on few of the variables: those of its own part of the plant, and of no later step. With the
-//! variables in that order they lie close together, and a sweep touches only their lines of the node's row.
+//! A value depends on few of the variables: those of its own part of the plant, and of no later step. With the
+//! variables in that order they lie close together, and a sweep touches only their lines of the value's row.
+//!
+//! The forward sweep gives these *tangents*. The backward sweep gives the derivatives of each value's adjoint that come from
+//! the operations' curvature. Those of the variables are rows of the Hessian, whose lower triangle needs no line of any
+//! adjoint's row beyond the end of its tangent.
 
+use super::columns::{Columns, Place, SHARED};
 use super::evaluator::Evaluator;
-use super::graph::{Graph, Kind, Operation, Term};
-use crate::mlp::CurvatureMemory;
-use iesim_kernels::{
-    Aligned, Cpu, LANES, Line, ZERO, add_outer, combine, in_blocks, lines, lines_mut, vectorised,
-};
+use super::graph::{Graph, Term};
+use super::program::{Edge, Program};
+use super::rows::{Row, Span, Sweep};
+use super::squares::Squares;
+use iesim_kernels::{Aligned, BlockHessian, Cpu, Groups, LANES, lines, lines_mut, vectorised};
 
 /// What a Hessian makes of the operations' own second derivatives.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -19,246 +24,233 @@ pub enum Bends {
     Kept,
 }
 
-/// Some lines of a row.
-#[derive(Clone, Copy, PartialEq)]
-struct Span {
-    start: usize,
-    end: usize,
-}
-
-impl Span {
-    const EMPTY: Span = Span { start: usize::MAX, end: 0 };
-
-    #[inline(always)]
-    fn lines(self) -> std::ops::Range<usize> {
-        self.start.min(self.end)..self.end
-    }
-}
-
-/// Working memory. Call [`Tangents::prepare`] for each new graph.
+/// Working memory. Call [`Tangents::compile`] for each new program.
 #[derive(Clone, Default)]
 pub(super) struct Tangents {
-    /// Lines in a row.
-    stride: usize,
-    /// For each node.
-    rows: Aligned,
-    /// Outside which each row is zero, be it of this graph or left from an earlier one.
-    spans: Vec<Span>,
-    /// For each node, the derivatives of its adjoint that come from the operations' curvature.
-    adjoint_rows: Aligned,
-    /// The first line of each of those that counts.
-    adjoint_starts: Vec<usize>,
-    /// The quadratic costs that touch one line: where the row starts, its first line, and the second derivative.
-    squares: Vec<(usize, usize, f64)>,
-    curvature: CurvatureMemory,
-    /// The arguments of a network that move within one line: where their row of its Hessian starts, and that line.
-    sources: Vec<(usize, Line)>,
+    columns: Columns,
+    /// For each slot its tangent, and after all those, for each slot its adjoint's row.
+    rows: Vec<Row>,
+    memory: Aligned,
+    forward: Sweep,
+    backward: Sweep,
+    has_bends: bool,
+    squares: Squares,
+    /// For each variable or link with a curved row: its lines in the memory, and where they start in the Hessian.
+    curved_rows: Vec<(std::ops::Range<usize>, usize)>,
+    /// What the links depend on.
+    link_edges: Vec<Edge>,
+    block_hessian: BlockHessian,
+    /// For each slot: whether a cost squares it, whether that is done without a tangent, and whether it needs one.
+    squared: Vec<bool>,
+    direct: Vec<bool>,
+    needed: Vec<bool>,
+    /// For each slot, the terms of its adjoint's row: an index into `rows`, and a factor.
+    adjoint_terms: Groups<[u32; 2]>,
 }
 
 impl Tangents {
-    /// One graph is much like the one before, so that little has to be cleared.
-    pub fn prepare(&mut self, graph: &Graph) {
-        let stride = graph.variables.len().div_ceil(LANES);
-        if std::mem::replace(&mut self.stride, stride) != stride {
-            self.spans.clear();
-            self.rows.resize(0);
+    pub fn compile(&mut self, graph: &Graph, program: &Program) {
+        let slots = program.varies.len();
+        self.find_needed(graph, program);
+        self.columns.assign(graph, program, &self.needed, &mut self.block_hessian);
+        self.rows.clear();
+        self.rows.resize(2 * slots, Row::EMPTY);
+        self.find_tangent_spans(program);
+        self.find_adjoint_spans(program);
+        self.place_rows();
+
+        let (rows, columns) = (&self.rows, &self.columns);
+        self.forward.clear();
+        self.link_edges.clear();
+        for edges in program.edges.chunk_by(|a, b| a.target == b.target) {
+            match columns.passes(&edges[0]) {
+                true => {
+                    let terms = edges.iter().map(|edge| (&rows[edge.source as usize], edge.factor));
+                    self.forward.push(&rows[edges[0].target as usize], terms);
+                }
+                false => self.link_edges.extend(edges),
+            }
         }
-        self.adjoint_starts.clear();
-        self.spans.resize(self.spans.len().max(graph.nodes), Span::EMPTY);
-        self.rows.grow(self.spans.len() * stride * LANES);
-        for (variable, &node) in graph.variables.iter().enumerate() {
-            let line = variable / LANES;
-            self.set_span(node, Span { start: line, end: line + 1 });
-            lines_mut(&mut self.rows)[node * stride + line] = ZERO;
-            self.rows[node * stride * LANES + variable] = 1.0;
+        self.backward.clear();
+        self.curved_rows.clear();
+        for (slot, row) in rows[slots..].iter().enumerate().rev().filter(|(_, row)| !row.span.is_empty()) {
+            let terms = self.adjoint_terms.group(slot).iter();
+            self.backward.push(row, terms.map(|&[row, factor]| (&rows[row as usize], factor)));
+            if let Some(place) = columns.places[slot] {
+                let start = place.row * columns.stride / LANES + row.span.start;
+                self.curved_rows.push((row.at(row.span.start)..row.at(row.span.end), start));
+            }
         }
-        for Operation { arguments, results, .. } in &graph.operations {
-            let span = graph.arguments[arguments.clone()].iter().fold(Span::EMPTY, |all, term| {
-                let own = self.spans[term.node];
-                Span { start: all.start.min(own.start), end: all.end.max(own.end) }
-            });
-            results.clone().for_each(|node| self.set_span(node, span));
-        }
+        let flags = [&self.squared[..], &self.direct[..]];
+        self.squares.compile(program, (columns, &self.block_hessian), &rows[..slots], flags);
     }
 
-    fn set_span(&mut self, node: usize, span: Span) {
-        let old = std::mem::replace(&mut self.spans[node], span);
-        if old != span {
-            lines_mut(&mut self.rows)[node * self.stride..][old.lines()].fill(ZERO);
+    fn find_needed(&mut self, graph: &Graph, program: &Program) {
+        let Tangents { squared, direct, needed, .. } = self;
+        for flags in [&mut *squared, &mut *direct, &mut *needed] {
+            flags.clear();
+            flags.resize(program.varies.len(), false);
         }
-    }
-
-    /// An expression's derivative by a variable, after [`Tangents::sweep_forward`].
-    pub fn slope(&self, term: Term, variable: usize) -> f64 {
-        self.rows[term.node * self.stride * LANES + variable] * term.scale
-    }
-
-    pub fn sweep_forward(&mut self, graph: &Graph, evaluator: &Evaluator) {
-        vectorised!(|cpu| self.sweep_forward_on(cpu, graph, evaluator));
-    }
-
-    #[inline(always)]
-    fn sweep_forward_on(&mut self, cpu: impl Cpu, graph: &Graph, evaluator: &Evaluator) {
-        let (rows, stride) = (lines_mut(&mut self.rows), self.stride);
-        for (Operation { arguments, results, .. }, &place) in graph.operations.iter().zip(&evaluator.places) {
-            let (terms, span) = (&graph.arguments[arguments.clone()], self.spans[results.start].lines());
-            for (result, node) in results.clone().enumerate() {
-                let (earlier, own) = rows[span.start..].split_at_mut(node * stride);
-                let terms = terms.iter().zip(evaluator.slopes(place, result, terms.len()));
-                let terms = terms.map(|(term, slope)| (slope * term.scale, &earlier[term.node * stride..]));
-                combine(cpu, &mut own[..span.len()], false, terms);
+        for cost in graph.costs.iter().filter(|cost| cost.quadratic != 0.0) {
+            let slot = program.slots[cost.of.node] as usize;
+            squared[slot] = program.varies[slot];
+        }
+        for equation in &graph.equations {
+            needed[program.slots[equation.node] as usize] = true;
+        }
+        for bend in &program.bends {
+            needed[bend.source as usize] = true;
+        }
+        let block = |edge: &Edge| graph.blocks.get(edge.source as usize - 1);
+        for edges in program.edges.chunk_by(|a, b| a.target == b.target).rev() {
+            let target = edges[0].target as usize;
+            let is_move = edges.len() <= 2
+                && edges.iter().all(|edge| edge.source as usize <= graph.variables.len() && block(edge) == block(&edges[0]));
+            direct[target] = squared[target] && !needed[target] && is_move;
+            needed[target] |= squared[target] && !is_move;
+            for edge in edges {
+                needed[edge.source as usize] |= needed[target];
             }
         }
     }
 
-    /// Writes the lower triangle into padded rows.
-    pub fn hessian(&mut self, graph: &Graph, evaluator: &Evaluator, bends: Bends, hessian: &mut [f64]) {
-        self.sweep_forward(graph, evaluator);
-        vectorised!(|cpu| self.square_costs(cpu, graph, evaluator, hessian));
+    fn find_tangent_spans(&mut self, program: &Program) {
+        let Tangents { rows, columns, needed, .. } = self;
+        for (row, place) in rows.iter_mut().zip(&columns.places) {
+            if let Some(Place { column, .. }) = place {
+                row.span = Span { start: column / LANES, end: column / LANES + 1 };
+            }
+        }
+        let edges = program.edges.iter().filter(|edge| needed[edge.target as usize] && columns.passes(edge));
+        for edge in edges.clone() {
+            let span = rows[edge.source as usize].span;
+            rows[edge.target as usize].span.include(span);
+        }
+        for edge in edges {
+            let span = rows[edge.target as usize].span;
+            rows[edge.source as usize].room.include(span);
+        }
+    }
+
+    /// An adjoint moves with the arguments of every curved operation that it feeds.
+    fn find_adjoint_spans(&mut self, program: &Program) {
+        let Tangents { rows, columns, adjoint_terms, .. } = self;
+        let slots = program.varies.len();
+        let (tangents, adjoints) = rows.split_at_mut(slots);
+        for bend in &program.bends {
+            let span = &mut adjoints[bend.target as usize].span;
+            span.start = span.start.min(tangents[bend.source as usize].span.start);
+        }
+        let edges = program.edges.iter().filter(|edge| columns.passes(edge));
+        for edge in edges.clone().rev() {
+            let start = adjoints[edge.target as usize].span.start;
+            let span = &mut adjoints[edge.source as usize].span;
+            span.start = span.start.min(start);
+        }
+        for (adjoint, tangent) in adjoints.iter_mut().zip(&*tangents) {
+            adjoint.span.end = tangent.span.end;
+        }
+        let handed_down = edges.map(|edge| (edge.source as usize, [slots as u32 + edge.target, edge.factor]));
+        let own = program.bends.iter().map(|bend| (bend.target as usize, [bend.source, bend.factor]));
+        adjoint_terms.sort(slots, handed_down.chain(own));
+        for slot in 0..slots {
+            let span = rows[slots + slot].span;
+            for &[row, _] in adjoint_terms.group(slot) {
+                if rows[row as usize].span.overlaps(span) {
+                    rows[row as usize].room.include(span);
+                }
+            }
+        }
+    }
+
+    /// The variables and links share eight rows, each of which has a single one in the middle.
+    fn place_rows(&mut self) {
+        let stride = self.columns.stride / LANES;
+        let middle = |lane: usize| (lane + 1) * (stride + 1);
+        let mut end = middle(LANES);
+        for (slot, row) in self.rows.iter_mut().enumerate().filter(|(_, row)| !row.span.is_empty()) {
+            row.room.include(row.span);
+            match self.columns.places.get(slot) {
+                Some(Some(Place { column, .. })) => row.base = middle(column % LANES) - column / LANES,
+                _ => row.place(&mut end),
+            }
+        }
+        let memory = lines_mut(self.memory.zeroed(end * LANES));
+        for lane in 0..LANES {
+            memory[middle(lane)][lane] = 1.0;
+        }
+    }
+
+    pub fn forget_bends(&mut self) {
+        self.has_bends = false;
+    }
+
+    /// An equation's derivative by a variable, after [`Tangents::sweep_forward`].
+    #[inline]
+    pub fn slope(&self, evaluator: &Evaluator, term: &Term, variable: usize) -> f64 {
+        let (row, line) = (&self.rows[evaluator.program.slots[term.node] as usize], variable / LANES);
+        match row.span.lines().contains(&line) {
+            true => lines(&self.memory)[row.at(line)][variable % LANES] * term.scale,
+            false => 0.0,
+        }
+    }
+
+    pub fn sweep_forward(&mut self, evaluator: &Evaluator) {
+        self.forward.run(lines_mut(&mut self.memory), &evaluator.factors);
+    }
+
+    /// Writes the lower triangle into padded rows, which are those of a [`BlockHessian`] if there are blocks.
+    pub fn hessian(&mut self, graph: &Graph, evaluator: &mut Evaluator, bends: Bends, hessian: &mut [f64]) {
+        self.sweep_forward(evaluator);
+        self.squares.write(graph, evaluator, (&self.rows, lines(&self.memory)), (hessian, self.columns.stride));
         if bends == Bends::Ignored {
             return;
         }
-        if bends == Bends::Exact || self.adjoint_starts.is_empty() {
-            self.clear_adjoints(graph);
-            vectorised!(|cpu| self.sweep_back(cpu, graph, evaluator));
+        if bends == Bends::Exact || !self.has_bends {
+            evaluator.bend(graph);
+            self.backward.run(lines_mut(&mut self.memory), &evaluator.factors);
+            self.has_bends = true;
         }
-        let width = self.stride * LANES;
-        for (row, &node) in hessian.chunks_exact_mut(width.max(1)).zip(&graph.variables) {
-            let span = Span { start: self.adjoint_starts[node], ..self.spans[node] }.lines();
-            let columns = span.start * LANES..span.end * LANES;
-            let curved = &self.adjoint_rows[node * width..][columns.clone()];
-            row[columns].iter_mut().zip(curved).for_each(|(entry, curved)| *entry += curved);
-        }
+        let (memory, hessian) = (lines(&self.memory), lines_mut(hessian));
+        vectorised!(|cpu| for (own, start) in &self.curved_rows {
+            for (entry, curved) in hessian[*start..].iter_mut().zip(&memory[own.clone()]) {
+                *entry = cpu.add(*entry, *curved);
+            }
+        });
     }
 
-    /// The Gauss-Newton part, in blocks of eight by eight.
-    #[inline(always)]
-    fn square_costs(&mut self, cpu: impl Cpu, graph: &Graph, evaluator: &Evaluator, hessian: &mut [f64]) {
-        let (rows, hessian, stride) = (lines(&self.rows), lines_mut(hessian), self.stride);
-        for line in 0..stride {
-            self.squares.clear();
-            for cost in &graph.costs {
-                let (Term { node, scale, .. }, span) = (cost.of, self.spans[cost.of.node]);
-                let is_free = || cost.free[0] != cost.free[1] && cost.excess(evaluator.value(cost.of)) == 0.0;
-                if span.start <= line && line < span.end && cost.quadratic != 0.0 && !is_free() {
-                    self.squares.push((node * stride, span.start, 2.0 * cost.quadratic * scale * scale));
-                }
-            }
-            for column in 0..=line {
-                let mut block = [ZERO; LANES];
-                for &(row, start, weight) in &self.squares {
-                    if start <= column {
-                        add_outer(cpu, &mut block, &rows[row + line], cpu.scale(weight, rows[row + column]));
-                    }
-                }
-                for (row, sum) in (line * LANES..graph.variables.len()).zip(block) {
-                    hessian[row * stride + column] = sum;
-                }
-            }
-        }
+    pub fn blocks(&self) -> Option<&Groups<usize>> {
+        self.columns.is_in_blocks.then_some(&self.block_hessian.blocks)
     }
 
-    /// An adjoint moves with the variables of every curved operation that it feeds.
-    fn clear_adjoints(&mut self, graph: &Graph) {
-        let starts = &mut self.adjoint_starts;
-        starts.clear();
-        starts.resize(graph.nodes, usize::MAX);
-        for Operation { kind, arguments, results } in graph.operations.iter().rev() {
-            let own = if matches!(kind, Kind::Sum) { usize::MAX } else { self.spans[results.start].start };
-            let start = starts[results.clone()].iter().fold(own, |start, &each| start.min(each));
-            starts[results.clone()].fill(start);
-            for term in &graph.arguments[arguments.clone()] {
-                starts[term.node] = starts[term.node].min(start);
-            }
-        }
-        self.adjoint_rows.grow(graph.nodes * self.stride * LANES);
-        let rows = lines_mut(&mut self.adjoint_rows);
-        for (node, (&start, &span)) in starts.iter().zip(&self.spans).enumerate() {
-            rows[node * self.stride..][Span { start, ..span }.lines()].fill(ZERO);
-        }
+    pub fn block_hessian(&mut self, graph: &Graph, evaluator: &mut Evaluator, bends: Bends) -> Option<&mut BlockHessian> {
+        self.blocks()?;
+        let mut curvature = std::mem::take(&mut self.block_hessian.curvature);
+        self.hessian(graph, evaluator, bends, &mut curvature);
+        self.block_hessian.curvature = curvature;
+        self.write_link_slopes(&evaluator.factors);
+        Some(&mut self.block_hessian)
     }
 
-    /// Leaves the operations' curvature in the variables' adjoint rows. The lower triangle needs no line of a row beyond its node's own.
-    #[inline(always)]
-    fn sweep_back(&mut self, cpu: impl Cpu, graph: &Graph, evaluator: &Evaluator) {
-        let (rows, adjoints, stride) = (lines(&self.rows), lines_mut(&mut self.adjoint_rows), self.stride);
-        for (operation, &place) in graph.operations.iter().zip(&evaluator.places).rev() {
-            let Operation { kind, arguments, results } = operation;
-            let (terms, start) = (&graph.arguments[arguments.clone()], self.adjoint_starts[results.start]);
-            if start == usize::MAX {
-                continue;
+    fn write_link_slopes(&mut self, factors: &[f64]) {
+        let (BlockHessian { blocks, slopes, .. }, links) = (&mut self.block_hessian, self.columns.links);
+        let (memory, slopes) = (&self.memory[..], &mut slopes[..]);
+        slopes.fill(0.0);
+        for edge in &self.link_edges {
+            let link = self.columns.places[edge.target as usize].expect("a link has a place").column;
+            let (row, factor) = (&self.rows[edge.source as usize], factors[edge.factor as usize]);
+            let tangent = &memory[row.at(row.span.start) * LANES..row.at(row.span.end) * LANES];
+            let first = row.span.start * LANES;
+            let (by_links, by_variables) = tangent.split_at(links.saturating_sub(first).min(tangent.len()));
+            for (sum, slope) in slopes[link * links + first.min(links)..].iter_mut().zip(by_links) {
+                *sum += factor * slope;
             }
-            let (earlier, own) = adjoints.split_at_mut(results.start * stride);
-            let Kind::Network(network) = *kind else {
-                let slopes = evaluator.slopes(place, 0, terms.len());
-                let bends = bends(operation, terms, evaluator);
-                for (index, (term, slope)) in terms.iter().zip(slopes).enumerate() {
-                    let span = Span { start, ..self.spans[term.node] }.lines();
-                    let sum = &mut earlier[term.node * stride..][span.clone()];
-                    add_scaled(cpu, sum, slope * term.scale, &own[span.clone()]);
-                    for (other, &bend) in terms.iter().zip(bends.get(index).unwrap_or(&[0.0; 2])) {
-                        if bend != 0.0 {
-                            let row = &rows[other.node * stride..][span.clone()];
-                            add_scaled(cpu, sum, bend * term.scale * other.scale, row);
-                        }
-                    }
+            let block = self.columns.blocks[edge.source as usize];
+            if block != SHARED {
+                for (place, slope) in blocks.range(block).skip(first.saturating_sub(links)).zip(by_variables) {
+                    slopes[(links + place) * links + link] += factor * slope;
                 }
-                continue;
-            };
-            let seed = &evaluator.adjoints[results.clone()];
-            let trace = &evaluator.traces[place.trace..];
-            graph.networks[network].curvature(cpu, trace, seed, &mut self.curvature);
-            let (bends, width) = (lines(&self.curvature.hessian), terms.len().div_ceil(LANES));
-            for line in start..self.spans[results.start].end {
-                // Most arguments are commands, whose rows are zero but for one line.
-                self.sources.clear();
-                for (index, term) in terms.iter().enumerate() {
-                    if self.spans[term.node].lines().contains(&line) {
-                        self.sources
-                            .push((index * width, cpu.scale(term.scale, rows[term.node * stride + line])));
-                    }
-                }
-                in_blocks!(0..terms.len(), [1, 2, 3, 4, 5, 6, 7; 8], |first, R| {
-                    let mut sums = [ZERO; R];
-                    for &(row, tangent) in &self.sources {
-                        add_outer(cpu, &mut sums, &bends[row + first / LANES], tangent);
-                    }
-                    for result in 0..results.len() {
-                        let slopes = lines(evaluator.slopes(place, result, terms.len()));
-                        add_outer(cpu, &mut sums, &slopes[first / LANES], own[result * stride + line]);
-                    }
-                    for (term, sum) in terms[first..first + R].iter().zip(sums) {
-                        if line < self.spans[term.node].end {
-                            let adjoint = &mut earlier[term.node * stride + line];
-                            *adjoint = cpu.scale_add(term.scale, sum, *adjoint);
-                        }
-                    }
-                });
             }
         }
-    }
-}
-
-#[inline(always)]
-fn add_scaled(cpu: impl Cpu, sum: &mut [Line], factor: f64, row: &[Line]) {
-    for (sum, line) in sum.iter_mut().zip(row) {
-        *sum = cpu.scale_add(factor, *line, *sum);
-    }
-}
-
-/// The second derivatives of an operation on one or two arguments, row by row, times its adjoint.
-#[inline(always)]
-fn bends(operation: &Operation, terms: &[Term], evaluator: &Evaluator) -> [[f64; 2]; 2] {
-    let (y, seed) = (evaluator.values[operation.results.start], evaluator.adjoints[operation.results.start]);
-    match operation.kind {
-        Kind::Product => [[0.0, seed], [seed, 0.0]],
-        Kind::Quotient => {
-            let mixed = -seed / evaluator.value(terms[1]).powi(2);
-            [[0.0, mixed], [mixed, -2.0 * y * mixed]]
-        }
-        Kind::Function(function) => {
-            [[seed * function.derivatives(evaluator.value(terms[0]), y)[1], 0.0], [0.0; 2]]
-        }
-        Kind::Sum | Kind::Network(_) => [[0.0; 2]; 2],
     }
 }

@@ -1,9 +1,10 @@
 //! Records a graph.
 
 use super::Expr;
-use super::graph::{Cost, Graph, Kind, Term};
+use super::graph::{CONSTANT, Cost, Graph, Kind, Term};
 use crate::Mlp;
 use bumpalo::Bump;
+use iesim_kernels::Aligned;
 use std::cell::RefCell;
 use std::sync::Arc;
 
@@ -11,16 +12,18 @@ use std::sync::Arc;
 pub struct Tape {
     graph: RefCell<Graph>,
     arena: Bump,
-    /// Per node, for pruning.
-    renumbered: Vec<usize>,
-    scratch: RefCell<(Vec<f64>, Vec<f64>)>,
+    trace: RefCell<Aligned>,
 }
+
+/// An expression in the kept part of a graph, apart from any tape.
+#[derive(Clone, Copy)]
+pub struct Stored(Term);
 
 impl Default for Tape {
     fn default() -> Tape {
-        // The first node is that of all constants.
-        let graph = RefCell::new(Graph { nodes: 1, ..Graph::default() });
-        Tape { graph, arena: Bump::new(), renumbered: Vec::new(), scratch: RefCell::default() }
+        let mut tape = Tape { graph: RefCell::default(), arena: Bump::new(), trace: RefCell::default() };
+        tape.clear();
+        tape
     }
 }
 
@@ -32,9 +35,57 @@ impl Tape {
 
     /// Hands the recording over in exchange for an older one, whose memory is used again.
     pub fn swap_graph(&mut self, graph: &mut Graph) {
-        self.graph.get_mut().prune(&mut self.renumbered);
         std::mem::swap(self.graph.get_mut(), graph);
         self.clear();
+    }
+
+    /// Takes a graph back, to go on from its kept part. Without one, it starts afresh in that graph's memory.
+    pub fn reopen(&mut self, graph: &mut Graph) {
+        std::mem::swap(self.graph.get_mut(), graph);
+        self.arena.reset();
+        match self.graph.get_mut() {
+            graph if graph.kept.serial == 0 => graph.clear(),
+            graph => graph.cut_to_kept(),
+        }
+    }
+
+    /// Forgets what is recorded, even if it was kept.
+    pub fn start_over(&self) {
+        self.graph.borrow_mut().clear();
+    }
+
+    /// See [`Graph::keep`].
+    pub fn keep(&self) {
+        self.graph.borrow_mut().keep();
+    }
+
+    /// A number that does not vary in a solve, but may be another one whenever the graph is reopened.
+    pub fn input(&self) -> Expr<'_> {
+        let mut graph = self.graph.borrow_mut();
+        let node = graph.add_nodes(1, false).start;
+        graph.input_nodes.push(node);
+        graph.inputs.push(f64::NAN);
+        self.node(node)
+    }
+
+    /// One value for each [`Tape::input`], in their order.
+    pub fn set_inputs(&self, values: &[f64]) {
+        self.graph.borrow_mut().inputs.copy_from_slice(values);
+    }
+
+    /// Whether `x` depends on a variable.
+    pub fn varies(&self, x: Expr) -> bool {
+        self.graph.borrow().varies[x.term.node]
+    }
+
+    /// Lets `x` outlive this recording, if that is kept.
+    pub fn store(x: Expr) -> Stored {
+        Stored(x.term)
+    }
+
+    #[inline]
+    pub fn restore(&self, Stored(term): Stored) -> Expr<'_> {
+        Expr { term, tape: (term.node != CONSTANT).then_some(self) }
     }
 
     /// Working memory that lasts until the tape is cleared.
@@ -43,17 +94,26 @@ impl Tape {
         self.arena.alloc_slice_fill_with(length, fill)
     }
 
+    #[inline]
     fn node(&self, node: usize) -> Expr<'_> {
         Expr { term: Term { node, scale: 1.0, offset: 0.0 }, tape: Some(self) }
     }
 
     pub fn variable(&self) -> Expr<'_> {
+        self.variable_in(0)
+    }
+
+    /// A large Hessian is held in blocks, if the variables of one block meet those of the others in few sums. The
+    /// numbers of the blocks should be small.
+    pub fn variable_in(&self, block: usize) -> Expr<'_> {
         let mut graph = self.graph.borrow_mut();
-        let node = graph.add_nodes(1).start;
+        let node = graph.add_nodes(1, true).start;
         graph.variables.push(node);
+        graph.blocks.push(block);
         self.node(node)
     }
 
+    #[inline]
     pub(super) fn record(&self, kind: Kind, arguments: impl Iterator<Item = Term>) -> Expr<'_> {
         self.node(self.graph.borrow_mut().record(kind, arguments, 1).start)
     }
@@ -84,23 +144,18 @@ impl Tape {
         self.graph.borrow_mut().outputs.push(x.term);
     }
 
-    /// The value of a constant or a scaled free variable, at a point that holds all free variables so far.
-    pub fn value_at(&self, x: Expr, point: &[f64]) -> Option<f64> {
-        x.constant().or_else(|| {
-            let graph = self.graph.borrow();
-            let variable = graph.variables.binary_search(&x.term.node).ok()?;
-            let earlier_unknowns = graph.unknowns.partition_point(|&(unknown, _)| unknown < variable);
-            Some(point.get(variable - earlier_unknowns)? * x.term.scale + x.term.offset)
-        })
+    /// A network's outputs as plain numbers, in the tape's working memory.
+    pub fn evaluate(&self, mlp: &Mlp, inputs: &[f64]) -> &[f64] {
+        let trace = &mut *self.trace.borrow_mut();
+        trace.grow(mlp.trace_len());
+        let outputs = mlp.forward(inputs, trace);
+        self.slice(outputs.len(), |output| outputs[output])
     }
 
     pub fn network<'t>(&'t self, mlp: &Arc<Mlp>, inputs: &[Expr<'t>]) -> &'t [Expr<'t>] {
         if inputs.iter().all(|input| input.tape.is_none()) {
-            let (values, trace) = &mut *self.scratch.borrow_mut();
-            values.clear();
-            values.extend(inputs.iter().map(|input| input.term.offset));
-            trace.resize(trace.len().max(mlp.trace_len()), 0.0);
-            let outputs = mlp.forward(values, trace);
+            let numbers = self.slice(inputs.len(), |input| inputs[input].term.offset);
+            let outputs = self.evaluate(mlp, numbers);
             return self.slice(outputs.len(), |output| outputs[output].into());
         }
         let mut graph = self.graph.borrow_mut();
@@ -113,6 +168,7 @@ impl Tape {
         self.slice(results.len(), |output| self.node(results.start + output))
     }
 
+    #[inline]
     fn add_cost(&self, of: Expr, linear: f64, quadratic: f64, free: [f64; 2]) {
         if linear != 0.0 || quadratic != 0.0 {
             self.graph.borrow_mut().costs.push(Cost { of: of.term, linear, quadratic, free });
@@ -120,16 +176,19 @@ impl Tape {
     }
 
     /// Adds `weight * x` to the objective.
+    #[inline]
     pub fn add_linear(&self, weight: f64, x: Expr) {
         self.add_cost(x, weight, 0.0, [0.0; 2]);
     }
 
     /// Adds `weight * x²` to the objective.
+    #[inline]
     pub fn add_square(&self, weight: f64, x: Expr) {
         self.add_cost(x, 0.0, weight, [0.0; 2]);
     }
 
     /// Adds `weight` times the squared distance of `x` from `band` to the objective.
+    #[inline]
     pub fn add_soft_limit(&self, weight: f64, x: Expr, band: [f64; 2]) {
         self.add_cost(x, 0.0, weight, band);
     }
