@@ -29,7 +29,8 @@ impl Dynamic {
         let mut rows = Vec::new();
         for Member { unit, states, .. } in plant.members() {
             let physics = unit.physics();
-            let weights = Weights::new(&Rig::new(&physics, &physics.spec()).jacobian(), step.seconds() / substeps);
+            let weights =
+                Weights::new(&Rig::new(&physics, &physics.spec()).jacobian(), step.seconds() / substeps);
             for own in 0..states.len() {
                 let terms = |matrix: &[f64], first: usize| -> Vec<(usize, f64)> {
                     let row = matrix[own * states.len()..][..states.len()].iter().copied();

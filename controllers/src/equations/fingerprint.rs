@@ -19,7 +19,11 @@ impl Fingerprint {
     /// A change of either one alone always changes the result.
     #[inline(always)]
     pub fn join(self, operation: u32, other: Self) -> Self {
-        Fingerprint((self.0.rotate_left(operation) ^ other.0.rotate_left(31)).wrapping_mul(0x9e37_79b9_7f4a_7c15).wrapping_add(1))
+        Fingerprint(
+            (self.0.rotate_left(operation) ^ other.0.rotate_left(31))
+                .wrapping_mul(0x9e37_79b9_7f4a_7c15)
+                .wrapping_add(1),
+        )
     }
 }
 

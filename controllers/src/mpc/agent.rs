@@ -161,7 +161,13 @@ impl<'a> Agent<'a> {
         for (unit, member) in plant.members().iter().enumerate().filter(|(_, member)| decides(member)) {
             for (index, &command) in member.commands.iter().enumerate() {
                 let signal = applies(member).then(|| actuators::connect(member, &command, ports));
-                agent.levers.push(Lever { unit, command, is_main: index == 0, importance: importance(member), signal });
+                agent.levers.push(Lever {
+                    unit,
+                    command,
+                    is_main: index == 0,
+                    importance: importance(member),
+                    signal,
+                });
             }
         }
         agent.commands = Commands::new(plant, &agent.levers, &agent.model);

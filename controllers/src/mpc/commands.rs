@@ -76,10 +76,16 @@ impl Commands {
                 let last = last.filter(|&(was_on, _)| was_on == on[lever.unit]).map(|(_, value)| value);
                 let [mut low, mut high] = bounds(&situation, tuning, lever, on);
                 if let Some(last) = last.flatten().map(|last| last.max(low).min(high)) {
-                    (low, high) = (low.max(last - travel(lever, tuning)), high.min(last + travel(lever, tuning)));
+                    (low, high) =
+                        (low.max(last - travel(lever, tuning)), high.min(last + travel(lever, tuning)));
                 }
-                let (is_free, on, rule) = (high - low >= 1e-6, on[lever.unit], || strategy.rule(&situation, lever, time));
-                let value = if is_free { decisions.warm_start(step, index, levers.len(), on).unwrap_or_else(rule) } else { 0.0 };
+                let (is_free, on, rule) =
+                    (high - low >= 1e-6, on[lever.unit], || strategy.rule(&situation, lever, time));
+                let value = if is_free {
+                    decisions.warm_start(step, index, levers.len(), on).unwrap_or_else(rule)
+                } else {
+                    0.0
+                };
                 self.choices.push(Choice {
                     // It gets its number below.
                     variable: is_free.then_some(0),
@@ -94,7 +100,12 @@ impl Commands {
         for step in 0..tuning.horizon {
             self.limit_rates(tuning, levers, step, problem);
             for water in plant.water_loops() {
-                limit_charging(plant, water, levers.iter().zip(&self.choices[step * levers.len()..]), problem);
+                limit_charging(
+                    plant,
+                    water,
+                    levers.iter().zip(&self.choices[step * levers.len()..]),
+                    problem,
+                );
             }
         }
     }
@@ -104,7 +115,9 @@ impl Commands {
         problem.start.clear();
         problem.steps.clear();
         self.variables.clear();
-        for group in (0..self.groups.count()).map(|group| self.groups.group(group)).filter(|group| !group.is_empty()) {
+        for group in
+            (0..self.groups.count()).map(|group| self.groups.group(group)).filter(|group| !group.is_empty())
+        {
             for step in 0..tuning.horizon {
                 for index in group.iter().map(|lever| step * levers.len() + lever) {
                     if let Choice { variable: Some(variable), bounds, value, .. } = &mut self.choices[index] {
@@ -119,11 +132,14 @@ impl Commands {
     /// Eq. 47e and 47f.
     fn limit_rates(&self, tuning: &Tuning, levers: &[Lever], step: usize, problem: &mut Problem) {
         for (lever, index) in levers.iter().zip(step * levers.len()..) {
-            let Choice { variable: Some(variable), bounds: [low, high], last: None, .. } = self.choices[index] else {
+            let Choice { variable: Some(variable), bounds: [low, high], last: None, .. } =
+                self.choices[index]
+            else {
                 continue;
             };
             let travel = travel(lever, tuning);
-            if let Some(earlier) = self.choices[index - levers.len()].variable.filter(|_| travel < high - low) {
+            if let Some(earlier) = self.choices[index - levers.len()].variable.filter(|_| travel < high - low)
+            {
                 problem.limits.add_row([(earlier, -1.0), (variable, 1.0)], -travel, travel);
             }
         }
@@ -175,7 +191,9 @@ fn limit_charging<'c>(
         let weight = weight * member.ratings.flow / water.rated_flow(Water::Chills);
         Some((choice.variable?, weight, choice.bounds))
     });
-    let add = |[least, most]: [f64; 2], (_, weight, [low, high]): (_, f64, [f64; 2])| [least + weight * low, most + weight * high];
+    let add = |[least, most]: [f64; 2], (_, weight, [low, high]): (_, f64, [f64; 2])| {
+        [least + weight * low, most + weight * high]
+    };
     let [least, most] = terms.clone().fold([0.0; 2], add);
     if least < 0.0 {
         problem.limits.add_row(terms.map(|(variable, weight, _)| (variable, weight)), 0.0, most + 1.0);

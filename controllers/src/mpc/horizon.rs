@@ -116,7 +116,13 @@ impl<'t> Horizon<'_, 't> {
     }
 
     /// The graph's outputs are each unit's power in the first step, and then its states if the model is steady.
-    pub fn add_costs(&mut self, strategy: &impl Strategy, commands: &Commands, rollout: &Rollout, is_steady: bool) {
+    pub fn add_costs(
+        &mut self,
+        strategy: &impl Strategy,
+        commands: &Commands,
+        rollout: &Rollout,
+        is_steady: bool,
+    ) {
         let Situation { now, plant, measured, predicted, .. } = self.situation;
         let export_error = plant.export(measured, 0.0) - plant.export(predicted, 0.0);
         let battery_power = strategy.battery_power(&self.situation);
@@ -148,7 +154,9 @@ impl<'t> Horizon<'_, 't> {
         for (lever, index) in self.levers.iter().zip(self.step * self.levers.len()..) {
             let choice = &commands.choices[index];
             if choice.variable.is_some() {
-                let last = choice.last.map_or_else(|| rollout.command(self.tape, index - self.levers.len()), Expr::from);
+                let last = choice
+                    .last
+                    .map_or_else(|| rollout.command(self.tape, index - self.levers.len()), Expr::from);
                 let moved = rollout.command(self.tape, index) - last;
                 self.tape.add_square(self.tuning.move_weight * lever.importance, moved);
             }

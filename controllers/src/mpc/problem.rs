@@ -41,7 +41,10 @@ impl Problem {
     pub fn from_json(text: &str) -> Result<Problem, String> {
         let mut problem: Problem = serde_json::from_str(text).map_err(|error| error.to_string())?;
         if ![PLAIN_FORMAT, FORMAT].contains(&problem.format) {
-            return Err(format!("it has format {}, and this version reads formats up to {FORMAT}", problem.format));
+            return Err(format!(
+                "it has format {}, and this version reads formats up to {FORMAT}",
+                problem.format
+            ));
         }
         problem.evaluator.prepare(&problem.graph);
         Ok(problem)
@@ -90,6 +93,7 @@ fn bends(curvature: Curvature) -> Bends {
     match curvature {
         Curvature::GaussNewton => Bends::Ignored,
         Curvature::Exact => Bends::Exact,
+        Curvature::Predicted => Bends::Predicted,
         Curvature::Recent => Bends::Kept,
     }
 }

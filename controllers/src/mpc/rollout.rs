@@ -49,9 +49,13 @@ impl Rollout {
         for (unit, member) in plant.members().iter().enumerate() {
             let commands = member.commands.iter().map(|command| command.quantity);
             let ports = member.ports.iter().map(|port| port.quantity);
-            let limited = [Current, Outlet].into_iter().filter(|output| member.outputs.contains(output) || member.water.is_some());
+            let limited = [Current, Outlet]
+                .into_iter()
+                .filter(|output| member.outputs.contains(output) || member.water.is_some());
             let levels = member.store.map(|_| Soc).into_iter().chain(member.zone.map(|_| Room));
-            for quantity in commands.chain(ports).chain([Power]).chain(limited).chain(levels).chain(member.cost) {
+            for quantity in
+                commands.chain(ports).chain([Power]).chain(limited).chain(levels).chain(member.cost)
+            {
                 if !readable.contains(&(unit, quantity)) {
                     readable.push((unit, quantity));
                 }
@@ -85,13 +89,19 @@ impl Rollout {
 
     /// What is not readable stays NaN, so that a cost that needs it cannot go unnoticed.
     pub fn blank_frame<'t>(tape: &'t Tape, plant: &Plant) -> &'t mut [Values<Expr<'t>>] {
-        let blank = Values::<f64>::default().map(|_| Expr::from(f64::NAN));
-        tape.slice(plant.members().len(), |_| blank)
+        tape.slice(plant.members().len(), |_| Values::<f64>::default().map(|_| Expr::from(f64::NAN)))
     }
 
     /// A step's commands, and the outputs and states at its end.
-    pub fn read<'t>(&self, tape: &'t Tape, step: usize, frame: &mut [Values<Expr<'t>>], state: &mut [Expr<'t>]) {
-        let (outputs, states) = self.predictions[step * (self.readable.len() + self.states)..].split_at(self.readable.len());
+    pub fn read<'t>(
+        &self,
+        tape: &'t Tape,
+        step: usize,
+        frame: &mut [Values<Expr<'t>>],
+        state: &mut [Expr<'t>],
+    ) {
+        let (outputs, states) =
+            self.predictions[step * (self.readable.len() + self.states)..].split_at(self.readable.len());
         for (&(unit, quantity), &stored) in self.readable.iter().zip(outputs) {
             frame[unit][quantity] = tape.restore(stored);
         }
@@ -144,7 +154,9 @@ impl Rollout {
         if let Model::Dynamic(dynamic, _) = origin.model {
             let mut all = Fingerprint(0);
             let command = |choice: usize| Fingerprint::unknown(self.inputs.len() + choice);
-            self.run_dynamic(tape, origin, dynamic, (Fingerprint::unknown, command), |each| all = all.join(7, each));
+            self.run_dynamic(tape, origin, dynamic, (Fingerprint::unknown, command), |each| {
+                all = all.join(7, each)
+            });
             self.form.push(all.0);
         }
     }
@@ -169,7 +181,13 @@ impl Rollout {
         match origin.model {
             Model::Networks(hybrid) => self.run_networks(tape, origin, hybrid, [inputs, commands], store),
             Model::Dynamic(dynamic, _) => {
-                self.run_dynamic(tape, origin, dynamic, (|input| inputs[input], |choice| commands[choice]), store);
+                self.run_dynamic(
+                    tape,
+                    origin,
+                    dynamic,
+                    (|input| inputs[input], |choice| commands[choice]),
+                    store,
+                );
             }
             Model::Steady(_) => unreachable!("a steady model is not kept"),
         }
@@ -267,7 +285,8 @@ impl Origin<'_> {
 
     /// A choice's command, with the value that the equations' branches go by.
     fn traced<R: Recipe>(&self, index: usize, command: R) -> Traced<R> {
-        let (choice, member) = (&self.commands.choices[index], &self.situation.plant.members()[self.lever(index).unit]);
+        let (choice, member) =
+            (&self.commands.choices[index], &self.situation.plant.members()[self.lever(index).unit]);
         match choice.variable.is_some() && member.is_on_water_as(Water::Stores) {
             true => Traced::tank_flow(command, choice.on),
             false => Traced::new(command, choice.value),
@@ -275,7 +294,12 @@ impl Origin<'_> {
     }
 
     /// Adds a step's switches and commands to the conditions in `frame`.
-    fn put_commands<T: Arithmetic>(&self, step: usize, frame: &mut [Values<T>], mut command: impl FnMut(usize) -> T) {
+    fn put_commands<T: Arithmetic>(
+        &self,
+        step: usize,
+        frame: &mut [Values<T>],
+        mut command: impl FnMut(usize) -> T,
+    ) {
         let on = self.on(step);
         for (values, &on) in frame.iter_mut().zip(on) {
             values[On] = f64::from(on).into();

@@ -51,7 +51,11 @@ impl<'p> Hybrid<'p> {
         for ((member, values), model) in self.plant.members().iter().zip(frame).zip(&self.models) {
             if model.is_none() && member.follows_weather() {
                 values[Power] = member.unit.uncurtailed(values);
-            } else if model.is_none() && member.zone.is_none() && member.is_passive() && member.states.is_empty() {
+            } else if model.is_none()
+                && member.zone.is_none()
+                && member.is_passive()
+                && member.states.is_empty()
+            {
                 member.unit.observe(&[], values);
             }
         }

@@ -80,8 +80,9 @@ fn assembled_models_follow_the_plant_over_twelve_steps() {
                     model.expose(now);
                     model.advance(&tape, past, now);
                     let error = |predicted: f64, actual: f64| {
- assert!(predicted.is_finite());
- (predicted - actual).abs() };
+                        assert!(predicted.is_finite());
+                        (predicted - actual).abs()
+                    };
                     worst[0] = worst[0].max(error(plant.export(now, 0.0), plant.export(actual, 0.0)));
                     for (now, actual) in now.iter().zip(actual) {
                         worst[1] = worst[1].max(error(now[Room], actual[Room]));

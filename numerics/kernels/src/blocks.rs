@@ -38,6 +38,18 @@ impl BlockHessian {
         self.slopes.zeroed(rows * self.links);
     }
 
+    /// Takes the numbers of `other`, and leaves it others in their place.
+    pub fn take_from(&mut self, other: &mut BlockHessian) {
+        self.blocks.clone_from(&other.blocks);
+        (self.links, self.stride) = (other.links, other.stride);
+        for (own, others) in
+            [(&mut self.curvature, &mut other.curvature), (&mut self.slopes, &mut other.slopes)]
+        {
+            own.resize(others.len());
+            std::mem::swap(own, others);
+        }
+    }
+
     /// An entry of `E`.
     #[inline]
     pub fn between_links(&self, row: usize, column: usize) -> f64 {

@@ -1,11 +1,23 @@
 //! Lists of lists in one piece of memory.
 
 /// Items sorted into numbered groups. It keeps its memory from one sorting to the next.
-#[derive(Clone, Debug, Default)]
+#[derive(Debug, Default)]
 pub struct Groups<T> {
     items: Vec<T>,
     /// Where each group starts, and where the last one ends.
     starts: Vec<usize>,
+}
+
+impl<T: Clone> Clone for Groups<T> {
+    fn clone(&self) -> Self {
+        Groups { items: self.items.clone(), starts: self.starts.clone() }
+    }
+
+    /// Unlike the derived one, it keeps its memory.
+    fn clone_from(&mut self, other: &Self) {
+        self.items.clone_from(&other.items);
+        self.starts.clone_from(&other.starts);
+    }
 }
 
 impl<T: Copy + Default> Groups<T> {

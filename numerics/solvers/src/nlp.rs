@@ -11,7 +11,11 @@ pub enum Curvature {
     GaussNewton,
     /// The true Hessian, which may be indefinite.
     Exact,
-    /// Gauss-Newton here, with the model's curvature from the last exact Hessian. Nearly as cheap as the former.
+    /// The same, but the model's curvature is weighted by the residuals that the last Hessian's linear model predicted for
+    /// this point. A step leaves a stiff residual far from where it will end, and the true Hessian is then a poor guide.
+    /// The two agree once the steps are short.
+    Predicted,
+    /// Gauss-Newton here, with the model's curvature from the last of those two. Nearly as cheap as Gauss-Newton.
     Recent,
 }
 
@@ -96,15 +100,34 @@ impl Limits {
         self.row(row).iter().map(|&(index, coefficient)| coefficient * x[index]).sum()
     }
 
-    /// Each variable and then each row at `x`: its value, and its lower and upper limit.
-    pub(crate) fn at(&self, x: &[f64]) -> impl Iterator<Item = (f64, f64, f64)> {
-        let bounds = (0..self.variables()).map(|i| (x[i], self.lower[i], self.upper[i]));
-        bounds.chain((0..self.rows()).map(|r| (self.row_value(r, x), self.row_lower[r], self.row_upper[r])))
+    /// Shows each variable and then each row at `x`: its index among them all, its value, and its lower and upper limit.
+    #[inline(always)]
+    pub(crate) fn visit(&self, x: &[f64], mut show: impl FnMut(usize, f64, f64, f64)) {
+        for (index, (&value, (&lower, &upper))) in
+            x.iter().zip(self.lower.iter().zip(&self.upper)).enumerate()
+        {
+            show(index, value, lower, upper);
+        }
+        let (ends, mut start) = (self.row_ends.iter().zip(self.row_lower.iter().zip(&self.row_upper)), 0);
+        for (index, (&end, (&lower, &upper))) in (x.len()..).zip(ends) {
+            let value = match self.terms[start..end] {
+                [(first, a), (second, b)] => a * x[first] + b * x[second],
+                ref terms => terms.iter().map(|&(index, coefficient)| coefficient * x[index]).sum(),
+            };
+            show(index, value, lower, upper);
+            start = end;
+        }
     }
 
     /// By how much `x` breaks its worst limit; zero if it breaks none.
     pub fn violation(&self, x: &[f64]) -> f64 {
-        self.at(x).map(|(value, lower, upper)| (lower - value).max(value - upper)).fold(0.0, f64::max)
+        let mut worst = 0.0_f64;
+        self.visit(x, |_, value, lower, upper| {
+            if value < lower || value > upper {
+                worst = worst.max(lower - value).max(value - upper);
+            }
+        });
+        worst
     }
 }
 

@@ -1,30 +1,29 @@
 //! Sequential quadratic programming for linear limits: every iterate is feasible, so the objective itself is
 //! the line search's merit.
 
-use crate::qp::{DenseQp, FEASIBLE};
+use crate::qp::{BlockQp, ConvexQp, FEASIBLE, Side, Subproblem};
 use crate::{Curvature, Limits, Nlp, NlpSolver, Outcome, Status, Stopping};
-use iesim_kernels::{Aligned, padded};
 
 /// The share of the promised decrease that a step must deliver.
 const ARMIJO: f64 = 1e-4;
 /// Changes of the objective below this share of it are rounding.
 const ROUNDING: f64 = 1e-11;
 /// Each cheaper Hessian is kept up while every step shrinks the optimality error by its factor.
-const GAUSS_NEWTON_CONTRACTION: f64 = 0.01;
+const GAUSS_NEWTON_CONTRACTION: f64 = 0.005;
 const RECENT_CONTRACTION: f64 = 0.05;
-/// The curvature added across an active limit, over the largest on the diagonal, which may be negative.
-const STIFFENING: f64 = 100.0;
-/// The first shift tried on the diagonal of an indefinite Hessian.
-const FIRST_SHIFT: f64 = 0.1;
+/// A limit is not given up for a multiplier of the wrong sign that is below this share of the tolerance.
+const NEGLIGIBLE: f64 = 0.01;
 
 #[derive(Default)]
 pub struct Sqp {
-    qp: DenseQp,
+    dense: ConvexQp,
+    blocks: BlockQp,
     gradient: Vec<f64>,
-    hessian: Aligned,
     /// The QP's answer, and the point being tried on the way there.
     target: Vec<f64>,
     trial: Vec<f64>,
+    /// The rows that hold that answer, with their multipliers.
+    active_rows: Vec<(Side, f64)>,
 }
 
 impl NlpSolver for Sqp {
@@ -35,10 +34,6 @@ impl NlpSolver for Sqp {
         }
         outcome
     }
-}
-
-fn solved(status: Status) -> Result<(), Status> {
-    if status == Status::Solved { Ok(()) } else { Err(status) }
 }
 
 impl Sqp {
@@ -52,9 +47,10 @@ impl Sqp {
         for vector in [&mut self.gradient, &mut self.target, &mut self.trial] {
             vector.resize(x.len(), 0.0);
         }
-        self.hessian.resize(x.len() * padded(x.len()));
-        self.enter_limits(problem.limits(), x)?;
-        self.qp.forget();
+        self.blocks.forget();
+        self.enter_limits(problem, x)?;
+        self.active_rows.clear();
+        self.active_rows.reserve(problem.limits().rows());
         outcome.objective = problem.objective(x);
         let (mut curvature, mut last_error, mut shift) = (Curvature::GaussNewton, f64::INFINITY, 0.0);
         loop {
@@ -73,35 +69,55 @@ impl Sqp {
             curvature = match curvature {
                 Curvature::GaussNewton if error <= GAUSS_NEWTON_CONTRACTION * last_error => curvature,
                 Curvature::Recent if error <= RECENT_CONTRACTION * last_error => curvature,
-                Curvature::Exact if shift == 0.0 => Curvature::Recent,
-                _ => Curvature::Exact,
+                Curvature::Predicted if shift == 0.0 => Curvature::Recent,
+                _ => Curvature::Predicted,
             };
             last_error = error;
             outcome.iterations += 1;
-            problem.hessian(curvature, &mut self.hessian, padded(x.len()));
-            shift = self.factorise_convex(problem.limits(), x, shift)?;
-            solved(self.qp.solve(&self.gradient, problem.limits(), x, &mut self.target))?;
+            shift = self.find_target(problem, x, curvature, shift, NEGLIGIBLE * stopping.tolerance)?;
             outcome.objective = self.line_search(problem, x, outcome.objective)?;
         }
     }
 
+    /// Solves the QP, and returns the shift that made it convex.
+    fn find_target(
+        &mut self,
+        problem: &mut dyn Nlp,
+        x: &[f64],
+        curvature: Curvature,
+        last_shift: f64,
+        negligible: f64,
+    ) -> Result<f64, Status> {
+        let Sqp { dense, blocks, gradient, target, active_rows, .. } = self;
+        let mut qp = Subproblem { gradient, from: x, last_shift, negligible, target, active_rows };
+        match blocks.solve(problem, curvature, &mut qp) {
+            Some(shift) => Ok(shift),
+            None => dense.solve(problem, curvature, &mut qp),
+        }
+    }
+
     /// Moves `x` to the nearest feasible point.
-    fn enter_limits(&mut self, limits: &Limits, x: &mut [f64]) -> Result<(), Status> {
+    fn enter_limits(&mut self, problem: &dyn Nlp, x: &mut [f64]) -> Result<(), Status> {
+        let limits = problem.limits();
         if x.iter().any(|value| !value.is_finite()) {
             return Err(Status::NotFinite);
         }
-        for (index, x) in x.iter_mut().enumerate() {
-            *x = x.max(limits.lower[index]).min(limits.upper[index]);
+        for (x, (&lower, &upper)) in x.iter_mut().zip(limits.lower.iter().zip(&limits.upper)) {
+            *x = x.max(lower).min(upper);
         }
-        if limits.violation(x) > FEASIBLE && !x.is_empty() {
-            self.hessian.fill(0.0);
-            self.hessian.iter_mut().step_by(padded(x.len()) + 1).for_each(|diagonal| *diagonal = 1.0);
-            self.gradient.fill(0.0);
-            self.qp.factorise(&self.hessian, x.len());
-            solved(self.qp.solve(&self.gradient, limits, x, &mut self.target))?;
-            x.copy_from_slice(&self.target);
+        let mut violation = limits.violation(x);
+        if violation > FEASIBLE && !x.is_empty() {
+            let Sqp { dense, blocks, gradient, target, active_rows, .. } = self;
+            gradient.fill(0.0);
+            let mut qp =
+                Subproblem { gradient, from: x, last_shift: 0.0, negligible: 0.0, target, active_rows };
+            if !problem.blocks().is_some_and(|variables| blocks.project(variables, limits, &mut qp)) {
+                dense.project(limits, &mut qp)?;
+            }
+            x.copy_from_slice(target);
+            violation = limits.violation(x);
         }
-        if limits.violation(x) > 10.0 * FEASIBLE { Err(Status::Infeasible) } else { Ok(()) }
+        if violation > 10.0 * FEASIBLE { Err(Status::Infeasible) } else { Ok(()) }
     }
 
     /// The larger of the Lagrangian's gradient and the complementarity, with the last QP's multipliers on the
@@ -109,47 +125,18 @@ impl Sqp {
     fn optimality_error(&mut self, limits: &Limits, x: &[f64]) -> f64 {
         let (residual, mut error) = (&mut self.trial, 0.0_f64);
         residual.copy_from_slice(&self.gradient);
-        for (side, multiplier) in self.qp.active().filter(|(side, _)| side.index >= x.len()) {
+        for &(side, multiplier) in &self.active_rows {
             side.terms(limits).for_each(|(index, weight)| residual[index] -= multiplier.max(0.0) * weight);
             error = error.max(multiplier * side.slack(limits, x));
         }
-        for (index, &slope) in residual.iter().enumerate() {
-            let room =
-                if slope > 0.0 { x[index] - limits.lower[index] } else { limits.upper[index] - x[index] };
-            error = error.max(if room > FEASIBLE { slope.abs() } else { 0.0 });
+        for ((&slope, x), (lower, upper)) in
+            residual.iter().zip(x).zip(limits.lower.iter().zip(&limits.upper))
+        {
+            if slope.abs() > error && (if slope > 0.0 { x - lower } else { upper - x }) > FEASIBLE {
+                error = slope.abs();
+            }
         }
         error
-    }
-
-    /// Factorises the Hessian, made positive definite if need be, and returns the shift that this took.
-    ///
-    /// Stiffening the active limits comes first, since it leaves the step along them a Newton step.
-    fn factorise_convex(&mut self, limits: &Limits, x: &[f64], last_shift: f64) -> Result<f64, Status> {
-        let (size, stride) = (x.len(), padded(x.len()));
-        if self.qp.factorise(&self.hessian, size) {
-            return Ok(0.0);
-        }
-        let stiffness = STIFFENING
-            * self.hessian.iter().step_by(stride + 1).fold(1.0_f64, |most, entry| most.max(entry.abs()));
-        for (side, _) in self.qp.active() {
-            if side.slack(limits, x) <= FEASIBLE {
-                for (row, left) in side.terms(limits) {
-                    for (column, right) in side.terms(limits).filter(|&(column, _)| column <= row) {
-                        self.hessian[row * stride + column] += stiffness * left * right;
-                    }
-                }
-            }
-        }
-        let mut shift = 0.0;
-        while !self.qp.factorise(&self.hessian, size) {
-            let next = if shift == 0.0 { FIRST_SHIFT.max(last_shift / 9.0) } else { shift * 3.0 };
-            if next > 1e12 {
-                return Err(Status::NotFinite);
-            }
-            self.hessian.iter_mut().step_by(stride + 1).for_each(|diagonal| *diagonal += next - shift);
-            shift = next;
-        }
-        Ok(shift)
     }
 
     /// Backtracks from the target until the objective falls enough, and leaves the problem evaluated there.

@@ -38,7 +38,9 @@ impl<F: Fn(&[f64]) -> Residuals> Nlp for Squares<F> {
             for i in 0..slopes.len() {
                 (0..=i).for_each(|j| hessian[i * stride + j] += 2.0 * slopes[i] * slopes[j]);
             }
-            for &(i, bend) in bends.iter().filter(|_| curvature == Curvature::Exact) {
+            for &(i, bend) in
+                bends.iter().filter(|_| matches!(curvature, Curvature::Exact | Curvature::Predicted))
+            {
                 hessian[i * stride + i] += 2.0 * value * bend;
             }
         }

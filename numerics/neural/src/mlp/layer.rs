@@ -1,7 +1,10 @@
 //! A dense layer's weights, laid out for the vector kernels.
 
-use iesim_kernels::{Aligned, LANES, Line, lines, padded};
+use iesim_kernels::{Aligned, Cpu, LANES, Line, ZERO, in_blocks, lines, padded, product};
 use serde::{Deserialize, Serialize};
+
+/// So many rows of a product share each load of a weight.
+pub(crate) const ROWS_AT_ONCE: usize = 4;
 
 /// A matrix in columns that are one line wide.
 #[derive(Clone, Debug, PartialEq)]
@@ -13,7 +16,7 @@ pub(super) struct Columns {
 }
 
 impl Columns {
-    fn new(rows: usize, columns: usize, entry: impl Fn(usize, usize) -> f64) -> Columns {
+    pub fn new(rows: usize, columns: usize, entry: impl Fn(usize, usize) -> f64) -> Columns {
         let value = |index: usize| {
             let (row, column) = (index / LANES % rows, index / LANES / rows * LANES + index % LANES);
             if column < columns { entry(row, column) } else { 0.0 }
@@ -35,6 +38,26 @@ impl Columns {
             (*column, rest) = rest.split_at(self.rows);
         }
         columns
+    }
+
+    /// Each row of `left`, whose lines are `stride`, times this matrix. The `results` are a multiple of [`ROWS_AT_ONCE`] rows.
+    #[inline(always)]
+    pub fn multiply(&self, cpu: impl Cpu, left: &[Line], stride: usize, results: &mut [Line]) {
+        let width = self.width;
+        in_blocks!(0..width, [1, 2; 3], |first, N| {
+            let columns = self.starting_at::<N>(first);
+            let (mut left, mut results) = (left, &mut *results);
+            while !results.is_empty() {
+                let (block, own);
+                (block, left) = left.split_at(ROWS_AT_ONCE * stride);
+                (own, results) = results.split_at_mut(ROWS_AT_ONCE * width);
+                let rows = std::array::from_fn(|row| block[row * stride..].as_flattened());
+                let sums: [[Line; N]; ROWS_AT_ONCE] = product(cpu, [[ZERO; N]; ROWS_AT_ONCE], rows, columns);
+                for row in 0..ROWS_AT_ONCE {
+                    own[row * width + first..][..N].copy_from_slice(&sums[row]);
+                }
+            }
+        });
     }
 }
 

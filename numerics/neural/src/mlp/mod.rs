@@ -5,10 +5,12 @@
 mod curvature;
 mod jacobian;
 mod layer;
+mod passes;
 
-pub(crate) use curvature::CurvatureMemory;
-pub(crate) use jacobian::JACOBIAN_ROWS;
+pub(crate) use curvature::{Curvature, triangle_lines};
 pub use layer::Layer;
+pub(crate) use layer::ROWS_AT_ONCE;
+pub(crate) use passes::Passes;
 
 use iesim_kernels::{Cpu, Line, ZERO, in_blocks, lines, lines_mut, padded, product, sigmoid, vectorised};
 use serde::{Deserialize, Serialize};
@@ -60,6 +62,12 @@ impl Mlp {
         self.layers.iter().map(|layer| layer.bias.len()).sum()
     }
 
+    /// The lines of a trace without its outputs.
+    #[inline]
+    pub(crate) fn hidden_lines(&self) -> usize {
+        self.layers[1..].iter().map(|layer| layer.by_output.width).sum()
+    }
+
     pub fn evaluate(&self, input: &[f64]) -> Vec<f64> {
         self.forward(input, &mut vec![0.0; self.trace_len()]).to_vec()
     }
@@ -80,7 +88,7 @@ impl Mlp {
 
     /// The `values` of the layer at this `depth`, from those of the one before.
     #[inline(always)]
-    pub(crate) fn forward_layer(&self, cpu: impl Cpu, depth: usize, input: &[f64], values: &mut [Line]) {
+    fn forward_layer(&self, cpu: impl Cpu, depth: usize, input: &[f64], values: &mut [Line]) {
         let (layer, is_hidden) = (&self.layers[depth], depth + 1 < self.layers.len());
         in_blocks!(0..layer.by_input.width, [1, 2, 3, 4; 5], |first, N| {
             let bias = *lines(&layer.bias)[first..].first_chunk::<N>().expect("the block lies within");

@@ -10,7 +10,7 @@ use super::program::{Edge, Program};
 use iesim_kernels::{BlockHessian, padded};
 
 /// With fewer variables, or more links for each of them, the dense Hessian is quicker.
-const FEWEST_VARIABLES: usize = 150;
+const FEWEST_VARIABLES: usize = 240;
 const VARIABLES_PER_LINK: usize = 2;
 
 /// The block of a value that depends on links alone.
@@ -46,7 +46,9 @@ impl Columns {
         self.is_in_blocks = variables >= FEWEST_VARIABLES
             && graph.unknowns.is_empty()
             && graph.blocks.len() == variables
-            && self.find_links(graph, program, needed).is_some_and(|links| links * VARIABLES_PER_LINK <= variables);
+            && self
+                .find_links(graph, program, needed)
+                .is_some_and(|links| links * VARIABLES_PER_LINK <= variables);
         if !self.is_in_blocks {
             (self.stride, self.links) = (padded(variables), 0);
             self.blocks.clear();

@@ -3,8 +3,8 @@
 use super::graph::{Graph, Kind, Term};
 use super::program::{Code, Edge, Pass, Program, Step};
 use super::shape::Shape;
-use crate::mlp::{CurvatureMemory, JACOBIAN_ROWS};
-use iesim_kernels::{Aligned, Cpu, LANES, Line, lines, lines_mut, padded, vectorised};
+use crate::mlp::{Curvature, ROWS_AT_ONCE, triangle_lines};
+use iesim_kernels::{Aligned, Cpu, LANES, Line, lines, lines_mut, vectorised};
 use std::ops::Range;
 
 /// Working memory. Call [`Evaluator::prepare`] for each new graph; then each method builds on the one before.
@@ -19,13 +19,14 @@ pub(super) struct Evaluator {
     /// For each cost: its slot, and its derivative by the value there.
     pub cost_slots: Vec<u32>,
     cost_slopes: Vec<f64>,
-    /// For each argument of a network.
-    inputs: Vec<f64>,
-    traces: Aligned,
-    /// For each pass at hand, where its last layer's values and its next one's start among the traces.
-    layer_starts: Vec<[usize; 2]>,
-    deltas: Aligned,
-    curvature: CurvatureMemory,
+    /// For each network: what its Jacobians leave for its Hessians, and the working memory of those.
+    deltas: Vec<Aligned>,
+    curvatures: Vec<Curvature>,
+    /// The adjoints of one network's results, pass by pass.
+    seeds: Vec<f64>,
+    /// For each slot: its value at an earlier point, and how the slopes here say that it has moved since.
+    earlier_values: Vec<f64>,
+    moves: Vec<f64>,
 }
 
 impl Evaluator {
@@ -55,7 +56,7 @@ impl Evaluator {
                 }
             }
         }
-        self.run(graph, 0..self.program.first_varying);
+        self.run(0..self.program.first_varying);
         is_new
     }
 
@@ -64,14 +65,21 @@ impl Evaluator {
         program.compile(graph);
         let arguments = program.sources.len();
         self.factors.zeroed(program.factors)[..arguments].copy_from_slice(&program.scales[..arguments]);
-        self.values.resize(program.varies.len(), 0.0);
-        self.adjoints.resize(program.varies.len(), 0.0);
+        for numbers in [&mut self.values, &mut self.adjoints, &mut self.earlier_values, &mut self.moves] {
+            numbers.resize(program.varies.len(), 0.0);
+        }
         self.cost_slots.clear();
         self.cost_slots.extend(graph.costs.iter().map(|cost| program.slots[cost.of.node]));
         self.cost_slopes.resize(graph.costs.len(), 0.0);
-        self.inputs.resize(arguments, 0.0);
-        self.traces.grow(program.traces);
-        self.layer_starts.resize(program.passes.len(), [0; 2]);
+        self.deltas.resize_with(graph.networks.len(), Aligned::default);
+        self.curvatures.resize_with(graph.networks.len(), Curvature::default);
+        for (network, (mlp, curvature)) in graph.networks.iter().zip(&mut self.curvatures).enumerate() {
+            if !program.batches.group(network).is_empty() {
+                curvature.prepare(mlp);
+            }
+        }
+        self.seeds.clear();
+        self.seeds.reserve(program.varies.len());
     }
 
     /// The value of a cost's expression, an equation or an output at the last point.
@@ -82,7 +90,7 @@ impl Evaluator {
 
     pub fn objective(&mut self, graph: &Graph, x: &[f64]) -> f64 {
         self.values[1..=graph.variables.len()].copy_from_slice(x);
-        self.run(graph, self.program.first_varying..self.program.steps.len());
+        self.run(self.program.first_varying..self.program.steps.len());
         let mut objective = 0.0;
         for ((cost, &slot), slope) in graph.costs.iter().zip(&self.cost_slots).zip(&mut self.cost_slopes) {
             let x = self.values[slot as usize] * cost.of.scale + cost.of.offset;
@@ -95,13 +103,16 @@ impl Evaluator {
     }
 
     /// Also leaves the slopes of the scalar operations among the factors.
-    fn run(&mut self, graph: &Graph, steps: Range<usize>) {
+    fn run(&mut self, steps: Range<usize>) {
         let mut next = steps.start;
         while next < steps.end {
             next += self.run_scalars(next..steps.end);
             if let Some(step) = self.program.steps[..steps.end].get(next) {
-                let passes = step.first as usize..step.end as usize;
-                vectorised!(|cpu| self.run_networks(cpu, graph, passes.clone()));
+                let (round, Program { passes, sources, scales, offsets, .. }) =
+                    (step.result as usize, &mut self.program);
+                passes.run(round, &mut self.values, |values, argument| {
+                    values[sources[argument] as usize] * scales[argument] + offsets[argument]
+                });
                 next += 1;
             }
         }
@@ -116,9 +127,11 @@ impl Evaluator {
             // SAFETY: the program's slots index `values`. A step's arguments, of which it has as many as its code reads,
             // index the program's lists and `factors`.
             unsafe {
-                let value = |argument: usize| *values.get_unchecked(*sources.get_unchecked(argument) as usize);
+                let value =
+                    |argument: usize| *values.get_unchecked(*sources.get_unchecked(argument) as usize);
                 let scale = |argument: usize| *scales.get_unchecked(argument);
-                let term = |argument: usize| value(argument) * scale(argument) + *offsets.get_unchecked(argument);
+                let term =
+                    |argument: usize| value(argument) * scale(argument) + *offsets.get_unchecked(argument);
                 let result = match step.code {
                     Code::Sum => {
                         let term = |argument: usize| value(argument) * *factors.get_unchecked(argument);
@@ -158,51 +171,18 @@ impl Evaluator {
         steps.len()
     }
 
-    /// Takes the passes through each layer in turn. One alone would spend most of its time waiting for its last layer.
-    #[inline(always)]
-    fn run_networks(&mut self, cpu: impl Cpu, graph: &Graph, passes: Range<usize>) {
-        let Program { sources, scales, offsets, .. } = &self.program;
-        let (passes, traces) = (&self.program.passes[passes], &mut self.traces[..]);
-        let mut layers = 0;
-        for (pass, starts) in passes.iter().zip(&mut self.layer_starts) {
-            let mlp = &graph.networks[pass.network];
-            let own = pass.first..pass.first + mlp.inputs();
-            let numbers = scales[own.clone()].iter().zip(&offsets[own.clone()]);
-            for ((input, &source), (scale, offset)) in self.inputs[own.clone()].iter_mut().zip(&sources[own]).zip(numbers) {
-                *input = self.values[source as usize] * scale + offset;
-            }
-            *starts = [pass.trace; 2];
-            layers = layers.max(mlp.layers.len());
-        }
-        for depth in 0..layers {
-            for (pass, starts) in passes.iter().zip(&mut self.layer_starts) {
-                let mlp = &graph.networks[pass.network];
-                let Some(layer) = mlp.layers.get(depth) else { continue };
-                let [last, next] = *starts;
-                let (earlier, own) = traces.split_at_mut(next);
-                let input = if depth == 0 { &self.inputs[pass.first..] } else { &earlier[last..] };
-                mlp.forward_layer(cpu, depth, input, lines_mut(own));
-                *starts = [next, next + padded(layer.outputs())];
-                if depth + 1 == mlp.layers.len() {
-                    for output in 0..layer.outputs() {
-                        self.values[pass.result + output] = own[output];
-                    }
-                }
-            }
-        }
-    }
-
     /// Leaves the networks' Jacobians among the factors.
     pub fn differentiate_networks(&mut self, graph: &Graph) {
-        let Evaluator { program: Program { batches, scales, .. }, factors, traces, deltas, .. } = self;
+        let Evaluator { program: Program { batches, scales, passes: all, .. }, factors, deltas, .. } = self;
         vectorised!(|cpu| for (network, mlp) in graph.networks.iter().enumerate() {
             let passes = batches.group(network);
             let Some(first) = passes.first() else { continue };
             let (width, outputs) = (mlp.inputs().div_ceil(LANES), mlp.outputs());
-            let rows = (passes.len() * outputs).next_multiple_of(JACOBIAN_ROWS);
+            let rows = (passes.len() * outputs).next_multiple_of(ROWS_AT_ONCE);
             let rows = &mut lines_mut(&mut factors[first.jacobian..])[..rows * width];
-            mlp.jacobians(cpu, &traces[first.trace..][..passes.len() * mlp.trace_len()], rows, deltas);
-            for (pass, rows) in passes.iter().zip(rows.chunks_exact_mut(outputs * width)) {
+            mlp.jacobians(cpu, passes.len(), all.traces(first.trace), rows, &mut deltas[network]);
+            for (index, pass) in passes.iter().enumerate() {
+                let rows = &mut rows[index * outputs * width..];
                 for (column, scales) in scales_of(pass, scales, width).iter().enumerate() {
                     for output in 0..outputs {
                         rows[output * width + column] = cpu.mul(rows[output * width + column], *scales);
@@ -214,7 +194,7 @@ impl Evaluator {
 
     /// Of the objective plus each equation times its multiplier, after [`Evaluator::differentiate_networks`].
     pub fn gradient(&mut self, graph: &Graph, multipliers: &[f64], gradient: &mut [f64]) {
-        let (adjoints, factors) = (&mut self.adjoints[..], &self.factors[..]);
+        let adjoints = &mut self.adjoints[..];
         adjoints.fill(0.0);
         for (equation, multiplier) in graph.equations.iter().zip(multipliers) {
             adjoints[self.program.slots[equation.node] as usize] += multiplier * equation.scale;
@@ -222,6 +202,12 @@ impl Evaluator {
         for (&slot, slope) in self.cost_slots.iter().zip(&self.cost_slopes) {
             adjoints[slot as usize] += slope;
         }
+        self.sweep_back();
+        gradient.copy_from_slice(&self.adjoints[1..=graph.variables.len()]);
+    }
+
+    fn sweep_back(&mut self) {
+        let (adjoints, factors) = (&mut self.adjoints[..], &self.factors[..]);
         for &Edge { source, target, factor } in self.program.edges.iter().rev() {
             // SAFETY: the program's slots index `adjoints`, and its factors `factors`.
             unsafe {
@@ -229,7 +215,34 @@ impl Evaluator {
                 *adjoints.get_unchecked_mut(source as usize) += share;
             }
         }
-        gradient.copy_from_slice(&adjoints[1..=graph.variables.len()]);
+    }
+
+    pub fn remember_point(&mut self) {
+        self.earlier_values.copy_from_slice(&self.values);
+    }
+
+    /// Replaces the adjoints by those of the costs at the values that the remembered point's slopes predicted for this one.
+    ///
+    /// Those slopes are gone. But a value's change is the mean of what they and the present ones say, to second order.
+    pub fn predict_adjoints(&mut self, graph: &Graph) {
+        let Evaluator { values, earlier_values, moves, adjoints, .. } = self;
+        moves.fill(0.0);
+        for slot in 1..=graph.variables.len() {
+            moves[slot] = values[slot] - earlier_values[slot];
+        }
+        let (moves, factors) = (&mut moves[..], &self.factors[..]);
+        let (mut last, mut sum) = (0, 0.0);
+        for &Edge { source, target, factor } in &self.program.edges {
+            sum = factors[factor as usize] * moves[source as usize] + if target == last { sum } else { 0.0 };
+            (moves[target as usize], last) = (sum, target);
+        }
+        adjoints.fill(0.0);
+        for (cost, slot) in graph.costs.iter().zip(self.cost_slots.iter().map(|&slot| slot as usize)) {
+            let predicted = 2.0 * values[slot] - earlier_values[slot] - moves[slot];
+            let excess = cost.excess(predicted * cost.of.scale + cost.of.offset);
+            adjoints[slot] += (cost.linear + 2.0 * cost.quadratic * excess) * cost.of.scale;
+        }
+        self.sweep_back();
     }
 
     /// Leaves each operation's second derivatives among the factors, times its adjoints.
@@ -238,19 +251,25 @@ impl Evaluator {
             let bends = self.scalar_bends(step);
             self.factors[factor..factor + 2].copy_from_slice(&bends);
         }
-        let Evaluator { program: Program { batches, scales, .. }, factors, traces, adjoints, curvature, .. } = self;
-        vectorised!(|cpu| for pass in batches.all() {
-            let mlp = &graph.networks[pass.network];
-            mlp.curvature(cpu, &traces[pass.trace..], &adjoints[pass.result..][..mlp.outputs()], curvature);
-            let (width, hessian) = (mlp.inputs().div_ceil(LANES), lines(&curvature.hessian));
-            let rows = lines_mut(&mut factors[pass.hessian..]);
-            for (column, column_scales) in scales_of(pass, scales, width).iter().enumerate() {
+        let Evaluator { program: Program { batches, scales, passes: all, .. }, factors, seeds, .. } = self;
+        for (network, mlp) in graph.networks.iter().enumerate() {
+            let passes = batches.group(network);
+            let Some(first) = passes.first() else { continue };
+            seeds.clear();
+            seeds.extend(passes.iter().flat_map(|pass| &self.adjoints[pass.result..][..mlp.outputs()]));
+            let (hessians, size) = (lines_mut(&mut factors[first.hessian..]), triangle_lines(mlp.inputs()));
+            let deltas = lines(&self.deltas[network]);
+            self.curvatures[network].write(all.traces(first.trace), deltas, seeds, hessians);
+            vectorised!(|cpu| for (pass, hessian) in passes.iter().zip(hessians.chunks_exact_mut(size)) {
+                let (columns, mut lines) =
+                    (scales_of(pass, scales, mlp.inputs().div_ceil(LANES)), hessian.iter_mut());
                 for (row, &scale) in scales[pass.first..][..mlp.inputs()].iter().enumerate() {
-                    let at = row * width + column;
-                    rows[at] = cpu.mul(hessian[at], cpu.scale(scale, *column_scales));
+                    for (scales, line) in columns[..=row / LANES].iter().zip(&mut lines) {
+                        *line = cpu.mul(*line, cpu.scale(scale, *scales));
+                    }
                 }
-            }
-        });
+            });
+        }
     }
 
     /// The mixed derivative, and that by the last argument alone.

@@ -56,7 +56,7 @@ impl Objective {
     /// Is quick if the graph differs from the last one only in its numbers.
     pub fn prepare(&mut self, graph: &Graph) {
         let is_new = self.evaluator.prepare(graph);
-        self.tangents.forget_bends();
+        self.tangents.forget();
         if !is_new {
             return;
         }
@@ -123,8 +123,9 @@ impl Objective {
         for system in systems {
             let equations = &graph.equations[system.unknowns.clone()];
             let unknowns = &graph.unknowns[system.unknowns.clone()];
-            let slope =
-                |equation: usize, unknown: usize| tangents.slope(evaluator, &equations[equation], unknowns[unknown].0);
+            let slope = |equation: usize, unknown: usize| {
+                tangents.slope(evaluator, &equations[equation], unknowns[unknown].0)
+            };
             system.jacobian.factorise(unknowns.len(), slope);
             let step = &mut column[system.unknowns.clone()];
             for (entry, equation) in step.iter_mut().zip(equations) {

@@ -54,7 +54,9 @@ impl Graph {
             Kind::Product => results[0] = arguments[0] * arguments[1],
             Kind::Quotient => results[0] = arguments[0] / arguments[1],
             Kind::Function(function) => results[0] = arguments[0].apply(function),
-            Kind::Network(network) => results.copy_from_slice(tape.network(&self.networks[network], &arguments)),
+            Kind::Network(network) => {
+                results.copy_from_slice(tape.network(&self.networks[network], &arguments))
+            }
         }
     }
 

@@ -7,7 +7,7 @@
 use super::Function;
 use super::graph::{CONSTANT, Graph, Kind, Term};
 use super::simplify::{Node, Simplified};
-use crate::mlp::JACOBIAN_ROWS;
+use crate::mlp::{Passes, ROWS_AT_ONCE, triangle_lines};
 use iesim_kernels::{Groups, LANES, padded};
 use std::ops::Range;
 
@@ -22,7 +22,7 @@ pub(super) enum Code {
     Quotient,
     /// An index into the program's functions.
     Function(u32),
-    /// Passes that do not depend on each other, in place of arguments.
+    /// Passes that do not depend on each other. The step's result is their round.
     Networks,
 }
 
@@ -42,7 +42,7 @@ pub(super) struct Pass {
     /// Its first argument and the slot of its first result.
     pub first: usize,
     pub result: usize,
-    /// Where its trace starts, and among the factors its Jacobian and its Hessian, both in padded rows.
+    /// The line where its trace starts; and among the factors its Jacobian and its Hessian's lower triangle, in padded rows.
     pub trace: usize,
     pub jacobian: usize,
     pub hessian: usize,
@@ -70,7 +70,7 @@ pub(super) struct Program {
     pub steps: Vec<Step>,
     pub first_varying: usize,
     pub functions: Vec<Function>,
-    pub passes: Vec<Pass>,
+    pub passes: Passes,
     /// By network, the passes that depend on a variable. Their traces and their Jacobians follow each other.
     pub batches: Groups<Pass>,
     /// For each argument. A scalar operation's slope by it is the factor of the same index.
@@ -84,10 +84,10 @@ pub(super) struct Program {
     /// Second derivatives, and the scalar steps that have some, each with the first of its two factors.
     pub bends: Vec<Edge>,
     pub curved: Vec<(Step, usize)>,
-    /// The room that they take.
+    /// How many there are of all kinds.
     pub factors: usize,
-    pub traces: usize,
     /// All that follows is working memory.
+    varying_passes: Vec<Pass>,
     simplified: Simplified,
     /// For each node, the most networks that lie between it and the variables; or the inputs, if it does not vary.
     depths: Vec<usize>,
@@ -98,7 +98,8 @@ pub(super) struct Program {
 
 impl Program {
     pub fn compile(&mut self, graph: &Graph) {
-        let (mut simplified, mut order) = (std::mem::take(&mut self.simplified), std::mem::take(&mut self.order));
+        let (mut simplified, mut order) =
+            (std::mem::take(&mut self.simplified), std::mem::take(&mut self.order));
         simplified.update(graph);
         self.sort_operations(graph, &simplified, &mut order);
         self.start(graph, &simplified);
@@ -107,13 +108,11 @@ impl Program {
             if group == order.count() / 2 {
                 self.first_varying = self.steps.len();
             }
-            let first = self.passes.len();
             for &operation in order.group(group) {
                 self.add_operation(graph, &simplified, operation);
             }
-            if first < self.passes.len() {
-                let (first, end) = (first as u32, self.passes.len() as u32);
-                self.steps.push(Step { code: Code::Networks, first, end, result: 0 });
+            if let Some(round) = self.passes.end_round() {
+                self.steps.push(Step { code: Code::Networks, first: 0, end: 0, result: round as u32 });
             }
         }
         // A network's scales are read in whole lines.
@@ -121,7 +120,7 @@ impl Program {
         for (node, Node { first, .. }) in simplified.nodes.iter().enumerate() {
             self.slots[node] = self.slots[*first];
         }
-        let varying = self.passes.iter().filter(|pass| self.varies[pass.result]);
+        let varying = self.varying_passes.iter();
         self.batches.sort(graph.networks.len(), varying.map(|&pass| (pass.network, pass)));
         (self.simplified, self.order) = (simplified, order);
     }
@@ -137,7 +136,9 @@ impl Program {
         let mut deepest = 0;
         for (index, own) in operations {
             let results = graph.operations[*index].results.clone();
-            let alike = terms[own.clone()].iter().filter(|term| nodes[term.node].varies == nodes[results.start].varies);
+            let alike = terms[own.clone()]
+                .iter()
+                .filter(|term| nodes[term.node].varies == nodes[results.start].varies);
             let depth = alike.map(|term| depths[term.node]).max().unwrap_or(0) + is_network(*index);
             depths[results].fill(depth);
             deepest = deepest.max(depth);
@@ -154,7 +155,8 @@ impl Program {
     fn start(&mut self, graph: &Graph, simplified: &Simplified) {
         self.steps.clear();
         self.functions.clear();
-        self.passes.clear();
+        self.passes.clear(&graph.networks);
+        self.varying_passes.clear();
         self.sources.clear();
         self.scales.clear();
         self.offsets.clear();
@@ -181,19 +183,23 @@ impl Program {
     }
 
     fn reserve_batches(&mut self, graph: &Graph, simplified: &Simplified) {
-        let arguments: usize = simplified.operations.iter().map(|(_, terms)| terms.len().max(1).next_multiple_of(2)).sum();
-        (self.factors, self.traces) = (padded(1 + arguments), 0);
+        let arguments: usize =
+            simplified.operations.iter().map(|(_, terms)| terms.len().max(1).next_multiple_of(2)).sum();
+        self.factors = padded(1 + arguments);
         self.next_passes.clear();
         for (network, mlp) in graph.networks.iter().enumerate() {
             let operations = simplified.operations.iter().map(|&(index, _)| &graph.operations[index]);
             let passes = operations
-                .filter(|each| each.kind == Kind::Network(network) && simplified.nodes[each.results.start].varies)
+                .filter(|each| {
+                    each.kind == Kind::Network(network) && simplified.nodes[each.results.start].varies
+                })
                 .count();
             let (jacobian, width) = (self.factors, padded(mlp.inputs()));
-            let hessian = jacobian + (passes * mlp.outputs()).next_multiple_of(JACOBIAN_ROWS) * width;
-            self.next_passes.push(Pass { network, trace: self.traces, jacobian, hessian, ..Pass::default() });
-            self.factors = hessian + passes * mlp.inputs() * width;
-            self.traces += passes * mlp.trace_len();
+            let hessian = jacobian + (passes * mlp.outputs()).next_multiple_of(ROWS_AT_ONCE) * width;
+            let trace = self.passes.reserve(passes * mlp.hidden_lines());
+            self.next_passes.push(Pass { network, trace, jacobian, hessian, ..Pass::default() });
+            self.factors =
+                hessian + passes.next_multiple_of(ROWS_AT_ONCE) * triangle_lines(mlp.inputs()) * LANES;
         }
     }
 
@@ -283,23 +289,27 @@ impl Program {
 
     fn add_pass(&mut self, graph: &Graph, network: usize, arguments: Range<usize>, result: usize) {
         let (mlp, first) = (&graph.networks[network], arguments.start);
+        assert!(arguments.len() == mlp.inputs() && result + mlp.outputs() == self.varies.len());
         if !self.varies[result] {
-            self.passes.push(Pass { network, first, result, trace: self.traces, ..Pass::default() });
-            self.traces += mlp.trace_len();
-            return;
+            let trace = self.passes.reserve(mlp.hidden_lines());
+            return self.passes.add(network, first, trace, result);
         }
         let (next, width) = (&mut self.next_passes[network], padded(mlp.inputs()));
         let pass = Pass { first, result, ..*next };
-        next.trace += mlp.trace_len();
+        next.trace += mlp.hidden_lines();
         next.jacobian += mlp.outputs() * width;
-        next.hessian += mlp.inputs() * width;
-        self.passes.push(pass);
+        next.hessian += triangle_lines(mlp.inputs()) * LANES;
+        self.passes.add(network, first, pass.trace, result);
+        self.varying_passes.push(pass);
         for output in 0..mlp.outputs() {
             self.add_edges(result + output, arguments.clone(), pass.jacobian + output * width);
         }
         for row in 0..mlp.inputs() {
-            for column in 0..mlp.inputs() {
-                self.add_bend(first + row, first + column, pass.hessian + row * width + column);
+            let start = pass.hessian + triangle_lines(row) * LANES;
+            self.add_bend(first + row, first + row, start + row);
+            for column in 0..row {
+                self.add_bend(first + row, first + column, start + column);
+                self.add_bend(first + column, first + row, start + column);
             }
         }
     }

@@ -131,7 +131,13 @@ impl Sweep {
 ///
 /// `rows` must have `N` lines from the target on and from each term on, and `factors` must have each term's.
 #[inline(always)]
-unsafe fn sum<const N: usize>(cpu: impl Cpu, rows: &mut [Line], factors: &[f64], target: u32, terms: &[[u32; 2]]) {
+unsafe fn sum<const N: usize>(
+    cpu: impl Cpu,
+    rows: &mut [Line],
+    factors: &[f64],
+    target: u32,
+    terms: &[[u32; 2]],
+) {
     let mut sums = [ZERO; N];
     for &[row, factor] in terms {
         let factor = cpu.splat(unsafe { *factors.get_unchecked(factor as usize) });

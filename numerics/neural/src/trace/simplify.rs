@@ -56,7 +56,11 @@ impl Simplified {
         self.nodes[operation.results.clone()].iter().any(|node| node.uses > 0)
     }
 
-    fn arguments<'s>(&'s self, graph: &'s Graph, operation: &Operation) -> impl Iterator<Item = Term> + use<'s> {
+    fn arguments<'s>(
+        &'s self,
+        graph: &'s Graph,
+        operation: &Operation,
+    ) -> impl Iterator<Item = Term> + use<'s> {
         let terms = graph.arguments[operation.arguments.clone()].iter();
         terms.map(|term| Term { node: self.nodes[term.node].first, ..*term })
     }
@@ -66,10 +70,11 @@ impl Simplified {
         self.table.clear();
         self.table.resize(size, NONE);
         for (index, operation) in graph.operations[..graph.kept.operations].iter().enumerate() {
-            let mix = |hash: u64, word: u64| (hash.rotate_left(23) ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-            let words = self.arguments(graph, operation).map(|term| {
-                term.node as u64 ^ term.scale.to_bits() ^ term.offset.to_bits().rotate_left(32)
-            });
+            let mix =
+                |hash: u64, word: u64| (hash.rotate_left(23) ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+            let words = self
+                .arguments(graph, operation)
+                .map(|term| term.node as u64 ^ term.scale.to_bits() ^ term.offset.to_bits().rotate_left(32));
             let mut bucket = (words.fold(0, mix) >> 32) as usize % size;
             while let Some(earlier) = graph.operations.get(self.table[bucket]) {
                 if earlier.kind == operation.kind
@@ -139,7 +144,9 @@ impl Simplified {
                 self.add_to_sum(start, Term { node, scale: scale * term.scale, offset: offset * term.scale });
             }
             self.terms[start].offset += term.offset;
-        } else if let Some(same) = self.terms.get_mut(place).filter(|same| place >= start && same.node == term.node) {
+        } else if let Some(same) =
+            self.terms.get_mut(place).filter(|same| place >= start && same.node == term.node)
+        {
             same.scale += term.scale;
             same.offset += term.offset;
         } else {

@@ -5,7 +5,9 @@ use super::evaluator::Evaluator;
 use super::graph::Graph;
 use super::program::{Edge, ONE, Program};
 use super::rows::Row;
-use iesim_kernels::{Aligned, BlockHessian, Cpu, Groups, LANES, Line, ZERO, add_outer, lines_mut, vectorised};
+use iesim_kernels::{
+    Aligned, BlockHessian, Cpu, Groups, LANES, Line, ZERO, add_outer, lines_mut, vectorised,
+};
 
 /// What a variable's own square, or that of a short sum of variables, adds to one entry.
 #[derive(Clone, Copy)]
@@ -71,7 +73,8 @@ impl Squares {
             self.first_strips.push(0);
             self.add_strips(0..columns.places.iter().flatten().count(), 0);
         }
-        let by_rows = (0..rows.len()).filter(|&slot| squared[slot] && !direct[slot] && columns.places[slot].is_none());
+        let by_rows =
+            (0..rows.len()).filter(|&slot| squared[slot] && !direct[slot] && columns.places[slot].is_none());
         self.by_start.sort(columns.stride / LANES, by_rows.map(|slot| (rows[slot].span.start, slot)));
         let strip = |slot: usize, line: usize| match line.checked_sub(columns.links / LANES) {
             Some(own) if columns.blocks[slot] != SHARED => self.first_strips[columns.blocks[slot]] + own,
@@ -122,7 +125,14 @@ impl Squares {
     }
 
     #[inline(always)]
-    fn write_strips(&mut self, cpu: impl Cpu, rows: &[Row], memory: &[Line], hessian: &mut [Line], stride: usize) {
+    fn write_strips(
+        &mut self,
+        cpu: impl Cpu,
+        rows: &[Row],
+        memory: &[Line],
+        hessian: &mut [Line],
+        stride: usize,
+    ) {
         let weighted = lines_mut(&mut self.weighted);
         for (index, strip) in self.strips.iter().enumerate() {
             let mut count = 0;

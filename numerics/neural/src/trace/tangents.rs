@@ -20,7 +20,9 @@ use iesim_kernels::{Aligned, BlockHessian, Cpu, Groups, LANES, lines, lines_mut,
 pub enum Bends {
     Ignored,
     Exact,
-    /// Those of the last exact Hessian, which spares most of the work.
+    /// As if each cost's value were what the slopes at the last Hessian predicted for this point.
+    Predicted,
+    /// Those of the last Hessian that found them, which spares most of the work.
     Kept,
 }
 
@@ -33,6 +35,8 @@ pub(super) struct Tangents {
     memory: Aligned,
     forward: Sweep,
     backward: Sweep,
+    /// Whether this problem has had a Hessian, and one with curvature.
+    has_point: bool,
     has_bends: bool,
     squares: Squares,
     /// For each variable or link with a curved row: its lines in the memory, and where they start in the Hessian.
@@ -105,7 +109,9 @@ impl Tangents {
         for edges in program.edges.chunk_by(|a, b| a.target == b.target).rev() {
             let target = edges[0].target as usize;
             let is_move = edges.len() <= 2
-                && edges.iter().all(|edge| edge.source as usize <= graph.variables.len() && block(edge) == block(&edges[0]));
+                && edges.iter().all(|edge| {
+                    edge.source as usize <= graph.variables.len() && block(edge) == block(&edges[0])
+                });
             direct[target] = squared[target] && !needed[target] && is_move;
             needed[target] |= squared[target] && !is_move;
             for edge in edges {
@@ -181,8 +187,8 @@ impl Tangents {
         }
     }
 
-    pub fn forget_bends(&mut self) {
-        self.has_bends = false;
+    pub fn forget(&mut self) {
+        (self.has_point, self.has_bends) = (false, false);
     }
 
     /// An equation's derivative by a variable, after [`Tangents::sweep_forward`].
@@ -202,11 +208,21 @@ impl Tangents {
     /// Writes the lower triangle into padded rows, which are those of a [`BlockHessian`] if there are blocks.
     pub fn hessian(&mut self, graph: &Graph, evaluator: &mut Evaluator, bends: Bends, hessian: &mut [f64]) {
         self.sweep_forward(evaluator);
-        self.squares.write(graph, evaluator, (&self.rows, lines(&self.memory)), (hessian, self.columns.stride));
+        self.squares.write(
+            graph,
+            evaluator,
+            (&self.rows, lines(&self.memory)),
+            (hessian, self.columns.stride),
+        );
+        if bends == Bends::Predicted && self.has_point && graph.unknowns.is_empty() {
+            evaluator.predict_adjoints(graph);
+        }
+        evaluator.remember_point();
+        self.has_point = true;
         if bends == Bends::Ignored {
             return;
         }
-        if bends == Bends::Exact || !self.has_bends {
+        if bends != Bends::Kept || !self.has_bends {
             evaluator.bend(graph);
             self.backward.run(lines_mut(&mut self.memory), &evaluator.factors);
             self.has_bends = true;
@@ -223,7 +239,12 @@ impl Tangents {
         self.columns.is_in_blocks.then_some(&self.block_hessian.blocks)
     }
 
-    pub fn block_hessian(&mut self, graph: &Graph, evaluator: &mut Evaluator, bends: Bends) -> Option<&mut BlockHessian> {
+    pub fn block_hessian(
+        &mut self,
+        graph: &Graph,
+        evaluator: &mut Evaluator,
+        bends: Bends,
+    ) -> Option<&mut BlockHessian> {
         self.blocks()?;
         let mut curvature = std::mem::take(&mut self.block_hessian.curvature);
         self.hessian(graph, evaluator, bends, &mut curvature);
@@ -247,7 +268,8 @@ impl Tangents {
             }
             let block = self.columns.blocks[edge.source as usize];
             if block != SHARED {
-                for (place, slope) in blocks.range(block).skip(first.saturating_sub(links)).zip(by_variables) {
+                for (place, slope) in blocks.range(block).skip(first.saturating_sub(links)).zip(by_variables)
+                {
                     slopes[(links + place) * links + link] += factor * slope;
                 }
             }

@@ -2,7 +2,9 @@
 
 #![allow(clippy::needless_range_loop, reason = "loops of constant length are unrolled into registers")]
 
-use iesim_kernels::{Aligned, Cpu, LANES, Line, ZERO, add_outer, dot, lines, lines_mut, product, vectorised};
+use iesim_kernels::{
+    Aligned, Cpu, LANES, Line, ZERO, add_outer, dot, lines, lines_mut, padded, product, vectorised,
+};
 
 type Block = [Line; LANES];
 
@@ -18,11 +20,15 @@ pub(super) struct HessianFactor {
 }
 
 impl HessianFactor {
+    pub fn reserve(&mut self, size: usize) {
+        self.factor.grow(padded(size).pow(2));
+        self.transposed.grow(padded(size) * LANES);
+    }
+
     /// Reads the lower triangle from padded rows. False if the matrix is not positive definite.
     pub fn compute(&mut self, hessian: &[f64], size: usize) -> bool {
         self.size = size.div_ceil(LANES);
-        self.factor.grow((self.size * LANES).pow(2));
-        self.transposed.grow(self.size * LANES * LANES);
+        self.reserve(size);
         vectorised!(|cpu| self.compute_on(cpu, lines(hessian), size))
     }
 
@@ -54,16 +60,19 @@ impl HessianFactor {
                     }
                     continue;
                 }
-                let is_positive = |index: usize, pivot: f64| {
-                    pivot > 1e-13 * hessian[(first + index) * size + row][index].abs() && pivot.is_finite()
-                };
-                match invert(cpu, block, rows, is_positive) {
-                    Some(inverse) => transposed = inverse,
-                    None => return false,
+                let pivots;
+                (transposed, pivots) = invert(cpu, block, rows);
+                for index in 0..rows {
+                    let least = 1e-13 * hessian[(first + index) * size + row][index].abs();
+                    if !(pivots[index] > least && pivots[index].is_finite()) {
+                        return false;
+                    }
                 }
                 lines_mut(&mut self.transposed)[first..first + LANES].copy_from_slice(&transposed);
                 for (index, line) in solved.iter_mut().enumerate() {
-                    *line = std::array::from_fn(|other| transposed[other][index]);
+                    for other in 0..LANES {
+                        line[other] = transposed[other][index];
+                    }
                 }
             }
         }
@@ -102,30 +111,29 @@ impl HessianFactor {
     }
 }
 
-/// The transposed inverse of a block's factor, by eliminating its first `rows` rows from the last one up.
+/// The transposed inverse of a block's factor, and its pivots, by eliminating its first `rows` rows from the last one up.
 #[inline(always)]
-fn invert(
-    cpu: impl Cpu,
-    mut block: Block,
-    rows: usize,
-    is_positive: impl Fn(usize, f64) -> bool,
-) -> Option<Block> {
-    let mut inverse: Block =
-        std::array::from_fn(|row| std::array::from_fn(|column| f64::from(row == column)));
-    for row in (0..LANES).rev() {
-        if row >= rows {
-            continue;
-        }
-        let pivot = block[row][row];
-        if !is_positive(row, pivot) {
-            return None;
-        }
-        let factors = cpu.scale(-pivot.recip(), block[row]);
-        for above in 0..row {
-            block[above] = cpu.scale_add(factors[above], block[row], block[above]);
-            inverse[above] = cpu.scale_add(factors[above], inverse[row], inverse[above]);
-        }
-        inverse[row] = cpu.scale(pivot.recip().sqrt(), inverse[row]);
+fn invert(cpu: impl Cpu, mut block: Block, rows: usize) -> (Block, Line) {
+    let (mut inverse, mut pivots) = ([ZERO; LANES], ZERO);
+    for row in 0..LANES {
+        inverse[row][row] = 1.0;
     }
-    Some(inverse)
+    // A loop would not be unrolled, and the block would leave the registers.
+    macro_rules! eliminate {
+        ($($row:literal),*) => {$(
+            let row: usize = $row;
+            if row < rows {
+                pivots[row] = block[row][row];
+                let reciprocal = pivots[row].recip();
+                let (own, own_inverse) = (cpu.scale(-reciprocal, block[row]), cpu.scale(-reciprocal, inverse[row]));
+                for above in (0..row).rev() {
+                    block[above] = cpu.scale_add(block[row][above], own, block[above]);
+                    inverse[above] = cpu.scale_add(block[row][above], own_inverse, inverse[above]);
+                }
+                inverse[row] = cpu.scale(reciprocal.sqrt(), inverse[row]);
+            }
+        )*};
+    }
+    eliminate!(7, 6, 5, 4, 3, 2, 1, 0);
+    (inverse, pivots)
 }

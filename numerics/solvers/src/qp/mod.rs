@@ -3,8 +3,13 @@
 //! With `H = Uᵀ U`, the substitution `w = U d + U⁻ᵀ g` turns the problem into finding the shortest `w` within
 //! half-spaces. The answer is a sum of the active normals, weighted by their multipliers.
 
+mod blocks;
 mod cholesky;
+mod convex;
 mod gram;
+
+pub(crate) use blocks::BlockQp;
+pub(crate) use convex::ConvexQp;
 
 use crate::{Limits, Status};
 use cholesky::HessianFactor;
@@ -47,12 +52,41 @@ impl Side {
         self.terms(limits).map(|(index, weight)| weight * x[index]).sum::<f64>() - self.sign * self.limit
     }
 
-    /// The tighter side of every bound and row at `x`, with its slack.
-    pub fn nearest<'a>(limits: &'a Limits, x: &'a [f64]) -> impl Iterator<Item = (Side, f64)> + 'a {
-        limits.at(x).enumerate().map(|(index, (value, lower, upper))| match value - lower <= upper - value {
-            true => (Side { index, sign: 1.0, limit: lower }, value - lower),
-            false => (Side { index, sign: -1.0, limit: upper }, upper - value),
-        })
+    /// Lists the tighter side of each bound and row whose slack at `x` is at most `margin`, with that slack.
+    pub fn find_within(limits: &Limits, x: &[f64], margin: f64, found: &mut Vec<(Side, f64)>) {
+        found.clear();
+        found.reserve(limits.variables() + limits.rows());
+        limits.visit(x, |index, value, lower, upper| {
+            let (above, below) = (value - lower, upper - value);
+            if above <= margin || below <= margin {
+                found.push(match above <= below {
+                    true => (Side { index, sign: 1.0, limit: lower }, above),
+                    false => (Side { index, sign: -1.0, limit: upper }, below),
+                });
+            }
+        });
+    }
+}
+
+/// The QP of one step of the SQP, but for its Hessian and limits; and room for its answer.
+pub(crate) struct Subproblem<'s> {
+    pub gradient: &'s [f64],
+    pub from: &'s [f64],
+    /// What the last step's Hessian needed on its diagonal.
+    pub last_shift: f64,
+    /// A multiplier of the wrong sign counts as zero up to this.
+    pub negligible: f64,
+    pub target: &'s mut [f64],
+    /// The rows that hold the target, with their multipliers.
+    pub active_rows: &'s mut Vec<(Side, f64)>,
+}
+
+impl Subproblem<'_> {
+    /// What to try on the diagonal of a Hessian that is still indefinite with `shift`.
+    fn next_shift(&self, shift: f64) -> Option<f64> {
+        const FIRST_SHIFT: f64 = 0.1;
+        Some(if shift == 0.0 { FIRST_SHIFT.max(self.last_shift / 9.0) } else { shift * 3.0 })
+            .filter(|&next| next <= 1e12)
     }
 }
 
@@ -60,6 +94,10 @@ impl Side {
 #[derive(Default)]
 pub struct DenseQp {
     hessian: HessianFactor,
+    /// The variables that are not held, each variable's place among those, and their Hessian.
+    free: Vec<usize>,
+    places: Vec<Option<usize>>,
+    reduced: Aligned,
     gram: GramFactor,
     stride: usize,
     active: Vec<Side>,
@@ -71,29 +109,66 @@ pub struct DenseQp {
     work: Aligned,
     solved: Vec<f64>,
     direction: Vec<f64>,
+    candidates: Vec<(Side, f64)>,
 }
 
 impl DenseQp {
     /// Takes the Hessian as [`Nlp::hessian`](crate::Nlp::hessian) writes it. False if it is not positive definite.
     pub fn factorise(&mut self, hessian: &[f64], size: usize) -> bool {
-        self.hessian.compute(hessian, size)
+        self.factorise_holding(hessian, size, &[])
+    }
+
+    /// The variables that are `held`, in rising order, stay where they are, so the Hessian need not be positive along them.
+    pub(crate) fn factorise_holding(&mut self, hessian: &[f64], size: usize, held: &[usize]) -> bool {
+        self.free.clear();
+        self.free.reserve(size);
+        self.places.clear();
+        let mut held = held.iter().peekable();
+        self.places.extend((0..size).map(|variable| {
+            held.next_if_eq(&&variable).is_none().then(|| {
+                self.free.push(variable);
+                self.free.len() - 1
+            })
+        }));
+        self.stride = padded(self.free.len());
+        // Each of these could be the largest, and the next solve must not allocate.
+        self.hessian.reserve(size);
+        self.reduced.grow(size * padded(size));
+        if self.free.len() == size {
+            return self.hessian.compute(hessian, size);
+        }
+        for (count, &variable) in (1..).zip(&self.free) {
+            let (row, reduced) = (
+                &hessian[variable * padded(size)..][..=variable],
+                &mut self.reduced[(count - 1) * self.stride..],
+            );
+            for (entry, &other) in reduced.iter_mut().zip(&self.free[..count]) {
+                // SAFETY: the free variables rise, so none of these lies beyond `variable`.
+                *entry = unsafe { *row.get_unchecked(other) };
+            }
+        }
+        self.hessian.compute(&self.reduced, self.free.len())
     }
 
     /// Finds the `x = from + d` within the limits that minimises `½ dᵀ H d + gradient · d`. Starts from the
     /// limits that are active at `from`.
     pub fn solve(&mut self, gradient: &[f64], limits: &Limits, from: &[f64], x: &mut [f64]) -> Status {
         let size = limits.variables();
-        self.stride = padded(size);
         self.gram.reset(size);
         self.active.clear();
-        self.normals.resize((size + 1) * self.stride);
-        self.shift.zeroed(self.stride)[..size].copy_from_slice(gradient);
+        self.normals.grow((size + 1) * padded(size));
+        self.work.grow(padded(size));
+        self.shift.grow(padded(size));
+        for (entry, &variable) in self.shift.zeroed(self.stride).iter_mut().zip(&self.free) {
+            *entry = gradient[variable];
+        }
         self.hessian.solve_transposed(&mut self.shift);
         self.start_from(limits, from);
 
         for _ in 0..10 * (size + limits.rows()) + 10 {
             self.recover(from, x);
-            let broken = Side::nearest(limits, x).filter(|&(side, slack)| {
+            Side::find_within(limits, x, -FEASIBLE, &mut self.candidates);
+            let broken = self.candidates.iter().copied().filter(|&(side, slack)| {
                 slack < -FEASIBLE && self.active.iter().all(|active| active.index != side.index)
             });
             let Some((side, slack)) = broken.min_by(|a, b| a.1.total_cmp(&b.1)) else {
@@ -113,14 +188,14 @@ impl DenseQp {
         self.active.iter().copied().zip(self.multipliers.iter().copied())
     }
 
-    pub(crate) fn forget(&mut self) {
-        self.active.clear();
-    }
-
     fn load_candidate(&mut self, side: Side, limits: &Limits) {
         let normal = &mut self.normals[self.active.len() * self.stride..][..self.stride];
         normal.fill(0.0);
-        side.terms(limits).for_each(|(index, weight)| normal[index] = weight);
+        for (variable, weight) in side.terms(limits) {
+            if let Some(place) = self.places[variable] {
+                normal[place] = weight;
+            }
+        }
         self.hessian.solve_transposed(normal);
     }
 
@@ -131,11 +206,7 @@ impl DenseQp {
         let length = self.solved.pop().unwrap_or(0.0);
         self.gram.forward(&mut self.solved);
         let distance = length - self.solved.iter().map(|entry| entry * entry).sum::<f64>();
-        if distance > DEPENDENT * length && self.active.len() + 1 < self.normals.len() / self.stride {
-            distance
-        } else {
-            0.0
-        }
+        if distance > DEPENDENT * length && self.active.len() < self.free.len() { distance } else { 0.0 }
     }
 
     fn release(&mut self, position: usize) {
@@ -148,7 +219,12 @@ impl DenseQp {
 
     /// Takes the limits active at `from` as equalities, and drops those that pull the wrong way.
     fn start_from(&mut self, limits: &Limits, from: &[f64]) {
-        for (side, _) in Side::nearest(limits, from).filter(|(_, slack)| *slack <= FEASIBLE) {
+        let mut touching = std::mem::take(&mut self.candidates);
+        Side::find_within(limits, from, FEASIBLE, &mut touching);
+        for &(side, _) in &touching {
+            if self.places.get(side.index) == Some(&None) {
+                continue;
+            }
             self.load_candidate(side, limits);
             let distance = self.project_candidate();
             if distance > 0.0 {
@@ -156,6 +232,7 @@ impl DenseQp {
                 self.active.push(side);
             }
         }
+        self.candidates = touching;
         loop {
             multiply(&self.normals[..self.active.len() * self.stride], &self.shift, &mut self.multipliers);
             for (multiplier, side) in self.multipliers.iter_mut().zip(&self.active) {
@@ -210,10 +287,11 @@ impl DenseQp {
 
     /// The point that the multipliers stand for.
     fn recover(&mut self, from: &[f64], x: &mut [f64]) {
-        let normals = self.multipliers.iter().copied().zip(self.normals.chunks_exact(self.stride));
+        let normals = self.multipliers.iter().copied().zip(self.normals.chunks_exact(self.stride.max(1)));
         accumulate(self.work.zeroed(self.stride), normals.chain([(-1.0, &self.shift[..])]));
         self.hessian.solve(&mut self.work);
-        x.iter_mut().zip(from).zip(&*self.work).for_each(|((x, from), step)| *x = from + step);
+        x.copy_from_slice(from);
+        self.free.iter().zip(&*self.work).for_each(|(&variable, step)| x[variable] += step);
     }
 
     /// Removes the rounding from the active limits: large multipliers would magnify it in the objective.
