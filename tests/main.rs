@@ -26,6 +26,7 @@ mod information;
 mod island_dispatch;
 mod islands;
 mod kills;
+mod larger_plant;
 mod library;
 mod logging;
 mod manual;

@@ -23,6 +23,30 @@ fn so_it_does_on_the_optimisers_twelve_steps_against_a_limit() {
     check_problems(&["control.scheme=P4", "duration=10min", "control.rto.stepwise=true", limits], 5);
 }
 
+#[test]
+fn so_it_does_on_a_plant_so_large_that_its_hessian_is_held_in_blocks() {
+    let larger = crate::larger_plant::larger_plant(3);
+    let day = ["start=2021-07-15T12:00:00-05:00", "duration=10min", "control.scheduler.gap=0.5"];
+    let changes: Vec<&str> = larger.iter().map(String::as_str).chain(day).collect();
+    let recorded = record(&Experiment::load("reference", &changes).unwrap(), 1);
+    assert!(recorded.iter().any(|(name, problems)| *name == "slow" && problems[0].blocks().is_some()));
+    check_problems(&changes, 3);
+}
+
+#[test]
+fn plain_form_of_a_problem_has_the_same_answer() {
+    for scheme in ["control.scheme=P1", "control.scheme=P4"] {
+        for (name, problems) in record(&Experiment::load("reference", &[scheme, "duration=1h"]).unwrap(), 5) {
+            for mut problem in problems {
+                let mut plain = Problem::from_json(&problem.to_plain_json()).unwrap();
+                let [ours, theirs] =
+                    [&mut problem, &mut plain].map(|each| solve(&mut Sqp::default(), each).0);
+                assert!((ours.objective - theirs.objective).abs() < 1e-7, "{name}: {ours:?} {theirs:?}");
+            }
+        }
+    }
+}
+
 fn check_problems(changes: &[&str], count: usize) {
     let (mut sqp, mut ipopt) = (Sqp::default(), Ipopt::load().unwrap());
     let recorded = record(&Experiment::load("reference", changes).unwrap(), count as i64);

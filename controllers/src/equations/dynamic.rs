@@ -50,11 +50,11 @@ impl Dynamic {
         for _ in 0..self.substeps {
             self.plant.derivatives(state, frame, &mut rates[..states]);
             for ((stage, &state), row) in stage.iter_mut().zip(&*state).zip(&self.rows) {
-                *stage = moved(state, &row.stage, rates);
+                *stage = state.plus_weighted(&row.stage, rates);
             }
             self.plant.derivatives(stage, frame, &mut rates[states..]);
             for (state, row) in state.iter_mut().zip(&self.rows) {
-                *state = moved(*state, &row.step, rates);
+                *state = state.plus_weighted(&row.step, rates);
             }
         }
         self.plant.observe(state, frame);
@@ -68,9 +68,4 @@ impl Dynamic {
             *unit = replayed.map(Real::value);
         }
     }
-}
-
-#[inline(always)]
-fn moved<R: Recipe>(state: Traced<R>, weights: &[(usize, f64)], rates: &[Traced<R>]) -> Traced<R> {
-    Traced::sum(weights.iter().map(|&(rate, weight)| rates[rate] * weight).chain([state]))
 }

@@ -4,6 +4,9 @@ use super::Recipe;
 use iesim_neural::trace::Function;
 use std::ops::{Add, Div, Mul, Sub};
 
+/// Odd, and with no pattern in its bits.
+const MIXER: u64 = 0x9e37_79b9_7f4a_7c15;
+
 /// A hash of the operations, constants and unknowns that a number is made of. It does not depend on the unknowns' values,
 /// except through the branches that they choose.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -13,17 +16,13 @@ impl Fingerprint {
     /// Of a variable or an input.
     #[inline(always)]
     pub fn unknown(index: usize) -> Self {
-        Fingerprint(!(index as u64))
+        Fingerprint((index as u64 + 1).wrapping_mul(MIXER).rotate_left(32))
     }
 
     /// A change of either one alone always changes the result.
     #[inline(always)]
     pub fn join(self, operation: u32, other: Self) -> Self {
-        Fingerprint(
-            (self.0.rotate_left(operation) ^ other.0.rotate_left(31))
-                .wrapping_mul(0x9e37_79b9_7f4a_7c15)
-                .wrapping_add(1),
-        )
+        Fingerprint(self.0.rotate_left(operation).wrapping_add(other.0).wrapping_mul(MIXER))
     }
 }
 
@@ -54,10 +53,9 @@ impl Recipe for Fingerprint {
         self.join(37 + which as u32, Fingerprint(exponent))
     }
 
-    /// Only the stepping method makes such sums, and always the same. So the terms need not wait for each other's
-    /// multiplications.
+    /// The weights are the stepping method's, which no branch changes. So they need not count.
     #[inline(always)]
-    fn sum(terms: impl Iterator<Item = Self> + Clone) -> Self {
-        Fingerprint(terms.fold(0_u64, |sum, term| sum.rotate_left(29).wrapping_add(term.0)))
+    fn plus_weighted(self, terms: impl Iterator<Item = (f64, Self)> + Clone) -> Self {
+        Fingerprint(terms.fold(self.0, |sum, (_, term)| sum.rotate_left(29).wrapping_add(term.0)))
     }
 }

@@ -174,3 +174,49 @@ fn twelve_steady_steps_under_the_same_commands_end_where_one_long_step_does() {
         assert!((short[1] - measured[7][Room]).abs() > 1e-3, "{seed}");
     }
 }
+
+/// Few branches can change, so that many of these trials share a recording.
+#[test]
+fn fingerprints_are_equal_only_where_the_recordings_are() {
+    let mut random = Random::new(1, "fingerprints");
+    let plant = random_plant(0, &mut random);
+    let (dynamic, (values, _)) =
+        (Dynamic::new(&plant, Time::from_seconds(5)), random_inputs(&plant, &mut random));
+    let mut recordings = std::collections::HashMap::new();
+    for _ in 0..100 {
+        let (mut state, mut values) = (plant.initial_state(), values.clone());
+        state[plant.members()[4].states.start + 2] = [1e-4, 0.5, 1.0 - 1e-4][random.below(3)];
+        for unit in [2, 4, TANK] {
+            let command = plant.members()[unit].commands[0];
+            values[unit][command.quantity] = random.uniform(command.limits[0], command.limits[1]);
+        }
+        let (mut tape, mut graph, mut inputs) = (Tape::default(), Graph::default(), 0);
+        let fingerprints = trace(&dynamic, &tape, &state, &values, || {
+            inputs += 1;
+            Fingerprint::unknown(inputs)
+        });
+        trace(&dynamic, &tape, &state, &values, || tape.variable())
+            .into_iter()
+            .for_each(|end| tape.add_output(end));
+        tape.swap_graph(&mut graph);
+        let recording = serde_json::to_string(&graph.plain(&[])).unwrap();
+        let key: Vec<u64> = fingerprints.iter().map(|fingerprint| fingerprint.0).collect();
+        assert!(*recordings.entry(key).or_insert(recording.clone()) == recording);
+    }
+    assert!((4..50).contains(&recordings.len()), "{}", recordings.len());
+}
+
+/// The recipes of the states after a sample, with each number that it starts from an `unknown`.
+fn trace<R: Recipe>(
+    dynamic: &Dynamic,
+    tape: &Tape,
+    state: &[f64],
+    values: &[Values],
+    mut unknown: impl FnMut() -> R,
+) -> Vec<R> {
+    let mut traced = |value: f64| Traced::new(unknown(), value);
+    let mut state: Vec<_> = state.iter().map(|&value| traced(value)).collect();
+    let mut frame: Vec<_> = values.iter().map(|unit| unit.map(&mut traced)).collect();
+    dynamic.advance(tape, &mut state, &mut frame);
+    state.iter().map(|state| state.recipe).collect()
+}

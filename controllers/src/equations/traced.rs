@@ -9,7 +9,7 @@ pub(crate) trait Recipe:
     Copy + From<f64> + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self>
 {
     fn apply(self, function: Function) -> Self;
-    fn sum(terms: impl Iterator<Item = Self> + Clone) -> Self;
+    fn plus_weighted(self, terms: impl Iterator<Item = (f64, Self)> + Clone) -> Self;
 }
 
 impl Recipe for Expr<'_> {
@@ -17,8 +17,8 @@ impl Recipe for Expr<'_> {
         Expr::apply(self, function)
     }
 
-    fn sum(terms: impl Iterator<Item = Self> + Clone) -> Self {
-        Expr::sum(terms)
+    fn plus_weighted(self, terms: impl Iterator<Item = (f64, Self)> + Clone) -> Self {
+        Expr::sum(terms.map(|(weight, term)| term * weight).chain([self]))
     }
 }
 
@@ -41,9 +41,12 @@ impl<R: Recipe> Traced<R> {
         Traced::new(recipe, if discharges { 1e-9 } else { -1e-9 })
     }
 
+    /// Each weight comes with the index of its term.
     #[inline(always)]
-    pub fn sum(terms: impl Iterator<Item = Self> + Clone) -> Self {
-        Traced::new(R::sum(terms.clone().map(|term| term.recipe)), terms.map(|term| term.value).sum())
+    pub fn plus_weighted(self, weights: &[(usize, f64)], terms: &[Self]) -> Self {
+        let terms = weights.iter().map(|&(term, weight)| (weight, &terms[term]));
+        let recipe = self.recipe.plus_weighted(terms.clone().map(|(weight, term)| (weight, term.recipe)));
+        Traced::new(recipe, terms.fold(self.value, |sum, (weight, term)| sum + weight * term.value))
     }
 
     #[inline(always)]

@@ -137,6 +137,7 @@ impl<'a> Agent<'a> {
             memory: Memory::default(),
             failure: Chance::new(belief.failures.solves, belief.seed, name),
             steering: Steering::connect(plant, *terms, ports),
+            rollout: Rollout::new(plant, equipment.output_limits),
             offered: Vec::new(),
             levers: Vec::new(),
             plant,
@@ -155,7 +156,6 @@ impl<'a> Agent<'a> {
             tape: Tape::default(),
             problem: Problem::new(stopping),
             commands: Commands::default(),
-            rollout: Rollout::new(plant),
             x: Vec::new(),
         };
         for (unit, member) in plant.members().iter().enumerate().filter(|(_, member)| decides(member)) {

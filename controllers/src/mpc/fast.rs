@@ -10,12 +10,13 @@ use crate::{FastSettings, TrackingSettings};
 use iesim_engine::{Context, Input, Module, ModuleError, Ports, Saved, Time};
 use iesim_neural::trace::Expr;
 use iesim_plant_models::Quantity::{Charge, Curtailment, Discharge, Power, Soc};
-use iesim_plant_models::{Command, Member, State, Values, Water};
+use iesim_plant_models::{Command, Member, Plant, State, Values, Water};
 use iesim_surrogates::Models;
 
 pub struct Fast<'a> {
     agent: Agent<'a>,
     weights: Weights,
+    followed: Vec<Followed>,
     corrects_all: bool,
     directive: Input<Directive>,
 }
@@ -37,7 +38,31 @@ fn most_discharge(situation: &Situation, battery: usize) -> f64 {
 struct Weights {
     input: f64,
     output: f64,
-    state: f64,
+}
+
+/// A state that is to stay near the steady one. Levels are not: they are the optimiser's to steer.
+struct Followed {
+    unit: usize,
+    state: usize,
+    weight: f64,
+}
+
+impl Followed {
+    fn all(plant: &Plant, weight: f64) -> Vec<Followed> {
+        let mut followed = Vec::new();
+        for (unit, member) in plant.members().iter().enumerate() {
+            for (state, kind) in member.states.clone().zip(&member.state_kinds) {
+                if let State::Settling(span) = kind {
+                    followed.push(Followed {
+                        unit,
+                        state,
+                        weight: weight * importance(member) / (span * span),
+                    });
+                }
+            }
+        }
+        followed
+    }
 }
 
 impl<'a> Fast<'a> {
@@ -49,13 +74,14 @@ impl<'a> Fast<'a> {
         ports: &mut Ports,
     ) -> Self {
         let model = Model::dynamic(equipment.belief, settings.period, networks, ports);
-        let weights = Weights { input: settings.input_weight, output: settings.output_weight, state: 0.0 };
+        let weights = Weights { input: settings.input_weight, output: settings.output_weight };
         let tuning = tuning!(settings, settings.profit_weight, settings.correction);
         let is_quick = |member: &Member| member.is_quick;
         let agent = Agent::new(equipment, model, tuning, is_quick, is_quick, ports);
         Fast {
             agent,
             weights,
+            followed: Vec::new(),
             corrects_all: settings.correct_all == Some(true),
             directive: ports.input(DIRECTIVE),
         }
@@ -63,16 +89,18 @@ impl<'a> Fast<'a> {
 
     pub fn tracking(equipment: Equipment<'a>, settings: &TrackingSettings, ports: &mut Ports) -> Self {
         let model = Model::dynamic(equipment.belief, settings.period, None, ports);
-        let weights = Weights { input: settings.input_weight, output: 0.0, state: settings.state_weight };
+        let weights = Weights { input: settings.input_weight, output: 0.0 };
+        let followed = Followed::all(equipment.belief.plant, settings.state_weight);
         let tuning = tuning!(settings, 0.0, settings.correction);
         let agent = Agent::new(equipment, model, tuning, |_| true, |_| true, ports);
-        Fast { agent, weights, corrects_all: false, directive: ports.input(DIRECTIVE) }
+        Fast { agent, weights, followed, corrects_all: false, directive: ports.input(DIRECTIVE) }
     }
 }
 
 /// Staying near what the upper layer has decided.
 struct Following<'f> {
     weights: Weights,
+    followed: &'f [Followed],
     corrects_all: bool,
     directive: &'f Directive,
     /// Between samples [s].
@@ -146,7 +174,6 @@ impl Strategy for Following<'_> {
     ) {
         let Following { weights, directive, .. } = self;
         let Horizon { tape, situation, .. } = *horizon;
-        let plant = situation.plant;
         for &Lever { unit, command: Command { quantity, .. }, importance, .. } in horizon.levers {
             let decided = &directive.units[unit];
             let power = situation.corrected(frame, unit, Power, self.other_correction(correction));
@@ -156,15 +183,9 @@ impl Strategy for Following<'_> {
         if directive.states.is_empty() {
             return;
         }
-        for (member, &on) in plant.members().iter().zip(&directive.on) {
-            let weight = weights.state * importance(member);
-            for (index, state) in member.states.clone().zip(&member.state_kinds) {
-                // Levels are the optimiser's to steer, and a unit that is off has nothing to follow.
-                if let (State::Settling(span), true) = (state, on) {
-                    let distance = horizon.state[index] + -directive.states[index];
-                    tape.add_square(weight / (span * span), distance);
-                }
-            }
+        // A unit that is off has nothing to follow.
+        for &Followed { state, weight, .. } in self.followed.iter().filter(|each| directive.on[each.unit]) {
+            tape.add_square(weight, horizon.state[state] + -directive.states[state]);
         }
     }
 }
@@ -173,6 +194,7 @@ impl Module for Fast<'_> {
     fn fire(&mut self, context: &mut Context) -> Result<(), ModuleError> {
         let following = Following {
             weights: self.weights,
+            followed: &self.followed,
             corrects_all: self.corrects_all,
             directive: context.read(self.directive),
             period: self.agent.tuning.step.seconds(),

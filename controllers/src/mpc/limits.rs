@@ -20,7 +20,7 @@ const RECOVERY: f64 = 0.05;
 
 impl OutputLimits {
     /// The band of one output of a unit, per unit or in °C.
-    fn band(&self, member: &Member, output: Quantity) -> Option<[f64; 2]> {
+    pub(super) fn band(&self, member: &Member, output: Quantity) -> Option<[f64; 2]> {
         let either_way = |most: f64| [-most, most];
         match output {
             Power if member.has_power() => self.power.map(either_way),

@@ -8,6 +8,7 @@ use super::agent::Lever;
 use super::commands::Commands;
 use super::horizon::{Situation, Strategy};
 use super::model::Model;
+use crate::OutputLimits;
 use crate::equations::{Dynamic, Fingerprint, Recipe, Steady, Traced};
 use iesim_neural::trace::{Expr, Stored, Tape};
 use iesim_plant_models::Quantity::{self, Charge, Current, Discharge, On, Outage, Outlet, Power, Room, Soc};
@@ -44,14 +45,13 @@ pub(super) struct Rollout {
 }
 
 impl Rollout {
-    pub fn new(plant: &Plant) -> Rollout {
+    pub fn new(plant: &Plant, limits: &OutputLimits) -> Rollout {
         let mut readable = Vec::new();
         for (unit, member) in plant.members().iter().enumerate() {
             let commands = member.commands.iter().map(|command| command.quantity);
             let ports = member.ports.iter().map(|port| port.quantity);
-            let limited = [Current, Outlet]
-                .into_iter()
-                .filter(|output| member.outputs.contains(output) || member.water.is_some());
+            let limited =
+                [Current, Outlet].into_iter().filter(|&output| limits.band(member, output).is_some());
             let levels = member.store.map(|_| Soc).into_iter().chain(member.zone.map(|_| Room));
             for quantity in
                 commands.chain(ports).chain([Power]).chain(limited).chain(levels).chain(member.cost)

@@ -33,21 +33,36 @@ impl<'t> Expr<'t> {
 
     /// One operation, however many terms there are.
     pub fn sum(terms: impl Iterator<Item = Self> + Clone) -> Self {
-        let offset: f64 = terms.clone().filter_map(Expr::constant).sum();
-        let varying = terms.filter(|term| term.tape.is_some());
-        let mut first_two = varying.clone();
-        match (first_two.next(), first_two.next()) {
-            (Some(Expr { tape: Some(tape), .. }), Some(_)) => {
-                tape.record(Kind::Sum, varying.map(|term| term.term)) + offset
+        let (mut offset, mut last, mut count) = (0.0, Expr::from(0.0), 0);
+        terms.clone().for_each(|term| match term.tape {
+            None => offset += term.term.offset,
+            Some(_) => (last, count) = (term, count + 1),
+        });
+        match last.tape.filter(|_| count > 1) {
+            Some(tape) => {
+                tape.record(Kind::Sum, terms.filter(|term| term.tape.is_some()).map(|term| term.term))
+                    + offset
             }
-            (only, _) => only.unwrap_or(0.0.into()) + offset,
+            None => last + offset,
         }
     }
 
-    /// Kept out of line, so that the operators are small enough to inline.
+    /// Kept out of line, so that the operators are small enough to inline. Each number is passed on its own, in a register.
     #[inline(never)]
-    fn record(tape: &'t Tape, kind: Kind, left: Self, right: Self) -> Self {
-        tape.record(kind, [left.term, right.term].into_iter())
+    fn record(tape: &Tape, kind: Kind, nodes: (usize, usize), left: (f64, f64), right: (f64, f64)) -> usize {
+        let term = |node, (scale, offset)| Term { node, scale, offset };
+        tape.record(kind, [term(nodes.0, left), term(nodes.1, right)].into_iter()).term.node
+    }
+
+    #[inline(always)]
+    fn join(
+        tape: &'t Tape,
+        kind: Kind,
+        Expr { term: left, .. }: Self,
+        Expr { term: right, .. }: Self,
+    ) -> Self {
+        let numbers = |term: Term| (term.scale, term.offset);
+        tape.node(Expr::record(tape, kind, (left.node, right.node), numbers(left), numbers(right)))
     }
 }
 
@@ -88,7 +103,7 @@ impl Add for Expr<'_> {
                 let scaled = Expr { term: Term { scale: 1.0, offset: 0.0, ..self.term }, ..self };
                 scaled * (self.term.scale + other.term.scale) + (self.term.offset + other.term.offset)
             }
-            (Some(tape), _) => Expr::record(tape, Kind::Sum, self, other),
+            (Some(tape), _) => Expr::join(tape, Kind::Sum, self, other),
         }
     }
 }
@@ -108,7 +123,7 @@ impl Mul for Expr<'_> {
         match (self.tape, other.tape) {
             (_, None) => self * other.term.offset,
             (None, _) => other * self.term.offset,
-            (Some(tape), _) => Expr::record(tape, Kind::Product, self, other),
+            (Some(tape), _) => Expr::join(tape, Kind::Product, self, other),
         }
     }
 }
@@ -120,7 +135,7 @@ impl Div for Expr<'_> {
         match other.tape {
             None => self.mul(other.term.offset.recip()),
             Some(_) if self.constant() == Some(0.0) => self,
-            Some(tape) => Expr::record(tape, Kind::Quotient, self, other),
+            Some(tape) => Expr::join(tape, Kind::Quotient, self, other),
         }
     }
 }

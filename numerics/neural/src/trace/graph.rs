@@ -161,11 +161,11 @@ impl Graph {
     #[inline]
     pub(super) fn add_nodes(&mut self, count: usize, varies: bool) -> Range<usize> {
         self.nodes += count;
-        self.varies.resize(self.nodes, varies);
+        (0..count).for_each(|_| self.varies.push(varies));
         self.nodes - count..self.nodes
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn record(
         &mut self,
         kind: Kind,
@@ -173,9 +173,12 @@ impl Graph {
         results: usize,
     ) -> Range<usize> {
         let first = self.arguments.len();
-        self.arguments.extend(arguments);
+        let mut varies = false;
+        arguments.for_each(|term| {
+            varies |= self.varies[term.node];
+            self.arguments.push(term);
+        });
         let arguments = first..self.arguments.len();
-        let varies = self.arguments[first..].iter().any(|term| self.varies[term.node]);
         let results = self.add_nodes(results, varies);
         self.operations.push(Operation { kind, arguments, results: results.clone() });
         results

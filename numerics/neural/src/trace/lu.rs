@@ -8,21 +8,35 @@ pub(super) struct Lu {
 }
 
 impl Lu {
-    pub fn factorise(&mut self, size: usize, entry: impl Fn(usize, usize) -> f64) {
+    /// `fill` writes a row, by its index.
+    pub fn factorise(&mut self, size: usize, fill: impl Fn(usize, &mut [f64])) {
         let Lu { factors, pivots } = self;
-        factors.clear();
-        factors.extend((0..size * size).map(|index| entry(index / size, index % size)));
+        factors.resize(size * size, 0.0);
+        for (index, row) in factors.chunks_exact_mut(size.max(1)).enumerate() {
+            fill(index, row);
+        }
         pivots.clear();
         for step in 0..size {
-            let weight = |row: usize| factors[row * size + step].abs();
-            let pivot = (step..size).max_by(|&a, &b| weight(a).total_cmp(&weight(b))).unwrap_or(step);
-            (0..size).for_each(|column| factors.swap(step * size + column, pivot * size + column));
+            let (mut pivot, mut largest) = (step, 0.0);
+            for row in step..size {
+                if factors[row * size + step].abs() > largest {
+                    (pivot, largest) = (row, factors[row * size + step].abs());
+                }
+            }
             pivots.push(pivot);
             let (above, below) = factors.split_at_mut((step + 1) * size);
-            let leading = &above[step * size..];
-            for row in below.chunks_exact_mut(size).filter(|row| row[step] != 0.0) {
-                row[step] /= leading[step];
-                (step + 1..size).for_each(|column| row[column] -= row[step] * leading[column]);
+            let leading = &mut above[step * size..];
+            if pivot > step {
+                leading.swap_with_slice(&mut below[(pivot - step - 1) * size..][..size]);
+            }
+            for row in (0..size - step - 1).map(|row| row * size + step) {
+                if below[row] != 0.0 {
+                    let factor = below[row] / leading[step];
+                    below[row] = factor;
+                    for (entry, above) in below[row + 1..].iter_mut().zip(&leading[step + 1..]) {
+                        *entry -= factor * above;
+                    }
+                }
             }
         }
     }
@@ -30,14 +44,14 @@ impl Lu {
     /// Replaces `x` by A⁻¹ x.
     pub fn solve(&self, x: &mut [f64]) {
         let size = x.len();
-        let at = |row: usize, column: usize| self.factors[row * self.pivots.len() + column];
+        let dot = |row: &[f64], x: &[f64]| row.iter().zip(x).map(|(entry, x)| entry * x).sum::<f64>();
         self.pivots.iter().enumerate().for_each(|(step, &pivot)| x.swap(step, pivot));
         for row in 0..size {
-            x[row] -= (0..row).map(|column| at(row, column) * x[column]).sum::<f64>();
+            x[row] -= dot(&self.factors[row * size..], &x[..row]);
         }
         for row in (0..size).rev() {
-            let known: f64 = (row + 1..size).map(|column| at(row, column) * x[column]).sum();
-            x[row] = (x[row] - known) / at(row, row);
+            let own = &self.factors[row * (size + 1)..];
+            x[row] = (x[row] - dot(&own[1..], &x[row + 1..])) * own[0].recip();
         }
     }
 

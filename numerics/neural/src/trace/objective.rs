@@ -123,10 +123,10 @@ impl Objective {
         for system in systems {
             let equations = &graph.equations[system.unknowns.clone()];
             let unknowns = &graph.unknowns[system.unknowns.clone()];
-            let slope = |equation: usize, unknown: usize| {
-                tangents.slope(evaluator, &equations[equation], unknowns[unknown].0)
-            };
-            system.jacobian.factorise(unknowns.len(), slope);
+            system.jacobian.factorise(unknowns.len(), |equation, row| {
+                let slope = tangents.slopes(evaluator, &equations[equation]);
+                row.iter_mut().zip(unknowns).for_each(|(entry, &(unknown, _))| *entry = slope(unknown));
+            });
             let step = &mut column[system.unknowns.clone()];
             for (entry, equation) in step.iter_mut().zip(equations) {
                 *entry = evaluator.value(equation);
@@ -206,7 +206,7 @@ impl Objective {
             let slopes = &mut column[system.unknowns.clone()];
             for &variable in free.iter().filter(|variable| system.variables.contains(variable)) {
                 for (slope, equation) in slopes.iter_mut().zip(equations) {
-                    *slope = -tangents.slope(evaluator, equation, variable);
+                    *slope = -tangents.slopes(evaluator, equation)(variable);
                 }
                 system.jacobian.solve(slopes);
                 let start = directions.len();

@@ -7,7 +7,7 @@ use super::graph::{Graph, Kind, Operation, Term};
 use std::ops::Range;
 
 /// An operation takes as long as so many further terms of a sum.
-const OVERHEAD: usize = 6;
+const OVERHEAD: usize = 10;
 const NONE: usize = usize::MAX;
 
 #[derive(Clone, Default)]
@@ -41,6 +41,8 @@ impl Simplified {
         for &variable in &graph.variables {
             self.nodes[variable].varies = true;
         }
+        // Only what is used may count, since two recordings of one form can differ in the rest.
+        self.count_uses(graph);
         self.find_repeats(graph);
         self.count_uses(graph);
         self.operations.clear();
@@ -70,6 +72,9 @@ impl Simplified {
         self.table.clear();
         self.table.resize(size, NONE);
         for (index, operation) in graph.operations[..graph.kept.operations].iter().enumerate() {
+            if !self.is_used(operation) {
+                continue;
+            }
             let mix =
                 |hash: u64, word: u64| (hash.rotate_left(23) ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15);
             let words = self
@@ -92,6 +97,9 @@ impl Simplified {
     }
 
     fn count_uses(&mut self, graph: &Graph) {
+        for node in &mut self.nodes {
+            (node.uses, node.must_stay) = (0, false);
+        }
         for term in graph.ends() {
             self.note_use(term, true);
         }

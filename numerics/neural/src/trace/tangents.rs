@@ -191,13 +191,15 @@ impl Tangents {
         (self.has_point, self.has_bends) = (false, false);
     }
 
-    /// An equation's derivative by a variable, after [`Tangents::sweep_forward`].
+    /// An equation's derivative by each variable, after [`Tangents::sweep_forward`].
     #[inline]
-    pub fn slope(&self, evaluator: &Evaluator, term: &Term, variable: usize) -> f64 {
-        let (row, line) = (&self.rows[evaluator.program.slots[term.node] as usize], variable / LANES);
-        match row.span.lines().contains(&line) {
-            true => lines(&self.memory)[row.at(line)][variable % LANES] * term.scale,
-            false => 0.0,
+    pub fn slopes(&self, evaluator: &Evaluator, term: &Term) -> impl Fn(usize) -> f64 {
+        let row = &self.rows[evaluator.program.slots[term.node] as usize];
+        let (span, memory) = (row.span.lines(), lines(&self.memory));
+        let tangent =
+            if span.is_empty() { &[] } else { memory[row.at(span.start)..row.at(span.end)].as_flattened() };
+        move |variable| {
+            tangent.get(variable.wrapping_sub(span.start * LANES)).map_or(0.0, |slope| slope * term.scale)
         }
     }
 

@@ -95,7 +95,7 @@ impl Tape {
     }
 
     #[inline]
-    fn node(&self, node: usize) -> Expr<'_> {
+    pub(super) fn node(&self, node: usize) -> Expr<'_> {
         Expr { term: Term { node, scale: 1.0, offset: 0.0 }, tape: Some(self) }
     }
 
@@ -113,7 +113,7 @@ impl Tape {
         self.node(node)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn record(&self, kind: Kind, arguments: impl Iterator<Item = Term>) -> Expr<'_> {
         self.node(self.graph.borrow_mut().record(kind, arguments, 1).start)
     }
@@ -168,7 +168,7 @@ impl Tape {
         self.slice(results.len(), |output| self.node(results.start + output))
     }
 
-    #[inline]
+    #[inline(always)]
     fn add_cost(&self, of: Expr, linear: f64, quadratic: f64, free: [f64; 2]) {
         if linear != 0.0 || quadratic != 0.0 {
             self.graph.borrow_mut().costs.push(Cost { of: of.term, linear, quadratic, free });
