@@ -133,23 +133,25 @@ fn random_problem(seed: u64, bend: f64) -> (Quadratic, Vec<f64>) {
 
 const STOPPING: Stopping = Stopping { tolerance: 1e-6, max_iterations: 500 };
 
+/// The links yield a little, so the first step may leave an error just above the tolerance.
 #[test]
-fn convex_problem_has_the_dense_solvers_answer_and_seldom_needs_that_solver() {
-    let (mut sqp, mut fallbacks) = (Sqp::default(), 0);
+fn convex_problem_has_the_dense_solvers_answer_without_that_solver() {
+    let mut sqp = Sqp::default();
     for seed in 0..300 {
         let (mut problem, start) = random_problem(seed, 3.0);
         let (mut ours, mut dense) = (start.clone(), start.clone());
+        let one_step = Stopping { tolerance: 1e-5, max_iterations: 1 };
+        assert_eq!(sqp.solve(&mut problem, &mut start.clone(), one_step).status, Status::Solved, "{seed}");
         let outcome = sqp.solve(&mut problem, &mut ours, STOPPING);
-        assert!(outcome.status == Status::Solved && outcome.iterations <= 1, "{seed}: {outcome:?}");
+        assert!(outcome.status == Status::Solved && outcome.iterations <= 2, "{seed}: {outcome:?}");
         assert!(problem.limits.violation(&ours) <= 1e-9, "{seed}");
-        fallbacks += problem.dense_hessians;
+        assert_eq!(problem.dense_hessians, 0, "{seed}");
         assert_eq!(outcome, Sqp::default().solve(&mut problem, &mut start.clone(), STOPPING), "{seed}");
 
         problem.shows_blocks = false;
         assert_eq!(sqp.solve(&mut problem, &mut dense, STOPPING).status, Status::Solved);
         assert!(ours.iter().zip(&dense).all(|(ours, dense)| (ours - dense).abs() < 1e-6), "{seed}");
     }
-    assert!(fallbacks <= 30, "{fallbacks}");
 }
 
 #[test]

@@ -30,7 +30,7 @@ fn multiply(rows: &[f64], vector: &[f64], products: &mut Vec<f64>) {
 }
 
 /// One side of a bound or row, as `sign * (value - limit) >= 0`.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Side {
     /// Bounds come first, then rows.
     pub index: usize,

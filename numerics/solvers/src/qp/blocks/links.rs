@@ -15,8 +15,10 @@ use crate::qp::cholesky::HessianFactor;
 use iesim_kernels::{Aligned, Cpu, LANES, accumulate, dot, lines, lines_mut, vectorised};
 
 /// `S` is singular when bounds hold all that a link depends on. So each tie yields by this share of what it would if all
-/// its variables were free. The step is then off by about as much as rounding makes it.
-const GIVE: f64 = 1e-10;
+/// its variables were free. The step is then off by that share, and rounding adds about as much.
+const GIVE: f64 = 1e-8;
+/// A crossing row must be met more closely, so it gets this share of that.
+const ROW_SHARE: f64 = 1e-3;
 /// For a tie that nothing moves.
 const LEAST_GIVE: f64 = 1e-30;
 
@@ -54,6 +56,7 @@ impl Links {
                 }
             }
         });
+        give[links..].iter_mut().for_each(|give| *give *= ROW_SHARE);
         for link in (0..links).rev() {
             let slopes = hessian.slopes[link * links..][..links].iter().zip(&*give);
             give[link] += slopes.map(|(slope, give)| slope * slope * give).sum::<f64>();
@@ -102,8 +105,7 @@ impl Links {
         sums
     }
 
-    /// Returns the forces.
-    pub fn solve(&mut self, round: Round) -> &[f64] {
+    pub fn solve(&mut self, round: Round) {
         let (ties, links) = self.sums.split_at_mut(round.ties());
         self.ties.solve_transposed(ties);
         let reach = self.reach.chunks_exact(ties.len().max(1));
@@ -115,6 +117,10 @@ impl Links {
         accumulate(ties, links.iter().copied().zip(reach));
         self.ties.solve(ties);
         ties.iter_mut().for_each(|force| *force = -*force);
+    }
+
+    /// After [`Links::solve`].
+    pub fn forces(&self) -> &[f64] {
         &self.sums
     }
 }

@@ -5,11 +5,13 @@
 //! join the guess, and all that pull the wrong way leave it. From a warm start that takes few rounds. But it may cycle, and
 //! then the caller must turn to the dense solver.
 
+mod alone;
 mod block;
 mod links;
 
 use super::{FEASIBLE, Side, Subproblem};
 use crate::{Curvature, Limits, Nlp};
+use alone::Alone;
 use block::Block;
 use iesim_kernels::{Aligned, BlockHessian, Groups, LANES, Line, lines, padded};
 use links::Links;
@@ -68,10 +70,13 @@ pub(crate) struct BlockQp {
     layout: Layout,
     blocks: Vec<Block>,
     links: Links,
+    alone: Alone,
     /// Whether the factors of all blocks are out of date, and not just of those that are marked so.
     is_stale: bool,
     /// For each bound and each row: positive if it pushes upwards.
     multipliers: Vec<f64>,
+    /// The next round's guess.
+    next: Vec<Option<Side>>,
     candidates: Vec<(Side, f64)>,
 }
 
@@ -197,7 +202,8 @@ impl BlockQp {
         for (index, block) in blocks.iter_mut().enumerate() {
             block.eliminate(round, index, qp, sums);
         }
-        let forces = self.links.solve(round);
+        self.links.solve(round);
+        let forces = self.links.forces();
         for (index, block) in blocks.iter_mut().enumerate() {
             block.recover(round, index, forces, qp, &mut self.multipliers);
         }
@@ -213,33 +219,45 @@ impl BlockQp {
             return None;
         }
         Side::find_within(limits, qp.target, -FEASIBLE, &mut self.candidates);
-        let mut is_changed = false;
-        for index in 0..self.multipliers.len() {
-            if self.layout.active[index]
-                .is_some_and(|side| side.sign * self.multipliers[index] < -qp.negligible)
-            {
-                self.set(limits, index, None);
-                is_changed = true;
-            }
+        self.next.clear();
+        self.next.extend(
+            self.layout
+                .active
+                .iter()
+                .zip(&self.multipliers)
+                .map(|(side, multiplier)| side.filter(|side| side.sign * multiplier >= -qp.negligible)),
+        );
+        for &(side, _) in &self.candidates {
+            self.next[side.index] = Some(side);
         }
-        for candidate in 0..self.candidates.len() {
-            let (side, _) = self.candidates[candidate];
-            if self.layout.active[side.index].is_none_or(|active| active.sign != side.sign) {
-                self.set(limits, side.index, Some(side));
-                is_changed = true;
-            }
+        for block in 0..self.hessian.blocks.count() {
+            self.revise_block(limits, block, qp);
         }
+        let mut crossing =
+            self.layout.rows.group(self.hessian.blocks.count()).iter().map(|row| limits.variables() + row);
+        self.is_stale = crossing.any(|index| self.next[index] != self.layout.active[index]);
+        std::mem::swap(&mut self.layout.active, &mut self.next);
+        let is_changed = self.layout.active != self.next;
         (is_changed || self.candidates.is_empty()).then_some(is_changed)
     }
 
-    fn set(&mut self, limits: &Limits, index: usize, side: Option<Side>) {
-        self.layout.active[index] = side;
-        match index.checked_sub(limits.variables()) {
-            None => self.blocks[self.layout.homes[index].0].is_stale = true,
-            Some(row) if self.layout.rows.group(self.hessian.blocks.count()).contains(&row) => {
-                self.is_stale = true
+    /// Marks a block whose guess changes. Where rows take part, the block's own QP chooses the guess.
+    fn revise_block(&mut self, limits: &Limits, block: usize, qp: &Subproblem) {
+        let BlockQp { layout, next, candidates, .. } = self;
+        let rows = layout.rows.group(block).iter().map(|row| limits.variables() + row);
+        let all = self.hessian.blocks.group(block).iter().copied().chain(rows.clone());
+        let is_broken = |index| candidates.binary_search_by_key(&index, |(side, _)| side.index).is_ok();
+        let mut active_rows = rows.filter(|&index| next[index].is_some()).peekable();
+        let has_rows = active_rows.peek().is_some();
+        let is_stale =
+            all.clone().any(|index| next[index] != layout.active[index]) || active_rows.any(is_broken);
+        self.blocks[block].is_stale = is_stale;
+        let round = Round { hessian: &self.hessian, shift: self.shift, limits, layout };
+        if is_stale && has_rows && self.alone.solve(round, block, self.links.forces(), qp) {
+            for (own, index) in all.enumerate() {
+                next[index] =
+                    self.alone.active().find(|side| side.index == own).map(|side| Side { index, ..side });
             }
-            Some(row) => self.blocks[self.layout.homes[limits.row(row)[0].0].0].is_stale = true,
         }
     }
 
