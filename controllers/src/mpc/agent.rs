@@ -137,7 +137,7 @@ impl<'a> Agent<'a> {
             memory: Memory::default(),
             failure: Chance::new(belief.failures.solves, belief.seed, name),
             steering: Steering::connect(plant, *terms, ports),
-            rollout: Rollout::new(plant, equipment.output_limits),
+            rollout: Rollout::new(plant, &model, equipment.output_limits),
             offered: Vec::new(),
             levers: Vec::new(),
             plant,

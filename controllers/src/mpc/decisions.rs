@@ -31,17 +31,18 @@ impl Decisions {
 
     fn planned(&self, step: usize, lever: usize, levers: usize, on: bool) -> Option<f64> {
         let plan = if self.remaining.is_empty() { &self.issued } else { &self.remaining };
-        let last_step = (plan.len() / levers).checked_sub(1).filter(|_| !self.last_solve_failed)?;
-        let planned = plan[step.min(last_step) * levers + lever];
+        let last_step = plan.len().checked_sub(levers).filter(|_| !self.last_solve_failed)?;
+        let planned = plan[(step * levers).min(last_step) + lever];
         (planned.on == on).then_some(planned.value)
     }
 
     /// Takes a solve's plan, step by step.
     pub fn adopt(&mut self, plan: impl ExactSizeIterator<Item = Setting> + Clone, levers: usize) {
         self.revisions.resize(plan.len(), [0.0; 2]);
+        let (mut step, mut lever) = (0, 0);
         for (index, Setting { value, on }) in plan.clone().enumerate() {
-            let revision =
-                self.planned(index / levers, index % levers, levers, on).map_or(0.0, |old| value - old);
+            let revision = self.planned(step, lever, levers, on).map_or(0.0, |old| value - old);
+            (step, lever) = if lever + 1 < levers { (step, lever + 1) } else { (step + 1, 0) };
             self.revisions[index] = [revision, self.revisions[index][0]];
         }
         self.remaining.clear();

@@ -33,6 +33,8 @@ pub(super) struct Rollout {
     /// What the costs can read of each step.
     readable: Vec<(usize, Quantity)>,
     states: usize,
+    /// What the networks read of the past: a place among its frames' units, and a quantity there.
+    remembered: Vec<(usize, Quantity)>,
     /// Each unit's outage, disturbances and imposed commands: for all steps, or with foresight for each.
     conditions: Vec<Values>,
     /// The past, the state, the conditions, and for each choice its command, or zero if that is a variable.
@@ -45,7 +47,15 @@ pub(super) struct Rollout {
 }
 
 impl Rollout {
-    pub fn new(plant: &Plant, limits: &OutputLimits) -> Rollout {
+    pub fn new(plant: &Plant, model: &Model, limits: &OutputLimits) -> Rollout {
+        let mut remembered = Vec::new();
+        if let Model::Networks(hybrid) = model {
+            for (place, unit) in
+                (0..plant.members().len()).cycle().take(hybrid.memory() * plant.members().len()).enumerate()
+            {
+                remembered.extend(hybrid.remembered(unit).map(|quantity| (place, quantity)));
+            }
+        }
         let mut readable = Vec::new();
         for (unit, member) in plant.members().iter().enumerate() {
             let commands = member.commands.iter().map(|command| command.quantity);
@@ -62,7 +72,17 @@ impl Rollout {
             }
         }
         let (conditions, inputs, form, recorded_form, commands, predictions) = Default::default();
-        Rollout { readable, states: 0, conditions, inputs, form, recorded_form, commands, predictions }
+        Rollout {
+            readable,
+            states: 0,
+            remembered,
+            conditions,
+            inputs,
+            form,
+            recorded_form,
+            commands,
+            predictions,
+        }
     }
 
     /// Leaves the prediction on the `tape`, which has reopened the last problem's graph.
@@ -87,9 +107,8 @@ impl Rollout {
         self.states
     }
 
-    /// What is not readable stays NaN, so that a cost that needs it cannot go unnoticed.
     pub fn blank_frame<'t>(tape: &'t Tape, plant: &Plant) -> &'t mut [Values<Expr<'t>>] {
-        tape.slice(plant.members().len(), |_| Values::<f64>::default().map(|_| Expr::from(f64::NAN)))
+        tape.slice(plant.members().len(), |_| blank())
     }
 
     /// A step's commands, and the outputs and states at its end.
@@ -135,9 +154,7 @@ impl Rollout {
 
     fn gather_inputs(&mut self, origin: &Origin) {
         self.inputs.clear();
-        for values in origin.past {
-            self.inputs.extend_from_slice(&numbers(values));
-        }
+        self.inputs.extend(self.remembered.iter().map(|&(place, quantity)| origin.past[place][quantity]));
         self.inputs.extend_from_slice(origin.state);
         for values in &self.conditions {
             self.inputs.extend_from_slice(&numbers(values));
@@ -148,7 +165,7 @@ impl Rollout {
 
     fn find_form(&mut self, tape: &Tape, origin: &Origin) {
         self.form.clear();
-        add_flags(&mut self.form, &self.inputs[origin.past.len() * QUANTITIES..], |&input| input == 0.0);
+        add_flags(&mut self.form, &self.inputs[self.remembered.len()..], |&input| input == 0.0);
         add_flags(&mut self.form, &origin.commands.on, |&on| on);
         add_flags(&mut self.form, &origin.commands.choices, |choice| choice.variable.is_some());
         if let Model::Dynamic(dynamic, _) = origin.model {
@@ -164,7 +181,7 @@ impl Rollout {
     fn record(&mut self, tape: &Tape, origin: &Origin) {
         // A zero is a constant, which spares all the work on a unit that is off.
         let inputs = &*tape.slice(self.inputs.len(), |index| {
-            let (input, is_past) = (tape.input(), index < origin.past.len() * QUANTITIES);
+            let (input, is_past) = (tape.input(), index < self.remembered.len());
             if is_past || self.inputs[index] != 0.0 { input } else { 0.0.into() }
         });
         let choices = origin.commands.choices.len();
@@ -204,11 +221,15 @@ impl Rollout {
         mut take: impl FnMut(Expr<'t>),
     ) {
         let (units, known) = (origin.situation.measured.len(), origin.past.len());
-        let given = frames(tape, known + self.conditions.len(), |input| inputs[input]);
+        let (past, conditions) = inputs.split_at(self.remembered.len());
+        let conditions = frames(tape, self.conditions.len(), |input| conditions[input]);
         let all = tape.slice(known + origin.steps() * units, |index| match index.checked_sub(known) {
-            None => given[index],
-            Some(ahead) => given[known + ahead % self.conditions.len()],
+            None => blank(),
+            Some(ahead) => conditions[ahead % conditions.len()],
         });
+        for (&(place, quantity), &input) in self.remembered.iter().zip(past) {
+            all[place][quantity] = input;
+        }
         for step in 0..origin.steps() {
             let (past, frame) = all[..known + (step + 1) * units].split_at_mut(known + step * units);
             origin.put_commands(step, frame, |choice| commands[choice]);
@@ -314,6 +335,12 @@ impl Origin<'_> {
             }
         }
     }
+}
+
+/// What is never filled in stays NaN, so that reading it cannot go unnoticed.
+#[inline(always)]
+fn blank<'t>() -> Values<Expr<'t>> {
+    Values::<f64>::default().map(|_| f64::NAN.into())
 }
 
 #[inline(always)]

@@ -45,6 +45,17 @@ impl<'p> Hybrid<'p> {
         delays.map(|delays| delays.inputs.max(delays.outputs)).max().unwrap_or(1)
     }
 
+    /// What a step may read of a unit's past frames.
+    pub fn remembered(&self, unit: usize) -> impl Iterator<Item = Quantity> {
+        let purpose = self.models[unit].iter().map(|model| &model.about.purpose);
+        let of_network = purpose.flat_map(|purpose| purpose.inputs.iter().chain(&purpose.outputs)).copied();
+        let member = &self.plant.members()[unit];
+        let of_water = [Outlet, Warm].into_iter().filter(|_| member.water.is_some());
+        let of_room = [Room, Walls].into_iter().filter(|_| member.zone.is_some());
+        let carried = member.flows().filter(|_| member.is_passive()).chain(member.store.map(|_| Soc));
+        of_network.chain(of_water).chain(of_room).chain(carried)
+    }
+
     /// Adds the outputs that follow from the disturbances in `frame` without a network. For a unit that follows the
     /// weather, that is its power before any curtailment.
     pub fn expose(&self, frame: &mut [Values]) {

@@ -101,8 +101,13 @@ impl Curvature {
                 }
             }
             let (rows, hessians) = (count.next_multiple_of(ROWS_AT_ONCE), &mut hessians[first * size..]);
-            squares.multiply(cpu, lines(bends), length, &mut hessians[..rows * size]);
-            paths.multiply(cpu, lines(slopes), first_width, &mut lines_mut(moves)[..rows * paths.width]);
+            squares.multiply(cpu, (lines(bends), length), |_| None, &mut hessians[..rows * size]);
+            paths.multiply(
+                cpu,
+                (lines(slopes), first_width),
+                |_| None,
+                &mut lines_mut(moves)[..rows * paths.width],
+            );
             for pass in 0..count {
                 let (trace, bends) =
                     (traces[(first + pass) * length..].as_flattened(), &bends[pass * length * LANES..]);

@@ -40,22 +40,35 @@ impl Columns {
         columns
     }
 
-    /// Each row of `left`, whose lines are `stride`, times this matrix. The `results` are a multiple of [`ROWS_AT_ONCE`] rows.
+    /// Each row of `left`, whose lines are `stride`, times this matrix; and then entry by entry times its `factors`, if it has
+    /// any. The `results` are a multiple of [`ROWS_AT_ONCE`] rows.
     #[inline(always)]
-    pub fn multiply(&self, cpu: impl Cpu, left: &[Line], stride: usize, results: &mut [Line]) {
+    pub fn multiply<'f>(
+        &self,
+        cpu: impl Cpu,
+        (left, stride): (&[Line], usize),
+        factors: impl Fn(usize) -> Option<&'f [Line]>,
+        results: &mut [Line],
+    ) {
         let width = self.width;
         in_blocks!(0..width, [1, 2; 3], |first, N| {
             let columns = self.starting_at::<N>(first);
-            let (mut left, mut results) = (left, &mut *results);
-            while !results.is_empty() {
-                let (block, own);
-                (block, left) = left.split_at(ROWS_AT_ONCE * stride);
-                (own, results) = results.split_at_mut(ROWS_AT_ONCE * width);
-                let rows = std::array::from_fn(|row| block[row * stride..].as_flattened());
-                let sums: [[Line; N]; ROWS_AT_ONCE] = product(cpu, [[ZERO; N]; ROWS_AT_ONCE], rows, columns);
+            let mut top = 0;
+            while top * width < results.len() {
+                let mut rows = [&[][..]; ROWS_AT_ONCE];
                 for row in 0..ROWS_AT_ONCE {
-                    own[row * width + first..][..N].copy_from_slice(&sums[row]);
+                    rows[row] = left[(top + row) * stride..].as_flattened();
                 }
+                let sums = product(cpu, [[ZERO; N]; ROWS_AT_ONCE], rows, columns);
+                for (row, mut sums) in (top..).zip(sums) {
+                    if let Some(factors) = factors(row) {
+                        for (sum, factor) in sums.iter_mut().zip(&factors[first..first + N]) {
+                            *sum = cpu.mul(*sum, *factor);
+                        }
+                    }
+                    results[row * width + first..][..N].copy_from_slice(&sums);
+                }
+                top += ROWS_AT_ONCE;
             }
         });
     }

@@ -10,7 +10,7 @@ mod passes;
 pub(crate) use curvature::{Curvature, triangle_lines};
 pub use layer::Layer;
 pub(crate) use layer::ROWS_AT_ONCE;
-pub(crate) use passes::Passes;
+pub(crate) use passes::{Passes, Rounds};
 
 use iesim_kernels::{Cpu, Line, ZERO, in_blocks, lines, lines_mut, padded, product, sigmoid, vectorised};
 use serde::{Deserialize, Serialize};

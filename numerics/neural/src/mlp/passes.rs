@@ -4,7 +4,7 @@
 //! *round*, which takes all of them through each layer in turn.
 
 use super::{Activation, Layer, Mlp};
-use iesim_kernels::{Aligned, Cpu, LANES, Line, ZERO, dot, lines, lines_mut, sigmoid, vectorised};
+use iesim_kernels::{Aligned, Cpu, LANES, Line, ZERO, dot, lines, lines_mut, sigmoid};
 use std::sync::Arc;
 
 /// The most lines of neurons that are summed in registers.
@@ -28,27 +28,47 @@ struct Neurons {
     result: usize,
 }
 
+/// An order in which passes are made.
+#[derive(Clone, Default)]
+pub(crate) struct Rounds {
+    /// Each argument with its place in the memory, the neurons, and for each round where those of both lists end.
+    arguments: Vec<[u32; 2]>,
+    neurons: Vec<Neurons>,
+    ends: Vec<(usize, usize)>,
+    /// Those of the round that is being added.
+    waiting: Vec<Neurons>,
+}
+
+impl Rounds {
+    pub fn clear(&mut self) {
+        self.arguments.clear();
+        self.neurons.clear();
+        self.ends.clear();
+        self.ends.push((0, 0));
+    }
+
+    /// Returns the round's index, unless it is empty.
+    pub fn end_round(&mut self) -> Option<usize> {
+        for depth in 0..=self.waiting.iter().map(|neurons| neurons.depth).max()? {
+            self.neurons.extend(self.waiting.iter().filter(|neurons| neurons.depth == depth));
+        }
+        self.waiting.clear();
+        self.ends.push((self.arguments.len(), self.neurons.len()));
+        Some(self.ends.len() - 2)
+    }
+}
+
 #[derive(Clone, Default)]
 pub(crate) struct Passes {
     /// For each network its neurons, with places that count from the start of a pass's trace or results.
     networks: Vec<(Arc<Mlp>, Vec<Neurons>)>,
     weights: Aligned,
-    /// Each argument with its place in the memory, the neurons, and for each round where those of both lists end.
-    arguments: Vec<(usize, usize)>,
-    neurons: Vec<Neurons>,
-    round_ends: Vec<(usize, usize)>,
-    /// Those of the round that is being added.
-    waiting: Vec<Neurons>,
     /// The passes' padded inputs, and their traces without the outputs.
     memory: Aligned,
 }
 
 impl Passes {
     pub fn clear(&mut self, networks: &[Arc<Mlp>]) {
-        self.arguments.clear();
-        self.neurons.clear();
-        self.round_ends.clear();
-        self.round_ends.push((0, 0));
         self.memory.resize(0);
         if !self.networks.iter().map(|(mlp, _)| Arc::as_ptr(mlp)).eq(networks.iter().map(Arc::as_ptr)) {
             let mut weights = Vec::new();
@@ -64,27 +84,26 @@ impl Passes {
         start
     }
 
-    /// Adds a pass to the round. Its arguments follow each other from `first_argument` on, and so do its results.
-    pub fn add(&mut self, network: usize, first_argument: usize, trace: usize, first_result: usize) {
-        let (inputs, hidden) = (self.networks[network].0.inputs(), self.networks[network].0.hidden_lines());
+    /// Adds a pass to the open round of each order. Its arguments follow each other from `first_argument` on, and so do its
+    /// results.
+    pub fn add<'r>(
+        &mut self,
+        network: usize,
+        [first_argument, trace, first_result]: [usize; 3],
+        orders: impl Iterator<Item = &'r mut Rounds>,
+    ) {
+        let inputs = self.networks[network].0.inputs();
         let own = self.reserve(inputs.div_ceil(LANES));
-        assert!(trace + hidden <= own, "the trace has been reserved");
-        self.arguments.extend((0..inputs).map(|input| (first_argument + input, own * LANES + input)));
-        self.waiting.extend(self.networks[network].1.iter().map(|&neurons| Neurons {
-            inputs: if neurons.depth == 0 { own } else { trace + neurons.inputs },
-            result: neurons.result + if neurons.activation.is_some() { trace } else { first_result },
-            ..neurons
-        }));
-    }
-
-    /// Returns the round's index, unless it is empty.
-    pub fn end_round(&mut self) -> Option<usize> {
-        for depth in 0..=self.waiting.iter().map(|neurons| neurons.depth).max()? {
-            self.neurons.extend(self.waiting.iter().filter(|neurons| neurons.depth == depth));
+        for rounds in orders {
+            let places =
+                (0..inputs).map(|input| [(first_argument + input) as u32, (own * LANES + input) as u32]);
+            rounds.arguments.extend(places);
+            rounds.waiting.extend(self.networks[network].1.iter().map(|&neurons| Neurons {
+                inputs: if neurons.depth == 0 { own } else { trace + neurons.inputs },
+                result: neurons.result + if neurons.activation.is_some() { trace } else { first_result },
+                ..neurons
+            }));
         }
-        self.waiting.clear();
-        self.round_ends.push((self.arguments.len(), self.neurons.len()));
-        Some(self.round_ends.len() - 2)
     }
 
     /// The memory from this line on.
@@ -94,15 +113,18 @@ impl Passes {
 
     /// `argument` gives one from the `values`, among which the results are written.
     #[inline(always)]
-    pub fn run(&mut self, round: usize, values: &mut [f64], argument: impl Fn(&[f64], usize) -> f64) {
-        let (start, end) = (self.round_ends[round], self.round_ends[round + 1]);
-        let memory = &mut self.memory[..];
-        for &(index, place) in &self.arguments[start.0..end.0] {
-            memory[place] = argument(values, index);
+    pub fn run(
+        &mut self,
+        cpu: impl Cpu,
+        (rounds, round): (&Rounds, usize),
+        values: &mut [f64],
+        argument: impl Fn(&[f64], usize) -> f64,
+    ) {
+        let (start, end, memory) = (rounds.ends[round], rounds.ends[round + 1], &mut self.memory[..]);
+        for &[index, place] in &rounds.arguments[start.0..end.0] {
+            memory[place as usize] = argument(values, index as usize);
         }
-        let (weights, memory, neurons) =
-            (lines(&self.weights), lines_mut(memory), &self.neurons[start.1..end.1]);
-        vectorised!(|cpu| run_neurons(cpu, neurons, weights, memory, values));
+        run_neurons(cpu, &rounds.neurons[start.1..end.1], lines(&self.weights), lines_mut(memory), values);
     }
 }
 

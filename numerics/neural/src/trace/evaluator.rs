@@ -1,11 +1,10 @@
 //! Runs a [`Program`]: its values, the derivatives of each operation, and the gradient by a reverse sweep.
 
 use super::graph::{Graph, Kind, Term};
-use super::program::{Code, Edge, Pass, Program, Step};
+use super::program::{Code, Edge, Pass, Program, Sequence, Step};
 use super::shape::Shape;
 use crate::mlp::{Curvature, ROWS_AT_ONCE, triangle_lines};
 use iesim_kernels::{Aligned, Cpu, LANES, Line, lines, lines_mut, vectorised};
-use std::ops::Range;
 
 /// Working memory. Call [`Evaluator::prepare`] for each new graph; then each method builds on the one before.
 #[derive(Clone, Default)]
@@ -13,6 +12,8 @@ pub(super) struct Evaluator {
     shape: Shape,
     pub program: Program,
     pub factors: Aligned,
+    /// Whether the values that depend on no variable have been found.
+    has_constants: bool,
     /// For each slot.
     values: Vec<f64>,
     adjoints: Vec<f64>,
@@ -30,7 +31,7 @@ pub(super) struct Evaluator {
 }
 
 impl Evaluator {
-    /// Takes the graph's numbers, and computes all that depends on no variable. True if it had to compile the graph.
+    /// Takes the graph's numbers. True if it had to compile the graph.
     pub fn prepare(&mut self, graph: &Graph) -> bool {
         let is_new = self.shape.update(graph);
         if is_new {
@@ -56,7 +57,7 @@ impl Evaluator {
                 }
             }
         }
-        self.run(0..self.program.first_varying);
+        self.has_constants = false;
         is_new
     }
 
@@ -90,7 +91,8 @@ impl Evaluator {
 
     pub fn objective(&mut self, graph: &Graph, x: &[f64]) -> f64 {
         self.values[1..=graph.variables.len()].copy_from_slice(x);
-        self.run(self.program.first_varying..self.program.steps.len());
+        vectorised!(|cpu| self.run(cpu));
+        self.has_constants = true;
         let mut objective = 0.0;
         for ((cost, &slot), slope) in graph.costs.iter().zip(&self.cost_slots).zip(&mut self.cost_slopes) {
             let x = self.values[slot as usize] * cost.of.scale + cost.of.offset;
@@ -103,38 +105,27 @@ impl Evaluator {
     }
 
     /// Also leaves the slopes of the scalar operations among the factors.
-    fn run(&mut self, steps: Range<usize>) {
-        let mut next = steps.start;
-        while next < steps.end {
-            next += self.run_scalars(next..steps.end);
-            if let Some(step) = self.program.steps[..steps.end].get(next) {
-                let (round, Program { passes, sources, scales, offsets, .. }) =
-                    (step.result as usize, &mut self.program);
-                passes.run(round, &mut self.values, |values, argument| {
-                    values[sources[argument] as usize] * scales[argument] + offsets[argument]
-                });
-                next += 1;
-            }
-        }
-    }
-
-    /// Stops at the first networks, and returns how many steps it has done.
-    fn run_scalars(&mut self, steps: Range<usize>) -> usize {
-        let Program { sources, scales, offsets, functions, .. } = &self.program;
+    #[inline(always)]
+    fn run(&mut self, cpu: impl Cpu) {
+        let Program { sequences, passes, sources, scales, offsets, functions, .. } = &mut self.program;
+        let Sequence { steps, rounds } = &sequences[usize::from(self.has_constants)];
+        let (sources, scales, offsets) = (&sources[..], &scales[..], &offsets[..]);
         let (values, factors) = (&mut self.values[..], &mut self.factors[..]);
-        for (done, step) in self.program.steps[steps.clone()].iter().enumerate() {
+        for step in steps {
             let first = step.first as usize;
             // SAFETY: the program's slots index `values`. A step's arguments, of which it has as many as its code reads,
             // index the program's lists and `factors`.
             unsafe {
                 let value =
-                    |argument: usize| *values.get_unchecked(*sources.get_unchecked(argument) as usize);
-                let scale = |argument: usize| *scales.get_unchecked(argument);
-                let term =
-                    |argument: usize| value(argument) * scale(argument) + *offsets.get_unchecked(argument);
+                    |values: &[f64], at: usize| *values.get_unchecked(*sources.get_unchecked(at) as usize);
+                let scale = |at: usize| *scales.get_unchecked(at);
+                let argument =
+                    |values: &[f64], at: usize| value(values, at) * scale(at) + *offsets.get_unchecked(at);
+                let term = |at: usize| argument(values, at);
                 let result = match step.code {
                     Code::Sum => {
-                        let term = |argument: usize| value(argument) * *factors.get_unchecked(argument);
+                        let term =
+                            |argument: usize| value(values, argument) * *factors.get_unchecked(argument);
                         let (mut sum, mut argument) = (*offsets.get_unchecked(first), first);
                         loop {
                             sum += term(argument) + term(argument + 1);
@@ -163,12 +154,14 @@ impl Evaluator {
                         *factors.get_unchecked_mut(first) = function.derivatives(x, y)[0] * scale(first);
                         y
                     }
-                    Code::Networks => return done,
+                    Code::Networks => {
+                        passes.run(cpu, (rounds, step.result as usize), values, argument);
+                        continue;
+                    }
                 };
                 *values.get_unchecked_mut(step.result as usize) = result;
             }
         }
-        steps.len()
     }
 
     /// Leaves the networks' Jacobians among the factors.
@@ -180,15 +173,14 @@ impl Evaluator {
             let (width, outputs) = (mlp.inputs().div_ceil(LANES), mlp.outputs());
             let rows = (passes.len() * outputs).next_multiple_of(ROWS_AT_ONCE);
             let rows = &mut lines_mut(&mut factors[first.jacobian..])[..rows * width];
-            mlp.jacobians(cpu, passes.len(), all.traces(first.trace), rows, &mut deltas[network]);
-            for (index, pass) in passes.iter().enumerate() {
-                let rows = &mut rows[index * outputs * width..];
-                for (column, scales) in scales_of(pass, scales, width).iter().enumerate() {
-                    for output in 0..outputs {
-                        rows[output * width + column] = cpu.mul(rows[output * width + column], *scales);
-                    }
-                }
-            }
+            let scales = |pass: usize| scales_of(&passes[pass], scales, width);
+            mlp.jacobians(
+                cpu,
+                &all.traces(first.trace)[..passes.len() * mlp.hidden_lines()],
+                (passes.len(), scales),
+                rows,
+                &mut deltas[network],
+            );
         });
     }
 

@@ -7,7 +7,7 @@
 use super::Function;
 use super::graph::{CONSTANT, Graph, Kind, Term};
 use super::simplify::{Node, Simplified};
-use crate::mlp::{Passes, ROWS_AT_ONCE, triangle_lines};
+use crate::mlp::{Passes, ROWS_AT_ONCE, Rounds, triangle_lines};
 use iesim_kernels::{Groups, LANES, padded};
 use std::ops::Range;
 
@@ -58,6 +58,12 @@ pub(super) struct Edge {
 }
 
 #[derive(Clone, Default)]
+pub(super) struct Sequence {
+    pub steps: Vec<Step>,
+    pub rounds: Rounds,
+}
+
+#[derive(Clone, Default)]
 pub(super) struct Program {
     /// Of each of the graph's nodes that is used.
     pub slots: Vec<u32>,
@@ -66,9 +72,9 @@ pub(super) struct Program {
     pub is_sum: Vec<bool>,
     /// The inputs that are used, with their slots.
     pub inputs: Vec<(usize, usize)>,
-    /// Those that depend on no variable come first.
-    pub steps: Vec<Step>,
-    pub first_varying: usize,
+    /// All the work, and that which depends on a variable. The first point does all of it, so that the constant networks
+    /// run beside the others.
+    pub sequences: [Sequence; 2],
     pub functions: Vec<Function>,
     pub passes: Passes,
     /// By network, the passes that depend on a variable. Their traces and their Jacobians follow each other.
@@ -89,7 +95,7 @@ pub(super) struct Program {
     /// All that follows is working memory.
     varying_passes: Vec<Pass>,
     simplified: Simplified,
-    /// For each node, the most networks that lie between it and the variables; or the inputs, if it does not vary.
+    /// For each node, the most networks that lie between it and the variables or inputs.
     depths: Vec<usize>,
     order: Groups<usize>,
     /// For each network, the places of its next varying pass.
@@ -105,14 +111,12 @@ impl Program {
         self.start(graph, &simplified);
         self.reserve_batches(graph, &simplified);
         for group in 0..order.count() {
-            if group == order.count() / 2 {
-                self.first_varying = self.steps.len();
-            }
             for &operation in order.group(group) {
                 self.add_operation(graph, &simplified, operation);
             }
-            if let Some(round) = self.passes.end_round() {
-                self.steps.push(Step { code: Code::Networks, first: 0, end: 0, result: round as u32 });
+            for Sequence { steps, rounds } in &mut self.sequences {
+                let step = |round| Step { code: Code::Networks, first: 0, end: 0, result: round as u32 };
+                steps.extend(rounds.end_round().map(step));
             }
         }
         // A network's scales are read in whole lines.
@@ -125,10 +129,9 @@ impl Program {
         (self.simplified, self.order) = (simplified, order);
     }
 
-    /// Groups the networks that can run side by side, and the scalar operations between them. The first half of the groups
-    /// is constant.
+    /// Groups the networks that can run side by side, and the scalar operations between them.
     fn sort_operations(&mut self, graph: &Graph, simplified: &Simplified, order: &mut Groups<usize>) {
-        let Simplified { nodes, operations, terms, .. } = simplified;
+        let Simplified { operations, terms, .. } = simplified;
         let depths = &mut self.depths;
         depths.clear();
         depths.resize(graph.nodes, 0);
@@ -136,24 +139,23 @@ impl Program {
         let mut deepest = 0;
         for (index, own) in operations {
             let results = graph.operations[*index].results.clone();
-            let alike = terms[own.clone()]
-                .iter()
-                .filter(|term| nodes[term.node].varies == nodes[results.start].varies);
-            let depth = alike.map(|term| depths[term.node]).max().unwrap_or(0) + is_network(*index);
+            let depth = terms[own.clone()].iter().map(|term| depths[term.node]).max().unwrap_or(0)
+                + is_network(*index);
             depths[results].fill(depth);
             deepest = deepest.max(depth);
         }
-        let half = 2 * deepest + 1;
-        let groups = operations.iter().map(|&(index, _)| {
-            let result = graph.operations[index].results.start;
-            half * usize::from(nodes[result].varies) + 2 * depths[result] - is_network(index)
-        });
-        order.sort(2 * half, groups.zip(0..));
+        let groups = operations
+            .iter()
+            .map(|&(index, _)| 2 * depths[graph.operations[index].results.start] - is_network(index));
+        order.sort(2 * deepest + 1, groups.zip(0..));
     }
 
     /// Forgets the last program, and gives the variables and inputs their slots.
     fn start(&mut self, graph: &Graph, simplified: &Simplified) {
-        self.steps.clear();
+        for Sequence { steps, rounds } in &mut self.sequences {
+            steps.clear();
+            rounds.clear();
+        }
         self.functions.clear();
         self.passes.clear(&graph.networks);
         self.varying_passes.clear();
@@ -250,7 +252,9 @@ impl Program {
         let needed = if matches!(code, Code::Function(_)) { 1 } else { 2 };
         assert!(self.sources.len() >= first + needed && operation.results.len() == 1);
         let step = Step { code, first: first as u32, end: self.sources.len() as u32, result: result as u32 };
-        self.steps.push(step);
+        for sequence in &mut self.sequences[..=usize::from(self.varies[result])] {
+            sequence.steps.push(step);
+        }
         self.add_edges(result, arguments, first);
         self.add_scalar_bends(step);
     }
@@ -290,16 +294,17 @@ impl Program {
     fn add_pass(&mut self, graph: &Graph, network: usize, arguments: Range<usize>, result: usize) {
         let (mlp, first) = (&graph.networks[network], arguments.start);
         assert!(arguments.len() == mlp.inputs() && result + mlp.outputs() == self.varies.len());
+        let orders = self.sequences.iter_mut().map(|sequence| &mut sequence.rounds);
         if !self.varies[result] {
             let trace = self.passes.reserve(mlp.hidden_lines());
-            return self.passes.add(network, first, trace, result);
+            return self.passes.add(network, [first, trace, result], orders.take(1));
         }
         let (next, width) = (&mut self.next_passes[network], padded(mlp.inputs()));
         let pass = Pass { first, result, ..*next };
         next.trace += mlp.hidden_lines();
         next.jacobian += mlp.outputs() * width;
         next.hessian += triangle_lines(mlp.inputs()) * LANES;
-        self.passes.add(network, first, pass.trace, result);
+        self.passes.add(network, [first, pass.trace, result], orders);
         self.varying_passes.push(pass);
         for output in 0..mlp.outputs() {
             self.add_edges(result + output, arguments.clone(), pass.jacobian + output * width);
