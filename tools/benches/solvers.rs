@@ -105,6 +105,7 @@ fn main() -> binary::Fallible {
         recorded::record(&iesim_experiments::Experiment::load("reference", &["seed=1"])?, PROBLEMS)
     {
         println!("{name}: {} problems from the reference day", problems.len());
+        problems.iter_mut().for_each(Problem::forget_earlier_curvature);
         let (mut casadi, mut solves) = (Casadi::start(&problems)?, [const { Vec::new() }; 4]);
         // Taking turns, all meet the same load on the machine.
         for (index, problem) in problems.iter_mut().enumerate() {

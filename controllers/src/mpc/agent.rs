@@ -11,7 +11,7 @@ use crate::failures::Chance;
 use crate::sensors::Sensors;
 use crate::{ESTIMATE, Estimate, Outlook, actuators};
 use iesim_engine::{Context, Input, ModuleError, Output, Ports, Time};
-use iesim_neural::trace::Tape;
+use iesim_neural::trace::{EarlierBends, Tape};
 use iesim_plant_models::Quantity::Power;
 use iesim_plant_models::records::{PLAN, Plan, Solve, solve_signal};
 use iesim_plant_models::signals::{PRICE, PastDisturbances, PresentDisturbances, REGULATION};
@@ -75,6 +75,8 @@ pub(super) struct Memory {
     /// What the model would have said of the step that just ended.
     expected: Vec<Values>,
     pub decisions: Decisions,
+    /// The model's curvature, as a solve last found it.
+    curvature: EarlierBends,
 }
 
 /// Where an agent learns of the plant.
@@ -289,6 +291,7 @@ impl<'a> Agent<'a> {
         horizon.add_costs(strategy, commands, rollout, matches!(model, Model::Steady(_)));
         tape.swap_graph(&mut problem.graph);
         problem.evaluator.prepare(&problem.graph);
+        problem.earlier.copy_from(&memory.curvature);
         self.x.clone_from(&problem.start);
         let stopping = problem.stopping;
         let outcome = match self.failure.strikes(now) {
@@ -306,7 +309,11 @@ impl<'a> Agent<'a> {
                 on: choice.on,
             };
             decisions.adopt(commands.choices.iter().map(setting), levers.len());
+            if strategy.carries_curvature() {
+                problem.evaluator.hand_on(&mut memory.curvature);
+            }
         } else {
+            memory.curvature.clear();
             decisions.note_failure();
         }
         decisions.issued.clear();

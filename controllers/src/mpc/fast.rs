@@ -116,6 +116,10 @@ impl Strategy for Following<'_> {
         true
     }
 
+    fn carries_curvature(&self) -> bool {
+        false
+    }
+
     /// The upper layer's commands, but the batteries share out the tracking error.
     fn rule(&self, situation: &Situation, lever: &Lever, time: Time) -> f64 {
         let members = situation.plant.members();

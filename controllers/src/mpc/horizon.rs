@@ -66,6 +66,9 @@ pub(super) trait Strategy {
     /// Whether it leaves it to the stores of a bus to make up for what its units do, as they will by themselves.
     fn leans_on_stores(&self) -> bool;
 
+    /// Whether a solve starts from the model's curvature in the ones before. That does not pay where Gauss-Newton is enough.
+    fn carries_curvature(&self) -> bool;
+
     /// A command that needs no solver: the start of a cold solve, and the last resort after failed ones.
     fn rule(&self, situation: &Situation, lever: &Lever, time: Time) -> f64;
 

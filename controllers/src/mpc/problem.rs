@@ -1,11 +1,11 @@
 //! One real-time problem, complete enough to be solved again anywhere.
 
 use iesim_kernels::{BlockHessian, Groups};
-use iesim_neural::trace::{Bends, Graph, Objective};
+use iesim_neural::trace::{Bends, EarlierBends, Graph, Objective};
 use iesim_solvers::{Curvature, Limits, Nlp, Stopping};
 use serde::{Deserialize, Serialize};
 
-/// Format 2 adds the graph's inputs and its kept part.
+/// Format 2 adds the graph's inputs and its kept part, and the earlier curvature.
 const FORMAT: u32 = 2;
 const PLAIN_FORMAT: u32 = 1;
 
@@ -18,14 +18,17 @@ pub struct Problem {
     pub(super) steps: Vec<usize>,
     pub(super) limits: Limits,
     pub(super) graph: Graph,
+    /// The model's curvature in the problems before, as a first guess for the SQP.
+    #[serde(default)]
+    pub(super) earlier: EarlierBends,
     #[serde(skip)]
     pub(super) evaluator: Objective,
 }
 
 impl Problem {
     pub(super) fn new(stopping: Stopping) -> Problem {
-        let (start, steps, limits, graph, evaluator) = Default::default();
-        Problem { format: FORMAT, start, stopping, steps, limits, graph, evaluator }
+        let (start, steps, limits, graph, earlier, evaluator) = Default::default();
+        Problem { format: FORMAT, start, stopping, steps, limits, graph, earlier, evaluator }
     }
 
     /// Is solved to the same bits when it is read back.
@@ -35,7 +38,13 @@ impl Problem {
 
     /// For other tools: with all that is constant folded away, and the graph in the order of time.
     pub fn to_plain_json(&self) -> String {
-        Problem { format: PLAIN_FORMAT, graph: self.graph.plain(&self.steps), ..self.clone() }.to_json()
+        let (graph, earlier) = (self.graph.plain(&self.steps), EarlierBends::default());
+        Problem { format: PLAIN_FORMAT, graph, earlier, ..self.clone() }.to_json()
+    }
+
+    /// Leaves our SQP no more to start from than any other solver has.
+    pub fn forget_earlier_curvature(&mut self) {
+        self.earlier.clear();
     }
 
     pub fn from_json(text: &str) -> Result<Problem, String> {
@@ -77,7 +86,11 @@ impl Nlp for Problem {
     }
 
     fn hessian(&mut self, curvature: Curvature, hessian: &mut [f64], _stride: usize) {
-        self.evaluator.hessian(&self.graph, bends(curvature), hessian);
+        self.evaluator.hessian(&self.graph, bends(curvature, &self.earlier), hessian);
+    }
+
+    fn has_earlier_curvature(&self) -> bool {
+        self.evaluator.fits(&self.earlier)
     }
 
     fn blocks(&self) -> Option<&Groups<usize>> {
@@ -85,15 +98,16 @@ impl Nlp for Problem {
     }
 
     fn block_hessian(&mut self, curvature: Curvature) -> Option<&mut BlockHessian> {
-        self.evaluator.block_hessian(&self.graph, bends(curvature))
+        self.evaluator.block_hessian(&self.graph, bends(curvature, &self.earlier))
     }
 }
 
-fn bends(curvature: Curvature) -> Bends {
+fn bends(curvature: Curvature, earlier: &EarlierBends) -> Bends<'_> {
     match curvature {
         Curvature::GaussNewton => Bends::Ignored,
         Curvature::Exact => Bends::Exact,
         Curvature::Predicted => Bends::Predicted,
         Curvature::Recent => Bends::Kept,
+        Curvature::Earlier => Bends::Earlier(earlier),
     }
 }

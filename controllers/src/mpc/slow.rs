@@ -77,6 +77,10 @@ impl Strategy for SlowSettings {
         false
     }
 
+    fn carries_curvature(&self) -> bool {
+        true
+    }
+
     /// The schedule's own commands, with the water at the nominal flow that it assumed.
     fn rule(&self, situation: &Situation, lever: &Lever, time: Time) -> f64 {
         let planned = situation.plan.units[lever.unit].command[situation.plan.step_at(time)];

@@ -1,7 +1,7 @@
 //! Kept graphs against fresh ones, and Hessians in blocks against dense ones.
 
 use iesim_engine::Random;
-use iesim_neural::trace::{Bends, Expr, Function, Graph, Objective, Tape};
+use iesim_neural::trace::{Bends, EarlierBends, Expr, Function, Graph, Objective, Tape};
 use iesim_neural::{Activation, Layer, Mlp};
 use std::sync::Arc;
 
@@ -214,4 +214,29 @@ fn predicted_hessian_weighs_the_curvature_by_the_linear_models_residual() {
         hessian[0]
     });
     assert_eq!(hessians, [4.0, 16.0 + 2.0 * 4.0, 16.0 + 2.0 * 4.0, 16.0 + 2.0 * 5.0]);
+}
+
+#[test]
+fn curvature_is_handed_on_to_a_graph_of_the_same_shape_only() {
+    let hessian = |objective: &mut Objective, graph: &Graph, x: &[f64], bends: Bends| {
+        let mut hessian = vec![0.0; x.len() * x.len().next_multiple_of(8)];
+        objective.prepare(graph);
+        objective.value(graph, x);
+        objective.gradient(graph, &mut x.to_vec());
+        objective.hessian(graph, bends, &mut hessian);
+        hessian
+    };
+    let ((graph, x), mut earlier) = (water_loop(1, |unit| unit, false), EarlierBends::default());
+    let (mut first, mut second) = (Objective::default(), Objective::default());
+    let exact = hessian(&mut first, &graph, &x, Bends::Exact);
+    first.hand_on(&mut earlier);
+    assert_eq!(hessian(&mut second, &graph, &x, Bends::Earlier(&earlier)), exact);
+    second.hand_on(&mut earlier);
+    assert!(second.fits(&earlier));
+
+    let (other, x) = water_loop(1, |unit| unit, true);
+    let gauss_newton = hessian(&mut second, &other, &x, Bends::Ignored);
+    assert_eq!(hessian(&mut second, &other, &x, Bends::Earlier(&earlier)), gauss_newton);
+    second.hand_on(&mut earlier);
+    assert!(!first.fits(&earlier) && !second.fits(&earlier));
 }

@@ -17,6 +17,8 @@ pub enum Curvature {
     Predicted,
     /// Gauss-Newton here, with the model's curvature from the last of those two. Nearly as cheap as Gauss-Newton.
     Recent,
+    /// The same with the curvature of an earlier problem, if this one [has that](Nlp::has_earlier_curvature).
+    Earlier,
 }
 
 /// Minimise a smooth objective within linear [`Limits`]. Variables are scaled to about one.
@@ -34,6 +36,10 @@ pub trait Nlp {
     /// Overwrites entry `(i, j)`, `j <= i`, at `hessian[i * stride + j]`. `stride` is the number of variables
     /// rounded up to a multiple of eight; the rest of each row may be overwritten with any finite values.
     fn hessian(&mut self, curvature: Curvature, hessian: &mut [f64], stride: usize);
+
+    fn has_earlier_curvature(&self) -> bool {
+        false
+    }
 
     /// The variables of each block, if the problem can also give its Hessian in blocks.
     fn blocks(&self) -> Option<&Groups<usize>> {

@@ -10,6 +10,7 @@ const ARMIJO: f64 = 1e-4;
 const ROUNDING: f64 = 1e-11;
 /// Each cheaper Hessian is kept up while every step shrinks the optimality error by its factor.
 const GAUSS_NEWTON_CONTRACTION: f64 = 0.005;
+const EARLIER_CONTRACTION: f64 = 0.03;
 const RECENT_CONTRACTION: f64 = 0.05;
 /// A limit is not given up for a multiplier of the wrong sign that is below this share of the tolerance.
 const NEGLIGIBLE: f64 = 0.01;
@@ -52,7 +53,9 @@ impl Sqp {
         self.active_rows.clear();
         self.active_rows.reserve(problem.limits().rows());
         outcome.objective = problem.objective(x);
-        let (mut curvature, mut last_error, mut shift) = (Curvature::GaussNewton, f64::INFINITY, 0.0);
+        let mut curvature =
+            if problem.has_earlier_curvature() { Curvature::Earlier } else { Curvature::GaussNewton };
+        let (mut last_error, mut shift) = (f64::INFINITY, 0.0);
         loop {
             problem.gradient(&mut self.gradient);
             if !(outcome.objective + self.gradient.iter().sum::<f64>()).is_finite() {
@@ -68,6 +71,7 @@ impl Sqp {
             // Far from the answer Gauss-Newton is the better guide; close by, only Newton converges fast.
             curvature = match curvature {
                 Curvature::GaussNewton if error <= GAUSS_NEWTON_CONTRACTION * last_error => curvature,
+                Curvature::Earlier if error <= EARLIER_CONTRACTION * last_error && shift == 0.0 => curvature,
                 Curvature::Recent if error <= RECENT_CONTRACTION * last_error => curvature,
                 Curvature::Predicted if shift == 0.0 => Curvature::Recent,
                 _ => Curvature::Predicted,

@@ -7,6 +7,7 @@
 //! [inputs](Tape::input) for the numbers that change from one problem to the next.
 
 mod columns;
+mod earlier;
 mod evaluator;
 mod expr;
 mod function;
@@ -22,6 +23,7 @@ mod squares;
 mod tangents;
 mod tape;
 
+pub use earlier::EarlierBends;
 pub use expr::Expr;
 pub use function::Function;
 pub use graph::Graph;

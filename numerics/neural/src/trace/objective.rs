@@ -4,6 +4,7 @@
 //! follow from the implicit function theorem: with multipliers λ such that f_z + λᵀr_z = 0, the gradient is
 //! that of f + λᵀr by x, and the Hessian is that of f + λᵀr along the directions (I, −r_z⁻¹ r_x).
 
+use super::EarlierBends;
 use super::evaluator::Evaluator;
 use super::graph::Graph;
 use super::lu::Lu;
@@ -151,6 +152,16 @@ impl Objective {
         }
         self.evaluator.gradient(graph, &self.column, &mut self.full_gradient);
         gradient.iter_mut().zip(&self.free).for_each(|(entry, &free)| *entry = self.full_gradient[free]);
+    }
+
+    /// Whether there are any, and this graph's Hessian has its curvature in the same places.
+    pub fn fits(&self, earlier: &EarlierBends) -> bool {
+        self.tangents.fits(earlier)
+    }
+
+    /// Replaces `earlier` by the last second derivatives that this problem needed. If it needed none, those that fit stay.
+    pub fn hand_on(&self, earlier: &mut EarlierBends) {
+        self.tangents.hand_on(earlier);
     }
 
     /// The Hessian in blocks, if it is large and the graph falls into such.

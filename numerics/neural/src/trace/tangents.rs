@@ -7,23 +7,26 @@
 //! the operations' curvature. Those of the variables are rows of the Hessian, whose lower triangle needs no line of any
 //! adjoint's row beyond the end of its tangent.
 
+use super::EarlierBends;
 use super::columns::{Columns, Place, SHARED};
 use super::evaluator::Evaluator;
 use super::graph::{Graph, Term};
 use super::program::{Edge, Program};
 use super::rows::{Row, Span, Sweep};
 use super::squares::Squares;
-use iesim_kernels::{Aligned, BlockHessian, Cpu, Groups, LANES, lines, lines_mut, vectorised};
+use iesim_kernels::{Aligned, BlockHessian, Cpu, Groups, LANES, Line, lines, lines_mut, vectorised};
 
 /// What a Hessian makes of the operations' own second derivatives.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Bends {
+#[derive(Clone, Copy)]
+pub enum Bends<'b> {
     Ignored,
     Exact,
     /// As if each cost's value were what the slopes at the last Hessian predicted for this point.
     Predicted,
     /// Those of the last Hessian that found them, which spares most of the work.
     Kept,
+    /// Those of an earlier problem, if they [fit](super::Objective::fits).
+    Earlier(&'b EarlierBends),
 }
 
 /// Working memory. Call [`Tangents::compile`] for each new program.
@@ -41,6 +44,8 @@ pub(super) struct Tangents {
     squares: Squares,
     /// For each variable or link with a curved row: its lines in the memory, and where they start in the Hessian.
     curved_rows: Vec<(std::ops::Range<usize>, usize)>,
+    /// A hash of where those lie in the Hessian, and the number of their entries.
+    layout: (u64, usize),
     /// What the links depend on.
     link_edges: Vec<Edge>,
     block_hessian: BlockHessian,
@@ -84,6 +89,11 @@ impl Tangents {
                 let start = place.row * columns.stride / LANES + row.span.start;
                 self.curved_rows.push((row.at(row.span.start)..row.at(row.span.end), start));
             }
+        }
+        self.layout = (columns.stride as u64, 0);
+        for (own, start) in &self.curved_rows {
+            let hash = self.layout.0.rotate_left(29) ^ (*start as u64) << 16 ^ own.len() as u64;
+            self.layout = (hash.wrapping_mul(0x9e37_79b9_7f4a_7c15), self.layout.1 + own.len() * LANES);
         }
         let flags = [&self.squared[..], &self.direct[..]];
         self.squares.compile(program, (columns, &self.block_hessian), &rows[..slots], flags);
@@ -216,25 +226,54 @@ impl Tangents {
             (&self.rows, lines(&self.memory)),
             (hessian, self.columns.stride),
         );
-        if bends == Bends::Predicted && self.has_point && graph.unknowns.is_empty() {
+        if matches!(bends, Bends::Predicted) && self.has_point && graph.unknowns.is_empty() {
             evaluator.predict_adjoints(graph);
         }
         evaluator.remember_point();
         self.has_point = true;
-        if bends == Bends::Ignored {
-            return;
-        }
-        if bends != Bends::Kept || !self.has_bends {
-            evaluator.bend(graph);
-            self.backward.run(lines_mut(&mut self.memory), &evaluator.factors);
-            self.has_bends = true;
-        }
-        let (memory, hessian) = (lines(&self.memory), lines_mut(hessian));
-        vectorised!(|cpu| for (own, start) in &self.curved_rows {
-            for (entry, curved) in hessian[*start..].iter_mut().zip(&memory[own.clone()]) {
-                *entry = cpu.add(*entry, *curved);
+        match bends {
+            Bends::Ignored => {}
+            Bends::Earlier(earlier) => self.add_earlier(earlier, hessian),
+            Bends::Kept if self.has_bends => self.add_bends(hessian),
+            Bends::Kept | Bends::Exact | Bends::Predicted => {
+                evaluator.bend(graph);
+                self.backward.run(lines_mut(&mut self.memory), &evaluator.factors);
+                self.has_bends = true;
+                self.add_bends(hessian);
             }
+        }
+    }
+
+    fn add_bends(&self, hessian: &mut [f64]) {
+        let memory = lines(&self.memory);
+        add_rows(hessian, self.curved_rows.iter().map(|(own, start)| (*start, &memory[own.clone()])));
+    }
+
+    fn add_earlier(&self, earlier: &EarlierBends, hessian: &mut [f64]) {
+        let mut rest = lines(&earlier.entries);
+        let rows = self.curved_rows.iter().map(move |(own, start)| {
+            let row;
+            (row, rest) = rest.split_at(own.len());
+            (*start, row)
         });
+        if self.fits(earlier) {
+            add_rows(hessian, rows);
+        }
+    }
+
+    pub fn fits(&self, earlier: &EarlierBends) -> bool {
+        !earlier.entries.is_empty() && (earlier.layout, earlier.entries.len()) == self.layout
+    }
+
+    pub fn hand_on(&self, earlier: &mut EarlierBends) {
+        if self.has_bends || !self.fits(earlier) {
+            earlier.layout = self.layout.0;
+            earlier.entries.clear();
+            earlier.entries.reserve(self.layout.1);
+            for (own, _) in self.curved_rows.iter().filter(|_| self.has_bends) {
+                earlier.entries.extend(lines(&self.memory)[own.clone()].as_flattened());
+            }
+        }
     }
 
     pub fn blocks(&self) -> Option<&Groups<usize>> {
@@ -277,4 +316,15 @@ impl Tangents {
             }
         }
     }
+}
+
+/// Each row comes with the line where it starts.
+#[inline(always)]
+fn add_rows<'r>(hessian: &mut [f64], rows: impl Iterator<Item = (usize, &'r [Line])> + Clone) {
+    let hessian = lines_mut(hessian);
+    vectorised!(|cpu| for (start, row) in rows.clone() {
+        for (entry, added) in hessian[start..].iter_mut().zip(row) {
+            *entry = cpu.add(*entry, *added);
+        }
+    });
 }
