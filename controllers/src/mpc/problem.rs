@@ -1,11 +1,13 @@
 //! One real-time problem, complete enough to be solved again anywhere.
 
-use iesim_kernels::reorder;
-use iesim_neural::trace::{Bends, Graph, Objective};
+use iesim_kernels::{BlockHessian, Groups};
+use iesim_neural::trace::{Bends, EarlierBends, Graph, Objective};
 use iesim_solvers::{Curvature, Limits, Nlp, Stopping};
 use serde::{Deserialize, Serialize};
 
-const FORMAT: u32 = 1;
+/// Format 2 adds the graph's inputs and its kept part, and the earlier curvature.
+const FORMAT: u32 = 2;
+const PLAIN_FORMAT: u32 = 1;
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Problem {
@@ -16,35 +18,52 @@ pub struct Problem {
     pub(super) steps: Vec<usize>,
     pub(super) limits: Limits,
     pub(super) graph: Graph,
+    /// The model's curvature in the problems before, as a first guess for the SQP.
+    #[serde(default)]
+    pub(super) earlier: EarlierBends,
     #[serde(skip)]
     pub(super) evaluator: Objective,
 }
 
 impl Problem {
     pub(super) fn new(stopping: Stopping) -> Problem {
-        let (start, steps, limits, graph, evaluator) = Default::default();
-        Problem { format: FORMAT, start, stopping, steps, limits, graph, evaluator }
+        let (start, steps, limits, graph, earlier, evaluator) = Default::default();
+        Problem { format: FORMAT, start, stopping, steps, limits, graph, earlier, evaluator }
     }
 
+    /// Is solved to the same bits when it is read back.
     pub fn to_json(&self) -> String {
         serde_json::to_string(self).expect("a problem is plain data")
     }
 
+    /// For other tools: with all that is constant folded away, and the graph in the order of time.
+    pub fn to_plain_json(&self) -> String {
+        let (graph, earlier) = (self.graph.plain(&self.steps), EarlierBends::default());
+        Problem { format: PLAIN_FORMAT, graph, earlier, ..self.clone() }.to_json()
+    }
+
+    /// Leaves our SQP no more to start from than any other solver has.
+    pub fn forget_earlier_curvature(&mut self) {
+        self.earlier.clear();
+    }
+
     pub fn from_json(text: &str) -> Result<Problem, String> {
         let mut problem: Problem = serde_json::from_str(text).map_err(|error| error.to_string())?;
-        if problem.format != FORMAT {
-            return Err(format!("it has format {}, and this version reads format {FORMAT}", problem.format));
+        if ![PLAIN_FORMAT, FORMAT].contains(&problem.format) {
+            return Err(format!(
+                "it has format {}, and this version reads formats up to {FORMAT}",
+                problem.format
+            ));
         }
         problem.evaluator.prepare(&problem.graph);
         Ok(problem)
     }
 
-    /// Puts the variables in this order of their present indices; `places` is the way back.
-    pub(super) fn reorder(&mut self, order: &[usize], places: &[usize]) {
-        self.graph.reorder(order);
-        self.limits.reorder(order, places);
-        reorder(&mut self.start, order);
-        reorder(&mut self.steps, order);
+    /// Adds a variable to the limits and the start. It must also be made on the tape, in the same order.
+    pub(super) fn add_variable(&mut self, [lower, upper]: [f64; 2], start: f64, step: usize) -> usize {
+        self.start.push(start.max(lower).min(upper));
+        self.steps.push(step);
+        self.limits.add_variable(lower, upper)
     }
 
     /// One of the graph's outputs at the last point evaluated.
@@ -67,11 +86,28 @@ impl Nlp for Problem {
     }
 
     fn hessian(&mut self, curvature: Curvature, hessian: &mut [f64], _stride: usize) {
-        let bends = match curvature {
-            Curvature::GaussNewton => Bends::Ignored,
-            Curvature::Exact => Bends::Exact,
-            Curvature::Recent => Bends::Kept,
-        };
-        self.evaluator.hessian(&self.graph, bends, hessian);
+        self.evaluator.hessian(&self.graph, bends(curvature, &self.earlier), hessian);
+    }
+
+    fn has_earlier_curvature(&self) -> bool {
+        self.evaluator.fits(&self.earlier)
+    }
+
+    fn blocks(&self) -> Option<&Groups<usize>> {
+        self.evaluator.blocks()
+    }
+
+    fn block_hessian(&mut self, curvature: Curvature) -> Option<&mut BlockHessian> {
+        self.evaluator.block_hessian(&self.graph, bends(curvature, &self.earlier))
+    }
+}
+
+fn bends(curvature: Curvature, earlier: &EarlierBends) -> Bends<'_> {
+    match curvature {
+        Curvature::GaussNewton => Bends::Ignored,
+        Curvature::Exact => Bends::Exact,
+        Curvature::Predicted => Bends::Predicted,
+        Curvature::Recent => Bends::Kept,
+        Curvature::Earlier => Bends::Earlier(earlier),
     }
 }

@@ -1,7 +1,7 @@
 //! What a nonlinear program is, and what solving one can end in.
 
 use iesim_engine::Outcome;
-use iesim_kernels::reorder;
+use iesim_kernels::{BlockHessian, Groups};
 use serde::{Deserialize, Serialize};
 
 /// Which second derivatives a solver asks for.
@@ -11,8 +11,14 @@ pub enum Curvature {
     GaussNewton,
     /// The true Hessian, which may be indefinite.
     Exact,
-    /// Gauss-Newton here, with the model's curvature from the last exact Hessian. Nearly as cheap as the former.
+    /// The same, but the model's curvature is weighted by the residuals that the last Hessian's linear model predicted for
+    /// this point. A step leaves a stiff residual far from where it will end, and the true Hessian is then a poor guide.
+    /// The two agree once the steps are short.
+    Predicted,
+    /// Gauss-Newton here, with the model's curvature from the last of those two. Nearly as cheap as Gauss-Newton.
     Recent,
+    /// The same with the curvature of an earlier problem, if this one [has that](Nlp::has_earlier_curvature).
+    Earlier,
 }
 
 /// Minimise a smooth objective within linear [`Limits`]. Variables are scaled to about one.
@@ -30,6 +36,20 @@ pub trait Nlp {
     /// Overwrites entry `(i, j)`, `j <= i`, at `hessian[i * stride + j]`. `stride` is the number of variables
     /// rounded up to a multiple of eight; the rest of each row may be overwritten with any finite values.
     fn hessian(&mut self, curvature: Curvature, hessian: &mut [f64], stride: usize);
+
+    fn has_earlier_curvature(&self) -> bool {
+        false
+    }
+
+    /// The variables of each block, if the problem can also give its Hessian in blocks.
+    fn blocks(&self) -> Option<&Groups<usize>> {
+        None
+    }
+
+    /// That form of [`Nlp::hessian`].
+    fn block_hessian(&mut self, _: Curvature) -> Option<&mut BlockHessian> {
+        None
+    }
 }
 
 /// Bounds on the variables and on sparse linear combinations of them. Infinite bounds are absent ones.
@@ -69,13 +89,6 @@ impl Limits {
         self.row_upper.push(upper);
     }
 
-    /// Puts the variables in this order of their present indices; `places` is the way back.
-    pub fn reorder(&mut self, order: &[usize], places: &[usize]) {
-        reorder(&mut self.lower, order);
-        reorder(&mut self.upper, order);
-        self.terms.iter_mut().for_each(|(index, _)| *index = places[*index]);
-    }
-
     pub fn variables(&self) -> usize {
         self.lower.len()
     }
@@ -93,15 +106,34 @@ impl Limits {
         self.row(row).iter().map(|&(index, coefficient)| coefficient * x[index]).sum()
     }
 
-    /// Each variable and then each row at `x`: its value, and its lower and upper limit.
-    pub(crate) fn at(&self, x: &[f64]) -> impl Iterator<Item = (f64, f64, f64)> {
-        let bounds = (0..self.variables()).map(|i| (x[i], self.lower[i], self.upper[i]));
-        bounds.chain((0..self.rows()).map(|r| (self.row_value(r, x), self.row_lower[r], self.row_upper[r])))
+    /// Shows each variable and then each row at `x`: its index among them all, its value, and its lower and upper limit.
+    #[inline(always)]
+    pub(crate) fn visit(&self, x: &[f64], mut show: impl FnMut(usize, f64, f64, f64)) {
+        for (index, (&value, (&lower, &upper))) in
+            x.iter().zip(self.lower.iter().zip(&self.upper)).enumerate()
+        {
+            show(index, value, lower, upper);
+        }
+        let (ends, mut start) = (self.row_ends.iter().zip(self.row_lower.iter().zip(&self.row_upper)), 0);
+        for (index, (&end, (&lower, &upper))) in (x.len()..).zip(ends) {
+            let value = match self.terms[start..end] {
+                [(first, a), (second, b)] => a * x[first] + b * x[second],
+                ref terms => terms.iter().map(|&(index, coefficient)| coefficient * x[index]).sum(),
+            };
+            show(index, value, lower, upper);
+            start = end;
+        }
     }
 
     /// By how much `x` breaks its worst limit; zero if it breaks none.
     pub fn violation(&self, x: &[f64]) -> f64 {
-        self.at(x).map(|(value, lower, upper)| (lower - value).max(value - upper)).fold(0.0, f64::max)
+        let mut worst = 0.0_f64;
+        self.visit(x, |_, value, lower, upper| {
+            if value < lower || value > upper {
+                worst = worst.max(lower - value).max(value - upper);
+            }
+        });
+        worst
     }
 }
 
