@@ -92,7 +92,10 @@ fn search_that_runs_out_of_effort_gives_its_plan_and_a_true_gap_with_a_warning()
         .map(|change| desk.run(&format!("reference --set duration=5s --set control.scheduler.{change}")));
     let [objective, optimum] = [&short, &whole].map(|run| run.dataset("solves/scheduler/objective")[0]);
     let gap = short.dataset("solves/scheduler/gap")[0];
-    assert!(gap > 0.02 && objective >= optimum && objective - gap * objective.abs() <= optimum, "{objective} {gap}");
+    assert!(
+        gap > 0.02 && objective >= optimum && objective - gap * objective.abs() <= optimum,
+        "{objective} {gap}"
+    );
     let warning = short.summary["warnings"][0].as_str().unwrap();
     assert!(warning.contains(&format!("{:.1} %", 100.0 * gap)) && warning.contains("max_nodes"), "{warning}");
 }

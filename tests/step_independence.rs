@@ -227,7 +227,8 @@ control: {{scheme: open_loop, commands: {{unit.f: 1}}}}"
         );
         desk.write("steep.yaml", &scenario);
         for step in ["5s", "1h"] {
-            let cost = number(&desk.json(&format!("run steep.yaml --set step={step}"))["metrics"]["cost_operation"]);
+            let cost =
+                number(&desk.json(&format!("run steep.yaml --set step={step}"))["metrics"]["cost_operation"]);
             assert!((cost / expected - 1.0).abs() < 1e-3, "{lag}, {step}: {cost}");
         }
     }

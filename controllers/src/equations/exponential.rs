@@ -33,7 +33,8 @@ impl Weights {
 
         // Series for a step short enough that they converge at once, which is then doubled.
         let norm: f64 = jacobian.iter().map(|entry| entry.abs() * seconds).sum();
-        let doublings = (norm.max(1.0).log2().ceil() + 2.0) as i32;
+        let doublings =
+            ((iesim_engine::elementary::ln(norm.max(1.0)) * std::f64::consts::LOG2_E).ceil() + 2.0) as i32;
         let z = mix(seconds / 2_f64.powi(doublings), jacobian, 0.0, jacobian);
         let horner =
             |sum: Vec<f64>, order: i32| mix(1.0, &identity, 1.0 / f64::from(order), &product(&z, &sum));

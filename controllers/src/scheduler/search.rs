@@ -29,7 +29,8 @@ impl<'p> Problem<'p> {
         let fleets = fleets(scheduling, start, hours);
         // Where export earns more than import costs, the mode tells the price of a far step. The two forms would then be
         // different problems, so there is only the tight one.
-        let pivot = scheduling.rewards_loops(hours).then(|| Pivot::largest(scheduling, hours, &fleets)).flatten();
+        let pivot =
+            scheduling.rewards_loops(hours).then(|| Pivot::largest(scheduling, hours, &fleets)).flatten();
         let (plain, settings) = (Day::new(scheduling, start, hours, pivot, &fleets), scheduling.settings);
         // A profit near zero would make any relative gap meaningless. And the rest of a day is worth no finer a search
         // than the whole was.

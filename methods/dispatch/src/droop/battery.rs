@@ -74,7 +74,8 @@ impl<'a> Levels<'a> {
 pub fn look_ahead(case: &Case) -> Result<Planned, Failure> {
     let island = Island::new(case)?;
     let Some(storage) = &case.storage else { return super::hour_by_hour(case) };
-    let levels = Levels::new(storage, case.hours, (HOURLY_LEVELS * case.hours.min(1.0).cbrt()) as usize + 1);
+    let levels =
+        Levels::new(storage, case.hours, (HOURLY_LEVELS * libm::cbrt(case.hours.min(1.0))) as usize + 1);
     let horizon = (HORIZON_HOURS / case.hours).ceil().max(2.0) as usize;
     let moves_in = |period: usize| -> Vec<f64> {
         let step = |power: f64| {

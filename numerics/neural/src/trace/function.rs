@@ -1,5 +1,6 @@
 //! The elementary functions that a graph can hold.
 
+use iesim_engine::elementary;
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -20,15 +21,15 @@ impl Function {
     #[inline]
     pub fn of(self, x: f64) -> f64 {
         match self {
-            Function::Exp => x.exp(),
-            Function::Ln => x.ln(),
+            Function::Exp => elementary::exp(x),
+            Function::Ln => elementary::ln(x),
             Function::Sqrt => x.sqrt(),
-            Function::Tanh => x.tanh(),
-            Function::Asinh => x.asinh(),
-            Function::Sin => x.sin(),
-            Function::Cos => x.cos(),
-            Function::Atan => x.atan(),
-            Function::Power(exponent) => x.powf(exponent),
+            Function::Tanh => elementary::tanh(x),
+            Function::Asinh => elementary::asinh(x),
+            Function::Sin => elementary::sin(x),
+            Function::Cos => elementary::cos(x),
+            Function::Atan => elementary::atan(x),
+            Function::Power(exponent) => elementary::pow(x, exponent),
         }
     }
 
@@ -59,15 +60,16 @@ impl Function {
                 let slope = (1.0 + x * x).sqrt().recip();
                 [slope, -x * slope.powi(3)]
             }
-            Function::Sin => [x.cos(), -y],
-            Function::Cos => [-x.sin(), -y],
+            Function::Sin => [elementary::cos(x), -y],
+            Function::Cos => [-elementary::sin(x), -y],
             Function::Atan => {
                 let slope = (1.0 + x * x).recip();
                 [slope, -2.0 * x * slope * slope]
             }
-            Function::Power(exponent) => {
-                [exponent * x.powf(exponent - 1.0), exponent * (exponent - 1.0) * x.powf(exponent - 2.0)]
-            }
+            Function::Power(exponent) => [
+                exponent * elementary::pow(x, exponent - 1.0),
+                exponent * (exponent - 1.0) * elementary::pow(x, exponent - 2.0),
+            ],
         }
     }
 }
