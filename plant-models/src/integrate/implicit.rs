@@ -2,7 +2,7 @@
 //! *Construction of Rosenbrock-Wanner method Rodas5P and numerical benchmarks within the Julia Differential Equations
 //! package*, BIT Numerical Mathematics 63, 27 (2023).
 
-use super::{Attempt, add_rows, explicit};
+use super::{Attempt, explicit};
 use crate::lu::Lu;
 
 const DIAGONAL: f64 = 0.21193756319429014;
@@ -103,5 +103,13 @@ impl Implicit {
         }
         errors.copy_from_slice(&self.increments[(FEEDBACK.len() - 1) * size..]);
         derivatives(&reached[..states], &mut rates[(explicit::ROWS - 1) * size..]);
+    }
+}
+
+#[inline(always)]
+fn add_rows(sum: &mut [f64], scale: f64, weights: &[f64], rows: &[f64]) {
+    for (row, weight) in weights.iter().enumerate() {
+        let (factor, row) = (scale * weight, &rows[row * sum.len()..]);
+        sum.iter_mut().zip(row).for_each(|(sum, value)| *sum += factor * value);
     }
 }

@@ -221,14 +221,6 @@ fn go_on_implicitly(
     left
 }
 
-#[inline(always)]
-fn add_rows(sum: &mut [f64], scale: f64, weights: &[f64], rows: &[f64]) {
-    for (row, weight) in weights.iter().enumerate().filter(|(_, weight)| **weight != 0.0) {
-        let (factor, row) = (scale * weight, &rows[row * sum.len()..]);
-        sum.iter_mut().zip(row).for_each(|(sum, value)| *sum += factor * value);
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;

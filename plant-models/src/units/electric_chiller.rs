@@ -64,17 +64,23 @@ fn lift<T: Real>(evaporating: T, condensing: T) -> T {
     (difference * difference + LEAST_LIFT * LEAST_LIFT).sqrt()
 }
 
-/// Heat taken from the evaporator and electric power, each over its nominal value.
-fn compressor<T: Real>(state: &[T]) -> (T, T) {
+/// Heat taken from the evaporator and electric power, each over its nominal value; and the [`loading`].
+fn compressor<T: Real>(state: &[T]) -> [T; 3] {
+    thread_local!(static RECENT: Recent<4, 3> = const { Recent::new(None) });
+    recalled(&RECENT, [0, 1, 3, 4].map(|index| state[index]), || compressor_law(state))
+}
+
+fn compressor_law<T: Real>(state: &[T]) -> [T; 3] {
     let (speed, evaporating, outlet, condensing) = (state[0], state[1], state[3], state[4]);
     let nominal_lift = lift(NOMINAL_EVAPORATING, NOMINAL_AIR + 2.0 * CONDENSER_DROP);
     let lift = lift(evaporating, condensing);
     let suction =
         (evaporating - NOMINAL_EVAPORATING) * DENSITY_SLOPE - (lift - nominal_lift) * CLEARANCE_SLOPE;
-    let duty = speed * suction.exp() * loading(outlet);
+    let loading = loading(outlet);
+    let duty = speed * suction.exp() * loading;
     let carnot = lift / (evaporating + KELVIN) * ((NOMINAL_EVAPORATING + KELVIN) / nominal_lift);
     let losses = speed * speed * GAS_SPEED_LOSS + (1.0 - GAS_SPEED_LOSS - FRICTION);
-    (duty, duty * carnot * losses + speed * FRICTION)
+    [duty, duty * carnot * losses + speed * FRICTION, loading]
 }
 
 impl Model for ElectricChiller {
@@ -116,25 +122,25 @@ impl Model for ElectricChiller {
     }
 
     fn observe<T: Real>(&self, state: &[T], values: &mut Values<T>) {
-        values[Power] = compressor(state).1;
+        values[Power] = compressor(state)[1];
         values[Outlet] = state[3];
     }
 
     fn derivatives<T: Real>(&self, state: &[T], values: &Values<T>, rates: &mut [T]) {
         let (speed, evaporating, wall, outlet) = (state[0], state[1], state[2], state[3]);
         let (condensing, cooling_water) = (state[4], state[5]);
-        let (mut duty, power) = compressor(state);
+        let [mut duty, power, loading] = compressor(state);
         if let Some(derating) = self.derating {
             duty = duty * kept_in_heat(values[AirTemperature], NOMINAL_AIR, derating);
         }
         // Water is led past the evaporator as the compressor unloads, or the cold wall would chill it further.
-        let from_water = (outlet - wall) * conductance(values[Flow]) * loading(outlet) / EVAPORATOR_DROP;
+        let from_water = (outlet - wall) * conductance(values[Flow]) * loading / EVAPORATOR_DROP;
         let from_wall = (wall - evaporating) / EVAPORATOR_DROP;
         let rejected = (duty * self.cop + power) / (self.cop + 1.0);
         let condensed = (condensing - cooling_water) / CONDENSER_DROP;
-        thread_local!(static SINK: Recent<1> = const { Recent::new(None) });
+        thread_local!(static SINK: Recent<1, 1> = const { Recent::new(None) });
         let air = values[AirTemperature];
-        let sink = recalled(&SINK, [air], || sink(air)) + (NOMINAL_AIR - sink(NOMINAL_AIR));
+        let sink = recalled(&SINK, [air], || [sink(air)])[0] + (NOMINAL_AIR - sink(NOMINAL_AIR));
         rates[0] = (values[Speed] - speed) / self.compressor_time;
         rates[1] = (from_wall - duty) / EVAPORATOR_CAPACITY;
         rates[2] = (from_water - from_wall) / EVAPORATOR_CAPACITY;

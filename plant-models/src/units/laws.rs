@@ -22,29 +22,26 @@ pub const STORE_TAPER: f64 = 30.0;
 /// Chillers stop cooling water at this temperature [°C].
 const COLDEST_WATER: f64 = 3.0;
 
-/// The last value of a law, with the bits of its arguments.
-pub(super) type Recent<const N: usize> = Cell<Option<([u64; N], f64)>>;
+/// The bits of a law's last arguments, and its values there.
+pub(super) type Recent<const N: usize, const M: usize> = Cell<Option<([u64; N], [f64; M])>>;
 
-/// For a dear law of the inputs alone. Those are held, so each stage of a step would compute the same.
+/// For a dear law that is often asked the same twice, as one of held inputs is in each stage of a step.
 #[inline(always)]
-pub(super) fn recalled<T: Real, const N: usize>(
-    recent: &'static LocalKey<Recent<N>>,
+pub(super) fn recalled<T: Real, const N: usize, const M: usize>(
+    recent: &'static LocalKey<Recent<N, M>>,
     arguments: [T; N],
-    law: impl FnOnce() -> T,
-) -> T {
+    law: impl FnOnce() -> [T; M],
+) -> [T; M] {
     if !T::IS_PLAIN {
         return law();
     }
     let bits = arguments.map(|argument| argument.value().to_bits());
-    let known = recent.get().filter(|(known, _)| *known == bits);
-    T::from(known.map_or_else(
-        || {
-            let value = law().value();
-            recent.set(Some((bits, value)));
-            value
-        },
-        |(_, value)| value,
-    ))
+    if let Some((_, values)) = recent.get().filter(|(known, _)| *known == bits) {
+        return values.map(T::from);
+    }
+    let values = law();
+    recent.set(Some((bits, values.map(T::value))));
+    values
 }
 
 /// The share of its duty that a chiller keeps up: one at nominal supply water, none at the low limit.

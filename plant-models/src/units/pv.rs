@@ -201,10 +201,10 @@ impl Model for Pv {
             (Some(size), _) => values[PROFILE].at_least(0.0) / size,
             (None, Some(peak)) => self.data_sheet_power(peak, values),
             (None, None) => {
-                thread_local!(static POWER: Recent<3> = const { Recent::new(None) });
+                thread_local!(static POWER: Recent<3, 1> = const { Recent::new(None) });
                 let (air, sun) = (values[AirTemperature], values[Irradiance]);
                 let law = || self.cell_power(air, sun) / self.cell_power(NOMINAL_AIR, NOMINAL_IRRADIANCE);
-                recalled(&POWER, [air, sun, self.noct.into()], law)
+                recalled(&POWER, [air, sun, self.noct.into()], || [law()])[0]
             }
         };
         if self.curtailment().is_some() {

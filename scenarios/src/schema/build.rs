@@ -4,7 +4,7 @@ use super::control::Settings;
 use super::series::{ForecastSpec, SeriesSpec, Source, Usage};
 use super::timing::Timing;
 use crate::keys::ROOT;
-use crate::series::{Erring, Forecast, Generated, Given, Learned, Noise, Quantity, Values};
+use crate::series::{Draws, Erring, Forecast, Generated, Given, Learned, Noise, Quantity, Values};
 use crate::{Scheme, Series};
 use iesim_config::yaml::Section;
 use iesim_config::{Fault, Report};
@@ -174,7 +174,7 @@ impl Builder {
         };
         let noise = (spec.noise > 0.0).then(|| Noise {
             amplitude: spec.noise,
-            random: Random::new(self.seed, &spec.key),
+            normals: Draws::new(Random::new(self.seed, &spec.key), Random::normal),
             phase: self.start.time_of_day() % Time::MINUTE,
             limit: f64::INFINITY,
         });

@@ -1,5 +1,6 @@
 //! A quantity over the time of a run: what happens, and what the scheduler is told.
 
+mod draws;
 mod erring;
 mod generated;
 mod learned;
@@ -9,9 +10,10 @@ mod sky;
 mod sunshine;
 mod values;
 
+pub(crate) use draws::Draws;
 pub(crate) use erring::{Erring, ForecastError};
 pub(crate) use generated::{Generated, QUANTITIES, Quantity};
-use iesim_engine::{Random, Time};
+use iesim_engine::Time;
 use iesim_series::track::{Mean, Track, cut};
 pub(crate) use learned::Learned;
 use regulation::HourlyRegulation;
@@ -49,7 +51,8 @@ pub(crate) enum Forecast {
 #[derive(Debug)]
 pub(crate) struct Noise {
     pub amplitude: f64,
-    pub random: Random,
+    /// Standard normal, by minute.
+    pub normals: Draws,
     /// How far into a clock minute the run starts.
     pub phase: Time,
     /// The size that a noisy value cannot pass.
@@ -169,11 +172,11 @@ fn not_empty(from: Time, to: Time) -> Time {
 
 impl Given {
     fn actual(&self, from: Time, to: Time) -> f64 {
-        let Some(Noise { amplitude, random, phase, limit }) = &self.noise else {
+        let Some(Noise { amplitude, normals, phase, limit }) = &self.noise else {
             return self.values.mean(from, to);
         };
         mean_by(from, to, Time::MINUTE, *phase, |minute, from, to| {
-            let factor = 1.0 + amplitude * (random.at(minute as u64).normal() / 3.0).clamp(-1.0, 1.0);
+            let factor = 1.0 + amplitude * (normals.at(minute) / 3.0).clamp(-1.0, 1.0);
             (self.values.mean(from, to) * factor).clamp(-limit, *limit)
         })
     }
