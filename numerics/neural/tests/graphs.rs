@@ -217,7 +217,7 @@ fn predicted_hessian_weighs_the_curvature_by_the_linear_models_residual() {
 }
 
 #[test]
-fn curvature_is_handed_on_to_a_graph_of_the_same_shape_only() {
+fn curvature_is_handed_on_to_a_hessian_of_the_same_pattern_only() {
     let hessian = |objective: &mut Objective, graph: &Graph, x: &[f64], bends: Bends| {
         let mut hessian = vec![0.0; x.len() * x.len().next_multiple_of(8)];
         objective.prepare(graph);
@@ -234,7 +234,8 @@ fn curvature_is_handed_on_to_a_graph_of_the_same_shape_only() {
     second.hand_on(&mut earlier);
     assert!(second.fits(&earlier));
 
-    let (other, x) = water_loop(1, |unit| unit, true);
+    // The same variables, in blocks of twice the size.
+    let (other, x) = water_loop(1, |unit| unit / 2, false);
     let gauss_newton = hessian(&mut second, &other, &x, Bends::Ignored);
     assert_eq!(hessian(&mut second, &other, &x, Bends::Earlier(&earlier)), gauss_newton);
     second.hand_on(&mut earlier);
