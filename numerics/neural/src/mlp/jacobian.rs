@@ -53,7 +53,13 @@ impl Mlp {
             width = layer.by_output.width;
         }
         if let Some(first) = hidden.first() {
-            first.by_output.multiply(cpu, (deltas, width), |row| Some(scales(pass_of(row))), rows);
+            first.by_output.multiply(
+                cpu,
+                (deltas, width),
+                #[inline(always)]
+                |row| Some(scales(pass_of(row))),
+                rows,
+            );
         }
     }
 }

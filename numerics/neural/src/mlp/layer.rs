@@ -55,11 +55,17 @@ impl Columns {
             let columns = self.starting_at::<N>(first);
             let mut top = 0;
             while top * width < results.len() {
-                let mut rows = [&[][..]; ROWS_AT_ONCE];
-                for row in 0..ROWS_AT_ONCE {
-                    rows[row] = left[(top + row) * stride..].as_flattened();
-                }
-                let sums = product(cpu, [[ZERO; N]; ROWS_AT_ONCE], rows, columns);
+                let block = left[top * stride..].as_flattened();
+                let sums = match columns[..] {
+                    [column] => narrow_product(cpu, block, stride * LANES, column).map(|sum| [sum; N]),
+                    _ => {
+                        let mut rows = [&[][..]; ROWS_AT_ONCE];
+                        for row in 0..ROWS_AT_ONCE {
+                            rows[row] = &block[row * stride * LANES..];
+                        }
+                        product(cpu, [[ZERO; N]; ROWS_AT_ONCE], rows, columns)
+                    }
+                };
                 for (row, mut sums) in (top..).zip(sums) {
                     if let Some(factors) = factors(row) {
                         for (sum, factor) in sums.iter_mut().zip(&factors[first..first + N]) {
@@ -72,6 +78,24 @@ impl Columns {
             }
         });
     }
+}
+
+/// Rows that are `stride` apart times one column. So few sums would each wait on their last addition, but for two strands.
+#[inline(always)]
+fn narrow_product(cpu: impl Cpu, rows: &[f64], stride: usize, column: &[Line]) -> [Line; ROWS_AT_ONCE] {
+    assert!(rows.len() >= (ROWS_AT_ONCE - 1) * stride + column.len());
+    let [mut even, mut odd] = [[ZERO; ROWS_AT_ONCE]; 2];
+    for (term, &line) in column.iter().enumerate() {
+        for row in 0..ROWS_AT_ONCE {
+            // SAFETY: the last row reaches as far as the column.
+            let sum = cpu.scale_add(unsafe { *rows.get_unchecked(row * stride + term) }, line, even[row]);
+            (even[row], odd[row]) = (odd[row], sum);
+        }
+    }
+    for row in 0..ROWS_AT_ONCE {
+        even[row] = cpu.add(even[row], odd[row]);
+    }
+    even
 }
 
 /// Holds its weights both ways round, so that either pass adds up whole rows.

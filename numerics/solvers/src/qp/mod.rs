@@ -233,7 +233,8 @@ impl DenseQp {
             }
         }
         self.candidates = touching;
-        loop {
+        self.multipliers.clear();
+        while !self.active.is_empty() {
             multiply(&self.normals[..self.active.len() * self.stride], &self.shift, &mut self.multipliers);
             for (multiplier, side) in self.multipliers.iter_mut().zip(&self.active) {
                 *multiplier -= side.slack(limits, from);
@@ -304,8 +305,10 @@ impl DenseQp {
             self.multipliers.iter_mut().zip(&self.direction).for_each(|(value, change)| *value += change);
             self.recover(from, x);
         }
-        for (index, x) in x.iter_mut().enumerate() {
-            *x = x.clamp(limits.lower[index], limits.upper[index].max(limits.lower[index]));
+        for (x, (&lower, &upper)) in x.iter_mut().zip(limits.lower.iter().zip(&limits.upper)) {
+            // Comparisons, unlike minimum and maximum, let a NaN through.
+            let at_most = if *x > upper { upper } else { *x };
+            *x = if at_most < lower { lower } else { at_most };
         }
         for side in self.active.iter().filter(|side| side.index < limits.variables()) {
             x[side.index] = side.limit;
