@@ -96,6 +96,6 @@ fn search_that_runs_out_of_effort_gives_its_plan_and_a_true_gap_with_a_warning()
         gap > 0.02 && objective >= optimum && objective - gap * objective.abs() <= optimum,
         "{objective} {gap}"
     );
-    let warning = short.summary["warnings"][0].as_str().unwrap();
+    let warning = short.summary["warnings"][0].to_string();
     assert!(warning.contains(&format!("{:.1} %", 100.0 * gap)) && warning.contains("max_nodes"), "{warning}");
 }

@@ -2,7 +2,7 @@
 
 #![cfg(all(target_arch = "x86_64", target_os = "linux"))]
 
-use crate::support::{Desk, repository, stderr};
+use crate::support::{Desk, stderr};
 use iesim_scenarios::BUILT_IN;
 use serde_json::Value;
 use std::process::Command;
@@ -24,29 +24,34 @@ fn processors_without_avx_and_with_avx2_give_the_same_run() {
     }
 }
 
-/// Each function of this library ends the program.
+/// Each function of this library gives nonsense.
 #[test]
-fn a_run_calls_no_function_that_systems_round_differently() {
-    let (desk, repository) = (Desk::new(), repository());
+fn no_figure_of_a_run_comes_from_the_systems_mathematics_library() {
+    let desk = Desk::new();
     let functions = "exp exp2 expm1 log log2 log10 log1p pow cbrt hypot sin cos tan sincos asin acos atan atan2 sinh cosh tanh asinh";
-    let stub = |name| format!("void {name}(void) {{ write(2, \"{name}\", sizeof \"{name}\"); _exit(9); }}\n");
-    desk.write(
-        "traps.c",
-        &format!("#include <unistd.h>\n{}", functions.split(' ').map(stub).collect::<String>()),
-    );
+    let stubs: String =
+        functions.split(' ').map(|name| format!("double {name}(void) {{ return 0.5; }}\n")).collect();
+    desk.write("nonsense.c", &stubs);
     let mut compiler = Command::new("cc");
     compiler
         .args(["-shared", "-fPIC", "-fno-builtin", "-w", "-o"])
-        .arg(desk.path("traps.so"))
-        .arg(desk.path("traps.c"));
+        .arg(desk.path("nonsense.so"))
+        .arg(desk.path("nonsense.c"));
     assert!(compiler.status().unwrap().success());
 
-    let equations =
-        format!("{} --set control.scheme=P4", repository.join("examples/fuel_cell_equations.yaml").display());
+    // `diffsol` settles units from equations, and chooses its steps with the system's `pow`.
+    let built_in = BUILT_IN.iter().filter(|&&name| name != "hydrogen");
     let schemes = ["P4", "ideal", "rolling"].map(|scheme| format!("reference --set control.scheme={scheme}"));
-    for run in BUILT_IN.iter().map(|scenario| scenario.to_string()).chain(schemes).chain([equations]) {
-        let mut command = desk.command(&format!("run {run} --set duration=20min"));
-        let output = command.env("LD_PRELOAD", desk.path("traps.so")).output().unwrap();
-        assert!(output.status.success(), "{run}: {}", stderr(&output));
+    for run in built_in.map(|name| name.to_string()).chain(schemes) {
+        let arguments = format!("run {run} --set duration=20min");
+        let mut command = desk.command(&format!("{arguments} --json"));
+        let output = command.env("LD_PRELOAD", desk.path("nonsense.so")).output().unwrap();
+        assert!(
+            output.status.success() && !stderr(&output).contains("LD_PRELOAD"),
+            "{run}: {}",
+            stderr(&output)
+        );
+        let summary: Value = serde_json::from_slice(&output.stdout).unwrap();
+        assert_eq!(summary["metrics"], desk.json(&arguments)["metrics"], "{run}");
     }
 }

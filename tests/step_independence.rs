@@ -191,8 +191,8 @@ fn long_steps_under_held_inputs_agree_with_short_ones_to_a_ten_thousandth() {
         desk.write(
             "held.yaml",
             &format!(
-                "extends: nominal\nduration: 4h\n{grid}\nplant: {{battery: {{capacity: 12}}}}\ninputs: {{{inputs}}}\n\
-                 control: {{commands: {{{commands}}}}}"
+                "extends: reference\nduration: 4h\nregulation: {{capacity: 0}}\n{grid}\nplant: {{battery: {{capacity: 12}}}}\ninputs: {{{inputs}}}\n\
+                 control: {{scheme: open_loop, commands: {{{commands}}}}}"
             ),
         );
         let [short, long] = ["5s", "15min"]

@@ -49,8 +49,8 @@ pub fn arithmetic() -> String {
     format!("{}, mathematics {}", build(), mathematics())
 }
 
-/// A hash of how this machine's mathematics library rounds. Only IPOPT, HiGHS and the user's own code call that.
-fn mathematics() -> String {
+/// A hash of how this machine's mathematics library rounds. Only `diffsol`, IPOPT, HiGHS and the user's code call it.
+pub fn mathematics() -> String {
     let sample = |index: u32| {
         let x = black_box(f64::from(index) / 97.0);
         [(-x).exp(), x.ln(), x.powf(0.8), (x / 8.0).tanh(), x.sin(), x.cos()].map(f64::to_bits)

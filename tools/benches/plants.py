@@ -1,4 +1,4 @@
-"""Seeded plants and price days for the scheduler's benchmark: cooled, heated and plain sites of 3 to 17 units.
+"""Seeded plants and price days for the scheduler's benchmark: cooled, heated and plain sites.
 
 Prints so many scenarios, one on each line. Usage: plants.py COUNT
 """
@@ -68,7 +68,9 @@ def add_cooling(plant: Plant) -> Json:
 
 
 def add_heating(plant: Plant) -> Json:
-    plant.add("genset", [1, 2, 3], {"rated_power": 40}, heat_recovery=0.7, min_load=0.4, **plant.least_times())
+    plant.add(
+        "genset", [1, 2, 3], {"rated_power": 40}, heat_recovery=0.7, min_load=0.4, **plant.least_times()
+    )
     plant.add("heat_pump", [1, 1, 2], {"rated_heat": 60}, **plant.least_times())
     plant.add("boiler", [1], {"rated_heat": 120})
     plant.add("storage", [0, 1, 1], {"rated_power": 40, "capacity": 200}, carrier="heat")

@@ -1,7 +1,7 @@
-"""The built-in `site` at 15 minutes under `rolling`, beside PyPSA on the same windows. Usage: rolling.py IESIM
+"""The built-in `site` at 15 minutes under `rolling`, beside PyPSA on the same windows.
 
-Both know the true future. PyPSA would need hours for a year of hourly plans, so it gets a month of those, and a year of
-daily ones.
+Both know the true future. PyPSA would need hours for a year of hourly plans, so it gets a month of those,
+and a year of daily ones. Usage: rolling.py IESIM
 """
 
 import json
@@ -60,7 +60,12 @@ def network_of(result: Path) -> Any:
     generators = {
         "roof": {"p_nom": sun.max(), "p_max_pu": sun / sun.max()},
         "import": {"marginal_cost": price / 1000, "p_nom_extendable": True, "p_nom_max": IMPORT_LIMIT},
-        "export": {"marginal_cost": export_price / 1000, "p_nom": EXPORT_LIMIT, "p_min_pu": -1, "p_max_pu": 0},
+        "export": {
+            "marginal_cost": export_price / 1000,
+            "p_nom": EXPORT_LIMIT,
+            "p_min_pu": -1,
+            "p_max_pu": 0,
+        },
     }
     for name, keys in generators.items():
         network.add("Generator", name, bus="site", **keys)
@@ -89,8 +94,13 @@ def roll(network: Any, windows: Windows) -> float:
     for first in range(0, len(snapshots), period):
         window = snapshots[first : first + horizon]
         peak = peak if first > 0 and snapshots[first - 1].month == window[0].month else 0.0
-        seen = min(1.0, (window[0].day - 1 + (window[0].hour + windows.horizon) / 24) / window[0].days_in_month)
-        network.generators.loc["import", ["p_nom_min", "capital_cost"]] = peak, max(seen, 0.12) * DEMAND_CHARGE
+        seen = min(
+            1.0, (window[0].day - 1 + (window[0].hour + windows.horizon) / 24) / window[0].days_in_month
+        )
+        network.generators.loc["import", ["p_nom_min", "capital_cost"]] = (
+            peak,
+            max(seen, 0.12) * DEMAND_CHARGE,
+        )
         status = network.optimize(window, log_to_console=False, include_objective_constant=False)
         if status != ("ok", "optimal"):
             sys.exit(f"PyPSA ended with {status} at {window[0]}")
