@@ -14,6 +14,10 @@ use iesim_solvers::milp::Linear;
 /// A band that moves is looked at in pieces of this length.
 const BAND_PIECE: Time = Time::from_seconds(300);
 
+/// Settles ties. Where cooling is free, any path within the band would do, and the coolest leaves the most in hand. For a
+/// kelvin-hour, in kWh at the usual worth per kW of the room's size.
+const WARMER: f64 = 1e-5;
+
 /// What a room's water loop gives it, per unit.
 #[derive(Default)]
 pub(super) struct Cooled {
@@ -170,6 +174,10 @@ impl Day<'_> {
         let [too_cold, too_warm] = [cold, penalty::TOO_WARM].map(|penalty| self.slack(weighted(penalty)));
         self.milp.at_most(&mode.share * low.min(warmest), level + too_cold);
         self.milp.at_most(level - too_warm, &mode.share * high.max(coldest));
+        if !member.is_heated() {
+            let above_band = level - &mode.share * low.min(warmest).max(coldest);
+            self.milp.add_cost(above_band * (weighted(WARMER) * self.usual_worth));
+        }
         if hour.committed.is_some() {
             let beyond = self.slack(weighted(penalty::DISCOMFORT));
             self.milp.at_most(level - &beyond, &mode.share * band[1].max(coldest));
