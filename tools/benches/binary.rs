@@ -6,7 +6,7 @@
 mod memory;
 
 use serde_json::Value;
-use std::process::Command;
+use std::process::{Command, Stdio};
 
 pub type Fallible<T = ()> = Result<T, Box<dyn std::error::Error>>;
 
@@ -56,11 +56,16 @@ pub fn run_release(scenario: &str, changes: &[String], writes_file: bool) -> Fal
 
 fn run_binary(binary: &str, scenario: &str, changes: &[String], writes_file: bool) -> Fallible<Run> {
     let (folder, mut run) = (tempfile::tempdir()?, Command::new(binary));
+    run.stderr(Stdio::piped());
     run.args(["run", scenario, "--json"]).args(changes.iter().map(|change| format!("--set={change}")));
     let (seconds, memory, output) =
         memory::watch(run.args(writes_file.then_some("--out=run.h5")).current_dir(&folder))?;
     match output.status.success() {
         true => Ok(Run { seconds, memory, summary: serde_json::from_slice(&output.stdout)? }),
-        false => Err(format!("`iesim run {scenario}` with {changes:?} ended with {}", output.status).into()),
+        false => {
+            let told = String::from_utf8_lossy(&output.stderr);
+            Err(format!("`iesim run {scenario}` with {changes:?} ended with {}: {told}", output.status)
+                .into())
+        }
     }
 }
