@@ -1,4 +1,4 @@
-//! Nonlinear programs on our SQP or on IPOPT, and mixed-integer programs on HiGHS.
+//! Nonlinear programs on our SQP or on IPOPT, and mixed-integer programs on our search or on HiGHS.
 //!
 //! Internal to iesim: this API may change in any release.
 

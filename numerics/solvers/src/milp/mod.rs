@@ -1,4 +1,4 @@
-//! A small builder of mixed-integer linear programs. They are solved by HiGHS or by our own [`Tree`], and checked here.
+//! A small builder of mixed-integer linear programs. They are solved by HiGHS or by [`Milp::search`], and checked here.
 
 mod choice;
 mod highs;

@@ -77,7 +77,6 @@ pub struct Simplex<'p> {
     objective: f64,
     elimination: Elimination,
     memory: Memory,
-    pub steps: usize,
     /// About how many nonzeros have been handled. Time follows this count, on any size of program.
     pub work: usize,
 }
@@ -97,7 +96,6 @@ impl<'p> Simplex<'p> {
             elimination: Elimination::default(),
             memory: Memory::new(&program),
             program,
-            steps: 0,
             work: 0,
         };
         simplex.start_from(start);

@@ -154,7 +154,6 @@ impl Simplex<'_> {
         (self.basic.lower[row], self.basic.upper[row]) = (variable.lower, variable.upper);
         self.basic.weights[row] = larger(weight / (pivot * pivot), LEAST_WEIGHT);
         self.state.factors.update(row, entering, pivot, &self.memory.spike, &self.memory.clearing);
-        self.steps += 1;
         self.work += self.state.factors.size() + self.program.variables();
         Step::Made
     }
