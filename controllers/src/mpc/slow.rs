@@ -104,7 +104,13 @@ impl Strategy for SlowSettings {
             if member.store.is_some() {
                 let weight = self.storage_weight * member.ratings.energy / reference::STORE;
                 let soc = situation.corrected(frame, unit, Soc, self.other_correction(correction));
-                tape.add_square(weight, soc + -plan.level_at(unit, end));
+                let planned = plan.level_at(unit, end);
+                if member.stores_power() && situation.corridor.is_some_and(|corridor| corridor.is_down) {
+                    // An island would else curtail its PV, only to bring a battery down to the plan.
+                    tape.add_soft_limit(weight, soc, [planned, f64::MAX]);
+                } else {
+                    tape.add_square(weight, soc + -planned);
+                }
                 let now = measured[unit][Soc];
                 tape.add_soft_limit(LIMIT_FACTOR * weight, soc, [self.soc[0].min(now), self.soc[1].max(now)]);
             }
