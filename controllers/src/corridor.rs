@@ -4,6 +4,7 @@
 //! The grid takes an error of the forecast as long as that costs what the plan reckoned with. The batteries take it where
 //! the price would change: where a planned import would turn into an export or the reverse, and at the highest import.
 
+use crate::estimation::QuarterHour;
 use iesim_engine::{Context, Input, Ports, Time};
 use iesim_plant_models::Quantity::{Curtailment, Outage, Power, Soc};
 use iesim_plant_models::records::Plan;
@@ -17,6 +18,8 @@ const NO_EXCHANGE: f64 = 1e-4;
 /// Control aims this share below the month's peak and the connection's limits. Else each small error would break a limit,
 /// or raise the peak that it aims at next.
 const PEAK_MARGIN: f64 = 0.005;
+/// The same for the month's peak, where the rest of each quarter-hour makes up for the errors in its beginning.
+const AVERAGED_PEAK_MARGIN: f64 = 0.0005;
 
 /// A battery spends or restores its backup charge no faster than in this time [s].
 const BACKUP_TIME: f64 = 120.0;
@@ -32,6 +35,8 @@ pub struct Terms<'a> {
     pub backup_soc: f64,
     /// Without a plan, the batteries keep the exchange at zero for as long as they can.
     pub has_plans: bool,
+    /// Whether the lower controller holds the month's peak by the mean of each quarter-hour.
+    pub averages_peak: bool,
 }
 
 impl Terms<'_> {
@@ -58,16 +63,22 @@ pub(crate) struct Corridor {
 }
 
 /// Reads the meter of the month's peak, if there is one.
-pub(crate) struct PaidPeak(Option<Input>);
+pub(crate) struct PaidPeak {
+    meter: Option<Input>,
+    margin: f64,
+}
 
 impl PaidPeak {
-    pub fn connect(billing: &Billing, ports: &mut Ports) -> PaidPeak {
-        PaidPeak((!billing.periods.is_empty()).then(|| ports.input(MONTH_PEAK)))
+    pub fn connect(terms: Terms, ports: &mut Ports) -> PaidPeak {
+        PaidPeak {
+            meter: (!terms.billing.periods.is_empty()).then(|| ports.input(MONTH_PEAK)),
+            margin: if terms.averages_peak { AVERAGED_PEAK_MARGIN } else { PEAK_MARGIN },
+        }
     }
 
     /// The import that costs no further demand charge [kW].
     pub fn read(&self, context: &Context) -> f64 {
-        self.0.map_or(0.0, |peak| context.read(peak) * (1.0 - PEAK_MARGIN))
+        self.meter.map_or(0.0, |peak| context.read(peak) * (1.0 - self.margin))
     }
 }
 
@@ -81,16 +92,17 @@ pub(crate) struct Steering<'a> {
 
 impl<'a> Steering<'a> {
     pub fn connect(plant: &'a Plant, terms: Terms<'a>, ports: &mut Ports) -> Self {
-        Steering {
-            plant,
-            terms,
-            price: ports.input(PRICE),
-            paid_peak: PaidPeak::connect(terms.billing, ports),
-        }
+        Steering { plant, terms, price: ports.input(PRICE), paid_peak: PaidPeak::connect(terms, ports) }
     }
 
-    /// `None` while a baseline is to be tracked.
-    pub fn read(&self, context: &Context, plan: &Plan, present: &Disturbances) -> Option<Corridor> {
+    /// `None` while a baseline is to be tracked. With the `quarter_hour` so far, the peak is held by its mean.
+    pub fn read(
+        &self,
+        context: &Context,
+        plan: &Plan,
+        present: &Disturbances,
+        quarter_hour: Option<QuarterHour>,
+    ) -> Option<Corridor> {
         let Terms { market, has_plans, .. } = self.terms;
         if self.plant.is_grid_down(present) {
             return Some(Corridor {
@@ -105,12 +117,14 @@ impl<'a> Steering<'a> {
 
         let (mut corridor, limits) = (self.at_target(context, present, 0.0), self.terms.limits());
         let GridPrices { import, export } = corridor.prices;
-        let lowest = limits[0].max(-self.highest_import(context, plan));
+        let peak = self.highest_import(context, plan);
+        let ceiling = limits[0].max(-peak);
+        let lowest = quarter_hour.map_or(ceiling, |so_far| limits[0].max(-so_far.allowed_import(peak)));
         let highest = if export < 0.0 { 0.0 } else { limits[1] };
         let (planned, none) = (plan.baseline[plan.step_at(context.now())], NO_EXCHANGE * self.plant.size());
         (corridor.stores, corridor.worth) = match planned {
             _ if !has_plans => ([0.0; 2], corridor.worth),
-            _ if lowest < -none && planned < lowest + none => ([lowest; 2], import),
+            _ if ceiling < -none && planned < ceiling + none => ([lowest, lowest.max(ceiling)], import),
             _ if import == export => ([lowest, highest], import),
             _ if planned < -none => ([lowest, 0.0], import),
             _ if planned > none => ([0.0, highest], export),

@@ -38,8 +38,8 @@ pub use rules::{Rules, Site};
 pub use scheduler::{PlanTiming, Planned, Reactive, Scheduler, Scheduling, Shelf, linear_models};
 pub use sensors::{Belief, SensorNoise};
 pub use settings::{
-    DispatchSettings, FastSettings, OutputLimits, RtoSettings, RulesSettings, SchedulerSettings, Settings,
-    SlowSettings, SolverChoice, TrackingSettings,
+    DispatchSettings, FastSettings, OutputLimits, RobustSettings, RtoSettings, RulesSettings,
+    SchedulerSettings, Settings, SlowSettings, SolverChoice, TrackingSettings,
 };
 
 /// Cooling per flow, per unit, of a chiller whose little water leaves it at the low limit.

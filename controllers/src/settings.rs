@@ -20,6 +20,7 @@ pub struct Settings {
     pub output_limits: OutputLimits,
     pub rules: RulesSettings,
     pub dispatch: DispatchSettings,
+    pub robust: RobustSettings,
     /// On the plant's equations.
     pub estimator: EstimatorSettings,
     /// On the networks.
@@ -31,7 +32,7 @@ parameters! {
     /// The day-ahead scheduler.
     pub struct SchedulerSettings {
         /// Time between plans, counted from midnight: whole hours that divide a day, or a divisor of an hour. By default
-        /// 24h, but 1h on a tariff and under `rolling`. With less than a day, an event also brings a new plan.
+        /// 24h, but 1h on a tariff and under `rolling` and `robust`. With less than a day, an event also brings a new plan.
         period: Option<Time> = None, 300.0 => 86_400.0;
         /// Of a plan, a divisor of an hour such as 15min. By default 1h. It is never shorter than the run's `step`.
         step: Option<Time> = None, 300.0 => 3600.0;
@@ -56,6 +57,28 @@ parameters! {
         gap: f64 = 0.02, 0.0 => 1.0;
         /// The search also stops after this many branch-and-bound nodes, or after the work of so many on the reference plant.
         max_nodes: usize = 5000, 1.0 => 1e9;
+    }
+}
+
+parameters! {
+    /// What the scheme `robust` adds to the scheduler and the MPCs. Each part can be left out, to see what it is worth.
+    pub struct RobustSettings {
+        /// Scales the lasting error of the net load that a baseline is chosen to survive. At 0 there is no hedge.
+        hedge: f64 = 1.0, 0.0 => 10.0;
+        /// The share of a plain plan's export that is promised even where the hedge would give it up.
+        least_export: f64 = 0.85, 0.0 => 1.0;
+        /// Whether plans pay for each change of the baseline, and more for each start.
+        steady_plans: bool = true, 0.0 => 1.0;
+        /// Whether forecasts are corrected by their latest errors, and PV and wind by their measured yield.
+        corrects_forecasts: bool = true, 0.0 => 1.0;
+        /// Whether the delays of meters and commands are found and made up for.
+        compensates_delay: bool = true, 0.0 => 1.0;
+        /// Whether the target is met in the middle of each sample, and not at its end.
+        aims_ahead: bool = true, 0.0 => 1.0;
+        /// Whether the batteries take all that passes within minutes, while the generators run steadily.
+        batteries_first: bool = true, 0.0 => 1.0;
+        /// On a tariff, whether the month's peak is held by the quarter-hour's mean, and not at every moment.
+        averages_peak: bool = true, 0.0 => 1.0;
     }
 }
 

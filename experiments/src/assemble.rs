@@ -185,6 +185,7 @@ impl<'a> LoopBuilder<'a> {
             timing: scenario.plan_timing,
             interrupt: self.interrupt.clone(),
             forecast: outlook(scenario),
+            robust: scenario.control.robust(),
             curve_cache: Default::default(),
         };
         if !method.has_plans() {
@@ -228,6 +229,7 @@ impl<'a> LoopBuilder<'a> {
             has_estimator: self.scenario.estimator_of(kind.layer).is_some(),
             terms: self.scenario.terms(),
             output_limits: &control.settings.output_limits,
+            robust: control.robust(),
             foresight: has_foresight.then(|| outlook(self.scenario)),
             solver: control.solver.load().map_err(Error::failed)?,
             observer: Box::new(move |time, problem, outcome| watcher(kind.name, time, problem, outcome)),

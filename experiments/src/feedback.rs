@@ -54,6 +54,8 @@ impl<'a> LoopBuilder<'a> {
             period,
             networks: kind.networks.map(|scale| models(scenario, self.library, scale)).transpose()?,
             link_noise,
+            robust: scenario.control.robust(),
+            time_of_day: scenario.time_of_day,
             estimate,
             states,
         };

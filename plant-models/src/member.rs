@@ -60,6 +60,11 @@ impl Member {
         self.feeds.iter().find(|feed| feed.quantity == condition).map(|feed| (feed.input, feed.scale))
     }
 
+    /// Whether one of its conditions comes from this input.
+    pub fn reads(&self, input: usize) -> bool {
+        self.feeds.iter().any(|feed| feed.input == input)
+    }
+
     /// A room's comfort band under these inputs [°C].
     pub fn comfort(&self, disturbances: &Disturbances) -> Option<[f64; 2]> {
         let band = self.zone?.band;

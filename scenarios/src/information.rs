@@ -1,9 +1,9 @@
 //! What each of our controllers can know of the plant: its meters, an estimate from them, or the truth.
 
 use crate::{Control, Scenario};
-use iesim_controllers::States;
 use iesim_controllers::custom::Layer;
 use iesim_controllers::kinds::{EMPC, Kind};
+use iesim_controllers::{RobustSettings, States};
 use iesim_plant_models::signals::GRID_POWER;
 
 /// Whether a meter of the plant shows this signal, and not one of its surroundings or of the market.
@@ -12,6 +12,11 @@ pub fn is_of_plant(signal: &str) -> bool {
 }
 
 impl Control {
+    /// `control.robust`, if the scheme is that or is built on it.
+    pub fn robust(&self) -> Option<&RobustSettings> {
+        self.method.filter(|method| method.is_robust).map(|_| &self.settings.robust)
+    }
+
     pub(crate) fn is_ideal(&self) -> bool {
         self.method.is_some_and(|method| method.foresight && method.realtime == EMPC)
     }
@@ -36,7 +41,10 @@ impl Scenario {
         let is_prompt = self.control.settings.solve_time == Default::default()
             && self.connections.iter().all(|link| link.impairment.is_perfect(self.step));
         let is_perfect = self.has_perfect_meters() && self.has_exact_model() && is_prompt;
-        let usual = if is_perfect || self.control.is_ideal() { States::Exact } else { States::Estimated };
+        // The predictions of `robust` are its estimator's.
+        let needs_no_estimate = is_perfect && self.control.robust().is_none();
+        let usual =
+            if needs_no_estimate || self.control.is_ideal() { States::Exact } else { States::Estimated };
         self.control.states.unwrap_or(usual)
     }
 
@@ -60,7 +68,7 @@ impl Scenario {
         let is_needed = if own.is_on_equations() {
             self.states() == States::Estimated
         } else {
-            !self.has_perfect_meters()
+            !self.has_perfect_meters() || self.control.robust().is_some()
         };
         let period = |kind: &Kind| (kind.period)(&self.control.settings);
         let fits = |lower: &&Kind| {

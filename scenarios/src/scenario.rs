@@ -2,6 +2,7 @@
 
 use crate::{Connection, FmuUnit, Method, Replacement, Scheme, Series};
 use iesim_config::Fault;
+use iesim_controllers::custom::Layer;
 use iesim_controllers::{
     Dispatcher, Failures, PlanTiming, SensorNoise, Settings, SolverChoice, States, Terms,
 };
@@ -58,7 +59,15 @@ pub struct Scenario {
 impl Scenario {
     pub fn terms(&self) -> Terms<'_> {
         let has_plans = self.control.method.is_none_or(Method::has_plans);
-        Terms { market: &self.market, billing: &self.billing, backup_soc: self.backup_soc, has_plans }
+        let averages_peak = self.control.robust().is_some_and(|robust| robust.averages_peak)
+            && self.estimator_of(Layer::Fast).is_some();
+        Terms {
+            market: &self.market,
+            billing: &self.billing,
+            backup_soc: self.backup_soc,
+            has_plans,
+            averages_peak,
+        }
     }
 
     /// The resolved YAML less its paths, which stays the same when a study is moved.

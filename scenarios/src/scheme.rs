@@ -32,10 +32,12 @@ pub struct Method {
     pub realtime: Realtime,
     /// Whether the scheduler and the optimising controllers are told the true future.
     pub foresight: bool,
+    /// Whether they have the parts of `control.robust`.
+    pub is_robust: bool,
 }
 
 const fn scheduled(name: &'static str, scheduler: SchedulerModel, realtime: Realtime) -> Scheme {
-    Scheme::Scheduled(name, Method { scheduler, realtime, foresight: false })
+    Scheme::Scheduled(name, Method { scheduler, realtime, foresight: false, is_robust: false })
 }
 
 impl Scheme {
@@ -46,12 +48,15 @@ impl Scheme {
         scheduled("P3", Relu, HIERARCHY),
         scheduled("P4", Linear, HIERARCHY),
         scheduled("rules", Linear, RULES),
-        Scheme::Scheduled("ideal", Method { scheduler: Relu, realtime: EMPC, foresight: true }),
+        Scheme::Scheduled(
+            "ideal",
+            Method { scheduler: Relu, realtime: EMPC, foresight: true, is_robust: false },
+        ),
         Scheme::OpenLoop,
     ];
 
     /// Those that a user's scheme can be built on.
-    pub const BASES: [Scheme; 9] = {
+    pub const BASES: [Scheme; 10] = {
         let [p1, p2, p3, p4, rules, ideal, open_loop] = Scheme::RESERVED;
         [
             p1,
@@ -63,6 +68,10 @@ impl Scheme {
             open_loop,
             scheduled("rolling", Linear, DIRECT),
             scheduled("reactive", Reactive, DIRECT),
+            Scheme::Scheduled(
+                "robust",
+                Method { scheduler: Linear, realtime: NEMPC, foresight: false, is_robust: true },
+            ),
         ]
     };
 
@@ -98,7 +107,12 @@ impl Method {
     /// Its scheme's name, or else its parts, as in `relu+rules`.
     pub fn label(self) -> String {
         let (scheduler, realtime) = (name_of(self.scheduler, &SCHEDULERS), self.realtime.name);
-        let parts = format!("{scheduler}+{realtime}{}", if self.foresight { "+foresight" } else { "" });
+        let mut parts = format!("{scheduler}+{realtime}");
+        for (has, suffix) in [(self.foresight, "+foresight"), (self.is_robust, "+robust")] {
+            if has {
+                parts += suffix;
+            }
+        }
         self.scheme().map_or(parts, |scheme| scheme.name().to_owned())
     }
 }

@@ -7,21 +7,28 @@
 //! On the plant's equations this is an extended Kalman filter. On networks it is the same filter without the states
 //! that no meter shows. Each unit has its own covariance, so that the cost grows in proportion to the plant.
 
+mod delay;
 mod grid;
 mod kalman;
+mod predictor;
+mod quarter_hour;
 #[cfg(test)]
 mod tests;
 mod tracker;
+mod trend;
 mod unit;
 
 pub(crate) use grid::Unmetered;
+pub(crate) use predictor::Prediction;
+pub(crate) use quarter_hour::QuarterHour;
 
-use crate::Belief;
 use crate::sensors::Sensors;
+use crate::{Belief, RobustSettings};
 use iesim_engine::{Context, Module, ModuleError, Output, Ports, Saved, Time, parameters};
 use iesim_plant_models::signals::{PastDisturbances, PresentDisturbances};
 use iesim_plant_models::{Plant, Values};
 use iesim_surrogates::Models;
+use predictor::Predictor;
 use serde::{Deserialize, Serialize};
 use tracker::Tracker;
 
@@ -60,6 +67,8 @@ pub struct Estimate {
     pub network_step: Option<Time>,
     /// What the grid's meter shows beyond the other meters [kW].
     pub unmetered: f64,
+    /// Under `robust`. The units are then as they will be when the next command takes effect.
+    pub prediction: Option<Prediction>,
 }
 
 impl Estimate {
@@ -86,6 +95,9 @@ pub struct Estimating<'a> {
     pub networks: Option<Models>,
     /// The signals that connections add noise to, with its deviation.
     pub link_noise: Vec<(String, f64)>,
+    pub robust: Option<&'a RobustSettings>,
+    /// Local time when the run starts.
+    pub time_of_day: Time,
     /// The names of its signals: the [`Estimate`], and the plant's states.
     pub estimate: String,
     pub states: String,
@@ -95,6 +107,7 @@ pub struct Estimator<'a> {
     plant: &'a Plant,
     period: Time,
     tracker: Tracker<'a>,
+    predictor: Option<Predictor<'a>>,
     unmetered: Unmetered,
     sensors: Sensors,
     past: PastDisturbances<'a>,
@@ -110,6 +123,7 @@ impl<'a> Estimator<'a> {
         Estimator {
             plant: belief.plant,
             period,
+            predictor: work.robust.map(|robust| Predictor::connect(&work, robust, ports)),
             tracker: Tracker::new(belief.plant, settings, period, work.networks, noise),
             unmetered: Unmetered::default(),
             sensors: Sensors::connect(belief, ports),
@@ -126,7 +140,13 @@ impl Module for Estimator<'_> {
         let now = context.now();
         self.sensors.measure(context);
         let held = if now == Time::ZERO { self.present.read(context) } else { self.past.read(context) };
-        let estimate = context.overwrite(self.estimate);
+        let held = match &mut self.predictor {
+            Some(predictor) => predictor.observe(context, &self.sensors, held),
+            None => held,
+        };
+        // The signals' memory is used again.
+        let mut estimate = std::mem::take(context.overwrite(self.estimate));
+        let mut states = std::mem::take(context.overwrite(self.states));
         estimate.units.clone_from(&self.sensors.values);
         self.plant.expose(held, &mut estimate.units);
         // A run that starts between two samples has a short first one.
@@ -136,21 +156,39 @@ impl Module for Estimator<'_> {
             self.tracker.follow(&mut estimate.units, &self.sensors.on)?;
             self.unmetered.update(self.plant, &self.sensors, &estimate.units, held, self.period);
         }
+        match &mut self.predictor {
+            Some(predictor) => {
+                predictor.predict(
+                    context,
+                    self.present.read(context),
+                    &mut self.tracker,
+                    &mut estimate,
+                    &mut states,
+                );
+            }
+            None => states.clone_from(&self.tracker.memory.state),
+        }
         estimate.remembered.clone_from(&self.tracker.remembered);
         estimate.errors.clear();
         estimate.errors.extend(self.tracker.errors());
         estimate.network_step = self.tracker.is_on_networks().then_some(self.period);
         estimate.unmetered = self.unmetered.0;
-        context.overwrite(self.states).clone_from(&self.tracker.memory.state);
+        *context.overwrite(self.estimate) = estimate;
+        *context.overwrite(self.states) = states;
         Ok(())
     }
 
     fn save(&self) -> Result<Saved, ModuleError> {
-        Saved::of(&(&self.tracker.memory, self.unmetered))
+        let of_predictor = self.predictor.as_ref().map(|predictor| &predictor.memory);
+        Saved::of(&(&self.tracker.memory, self.unmetered, of_predictor))
     }
 
     fn restore(&mut self, saved: Saved) -> Result<(), ModuleError> {
-        (self.tracker.memory, self.unmetered) = saved.read()?;
+        let of_predictor: Option<predictor::Memory>;
+        (self.tracker.memory, self.unmetered, of_predictor) = saved.read()?;
+        if let Some((predictor, memory)) = self.predictor.as_mut().zip(of_predictor) {
+            predictor.memory = memory;
+        }
         Ok(())
     }
 }

@@ -30,6 +30,7 @@ pub(super) struct Tracker<'a> {
     pub remembered: Vec<Values>,
     /// All that follows is working memory.
     predicted: Vec<Values>,
+    on: Vec<bool>,
     state_before: Vec<f64>,
     levels: Vec<f64>,
     linearised: Linearised,
@@ -54,6 +55,7 @@ impl<'a> Tracker<'a> {
             noise,
             remembered: Vec::new(),
             predicted: Vec::new(),
+            on: Vec::new(),
             state_before: Vec::new(),
             levels: Vec::new(),
             linearised: Linearised::default(),
@@ -110,6 +112,54 @@ impl<'a> Tracker<'a> {
         }
         self.remember(readings);
         Ok(())
+    }
+
+    /// Takes the `estimates` on by so many `samples`, and leaves in `state` and `history` where the model then is. Each
+    /// sample's commands and disturbances are set by `prepare`, which counts from one. The filter itself stays where it is.
+    pub fn run_ahead(
+        &mut self,
+        samples: usize,
+        mut prepare: impl FnMut(usize, &mut [Values]),
+        estimates: &mut [Values],
+        state: &mut Vec<f64>,
+        history: &mut History,
+    ) {
+        state.clone_from(&self.memory.state);
+        history.copy_from(&self.memory.history);
+        let mut on = std::mem::take(&mut self.on);
+        for sample in 1..=samples {
+            prepare(sample, estimates);
+            on.clear();
+            on.extend(estimates.iter().map(|unit| unit[Quantity::On] > 0.5));
+            if self.predict(estimates, &on).is_err() {
+                self.memory.state.clone_from(state);
+                break;
+            }
+            self.take_prediction(estimates);
+        }
+        self.on = on;
+        std::mem::swap(state, &mut self.memory.state);
+        std::mem::swap(history, &mut self.memory.history);
+    }
+
+    /// For a sample without readings, in which each output keeps its offset.
+    fn take_prediction(&mut self, estimates: &mut [Values]) {
+        self.remembered.clone_from(&self.predicted);
+        estimates.copy_from_slice(&self.predicted);
+        for ((member, filter), estimates) in
+            self.plant.members().iter().zip(&self.memory.filters).zip(estimates)
+        {
+            let offsets = filter.errors();
+            for &output in
+                member.outputs.iter().filter(|&&output| levels(member).all(|level| level != output))
+            {
+                estimates[output] += offsets[output];
+            }
+        }
+        if self.networks.is_some() {
+            self.memory.history.amend(&self.remembered);
+            self.tape.clear();
+        }
     }
 
     /// A network gives its past outputs large weights that nearly cancel, so it would amplify even filtered noise.

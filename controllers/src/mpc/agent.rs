@@ -7,6 +7,7 @@ use super::model::Model;
 use super::rollout::{Origin, Rollout};
 use super::{Equipment, Problem, importance, reference};
 use crate::corridor::{Corridor, Steering, bring_up_to_date};
+use crate::estimation::Prediction;
 use crate::failures::Chance;
 use crate::sensors::Sensors;
 use crate::{ESTIMATE, Estimate, Outlook, actuators};
@@ -114,6 +115,10 @@ pub(super) struct Agent<'a> {
     x: Vec<f64>,
 }
 
+fn prediction_in(estimate: Option<&Estimate>) -> Option<&Prediction> {
+    estimate?.prediction.as_ref()
+}
+
 impl<'a> Agent<'a> {
     pub fn new(
         equipment: Equipment<'a>,
@@ -198,13 +203,24 @@ impl<'a> Agent<'a> {
             // A run that starts between two samples has a short first one, which the model does not know.
             (memory.history, memory.state) = Default::default();
         }
-        let held = if now == Time::ZERO { self.present.read(context) } else { self.past.read(context) };
+        let held = match prediction_in(estimate) {
+            Some(prediction) => &prediction.past,
+            None if now == Time::ZERO => self.present.read(context),
+            None => self.past.read(context),
+        };
+        let step = self.tuning.step;
+        let of_same_model = estimate.filter(|estimate| estimate.network_step.is_none_or(|own| own == step));
         self.plant.expose(held, measured);
         memory.expected.clone_from(measured);
         match &self.model {
             Model::Networks(hybrid) => {
-                let past = estimate.map_or(&*measured, |estimate| &estimate.remembered);
-                memory.history.record(hybrid, &self.tape, past);
+                match prediction_in(of_same_model) {
+                    Some(prediction) => memory.history.copy_from(&prediction.history),
+                    None => {
+                        let past = estimate.map_or(&*measured, |estimate| &estimate.remembered);
+                        memory.history.record(hybrid, &self.tape, past);
+                    }
+                }
                 memory.expected.copy_from_slice(memory.history.predicted());
             }
             Model::Dynamic(dynamic, signal) if !self.equipment.belief.is_exact && estimate.is_none() => {
@@ -215,22 +231,22 @@ impl<'a> Agent<'a> {
             }
             Model::Dynamic(..) | Model::Steady(_) => {}
         }
-        let step = self.tuning.step;
-        if let Some(estimate) =
-            estimate.filter(|estimate| estimate.network_step.is_none_or(|own| own == step))
-        {
+        if let Some(estimate) = of_same_model {
             estimate.without_errors(self.plant, step, &mut memory.expected);
         }
     }
 
-    fn look_ahead(&mut self, context: &Context, estimate: Option<&Estimate>) {
+    fn look_ahead(&mut self, context: &Context, estimate: Option<&Estimate>, strategy: &impl Strategy) {
         let (foresight, Tuning { step, horizon, .. }) = (&self.equipment.foresight, self.tuning);
         self.outlooks.resize_with(if foresight.is_some() { 1 + horizon } else { 1 }, Outlook::default);
         let present = &mut self.outlooks[0];
         present.disturbances.clone_from(self.present.read(context));
-        present.disturbances.demand -= estimate.map_or(0.0, |estimate| estimate.unmetered);
         present.price = *context.read(self.price);
         present.regulation = *context.read(self.regulation);
+        if let Some(prediction) = prediction_in(estimate) {
+            strategy.anticipate(prediction, present);
+        }
+        present.disturbances.demand -= estimate.map_or(0.0, |estimate| estimate.unmetered);
         let Some(foresight) = foresight else { return };
         for (index, outlook) in (0..).zip(&mut self.outlooks[1..]) {
             let start = context.now() + step * index;
@@ -239,11 +255,22 @@ impl<'a> Agent<'a> {
     }
 
     /// Returns the corridor, unless a baseline is to be tracked.
-    fn find_corridor(&mut self, context: &Context) -> Option<Corridor> {
+    fn find_corridor(
+        &mut self,
+        context: &Context,
+        prediction: Option<&Prediction>,
+        strategy: &impl Strategy,
+    ) -> Option<Corridor> {
         let present = &self.outlooks[0].disturbances;
-        let corridor = self.steering.read(context, context.read(self.plan), present)?;
+        let averages_peak = self.equipment.terms.averages_peak && strategy.holds_the_meter();
+        let quarter_hour = prediction.filter(|_| averages_peak).map(|prediction| prediction.quarter_hour);
+        let corridor = self.steering.read(context, context.read(self.plan), present, quarter_hour)?;
         self.offered.clone_from(&self.measured);
-        let past = if context.now() == Time::ZERO { present } else { self.past.read(context) };
+        let past = match prediction {
+            Some(prediction) => &prediction.past,
+            None if context.now() == Time::ZERO => present,
+            None => self.past.read(context),
+        };
         bring_up_to_date(self.plant, &mut self.offered, past, present);
         Some(corridor)
     }
@@ -261,14 +288,15 @@ impl<'a> Agent<'a> {
         let (clock, now) = (Instant::now(), context.now());
         let estimate = self.measure(context);
         self.remember(context, estimate);
-        self.look_ahead(context, estimate);
-        let corridor = self.find_corridor(context);
+        self.look_ahead(context, estimate, strategy);
+        let prediction = prediction_in(estimate);
+        let corridor = self.find_corridor(context, prediction, strategy);
         let tuning = &self.tuning_at(corridor.as_ref());
         let (outlook, foreseen) = self.outlooks.split_first().expect("there is a present");
         let Agent { memory, equipment, model, levers, tape, problem, commands, rollout, .. } = self;
         let measured = self.measured.as_slice();
         let situation = Situation {
-            now,
+            now: now + prediction.map_or(Time::ZERO, |prediction| prediction.lead),
             plant: self.plant,
             measured,
             predicted: &memory.expected,
@@ -321,8 +349,8 @@ impl<'a> Agent<'a> {
             levers.iter().zip(&commands.choices).enumerate()
         {
             let planned = decisions.remaining.get(index).filter(|planned| planned.on == on);
-            let value =
-                planned.map_or_else(|| strategy.rule(&situation, lever, now), |planned| planned.value);
+            let value = planned
+                .map_or_else(|| strategy.rule(&situation, lever, situation.now), |planned| planned.value);
             decisions.issued.push(Setting { value: value.max(low).min(high), on });
         }
         decisions.remaining.drain(..levers.len().min(decisions.remaining.len()));

@@ -6,7 +6,8 @@ use super::horizon::{Horizon, Situation, Strategy};
 use super::model::Model;
 use super::{DIRECTIVE, Directive, Equipment, importance};
 use crate::corridor::export_without_stores;
-use crate::{FastSettings, TrackingSettings};
+use crate::estimation::Prediction;
+use crate::{FastSettings, Outlook, TrackingSettings};
 use iesim_engine::{Context, Input, Module, ModuleError, Ports, Saved, Time};
 use iesim_neural::trace::Expr;
 use iesim_plant_models::Quantity::{Charge, Curtailment, Discharge, Power, Soc};
@@ -18,19 +19,25 @@ pub struct Fast<'a> {
     weights: Weights,
     followed: Vec<Followed>,
     corrects_all: bool,
+    batteries_first: bool,
     directive: Input<Directive>,
 }
 
 /// A battery's charge returns to the planned one in this time [s].
 const RECOVERY_TIME: f64 = 1200.0;
 
+/// With the batteries first, any other unit's distance from the directive costs so many times more.
+const STEADY_FACTOR: f64 = 10.0;
+
+/// A battery's planned power, and what brings its charge back to the plan. The fast layer discharges it by no more.
+///
 /// The upper layer aims at the charge that is planned for its horizon's end. It would so begin to spend it before the peak
 /// or the price that it is kept for.
-fn most_discharge(situation: &Situation, battery: usize) -> f64 {
+fn back_to_plan(situation: &Situation, battery: usize) -> Option<f64> {
     let Situation { now, plant, plan, measured, .. } = *situation;
-    let Some(planned) = plan.units[battery].command.get(plan.step_at(now)) else { return f64::INFINITY };
+    let planned = plan.units[battery].command.get(plan.step_at(now))?;
     let surplus = measured[battery][Soc] - plan.level_at(battery, now);
-    planned + surplus * plant.members()[battery].ratings.autonomy / RECOVERY_TIME
+    Some(planned + surplus * plant.members()[battery].ratings.autonomy / RECOVERY_TIME)
 }
 
 /// On the squared distance from the directive.
@@ -65,6 +72,10 @@ impl Followed {
     }
 }
 
+fn puts_batteries_first(equipment: &Equipment) -> bool {
+    equipment.robust.is_some_and(|robust| robust.batteries_first)
+}
+
 impl<'a> Fast<'a> {
     /// On `networks`, or without them on the plant's own equations.
     pub fn economic(
@@ -76,6 +87,7 @@ impl<'a> Fast<'a> {
         let model = Model::dynamic(equipment.belief, settings.period, networks, ports);
         let weights = Weights { input: settings.input_weight, output: settings.output_weight };
         let tuning = tuning!(settings, settings.profit_weight, settings.correction);
+        let batteries_first = puts_batteries_first(&equipment);
         let is_quick = |member: &Member| member.is_quick;
         let agent = Agent::new(equipment, model, tuning, is_quick, is_quick, ports);
         Fast {
@@ -83,6 +95,7 @@ impl<'a> Fast<'a> {
             weights,
             followed: Vec::new(),
             corrects_all: settings.correct_all == Some(true),
+            batteries_first,
             directive: ports.input(DIRECTIVE),
         }
     }
@@ -92,8 +105,16 @@ impl<'a> Fast<'a> {
         let weights = Weights { input: settings.input_weight, output: 0.0 };
         let followed = Followed::all(equipment.belief.plant, settings.state_weight);
         let tuning = tuning!(settings, 0.0, settings.correction);
+        let batteries_first = puts_batteries_first(&equipment);
         let agent = Agent::new(equipment, model, tuning, |_| true, |_| true, ports);
-        Fast { agent, weights, followed, corrects_all: false, directive: ports.input(DIRECTIVE) }
+        Fast {
+            agent,
+            weights,
+            followed,
+            corrects_all: false,
+            batteries_first,
+            directive: ports.input(DIRECTIVE),
+        }
     }
 }
 
@@ -102,6 +123,7 @@ struct Following<'f> {
     weights: Weights,
     followed: &'f [Followed],
     corrects_all: bool,
+    batteries_first: bool,
     directive: &'f Directive,
     /// Between samples [s].
     period: f64,
@@ -118,6 +140,15 @@ impl Strategy for Following<'_> {
 
     fn carries_curvature(&self) -> bool {
         false
+    }
+
+    fn anticipate(&self, prediction: &Prediction, outlook: &mut Outlook) {
+        outlook.disturbances.clone_from(&prediction.coming);
+        outlook.regulation = prediction.regulation;
+    }
+
+    fn holds_the_meter(&self) -> bool {
+        true
     }
 
     /// The upper layer's commands, but the batteries share out the tracking error.
@@ -143,8 +174,13 @@ impl Strategy for Following<'_> {
             export_without_stores(plant, situation.offered, demand, |unit| decided[unit][Curtailment]);
         let of_battery = |unit: usize| {
             let member = &plant.members()[unit];
-            decided[unit][member.commands[0].quantity].min(most_discharge(situation, unit))
-                * member.ratings.power
+            let directed = decided[unit][member.commands[0].quantity];
+            let command = match back_to_plan(situation, unit) {
+                Some(planned) if self.batteries_first => planned,
+                Some(planned) => directed.min(planned),
+                None => directed,
+            };
+            command * member.ratings.power
         };
         let batteries = plant.units_that(|member| member.stores_power()).map(of_battery).sum();
         Some(corridor.battery_power(plant, situation.measured, others, batteries, self.period))
@@ -180,6 +216,8 @@ impl Strategy for Following<'_> {
         let Horizon { tape, situation, .. } = *horizon;
         for &Lever { unit, command: Command { quantity, .. }, importance, .. } in horizon.levers {
             let decided = &directive.units[unit];
+            let runs_steadily = self.batteries_first && !situation.plant.members()[unit].stores_power();
+            let importance = if runs_steadily { STEADY_FACTOR * importance } else { importance };
             let power = situation.corrected(frame, unit, Power, self.other_correction(correction));
             tape.add_square(weights.input * importance, frame[unit][quantity] + -decided[quantity]);
             tape.add_square(weights.output * importance, power + -decided[Power]);
@@ -200,6 +238,7 @@ impl Module for Fast<'_> {
             weights: self.weights,
             followed: &self.followed,
             corrects_all: self.corrects_all,
+            batteries_first: self.batteries_first,
             directive: context.read(self.directive),
             period: self.agent.tuning.step.seconds(),
         };

@@ -6,6 +6,7 @@ use super::rollout::Rollout;
 use super::{Equipment, Problem};
 use crate::Outlook;
 use crate::corridor::Corridor;
+use crate::estimation::Prediction;
 use iesim_engine::Time;
 use iesim_neural::trace::{Expr, Tape};
 use iesim_plant_models::Quantity::Power;
@@ -15,6 +16,7 @@ use iesim_plant_models::{Plant, Quantity, Values};
 /// What is known at the instant of a solve.
 #[derive(Clone, Copy)]
 pub(super) struct Situation<'s> {
+    /// When the first command takes effect, as far as the controller knows.
     pub now: Time,
     pub plant: &'s Plant,
     pub measured: &'s [Values],
@@ -68,6 +70,12 @@ pub(super) trait Strategy {
 
     /// Whether a solve starts from the model's curvature in the ones before. That does not pay where Gauss-Newton is enough.
     fn carries_curvature(&self) -> bool;
+
+    /// Puts into the outlook of the present what a prediction says of this controller's horizon.
+    fn anticipate(&self, prediction: &Prediction, outlook: &mut Outlook);
+
+    /// Whether it is the layer that answers the grid's meter from sample to sample.
+    fn holds_the_meter(&self) -> bool;
 
     /// A command that needs no solver: the start of a cold solve, and the last resort after failed ones.
     fn rule(&self, situation: &Situation, lever: &Lever, time: Time) -> f64;

@@ -21,7 +21,7 @@ pub use fast::Fast;
 pub use problem::Problem;
 pub use slow::Slow;
 
-use crate::{Belief, Forecast, OutputLimits, Terms};
+use crate::{Belief, Forecast, OutputLimits, RobustSettings, Terms};
 use iesim_engine::{ModuleError, Time};
 use iesim_plant_models::{Member, Values};
 use iesim_solvers::{NlpSolver, Outcome};
@@ -37,6 +37,7 @@ pub struct Equipment<'a> {
     pub belief: Belief<'a>,
     /// Whether it starts from an [`Estimate`](crate::Estimate), in place of the meters.
     pub has_estimator: bool,
+    pub robust: Option<&'a RobustSettings>,
     pub terms: Terms<'a>,
     pub output_limits: &'a OutputLimits,
     /// The true future. Without it, the present is held over the horizon.

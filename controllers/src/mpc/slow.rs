@@ -8,7 +8,8 @@ use super::model::Model;
 use super::{DIRECTIVE, Directive, Equipment, reference};
 use crate::actuators::{Switches, will_take_load};
 use crate::equations::Steady;
-use crate::{RtoSettings, SlowSettings};
+use crate::estimation::Prediction;
+use crate::{Outlook, RtoSettings, SlowSettings};
 use iesim_engine::{Context, Module, ModuleError, Output, Ports, Saved, Time};
 use iesim_neural::trace::Expr;
 use iesim_plant_models::Quantity::{Power, Room, Soc};
@@ -79,6 +80,14 @@ impl Strategy for SlowSettings {
 
     fn carries_curvature(&self) -> bool {
         true
+    }
+
+    fn anticipate(&self, prediction: &Prediction, outlook: &mut Outlook) {
+        outlook.regulation = prediction.lasting_regulation;
+    }
+
+    fn holds_the_meter(&self) -> bool {
+        false
     }
 
     /// The schedule's own commands, with the water at the nominal flow that it assumed.

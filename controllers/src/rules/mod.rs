@@ -287,7 +287,7 @@ impl<'a> Rules<'a> {
         if now > Time::ZERO {
             memory.unmetered.update(plant, sensors, &sensors.values, past, site.settings.period);
         }
-        let corridor = steering.read(context, plan, present);
+        let corridor = steering.read(context, plan, present, None);
         let corridor =
             corridor.or_else(|| site.is_direct.then(|| steering.at_target(context, present, target)));
         if corridor.is_some() {

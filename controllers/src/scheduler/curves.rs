@@ -70,8 +70,13 @@ impl Hour {
 }
 
 impl Scheduling<'_> {
-    /// What the weather offers a generator: by its network, or else by its own equation.
+    /// What the weather offers a generator.
     pub(super) fn offered_power(&self, unit: usize, hour: &Hour) -> f64 {
+        self.modelled_power(unit, hour) * hour.yields.get(unit).unwrap_or(&1.0)
+    }
+
+    /// By its network, or else by its own equation.
+    fn modelled_power(&self, unit: usize, hour: &Hour) -> f64 {
         let conditions = &hour.conditions[unit];
         let Some(Surrogate { about: About { purpose, .. }, narx }) = &self.models[unit] else {
             return self.plant.members()[unit].unit.uncurtailed(conditions);

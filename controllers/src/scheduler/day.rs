@@ -37,6 +37,10 @@ pub(super) mod penalty {
     pub const DUMPED: f64 = 0.1;
     /// For a kWh that a store is short at the end.
     pub const STORED: f64 = 5.0;
+    /// For a kWh of the baseline that would be missed under the error that `robust` hedges against.
+    pub const UNHEDGED: f64 = 2.0;
+    /// For a kWh that it promises less than its least export.
+    pub const WITHHELD: f64 = 10.0;
 }
 
 pub(super) struct Day<'d> {
@@ -83,7 +87,7 @@ impl<'d> Day<'d> {
                 member,
                 &hours[0].outlook.disturbances,
             );
-            scheduling.settings.start_cost * member.ratings.power.abs() * usual_worth
+            scheduling.start_cost() * member.ratings.power.abs() * usual_worth
                 + idle_hours * idle_fuel * full_fuel
         };
         let mut day = Day {
@@ -145,6 +149,7 @@ impl<'d> Day<'d> {
         day.begin_at(Time::ZERO, Part::End);
         day.add_end(start, &before);
         day.add_demand_charge(start, hours);
+        day.add_hedge(start, hours);
         day
     }
 

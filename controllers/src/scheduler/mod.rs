@@ -1,11 +1,13 @@
 //! The day-ahead scheduler (Section 4.1 of Wu et al.), on ReLU networks or on linear models.
 
 mod buses;
+mod correction;
 mod curves;
 mod day;
 mod demand;
 mod encoding;
 mod fleets;
+mod hedge;
 mod linear;
 mod machines;
 mod mode;
@@ -34,9 +36,11 @@ pub use reactive::Reactive;
 pub use shelf::{Planned, Shelf};
 pub use timing::PlanTiming;
 
-use crate::{Forecast, Outlook, SchedulerSettings, Terms};
+use crate::{Forecast, Outlook, RobustSettings, SchedulerSettings, Terms};
+use correction::Correction;
 use curves::CurveCache;
 use encoding::Curve;
+use hedge::Hedge;
 use iesim_engine::{ModuleError, Time};
 use iesim_plant_models::Quantity::{self, Outage};
 use iesim_plant_models::records::Plan;
@@ -52,6 +56,7 @@ pub struct Scheduling<'a> {
     pub plant: &'a Plant,
     pub terms: Terms<'a>,
     pub settings: &'a SchedulerSettings,
+    pub robust: Option<&'a RobustSettings>,
     /// A machine or pump without one is planned on straight lines through its steady states.
     pub models: Models,
     pub regulation_capacity: f64,
@@ -68,13 +73,28 @@ impl Scheduling<'_> {
         if self.interrupt.load(Ordering::Relaxed) { Err("its search was interrupted".into()) } else { Ok(()) }
     }
 
-    fn hours_from(&self, now: Time, measured: &[Values]) -> Result<Vec<Hour>, IntegrationError> {
+    /// `control.robust`, where there is a baseline to promise.
+    fn robust_promise(&self) -> Option<&RobustSettings> {
+        self.robust.filter(|_| !self.terms.market.is_tariff())
+    }
+
+    fn hours_from(
+        &self,
+        now: Time,
+        measured: &[Values],
+        correction: Option<&Correction>,
+    ) -> Result<Vec<Hour>, IntegrationError> {
         let mut hours: Vec<Hour> = Vec::new();
         for end in self.timing.ends(now) {
             let start = hours.last().map_or(now, |hour| hour.end);
-            let (outlook, bands) =
+            let (mut outlook, bands) =
                 (self.forecast.mean(now, start, end), self.bands(now, start, end + self.timing.step));
-            hours.push(self.hour([start, end], outlook, bands, measured, hours.last())?);
+            if let Some(correction) = correction {
+                correction.apply([start, end], &mut outlook.disturbances);
+            }
+            let mut hour = self.hour([start, end], outlook, bands, measured, hours.last())?;
+            hour.yields = correction.map_or(Vec::new(), Correction::yields);
+            hours.push(hour);
         }
         Ok(hours)
     }
@@ -95,7 +115,18 @@ impl Scheduling<'_> {
         let curves = self.curves(&conditions, before)?;
         let idle = self.idle_outputs(&conditions, before)?;
         let seconds = (end - start).seconds();
-        Ok(Hour { start, end, seconds, outlook, conditions, curves, idle, bands, committed: None })
+        Ok(Hour {
+            start,
+            end,
+            seconds,
+            outlook,
+            conditions,
+            curves,
+            idle,
+            bands,
+            yields: Vec::new(),
+            committed: None,
+        })
     }
 }
 
@@ -114,6 +145,8 @@ struct Hour {
     idle: Vec<Option<Vec<f64>>>,
     /// Where each room must be at the step's end, to be comfortable in this step and the next.
     bands: Vec<Option<[f64; 2]>>,
+    /// By unit, what PV and wind give as a share of their data sheets. It is empty if that is not learned.
+    yields: Vec<f64>,
     /// The baseline, if it is no longer free [kW].
     committed: Option<f64>,
 }
@@ -131,7 +164,7 @@ impl Hour {
 }
 
 /// Where a plan starts from, and the charge that it is to leave in the stores.
-#[derive(Debug)]
+#[derive(Clone, Copy, Debug)]
 struct Start<'s> {
     time: Time,
     measured: &'s [Values],
@@ -141,10 +174,11 @@ struct Start<'s> {
     paid_peak: f64,
     /// `None` for the first plan of a day.
     revision: Option<Revision<'s>>,
+    hedge: Option<Hedge<'s>>,
 }
 
 /// What a plan within a day takes from those before it.
-#[derive(Debug)]
+#[derive(Clone, Copy, Debug)]
 struct Revision<'s> {
     in_force: &'s Plan,
     /// The size of the objective of the day's first plan.

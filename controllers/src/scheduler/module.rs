@@ -1,6 +1,8 @@
 //! When the scheduler plans: at the start, on its period, and after an event that its meters show.
 
+use super::correction::Correction;
 use super::demand::DemandError;
+use super::hedge::Hedge;
 use super::{Revision, Scheduling, Shelf, Start, shelf};
 use crate::Belief;
 use crate::commitment::Announcer;
@@ -10,7 +12,7 @@ use iesim_engine::{Clock, Context, Module, ModuleError, Output, Ports, Saved, Ti
 use iesim_plant_models::Quantity::{Outage, Room, Soc};
 use iesim_plant_models::Values;
 use iesim_plant_models::records::{Plan, Solve, solve_signal};
-use iesim_plant_models::signals::PresentDisturbances;
+use iesim_plant_models::signals::{PastDisturbances, PresentDisturbances};
 use iesim_solvers::milp::WarmStart;
 use serde::{Deserialize, Serialize};
 
@@ -36,6 +38,10 @@ struct Memory {
     /// No event brings a plan before this.
     quiet_until: Time,
     demand_error: DemandError,
+    /// Under `robust`, it takes the place of `demand_error`.
+    correction: Option<Correction>,
+    /// When the meters were last read.
+    last_reading: Time,
 }
 
 /// Makes the plans, and announces their baseline.
@@ -45,6 +51,7 @@ pub struct Scheduler<'a> {
     memory: Memory,
     warm_starts: [WarmStart; 2],
     sensors: Sensors,
+    past: Option<PastDisturbances<'a>>,
     present: PresentDisturbances<'a>,
     paid_peak: PaidPeak,
     announcer: Announcer,
@@ -58,7 +65,11 @@ impl Scheduling<'_> {
 
     /// Whether it reads the meters after each step of the run. Otherwise it schedules itself for each step of its plan.
     fn watches(&self) -> bool {
-        self.plans_within_a_day() || self.plant.outage.is_some()
+        self.plans_within_a_day() || self.plant.outage.is_some() || self.corrects_forecasts()
+    }
+
+    fn corrects_forecasts(&self) -> bool {
+        self.robust.is_some_and(|robust| robust.corrects_forecasts)
     }
 
     pub fn clock(&self, step: Time) -> Clock {
@@ -76,13 +87,15 @@ impl<'a> Scheduler<'a> {
         // Where the market asks for no commitment, it still keeps its word until midnight.
         let market = scheduling.terms.market;
         let commitment = (!market.is_tariff()).then(|| market.commitment.unwrap_or(Time::DAY));
+        let correction = scheduling.corrects_forecasts().then(|| Correction::new(scheduling.plant));
         Scheduler {
             sensors: Sensors::connect(belief, ports),
             announcer: Announcer::connect(commitment, scheduling.timing.time_of_day, ports),
+            past: correction.is_some().then(|| PastDisturbances::connect(scheduling.plant, ports)),
             present: PresentDisturbances::connect(scheduling.plant, ports),
-            paid_peak: PaidPeak::connect(scheduling.terms.billing, ports),
+            paid_peak: PaidPeak::connect(scheduling.terms, ports),
             report: ports.output(&solve_signal("scheduler")),
-            memory: Memory::default(),
+            memory: Memory { correction, ..Memory::default() },
             warm_starts: Default::default(),
             scheduling,
             shelf,
@@ -112,6 +125,34 @@ impl<'a> Scheduler<'a> {
         values
     }
 
+    /// Compares the step that has ended with its forecast.
+    fn learn(&mut self, context: &Context) {
+        let Scheduling { plant, timing, forecast, .. } = &self.scheduling;
+        let now = context.now();
+        let step = now - std::mem::replace(&mut self.memory.last_reading, now);
+        // Taken from the balance of the meters, it is net of any FMU, like the forecast.
+        let demand = plant.export(&self.sensors.values, 0.0) - self.sensors.grid;
+        if let Some((correction, past)) = self.memory.correction.as_mut().zip(self.past.as_mut()) {
+            correction.add(plant, step, past.read(context), &self.sensors.values, demand);
+            if (now + timing.time_of_day).is_multiple_of(Time::HOUR) {
+                correction.close_hour(now, forecast);
+            }
+        } else if self.scheduling.plans_within_a_day() && !self.memory.was_grid_down {
+            self.memory.demand_error.add(demand);
+        }
+    }
+
+    /// A plan's baseline binds in each period of the commitment that begins before the next plan is due.
+    fn hedge(&self, now: Time) -> Option<Hedge<'static>> {
+        self.scheduling.robust_promise()?;
+        let timing = &self.scheduling.timing;
+        let next_plan = now + timing.period - (now + timing.time_of_day) % timing.period;
+        Some(Hedge {
+            until: self.announcer.period_end(next_plan - Time::from_nanos(1))?,
+            plain_baseline: None,
+        })
+    }
+
     fn replan(&mut self, context: &mut Context, is_grid_down: bool) -> Result<(), ModuleError> {
         let time = context.now();
         if time == Time::ZERO {
@@ -129,11 +170,13 @@ impl<'a> Scheduler<'a> {
         };
         let revision = (!is_first_of_day).then_some(revision);
         let paid_peak = self.paid_peak.read(context);
-        let start = Start { time, measured, on, final_soc: &self.memory.first_soc, paid_peak, revision };
+        let (final_soc, hedge) = (&self.memory.first_soc, self.hedge(time));
+        let start = Start { time, measured, on, final_soc, paid_peak, revision, hedge };
         let (mut plan, solve) = shelf::obtain(
             self.shelf,
             &self.scheduling,
             &start,
+            self.memory.correction.as_ref(),
             &self.announcer.commitment,
             &mut self.warm_starts,
         )?;
@@ -160,10 +203,8 @@ impl Module for Scheduler<'_> {
         let now = context.now();
         self.sensors.measure(context);
         let is_grid_down = self.scheduling.plant.is_grid_down(self.present.read(context));
-        if now > Time::ZERO && self.scheduling.plans_within_a_day() && !self.memory.was_grid_down {
-            // Taken from the balance of the meters, it is net of any FMU, like the forecast.
-            let supply = self.scheduling.plant.export(&self.sensors.values, 0.0);
-            self.memory.demand_error.add(supply - self.sensors.grid);
+        if now > Time::ZERO {
+            self.learn(context);
         }
         let (period, local_time) = (self.scheduling.timing.period, now + self.scheduling.timing.time_of_day);
         let has_event =

@@ -20,6 +20,8 @@ pub(super) enum Part {
     Switches,
     Peak,
     End,
+    Hedge,
+    Change,
 }
 
 impl Part {
@@ -41,6 +43,8 @@ impl Part {
             Part::Switches => (9, 0),
             Part::Peak => (10, 0),
             Part::End => (11, 0),
+            Part::Hedge => (12, 0),
+            Part::Change => (13, 0),
         }
     }
 }

@@ -86,7 +86,13 @@ fn check_random_plan(seed: u64, networks: Option<&Library>) {
     let settings = SchedulerSettings { horizon: 4, gap: 0.2, ..SchedulerSettings::default() };
     let scheduling = Scheduling {
         plant: &plant,
-        terms: Terms { market: &market, billing: &Billing::default(), backup_soc: 0.0, has_plans: true },
+        terms: Terms {
+            market: &market,
+            billing: &Billing::default(),
+            backup_soc: 0.0,
+            has_plans: true,
+            averages_peak: false,
+        },
         settings: &settings,
         models: match networks {
             Some(library) => library.models(&plant, Scale::Long, Time::HOUR, &Default::default()).unwrap(),
@@ -94,6 +100,7 @@ fn check_random_plan(seed: u64, networks: Option<&Library>) {
         },
         regulation_capacity: 0.1,
         timing: PlanTiming::daily(&settings, Time::ZERO, Time::MINUTE),
+        robust: None,
         curve_cache: CurveCache::default(),
         interrupt: Arc::default(),
         forecast: Forecast::new(|_, from, _, outlook| *outlook = forecast(from)),
@@ -114,9 +121,10 @@ fn check_random_plan(seed: u64, networks: Option<&Library>) {
         on: &on,
         final_soc: &vec![0.5; on.len()],
         revision: None,
+        hedge: None,
         paid_peak: 0.0,
     };
-    let hours = scheduling.hours_from(time, &measured).unwrap();
+    let hours = scheduling.hours_from(time, &measured, None).unwrap();
     let planning::Made { plan, outcome, gap, .. } =
         planning::plan(&scheduling, &start, &hours, &Default::default());
     assert!(gap.is_some(), "seed {seed}: {outcome:?}");

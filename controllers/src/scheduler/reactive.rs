@@ -83,6 +83,7 @@ impl<'a> Reactive<'a> {
             final_soc: &final_soc,
             paid_peak: 0.0,
             revision: None,
+            hedge: None,
         };
         let mut plan = if Reactive::has_choices(plant) {
             let planning::Made { plan, outcome, gap, .. } =

@@ -13,6 +13,9 @@ use std::cell::OnceCell;
 const FINER_GAP: f64 = 0.05;
 const FINER_NODES: usize = 50;
 
+/// `robust` searches 25 times a day, and for so many times the gap. That halves its time on days of low prices.
+const ROBUST_GAP: f64 = 2.5;
+
 pub(super) struct Problem<'p> {
     start: &'p Start<'p>,
     hours: &'p [Hour],
@@ -37,11 +40,9 @@ impl<'p> Problem<'p> {
         let day_objective = start.revision.as_ref().map_or(0.0, |revision| revision.day_objective);
         let least_scale =
             (plain.usual_worth * scheduling.plant.overall_size()).max(day_objective).max(f64::MIN_POSITIVE);
-        let search = Search {
-            relative_gap: settings.gap,
-            absolute_gap: settings.gap * least_scale,
-            max_nodes: settings.max_nodes,
-        };
+        let gap = settings.gap * if scheduling.robust_promise().is_some() { ROBUST_GAP } else { 1.0 };
+        let search =
+            Search { relative_gap: gap, absolute_gap: gap * least_scale, max_nodes: settings.max_nodes };
         Problem { start, hours, fleets, plain, tight: OnceCell::new(), search, least_scale }
     }
 

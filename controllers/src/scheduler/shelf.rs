@@ -1,9 +1,10 @@
 //! Making a plan, or taking it from another run that had the same problem.
 
+use super::correction::Correction;
 use super::demand::PERSISTENCE;
-use super::planning::{self, Made};
+use super::planning::Made;
 use super::search::Problem;
-use super::{Hour, Scheduling, Start};
+use super::{Hour, Scheduling, Start, hedge};
 use crate::commitment::Commitment;
 use iesim_engine::{ModuleError, Time, elementary};
 use iesim_plant_models::records::{Plan, Solve};
@@ -26,11 +27,12 @@ pub(super) fn obtain(
     shelf: Option<&dyn Shelf>,
     scheduling: &Scheduling,
     start: &Start,
+    correction: Option<&Correction>,
     commitment: &Commitment,
     warm_starts: &mut [WarmStart; 2],
 ) -> Planned {
     let clock = Instant::now();
-    let mut hours = scheduling.hours_from(start.time, start.measured)?;
+    let mut hours = scheduling.hours_from(start.time, start.measured, correction)?;
     let mut demand_error = start.revision.as_ref().map_or(0.0, |revision| revision.demand_error);
     for hour in &mut hours {
         hour.outlook.disturbances.demand += demand_error;
@@ -42,7 +44,7 @@ pub(super) fn obtain(
     let make = |warm_starts: &mut [WarmStart; 2]| {
         let clock = Instant::now();
         let Made { plan, outcome, gap, warm_starts: next } =
-            planning::plan(scheduling, start, &hours, warm_starts);
+            hedge::plan(scheduling, start, &hours, warm_starts);
         scheduling.check_undisturbed()?;
         *warm_starts = next;
         Ok((plan, Solve { outcome, seconds: (drawing + clock.elapsed()).as_secs_f64(), gap }))
@@ -67,6 +69,7 @@ fn problem(scheduling: &Scheduling, start: &Start, hours: &[Hour]) -> String {
         plant,
         terms,
         settings,
+        robust,
         models,
         regulation_capacity,
         timing,
@@ -75,5 +78,5 @@ fn problem(scheduling: &Scheduling, start: &Start, hours: &[Hour]) -> String {
         curve_cache: _,
     } = scheduling;
     let models: Vec<_> = models.iter().map(|model| model.as_ref().map(Surrogate::sha256)).collect();
-    format!("{:?}", (plant, terms, settings, models, regulation_capacity, timing, start, hours))
+    format!("{:?}", (plant, terms, settings, robust, models, regulation_capacity, timing, start, hours))
 }

@@ -67,11 +67,18 @@ fn with_random_hours(
     let settings = SchedulerSettings { horizon, gap: 0.0, ..SchedulerSettings::default() };
     let scheduling = Scheduling {
         plant: &plant,
-        terms: Terms { market: &market, billing: &Billing::default(), backup_soc: 0.0, has_plans: true },
+        terms: Terms {
+            market: &market,
+            billing: &Billing::default(),
+            backup_soc: 0.0,
+            has_plans: true,
+            averages_peak: false,
+        },
         settings: &settings,
         models: Library::shipped().models(&plant, Scale::Long, Time::HOUR, &Default::default()).unwrap(),
         regulation_capacity: 0.2,
         timing: PlanTiming::daily(&settings, Time::ZERO, Time::MINUTE),
+        robust: None,
         curve_cache: CurveCache::default(),
         interrupt: Arc::default(),
         forecast: Forecast::new(|_, from, _, outlook| *outlook = forecast(from)),
@@ -83,8 +90,16 @@ fn with_random_hours(
     let (on, time) = ([(); 8].map(|()| random.below(2) == 1), Time::MINUTE * random.below(60) as i64);
     test(
         &scheduling,
-        &Start { time, measured: &measured, on: &on, final_soc: &[0.5; 8], revision: None, paid_peak: 0.0 },
-        &scheduling.hours_from(time, &measured).unwrap(),
+        &Start {
+            time,
+            measured: &measured,
+            on: &on,
+            final_soc: &[0.5; 8],
+            revision: None,
+            hedge: None,
+            paid_peak: 0.0,
+        },
+        &scheduling.hours_from(time, &measured, None).unwrap(),
     );
 }
 

@@ -26,6 +26,12 @@ impl PlanTiming {
         }
     }
 
+    /// The same, but that by default the day's plan is revised each hour.
+    pub fn hourly(settings: &SchedulerSettings, time_of_day: Time, run_step: Time) -> PlanTiming {
+        let period = settings.period.unwrap_or(Time::HOUR).max(run_step);
+        PlanTiming { period, ..PlanTiming::daily(settings, time_of_day, run_step) }
+    }
+
     /// A receding horizon stops with a run that is longer than itself, so that a year's data serves for a year.
     pub fn receding(
         settings: &SchedulerSettings,
@@ -33,10 +39,9 @@ impl PlanTiming {
         run_step: Time,
         duration: Time,
     ) -> PlanTiming {
-        let daily = PlanTiming::daily(settings, time_of_day, run_step);
-        let first_end = daily.step_start(Time::ZERO) + daily.horizon;
-        let period = settings.period.unwrap_or(Time::HOUR).max(run_step);
-        PlanTiming { period, last_end: Some(first_end.max(duration)), ..daily }
+        let hourly = PlanTiming::hourly(settings, time_of_day, run_step);
+        let first_end = hourly.step_start(Time::ZERO) + hourly.horizon;
+        PlanTiming { last_end: Some(first_end.max(duration)), ..hourly }
     }
 
     pub fn recedes(&self) -> bool {

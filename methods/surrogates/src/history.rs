@@ -45,6 +45,12 @@ impl History {
         }
     }
 
+    /// The same as `clone_from`, but without allocating.
+    pub fn copy_from(&mut self, other: &History) {
+        self.frames.clone_from(&other.frames);
+        self.predicted.clone_from(&other.predicted);
+    }
+
     /// What the model would have predicted for the last step, had it known that step's inputs.
     pub fn predicted(&self) -> &[Values] {
         &self.predicted

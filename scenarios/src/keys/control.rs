@@ -10,8 +10,9 @@ use iesim_config::{Fault, choice, keys};
 use iesim_controllers::custom::{LAYERS, Layer};
 use iesim_controllers::kinds::{REALTIME, Realtime};
 use iesim_controllers::{
-    DispatchSettings, EstimatorSettings, Failures, FastSettings, OutputLimits, RtoSettings, RulesSettings,
-    SchedulerSettings, SensorNoise, SlowSettings, SolveTimes, SolverChoice, States, TrackingSettings,
+    DispatchSettings, EstimatorSettings, Failures, FastSettings, OutputLimits, RobustSettings, RtoSettings,
+    RulesSettings, SchedulerSettings, SensorNoise, SlowSettings, SolveTimes, SolverChoice, States,
+    TrackingSettings,
 };
 use iesim_engine::Time;
 use serde_json::json;
@@ -21,7 +22,7 @@ const SOLVERS: [(&str, SolverChoice); 2] = [("sqp", SolverChoice::Sqp), ("ipopt"
 
 keys! {
     pub static CONTROL: ControlKeys {
-        /// `P1`, `P2`, `P3`, `P4`, `rules`, `ideal`, `rolling`, `reactive`, `open_loop`, a [dispatch method](islands.md#the-dispatch-schemes)
+        /// `P1`, `P2`, `P3`, `P4`, `rules`, `ideal`, `robust`, `rolling`, `reactive`, `open_loop`, a [dispatch method](islands.md#the-dispatch-schemes)
         /// such as `droop`, or one of `schemes`.
         scheme: String = NAME.default("P1")
             .with_schema(|| with(json::name(), "examples", Scheme::all().map(Scheme::name).collect::<Vec<_>>())),
@@ -61,6 +62,8 @@ keys! {
         rules: RulesSettings = Key::settings(&()).always_written(),
         /// The [dispatch methods](islands.md#the-dispatch-schemes) as controllers.
         dispatch: DispatchSettings = Key::settings(&()).always_written(),
+        /// The parts of [the scheme `robust`](robust.md#settings).
+        robust: RobustSettings = Key::settings(&()).example("{least_export: 0.9}"),
         /// The [extended Kalman filter](estimation.md) of P3 and P4.
         estimator: EstimatorSettings = Key::settings(&()).example("{drift: 0.001}"),
         /// The [filter](estimation.md) of P1 and P2.

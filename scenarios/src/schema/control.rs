@@ -57,6 +57,7 @@ pub fn read<'a>(root: &Section<'a>, step: Option<Time>, report: &mut Report) -> 
         output_limits: tables.read(&CONTROL.output_limits, report),
         rules: tables.read(&CONTROL.rules, report),
         dispatch: tables.read(&CONTROL.dispatch, report),
+        robust: tables.read(&CONTROL.robust, report),
         estimator: tables.read(&CONTROL.estimator, report),
         filter: tables.read(&CONTROL.filter, report),
         solve_time: tables.read(&CONTROL.solve_time, report),
@@ -132,6 +133,7 @@ fn read_method(
         scheduler: model?.unwrap_or(shorthand.scheduler),
         realtime: realtime?.unwrap_or(shorthand.realtime),
         foresight: foresight?.unwrap_or(shorthand.foresight),
+        is_robust: shorthand.is_robust,
     })
 }
 

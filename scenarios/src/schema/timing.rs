@@ -98,6 +98,8 @@ impl Timing {
             (self.start.map_or(Time::ZERO, Start::time_of_day), self.step.unwrap_or(Time::SECOND));
         if market.is_tariff() || settings.method.is_some_and(|method| method.realtime == DIRECT) {
             PlanTiming::receding(&settings.scheduler, time_of_day, step, self.duration.unwrap_or_default())
+        } else if settings.method.is_some_and(|method| method.is_robust) {
+            PlanTiming::hourly(&settings.scheduler, time_of_day, step)
         } else {
             PlanTiming::daily(&settings.scheduler, time_of_day, step)
         }

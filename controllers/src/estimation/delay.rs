@@ -1,0 +1,124 @@
+//! Finds out how late the meters and the commands are, which no controller is told.
+//!
+//! The meters show each command as it was applied, so the round trip is the age of the issued commands that they match.
+//! The weather and the demand are known at once, so the meters' share of it is the age of the net load that they show.
+
+use iesim_plant_models::Quantity::{Curtailment, Power};
+use iesim_plant_models::{Disturbances, Plant, Values};
+use serde::{Deserialize, Serialize};
+
+/// The longest round trip that is looked for, in samples.
+const LONGEST: usize = 12;
+/// The share of a misfit that is still counted a sample later. The commands match exactly, so a few tell the round trip.
+const COMMAND_MEMORY: f64 = 0.95;
+/// The same for the net load, whose meters may be noisy.
+const LOAD_MEMORY: f64 = 0.9995;
+/// A delay is believed only if it leaves less than this share of the commands' misfit.
+const CONVINCING: f64 = 0.5;
+
+/// The commands are blamed only if that lowers the net load's misfit by so many variances of its noise.
+const EVIDENT: f64 = 25.0;
+
+/// In samples.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(super) struct Delays {
+    pub meters: usize,
+    pub commands: usize,
+}
+
+/// What is known of a sample without any meter.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub(super) struct Sample {
+    /// By unit, what the controllers issued at its start.
+    pub commands: Vec<Values>,
+    pub disturbances: Disturbances,
+    /// The demand less what PV and wind give by their data sheets [kW].
+    net_load: f64,
+}
+
+#[derive(Default, Serialize, Deserialize)]
+pub(super) struct DelayFinder {
+    /// The last that has ended comes first.
+    pub samples: Vec<Sample>,
+    /// For each age, the fading sum of the squared differences from the meters [kW²].
+    command_misfits: [f64; LONGEST + 1],
+    load_misfits: [f64; LONGEST + 1],
+    /// The samples in those of the net load, which fade alike.
+    counted: f64,
+    /// The net load that the meters last showed [kW].
+    shown_load: f64,
+    pub delays: Delays,
+}
+
+impl DelayFinder {
+    /// Takes the commands and disturbances of the sample that has ended, and what the meters show of the units and the grid.
+    pub fn update(
+        &mut self,
+        plant: &Plant,
+        issued: &[Values],
+        held: &Disturbances,
+        readings: &[Values],
+        grid: f64,
+    ) {
+        let (mut net_load, mut shown_load) = (held.demand, plant.export(readings, 0.0) - grid);
+        for (member, reading) in
+            plant.members().iter().zip(readings).filter(|(member, _)| member.follows_weather())
+        {
+            let mut conditions = *reading;
+            member.expose(held, &mut conditions);
+            net_load -=
+                member.unit.uncurtailed(&conditions) * (1.0 - reading[Curtailment]) * member.ratings.power;
+            shown_load -= reading[Power] * member.ratings.power;
+        }
+        if self.samples.is_empty() {
+            let sample = Sample { commands: readings.to_vec(), disturbances: held.clone(), net_load };
+            (self.samples, self.shown_load) = (vec![sample; LONGEST + 2], shown_load);
+            return;
+        }
+        self.samples.rotate_right(1);
+        let last = &mut self.samples[0];
+        last.commands.copy_from_slice(issued);
+        last.disturbances.clone_from(held);
+        last.net_load = net_load;
+
+        // Changes are compared, since a wrong data sheet adds a lasting difference.
+        let shown_change = shown_load - std::mem::replace(&mut self.shown_load, shown_load);
+        for (age, pair) in self.samples.windows(2).enumerate() {
+            let load_misfit = shown_change - (pair[0].net_load - pair[1].net_load);
+            self.load_misfits[age] = LOAD_MEMORY * self.load_misfits[age] + load_misfit * load_misfit;
+            self.command_misfits[age] = COMMAND_MEMORY * self.command_misfits[age]
+                + command_misfit(plant, &pair[0].commands, readings);
+        }
+        self.counted = LOAD_MEMORY * self.counted + 1.0;
+        self.delays = self.best_delays();
+    }
+
+    fn best_delays(&self) -> Delays {
+        let round_trip = least(self.command_misfits.iter().enumerate());
+        if self.command_misfits[round_trip] >= CONVINCING * self.command_misfits[0] {
+            return Delays::default();
+        }
+        // Where the net load tells nothing, the meters get the blame. Nothing is then extrapolated.
+        let best = least(self.load_misfits[..=round_trip].iter().enumerate().rev());
+        let variance = self.load_misfits[best] / self.counted;
+        let is_evident = self.load_misfits[round_trip] - self.load_misfits[best] > EVIDENT * variance;
+        let meters = if is_evident { best } else { round_trip };
+        Delays { meters, commands: round_trip - meters }
+    }
+}
+
+/// The first age with the least misfit.
+fn least<'m>(misfits: impl Iterator<Item = (usize, &'m f64)>) -> usize {
+    misfits.min_by(|one, other| one.1.total_cmp(other.1)).map_or(0, |(age, _)| age)
+}
+
+/// Of the quick units, whose commands change at every sample [kW²].
+fn command_misfit(plant: &Plant, issued: &[Values], readings: &[Values]) -> f64 {
+    let mut misfit = 0.0;
+    for unit in plant.units_that(|member| member.is_quick && !member.commands.is_empty()) {
+        let member = &plant.members()[unit];
+        let main = member.commands[0].quantity;
+        misfit += ((issued[unit][main] - readings[unit][main]) * member.ratings.power).powi(2);
+    }
+    misfit
+}
