@@ -74,6 +74,12 @@ impl<'t> Horizon<'_, 't> {
             self.tape.add_linear(profit * corridor.worth, batteries);
         } else if !corridor.is_down {
             self.tape.add_linear(-profit * corridor.worth, others);
+        } else {
+            // What an island curtails is lost, while a battery would keep it.
+            for unit in plant.units_that(|member| member.follows_weather()) {
+                let worth = corridor.worth.abs() * plant.members()[unit].ratings.power;
+                self.tape.add_linear(-profit * worth, frame[unit][Power]);
+            }
         }
 
         let [lowest, highest] = corridor.limits.map(|limit| limit.clamp(f64::MIN, f64::MAX));
