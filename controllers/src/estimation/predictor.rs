@@ -162,7 +162,8 @@ impl<'a> Predictor<'a> {
         let (samples, largest) = (memory.finder.delays.commands, memory.largest_regulation);
         let (expected, change) = memory.regulation.after(samples);
         prediction.lead = self.period * samples as i64;
-        prediction.regulation = expected.clamp(-largest, largest) + self.overshoot * change;
+        prediction.regulation =
+            expected.clamp(-largest, largest) + memory.regulation.worthwhile(self.overshoot) * change;
         prediction.lasting_regulation = match self.settings.batteries_first {
             true => memory.lasting.update(regulation, self.period),
             false => regulation,
@@ -178,7 +179,7 @@ impl<'a> Predictor<'a> {
                 return now;
             };
             let (expected, change) = trend.after(samples);
-            (expected + overshoot * change).max(if now < 0.0 { f64::MIN } else { 0.0 })
+            (expected + trend.worthwhile(overshoot) * change).max(if now < 0.0 { f64::MIN } else { 0.0 })
         };
         self.plant.fill_disturbances(result, present.values.iter().enumerate().map(value));
     }

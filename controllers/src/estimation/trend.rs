@@ -31,15 +31,25 @@ impl Trend {
         self.change = change;
     }
 
+    /// The share of a change that goes on in the next sample.
+    fn persistence(&self) -> f64 {
+        if self.moved > 0.0 { (self.went_on / self.moved).clamp(0.0, 1.0) } else { 0.0 }
+    }
+
     /// The value after so many `samples`, and the change that leads to it.
     pub fn after(&self, samples: usize) -> (f64, f64) {
-        let persistence = if self.moved > 0.0 { (self.went_on / self.moved).clamp(0.0, 1.0) } else { 0.0 };
         let (mut value, mut change) = (self.last.unwrap_or(0.0), self.change);
         for _ in 0..samples {
-            change *= persistence;
+            change *= self.persistence();
             value += change;
         }
         (value, change)
+    }
+
+    /// The part of an `overshoot` that pays. Unless the change goes on, the next sample must take it back. That costs a
+    /// quick unit nearly nothing, and a slow one, whose overshoot is a half, all that it has gained.
+    pub fn worthwhile(&self, overshoot: f64) -> f64 {
+        overshoot * (1.0 - 2.0 * overshoot * (1.0 - self.persistence()))
     }
 }
 

@@ -14,13 +14,15 @@ use super::parts::Part;
 use super::planning::{self, Made};
 use super::{Hour, Scheduling, Start};
 use iesim_engine::Time;
+use iesim_neural::extremes;
+use iesim_plant_models::{Bus, Joint, Plant};
 use iesim_solvers::milp::{Linear, WarmStart};
 
 /// The error that is hedged against is the sum of these shares: of the loads that nobody commands, of what PV and wind are
 /// forecast to give, and of what the generators can.
-const OF_LOADS: f64 = 0.25;
-const OF_WEATHER: f64 = 0.5;
-const OF_GENERATORS: f64 = 0.04;
+const OF_LOADS: f64 = 0.2;
+const OF_WEATHER: f64 = 0.4;
+const OF_GENERATORS: f64 = 0.03;
 
 /// A kW by which the baseline changes costs as much as so many kWh at the usual worth, and a start so many times its own
 /// cost. Both leave a tracking error, and a baseline that swings takes the batteries' reserve.
@@ -44,7 +46,7 @@ impl Hedge<'_> {
 /// What could answer an error in one direction.
 #[derive(Default)]
 struct Cover {
-    /// Of generators and curtailment [kW].
+    /// Of generators, curtailment and flexible consumers [kW].
     spare: Linear,
     /// The batteries' charge, or their room for more [kWh].
     stored: Linear,
@@ -75,6 +77,16 @@ pub(super) fn plan(
     let has_solution = plain.gap.is_some();
     let hedge = Hedge { plain_baseline: has_solution.then_some(&plain.plan.baseline), ..hedge };
     planning::plan(scheduling, &Start { hedge: Some(hedge), ..*start }, hours, warm_starts)
+}
+
+/// Whether it supplies a load or a room on a bus that cannot buy. An electrolyser that fills a tank does not.
+fn serves_a_need(plant: &Plant, unit: usize) -> bool {
+    let is_needy = |joint: &Joint| {
+        let member = &plant.members()[joint.unit];
+        joint.port.can_take && (member.is_passive() || member.zone.is_some())
+    };
+    let is_supplied = |bus: &&Bus| bus.joints.iter().any(|joint| joint.unit == unit && joint.port.can_give);
+    plant.buses().iter().filter(is_supplied).any(|bus| bus.price.is_none() && bus.joints.iter().any(is_needy))
 }
 
 impl Scheduling<'_> {
@@ -117,30 +129,33 @@ impl Day<'_> {
     }
 
     fn exposure(&self, step: usize, hour: &Hour) -> Exposure {
+        let plant = self.scheduling.plant;
         let mut exposure = Exposure::default();
         let Exposure { error, shortage, surplus } = &mut exposure;
         *error = OF_LOADS * hour.outlook.disturbances.demand.abs();
-        for unit in self.scheduling.plant.units_that(|member| member.has_power()) {
-            let (member, planned) = (&self.scheduling.plant.members()[unit], &self.hours[step].units[unit]);
-            let rated = member.ratings.power;
+        for unit in plant.units_that(|member| member.has_power()) {
+            let (member, planned) = (&plant.members()[unit], &self.hours[step].units[unit]);
+            let (rated, curve) = (member.ratings.power, hour.curves[unit].as_ref());
             if member.follows_weather() {
                 let offered = self.scheduling.offered_power(unit, hour) * rated;
                 let most_curtailment = member.commands.first().map_or(0.0, |command| command.range[1]);
                 *error += OF_WEATHER * offered;
                 shortage.spare += &planned.command * offered;
                 surplus.spare += (Linear::from(most_curtailment) - &planned.command) * offered;
-            } else if member.is_passive() {
-                *error +=
-                    hour.idle[unit].as_ref().map_or(0.0, |outputs| OF_LOADS * (outputs[POWER] * rated).abs());
-            } else if let Some(curve) = hour.curves[unit].as_ref().filter(|_| rated > 0.0) {
-                if member.stores_power() {
-                    shortage.stored += &planned.level * member.ratings.energy;
-                    surplus.stored += (Linear::from(1.0) - &planned.level) * member.ratings.energy;
-                } else {
-                    let [least, most] = curve.span(POWER);
-                    *error += OF_GENERATORS * most.max(0.0) * rated;
-                    shortage.spare += (Linear::from(most.max(0.0)) - &planned.power) * rated;
-                    surplus.spare += (&planned.power - least.min(0.0)) * rated;
+            } else if let Some(outputs) = hour.idle[unit].as_ref().filter(|_| member.is_passive()) {
+                *error += OF_LOADS * (outputs[POWER] * rated).abs();
+            } else if member.stores_power() && curve.is_some() {
+                shortage.stored += &planned.level * member.ratings.energy;
+                surplus.stored += (Linear::from(1.0) - &planned.level) * member.ratings.energy;
+            } else if let Some(curve) = curve.filter(|_| rated > 0.0 || member.water.is_none()) {
+                // A chiller or a pump must do what its rooms need. Any other consumer's bus can spill a surplus.
+                let ends = curve.span(POWER).map(|power| power * rated);
+                let [least, most] = extremes(ends.into_iter().chain([0.0]));
+                let power = &planned.power * rated;
+                *error += OF_GENERATORS * most;
+                surplus.spare += &power - least;
+                if rated > 0.0 || !serves_a_need(plant, unit) {
+                    shortage.spare += Linear::from(most) - power;
                 }
             }
         }
