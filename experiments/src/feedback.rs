@@ -7,7 +7,14 @@ use iesim_controllers::custom::Layer;
 use iesim_controllers::kinds::Kind;
 use iesim_controllers::{Belief, DIRECTIVE, ESTIMATE, Estimating, Estimator, Late, SensorNoise};
 use iesim_engine::{Engine, Time};
-use iesim_plant_models::signals::{STATE, command_of};
+use iesim_plant_models::signals::{STATE, Source, command_of};
+use iesim_scenarios::Scenario;
+
+/// A signal, and the name under which a controller writes it while its solve takes time.
+fn early(controller: &str, signal: String) -> (String, String) {
+    let name = format!("{controller}/early {signal}");
+    (signal, name)
+}
 
 impl<'a> LoopBuilder<'a> {
     /// Prepares `engine` for our controller in this layer, and returns what that controller is told.
@@ -24,11 +31,29 @@ impl<'a> LoopBuilder<'a> {
         let owner = if is_shared { Layer::Realtime } else { layer };
         let [estimate, states] = [ESTIMATE, STATE].map(|signal| format!("{}/{signal}", owner.name()));
         if !engine.has_signal(&estimate) {
+            engine.reroute([detours.clone(), self.commands_as_issued()].concat());
             self.add_estimator(engine, layer, kind, [estimate.clone(), states.clone()])?;
         }
         detours.extend([(ESTIMATE.into(), estimate), (STATE.into(), states)]);
         engine.reroute(detours);
         Ok(self.belief())
+    }
+
+    /// Detours to the lower controller's commands before the time of its solve has passed. To an estimator that compares
+    /// them with the meters, that time is then a delay like any other.
+    fn commands_as_issued(&self) -> Vec<(String, String)> {
+        let Scenario { plant, control, .. } = self.scenario;
+        let is_late = |kind: &&Kind| control.settings.solve_time.of(kind.name).is_some();
+        let Some(kind) = control.ours(Layer::Fast).filter(is_late) else { return Vec::new() };
+        let mut detours = Vec::new();
+        for member in plant.members().iter().filter(|member| member.is_quick || kind.commands_all) {
+            for signal in
+                member.signals().iter().filter(|signal| signal.is_command && signal.source != Source::On)
+            {
+                detours.push(early(kind.name, command_of(&member.path(signal))));
+            }
+        }
+        detours
     }
 
     /// With the model and the period of `kind`, and the meters of `layer`.
@@ -78,8 +103,8 @@ impl<'a> LoopBuilder<'a> {
         let commands = commands
             .chain(scenario.share().external.into_iter().map(|own| own.name))
             .map(|path| command_of(&path));
-        let early = |signal: String| (signal.clone(), format!("{name}/early {signal}"));
-        let mut answers: Vec<_> = commands.chain([DIRECTIVE.into()]).map(early).collect();
+        let mut answers: Vec<_> =
+            commands.chain([DIRECTIVE.into()]).map(|signal| early(name, signal)).collect();
         engine.divert(answers.clone());
         let added = add(engine);
         engine.divert(Vec::new());

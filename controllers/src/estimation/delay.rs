@@ -12,12 +12,14 @@ const LONGEST: usize = 12;
 /// The share of a misfit that is still counted a sample later. The commands match exactly, so a few tell the round trip.
 const COMMAND_MEMORY: f64 = 0.95;
 /// The same for the net load, whose meters may be noisy.
-const LOAD_MEMORY: f64 = 0.9995;
+const LOAD_MEMORY: f64 = 0.9999;
+/// A wrong data sheet makes the two net loads differ. Each sample has this share in the mean of that difference.
+const OFFSET_SHARE: f64 = 0.05;
 /// A delay is believed only if it leaves less than this share of the commands' misfit.
 const CONVINCING: f64 = 0.5;
 
 /// The commands are blamed only if that lowers the net load's misfit by so many variances of its noise.
-const EVIDENT: f64 = 25.0;
+const EVIDENT: f64 = 16.0;
 
 /// In samples.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -45,8 +47,8 @@ pub(super) struct DelayFinder {
     load_misfits: [f64; LONGEST + 1],
     /// The samples in those of the net load, which fade alike.
     counted: f64,
-    /// The net load that the meters last showed [kW].
-    shown_load: f64,
+    /// For each age, by how much the meters' net load has lately been the higher [kW].
+    load_offsets: [f64; LONGEST + 1],
     pub delays: Delays,
 }
 
@@ -72,7 +74,8 @@ impl DelayFinder {
         }
         if self.samples.is_empty() {
             let sample = Sample { commands: readings.to_vec(), disturbances: held.clone(), net_load };
-            (self.samples, self.shown_load) = (vec![sample; LONGEST + 2], shown_load);
+            self.samples = vec![sample; LONGEST + 1];
+            self.load_offsets.fill(shown_load - net_load);
             return;
         }
         self.samples.rotate_right(1);
@@ -81,13 +84,12 @@ impl DelayFinder {
         last.disturbances.clone_from(held);
         last.net_load = net_load;
 
-        // Changes are compared, since a wrong data sheet adds a lasting difference.
-        let shown_change = shown_load - std::mem::replace(&mut self.shown_load, shown_load);
-        for (age, pair) in self.samples.windows(2).enumerate() {
-            let load_misfit = shown_change - (pair[0].net_load - pair[1].net_load);
+        for (age, sample) in self.samples.iter().enumerate() {
+            let load_misfit = shown_load - sample.net_load - self.load_offsets[age];
+            self.load_offsets[age] += OFFSET_SHARE * load_misfit;
             self.load_misfits[age] = LOAD_MEMORY * self.load_misfits[age] + load_misfit * load_misfit;
             self.command_misfits[age] = COMMAND_MEMORY * self.command_misfits[age]
-                + command_misfit(plant, &pair[0].commands, readings);
+                + command_misfit(plant, &sample.commands, readings);
         }
         self.counted = LOAD_MEMORY * self.counted + 1.0;
         self.delays = self.best_delays();

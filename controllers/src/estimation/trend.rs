@@ -31,25 +31,28 @@ impl Trend {
         self.change = change;
     }
 
-    /// The share of a change that goes on in the next sample.
+    /// The share of a change that goes on in the next sample. That of white noise is −0.5.
     fn persistence(&self) -> f64 {
-        if self.moved > 0.0 { (self.went_on / self.moved).clamp(0.0, 1.0) } else { 0.0 }
+        if self.moved > 0.0 { (self.went_on / self.moved).clamp(-0.5, 1.0) } else { 0.0 }
     }
 
     /// The value after so many `samples`, and the change that leads to it.
     pub fn after(&self, samples: usize) -> (f64, f64) {
         let (mut value, mut change) = (self.last.unwrap_or(0.0), self.change);
         for _ in 0..samples {
-            change *= self.persistence();
+            change *= self.persistence().max(0.0);
             value += change;
         }
         (value, change)
     }
 
     /// The part of an `overshoot` that pays. Unless the change goes on, the next sample must take it back. That costs a
-    /// quick unit nearly nothing, and a slow one, whose overshoot is a half, all that it has gained.
+    /// quick unit nearly nothing, and a slow one, whose overshoot is a half, all that it has gained. Noise is
+    /// not worth any.
     pub fn worthwhile(&self, overshoot: f64) -> f64 {
-        overshoot * (1.0 - 2.0 * overshoot * (1.0 - self.persistence()))
+        let persistence = self.persistence();
+        let without_noise = 1.0 + 2.0 * persistence.min(0.0);
+        overshoot * (1.0 - 2.0 * overshoot * (1.0 - persistence.max(0.0))) * without_noise
     }
 }
 

@@ -142,7 +142,7 @@ impl Strategy for Following<'_> {
         false
     }
 
-    fn anticipate(&self, prediction: &Prediction, outlook: &mut Outlook) {
+    fn anticipate(&self, prediction: &Prediction, _: [f64; 2], outlook: &mut Outlook) {
         outlook.disturbances.clone_from(&prediction.coming);
         outlook.regulation = prediction.regulation;
     }

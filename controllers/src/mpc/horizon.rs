@@ -71,8 +71,9 @@ pub(super) trait Strategy {
     /// Whether a solve starts from the model's curvature in the ones before. That does not pay where Gauss-Newton is enough.
     fn carries_curvature(&self) -> bool;
 
-    /// Puts into the outlook of the present what a prediction says of this controller's horizon.
-    fn anticipate(&self, prediction: &Prediction, outlook: &mut Outlook);
+    /// Puts into the outlook of the present what a prediction says of this controller's horizon. The `batteries` can
+    /// take a change of ξ within this range.
+    fn anticipate(&self, prediction: &Prediction, batteries: [f64; 2], outlook: &mut Outlook);
 
     /// Whether it is the layer that answers the grid's meter from sample to sample.
     fn holds_the_meter(&self) -> bool;

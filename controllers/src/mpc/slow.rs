@@ -82,8 +82,9 @@ impl Strategy for SlowSettings {
         true
     }
 
-    fn anticipate(&self, prediction: &Prediction, outlook: &mut Outlook) {
-        outlook.regulation = prediction.lasting_regulation;
+    /// It leaves to the batteries the part of ξ that will pass within its horizon.
+    fn anticipate(&self, prediction: &Prediction, [least, most]: [f64; 2], outlook: &mut Outlook) {
+        outlook.regulation -= (outlook.regulation - prediction.lasting_regulation).clamp(least, most);
     }
 
     fn holds_the_meter(&self) -> bool {
