@@ -93,6 +93,7 @@ study: build
 	python3 -B tools/studies/ranking.py
 	python3 -B tools/studies/dispatch.py
 	python3 -B tools/studies/forecasts.py
+	python3 -B tools/studies/robust.py
 	python3 -B tools/studies/islands.py
 
 picture: build venv

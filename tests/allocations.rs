@@ -33,7 +33,11 @@ static ALLOCATOR: Counting = Counting;
 #[test]
 fn steady_stepping_allocates_nothing_under_any_scheme() {
     let plain = ["P1", "P4", "rules", "ideal", "open_loop"].map(|scheme| (scheme, "control.solver=sqp"));
-    let imperfect = [("P1", "control.sensor_noise.power=0.005"), ("P4", "control.solve_time.rto=5s")];
+    let imperfect = [
+        ("P1", "control.sensor_noise.power=0.005"),
+        ("P4", "control.solve_time.rto=5s"),
+        ("robust", "connections.late={from: controllers, to: plant, delay: 10s}"),
+    ];
     let generated = [("open_loop", "regulation={capacity: 0.2, signal: {generate: regulation}}")];
     for (scheme, change) in plain.into_iter().chain(imperfect).chain(generated) {
         let changes = [format!("control.scheme={scheme}"), change.into(), "duration=3h".into()];

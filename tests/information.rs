@@ -56,6 +56,7 @@ events: [{at: 0s, unit: fuel_cell, available: 0}, {at: 1min, unit: turbine, avai
         ("scheme=P3", true),
         ("scheme=P4", true),
         ("scheme=rules", true),
+        ("scheme=robust", true),
         ("scheme=own", true),
         ("realtime=empc", true),
         ("scheme=P3 --set control.scheduler.period=1h", true),

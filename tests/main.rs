@@ -51,6 +51,7 @@ mod releases;
 mod report;
 mod report_size;
 mod resume;
+mod robust;
 mod schemes;
 mod scoring;
 mod settled_start;

@@ -41,7 +41,8 @@ fn no_figure_of_a_run_comes_from_the_systems_mathematics_library() {
 
     // `diffsol` settles units from equations, and chooses its steps with the system's `pow`.
     let built_in = BUILT_IN.iter().filter(|&&name| name != "hydrogen");
-    let schemes = ["P4", "ideal", "rolling"].map(|scheme| format!("reference --set control.scheme={scheme}"));
+    let schemes =
+        ["P4", "ideal", "rolling", "robust"].map(|scheme| format!("reference --set control.scheme={scheme}"));
     for run in built_in.map(|name| name.to_string()).chain(schemes) {
         let arguments = format!("run {run} --set duration=20min");
         let mut command = desk.command(&format!("{arguments} --json"));

@@ -48,7 +48,7 @@ fn interrupted() -> Desk {
 fn every_scheme_continues_to_the_same_bits_also_from_within_a_search() {
     let desk = Desk::new();
     desk.write("night.yaml", NIGHT);
-    for scheme in ["P1", "P4", "rules", "ideal"] {
+    for scheme in ["P1", "P4", "rules", "ideal", "robust"] {
         let run = format!("run night.yaml --set control.scheme={scheme} --out");
         let whole = desk.json(&format!("{run} whole.h5 --force"));
         // The first checkpoint is written just before midnight's search.
@@ -96,13 +96,29 @@ fn plants_of_other_carriers_continue_to_the_same_bits() {
 #[test]
 fn site_on_a_tariff_continues_to_the_same_bits() {
     let desk = Desk::new();
-    for scheme in ["P1", "rolling", "reactive"] {
+    for scheme in ["P1", "rolling", "reactive", "robust"] {
         let run = format!(
             "run site --set start=2021-08-31T12:00:00-05:00 --set duration=60h --set control.scheme={scheme} \
              --set inputs.demand.forecast=seasonal --force --out"
         );
         assert_continues_to_the_same_bits(&desk, &run, &format!("{scheme}.h5"));
     }
+}
+
+/// By the checkpoint it has found both delays, and learned its forecasts' errors.
+#[test]
+fn robust_continues_to_the_same_bits_with_all_that_it_has_learned() {
+    let desk = Desk::new();
+    desk.write(
+        "late.yaml",
+        "extends: summer
+start: 2021-07-15T19:00:00-05:00
+duration: 20h
+inputs: {demand: {generate: demand, scale: 50, forecast: {error: 0.1, bias: -0.1}}}
+connections: {in: {from: plant, to: controllers, delay: 10s}, out: {from: controllers, to: plant, delay: 5s}}
+control: {scheme: robust, model: {pv: {rated_power: 50}}}",
+    );
+    assert_continues_to_the_same_bits(&desk, "run late.yaml --force --out", "robust.h5");
 }
 
 /// The checkpoint falls within a period of the commitment, and the forecast is wrong all along.

@@ -2,7 +2,7 @@
 
 use crate::support::{Desk, Run, number, run_yaml, stderr};
 
-const PLANNING: [&str; 6] = ["P1", "P2", "P3", "P4", "rules", "rolling"];
+const PLANNING: [&str; 7] = ["P1", "P2", "P3", "P4", "rules", "rolling", "robust"];
 const BATTERY: &str = "battery: {type: battery, rated_power: 50, capacity: 100, efficiency: 0.9, self_discharge: 0, initial_soc: 0.5}";
 
 /// Starts on the first of June, which has 30 days.

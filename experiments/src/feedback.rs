@@ -8,7 +8,7 @@ use iesim_controllers::kinds::Kind;
 use iesim_controllers::{Belief, DIRECTIVE, ESTIMATE, Estimating, Estimator, Late, SensorNoise};
 use iesim_engine::{Engine, Time};
 use iesim_plant_models::signals::{STATE, Source, command_of};
-use iesim_scenarios::Scenario;
+use iesim_scenarios::{FmuUnit, Scenario};
 
 /// A signal, and the name under which a controller writes it while its solve takes time.
 fn early(controller: &str, signal: String) -> (String, String) {
@@ -80,6 +80,7 @@ impl<'a> LoopBuilder<'a> {
             networks: kind.networks.map(|scale| models(scenario, self.library, scale)).transpose()?,
             link_noise,
             robust: scenario.control.robust(),
+            fmu_powers: scenario.fmus.iter().filter_map(FmuUnit::power).collect(),
             time_of_day: scenario.time_of_day,
             estimate,
             states,

@@ -195,6 +195,21 @@ def test_archive_that_points_outside_its_folder_is_refused(fmu):
         assert "points outside its folder" in told and not Path(outside).exists()
 
 
+def test_robust_tells_late_meters_from_late_commands_beside_an_fmu(fmu):
+    changes = {
+        "start": "2021-07-15T13:00:00-05:00",
+        "duration": "1h",
+        "plant.heater": load(fmu, tau=5) | {"forecast": -7},
+        "connections.meters": {"from": "plant", "to": "controllers", "delay": "10s"},
+        "control.scheme": "robust",
+    }
+    made_up, left = (
+        run("summer", changes | {"control.robust.compensates_delay": is_on}).metrics["E_p"]
+        for is_on in [True, False]
+    )
+    assert made_up < 0.9 * left
+
+
 def test_our_own_plant_is_a_source_on_the_bus_of_another():
     made = binary("fmu", "nominal", "--out=plant.fmu", changes={"inputs.irradiance.noise": 0.3})
     neighbour = {"type": "fmu", "file": "plant.fmu", "outputs": {"power": "grid.power"}}

@@ -55,6 +55,11 @@ impl Scheme {
         Scheme::OpenLoop,
     ];
 
+    pub const ROBUST: Scheme = Scheme::Scheduled(
+        "robust",
+        Method { scheduler: Linear, realtime: NEMPC, foresight: false, is_robust: true },
+    );
+
     /// Those that a user's scheme can be built on.
     pub const BASES: [Scheme; 10] = {
         let [p1, p2, p3, p4, rules, ideal, open_loop] = Scheme::RESERVED;
@@ -68,10 +73,7 @@ impl Scheme {
             open_loop,
             scheduled("rolling", Linear, DIRECT),
             scheduled("reactive", Reactive, DIRECT),
-            Scheme::Scheduled(
-                "robust",
-                Method { scheduler: Linear, realtime: NEMPC, foresight: false, is_robust: true },
-            ),
+            Scheme::ROBUST,
         ]
     };
 

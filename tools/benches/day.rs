@@ -7,7 +7,7 @@ use binary::{Fallible, run, run_release};
 const ROUNDS: usize = 5;
 
 fn main() -> Fallible {
-    let schemes = ["P1", "P2", "P3", "P4", "rules", "ideal"];
+    let schemes = ["P1", "P2", "P3", "P4", "rules", "ideal", "robust"];
     // Taking turns, all meet the same load on the machine.
     let (mut days, mut parts) = (schemes.map(|_| Vec::new()), [0.0; 3]);
     let mut released = Vec::new();

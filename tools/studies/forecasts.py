@@ -1,25 +1,18 @@
 """Writes into the docs how well each method forecasts the real series, and what that is worth to P1."""
 
-import csv
-import json
-from statistics import mean
-from typing import Any
-
 from binary import ROOT, iesim
 from pages import rewrite, shown, table
+from weeks import INPUTS, all_by, mean_of, run_weeks
 
 PAGE = ROOT / "docs/forecasting.md"
-DATA = ROOT.parent / "shared/data"
-WEATHER = str(DATA / "weather/CAN_ON_Toronto.716240_CWEC.epw")
-INPUTS: dict[str, dict[str, Any]] = {
-    "air_temperature": {"file": WEATHER, "column": "air_temperature"},
-    "irradiance": {"file": WEATHER, "column": "ghi", "noise": 0.08},
-    "demand": {"file": str(DATA / "load/PUB_Demand_2021.csv"), "column": "Ontario Demand", "scale": 0.004},
-    "price": {"file": str(DATA / "prices/CA-ON_electricity_prices_2021.csv"), "column": "Price (CAD/MWh)"},
+FORECASTS = {
+    "perfect": all_by(None),
+    "`seasonal`": all_by("seasonal"),
+    "`lstm`": all_by("lstm"),
+    "`lstm` for the price, else `seasonal`": all_by("seasonal") | {"price": "lstm"},
+    "`seasonal` for the price, else `lstm`": all_by("lstm") | {"price": "seasonal"},
 }
-FORECASTS = {"perfect": None, "`lstm`": "lstm", "`seasonal`": "seasonal"}
-WEEKS = ["2021-07-12", "2021-08-09"]
-METRICS = ["E_p", "E_t", "E_e", "E_o", "failed_solves"]
+METRICS = ["E_p", "E_t", "E_e", "E_o", "scheduled_export", "failed_solves"]
 
 
 def errors() -> str:
@@ -43,26 +36,13 @@ def errors() -> str:
 
 
 def worth() -> str:
-    folder = ROOT / "target/study/forecasts"
-    folder.mkdir(parents=True, exist_ok=True)
-    told = [
-        {name: series | {"forecast": own} for name, series in INPUTS.items()} for own in FORECASTS.values()
-    ]
-    grid = {"inputs": told, "start": [f"{day}T00:00:00-05:00" for day in WEEKS]}
-    sweep = {"scenario": "reference", "keep": "metrics", "set": {"duration": "7d"}, "grid": grid}
-    (folder / "sweep.yaml").write_text(json.dumps(sweep))
-    iesim("sweep", str(folder / "sweep.yaml"), f"--out={folder / 'runs'}", "--force", settings={})
-    with (folder / "runs/summary.csv").open(encoding="utf-8-sig") as file:
-        runs = list(csv.DictReader(file))
     rows = []
-    for label, own in FORECASTS.items():
-        weeks = [run for run in runs if (own or "null") in run["inputs"]]
-        figures = (mean(float(run[metric]) for run in weeks) for metric in METRICS)
-        rows.append([label, *(shown(figure, 0) for figure in figures)])
-    return table(["Forecast", "`E_p`", "`E_t`", "`E_e` [CAD]", "`E_o`", "Failed solves"], rows)
+    for label, forecasts in FORECASTS.items():
+        weeks = run_weeks(forecasts, {})
+        rows.append([label, *(shown(mean_of(weeks, metric), 0) for metric in METRICS)])
+    header = ["Forecast", "`E_p`", "`E_t`", "`E_e` [CAD]", "`E_o`", "Promised [kWh]", "Failed solves"]
+    return table(header, rows)
 
 
 if __name__ == "__main__":
-    if not DATA.is_dir():
-        raise SystemExit(f"the real series are not in {DATA}")
-    rewrite(PAGE, {"errors": errors(), "worth": worth()})
+    rewrite(PAGE, {"worth": worth(), "errors": errors()})

@@ -24,7 +24,8 @@ METRICS = {
     "solve_seconds": 1,
 }
 # Each isolates one part of a scheme.
-PAIRS = [("P2", "P1"), ("P3", "P1"), ("P4", "P2"), ("rules", "P2"), ("ideal", "P1")]
+PAIRS = [("P2", "P1"), ("P3", "P1"), ("P4", "P2"), ("rules", "P2"), ("ideal", "P1"), ("robust", "P1")]
+SCHEMES = "P1,P2,P3,P4,rules,ideal,robust"
 
 
 def difference(case: Case, scheme: str, against: str) -> Mapping[str, Any]:
@@ -63,7 +64,7 @@ def paired(case: Case, scheme: str, against: str) -> str:
 
 def main() -> None:
     out = f"--out={ROOT}/target/study/standard"
-    benchmark = iesim("benchmark", out, "--metrics-only", "--force", settings={})
+    benchmark = iesim("benchmark", out, f"--schemes={SCHEMES}", "--metrics-only", "--force", settings={})
     cases: Mapping[str, Case] = benchmark["cases"]
     schemes = benchmark["suite"]["schemes"]
     overall, differences, means = [], [], []

@@ -28,6 +28,18 @@ pub(super) struct Delays {
     pub commands: usize,
 }
 
+/// What is known when a sample has ended.
+pub(super) struct Observation<'o> {
+    /// By unit, the commands that were issued at its start.
+    pub issued: &'o [Values],
+    pub held: &'o Disturbances,
+    /// The input alone, where `held` has it net of the FMUs' meters [kW].
+    pub demand: f64,
+    /// What the meters show of the units, and of the export less the FMUs' power [kW].
+    pub readings: &'o [Values],
+    pub grid: f64,
+}
+
 /// What is known of a sample without any meter.
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub(super) struct Sample {
@@ -53,16 +65,12 @@ pub(super) struct DelayFinder {
 }
 
 impl DelayFinder {
-    /// Takes the commands and disturbances of the sample that has ended, and what the meters show of the units and the grid.
     pub fn update(
         &mut self,
         plant: &Plant,
-        issued: &[Values],
-        held: &Disturbances,
-        readings: &[Values],
-        grid: f64,
+        &Observation { issued, held, demand, readings, grid }: &Observation,
     ) {
-        let (mut net_load, mut shown_load) = (held.demand, plant.export(readings, 0.0) - grid);
+        let (mut net_load, mut shown_load) = (demand, plant.export(readings, 0.0) - grid);
         for (member, reading) in
             plant.members().iter().zip(readings).filter(|(member, _)| member.follows_weather())
         {
@@ -123,4 +131,41 @@ fn command_misfit(plant: &Plant, issued: &[Values], readings: &[Values]) -> f64 
         misfit += ((issued[unit][main] - readings[unit][main]) * member.ratings.power).powi(2);
     }
     misfit
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use iesim_engine::Random;
+    use iesim_plant_models::Unit;
+    use iesim_plant_models::signals::DEMAND;
+
+    /// The commands and the demand wander at random, and the grid's meter has as much noise as the demand moves in a sample.
+    fn found(delays: Delays, seed: u64) -> Delays {
+        let plant = Plant::new(vec![("battery".to_owned(), Unit::of_type("battery").unwrap())]).unwrap();
+        let main = plant.members()[0].commands[0].quantity;
+        let (mut random, mut finder) = (Random::new(seed, "test"), DelayFinder::default());
+        let (mut issued, mut demands) = (vec![Values::default()], vec![50.0]);
+        for now in 1..400_usize {
+            issued.push(Values::default());
+            issued[now][main] = issued[now - 1][main] + 0.02 * random.normal();
+            demands.push(demands[now - 1] + random.normal());
+            let reading = issued[now.saturating_sub(delays.meters + delays.commands)];
+            let grid = random.normal() - demands[now.saturating_sub(delays.meters)];
+            let held = plant.disturbances_of(&[(DEMAND, demands[now])]);
+            let (issued, demand) = (&issued[now..=now], demands[now]);
+            finder.update(&plant, &Observation { issued, held: &held, demand, readings: &[reading], grid });
+        }
+        finder.delays
+    }
+
+    #[test]
+    fn every_split_of_every_round_trip_is_found() {
+        for meters in 0..=LONGEST {
+            for commands in 0..=LONGEST - meters {
+                let delays = Delays { meters, commands };
+                assert_eq!(found(delays, (20 * meters + commands) as u64), delays);
+            }
+        }
+    }
 }

@@ -96,6 +96,8 @@ pub struct Estimating<'a> {
     /// The signals that connections add noise to, with its deviation.
     pub link_noise: Vec<(String, f64)>,
     pub robust: Option<&'a RobustSettings>,
+    /// The signals of the FMUs' power, which the demand is net of.
+    pub fmu_powers: Vec<String>,
     /// Local time when the run starts.
     pub time_of_day: Time,
     /// The names of its signals: the [`Estimate`], and the plant's states.
@@ -156,6 +158,7 @@ impl Module for Estimator<'_> {
             self.tracker.follow(&mut estimate.units, &self.sensors.on)?;
             self.unmetered.update(self.plant, &self.sensors, &estimate.units, held, self.period);
         }
+        estimate.unmetered = self.unmetered.0;
         match &mut self.predictor {
             Some(predictor) => {
                 predictor.predict(
@@ -172,7 +175,6 @@ impl Module for Estimator<'_> {
         estimate.errors.clear();
         estimate.errors.extend(self.tracker.errors());
         estimate.network_step = self.tracker.is_on_networks().then_some(self.period);
-        estimate.unmetered = self.unmetered.0;
         *context.overwrite(self.estimate) = estimate;
         *context.overwrite(self.states) = states;
         Ok(())

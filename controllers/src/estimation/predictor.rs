@@ -5,9 +5,9 @@
 //!                     known inputs                 extrapolated inputs
 //! ```
 //!
-//! This is the predictor of O. J. M. Smith (1957), on delays that the [`DelayFinder`] has found.
+//! This is a Smith predictor, on delays that the [`DelayFinder`] has found.
 
-use super::delay::{DelayFinder, Delays};
+use super::delay::{DelayFinder, Delays, Observation};
 use super::quarter_hour::QuarterHour;
 use super::tracker::Tracker;
 use super::trend::{Lasting, Trend};
@@ -70,6 +70,8 @@ pub(super) struct Predictor<'a> {
     /// The share of each change by which the aim lies beyond it.
     overshoot: f64,
     channels: Vec<Channel>,
+    /// The power of each FMU, as it is metered now and as it was a step ago.
+    fmus: Vec<(Input, Delayed)>,
     regulation: Input,
     /// Working memory.
     issued: Vec<Values>,
@@ -93,6 +95,7 @@ impl<'a> Predictor<'a> {
         Predictor {
             memory: Memory {
                 trends: trends.map(|input| (input, Trend::default())).collect(),
+                quarter_hour: QuarterHour::metered_from(work.time_of_day),
                 ..Memory::default()
             },
             plant,
@@ -101,6 +104,7 @@ impl<'a> Predictor<'a> {
             time_of_day: work.time_of_day,
             overshoot: if settings.aims_ahead { overshoot(plant, period) } else { 0.0 },
             channels,
+            fmus: work.fmu_powers.iter().map(|power| (ports.input(power), ports.delayed(power))).collect(),
             regulation: ports.input(REGULATION),
             issued: plant.nominal_commands(),
         }
@@ -111,13 +115,22 @@ impl<'a> Predictor<'a> {
         for &Channel { unit, quantity, signal, scale } in &self.channels {
             self.issued[unit][quantity] = context.read_delayed(signal) / scale;
         }
-        let Memory { finder, quarter_hour, .. } = &mut self.memory;
-        finder.update(self.plant, &self.issued, held, &sensors.values, sensors.grid);
+        let from_fmus: f64 = self.fmus.iter().map(|&(power, _)| context.read(power)).sum();
+        let deducted: f64 = match context.now() {
+            Time::ZERO => from_fmus,
+            _ => self.fmus.iter().map(|&(_, power)| context.read_delayed(power)).sum(),
+        };
+        let observation = Observation {
+            issued: &self.issued,
+            held,
+            demand: held.demand + deducted,
+            readings: &sensors.values,
+            grid: sensors.grid - from_fmus,
+        };
+        let finder = &mut self.memory.finder;
+        finder.update(self.plant, &observation);
         if !self.settings.compensates_delay {
             finder.delays = Delays::default();
-        }
-        if context.now() > Time::ZERO {
-            quarter_hour.add(context.now() + self.time_of_day, self.period, sensors.grid);
         }
         &finder.samples[finder.delays.meters].disturbances
     }
@@ -131,8 +144,11 @@ impl<'a> Predictor<'a> {
         estimate: &mut Estimate,
         state: &mut Vec<f64>,
     ) {
+        self.meter_import(context.now(), estimate);
         let prediction = estimate.prediction.get_or_insert_default();
         self.aim(*context.read(self.regulation), present, prediction);
+        prediction.quarter_hour =
+            self.memory.quarter_hour.at(context.now() + prediction.lead + self.time_of_day);
 
         let (samples, Delays { meters, commands }) = (&self.memory.finder.samples, self.memory.finder.delays);
         let Prediction { past, history, .. } = prediction;
@@ -149,6 +165,15 @@ impl<'a> Predictor<'a> {
             }
         };
         tracker.run_ahead(meters + commands, prepare, &mut estimate.units, state, history);
+    }
+
+    /// By the estimates, which have less noise than the grid's meter.
+    fn meter_import(&mut self, now: Time, estimate: &Estimate) {
+        let Memory { finder, quarter_hour, .. } = &mut self.memory;
+        let age = finder.delays.meters;
+        let export =
+            self.plant.export(&estimate.units, finder.samples[age].disturbances.demand) + estimate.unmetered;
+        quarter_hour.add(now - self.period * age as i64 + self.time_of_day, export);
     }
 
     fn aim(&mut self, regulation: f64, present: &Disturbances, prediction: &mut Prediction) {
@@ -168,7 +193,6 @@ impl<'a> Predictor<'a> {
             true => memory.lasting.update(regulation, self.period),
             false => regulation,
         };
-        prediction.quarter_hour = memory.quarter_hour;
         self.extrapolate(present, samples, self.overshoot, &mut prediction.coming);
     }
 

@@ -125,7 +125,8 @@ fn regulation_by_batteries(plant: &Plant, plan: &Plan, now: Time, measured: &[Va
     for unit in plant.units_that(|member| member.stores_power()) {
         let member = &plant.members()[unit];
         let [least, most] = reach(member, &measured[unit], REGULATION_TIME);
-        let planned = plan.units[unit].power.get(step).map_or(0.0, |power| power * member.ratings.power);
+        let planned =
+            plan.units[unit].command.get(step).map_or(0.0, |command| command * member.ratings.power);
         down += (least - planned).min(0.0);
         up += (most - planned).max(0.0);
     }
@@ -218,7 +219,7 @@ impl<'a> Agent<'a> {
     }
 
     /// Learns the model's error: from the estimator if that runs the same model, or by replaying the last step.
-    fn remember(&mut self, context: &Context, estimate: Option<&Estimate>) {
+    fn remember(&mut self, context: &Context, estimate: Option<&Estimate>, strategy: &impl Strategy) {
         let (now, memory, measured) = (context.now(), &mut self.memory, &mut self.measured);
         if now < self.tuning.step {
             // A run that starts between two samples has a short first one, which the model does not know.
@@ -235,7 +236,7 @@ impl<'a> Agent<'a> {
         memory.expected.clone_from(measured);
         match &self.model {
             Model::Networks(hybrid) => {
-                match prediction_in(of_same_model) {
+                match prediction_in(of_same_model).filter(|_| strategy.is_lower_layer()) {
                     Some(prediction) => memory.history.copy_from(&prediction.history),
                     None => {
                         let past = estimate.map_or(&*measured, |estimate| &estimate.remembered);
@@ -285,7 +286,7 @@ impl<'a> Agent<'a> {
         strategy: &impl Strategy,
     ) -> Option<Corridor> {
         let present = &self.outlooks[0].disturbances;
-        let averages_peak = self.equipment.terms.averages_peak && strategy.holds_the_meter();
+        let averages_peak = self.equipment.terms.averages_peak && strategy.is_lower_layer();
         let quarter_hour = prediction.filter(|_| averages_peak).map(|prediction| prediction.quarter_hour);
         let corridor = self.steering.read(context, context.read(self.plan), present, quarter_hour)?;
         self.offered.clone_from(&self.measured);
@@ -310,7 +311,7 @@ impl<'a> Agent<'a> {
     pub fn decide(&mut self, context: &Context, strategy: &impl Strategy) -> Result<Solve, ModuleError> {
         let (clock, now) = (Instant::now(), context.now());
         let estimate = self.measure(context);
-        self.remember(context, estimate);
+        self.remember(context, estimate, strategy);
         self.look_ahead(context, estimate, strategy);
         let prediction = prediction_in(estimate);
         let corridor = self.find_corridor(context, prediction, strategy);

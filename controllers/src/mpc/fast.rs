@@ -147,7 +147,7 @@ impl Strategy for Following<'_> {
         outlook.regulation = prediction.regulation;
     }
 
-    fn holds_the_meter(&self) -> bool {
+    fn is_lower_layer(&self) -> bool {
         true
     }
 

@@ -75,8 +75,8 @@ pub(super) trait Strategy {
     /// take a change of ξ within this range.
     fn anticipate(&self, prediction: &Prediction, batteries: [f64; 2], outlook: &mut Outlook);
 
-    /// Whether it is the layer that answers the grid's meter from sample to sample.
-    fn holds_the_meter(&self) -> bool;
+    /// That layer answers the grid's meter from sample to sample, and an estimator runs on its model.
+    fn is_lower_layer(&self) -> bool;
 
     /// A command that needs no solver: the start of a cold solve, and the last resort after failed ones.
     fn rule(&self, situation: &Situation, lever: &Lever, time: Time) -> f64;

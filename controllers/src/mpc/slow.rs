@@ -87,7 +87,7 @@ impl Strategy for SlowSettings {
         outlook.regulation -= (outlook.regulation - prediction.lasting_regulation).clamp(least, most);
     }
 
-    fn holds_the_meter(&self) -> bool {
+    fn is_lower_layer(&self) -> bool {
         false
     }
 

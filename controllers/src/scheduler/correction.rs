@@ -87,6 +87,8 @@ pub(super) struct Correction {
     /// When the present hour began.
     since: Time,
     demand: Errors,
+    /// Whether the grid was down in this hour, so that the demand's readings cover only a part of it.
+    was_down: bool,
     conditions: Vec<Condition>,
     /// By unit.
     yields: Vec<Yield>,
@@ -107,6 +109,7 @@ impl Correction {
         Correction {
             since: Time::ZERO,
             demand: Errors::default(),
+            was_down: false,
             conditions: (0..plant.inputs().len()).filter_map(condition).collect(),
             yields: vec![Yield::default(); plant.members().len()],
         }
@@ -121,6 +124,7 @@ impl Correction {
             *known_range = known_range.map(|[least, most]| [least.min(value), most.max(value)]);
         }
         if plant.is_grid_down(held) {
+            self.was_down = true;
             return;
         }
         self.demand.add(demand);
@@ -138,6 +142,9 @@ impl Correction {
     /// Compares the readings of the hour that ends `now` with the forecast that was made at its beginning.
     pub fn close_hour(&mut self, now: Time, forecast: &Forecast) {
         let expected = forecast.mean(self.since, self.since, now).disturbances;
+        if std::mem::take(&mut self.was_down) {
+            self.demand.readings = 0;
+        }
         self.demand.close_hour(expected.demand);
         for condition in &mut self.conditions {
             condition.errors.close_hour(expected.values[condition.input]);
@@ -170,5 +177,45 @@ impl Correction {
             (own.measured + TRUST_IN_DATA_SHEET).max(0.0) / (own.modelled + TRUST_IN_DATA_SHEET)
         };
         self.yields.iter().map(share).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use iesim_engine::Random;
+
+    /// After many hours of errors about a forecast of 100, each of which keeps this share of the one before.
+    fn learned(persistence: f64, seed: u64) -> Errors {
+        let (mut random, mut errors, mut error) = (Random::new(seed, "test"), Errors::default(), 0.0);
+        for _ in 0..500 {
+            error = persistence * error + 20.0 * random.normal();
+            errors.add(100.0 + error);
+            errors.close_hour(100.0);
+        }
+        errors
+    }
+
+    #[test]
+    fn persistence_of_an_autoregression_is_found() {
+        for persistence in [0.0, 0.5, 0.9] {
+            let found = |errors: Errors| errors.after(1.0) / errors.last * 24.0 / 23.0;
+            let mean = (0..20).map(|seed| found(learned(persistence, seed))).sum::<f64>() / 20.0;
+            assert!((mean - persistence).abs() < 0.06, "{mean}, not {persistence}");
+        }
+    }
+
+    #[test]
+    fn flow_keeps_its_sign_and_is_left_alone_a_day_ahead() {
+        for expected in [100.0, 0.0] {
+            let mut errors = Errors::default();
+            for _ in 0..10 {
+                errors.add(100.0 - expected);
+                errors.close_hour(expected);
+            }
+            assert!((errors.corrected_flow(100.0, 1.0) - 100.0).abs() > 80.0);
+            assert!([0.0, 1.0, 50.0].iter().all(|&forecast| errors.corrected_flow(forecast, 1.0) >= 0.0));
+            assert_eq!(errors.corrected_flow(100.0, 24.0), 100.0);
+        }
     }
 }

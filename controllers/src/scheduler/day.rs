@@ -38,7 +38,7 @@ pub(super) mod penalty {
     /// For a kWh that a store is short at the end.
     pub const STORED: f64 = 5.0;
     /// For a kWh of the baseline that would be missed under the error that `robust` hedges against.
-    pub const UNHEDGED: f64 = 2.0;
+    pub const UNHEDGED: f64 = 4.0;
     /// For a kWh that it promises less than its least export.
     pub const WITHHELD: f64 = 10.0;
 }

@@ -48,7 +48,7 @@ keys! {
             .example("{grid.baseline: 60}"),
         /// The [day-ahead scheduler](control.md).
         scheduler: SchedulerSettings = Key::settings(&SCHEDULER).always_written(),
-        /// The [slow economic MPC](control.md) of P1, P2 and `ideal`.
+        /// The [slow economic MPC](control.md) of P1, P2, `ideal` and `robust`.
         slow: SlowSettings = Key::settings(&()).always_written(),
         /// Their [fast economic MPC](control.md).
         fast: FastSettings = Key::settings(&()).always_written(),
@@ -66,7 +66,7 @@ keys! {
         robust: RobustSettings = Key::settings(&()).example("{least_export: 0.9}"),
         /// The [extended Kalman filter](estimation.md) of P3 and P4.
         estimator: EstimatorSettings = Key::settings(&()).example("{drift: 0.001}"),
-        /// The [filter](estimation.md) of P1 and P2.
+        /// The [filter](estimation.md) of P1, P2 and `robust`.
         filter: EstimatorSettings = Key::settings(&()).example("{drift: 0.001}"),
         /// How long each controller's [solves take](connections.md#the-time-of-a-solve).
         solve_time: SolveTimes = Key::settings(&()).example("{slow: 5s}"),

@@ -2,7 +2,7 @@
 
 use super::days::{Days, check_seed};
 use super::keys::{SCHEME, SUITE};
-use super::schemes::{NamedScheme, built_in_name, definition_key};
+use super::schemes::{NamedScheme, built_in_name, definition_key, may_be_users};
 use super::{BUILT_IN, Edition, Suites, overlaps};
 use crate::keys::OWN_SCHEME;
 use crate::schema::schemes::{PLAIN_NAME, is_plain_name};
@@ -169,7 +169,8 @@ impl Suite {
             let section = schemes.child(&entry.key, report).allow_names(&names, report);
             let mut parts =
                 section.entries.iter().filter(|part| OWN_SCHEME.names().contains(&part.key.as_str()));
-            let built_in = built_in_name(&entry.key);
+            let is_defined = parts.clone().next().is_some();
+            let built_in = built_in_name(&entry.key).filter(|&name| !(is_defined && may_be_users(name)));
             if built_in.is_none() {
                 let key = definition_key(&entry.key);
                 let value = if entry.node.is_null() { "null" } else { "{}" };

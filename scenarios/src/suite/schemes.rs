@@ -55,7 +55,7 @@ impl NamedScheme {
         if !is_plain_name(name) {
             return refused(format!("a scheme cannot be named {}: {PLAIN_NAME}", quote(name)), USAGE);
         }
-        if let Some(taken) = built_in_name(name) {
+        if let Some(taken) = built_in_name(name).filter(|&taken| !may_be_users(taken)) {
             let help = format!("give yours a name, as in mine={file}:{class}");
             return refused(format!("`{taken}` is the name of a built-in scheme"), &help);
         }
@@ -100,6 +100,11 @@ pub(super) fn definition_key(name: &str) -> String {
 /// As we spell it.
 pub(super) fn built_in_name(name: &str) -> Option<&'static str> {
     Scheme::all().map(Scheme::name).find(|known| known.eq_ignore_ascii_case(name))
+}
+
+/// Users' files and commands had schemes of this name before we did. Theirs hides ours.
+pub(super) fn may_be_users(built_in: &str) -> bool {
+    built_in == Scheme::ROBUST.name()
 }
 
 /// The entries of `control.schemes`. Any fault is found when the scenario is loaded.

@@ -8,7 +8,7 @@ pub(crate) use svg::legend;
 pub use svg::{letters_across, lines_up};
 
 /// A scheme has the same colour on every page.
-pub const SCHEME_COLOURS: [(&str, &str); 9] = [
+pub const SCHEME_COLOURS: [(&str, &str); 10] = [
     ("P1", "#0072b2"),
     ("P2", "#e69f00"),
     ("P3", "#009e73"),
@@ -18,6 +18,7 @@ pub const SCHEME_COLOURS: [(&str, &str); 9] = [
     ("open_loop", "#8c6a4a"),
     ("rolling", "#c2185b"),
     ("reactive", "#66727f"),
+    ("robust", "#6b7d00"),
 ];
 pub const INK: &str = "#1d2733";
 
