@@ -1,4 +1,4 @@
-"""Rewrites the tables of docs/robust.md: the scheme `robust` on real weeks, on the three suites, and less each part."""
+"""Rewrites the tables of docs/robust.md: real weeks, the three suites, and what each part is worth."""
 
 import json
 from collections.abc import Mapping

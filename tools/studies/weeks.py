@@ -1,4 +1,4 @@
-"""The reference plant on real summer weeks: Toronto's typical weather, and Ontario's demand and price of 2021."""
+"""The reference plant on summer weeks of Toronto's typical weather, and Ontario's demand and price."""
 
 import csv
 import json
@@ -34,7 +34,7 @@ def all_by(method: str | None) -> dict[str, str | None]:
 
 
 def run_weeks(forecasts: Mapping[str, str | None], settings: Mapping[str, object]) -> list[Week]:
-    """With each input's forecast, under a commitment of a day. Runs that this binary has made already are kept."""
+    """Under a commitment of a day. Runs that this binary has made already are kept."""
     if not DATA.is_dir():
         raise SystemExit(f"the real series are not in {DATA}")
     folder = ROOT / "target/study/weeks"

@@ -4,9 +4,10 @@ use super::commands::{Choice, Commands};
 use super::decisions::{Decisions, Setting};
 use super::horizon::{Horizon, Situation, Strategy};
 use super::model::Model;
+use super::regulation::regulation_by_batteries;
 use super::rollout::{Origin, Rollout};
 use super::{Equipment, Problem, importance, reference};
-use crate::corridor::{Corridor, Steering, bring_up_to_date, reach};
+use crate::corridor::{Corridor, Steering, bring_up_to_date};
 use crate::estimation::Prediction;
 use crate::failures::Chance;
 use crate::sensors::Sensors;
@@ -24,9 +25,6 @@ use std::time::Instant;
 
 /// [per kWh]
 const USUAL_PRICE: f64 = 0.25;
-
-/// A battery must keep up its part of the regulation for so long [s].
-const REGULATION_TIME: f64 = 300.0;
 
 /// The settings that all of them have.
 #[derive(Clone, Copy)]
@@ -116,25 +114,6 @@ pub(super) struct Agent<'a> {
     commands: Commands,
     rollout: Rollout,
     x: Vec<f64>,
-}
-
-/// The change of ξ that the batteries can take beside their planned power.
-fn regulation_by_batteries(plant: &Plant, plan: &Plan, now: Time, measured: &[Values]) -> [f64; 2] {
-    let step = plan.step_at(now);
-    let (mut down, mut up) = (0.0, 0.0);
-    for unit in plant.units_that(|member| member.stores_power()) {
-        let member = &plant.members()[unit];
-        let [least, most] = reach(member, &measured[unit], REGULATION_TIME);
-        let planned =
-            plan.units[unit].command.get(step).map_or(0.0, |command| command * member.ratings.power);
-        down += (least - planned).min(0.0);
-        up += (most - planned).max(0.0);
-    }
-    match plan.baseline[step] {
-        baseline if baseline > 0.0 => [down / baseline, up / baseline],
-        baseline if baseline < 0.0 => [up / baseline, down / baseline],
-        _ => [0.0; 2],
-    }
 }
 
 fn prediction_in(estimate: Option<&Estimate>) -> Option<&Prediction> {

@@ -14,6 +14,7 @@ mod horizon;
 mod limits;
 mod model;
 mod problem;
+mod regulation;
 mod rollout;
 mod slow;
 

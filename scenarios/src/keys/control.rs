@@ -31,7 +31,7 @@ keys! {
         /// Whether the controllers are told the true future. By default as the scheme says.
         foresight: bool = BOOLEAN,
         /// What the MPCs on the plant's equations [start from](estimation.md): `estimated` or `exact`. By default `exact`
-        /// only for `ideal`, and where nothing is noisy, late or mismatched.
+        /// only for `ideal`, and under any scheme but `robust` where nothing is noisy, late or mismatched.
         states: States = choice!([("estimated", States::Estimated), ("exact", States::Exact)]),
         /// Of the real-time problems: `sqp` or `ipopt`.
         solver: SolverChoice = choice!(SOLVERS).read_by(solver).default("sqp").always_written(),
