@@ -3,8 +3,8 @@
 import json
 
 from binary import ROOT, iesim
-from forecasts import DATA, INPUTS, WEATHER
 from pages import rewrite, table
+from weeks import DATA, INPUTS, WEATHER
 
 PAGE = ROOT / "docs/islands.md"
 SCHEMES = ["all-on", "droop", "look-ahead", "exact", "issa", "pi-cnn"]
