@@ -1,16 +1,26 @@
 //! The signals on which controllers command the plant.
 
 use iesim_engine::{Context, Input, Output, Ports, Time};
-use iesim_plant_models::Quantity::On;
+use iesim_plant_models::Quantity::{Charge, Discharge, On};
 use iesim_plant_models::records::Plan;
 use iesim_plant_models::signals::{Source, command_of};
-use iesim_plant_models::{Command, Member, Plant, Values};
+use iesim_plant_models::{Command, Member, Plant, Values, Water};
 
 /// A continuous command's signal, and the factor from per unit.
 pub(crate) fn connect(member: &Member, command: &Command, ports: &mut Ports) -> (Output, f64) {
     let source = Source::Quantity(command.quantity);
     let path = member.path_of(source).expect("every command is a signal");
     (ports.output(&command_of(&path)), member.scale(source))
+}
+
+/// Puts a command into `values` as the plant will apply it. They must hold the unit's outage.
+pub(crate) fn apply(member: &Member, command: &Command, wanted: f64, values: &mut Values) {
+    let [low, high] = member.derated(command, command.limits, values);
+    let value = wanted.clamp(low, high);
+    values[command.quantity] = value;
+    if member.is_on_water_as(Water::Stores) {
+        (values[Discharge], values[Charge]) = (value.max(0.0), (-value).max(0.0));
+    }
 }
 
 /// As [`Member::will_run`], but a unit that was started ahead of its plan idles until it is wanted.

@@ -197,6 +197,13 @@ pub(crate) fn reach(member: &Member, measured: &Values, seconds: f64) -> [f64; 2
     range.map(|end| end.clamp(-available, available) * member.ratings.power)
 }
 
+/// What PV or wind offers in this `weather` by its data sheet, per unit. `measured` tells its outage.
+pub(crate) fn offered_in(member: &Member, weather: &Disturbances, measured: &Values) -> f64 {
+    let mut conditions = *measured;
+    member.expose(weather, &mut conditions);
+    member.unit.uncurtailed(&conditions)
+}
+
 /// Turns the readings of the step that has ended, with the `past` inputs, into what PV, wind and loads offer in the
 /// `present` one. The error of their data sheets is taken to last, unless an island's frequency has held them back.
 pub(crate) fn bring_up_to_date(

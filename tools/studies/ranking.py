@@ -56,10 +56,15 @@ def ranking(case: Case) -> str:
     return text
 
 
+def shown_difference(found: Mapping[str, Any], decimals: int, is_bold: bool) -> str:
+    """With its interval, and the days won and lost."""
+    text = f"{shown(found['mean'], decimals, '+')} ± {shown(found['high'] - found['mean'], decimals)}"
+    return f"{f'**{text}**' if is_bold else text} ({found['won']}:{found['lost']})"
+
+
 def paired(case: Case, scheme: str, against: str) -> str:
     found = difference(case, scheme, against)
-    text = f"{shown(found['mean'], 1, '+')} ± {shown(found['high'] - found['mean'], 1)}"
-    return f"{f'**{text}**' if found['significant'] else text} ({found['won']}:{found['lost']})"
+    return shown_difference(found, 1, found["significant"])
 
 
 def main() -> None:

@@ -6,7 +6,7 @@ from typing import Any
 
 from binary import ROOT, iesim
 from pages import rewrite, shown, table
-from ranking import Case, difference
+from ranking import Case, difference, shown_difference
 from weeks import WEEKS, Week, all_by, mean_of, run_weeks
 
 FOLDER = ROOT / "target/study/robust"
@@ -66,9 +66,7 @@ def weeks_table() -> str:
 def interval(case: Case, against: str, decimals: int, scheme: str = "robust") -> str:
     """Bold where it leaves out zero."""
     found = difference(case, scheme, against)
-    text = f"{shown(found['mean'], decimals, '+')} ± {shown(found['high'] - found['mean'], decimals)}"
-    is_apart = abs(found["mean"]) > found["high"] - found["mean"]
-    return f"{f'**{text}**' if is_apart else text} ({found['won']}:{found['lost']})"
+    return shown_difference(found, decimals, abs(found["mean"]) > found["high"] - found["mean"])
 
 
 def stress_table() -> str:

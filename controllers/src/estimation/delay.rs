@@ -3,6 +3,7 @@
 //! The meters show each command as it was applied, so the round trip is the age of the issued commands that they match.
 //! The weather and the demand are known at once, so the meters' share of it is the age of the net load that they show.
 
+use crate::corridor::offered_in;
 use iesim_plant_models::Quantity::{Curtailment, Power};
 use iesim_plant_models::{Disturbances, Plant, Values};
 use serde::{Deserialize, Serialize};
@@ -74,10 +75,8 @@ impl DelayFinder {
         for (member, reading) in
             plant.members().iter().zip(readings).filter(|(member, _)| member.follows_weather())
         {
-            let mut conditions = *reading;
-            member.expose(held, &mut conditions);
             net_load -=
-                member.unit.uncurtailed(&conditions) * (1.0 - reading[Curtailment]) * member.ratings.power;
+                offered_in(member, held, reading) * (1.0 - reading[Curtailment]) * member.ratings.power;
             shown_load -= reading[Power] * member.ratings.power;
         }
         if self.samples.is_empty() {

@@ -12,12 +12,12 @@ use super::quarter_hour::QuarterHour;
 use super::tracker::Tracker;
 use super::trend::{Lasting, Trend};
 use super::{Estimate, Estimating};
-use crate::RobustSettings;
 use crate::sensors::Sensors;
+use crate::{RobustSettings, actuators};
 use iesim_engine::{Context, Delayed, Input, Ports, Time};
-use iesim_plant_models::Quantity::{Charge, Discharge, On, Power};
+use iesim_plant_models::Quantity::{On, Power};
 use iesim_plant_models::signals::{DEMAND, REGULATION, Source, command_of};
-use iesim_plant_models::{Disturbances, Member, Plant, Quantity, Rig, Values, Water};
+use iesim_plant_models::{Disturbances, Member, Plant, Quantity, Rig, Values};
 use iesim_surrogates::History;
 use serde::{Deserialize, Serialize};
 
@@ -160,7 +160,7 @@ impl<'a> Predictor<'a> {
             }
             let issued = &samples[meters + commands - step].commands;
             for ((member, issued), values) in self.plant.members().iter().zip(issued).zip(values) {
-                apply(member, issued, values);
+                switch_and_apply(member, issued, values);
                 member.expose(past, values);
             }
         };
@@ -237,16 +237,14 @@ fn overshoot(plant: &Plant, period: Time) -> f64 {
     quick.filter_map(of_unit).reduce(f64::min).map_or(0.0, |share| share.clamp(0.0, MOST_OVERSHOOT))
 }
 
-/// Puts into `values` the commands as the plant will apply them.
-fn apply(member: &Member, issued: &Values, values: &mut Values) {
+/// Puts into `values` a unit's switch and commands as the plant will apply them.
+fn switch_and_apply(member: &Member, issued: &Values, values: &mut Values) {
     let is_on = !member.is_switched() || member.will_run(issued[On] > 0.5, values, Time::ZERO);
     values[On] = f64::from(is_on);
     for command in &member.commands {
-        let [low, high] = member.derated(command, command.limits, values);
-        let value = if is_on { issued[command.quantity].clamp(low, high) } else { command.when_off() };
-        values[command.quantity] = value;
-        if member.is_on_water_as(Water::Stores) {
-            (values[Discharge], values[Charge]) = (value.max(0.0), (-value).max(0.0));
+        match is_on {
+            true => actuators::apply(member, command, issued[command.quantity], values),
+            false => values[command.quantity] = command.when_off(),
         }
     }
 }

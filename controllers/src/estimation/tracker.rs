@@ -30,7 +30,6 @@ pub(super) struct Tracker<'a> {
     pub remembered: Vec<Values>,
     /// All that follows is working memory.
     predicted: Vec<Values>,
-    on: Vec<bool>,
     state_before: Vec<f64>,
     levels: Vec<f64>,
     linearised: Linearised,
@@ -55,7 +54,6 @@ impl<'a> Tracker<'a> {
             noise,
             remembered: Vec::new(),
             predicted: Vec::new(),
-            on: Vec::new(),
             state_before: Vec::new(),
             levels: Vec::new(),
             linearised: Linearised::default(),
@@ -103,7 +101,7 @@ impl<'a> Tracker<'a> {
 
     /// Turns the `readings` at the end of a sample into estimates. They also hold its disturbances.
     pub fn follow(&mut self, readings: &mut [Values], on: &[bool]) -> Result<(), IntegrationError> {
-        if self.predict(readings, on).is_err() {
+        if self.predict(readings, |unit| on[unit]).is_err() {
             // Only readings far from anything that the model knows lead here.
             return self.start(readings, on);
         }
@@ -126,18 +124,14 @@ impl<'a> Tracker<'a> {
     ) {
         state.clone_from(&self.memory.state);
         history.copy_from(&self.memory.history);
-        let mut on = std::mem::take(&mut self.on);
         for sample in 1..=samples {
             prepare(sample, estimates);
-            on.clear();
-            on.extend(estimates.iter().map(|unit| unit[Quantity::On] > 0.5));
-            if self.predict(estimates, &on).is_err() {
+            if self.predict(estimates, |unit| estimates[unit][Quantity::On] > 0.5).is_err() {
                 self.memory.state.clone_from(state);
                 break;
             }
             self.take_prediction(estimates);
         }
-        self.on = on;
         std::mem::swap(state, &mut self.memory.state);
         std::mem::swap(history, &mut self.memory.history);
     }
@@ -150,9 +144,7 @@ impl<'a> Tracker<'a> {
             self.plant.members().iter().zip(&self.memory.filters).zip(estimates)
         {
             let offsets = filter.errors();
-            for &output in
-                member.outputs.iter().filter(|&&output| levels(member).all(|level| level != output))
-            {
+            for output in outputs_but_levels(member) {
                 estimates[output] += offsets[output];
             }
         }
@@ -170,10 +162,8 @@ impl<'a> Tracker<'a> {
             return;
         }
         for (unit, member) in self.plant.members().iter().enumerate() {
-            let outputs =
-                member.outputs.iter().filter(|&&output| levels(member).all(|level| level != output));
-            if outputs.clone().any(|&output| self.noise[unit][output] > 0.0) {
-                for &output in outputs {
+            if outputs_but_levels(member).any(|output| self.noise[unit][output] > 0.0) {
+                for output in outputs_but_levels(member) {
                     self.remembered[unit][output] = self.predicted[unit][output];
                 }
             }
@@ -182,7 +172,11 @@ impl<'a> Tracker<'a> {
         self.tape.clear();
     }
 
-    fn predict(&mut self, readings: &[Values], on: &[bool]) -> Result<(), IntegrationError> {
+    fn predict(
+        &mut self,
+        readings: &[Values],
+        is_on: impl Fn(usize) -> bool,
+    ) -> Result<(), IntegrationError> {
         let Memory { state, history, .. } = &mut self.memory;
         if let Some(hybrid) = &self.networks {
             history.record(hybrid, &self.tape, readings);
@@ -190,12 +184,12 @@ impl<'a> Tracker<'a> {
             return Ok(());
         }
         readings.clone_into(&mut self.predicted);
-        for ((member, values), &is_on) in self.plant.members().iter().zip(&mut self.predicted).zip(on) {
+        for (unit, (member, values)) in self.plant.members().iter().zip(&mut self.predicted).enumerate() {
             for command in &member.commands {
                 values[command.quantity] =
                     values[command.quantity].clamp(command.limits[0], command.limits[1]);
             }
-            if !is_on && member.has_breaker() {
+            if !is_on(unit) && member.has_breaker() {
                 // Its breaker opens at once.
                 state[member.states.clone()].fill(0.0);
             }
@@ -227,4 +221,8 @@ impl<'a> Tracker<'a> {
 
 pub(super) fn levels(member: &Member) -> impl Iterator<Item = Quantity> {
     member.state_kinds.iter().filter_map(|state| state.level())
+}
+
+fn outputs_but_levels(member: &Member) -> impl Iterator<Item = Quantity> {
+    member.outputs.iter().copied().filter(|&output| levels(member).all(|level| level != output))
 }

@@ -244,10 +244,22 @@ impl<'a> Agent<'a> {
         present.disturbances.clone_from(self.present.read(context));
         present.price = *context.read(self.price);
         present.regulation = *context.read(self.regulation);
-        if let Some(prediction) = prediction_in(estimate) {
-            let batteries =
-                regulation_by_batteries(self.plant, context.read(self.plan), context.now(), &self.measured);
-            strategy.anticipate(prediction, batteries, present);
+        match prediction_in(estimate) {
+            Some(prediction) if strategy.is_lower_layer() => {
+                present.disturbances.clone_from(&prediction.coming);
+                present.regulation = prediction.regulation;
+            }
+            // The upper layer leaves to the batteries the part of ξ that will pass within its horizon.
+            Some(prediction) => {
+                let [least, most] = regulation_by_batteries(
+                    self.plant,
+                    context.read(self.plan),
+                    context.now(),
+                    &self.measured,
+                );
+                present.regulation -= (present.regulation - prediction.lasting_regulation).clamp(least, most);
+            }
+            None => {}
         }
         present.disturbances.demand -= estimate.map_or(0.0, |estimate| estimate.unmetered);
         let Some(foresight) = foresight else { return };

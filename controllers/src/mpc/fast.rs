@@ -6,12 +6,11 @@ use super::horizon::{Horizon, Situation, Strategy};
 use super::model::Model;
 use super::{DIRECTIVE, Directive, Equipment, importance};
 use crate::corridor::export_without_stores;
-use crate::estimation::Prediction;
-use crate::{FastSettings, Outlook, TrackingSettings};
+use crate::{FastSettings, TrackingSettings, actuators};
 use iesim_engine::{Context, Input, Module, ModuleError, Ports, Saved, Time};
 use iesim_neural::trace::Expr;
-use iesim_plant_models::Quantity::{Charge, Curtailment, Discharge, Power, Soc};
-use iesim_plant_models::{Command, Member, Plant, State, Values, Water};
+use iesim_plant_models::Quantity::{Curtailment, Power, Soc};
+use iesim_plant_models::{Command, Member, Plant, State, Values};
 use iesim_surrogates::Models;
 
 pub struct Fast<'a> {
@@ -142,11 +141,6 @@ impl Strategy for Following<'_> {
         false
     }
 
-    fn anticipate(&self, prediction: &Prediction, _: [f64; 2], outlook: &mut Outlook) {
-        outlook.disturbances.clone_from(&prediction.coming);
-        outlook.regulation = prediction.regulation;
-    }
-
     fn is_lower_layer(&self) -> bool {
         true
     }
@@ -191,12 +185,7 @@ impl Strategy for Following<'_> {
             let (measured, decided) = (&situation.measured[unit], &self.directive.units[unit]);
             for command in member.commands.iter().filter(|command| member.can_run(measured) || !command.stops)
             {
-                let [low, high] = member.derated(command, command.limits, measured);
-                let value = decided[command.quantity].clamp(low, high);
-                values[command.quantity] = value;
-                if member.is_on_water_as(Water::Stores) {
-                    (values[Discharge], values[Charge]) = (value.max(0.0), (-value).max(0.0));
-                }
+                actuators::apply(member, command, decided[command.quantity], values);
             }
         }
     }

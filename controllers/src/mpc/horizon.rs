@@ -6,7 +6,6 @@ use super::rollout::Rollout;
 use super::{Equipment, Problem};
 use crate::Outlook;
 use crate::corridor::Corridor;
-use crate::estimation::Prediction;
 use iesim_engine::Time;
 use iesim_neural::trace::{Expr, Tape};
 use iesim_plant_models::Quantity::Power;
@@ -71,11 +70,7 @@ pub(super) trait Strategy {
     /// Whether a solve starts from the model's curvature in the ones before. That does not pay where Gauss-Newton is enough.
     fn carries_curvature(&self) -> bool;
 
-    /// Puts into the outlook of the present what a prediction says of this controller's horizon. The `batteries` can
-    /// take a change of ξ within this range.
-    fn anticipate(&self, prediction: &Prediction, batteries: [f64; 2], outlook: &mut Outlook);
-
-    /// That layer answers the grid's meter from sample to sample, and an estimator runs on its model.
+    /// The lower layer answers the grid's meter from sample to sample, and an estimator runs on its model.
     fn is_lower_layer(&self) -> bool;
 
     /// A command that needs no solver: the start of a cold solve, and the last resort after failed ones.

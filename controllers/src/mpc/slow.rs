@@ -8,8 +8,7 @@ use super::model::Model;
 use super::{DIRECTIVE, Directive, Equipment, reference};
 use crate::actuators::{Switches, will_take_load};
 use crate::equations::Steady;
-use crate::estimation::Prediction;
-use crate::{Outlook, RtoSettings, SlowSettings};
+use crate::{RtoSettings, SlowSettings};
 use iesim_engine::{Context, Module, ModuleError, Output, Ports, Saved, Time};
 use iesim_neural::trace::Expr;
 use iesim_plant_models::Quantity::{Power, Room, Soc};
@@ -80,11 +79,6 @@ impl Strategy for SlowSettings {
 
     fn carries_curvature(&self) -> bool {
         true
-    }
-
-    /// It leaves to the batteries the part of ξ that will pass within its horizon.
-    fn anticipate(&self, prediction: &Prediction, [least, most]: [f64; 2], outlook: &mut Outlook) {
-        outlook.regulation -= (outlook.regulation - prediction.lasting_regulation).clamp(least, most);
     }
 
     fn is_lower_layer(&self) -> bool {

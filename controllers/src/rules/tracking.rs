@@ -2,6 +2,7 @@
 
 use super::merit::{self, Duty};
 use super::{Memory, Sample, Site};
+use crate::corridor::offered_in;
 use iesim_engine::Time;
 use iesim_plant_models::Disturbances;
 use iesim_plant_models::Quantity::{Curtailment, Power};
@@ -30,10 +31,8 @@ impl Site<'_> {
         let mut power = 0.0;
         for (unit, member) in self.plant.members().iter().enumerate() {
             if member.follows_weather() {
-                let mut conditions = sample.measured[unit];
-                member.expose(weather, &mut conditions);
-                power +=
-                    member.unit.uncurtailed(&conditions) * (1.0 - curtailment(unit)) * member.ratings.power;
+                let offered = offered_in(member, weather, &sample.measured[unit]);
+                power += offered * (1.0 - curtailment(unit)) * member.ratings.power;
             }
         }
         power

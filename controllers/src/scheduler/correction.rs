@@ -8,6 +8,7 @@
 //! last factor is there because any forecast for a day ahead already knows this hour, even one that repeats yesterday.
 
 use crate::Forecast;
+use crate::corridor::offered_in;
 use iesim_engine::{Time, elementary};
 use iesim_plant_models::Quantity::{Curtailment, Power};
 use iesim_plant_models::{Disturbances, Plant, Values};
@@ -129,9 +130,8 @@ impl Correction {
         }
         self.demand.add(demand);
         for unit in plant.units_that(|member| member.follows_weather()) {
-            let (member, mut values) = (&plant.members()[unit], measured[unit]);
-            member.expose(held, &mut values);
-            let modelled = member.unit.uncurtailed(&values) * (1.0 - values[Curtailment]);
+            let values = &measured[unit];
+            let modelled = offered_in(&plant.members()[unit], held, values) * (1.0 - values[Curtailment]);
             if modelled > 0.0 {
                 self.yields[unit].measured += values[Power] * step.hours();
                 self.yields[unit].modelled += modelled * step.hours();
